@@ -1,0 +1,88 @@
+//! Reading a file within a size limit, and writing one whole or not at all.
+
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::diagnostic::{Diagnostic, Error, Result};
+use super::suggest;
+
+/// The error for a failed file operation; `action` is a verb.
+pub fn failure(action: &str, path: &Path, error: &io::Error) -> Error {
+    let cause = error.to_string();
+    let cause = cause.split(" (os error").next().unwrap_or_default().to_lowercase();
+    Error::new(format!("cannot {action} {}: {cause}", path.display()))
+}
+
+pub fn read(path: &Path, limit_bytes: u64) -> Result<Vec<u8>> {
+    let failed = |error: io::Error| match (error.kind(), path.file_name()) {
+        (io::ErrorKind::NotFound, Some(name)) => {
+            let hint = suggest::hint(&name.to_string_lossy(), names_in(folder_of(path)));
+            let near = hint.starts_with("did you mean");
+            failure("read", path, &error).map(|problem| if near { problem.help(&hint) } else { problem })
+        }
+        _ => failure("read", path, &error),
+    };
+    let file = fs::File::open(path).map_err(failed)?;
+    let size = file.metadata().map_err(failed)?.len();
+    let mut bytes = Vec::new();
+    if size <= limit_bytes {
+        bytes.reserve_exact(size as usize + 1);
+        file.take(limit_bytes + 1).read_to_end(&mut bytes).map_err(failed)?;
+    }
+    if size.max(bytes.len() as u64) > limit_bytes {
+        return Err(Diagnostic::in_file(path, format!("larger than the limit of {} MB", limit_bytes >> 20)).into());
+    }
+    Ok(bytes)
+}
+
+/// The names in a folder, sorted; none if it cannot be listed.
+pub fn names_in(folder: &Path) -> Vec<String> {
+    let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut names: Vec<String> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    names.sort();
+    names
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
+}
+
+/// A path as a file in `folder` wrote it, with either kind of slash.
+pub fn resolve(folder: &Path, written: &str) -> PathBuf {
+    folder.join(written.replace('\\', "/"))
+}
+
+/// The extension in lower case, or nothing.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+pub fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+pub fn name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+pub fn create_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).map_err(|error| failure("create the folder", folder, &error))
+}
+
+/// Writes beside `path` and then renames, so that no reader sees half a file.
+pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+    let draft = path.with_file_name(format!(".{}.{}.part", name(path), std::process::id()));
+    fs::write(&draft, bytes).and_then(|()| fs::rename(&draft, path)).map_err(|error| {
+        // The draft may never have been made, and the first error is the one to report.
+        let _ = fs::remove_file(&draft);
+        failure("write", path, &error)
+    })
+}
+
+/// Whether `path` exists and is one of `inputs`, under any name.
+pub fn is_one_of(path: &Path, inputs: &[PathBuf]) -> bool {
+    let Ok(real) = path.canonicalize() else { return false };
+    inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == real))
+}

@@ -1,0 +1,9 @@
+//! What every stage needs: diagnostics, text decoding, number formatting, limits and small dense matrices.
+
+pub mod diagnostic;
+pub mod files;
+pub mod limits;
+pub mod matrix;
+pub mod number;
+pub mod suggest;
+pub mod text;

@@ -1,0 +1,154 @@
+//! Numbers to and from text without loss, and for people to read.
+
+use num_complex::Complex64;
+
+/// `value` × 10^`exponent` as if it had been written so: 1.88 GHz is exactly 1880000000 Hz.
+pub fn shift_decimal(value: f64, exponent: i32) -> f64 {
+    if exponent == 0 || !value.is_finite() {
+        return value;
+    }
+    let mut buffer = zmij::Buffer::new();
+    let text = buffer.format_finite(value);
+    let (digits, own) = text.split_once('e').unwrap_or((text, "0"));
+    format!("{digits}e{}", own.parse::<i32>().unwrap_or(0) + exponent).parse().unwrap_or(f64::NAN)
+}
+
+/// Appends the shortest text that reads back as exactly `value`.
+pub fn push_exact(text: &mut Vec<u8>, value: f64) {
+    let mut buffer = zmij::Buffer::new();
+    // Adding zero turns -0 into 0.
+    let digits = buffer.format(value + 0.0);
+    text.extend_from_slice(digits.strip_suffix(".0").unwrap_or(digits).as_bytes());
+}
+
+/// The shortest text that reads back as exactly `value`.
+pub fn exact(value: f64) -> String {
+    let mut text = Vec::new();
+    push_exact(&mut text, value);
+    String::from_utf8_lossy(&text).into_owned()
+}
+
+/// `value` rounded to some significant digits.
+pub fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value)
+}
+
+/// `value` with a fixed number of decimals, and never `-0.000`.
+pub fn fixed(value: f64, decimals: usize) -> String {
+    let text = format!("{value:.decimals$}");
+    match text.strip_prefix('-') {
+        Some(zero) if zero.bytes().all(|byte| matches!(byte, b'0' | b'.')) => zero.to_owned(),
+        _ => text,
+    }
+}
+
+/// The SI prefix that suits `value`, and its power of ten.
+pub fn prefix_for(value: f64) -> (&'static str, i32) {
+    const PREFIXES: [&str; 10] = ["f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
+    let group = (value.abs().log10() / 3.0 + 1e-12).floor();
+    if (-5.0..=4.0).contains(&group) { (PREFIXES[(group + 5.0) as usize], 3 * group as i32) } else { ("", 0) }
+}
+
+/// `1.88 GHz`: some significant digits, a prefix and a unit.
+pub fn with_prefix(value: f64, unit: &str, digits: usize) -> String {
+    let value = rounded(value, digits);
+    let (prefix, exponent) = prefix_for(value);
+    format!("{} {prefix}{unit}", exact(shift_decimal(value, -exponent))).trim_end().to_owned()
+}
+
+pub fn hertz(frequency_hz: f64) -> String {
+    with_prefix(frequency_hz, "Hz", 9)
+}
+
+/// `1 GHz to 3 GHz`.
+pub fn hertz_span((low_hz, high_hz): (f64, f64)) -> String {
+    format!("{} to {}", hertz(low_hz), hertz(high_hz))
+}
+
+/// A power ratio in dB. Zero, which has no logarithm, gives -3000 dB.
+pub fn power_db(power: f64) -> f64 {
+    10.0 * power.max(1e-300).log10()
+}
+
+pub fn magnitude_db(value: Complex64) -> f64 {
+    power_db(value.norm_sqr())
+}
+
+/// The angle, a whole number of turns from `angle_deg`, that is nearest to `near_deg`.
+pub fn unwrapped_deg(angle_deg: f64, near_deg: f64) -> f64 {
+    angle_deg + 360.0 * ((near_deg - angle_deg) / 360.0).round()
+}
+
+/// The phase of each value, without jumps, and within ±180° at index `anchor`.
+pub fn continuous_phase_deg(values: impl IntoIterator<Item = Complex64>, anchor: usize) -> Vec<f64> {
+    let mut last_deg = 0.0;
+    let unwrap = |value: Complex64| {
+        last_deg = unwrapped_deg(value.arg().to_degrees(), last_deg);
+        last_deg
+    };
+    let mut phases: Vec<f64> = values.into_iter().map(unwrap).collect();
+    let turns_deg = phases.get(anchor).map_or(0.0, |phase| 360.0 * (phase / 360.0).round());
+    phases.iter_mut().for_each(|phase| *phase -= turns_deg);
+    phases
+}
+
+/// Whether two values differ by no more than a file's or a sum's rounding.
+pub fn same(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-11 * a.abs().max(b.abs())
+}
+
+/// Whether `value` lies in a span, give or take rounding.
+pub fn within(value: f64, (low, high): (f64, f64)) -> bool {
+    (low..=high).contains(&value) || same(value, low) || same(value, high)
+}
+
+/// The least and the greatest; infinite if there are none.
+pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+    values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)))
+}
+
+/// The index of the entry of an ascending list that is nearest to `value`.
+pub fn nearest(sorted: &[f64], value: f64) -> usize {
+    let above = sorted.partition_point(|&entry| entry < value).min(sorted.len().saturating_sub(1));
+    if above > 0 && value - sorted[above - 1] < sorted[above] - value { above - 1 } else { above }
+}
+
+/// Sorts, and merges values that differ only by rounding.
+pub fn sorted_distinct(mut values: Vec<f64>) -> Vec<f64> {
+    values.sort_by(f64::total_cmp);
+    values.dedup_by(|a, b| same(*a, *b));
+    values
+}
+
+/// `count` equal steps from `start` to exactly `stop`.
+pub fn linear_steps(start: f64, stop: f64, count: usize) -> Vec<f64> {
+    let last = count.saturating_sub(1).max(1);
+    let at = |index: usize| if index == last { stop } else { start + (stop - start) * index as f64 / last as f64 };
+    (0..count).map(at).collect()
+}
+
+/// `count` indices spread evenly over `0..total`, both ends included; all of them if they are few.
+pub fn spread(total: usize, count: usize) -> Vec<usize> {
+    let steps = linear_steps(0.0, total.saturating_sub(1) as f64, count.min(total));
+    steps.into_iter().map(|index| index.round() as usize).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_prefix_shifts_the_decimal_point_exactly() {
+        assert_ne!(1.001 * 1e9, 1.001e9);
+        assert_eq!(shift_decimal(1.001, 9), 1.001e9);
+        assert_eq!(shift_decimal(3.8297e-9, 9), 3.8297);
+    }
+
+    #[test]
+    fn prints_for_people() {
+        assert_eq!(hertz(1.88e9), "1.88 GHz");
+        assert_eq!(hertz(0.0), "0 Hz");
+        assert_eq!(with_prefix(0.99999e-12, "F", 3), "1 pF");
+        assert_eq!(fixed(-1e-9, 3), "0.000");
+    }
+}

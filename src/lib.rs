@@ -1,0 +1,4 @@
+//! A fast, Touchstone-driven simulator for linear RF circuits.
+
+mod base;
+mod solver;

@@ -1,0 +1,268 @@
+//! A planned network at fixed frequencies: fills the stages' tables, and solves one state at a time.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use pulp::Arch;
+use rayon::prelude::*;
+
+use super::kernel::{Frequencies, LANES, Packet, Pass, Scratch};
+use super::plan::{Plan, StepId};
+use super::schedule::Schedule;
+use super::{Device, Devices, Grid, Impedance, Topology, Varies, careful, dense};
+use crate::base::diagnostic::{Diagnostic, Error, Result};
+use crate::base::{limits, number};
+
+/// Work below this many complex multiplications is over before another thread could start on it.
+const WORTH_THREADS: usize = 1_000_000;
+/// The work of one task.
+const TASK_COST: usize = 200_000;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Method {
+    /// The plan, with the best vector instructions that the processor has.
+    #[default]
+    Planned,
+    /// The plan, with no more than the instructions that every processor has.
+    Scalar,
+    Dense,
+}
+
+type Tables = Vec<Arc<Vec<Packet>>>;
+
+/// Immutable, and shared between threads.
+pub struct Engine {
+    topology: Topology,
+    grid: Grid,
+    method: Method,
+    frequencies_hz: Vec<f64>,
+    packets: Vec<Frequencies>,
+    plan: Plan,
+    order: Vec<StepId>,
+    schedule: Schedule,
+    /// The parts that are their own twin.
+    originals: Vec<usize>,
+    /// Those of stages that follow tuning are empty here, and filled in each workspace.
+    tables: Tables,
+}
+
+/// One thread's memory for solving.
+#[derive(Clone)]
+pub struct Workspace {
+    tables: Tables,
+    devices: Vec<Device>,
+    scratch: Scratch,
+    /// Whether one solve may spread over threads; not when the caller already spreads its own work.
+    threaded: bool,
+}
+
+impl Engine {
+    pub fn new(
+        topology: Topology,
+        grid: Grid,
+        frequencies_hz: Vec<f64>,
+        method: Method,
+        source: &dyn Devices,
+    ) -> Result<Self> {
+        if frequencies_hz.len() * topology.ports.len().pow(2) > limits::MATRIX_ENTRIES {
+            let limit = limits::MATRIX_ENTRIES;
+            return Err(Error::new(format!("frequencies times ports squared is past the limit of {limit}")));
+        }
+        if method == Method::Dense && dense::unknowns(&topology) > limits::DENSE_UNKNOWNS {
+            let (count, limit) = (dense::unknowns(&topology), limits::DENSE_UNKNOWNS);
+            return Err(Error::new(format!("{count} unknowns are past the dense solver's limit of {limit}")));
+        }
+        let packets: Vec<Frequencies> = frequencies_hz.chunks(LANES).map(Frequencies::new).collect();
+        let plan = Plan::new(&topology)?;
+        let schedule = Schedule::new(&plan, &grid, packets.len());
+        let originals = (0..topology.parts.len()).filter(|&part| topology.parts[part].twin == part).collect();
+        let tables = vec![Arc::default(); schedule.stages.len() - 1];
+        let order = plan.order();
+        let mut engine =
+            Self { topology, grid, method, frequencies_hz, packets, plan, order, schedule, originals, tables };
+        if !engine.tables.is_empty() {
+            let mut workspace = engine.workspace(true);
+            engine.fill_tables(&mut workspace, source, false)?;
+            engine.tables = workspace.tables;
+        }
+        Ok(engine)
+    }
+
+    pub fn frequencies_hz(&self) -> &[f64] {
+        &self.frequencies_hz
+    }
+
+    pub fn ports(&self) -> usize {
+        self.topology.ports.len()
+    }
+
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// Complex multiplications for one state, roughly.
+    pub fn state_cost(&self) -> usize {
+        self.packets.len() * self.packet_cost(self.tables.len())
+    }
+
+    fn packet_cost(&self, stage: usize) -> usize {
+        match self.method {
+            Method::Dense => LANES * dense::unknowns(&self.topology).pow(3),
+            _ => LANES * (self.schedule.stages[stage].cost + self.ports().pow(2)),
+        }
+    }
+
+    pub fn workspace(&self, threaded: bool) -> Workspace {
+        Workspace {
+            tables: self.tables.clone(),
+            devices: vec![Device::Impedance(Impedance::OPEN); self.topology.parts.len()],
+            scratch: Scratch::new(&self.plan, &self.schedule),
+            threaded,
+        }
+    }
+
+    /// Recomputes the tables that follow tuned inputs. Needed before the first solve, and after each change.
+    pub fn retune(&self, workspace: &mut Workspace, source: &dyn Devices) -> Result<()> {
+        self.fill_tables(workspace, source, true)
+    }
+
+    fn fill_tables(&self, workspace: &mut Workspace, source: &dyn Devices, tuned: bool) -> Result<()> {
+        for (index, stage) in self.schedule.stages[..self.tables.len()].iter().enumerate() {
+            if stage.varies.includes(Varies::WHEN_TUNED) != tuned || self.method == Method::Dense {
+                continue;
+            }
+            let mut table = std::mem::take(Arc::make_mut(&mut workspace.tables[index]));
+            let state_entries = self.packets.len() * stage.row_entries;
+            table.resize(self.grid.substates(stage.varies) * state_entries, Packet::default());
+            let fill = |workspace: &mut Workspace, (substate, rows): (usize, &mut [Packet])| {
+                let state = self.grid.first_with(stage.varies, substate);
+                self.run_stage(workspace, source, (index, state), rows, stage.row_entries, |scratch, row| {
+                    for place in stage.exports.iter().map(|&step| &self.schedule.places[step]) {
+                        row[place.in_row.clone()].copy_from_slice(&scratch.result(place)[..place.in_row.len()]);
+                    }
+                })
+            };
+            let substates = self.grid.substates(stage.varies);
+            let cost = substates * self.packets.len() * self.packet_cost(index);
+            if workspace.threaded && substates > 1 && cost >= WORTH_THREADS {
+                let own = || Workspace { threaded: false, ..workspace.clone() };
+                let filled = table.par_chunks_mut(state_entries).enumerate().map_init(own, fill);
+                filled.find_first(Result::is_err).transpose()?;
+            } else {
+                table.chunks_mut(state_entries.max(1)).enumerate().try_for_each(|rows| fill(workspace, rows))?;
+            }
+            *Arc::make_mut(&mut workspace.tables[index]) = table;
+        }
+        Ok(())
+    }
+
+    /// Runs a stage at a state over all packets, and lets `collect` fill each packet's `row_length` entries of `out`.
+    fn run_stage<T: Send>(
+        &self,
+        workspace: &mut Workspace,
+        source: &dyn Devices,
+        (stage, state): (usize, usize),
+        out: &mut [T],
+        row_length: usize,
+        collect: impl Fn(&Scratch, &mut [T]) + Sync,
+    ) -> Result<()> {
+        let Workspace { tables, devices, scratch, threaded } = workspace;
+        let parts = &self.schedule.stages[stage].parts;
+        if !parts.is_empty() {
+            source.evaluate(state, parts, devices)?;
+        }
+        let rows_of = |(earlier, table): (usize, &'_ Arc<Vec<Packet>>)| {
+            let earlier = &self.schedule.stages[earlier];
+            (self.grid.substate(earlier.varies, state) * self.packets.len() * earlier.row_entries).min(table.len())
+        };
+        let tables: Vec<&[Packet]> = tables[..stage].iter().enumerate().map(|table| &table.1[rows_of(table)..]).collect();
+        let arch = if self.method == Method::Scalar { Arch::Scalar } else { Arch::new() };
+        let pass = Pass { arch, plan: &self.plan, schedule: &self.schedule, stage, devices, tables: &tables };
+        let run = |scratch: &mut Scratch, (packet, row): (usize, &mut [T])| {
+            pass.run(packet, &self.packets[packet], scratch);
+            collect(scratch, row);
+        };
+        let packet_cost = self.packet_cost(stage);
+        if *threaded && packet_cost * self.packets.len() >= WORTH_THREADS {
+            let rows = out.par_chunks_mut(row_length).enumerate().with_min_len(TASK_COST.div_ceil(packet_cost));
+            rows.for_each_init(|| Scratch::new(&self.plan, &self.schedule), run);
+        } else {
+            out.chunks_mut(row_length).enumerate().for_each(|row| run(scratch, row));
+        }
+        Ok(())
+    }
+
+    /// Sets `out` to the row-major S-matrix of a state at each frequency in turn.
+    pub fn solve(
+        &self,
+        workspace: &mut Workspace,
+        source: &dyn Devices,
+        state: usize,
+        out: &mut Vec<Complex64>,
+    ) -> Result<()> {
+        let ports = self.ports();
+        let entries = ports * ports;
+        out.resize(self.frequencies_hz.len() * entries, Complex64::ZERO);
+        if self.method == Method::Dense {
+            out.fill(f64::NAN.into());
+        } else {
+            let root = &self.schedule.places[self.plan.root];
+            self.run_stage(workspace, source, (self.tables.len(), state), out, LANES * entries, |scratch, out| {
+                for (row, &from_row) in self.plan.port_order.iter().enumerate() {
+                    for (column, &from_column) in self.plan.port_order.iter().enumerate() {
+                        let packet = &scratch.result(root)[from_row * ports + from_column];
+                        let targets = out[row * ports + column..].iter_mut().step_by(entries);
+                        (0..LANES).zip(targets).for_each(|(lane, target)| *target = packet.lane(lane));
+                    }
+                }
+            })?;
+        }
+        if all_finite(out) { Ok(()) } else { self.solve_remaining(workspace, source, state, out) }
+    }
+
+    /// Solves the points that the kernels left as NaN.
+    fn solve_remaining(
+        &self,
+        workspace: &mut Workspace,
+        source: &dyn Devices,
+        state: usize,
+        out: &mut [Complex64],
+    ) -> Result<()> {
+        source.evaluate(state, &self.originals, &mut workspace.devices)?;
+        let devices = &workspace.devices;
+        let fits_dense = dense::unknowns(&self.topology) <= limits::DENSE_UNKNOWNS;
+        let solve_point = |(matrix, &frequency_hz): (&mut [Complex64], &f64)| {
+            let planned = self.method != Method::Dense;
+            let solved = (planned.then(|| careful::solve(&self.plan, &self.order, devices, frequency_hz)).flatten())
+                .or_else(|| fits_dense.then(|| dense::solve(&self.topology, devices, frequency_hz)).flatten())
+                .filter(|solved| all_finite(&solved.entries));
+            solved.map(|solved| matrix.copy_from_slice(&solved.entries)).ok_or_else(|| no_response(frequency_hz))
+        };
+        let points = out.chunks_mut(self.ports().pow(2)).zip(&self.frequencies_hz);
+        let unsolved: Vec<_> = points.filter(|(matrix, _)| !all_finite(matrix)).collect();
+        if workspace.threaded && 20 * unsolved.len() * self.packet_cost(self.tables.len()) >= WORTH_THREADS {
+            unsolved.into_par_iter().map(solve_point).find_first(Result::is_err).unwrap_or(Ok(()))
+        } else {
+            unsolved.into_iter().try_for_each(solve_point)
+        }
+    }
+
+    /// The complex multiplications that a whole sweep takes for one frequency, roughly.
+    #[cfg(test)]
+    pub fn sweep_cost(&self) -> usize {
+        self.schedule.stages.iter().map(|stage| stage.cost * self.grid.substates(stage.varies)).sum()
+    }
+}
+
+/// Whether every value, and its square, is finite.
+fn all_finite(values: &[Complex64]) -> bool {
+    const LARGEST: f64 = 1e100;
+    // Without an early exit this is vectorised.
+    values.iter().fold(true, |fine, value| fine & (value.re.abs() < LARGEST) & (value.im.abs() < LARGEST))
+}
+
+fn no_response(frequency_hz: f64) -> Error {
+    Diagnostic::new(format!("the circuit has no finite response at {}", number::hertz(frequency_hz)))
+        .help("an active part or a negative resistance makes it oscillate there, or a value is far out of range")
+        .into()
+}

@@ -1,0 +1,198 @@
+//! Port reduction: two S-matrices A and B, connected on k inner ports.
+//!
+//! With i for inner and o for outer ports, the waves X that enter A's inner ports and Y that enter B's follow from
+//!
+//! ```text
+//! (I − Bii·Aii)·X = [Bii·Aio, Bio]        Y = [Aio, 0] + Aii·X
+//! ```
+//!
+//! and the result is `diag(Aoo, Boo) + [Aoi·X; Boi·Y]`. For passive blocks Bii·Aii is a contraction, so elimination is
+//! stable without pivoting, and every frequency can take the same path.
+
+use pulp::Simd;
+
+use super::lanes::{Complex, LANES, Packet, Real};
+use crate::solver::plan::{Join, Side};
+
+/// The scratch entries that [`join`] needs.
+pub fn scratch_entries(join: &Join) -> usize {
+    let inner = join.sides[0].inner.len();
+    inner * (inner + 2)
+}
+
+#[derive(Clone, Copy)]
+struct Operand<'a> {
+    matrix: &'a [Packet],
+    ports: usize,
+    outer: &'a [usize],
+    inner: &'a [usize],
+}
+
+impl<'a> Operand<'a> {
+    #[inline(always)]
+    fn new(side: &'a Side, matrix: &'a [Packet]) -> Self {
+        Self { matrix, ports: side.ports(), outer: &side.outer, inner: &side.inner }
+    }
+
+    #[inline(always)]
+    fn at<S: Simd>(self, simd: S, row: usize, column: usize) -> Complex<S> {
+        Complex::load(simd, &self.matrix[row * self.ports + column])
+    }
+
+    /// Copies the inner rows of a column.
+    #[inline(always)]
+    fn gather(self, column: usize, into: &mut [Packet]) {
+        for (entry, &row) in into.iter_mut().zip(self.inner) {
+            *entry = self.matrix[row * self.ports + column];
+        }
+    }
+
+    /// `sum` plus the inner columns of a row times `waves`.
+    #[inline(always)]
+    fn row_times<S: Simd>(self, simd: S, mut sum: Complex<S>, row: usize, waves: &[Packet]) -> Complex<S> {
+        let row = &self.matrix[row * self.ports..][..self.ports];
+        for (&column, wave) in self.inner.iter().zip(waves) {
+            sum = sum.plus(Complex::load(simd, &row[column]), Complex::load(simd, wave));
+        }
+        sum
+    }
+}
+
+/// `sum` less the dot product of two lists.
+#[inline(always)]
+fn less_dot<S: Simd>(simd: S, mut sum: Complex<S>, left: &[Packet], right: &[Packet]) -> Complex<S> {
+    for (left, right) in left.iter().zip(right) {
+        sum = sum.minus(Complex::load(simd, left), Complex::load(simd, right));
+    }
+    sum
+}
+
+#[inline(always)]
+pub fn join<S: Simd>(simd: S, join: &Join, matrices: [&[Packet]; 2], scratch: &mut [Packet], out: &mut [Packet]) {
+    let (a, b) = (Operand::new(&join.sides[0], matrices[0]), Operand::new(&join.sides[1], matrices[1]));
+    if let (&[a_inner], &[b_inner]) = (a.inner, b.inner) {
+        return join_on_one_wire(simd, join, (a, a_inner), (b, b_inner), out);
+    }
+    let (inner, ports, split) = (a.inner.len(), join.ports(), a.outer.len());
+    let zero = Complex::constant(simd, 0.0);
+    let (factors, scratch) = scratch.split_at_mut(inner * inner);
+    let (x, scratch) = scratch.split_at_mut(inner);
+    let y = &mut scratch[..inner];
+    factorise(simd, a, b, factors, x);
+
+    for column in 0..ports {
+        let from_a = column < split;
+        if from_a {
+            a.gather(a.outer[column], y);
+            for (wave, &row) in x.iter_mut().zip(b.inner) {
+                *wave = b.row_times(simd, zero, row, y).packet();
+            }
+        } else {
+            b.gather(b.outer[column - split], x);
+        }
+        substitute(simd, factors, x);
+
+        // A reciprocal result is computed above the diagonal only.
+        let rows = if join.reciprocal { column + 1 } else { ports };
+        if rows > split {
+            for (wave, &row) in y.iter_mut().zip(a.inner) {
+                *wave = a.row_times(simd, if from_a { Complex::load(simd, wave) } else { zero }, row, x).packet();
+            }
+        }
+        for (row, &port) in a.outer.iter().enumerate().take(rows) {
+            let direct = if from_a { a.at(simd, port, a.outer[column]) } else { zero };
+            store(join, out, ports, (row, column), a.row_times(simd, direct, port, x));
+        }
+        for (row, &port) in (split..rows).zip(b.outer) {
+            let direct = if from_a { zero } else { b.at(simd, port, b.outer[column - split]) };
+            store(join, out, ports, (row, column), b.row_times(simd, direct, port, y));
+        }
+    }
+}
+
+#[inline(always)]
+fn store<S: Simd>(join: &Join, out: &mut [Packet], ports: usize, (row, column): (usize, usize), value: Complex<S>) {
+    out[row * ports + column] = value.packet();
+    if join.reciprocal {
+        out[column * ports + row] = value.packet();
+    }
+}
+
+/// The commonest case, with all that concerns the inner port in registers.
+#[inline(always)]
+fn join_on_one_wire<S: Simd>(
+    simd: S,
+    join: &Join,
+    (a, a_inner): (Operand, usize),
+    (b, b_inner): (Operand, usize),
+    out: &mut [Packet],
+) {
+    let (ports, split) = (join.ports(), a.outer.len());
+    let (a_reflection, b_reflection) = (a.at(simd, a_inner, a_inner), b.at(simd, b_inner, b_inner));
+    let one = Complex::constant(simd, 1.0);
+    let inverse = one.minus(a_reflection, b_reflection).pivot_inverse(one.re);
+    for (column, &source) in a.outer.iter().enumerate() {
+        let y = a.at(simd, a_inner, source) * inverse;
+        let x = y * b_reflection;
+        let rows = if join.reciprocal { column + 1 } else { ports };
+        for (row, &port) in a.outer.iter().enumerate().take(rows) {
+            store(join, out, ports, (row, column), a.at(simd, port, source).plus(a.at(simd, port, a_inner), x));
+        }
+        for (row, &port) in (split..rows).zip(b.outer) {
+            out[row * ports + column] = (b.at(simd, port, b_inner) * y).packet();
+        }
+    }
+    for (column, &source) in (split..).zip(b.outer) {
+        let x = b.at(simd, b_inner, source) * inverse;
+        let y = x * a_reflection;
+        for (row, &port) in a.outer.iter().enumerate() {
+            store(join, out, ports, (row, column), a.at(simd, port, a_inner) * x);
+        }
+        for (row, &port) in (split..if join.reciprocal { column + 1 } else { ports }).zip(b.outer) {
+            store(join, out, ports, (row, column), b.at(simd, port, source).plus(b.at(simd, port, b_inner), y));
+        }
+    }
+}
+
+/// Forms I − Bii·Aii a column at a time and stores its LU factors by rows, with the pivots inverted.
+#[inline(always)]
+fn factorise<S: Simd>(simd: S, a: Operand, b: Operand, factors: &mut [Packet], column_of_a: &mut [Packet]) {
+    let size = a.inner.len();
+    let zero = Complex::constant(simd, 0.0);
+    for (column, &source) in a.inner.iter().enumerate() {
+        a.gather(source, column_of_a);
+        for (row, &port) in b.inner.iter().enumerate() {
+            let identity = Complex::constant(simd, f64::from(row == column));
+            factors[row * size + column] = (identity - b.row_times(simd, zero, port, column_of_a)).packet();
+        }
+        let upper = &mut *column_of_a;
+        let mut inverse = zero;
+        for row in 0..size {
+            let entries = &mut factors[row * size..][..size];
+            let done = row.min(column);
+            let mut entry = less_dot(simd, Complex::load(simd, &entries[column]), &entries[..done], &upper[..done]);
+            if row < column {
+                upper[row] = entry.packet();
+            } else if row == column {
+                inverse = entry.pivot_inverse(Real::new(simd, [1.0; LANES]));
+                entry = inverse;
+            } else {
+                entry = entry * inverse;
+            }
+            entries[column] = entry.packet();
+        }
+    }
+}
+
+#[inline(always)]
+fn substitute<S: Simd>(simd: S, factors: &[Packet], waves: &mut [Packet]) {
+    let size = waves.len();
+    for row in 1..size {
+        waves[row] = less_dot(simd, Complex::load(simd, &waves[row]), &factors[row * size..], &waves[..row]).packet();
+    }
+    for row in (0..size).rev() {
+        let entries = &factors[row * size..][..size];
+        let sum = less_dot(simd, Complex::load(simd, &waves[row]), &entries[row + 1..], &waves[row + 1..]);
+        waves[row] = (sum * Complex::load(simd, &entries[row])).packet();
+    }
+}

@@ -1,0 +1,296 @@
+//! Real and complex arithmetic on eight frequencies at once.
+//!
+//! Everything here is `inline(always)` and free of closures, so that it is compiled with the instructions of the
+//! caller that `pulp` chose at run time.
+
+use std::f64::consts::{FRAC_PI_2, LN_2, LOG2_E};
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use num_complex::Complex64;
+use pulp::Simd;
+
+pub const LANES: usize = 8;
+
+/// One complex quantity at eight frequencies, as it is stored.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub struct Packet {
+    pub re: [f64; LANES],
+    pub im: [f64; LANES],
+}
+
+impl Packet {
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> Complex64 {
+        Complex64::new(self.re[lane], self.im[lane])
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Real<S> {
+    simd: S,
+    lanes: [f64; LANES],
+}
+
+#[derive(Clone, Copy)]
+pub struct Complex<S> {
+    pub re: Real<S>,
+    pub im: Real<S>,
+}
+
+/// Applies an expression to each of the machine's vectors in some `Real`s.
+macro_rules! each_vector {
+    ($simd:expr, $($name:ident = $real:expr),+ => $result:expr) => {{
+        let mut lanes = [0.0; LANES];
+        $(let $name = S::as_simd_f64s(&$real.lanes).0;)+
+        for index in 0..LANES / S::F64_LANES {
+            $(let $name = $name[index];)+
+            S::as_mut_simd_f64s(&mut lanes).0[index] = $result;
+        }
+        Real { simd: $simd, lanes }
+    }};
+}
+
+macro_rules! real_operator {
+    ($($operator:ident $method:ident $instruction:ident),+) => {$(
+        impl<S: Simd> $operator for Real<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                each_vector!(self.simd, a = self, b = other => self.simd.$instruction(a, b))
+            }
+        }
+
+        impl<S: Simd> $operator<f64> for Real<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self.$method(self.splat(other))
+            }
+        }
+    )+};
+}
+
+real_operator!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
+
+impl<S: Simd> Neg for Real<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        each_vector!(self.simd, a = self => self.simd.neg_f64s(a))
+    }
+}
+
+/// Added to a number below 2^51, this leaves the nearest integer in the low bits.
+const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+
+/// Taylor coefficients ±1/n! for n = first, first + step, ...; the sign alternates if `step` is 2.
+const fn taylor<const TERMS: usize>(first: usize, step: usize) -> [f64; TERMS] {
+    let (mut terms, mut factorial, mut n) = ([0.0; TERMS], 1.0, 0);
+    while n < first + step * TERMS {
+        if n >= first && (n - first).is_multiple_of(step) {
+            let index = (n - first) / step;
+            terms[index] = if step == 2 && index % 2 == 1 { -1.0 } else { 1.0 } / factorial;
+        }
+        n += 1;
+        factorial *= n as f64;
+    }
+    terms
+}
+
+impl<S: Simd> Real<S> {
+    #[inline(always)]
+    pub fn new(simd: S, lanes: [f64; LANES]) -> Self {
+        Self { simd, lanes }
+    }
+
+    #[inline(always)]
+    pub fn splat(self, value: f64) -> Self {
+        Self::new(self.simd, [value; LANES])
+    }
+
+    /// `self + a·b`
+    #[inline(always)]
+    pub fn plus(self, a: Self, b: Self) -> Self {
+        each_vector!(self.simd, c = self, a = a, b = b => self.simd.mul_add_e_f64s(a, b, c))
+    }
+
+    /// `self − a·b`
+    #[inline(always)]
+    pub fn minus(self, a: Self, b: Self) -> Self {
+        each_vector!(self.simd, c = self, a = a, b = b => self.simd.negate_mul_add_e_f64s(a, b, c))
+    }
+
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        each_vector!(self.simd, a = self => self.simd.abs_f64s(a))
+    }
+
+    /// `below` where `self < limit`, and `otherwise` elsewhere.
+    #[inline(always)]
+    pub fn if_below(self, limit: Self, below: Self, otherwise: Self) -> Self {
+        let simd = self.simd;
+        each_vector!(simd, a = self, b = limit, c = below, d = otherwise
+            => simd.select_f64s(simd.less_than_f64s(a, b), c, d))
+    }
+
+    /// The reciprocal, or NaN where `self` is below `floor` or has overflowed.
+    #[inline(always)]
+    pub fn guarded_inverse(self, floor: Self) -> Self {
+        let one_or_nan = self.splat(1.0).plus(self, self.splat(0.0));
+        self.if_below(floor, self.splat(f64::NAN), one_or_nan) / self
+    }
+
+    #[inline(always)]
+    fn round(self) -> Self {
+        self + ROUNDER - ROUNDER
+    }
+
+    #[inline(always)]
+    fn polynomial<const TERMS: usize>(self, terms: [f64; TERMS]) -> Self {
+        let mut sum = self.splat(terms[TERMS - 1]);
+        for index in (0..TERMS - 1).rev() {
+            sum = self.splat(terms[index]).plus(sum, self);
+        }
+        sum
+    }
+
+    /// Sine and cosine of an angle in quarter turns. The reduction is exact, and an angle within its own rounding
+    /// error of a whole quarter turn gives exactly 0 and ±1, as a quarter-wave line should.
+    #[inline(always)]
+    pub fn sin_cos_quarter_turns(self) -> (Self, Self) {
+        let whole = self.round();
+        let rest = self - whole;
+        let radians = rest.abs().if_below(self.abs() * (2.0 * f64::EPSILON), self.splat(0.0), rest) * FRAC_PI_2;
+        let square = radians * radians;
+        let sin = radians * square.polynomial(const { taylor::<9>(1, 2) });
+        let cos = square.polynomial(const { taylor::<9>(0, 2) });
+        let quadrant = whole.minus((whole * 0.25).round(), self.splat(4.0));
+        let whole_cos = self.splat(1.0) - quadrant.abs();
+        let whole_sin = quadrant.plus(quadrant, whole_cos);
+        ((sin * whole_cos).plus(cos, whole_sin), (cos * whole_cos).minus(sin, whole_sin))
+    }
+
+    /// e^−self, for self ≥ 0.
+    #[inline(always)]
+    pub fn decay(self) -> Self {
+        let limit = self.splat(700.0);
+        let exponent = -self.if_below(limit, self, limit);
+        let mut power_of_two = exponent * LOG2_E + ROUNDER;
+        let rest = exponent.minus(power_of_two - ROUNDER, self.splat(LN_2));
+        for lane in &mut power_of_two.lanes {
+            *lane = f64::from_bits(lane.to_bits().wrapping_add(1023) << 52);
+        }
+        rest.polynomial(const { taylor::<14>(0, 1) }) * power_of_two
+    }
+}
+
+impl<S: Simd> Complex<S> {
+    #[inline(always)]
+    pub fn load(simd: S, packet: &Packet) -> Self {
+        Self { re: Real::new(simd, packet.re), im: Real::new(simd, packet.im) }
+    }
+
+    #[inline(always)]
+    pub fn constant(simd: S, value: f64) -> Self {
+        Self { re: Real::new(simd, [value; LANES]), im: Real::new(simd, [0.0; LANES]) }
+    }
+
+    #[inline(always)]
+    pub fn packet(self) -> Packet {
+        Packet { re: self.re.lanes, im: self.im.lanes }
+    }
+
+    /// `self + a·b`
+    #[inline(always)]
+    pub fn plus(self, a: Self, b: Self) -> Self {
+        Self { re: self.re.plus(a.re, b.re).minus(a.im, b.im), im: self.im.plus(a.re, b.im).plus(a.im, b.re) }
+    }
+
+    /// `self − a·b`
+    #[inline(always)]
+    pub fn minus(self, a: Self, b: Self) -> Self {
+        Self { re: self.re.minus(a.re, b.re).plus(a.im, b.im), im: self.im.minus(a.re, b.im).minus(a.im, b.re) }
+    }
+
+    /// `self + j·a·b`
+    #[inline(always)]
+    pub fn plus_imaginary(self, a: Real<S>, b: Self) -> Self {
+        Self { re: self.re.minus(a, b.im), im: self.im.plus(a, b.re) }
+    }
+
+    #[inline(always)]
+    pub fn scale(self, factor: Real<S>) -> Self {
+        Self { re: self.re * factor, im: self.im * factor }
+    }
+
+    #[inline(always)]
+    pub fn norm_sqr(self) -> Real<S> {
+        (self.re * self.re).plus(self.im, self.im)
+    }
+
+    /// The reciprocal of a pivot, or NaN where it is tiny beside the terms that formed it.
+    #[inline(always)]
+    pub fn pivot_inverse(self, terms_norm_sqr: Real<S>) -> Self {
+        const TINY_PIVOT: f64 = 1e-6;
+        let floor = self.re.splat(1e-250).plus(terms_norm_sqr, self.re.splat(TINY_PIVOT * TINY_PIVOT));
+        Self { re: self.re, im: -self.im }.scale(self.norm_sqr().guarded_inverse(floor))
+    }
+}
+
+impl<S: Simd> Add for Complex<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { re: self.re + other.re, im: self.im + other.im }
+    }
+}
+
+impl<S: Simd> Sub for Complex<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { re: self.re - other.re, im: self.im - other.im }
+    }
+}
+
+impl<S: Simd> Mul for Complex<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        let re = (self.re * other.re).minus(self.im, other.im);
+        Self { re, im: (self.re * other.im).plus(self.im, other.re) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn real(value: f64) -> Real<pulp::Scalar> {
+        Real::new(pulp::Scalar::new(), [value; LANES])
+    }
+
+    #[test]
+    fn sine_cosine_and_exponential_match_the_standard_library() {
+        for step in -4000..4000 {
+            let turns = f64::from(step) / 512.0;
+            let (sin, cos) = real(turns + 4096.0).sin_cos_quarter_turns();
+            let radians = (turns - 4.0 * (turns / 4.0).round()) * FRAC_PI_2;
+            assert!((sin.lanes[0] - radians.sin()).abs() < 5e-16 && (cos.lanes[0] - radians.cos()).abs() < 5e-16);
+            assert!((real(turns.abs()).decay().lanes[0] / (-turns.abs()).exp() - 1.0).abs() < 2e-15);
+        }
+    }
+
+    #[test]
+    fn a_quarter_wave_is_exact() {
+        let (sin, cos) = real(3.0_f64.next_up()).sin_cos_quarter_turns();
+        assert_eq!((sin.lanes[0], cos.lanes[0]), (-1.0, 0.0));
+    }
+}

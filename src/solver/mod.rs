@@ -1,0 +1,26 @@
+//! S-parameters of a network of parts. Knows nothing of text, files or phase shifters.
+//!
+//! 1. [`plan`] looks at the topology once. Runs of two-terminal parts and lines become ABCD chains; whatever is left
+//!    becomes S-matrix blocks, joined two at a time in an order that keeps them small. Equal steps are shared.
+//! 2. [`schedule`] groups the steps into stages by the sweep axes that they depend on. A stage that does not depend on
+//!    all of them is computed once for each of its own states and kept in a table.
+//! 3. [`engine`] runs the stages through the [`kernel`]s, eight frequencies at a time, with vector instructions chosen
+//!    at run time. A kernel that meets a tiny pivot writes NaN, which spreads to that frequency's result.
+//! 4. [`careful`] redoes those points one at a time, with pivoted solves that reveal rank.
+//!
+//! [`dense`] solves the whole circuit as one nodal system. It shares none of the above and is the tests' oracle.
+
+mod careful;
+mod dense;
+mod device;
+mod engine;
+mod grid;
+mod kernel;
+mod plan;
+mod schedule;
+#[cfg(test)]
+mod tests;
+
+pub use device::{Device, Devices, GROUND, Impedance, Line, Part, REFERENCE_OHM, Response, Shape, Topology};
+pub use engine::{Engine, Method, Workspace};
+pub use grid::{Grid, Varies};

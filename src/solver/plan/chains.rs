@@ -1,0 +1,256 @@
+//! The first half of planning: fold branches into loads and runs of links into chains, and leave blocks.
+
+use std::cmp::Reverse;
+
+use super::{Block, Link, Step, StepId, Steps};
+use crate::solver::{GROUND, Shape, Topology, Varies};
+
+/// A node with more arms is split, since a junction's cost grows as the square of its arms.
+const MOST_ARMS: usize = 5;
+
+/// A part, and which of its nodes.
+type Terminal = (usize, usize);
+
+#[derive(Default)]
+struct Node {
+    /// Terminals of parts that are not yet folded into a load.
+    terminals: Vec<Terminal>,
+    ports: Vec<usize>,
+    loads: Vec<Vec<Link>>,
+    /// The wires of the blocks that end here.
+    arms: Vec<usize>,
+}
+
+struct Folder<'a, 'b> {
+    steps: &'a mut Steps<'b>,
+    topology: &'b Topology,
+    nodes: Vec<Node>,
+    blocks: Vec<Block>,
+    wire_count: usize,
+}
+
+pub(super) fn blocks(steps: &mut Steps) -> Vec<Block> {
+    let topology = steps.topology;
+    let nodes = (0..topology.node_count).map(|_| Node::default()).collect();
+    let mut folder = Folder { steps, topology, nodes, blocks: Vec::new(), wire_count: topology.ports.len() };
+    let parts = reachable_parts(topology);
+    folder.attach(&parts);
+    folder.fold_branches();
+    folder.add_parts(&parts);
+    folder.add_junctions();
+    folder.blocks
+}
+
+/// The parts that a port can see. Islands cannot change the result, and are often singular.
+fn reachable_parts(topology: &Topology) -> Vec<usize> {
+    let mut parts_at = vec![Vec::new(); topology.node_count];
+    for (index, part) in topology.parts.iter().enumerate() {
+        part.nodes.iter().filter(|&&node| node != GROUND).for_each(|&node| parts_at[node].push(index));
+    }
+    let mut reached = vec![false; topology.parts.len()];
+    let mut pending = topology.ports.clone();
+    while let Some(node) = pending.pop() {
+        for part in std::mem::take(&mut parts_at[node]) {
+            if !std::mem::replace(&mut reached[part], true) {
+                pending.extend(&topology.parts[part].nodes);
+            }
+        }
+    }
+    (0..reached.len()).filter(|&part| reached[part]).collect()
+}
+
+impl Folder<'_, '_> {
+    fn attach(&mut self, parts: &[usize]) {
+        for &index in parts {
+            let part = &self.topology.parts[index];
+            match (part.shape, &part.nodes[..]) {
+                (Shape::Link, &[node, GROUND] | &[GROUND, node]) => {
+                    self.nodes[node].loads.push(vec![Link::Grounded(part.twin)]);
+                }
+                _ => part.nodes.iter().enumerate().for_each(|(pin, &node)| self.nodes[node].terminals.push((index, pin))),
+            }
+        }
+        self.topology.ports.iter().enumerate().for_each(|(port, &node)| self.nodes[node].ports.push(port));
+    }
+
+    /// Whether a node has `count` terminals, all of links, and no port.
+    fn joins_only_links(&self, node: usize, count: usize) -> bool {
+        let Node { terminals, ports, .. } = &self.nodes[node];
+        let is_link = |&(part, _): &Terminal| self.topology.parts[part].shape == Shape::Link;
+        node != GROUND && ports.is_empty() && terminals.len() == count && terminals.iter().all(is_link)
+    }
+
+    /// Turns every dead-end branch into a load on the node that it hangs from.
+    fn fold_branches(&mut self) {
+        let mut pending: Vec<usize> = (0..self.nodes.len()).rev().collect();
+        while let Some(node) = pending.pop() {
+            if !self.joins_only_links(node, 1) {
+                continue;
+            }
+            let (part, pin) = self.nodes[node].terminals.remove(0);
+            let mut links = self.take_loads(node);
+            links.push(Link::Through(self.topology.parts[part].twin));
+            let next = self.topology.parts[part].nodes[1 - pin];
+            self.nodes[next].terminals.retain(|terminal| terminal.0 != part);
+            self.nodes[next].loads.push(links);
+            pending.push(next);
+        }
+    }
+
+    fn varies(&self, links: &[Link]) -> Varies {
+        let of_link = |link: &Link| match *link {
+            Link::Through(part) | Link::Grounded(part) => self.topology.parts[part].varies,
+            Link::Shunt(step) | Link::Cascade(step) => self.steps.varies[step],
+        };
+        links.iter().map(of_link).collect()
+    }
+
+    /// All of a node's loads as one. The longest is continued, so that a long ladder stays one step.
+    fn take_loads(&mut self, node: usize) -> Vec<Link> {
+        let loads = &mut self.nodes[node].loads;
+        let longest = (0..loads.len()).max_by_key(|&load| loads[load].len()).filter(|&load| loads[load].len() > 1);
+        let mut links = longest.map(|load| loads.remove(load)).unwrap_or_default();
+        links.extend(self.take_shunts(node));
+        links
+    }
+
+    /// A node's loads as links in shunt, with those that vary alike side by side.
+    fn take_shunts(&mut self, node: usize) -> Vec<Link> {
+        let loads = std::mem::take(&mut self.nodes[node].loads);
+        let mut shunts: Vec<Link> = (loads.into_iter())
+            .map(|links| if let [only @ Link::Grounded(_)] = links[..] { only } else { Link::Shunt(self.load(&links)) })
+            .collect();
+        shunts.sort_by_key(|&link| Reverse(self.varies(&[link])));
+        shunts
+    }
+
+    fn load(&mut self, links: &[Link]) -> StepId {
+        let links = self.factor(links, true);
+        if let [Link::Shunt(only)] = links[..] { only } else { self.steps.add(Step::Load(links)) }
+    }
+
+    fn chain(&mut self, links: &[Link]) -> StepId {
+        let links = self.factor(links, false);
+        self.steps.add(Step::Chain(links))
+    }
+
+    /// Makes a step of each run of links that varies less than the whole, so that a sweep can reuse it.
+    fn factor(&mut self, links: &[Link], far_end_open: bool) -> Vec<Link> {
+        let whole = self.varies(links);
+        let mut factored = Vec::with_capacity(links.len());
+        let mut rest = links;
+        while !rest.is_empty() {
+            let mut so_far = Varies::NEVER;
+            let lesser = rest.iter().take_while(|&&link| {
+                so_far |= self.varies(&[link]);
+                so_far != whole
+            });
+            let length = lesser.count();
+            let run = &rest[..length];
+            let in_shunt = run.iter().all(|link| matches!(link, Link::Grounded(_) | Link::Shunt(_)));
+            factored.push(match length {
+                0 => rest[0],
+                _ if in_shunt || (far_end_open && factored.is_empty()) => Link::Shunt(self.load(run)),
+                _ => Link::Cascade(self.chain(run)),
+            });
+            rest = &rest[length.max(1)..];
+        }
+        factored
+    }
+
+    fn new_wire(&mut self) -> usize {
+        self.wire_count += 1;
+        self.wire_count - 1
+    }
+
+    /// The wire on which a block reaches a node. Where just two things meet, they share one.
+    fn wire_to(&mut self, node: usize) -> usize {
+        let direct = self.is_plain_connection(node);
+        let Node { ports, arms, .. } = &self.nodes[node];
+        match ports.first().or(arms.first()) {
+            Some(&wire) if direct => wire,
+            _ => {
+                let wire = self.new_wire();
+                self.nodes[node].arms.push(wire);
+                wire
+            }
+        }
+    }
+
+    fn has_two_ways(&self, node: usize) -> bool {
+        let Node { terminals, ports, .. } = &self.nodes[node];
+        node != GROUND && !terminals.is_empty() && terminals.len() + ports.len() == 2
+    }
+
+    fn is_plain_connection(&self, node: usize) -> bool {
+        self.has_two_ways(node) && self.nodes[node].loads.is_empty()
+    }
+
+    fn add_parts(&mut self, parts: &[usize]) {
+        let mut walked = vec![false; self.topology.parts.len()];
+        for node in 0..self.nodes.len() {
+            if self.joins_only_links(node, 2) {
+                continue;
+            }
+            for index in 0..self.nodes[node].terminals.len() {
+                let start = self.nodes[node].terminals[index];
+                if self.topology.parts[start.0].shape == Shape::Link && !walked[start.0] {
+                    self.add_chain(node, start, &mut walked);
+                }
+            }
+        }
+        for part in parts.iter().map(|&part| &self.topology.parts[part]) {
+            if let Shape::Block { reciprocal } = part.shape {
+                let step = self.steps.add(Step::Block { part: part.twin, ports: part.nodes.len() });
+                let wires = part.nodes.iter().map(|&node| self.wire_to(node)).collect();
+                self.blocks.push(Block { step, wires, reciprocal });
+            }
+        }
+    }
+
+    /// Follows links from node `far` to the next node at which something else meets them.
+    fn add_chain(&mut self, far: usize, (mut part, mut pin): Terminal, walked: &mut [bool]) {
+        let mut links = if self.has_two_ways(far) { self.take_shunts(far) } else { Vec::new() };
+        let near = loop {
+            walked[part] = true;
+            links.push(Link::Through(self.topology.parts[part].twin));
+            let node = self.topology.parts[part].nodes[1 - pin];
+            if self.has_two_ways(node) {
+                links.extend(self.take_shunts(node));
+            }
+            if !self.joins_only_links(node, 2) {
+                break node;
+            }
+            let terminals = std::mem::take(&mut self.nodes[node].terminals);
+            (part, pin) = terminals[usize::from(terminals[0].0 == part)];
+        };
+        let chain = self.chain(&links);
+        let step = self.steps.add(Step::TwoPort(chain));
+        let wires = vec![self.wire_to(near), self.wire_to(far)];
+        self.blocks.push(Block { step, wires, reciprocal: true });
+    }
+
+    fn add_junctions(&mut self) {
+        for node in 0..self.nodes.len() {
+            let mut wires = std::mem::take(&mut self.nodes[node].arms);
+            wires.extend(&self.nodes[node].ports);
+            if node == GROUND {
+                wires.into_iter().for_each(|wire| self.add_block(Step::Short, vec![wire]));
+            } else if !wires.is_empty() && !self.is_plain_connection(node) {
+                let links = self.take_loads(node);
+                let load = (!links.is_empty()).then(|| self.load(&links));
+                while wires.len() > MOST_ARMS {
+                    let mut split = wires.split_off(wires.len() - 2);
+                    split.push(self.new_wire());
+                    wires.push(split[2]);
+                    self.add_block(Step::Junction { arms: 3, load: None }, split);
+                }
+                self.add_block(Step::Junction { arms: wires.len(), load }, wires);
+            }
+        }
+    }
+
+    fn add_block(&mut self, step: Step, wires: Vec<usize>) {
+        self.blocks.push(Block { step: self.steps.add(step), wires, reciprocal: true });
+    }
+}

@@ -1,0 +1,132 @@
+//! Splits a plan into stages by what their steps depend on, and finds a place for every result.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::kernel::Packet;
+use super::plan::{Plan, StepId};
+use super::{Grid, Varies};
+
+/// Tables may take this much memory together; stages that do not fit are computed for every state instead.
+const TABLE_BYTES: usize = 64 << 20;
+/// The table of what never changes grows only with the frequencies, as the result does.
+const CONSTANT_TABLE_BYTES: usize = 1 << 30;
+
+/// Steps that vary alike.
+#[derive(Default)]
+pub struct Stage {
+    pub varies: Varies,
+    pub steps: Vec<StepId>,
+    /// The parts whose devices the steps read.
+    pub parts: Vec<usize>,
+    /// Results that later stages read, in the order in which they stand in a row of this stage's table.
+    pub exports: Vec<StepId>,
+    pub row_entries: usize,
+    /// Complex multiplications for one frequency, roughly.
+    pub cost: usize,
+}
+
+/// Where the result of a step is found.
+#[derive(Clone, Default)]
+pub struct Place {
+    pub stage: usize,
+    /// The scratch buffer that holds it while its own stage runs.
+    pub buffer: usize,
+    /// Its entries in a row of its stage's table, if it is exported.
+    pub in_row: Range<usize>,
+}
+
+pub struct Schedule {
+    /// Each reads only earlier ones. The last ends with the root and has no table.
+    pub stages: Vec<Stage>,
+    pub places: Vec<Place>,
+    pub buffer_entries: Vec<usize>,
+}
+
+impl Schedule {
+    pub fn new(plan: &Plan, grid: &Grid, packets: usize) -> Self {
+        let order = plan.order();
+        let mut varies = plan.varies.clone();
+        let everything = varies[plan.root];
+        loop {
+            let mut schedule = Self::split(plan, &order, &varies);
+            let Some(too_large) = schedule.oversized_stage(grid, packets) else {
+                schedule.assign_buffers(plan);
+                return schedule;
+            };
+            for &step in &order {
+                let follows = plan.steps[step].operands().any(|operand| varies[operand] == everything);
+                if varies[step] == too_large || follows {
+                    varies[step] = everything;
+                }
+            }
+        }
+    }
+
+    fn split(plan: &Plan, order: &[StepId], varies: &[Varies]) -> Self {
+        // A subset's bits make a smaller number, so this order puts every stage after those that it reads.
+        let mut by_varies: BTreeMap<Varies, Vec<StepId>> = BTreeMap::new();
+        order.iter().for_each(|&step| by_varies.entry(varies[step]).or_default().push(step));
+        let mut places = vec![Place::default(); plan.steps.len()];
+        let mut stages: Vec<Stage> = Vec::new();
+        for (varies, steps) in by_varies {
+            for &step in &steps {
+                places[step].stage = stages.len();
+                for operand in plan.steps[step].operands() {
+                    let place = &mut places[operand];
+                    if let Some(earlier) = stages.get_mut(place.stage).filter(|_| place.in_row.is_empty()) {
+                        place.in_row = earlier.row_entries..earlier.row_entries + plan.steps[operand].entries();
+                        earlier.row_entries = place.in_row.end;
+                        earlier.exports.push(operand);
+                    }
+                }
+            }
+            let mut parts: Vec<usize> = steps.iter().flat_map(|&step| plan.steps[step].parts()).collect();
+            parts.sort_unstable();
+            parts.dedup();
+            let cost = steps.iter().map(|&step| plan.steps[step].cost()).sum();
+            stages.push(Stage { varies, steps, parts, cost, ..Stage::default() });
+        }
+        Self { stages, places, buffer_entries: Vec::new() }
+    }
+
+    fn oversized_stage(&self, grid: &Grid, packets: usize) -> Option<Varies> {
+        let bytes = |stage: &&Stage| {
+            (grid.substates(stage.varies) * packets).saturating_mul(stage.row_entries * size_of::<Packet>())
+        };
+        let (constant, varying): (Vec<&Stage>, Vec<&Stage>) =
+            self.stages.iter().partition(|stage| stage.varies == Varies::NEVER);
+        if varying.iter().map(bytes).fold(0, usize::saturating_add) > TABLE_BYTES {
+            return varying.into_iter().max_by_key(bytes).map(|stage| stage.varies);
+        }
+        constant.iter().any(|stage| bytes(stage) > CONSTANT_TABLE_BYTES).then_some(Varies::NEVER)
+    }
+
+    /// Gives a buffer back as soon as its last reader has run, so that the working set stays in cache.
+    fn assign_buffers(&mut self, plan: &Plan) {
+        let mut readers = vec![0_usize; plan.steps.len()];
+        let mut free: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        for (index, stage) in self.stages.iter().enumerate() {
+            let operands = stage.steps.iter().flat_map(|&step| plan.steps[step].operands());
+            let local = operands.filter(|&operand| self.places[operand].stage == index);
+            local.chain(stage.exports.iter().copied()).for_each(|operand| readers[operand] += 1);
+            for &step in &stage.steps {
+                let entries = plan.steps[step].entries();
+                let reused = free.range_mut(entries..).find_map(|(_, buffers)| buffers.pop());
+                self.places[step].buffer = reused.unwrap_or_else(|| {
+                    self.buffer_entries.push(entries);
+                    self.buffer_entries.len() - 1
+                });
+                for operand in plan.steps[step].operands() {
+                    let Place { stage, buffer, .. } = self.places[operand];
+                    if stage == index {
+                        readers[operand] -= 1;
+                        if readers[operand] == 0 {
+                            free.entry(self.buffer_entries[buffer]).or_default().push(buffer);
+                        }
+                    }
+                }
+            }
+        }
+    }
+}

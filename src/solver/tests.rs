@@ -1,0 +1,188 @@
+//! Seeded random networks: the plan against the dense solve, and against what physics requires.
+
+use num_complex::Complex64;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+use crate::base::diagnostic::Result;
+use crate::base::matrix::Matrix;
+
+/// Lines are often whole quarter waves at 1 GHz, so several of these points are singular.
+const FREQUENCIES_HZ: [f64; 11] = [0.0, 1e6, 0.31e9, 0.5e9, 1e9, 1.37e9, 2e9, 2.9e9, 3e9, 4e9, 7.7e9];
+const AXES: [usize; 2] = [3, 2];
+
+#[derive(Clone, Copy)]
+struct Allowed {
+    loss: bool,
+    circulators: bool,
+}
+
+const ANYTHING: Allowed = Allowed { loss: true, circulators: true };
+
+/// A network and, for each part, its device at each position of the axis that it follows.
+struct Sample {
+    parts: Vec<(Vec<usize>, Option<usize>, Vec<Device>)>,
+    ports: Vec<usize>,
+    node_count: usize,
+}
+
+impl Devices for Sample {
+    fn evaluate(&self, state: usize, parts: &[usize], devices: &mut [Device]) -> Result<()> {
+        for &part in parts {
+            let (_, axis, choices) = &self.parts[part];
+            devices[part] = choices[axis.map_or(0, |axis| Grid::new(&AXES).position(state, axis))].clone();
+        }
+        Ok(())
+    }
+}
+
+fn link(random: &mut ChaCha8Rng, allowed: Allowed) -> Device {
+    let loss = f64::from(allowed.loss);
+    let impedance = |numerator, denominator| Device::Impedance(Impedance { numerator, denominator });
+    let (henry, farad) = (random.random_range(0.5e-9..9e-9), random.random_range(0.2e-12..5e-12));
+    let ohm = loss * random.random_range(1.0..200.0);
+    match random.random_range(0..8) {
+        0 => Device::Impedance(Impedance::SHORT),
+        1 => Device::Impedance(Impedance::resistance(ohm)),
+        2 => impedance([0.0, henry, 0.0, 0.0], [1.0, 0.0, 0.0]),
+        3 => impedance([1.0, 0.0, 0.0, 0.0], [0.0, farad, 0.0]),
+        4 => impedance([ohm, henry, 0.0, 0.0], [1.0, ohm * farad, henry * farad]),
+        kind => Device::Line(Line {
+            z0_ohm: random.random_range(20.0..130.0),
+            delay_s: 0.25e-9 * if kind == 5 { random.random_range(0.0..4.0) } else { random.random_range(1..5).into() },
+            nepers_per_root_hz: if random.random_bool(0.3) { loss * 1e-6 } else { 0.0 },
+        }),
+    }
+}
+
+/// A lossless block: the Cayley transform of a random Hermitian matrix, which is real if the block is reciprocal.
+fn block(random: &mut ChaCha8Rng, ports: usize, allowed: Allowed) -> Device {
+    let twist = f64::from(allowed.circulators);
+    let mut entry = |_, _| Complex64::new(random.random_range(-1.0..1.0), twist * random.random_range(-1.0..1.0));
+    let half = Matrix::from_fn(ports, ports, &mut entry);
+    let skew = Matrix::from_fn(ports, ports, |i, j| Complex64::I * (half[(i, j)] + half[(j, i)].conj()));
+    let identity = Matrix::identity(ports);
+    let unitary = (&identity + &skew).solve(&identity - &skew).unwrap();
+    Device::block(move |_, matrix| matrix.copy_from_slice(&unitary.entries))
+}
+
+impl Sample {
+    fn new(seed: u64, allowed: Allowed) -> Self {
+        let random = &mut ChaCha8Rng::seed_from_u64(seed);
+        let node_count = random.random_range(2..12);
+        let mut parts = Vec::new();
+        for _ in 0..random.random_range(1..2 * node_count) {
+            let block_ports = random.random_bool(0.12).then(|| random.random_range(1..5));
+            let nodes = (0..block_ports.unwrap_or(2)).map(|_| random.random_range(0..node_count)).collect();
+            let axis = random.random_bool(0.3).then(|| random.random_range(0..AXES.len()));
+            let device = |_| match block_ports {
+                Some(ports) => block(random, ports, allowed),
+                None => link(random, allowed),
+            };
+            parts.push((nodes, axis, (0..axis.map_or(1, |axis| AXES[axis])).map(device).collect()));
+        }
+        let ports = (0..random.random_range(1..5)).map(|_| random.random_range(1..node_count)).collect();
+        Self { parts, ports, node_count }
+    }
+
+    fn engine(&self, frequencies_hz: &[f64], method: Method, reciprocal: bool) -> Engine {
+        let parts = self.parts.iter().enumerate().map(|(twin, (nodes, axis, devices))| Part {
+            nodes: nodes.clone(),
+            shape: if let Device::Block(_) = devices[0] { Shape::Block { reciprocal } } else { Shape::Link },
+            varies: axis.map_or(Varies::NEVER, Varies::along),
+            twin,
+        });
+        let topology = Topology { node_count: self.node_count, parts: parts.collect(), ports: self.ports.clone() };
+        Engine::new(topology, Grid::new(&AXES), frequencies_hz.to_vec(), method, self).unwrap()
+    }
+
+    /// Every S-matrix of the sweep.
+    fn solve(&self, frequencies_hz: &[f64], method: Method, reciprocal: bool) -> Vec<Matrix> {
+        let engine = self.engine(frequencies_hz, method, reciprocal);
+        let (mut workspace, mut values, mut all) = (engine.workspace(true), Vec::new(), Vec::new());
+        for state in 0..engine.grid().states() {
+            engine.solve(&mut workspace, self, state, &mut values).unwrap();
+            all.extend(values.chunks(engine.ports().pow(2)).map(|entries| Matrix::square(engine.ports(), entries)));
+        }
+        all
+    }
+}
+
+fn difference(first: &[Matrix], second: &[Matrix]) -> f64 {
+    assert_eq!(first.len(), second.len());
+    first.iter().zip(second).map(|(a, b)| (a - b).largest()).fold(0.0, f64::max)
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2022), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn the_plan_equals_the_dense_solve(seed: u64, circulators: bool) {
+        let sample = Sample::new(seed, Allowed { circulators, ..ANYTHING });
+        let solve = |method| sample.solve(&FREQUENCIES_HZ, method, !circulators);
+        let error = difference(&solve(Method::Planned), &solve(Method::Dense));
+        prop_assert!(error < 1e-9, "{error}");
+    }
+
+    #[test]
+    fn reciprocal_parts_make_a_reciprocal_network(seed: u64) {
+        // The solver is not told, so that it computes both triangles.
+        let sample = Sample::new(seed, Allowed { circulators: false, ..ANYTHING });
+        for matrix in sample.solve(&FREQUENCIES_HZ, Method::Planned, false) {
+            prop_assert!((&matrix - &matrix.transposed()).largest() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn lossless_parts_conserve_energy(seed: u64) {
+        let sample = Sample::new(seed, Allowed { loss: false, ..ANYTHING });
+        for matrix in sample.solve(&FREQUENCIES_HZ, Method::Planned, false) {
+            let adjoint = Matrix::from_fn(matrix.rows, matrix.rows, |row, column| matrix[(column, row)].conj());
+            prop_assert!((&(&adjoint * &matrix) - &Matrix::identity(matrix.rows)).largest() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn scalar_and_vector_paths_agree(seed: u64) {
+        let sample = Sample::new(seed, ANYTHING);
+        let solve = |method| sample.solve(&FREQUENCIES_HZ, method, false);
+        prop_assert!(difference(&solve(Method::Planned), &solve(Method::Scalar)) < 1e-10);
+    }
+}
+
+#[test]
+fn every_thread_count_gives_the_same_bits() {
+    let frequencies_hz: Vec<f64> = (0..6000).map(|step| 1e6 * f64::from(step)).collect();
+    for seed in 0..6 {
+        let sample = Sample::new(seed, ANYTHING);
+        let solve = |threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| sample.solve(&frequencies_hz, Method::Planned, false))
+        };
+        assert!(solve(1) == solve(3));
+    }
+}
+
+#[test]
+fn a_grid_solves_each_branch_once_for_each_of_its_own_values() {
+    // Two ladders hang from the port, and each ends in a part that follows one axis.
+    let cost = |axes: [Option<usize>; 2], far_end: bool| {
+        let resistor = || vec![Device::Impedance(Impedance::resistance(10.0)); 3];
+        let mut parts = Vec::new();
+        for (branch, axis) in axes.into_iter().enumerate() {
+            let node = |section: usize| if section == 0 { 1 } else { 1 + 100 * branch + section };
+            for section in 0..100 {
+                let varies = if far_end { section == 99 } else { true };
+                parts.push((vec![node(section), node(section + 1)], None, resistor()));
+                parts.push((vec![node(section + 1), GROUND], axis.filter(|_| varies), resistor()));
+            }
+        }
+        Sample { parts, ports: vec![1], node_count: 202 }.engine(&[1e9], Method::Planned, true).sweep_cost() as f64
+    };
+    let once = cost([None, None], false);
+    assert!(cost([Some(0), Some(1)], true) < 1.2 * once, "the ladders do not change");
+    assert!(cost([Some(0), Some(1)], false) < 0.8 * 6.0 * once, "3 + 2 branches, not 6 + 6");
+}
