@@ -1,4 +1,5 @@
-//! A fast, Touchstone-driven simulator for linear RF circuits.
-
+//! x
 mod base;
+mod network;
 mod solver;
+mod touchstone;

@@ -1,0 +1,134 @@
+//! Networks that differ in one or more variables, such as a part measured at several bias voltages.
+
+use std::path::PathBuf;
+
+use num_complex::Complex64;
+
+use super::Network;
+use super::interpolate::{Estimate, Method, Stencil};
+use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::number;
+
+/// A single file is a family of one member and no variables.
+#[derive(Clone, Debug)]
+pub struct Family {
+    /// The pattern or the file that messages name.
+    pub origin: PathBuf,
+    pub variables: Vec<String>,
+    /// Sorted by their values, and all with the same number of ports.
+    pub members: Vec<Member>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Member {
+    pub values: Vec<f64>,
+    pub network: Network,
+}
+
+/// How the value at one point of the variables is drawn from the members.
+pub enum Blend {
+    Member(usize),
+    Between(Box<Stencil>, Vec<Blend>),
+}
+
+/// `vl=2, vh=0.5`.
+pub fn assignments(names: &[String], values: &[f64]) -> String {
+    let assign = |(name, &value)| format!("{name}={}", number::exact(number::rounded(value, 6)));
+    names.iter().zip(values).map(assign).collect::<Vec<_>>().join(", ")
+}
+
+impl Family {
+    pub fn new(origin: PathBuf, variables: Vec<String>, mut members: Vec<Member>) -> Result<Self> {
+        members.sort_by(|a, b| a.values.partial_cmp(&b.values).unwrap_or(std::cmp::Ordering::Equal));
+        if members.is_empty() {
+            return Err(Diagnostic::in_file(&origin, "it holds no data").into());
+        }
+        for [a, b] in members.array_windows() {
+            let (first, second) = (a.network.origin.display(), b.network.origin.display());
+            let message = if a.values == b.values && a.network.origin == b.network.origin {
+                format!("two blocks have the same variables ({})", assignments(&variables, &a.values))
+            } else if a.values == b.values {
+                format!("{first} and {second} both hold {}", assignments(&variables, &a.values))
+            } else if a.network.ports() != b.network.ports() {
+                format!("{first} has {} ports, but {second} has {}", a.network.ports(), b.network.ports())
+            } else {
+                continue;
+            };
+            return Err(Diagnostic::in_file(&origin, message).into());
+        }
+        Ok(Self { origin, variables, members })
+    }
+
+    pub fn single(network: Network) -> Self {
+        Self { origin: network.origin.clone(), variables: Vec::new(), members: vec![Member { values: vec![], network }] }
+    }
+
+    pub fn first(&self) -> &Network {
+        &self.members[0].network
+    }
+
+    pub fn networks(&self) -> impl Iterator<Item = &Network> {
+        self.members.iter().map(|member| &member.network)
+    }
+
+    pub fn files(&self) -> Vec<PathBuf> {
+        let mut files: Vec<PathBuf> = self.networks().map(|network| network.origin.clone()).collect();
+        files.dedup();
+        files
+    }
+
+    /// The distinct values of one variable, ascending.
+    pub fn values_of(&self, variable: usize) -> Vec<f64> {
+        number::sorted_distinct(self.members.iter().map(|member| member.values[variable]).collect())
+    }
+
+    /// The frequencies that every member covers.
+    pub fn span_hz(&self) -> (f64, f64) {
+        let narrow = |(low, high): (f64, f64), span: (f64, f64)| (low.max(span.0), high.min(span.1));
+        self.networks().map(Network::span_hz).fold((0.0, f64::INFINITY), narrow)
+    }
+
+    pub fn blend(&self, values: &[f64], hold: bool) -> Result<Blend> {
+        self.blend_among(0..self.members.len(), values, 0, hold)
+    }
+
+    fn blend_among(&self, among: std::ops::Range<usize>, values: &[f64], axis: usize, hold: bool) -> Result<Blend> {
+        let Some(&value) = values.get(axis) else { return Ok(Blend::Member(among.start)) };
+        let mut starts = vec![among.start];
+        let mut positions = Vec::new();
+        for group in self.members[among].chunk_by(|a, b| a.values[axis] == b.values[axis]) {
+            positions.push(group[0].values[axis]);
+            starts.push(starts[starts.len() - 1] + group.len());
+        }
+        let Some(stencil) = Stencil::new(&positions, value, hold) else {
+            let (name, shown) = (&self.variables[axis], |value| number::exact(number::rounded(value, 9)));
+            let (low, high, value) = (shown(positions[0]), shown(positions[positions.len() - 1]), shown(value));
+            let message = format!("it covers {name} from {low} to {high}, but {name}={value} is needed");
+            return Err(Diagnostic::in_file(&self.origin, message).into());
+        };
+        let inner = |group: usize| self.blend_among(starts[group]..starts[group + 1], values, axis + 1, hold);
+        if stencil.points.len() == 1 {
+            return inner(stencil.points.start);
+        }
+        let blends = stencil.points.clone().map(inner).collect::<Result<_>>()?;
+        Ok(Blend::Between(Box::new(stencil), blends))
+    }
+}
+
+impl Blend {
+    pub fn members(&self) -> Vec<usize> {
+        match self {
+            Self::Member(member) => vec![*member],
+            Self::Between(_, blends) => blends.iter().flat_map(Self::members).collect(),
+        }
+    }
+
+    pub fn apply(&self, method: Method, value_of: &impl Fn(usize) -> Complex64) -> Estimate {
+        match self {
+            Self::Member(member) => value_of(*member).into(),
+            Self::Between(stencil, blends) => {
+                stencil.apply(method, |point| blends[point - stencil.points.start].apply(method, value_of).value)
+            }
+        }
+    }
+}

@@ -1,0 +1,278 @@
+//! Complex data between its points, over frequency or over bias.
+//!
+//! A polynomial in the complex plane follows a notch through zero but cuts the corners of a turning phase; magnitude
+//! and phase do the opposite. So the steady rotation is taken out first and a cubic follows what is left. Where the
+//! points lie on a circle, as those of a resonator or a tuned load do, a bilinear function takes over.
+
+use std::ops::Range;
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::Network;
+use crate::base::diagnostic::{Result, Warnings};
+use crate::base::number;
+
+/// Points that one value is drawn from.
+const WINDOW: usize = 6;
+/// The estimated error, in S, above which a grid is called too coarse.
+pub const COARSE: f64 = 0.05;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Method {
+    #[default]
+    Smooth,
+    Cubic,
+    Linear,
+    /// Linear in magnitude and phase.
+    Polar,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Interpolation {
+    pub method: Method,
+    /// Whether the end values continue outside the span.
+    pub hold: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Estimate {
+    pub value: Complex64,
+    /// Roughly how wrong the value may be.
+    pub doubt: f64,
+}
+
+impl From<Complex64> for Estimate {
+    fn from(value: Complex64) -> Self {
+        Self { value, doubt: 0.0 }
+    }
+}
+
+/// Where a position lies among ascending points.
+pub struct Stencil {
+    /// The points that matter: just one if the position is on it.
+    pub points: Range<usize>,
+    /// Their positions, scaled so that the interval in question is 0 to 1.
+    offsets: [f64; WINDOW],
+    /// The interval's start within `points`.
+    left: usize,
+    fraction: f64,
+    /// Weights that give the slope at each end of the interval.
+    slope_weights: [[f64; WINDOW]; 2],
+}
+
+impl Stencil {
+    /// `None` outside the span, unless `hold` is set.
+    pub fn new(positions: &[f64], position: f64, hold: bool) -> Option<Self> {
+        let nearest = number::nearest(positions, position);
+        let (first, last) = (positions[0], positions[positions.len() - 1]);
+        let outside = !(first..=last).contains(&position);
+        // A value such as 0.1 + 0.2 - 0.3 is on the point 0.
+        let on_point = number::same(positions[nearest], position)
+            || (positions[nearest] == 0.0 && position.abs() <= 1e-15 * (last - first));
+        let (offsets, slope_weights) = ([0.0; WINDOW], [[0.0; WINDOW]; 2]);
+        let mut stencil = Self { points: nearest..nearest + 1, offsets, left: 0, fraction: 0.0, slope_weights };
+        if on_point || outside {
+            return (on_point || hold).then_some(stencil);
+        }
+        let left = nearest - usize::from(positions[nearest] > position);
+        let count = WINDOW.min(positions.len());
+        let start = left.saturating_sub(WINDOW / 2 - 1).min(positions.len() - count);
+        let scaled = |position: f64| (position - positions[left]) / (positions[left + 1] - positions[left]);
+        (stencil.points, stencil.left, stencil.fraction) = (start..start + count, left - start, scaled(position));
+        (0..count).for_each(|index| stencil.offsets[index] = scaled(positions[start + index]));
+        stencil.slope_weights = [0, 1].map(|end| slope_weights(&stencil.offsets[..count], stencil.left + end));
+        Some(stencil)
+    }
+
+    /// `value_at` is asked for each index in [`Self::points`].
+    pub fn apply(&self, method: Method, mut value_at: impl FnMut(usize) -> Complex64) -> Estimate {
+        let mut window = [Complex64::ZERO; WINDOW];
+        let values = &mut window[..self.points.len()];
+        values.iter_mut().zip(self.points.clone()).for_each(|(value, index)| *value = value_at(index));
+        if values.iter().all(|value| *value == values[0]) {
+            return values[0].into();
+        }
+        let (from, to, t) = (values[self.left], values[self.left + 1], self.fraction);
+        let turn = (to * from.conj()).arg();
+        let chord = from + (to - from) * t;
+        let arc = || Complex64::from_polar(from.norm() + (to.norm() - from.norm()) * t, from.arg() + turn * t);
+        let mut estimate = match method {
+            Method::Linear => Estimate { value: chord, doubt: self.cubic(values, 0.0).doubt },
+            Method::Polar => Estimate { value: arc(), doubt: self.smooth(values).doubt },
+            Method::Cubic => self.cubic(values, 0.0),
+            Method::Smooth => self.smooth(values),
+        };
+        // Near half a turn between points, even the direction of the turn is a guess.
+        if turn.abs() > 150f64.to_radians() && self.rotation(values).abs() > 150f64.to_radians() {
+            estimate.doubt = estimate.doubt.max(from.norm().min(to.norm()));
+        }
+        estimate
+    }
+
+    fn smooth(&self, values: &[Complex64]) -> Estimate {
+        let rivals = [Some(self.cubic(values, 0.0)).filter(|_| values.len() >= 4), self.bilinear(values)];
+        let clearly_better = |best: Estimate, rival: Estimate| if rival.doubt < 0.5 * best.doubt { rival } else { best };
+        rivals.into_iter().flatten().fold(self.cubic(values, self.rotation(values)), clearly_better)
+    }
+
+    /// The steady turn over one interval, in radians: a median, which ignores the half turn at a notch.
+    fn rotation(&self, values: &[Complex64]) -> f64 {
+        let mut rates = [0.0; 3];
+        let count = rates.len().min(values.len() - 1);
+        let first = self.left.saturating_sub(1).min(values.len() - 1 - count);
+        for (rate, at) in rates.iter_mut().zip(first..first + count) {
+            *rate = (values[at + 1] * values[at].conj()).arg() / (self.offsets[at + 1] - self.offsets[at]);
+        }
+        match count {
+            3 => rates[0].clamp(rates[1].min(rates[2]), rates[1].max(rates[2])),
+            2 if rates[1].abs() < rates[0].abs() => rates[1],
+            _ => rates[0],
+        }
+        .clamp(-std::f64::consts::PI, std::f64::consts::PI)
+    }
+
+    /// The four points around the interval.
+    fn inner(&self, values: &[Complex64]) -> Option<([f64; 4], [Complex64; 4])> {
+        let start = self.left.saturating_sub(1).min(values.len().checked_sub(4)?);
+        Some((std::array::from_fn(|at| self.offsets[start + at]), std::array::from_fn(|at| values[start + at])))
+    }
+
+    /// A Hermite cubic, in a frame that turns by `rotation` radians over the interval.
+    fn cubic(&self, values: &[Complex64], rotation: f64) -> Estimate {
+        let mut window = [Complex64::ZERO; WINDOW];
+        let still = &mut window[..values.len()];
+        for ((still, value), offset) in still.iter_mut().zip(values).zip(self.offsets) {
+            *still = if rotation == 0.0 { *value } else { value * Complex64::cis(-rotation * offset) };
+        }
+        // Beside a gap in the grid, noise between close points would otherwise be read as a steep slope.
+        let steepest = 3.0 * still.windows(2).map(|pair| (pair[1] - pair[0]).norm_sqr()).fold(0.0, f64::max).sqrt();
+        let [first_slope, second_slope] = self.slope_weights.map(|weights| {
+            let slope: Complex64 = still.iter().zip(weights).map(|(value, weight)| value * weight).sum();
+            if slope.norm_sqr() > steepest * steepest { slope * (steepest / slope.norm()) } else { slope }
+        });
+        let (from, rise, t) = (still[self.left], still[self.left + 1] - still[self.left], self.fraction);
+        let value = from + rise * t + ((first_slope - rise) * (1.0 - t) - (second_slope - rise) * t) * t * (1.0 - t);
+        let parabola = |x: &[f64], y: &[Complex64]| {
+            let (near, far) = ((y[1] - y[0]) / (x[1] - x[0]), (y[2] - y[1]) / (x[2] - x[1]));
+            y[0] + (near + (far - near) / (x[2] - x[0]) * (0.5 - x[1])) * (0.5 - x[0])
+        };
+        let disagreement = |(x, y): ([f64; 4], [Complex64; 4])| (parabola(&x, &y) - parabola(&x[1..], &y[1..])).norm();
+        let doubt = self.inner(still).map_or(0.0, disagreement) / 2.0;
+        Estimate { value: value * Complex64::cis(rotation * t), doubt }
+    }
+
+    /// A blend of the bilinear functions through the first and the last three of the four points around the interval.
+    fn bilinear(&self, values: &[Complex64]) -> Option<Estimate> {
+        let (x, y) = self.inner(values)?;
+        let circle = |x: &[f64], y: &[Complex64], at: f64| {
+            let (near, far) = ((x[1] - x[0]) / (y[1] - y[0]), (x[2] - x[0]) / (y[2] - y[0]));
+            y[0] + (at - x[0]) / (near + (far - near) * (at - x[1]) / (x[2] - x[1]))
+        };
+        let both = |at: f64| (circle(&x, &y, at), circle(&x[1..], &y[1..], at));
+        // Only a function through both ends of the interval keeps the curve continuous.
+        let weight = match x.iter().position(|&offset| offset == 0.0)? {
+            0 => 0.0,
+            1 => self.fraction,
+            _ => 1.0,
+        };
+        let ((first, second), (middle, other_middle)) = (both(self.fraction), both(0.5));
+        let value = first * (1.0 - weight) + second * weight;
+        // Noise can put a pole between two points.
+        let largest = values.iter().map(Complex64::norm_sqr).fold(1.0, f64::max);
+        let doubt = (middle - other_middle).norm() / 2.0;
+        (doubt.is_finite() && value.norm_sqr() <= 1.1 * largest).then_some(Estimate { value, doubt })
+    }
+}
+
+/// Weights that give the slope, at one point, of the polynomial through it and up to four neighbours.
+fn slope_weights(offsets: &[f64], at: usize) -> [f64; WINDOW] {
+    let count = offsets.len().min(5);
+    let start = at.saturating_sub(2).min(offsets.len() - count);
+    let others = || (start..start + count).filter(move |&other| other != at);
+    let mut weights = [0.0; WINDOW];
+    for point in others() {
+        let ratio = |other: usize| (offsets[at] - offsets[other]) / (offsets[point] - offsets[other]);
+        let product: f64 = others().filter(|&other| other != point).map(ratio).product();
+        weights[point] = product / (offsets[point] - offsets[at]);
+        weights[at] -= weights[point];
+    }
+    weights
+}
+
+impl Network {
+    /// The data at other frequencies, with a warning if its own are too far apart.
+    pub fn resampled(&self, frequencies_hz: &[f64], how: Interpolation, warnings: &Warnings) -> Result<Network> {
+        let wanted = number::extent(frequencies_hz.iter().copied());
+        if !(how.hold || number::within(wanted.0, self.span_hz()) && number::within(wanted.1, self.span_hz())) {
+            let (has, needs) = (number::hertz_span(self.span_hz()), number::hertz_span(wanted));
+            return Err(self.problem(format!("it covers {has}, but {needs} is needed")).into());
+        }
+        let entries = self.ports().pow(2);
+        let mut s = vec![Complex64::ZERO; frequencies_hz.len() * entries];
+        let fill = |(matrix, &frequency_hz): (&mut [Complex64], &f64)| {
+            let mut doubt = 0.0f64;
+            if let Some(stencil) = Stencil::new(&self.frequencies_hz, frequency_hz, true) {
+                for (entry, value) in matrix.iter_mut().enumerate() {
+                    let estimate = stencil.apply(how.method, |point| self.s[point * entries + entry]);
+                    (*value, doubt) = (estimate.value, doubt.max(estimate.doubt));
+                }
+            }
+            (doubt > COARSE).then_some(frequency_hz)
+        };
+        let coarse_hz = if s.len() > 10_000 {
+            s.par_chunks_mut(entries).zip(frequencies_hz).filter_map(fill).min_by(f64::total_cmp)
+        } else {
+            s.chunks_mut(entries).zip(frequencies_hz).filter_map(fill).min_by(f64::total_cmp)
+        };
+        if let Some(frequency_hz) = coarse_hz {
+            let near = number::with_prefix(frequency_hz, "Hz", 3);
+            let message = format!("its frequency grid is too coarse to interpolate reliably near {near}");
+            warnings.push(self.problem(message).help("measure with more points, or use the file's own frequencies"));
+        }
+        let resampled = Network::new(frequencies_hz.to_vec(), s, self.references_ohm.clone());
+        Ok(Network { comments: self.comments.clone(), ..resampled.named(&self.origin) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The greatest error and the greatest doubt between the points.
+    fn worst(positions: &[f64], truth: impl Fn(f64) -> Complex64) -> (f64, f64) {
+        let between = number::linear_steps(positions[0], positions[positions.len() - 1], 997);
+        between.into_iter().fold((0.0, 0.0), |(error, doubt), x| {
+            let estimate = Stencil::new(positions, x, false).unwrap().apply(Method::Smooth, |at| truth(positions[at]));
+            (f64::max(error, (estimate.value - truth(x)).norm()), f64::max(doubt, estimate.doubt))
+        })
+    }
+
+    #[test]
+    fn follows_a_fast_phase_a_notch_and_both_at_once() {
+        let grid = number::linear_steps(0.0, 20.0, 21);
+        let delay = |x: f64| Complex64::cis(-2.0 * x);
+        let notch = |x: f64| Complex64::new(0.0, x - 9.4) / Complex64::new(3.0, x - 9.4);
+        assert!(worst(&grid, delay).0 < 1e-12);
+        assert!(worst(&grid, notch).0 < 1e-12);
+        assert!(worst(&grid, |x| notch(x) * delay(x / 2.0)).0 < 3e-3);
+        assert!(worst(&grid, |x| (0.4 * x).cos().into()).0 < 2e-3);
+    }
+
+    #[test]
+    fn follows_a_varactor_between_uneven_voltages() {
+        let reflection = |volts: f64| {
+            let susceptance = Complex64::new(0.0, 1.5 / (1.0 + volts / 0.8).sqrt());
+            (1.0 - susceptance) / (1.0 + susceptance)
+        };
+        assert!(worst(&[0.0, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0], reflection).0 < 4e-3);
+    }
+
+    #[test]
+    fn doubts_a_grid_that_cannot_show_the_curve() {
+        let grid = number::linear_steps(0.0, 20.0, 21);
+        assert!(worst(&grid, |x| Complex64::cis(-3.0 * x)).1 > COARSE);
+        assert!(worst(&grid, |x| (2.2 * x).cos().into()).1 > COARSE);
+        assert!(worst(&grid, |x| Complex64::cis(-1.5 * x)).1 < COARSE);
+    }
+}

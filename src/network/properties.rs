@@ -1,0 +1,96 @@
+//! What data says about itself: passivity, reciprocity, and entries that were never measured.
+
+use num_complex::Complex64;
+
+use super::Network;
+
+/// A gain of less than this is the rounding of a file's digits.
+const ROUNDING: f64 = 1e-6;
+
+/// Whether no excitation comes back amplified by more than `gain`: gain²·I − SᴴS has a Cholesky factor.
+fn gain_is_below(s: &[Complex64], ports: usize, gain: f64) -> bool {
+    if s.iter().map(Complex64::norm_sqr).sum::<f64>() < gain * gain {
+        return true;
+    }
+    let mut factor = vec![Complex64::ZERO; ports * ports];
+    for row in 0..ports {
+        for column in 0..=row {
+            let gram: Complex64 = (0..ports).map(|k| s[k * ports + row].conj() * s[k * ports + column]).sum();
+            let known: Complex64 =
+                (0..column).map(|k| factor[row * ports + k] * factor[column * ports + k].conj()).sum();
+            let rest = f64::from(row == column) * gain * gain - gram - known;
+            factor[row * ports + column] = match row == column {
+                true if rest.re > 0.0 => rest.re.sqrt().into(),
+                true => return false,
+                false => rest / factor[column * ports + column].re,
+            };
+        }
+    }
+    true
+}
+
+impl Network {
+    /// The greatest singular value and its frequency, if the data is active anywhere.
+    pub fn greatest_gain(&self) -> Option<(f64, f64)> {
+        let (ports, mut found) = (self.ports(), None);
+        let mut floor = 1.0 + ROUNDING;
+        for (s, &frequency_hz) in self.matrices().zip(&self.frequencies_hz) {
+            if !gain_is_below(s, ports, floor) {
+                let mut ceiling = s.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt() * (1.0 + ROUNDING);
+                for _ in 0..40 {
+                    let middle = (floor * ceiling).sqrt();
+                    *(if gain_is_below(s, ports, middle) { &mut ceiling } else { &mut floor }) = middle;
+                }
+                (floor, found) = (ceiling, Some((ceiling, frequency_hz)));
+            }
+        }
+        found
+    }
+
+    /// The greatest |Sij − Sji|.
+    pub fn reciprocity_error(&self) -> f64 {
+        let ports = self.ports();
+        let pairs = || (0..ports).flat_map(|row| (0..row).map(move |column| (row, column)));
+        let of = |s: &[Complex64]| {
+            let difference = |(row, column): (usize, usize)| s[row * ports + column] - s[column * ports + row];
+            pairs().map(|pair| difference(pair).norm_sqr()).fold(0.0, f64::max)
+        };
+        self.matrices().map(of).fold(0.0, f64::max).sqrt()
+    }
+
+    /// Whether an entry is other than zero anywhere.
+    pub fn has_entry(&self, row: usize, column: usize) -> bool {
+        self.trace(row, column).any(|value| value != Complex64::ZERO)
+    }
+
+    /// The entries that are zero at every frequency.
+    pub fn unmeasured(&self) -> Vec<(usize, usize)> {
+        let entries = (0..self.ports()).flat_map(|row| (0..self.ports()).map(move |column| (row, column)));
+        entries.filter(|&(row, column)| !self.has_entry(row, column)).collect()
+    }
+
+    /// Whether it is a two-port from an analyser that drives port 1 only.
+    pub fn is_one_path(&self) -> bool {
+        self.ports() == 2 && self.unmeasured() == [(0, 1), (1, 1)]
+    }
+
+    /// Completes one-path data as a symmetric part: S12 = S21 and S22 = S11.
+    pub fn mirror(&mut self) {
+        for [s11, s12, s21, s22] in self.s.as_chunks_mut().0 {
+            (*s12, *s22) = (*s21, *s11);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_gain_that_no_single_entry_shows() {
+        // The eigenvalues are 0.6 ± 0.6.
+        let network = |entry: f64| Network::new(vec![1e9], vec![entry.into(); 4], vec![50.0; 2]);
+        assert!((network(0.6).greatest_gain().unwrap().0 - 1.2).abs() < 1e-9);
+        assert_eq!(network(0.5).greatest_gain(), None);
+    }
+}

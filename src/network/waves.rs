@@ -1,0 +1,71 @@
+//! S-matrices from other descriptions of a network.
+//!
+//! Every description gives the port voltages and currents of n independent excitations, and S follows from those.
+//! No step inverts a Y or Z matrix, which a wire or a series part does not have.
+
+use num_complex::Complex64;
+
+use crate::base::matrix::Matrix;
+
+/// How waves are defined for a complex reference. For a real one the two agree.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Waves {
+    /// Marks and Williams, "A general waveguide circuit theory", J. Res. NIST 97, 1992.
+    Travelling,
+    /// Kurokawa, "Power waves and the scattering matrix", IEEE Trans. MTT 13, 1965.
+    Power,
+}
+
+/// `excite(port, excitation)` gives a voltage and an inward current.
+fn from_excitations(references_ohm: &[f64], excite: impl Fn(usize, usize) -> (Complex64, Complex64)) -> Option<Matrix> {
+    let ports = references_ohm.len();
+    let transposed_waves = |sign: f64| {
+        Matrix::from_fn(ports, ports, |excitation, port| {
+            let (voltage, current) = excite(port, excitation);
+            (voltage + sign * references_ohm[port] * current) / references_ohm[port].sqrt()
+        })
+    };
+    Some(transposed_waves(1.0).solve(transposed_waves(-1.0))?.transposed())
+}
+
+/// From a Z, Y, H or G matrix. `current_driven` tells whether a port's column multiplies a current.
+pub fn from_immittance(matrix: &Matrix, current_driven: impl Fn(usize) -> bool, to_ohm: &[f64]) -> Option<Matrix> {
+    from_excitations(to_ohm, |port, excitation| {
+        let (drive, response) = (Complex64::from(f64::from(port == excitation)), matrix[(port, excitation)]);
+        if current_driven(port) { (response, drive) } else { (drive, response) }
+    })
+}
+
+pub fn from_complex_references(s: &Matrix, from_ohm: &[Complex64], waves: Waves, to_ohm: &[f64]) -> Option<Matrix> {
+    from_excitations(to_ohm, |port, excitation| {
+        let (incident, reflected, z) = (f64::from(port == excitation), s[(port, excitation)], from_ohm[port]);
+        match waves {
+            Waves::Travelling => (z.sqrt() * (incident + reflected), (incident - reflected) / z.sqrt()),
+            Waves::Power => ((z.conj() * incident + z * reflected) / z.re.sqrt(), (incident - reflected) / z.re.sqrt()),
+        }
+    })
+}
+
+pub fn renormalise(s: &Matrix, from_ohm: &[f64], to_ohm: &[f64]) -> Option<Matrix> {
+    let from_ohm: Vec<Complex64> = from_ohm.iter().map(Complex64::from).collect();
+    from_complex_references(s, &from_ohm, Waves::Power, to_ohm)
+}
+
+/// The two-port of an impedance `numerator / denominator` in series.
+pub fn series_impedance(numerator: Complex64, denominator: Complex64, reference_ohm: f64) -> [Complex64; 4] {
+    let reflection = numerator / (numerator + 2.0 * reference_ohm * denominator);
+    [reflection, 1.0 - reflection, 1.0 - reflection, reflection]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_wire_stays_a_wire_and_shows_the_step_between_unequal_references() {
+        let wire = Matrix::square(2, &series_impedance(Complex64::ZERO, Complex64::ONE, 50.0));
+        let stepped = renormalise(&wire, &[50.0, 50.0], &[50.0, 200.0]).unwrap();
+        let expected = Matrix::square(2, &[0.6, 0.8, 0.8, -0.6].map(Complex64::from));
+        assert!((&stepped - &expected).largest() < 1e-15);
+    }
+}

@@ -1,0 +1,190 @@
+//! Families of files named by a pattern such as `bias/Vr-{vr}V.s2p`.
+
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use crate::base::diagnostic::{Diagnostic, Result, Warnings};
+use crate::base::{files, limits, number};
+use crate::network::family::{Family, Member};
+
+enum Piece {
+    Text(String),
+    /// A variable, and the power of ten of the unit that follows it, as in `{c}pF`.
+    Number(usize, i32),
+}
+
+/// Reads a file, or all that match a pattern. The pattern is relative to `folder`, whose own braces are plain text.
+pub fn read_family(folder: &Path, pattern: &str, warnings: &Warnings) -> Result<Family> {
+    let whole = files::resolve(folder, pattern);
+    let mut variables = Vec::new();
+    let mut found = vec![(folder.to_owned(), Vec::new())];
+    for component in files::resolve(Path::new(""), pattern).components() {
+        let pieces = pieces(&component.as_os_str().to_string_lossy(), &mut variables);
+        let mut longer = Vec::new();
+        for (path, values) in found {
+            if !pieces.iter().any(|piece| matches!(piece, Piece::Number(..))) {
+                longer.push((path.join(component), values));
+                continue;
+            }
+            for name in files::names_in(&path) {
+                let mut readings = Vec::new();
+                match_name(&pieces, &name.to_lowercase(), values.clone(), &mut readings);
+                if readings.len() > 1 {
+                    let problem = Diagnostic::in_file(&path.join(&name), "its name fits the pattern in two ways");
+                    return Err(problem.help("put a letter between the numbers in the files' names").into());
+                }
+                longer.extend(readings.pop().map(|values| (path.join(&name), values)));
+            }
+        }
+        found = longer;
+    }
+    if variables.is_empty() || whole.is_file() {
+        return super::read_file(&whole, warnings);
+    }
+    found.retain(|(path, _)| path.is_file());
+    if found.is_empty() || variables.len() > limits::SWEEP_AXES {
+        let beside = files::names_in(files::folder_of(&whole));
+        let problem = Diagnostic::in_file(&whole, "no file matches this pattern");
+        let help = format!("the folder holds {}", beside[..beside.len().min(5)].join(", "));
+        return Err(if beside.is_empty() { problem } else { problem.help(help) }.into());
+    }
+    report_strays(&whole, &found, warnings);
+    read_members(whole, variables, found, warnings)
+}
+
+fn read_members(
+    whole: PathBuf,
+    mut variables: Vec<String>,
+    found: Vec<(PathBuf, Vec<f64>)>,
+    warnings: &Warnings,
+) -> Result<Family> {
+    let read = |(path, _): &(PathBuf, Vec<f64>)| {
+        let own = Warnings::default();
+        (super::read_file(path, &own), own)
+    };
+    let results: Vec<_> = found.par_iter().map(read).collect();
+    let (mut members, mut inner_variables) = (Vec::new(), None);
+    for ((path, values), (inner, own)) in found.iter().zip(results) {
+        own.all().into_iter().for_each(|warning| warnings.push(warning));
+        let inner = inner?;
+        if *inner_variables.get_or_insert_with(|| inner.variables.clone()) != inner.variables {
+            return Err(Diagnostic::in_file(path, "its variables differ from those of the other files").into());
+        }
+        let joined = |member: Member| Member { values: [&values[..], &member.values].concat(), ..member };
+        members.extend(inner.members.into_iter().map(joined));
+    }
+    variables.extend(inner_variables.unwrap_or_default());
+    Family::new(whole, variables, members)
+}
+
+/// Warns of files that have the pattern's start and end, but no number that it can read between them.
+fn report_strays(whole: &Path, found: &[(PathBuf, Vec<f64>)], warnings: &Warnings) {
+    let pattern = files::name(whole).to_lowercase();
+    let (Some((start, _)), Some((_, end))) = (pattern.split_once('{'), pattern.rsplit_once('}')) else { return };
+    let folder = files::folder_of(whole);
+    let matched: std::collections::HashSet<String> = found.iter().map(|(path, _)| files::name(path)).collect();
+    for name in files::names_in(folder).into_iter().filter(|name| !matched.contains(name)) {
+        let lower = name.to_lowercase();
+        let middle = lower.strip_prefix(start).and_then(|rest| rest.strip_suffix(end));
+        if middle.is_some_and(|middle| middle.starts_with(|c: char| c.is_ascii_digit())) {
+            warnings.push(Diagnostic::in_file(&folder.join(name), "it does not quite fit the pattern, and is left out"));
+        }
+    }
+}
+
+fn pieces(mut component: &str, variables: &mut Vec<String>) -> Vec<Piece> {
+    let mut pieces = Vec::new();
+    while let Some((before, (name, after))) =
+        component.split_once('{').and_then(|(before, rest)| Some((before, rest.split_once('}')?)))
+    {
+        let name = name.trim();
+        let index = variables.iter().position(|known| known.eq_ignore_ascii_case(name)).unwrap_or_else(|| {
+            variables.push(name.to_owned());
+            variables.len() - 1
+        });
+        pieces.extend([Piece::Text(before.to_lowercase()), Piece::Number(index, unit_exponent(after))]);
+        component = after;
+    }
+    pieces.push(Piece::Text(component.to_lowercase()));
+    pieces
+}
+
+fn unit_exponent(after: &str) -> i32 {
+    let unit = after.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
+    match unit.to_lowercase().as_str() {
+        "ff" => -15,
+        "pf" | "ph" => -12,
+        "nf" | "nh" => -9,
+        "uf" | "uh" | "um" | "ua" | "µf" | "µh" | "µm" | "µa" => -6,
+        "mv" | "ma" | "mm" => -3,
+        "khz" | "kohm" => 3,
+        "mhz" => 6,
+        "ghz" => 9,
+        _ => 0,
+    }
+}
+
+/// Adds to `readings` the values of each way in which `name` fits; it stops at two.
+fn match_name(pieces: &[Piece], name: &str, values: Vec<f64>, readings: &mut Vec<Vec<f64>>) {
+    match pieces.split_first() {
+        _ if readings.len() > 1 => {}
+        None => readings.extend((name.is_empty() && !readings.contains(&values)).then_some(values)),
+        Some((Piece::Text(text), rest)) => {
+            if let Some(name) = name.strip_prefix(text.as_str()) {
+                match_name(rest, name, values, readings);
+            }
+        }
+        Some((&Piece::Number(variable, exponent), rest)) => {
+            for end in (1..=name.len().min(32)).filter(|&end| name.is_char_boundary(end)) {
+                let Some(value) = number_in_name(&name[..end]) else { continue };
+                let (value, mut values) = (number::shift_decimal(value, exponent), values.clone());
+                if variable == values.len() {
+                    values.push(value);
+                }
+                if values[variable] != value {
+                    continue;
+                }
+                match_name(rest, &name[end..], values.clone(), readings);
+                // `0V5.s2p` has moved the V of `{v}V.s2p` into the number.
+                if let [Piece::Text(text), later @ ..] = rest
+                    && name[..end].contains('v')
+                    && let Some(name) = text.strip_prefix('v').and_then(|text| name[end..].strip_prefix(text))
+                {
+                    match_name(later, name, values, readings);
+                }
+            }
+        }
+    }
+}
+
+/// `0.5`, `0,5`, `0_5`, `0p5` or `0v5`, with `-`, `m`, `n` or `neg` for minus.
+fn number_in_name(text: &str) -> Option<f64> {
+    let negative = ["-", "neg", "minus", "m", "n"].iter().find_map(|sign| text.strip_prefix(sign));
+    let digits = negative.unwrap_or_else(|| text.strip_prefix('+').unwrap_or(text));
+    let shaped = digits.starts_with(|c: char| c.is_ascii_digit()) && digits.ends_with(|c: char| c.is_ascii_digit());
+    let value = digits.replace([',', '_', 'p', 'v'], ".").parse::<f64>().ok().filter(|value| shaped && value.is_finite())?;
+    Some(if negative.is_some() { 0.0 - value } else { value })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn readings(pattern: &str, name: &str) -> Vec<Vec<f64>> {
+        let mut readings = Vec::new();
+        match_name(&pieces(pattern, &mut Vec::new()), &name.to_lowercase(), Vec::new(), &mut readings);
+        readings
+    }
+
+    #[test]
+    fn reads_numbers_as_people_put_them_in_names() {
+        for name in ["Vr-0.5V.s2p", "Vr-0_5V.s2p", "vr-0p5v.S2P", "Vr-0V5.s2p", "Vr-00,50V.s2p"] {
+            assert_eq!(readings("Vr-{vr}V.s2p", name), [[0.5]], "{name}");
+        }
+        assert_eq!(readings("g{v}.s2p", "gm1p5.s2p"), [[-1.5]]);
+        assert_eq!(readings("c_{c}pF.s2p", "c_2p2pF.s2p"), [[2.2e-12]]);
+        assert!(readings("V{v}.s2p", "V1_old.s2p").is_empty());
+        assert_eq!(readings("{a}_{b}.s2p", "1_5_2.s2p").len(), 2);
+    }
+}

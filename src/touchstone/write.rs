@@ -1,0 +1,92 @@
+//! Writing Touchstone 1 and 2.
+
+use std::path::Path;
+
+use super::Format;
+use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::{files, number, text};
+use crate::network::Network;
+
+/// Version 1 allows no more on a line.
+const PAIRS_PER_LINE: usize = 4;
+
+/// `s2p`.
+pub fn extension(ports: usize) -> String {
+    format!("s{ports}p")
+}
+
+/// Writes a file whose name suits the network, whole or not at all.
+pub fn save(network: &Network, path: &Path, format: Format) -> Result<()> {
+    let (written, suited) = (files::extension(path), extension(network.ports()));
+    if written != "ts" && written != suited {
+        let message = format!("a {}-port needs a name that ends in .{suited} or .ts", network.ports());
+        return Err(Diagnostic::in_file(path, message).into());
+    }
+    files::create_folder(files::folder_of(path))?;
+    files::write_whole(path, &to_bytes(network, format, written == "ts"))
+}
+
+/// Version 2 is also used for what version 1 cannot hold.
+pub fn to_bytes(network: &Network, format: Format, version_2: bool) -> Vec<u8> {
+    let (ports, reference_ohm) = (network.ports(), network.references_ohm[0]);
+    let version_2 = version_2
+        || network.references_ohm.iter().any(|&ohm| ohm != reference_ohm)
+        || network.noise.first().is_some_and(|first| first.frequency_hz > network.span_hz().1);
+    let mut out = header(network, format, version_2).into_bytes();
+    out.reserve(network.s.len() * 46 + network.frequencies_hz.len() * 20);
+    let push = |out: &mut Vec<u8>, value: f64| {
+        out.push(b' ');
+        number::push_exact(out, value);
+    };
+    for (matrix, &frequency_hz) in network.matrices().zip(&network.frequencies_hz) {
+        number::push_exact(&mut out, frequency_hz);
+        for entry in 0..matrix.len() {
+            if ports > 2 && entry > 0 && (entry % ports).is_multiple_of(PAIRS_PER_LINE) {
+                out.push(b'\n');
+            }
+            let by_columns = ports == 2 && !version_2;
+            let value = matrix[if by_columns { [0, 2, 1, 3][entry] } else { entry }];
+            format.encode(value).into_iter().for_each(|part| push(&mut out, part));
+        }
+        out.push(b'\n');
+    }
+    if !network.noise.is_empty() {
+        out.extend(if version_2 { "[Noise Data]\n" } else { "! Noise parameters\n" }.as_bytes());
+    }
+    for point in &network.noise {
+        let normalised = number::rounded(point.resistance_ohm / reference_ohm, 15);
+        let resistance = if version_2 { point.resistance_ohm } else { normalised };
+        number::push_exact(&mut out, point.frequency_hz);
+        for value in [point.least_figure_db, point.best_source_magnitude, point.best_source_deg, resistance] {
+            push(&mut out, value);
+        }
+        out.push(b'\n');
+    }
+    if version_2 {
+        out.extend(b"[End]\n");
+    }
+    out
+}
+
+fn header(network: &Network, format: Format, version_2: bool) -> String {
+    let comment = |comment: &String| format!("! {}", text::printable(comment)).trim_end().to_owned();
+    let mut lines: Vec<String> = network.comments.iter().map(comment).collect();
+    let references: Vec<String> = network.references_ohm.iter().map(|&ohm| number::exact(ohm)).collect();
+    let format = match format {
+        Format::RealImaginary => "RI",
+        Format::MagnitudeAngle => "MA",
+        Format::DecibelAngle => "DB",
+    };
+    lines.extend(version_2.then(|| "[Version] 2.0".to_owned()));
+    lines.push(format!("# Hz S {format} R {}", references[0]));
+    if version_2 {
+        lines.push(format!("[Number of Ports] {}", network.ports()));
+        lines.extend((network.ports() == 2).then(|| "[Two-Port Data Order] 12_21".to_owned()));
+        lines.push(format!("[Number of Frequencies] {}", network.frequencies_hz.len()));
+        if !network.noise.is_empty() {
+            lines.push(format!("[Number of Noise Frequencies] {}", network.noise.len()));
+        }
+        lines.extend([format!("[Reference] {}", references.join(" ")), "[Network Data]".to_owned()]);
+    }
+    lines.join("\n") + "\n"
+}
