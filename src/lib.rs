@@ -1,5 +1,8 @@
 //! x
+#![allow(dead_code,unused_imports)]
 mod base;
+mod elements;
+mod netlist;
 mod network;
 mod solver;
 mod touchstone;

@@ -7,3 +7,4 @@ pub mod matrix;
 pub mod number;
 pub mod suggest;
 pub mod text;
+pub mod unit;

@@ -70,8 +70,8 @@ impl Stencil {
         // A value such as 0.1 + 0.2 - 0.3 is on the point 0.
         let on_point = number::same(positions[nearest], position)
             || (positions[nearest] == 0.0 && position.abs() <= 1e-15 * (last - first));
-        let (offsets, slope_weights) = ([0.0; WINDOW], [[0.0; WINDOW]; 2]);
-        let mut stencil = Self { points: nearest..nearest + 1, offsets, left: 0, fraction: 0.0, slope_weights };
+        let offsets = [0.0; WINDOW];
+        let mut stencil = Self { points: nearest..nearest + 1, offsets, left: 0, fraction: 0.0, slope_weights: [offsets; 2] };
         if on_point || outside {
             return (on_point || hold).then_some(stencil);
         }

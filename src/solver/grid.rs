@@ -78,7 +78,7 @@ impl Grid {
     }
 
     /// The number of states that differ along the given axes.
-    pub(super) fn substates(&self, varies: Varies) -> usize {
+    pub fn substates(&self, varies: Varies) -> usize {
         self.chosen(varies).map(|axis| self.length(axis)).product()
     }
 
@@ -88,7 +88,7 @@ impl Grid {
     }
 
     /// The first state with the given [`Self::substate`].
-    pub(super) fn first_with(&self, varies: Varies, mut substate: usize) -> usize {
+    pub fn first_with(&self, varies: Varies, mut substate: usize) -> usize {
         let mut state = 0;
         for axis in self.chosen(varies).rev() {
             state += substate % self.length(axis) * self.stride(axis);

@@ -1,0 +1,28 @@
+//! Ideal parts of a bias network, each a short or an open at RF.
+
+use super::{Dc, Key, Kind};
+use crate::base::unit::Unit;
+use crate::solver::{Device, Impedance};
+
+pub static SOURCE: Kind = Kind {
+    name: "V",
+    summary: "DC voltage source, and a short at RF. Short form: V1 bias 0 5V",
+    pins: &["plus", "minus"],
+    keys: &[Key::new("v", Unit::Volt, "voltage").also(&["dc", "vdc"])],
+    dc: Dc::Source,
+    ..Kind::TWO_TERMINAL
+};
+
+pub static BLOCK: Kind = Kind {
+    name: "dc_block",
+    summary: "Open to the bias, and a short at every swept frequency",
+    dc: Dc::Open,
+    ..Kind::TWO_TERMINAL
+};
+
+pub static FEED: Kind = Kind {
+    name: "dc_feed",
+    summary: "A short to the bias, and open at every swept frequency",
+    build: |_, _| Ok(Device::Impedance(Impedance::OPEN)),
+    ..Kind::TWO_TERMINAL
+};

@@ -1,0 +1,97 @@
+//! A symmetric pair of coupled strips. Short names are those of the paper.
+
+use super::strip::{Mode, Strip, dispersed_eeff, static_eeff};
+use super::substrate::Substrate;
+use super::{FREE_SPACE_OHM, LENGTH, ON_SUBSTRATE, WIDTH};
+use crate::base::unit::Unit;
+use crate::elements::{Dc, Fault, Key, Kind, Notes, Values, two_port};
+use crate::solver::Device;
+
+pub static KIND: Kind = Kind {
+    name: "microstrip_coupled",
+    summary: "Coupled microstrips: in to thru, and coupled to isolated, with coupled beside in",
+    source: "Kirschning and Jansen, IEEE Trans. MTT 32, 1984, for the static modes and the dispersion of their \
+        speeds. Their impedances disperse as a single strip's does, and thickness adds the capacitance between the \
+        facing edges. Valid for w/h and s/h 0.1 to 10, er to 18 and f·h to 15 GHz·mm.",
+    pins: &["in", "thru", "coupled", "isolated"],
+    keys: &[WIDTH, Key::new("s", Unit::Metre, "gap").positive(), LENGTH],
+    dc: Dc::Wires(&[(0, 1), (2, 3)]),
+    build,
+    ..ON_SUBSTRATE
+};
+
+fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+    let ([width_m, gap_m, length_m], substrate) = (values.all(), Substrate::of(values));
+    notes.expect_within("w/h", width_m / substrate.height_m, (0.1, 10.0));
+    notes.expect_within("s/h", gap_m / substrate.height_m, (0.1, 10.0));
+    notes.expect_within("er", substrate.er, (1.0, 18.0));
+    notes.expect_within("f·h in GHz·mm", substrate.ghz_mm(notes.highest_hz), (0.0, 15.0));
+    let strip = Strip { substrate, width_m };
+    Ok(Device::block(move |frequency_hz, s| {
+        let [even, odd] = modes(&strip, gap_m, frequency_hz).map(|mode| {
+            let [reflection, transmission, ..] = strip.with_loss(mode, frequency_hz).section(length_m).scattering();
+            [reflection, transmission]
+        });
+        two_port::coupled_pair(even, odd, s);
+    }))
+}
+
+/// The even and the odd mode.
+pub(super) fn modes(strip: &Strip, gap_m: f64, frequency_hz: f64) -> [Mode; 2] {
+    let substrate = &strip.substrate;
+    let (er, ghz_mm) = (substrate.dielectric(frequency_hz).0, substrate.ghz_mm(frequency_hz));
+    let (single, u) = strip.static_mode(er);
+    let (u, g) = (u.clamp(0.01, 100.0), (gap_m / substrate.height_m).clamp(0.01, 1000.0));
+    let [even, mut odd] = static_modes(single, u, g, er);
+
+    // Capacitances over ε0. The facing edges have air between them.
+    let edges = 2.0 * substrate.thickness_m / (g * substrate.height_m);
+    let in_air = FREE_SPACE_OHM / (odd.z0_ohm * odd.eeff.sqrt());
+    odd.eeff = (in_air * odd.eeff + edges) / (in_air + edges);
+    odd.z0_ohm = FREE_SPACE_OHM / ((in_air + edges) * odd.eeff.sqrt());
+
+    let rise = strip.wave(frequency_hz).mode.z0_ohm / single.z0_ohm;
+    let [p7, p15] = dispersion_factors(u, g, er, ghz_mm);
+    [(even, [p7, 1.0]), (odd, [1.0, p15])]
+        .map(|(mode, factors)| Mode { z0_ohm: mode.z0_ohm * rise, eeff: dispersed_eeff(mode.eeff, u, er, ghz_mm, factors) })
+}
+
+fn static_modes(single: Mode, u: f64, g: f64, er: f64) -> [Mode; 2] {
+    let v = u * (20.0 + g * g) / (10.0 + g * g) + g * (-g).exp();
+    let even_eeff = static_eeff(v, er) * single.eeff / static_eeff(u, er);
+    let mean = (er + 1.0) / 2.0;
+    let a = 0.7287 * (single.eeff - mean) * (1.0 - (-0.179 * u).exp());
+    let b = 0.747 * er / (0.15 + er);
+    let c = b - (b - 0.207) * (-0.414 * u).exp();
+    let d = 0.593 + 0.694 * (-0.562 * u).exp();
+    let odd_eeff = (mean + a - single.eeff) * (-c * g.powf(d)).exp() + single.eeff;
+
+    let knee = |corner: f64| (g.powi(10) / (1.0 + (g / corner).powi(10))).ln();
+    let q2 = 1.0 + 0.7519 * g + 0.189 * g.powf(2.31);
+    let q3 = 0.1975 + (16.6 + (8.4 / g).powi(6)).powf(-0.387) + knee(3.4) / 241.0;
+    let q4 = 2.0 * 0.8695 * u.powf(0.194) / q2 / ((-g).exp() * u.powf(q3) + (2.0 - (-g).exp()) * u.powf(-q3));
+    let q5 = 1.794 + 1.14 * (0.638 / (g + 0.517 * g.powf(2.43))).ln_1p();
+    let q6 = 0.2305 + knee(5.8) / 281.3 + (0.598 * g.powf(1.154)).ln_1p() / 5.1;
+    let q7 = (10.0 + 190.0 * g * g) / (1.0 + 82.3 * g.powi(3));
+    let q8 = (-6.5 - 0.95 * g.ln() - (g / 0.15).powi(5)).exp();
+    let q9 = q7.ln() * (q8 + 1.0 / 16.5);
+    let q10 = q4 - q5 / q2 * (q6 * u.ln() / u.powf(q9)).exp();
+    let in_air_ohm = single.z0_ohm * single.eeff.sqrt();
+    [(even_eeff, q4), (odd_eeff, q10)].map(|(eeff, q)| {
+        let eeff = eeff.max(1.0);
+        Mode { z0_ohm: in_air_ohm / eeff.sqrt() / (1.0 - in_air_ohm / FREE_SPACE_OHM * q).max(0.1), eeff }
+    })
+}
+
+fn dispersion_factors(u: f64, g: f64, er: f64, ghz_mm: f64) -> [f64; 2] {
+    let p6 = (0.334 * (-3.3 * (er / 15.0).powi(3)).exp() + 0.746) * (-(ghz_mm / 18.0).powf(0.368)).exp();
+    let p7 = 1.0 + 4.069 * p6 * g.powf(0.479) * (-1.347 * g.powf(0.595) - 0.17 * g.powf(2.5)).exp();
+    let p8 = 0.7168 * (1.0 + 1.076 / (1.0 + 0.0576 * (er - 1.0)));
+    let p9 = p8 - 0.7913 * (1.0 - (-(ghz_mm / 20.0).powf(1.424)).exp()) * (2.481 * (er / 8.0).powf(0.946)).atan();
+    let p10 = 0.242 * (er - 1.0).powf(0.55);
+    let p11 = std::f64::consts::FRAC_2_PI * (-0.3401 * ghz_mm).exp_m1() * (1.263 * (u / 3.0).powf(1.629)).atan();
+    let p12 = p9 + (1.0 - p9) / (1.0 + 1.183 * u.powf(1.376));
+    let p13 = 1.695 * p10 / (0.414 + 1.605 * p10);
+    let p14 = 0.8928 + 0.1072 * (1.0 - (-0.42 * (ghz_mm / 20.0).powf(3.215)).exp());
+    [p7, (1.0 - 0.8928 * (1.0 + p11) * p12 * (-p13 * g.powf(1.092)).exp() / p14).abs()]
+}

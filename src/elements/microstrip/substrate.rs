@@ -1,0 +1,73 @@
+//! The substrate: its dielectric and its metal.
+
+use std::f64::consts::{FRAC_2_PI, PI};
+
+use num_complex::Complex64;
+
+use super::MU0_H_PER_M;
+use crate::base::unit::Unit;
+use crate::elements::{Bound, Key, Values};
+
+pub const NAME: &str = "substrate";
+pub const SUMMARY: &str = ".model NAME substrate ..., which microstrip elements name with sub=NAME";
+pub const SOURCE: &str = "wideband: Djordjevic, Biljic, Likar-Smiljanic and Sarkar, IEEE Trans. EMC 43, 2001, with \
+    corners at 1 kHz and 1 THz. Roughness: Hammerstad and Bekkadal, ELAB report STF44 A74169, 1975.";
+
+pub const KEYS: &[Key] = &[
+    Key::new("er", Unit::Ratio, "relative permittivity").within(Bound::Between(1.0, 10_000.0)),
+    Key::new("h", Unit::Metre, "height").positive(),
+    Key::new("t", Unit::Metre, "metal thickness; at 0 the metal has no loss").or(0.0).not_negative(),
+    Key::new("tand", Unit::Ratio, "loss tangent").or(0.0).within(Bound::Between(0.0, 1.0)),
+    Key::new("rho", Unit::OhmMetre, "resistivity of the metal").or(1.72e-8).within(Bound::Between(0.0, 1.0)),
+    Key::new("rough", Unit::Metre, "RMS roughness of the metal").or(0.0).not_negative(),
+    Key::choice("dielectric", &["constant", "wideband"], "wideband is causal: er falls slowly with frequency"),
+    Key::new("f", Unit::Hertz, "where er and tand hold for a wideband dielectric").or(1e9).positive(),
+];
+
+#[derive(Clone, Copy)]
+pub struct Substrate {
+    pub er: f64,
+    pub height_m: f64,
+    pub thickness_m: f64,
+    pub loss_tangent: f64,
+    pub resistivity_ohm_m: f64,
+    pub roughness_m: f64,
+    /// Where `er` and the loss tangent hold, if the dielectric is wideband.
+    pub wideband_at_hz: Option<f64>,
+}
+
+impl Substrate {
+    /// From the last of an element's values.
+    pub fn of(values: Values) -> Self {
+        let own = Values(&values.0[values.0.len() - KEYS.len()..]);
+        let [er, height_m, thickness_m, loss_tangent, resistivity_ohm_m, roughness_m, wideband, f_hz] = own.all();
+        let wideband_at_hz = (wideband == 1.0).then_some(f_hz);
+        Self { er, height_m, thickness_m, loss_tangent, resistivity_ohm_m, roughness_m, wideband_at_hz }
+    }
+
+    /// The relative permittivity and the loss tangent.
+    pub fn dielectric(&self, frequency_hz: f64) -> (f64, f64) {
+        let Some(given_hz) = self.wideband_at_hz else { return (self.er, self.loss_tangent) };
+        let relaxation = |hz: f64| (Complex64::new(1e12, hz) / Complex64::new(1e3, hz)).ln();
+        let (given, here) = (relaxation(given_hz), relaxation(frequency_hz));
+        let strength = -self.loss_tangent * self.er / given.im;
+        let er = (self.er + strength * (here.re - given.re)).max(1.0);
+        (er, -strength * here.im / er)
+    }
+
+    pub fn metal_is_lossy(&self) -> bool {
+        self.thickness_m > 0.0 && self.resistivity_ohm_m > 0.0
+    }
+
+    /// Roughness included.
+    pub fn surface_resistance_ohm(&self, frequency_hz: f64) -> f64 {
+        let smooth_ohm = (PI * frequency_hz * MU0_H_PER_M * self.resistivity_ohm_m).sqrt();
+        let roughness_in_skin_depths = self.roughness_m * smooth_ohm / self.resistivity_ohm_m;
+        smooth_ohm * (1.0 + FRAC_2_PI * (1.4 * roughness_in_skin_depths.powi(2)).atan())
+    }
+
+    /// Frequency times height in GHz·mm, the variable of the dispersion formulas.
+    pub fn ghz_mm(&self, frequency_hz: f64) -> f64 {
+        frequency_hz * self.height_m * 1e-6
+    }
+}

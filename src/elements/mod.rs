@@ -1,0 +1,42 @@
+//! The built-in elements. Each file holds one kind: its pins, keys, valid range, source and equations.
+
+mod capacitor;
+mod coupled_line;
+pub mod coupler;
+pub mod diode;
+mod ideal_bias;
+pub mod inductor;
+mod kind;
+pub mod microstrip;
+mod resistor;
+mod tline;
+pub mod two_port;
+
+pub use kind::{Bound, Build, Dc, Fallback, Fault, Key, Kind, Notes, Values, Wiring};
+
+pub static KINDS: &[&Kind] = &[
+    &resistor::KIND,
+    &inductor::KIND,
+    &capacitor::KIND,
+    &tline::LINE,
+    &tline::OPEN_STUB,
+    &tline::SHORT_STUB,
+    &tline::FLOATING,
+    &coupled_line::KIND,
+    &coupler::KIND,
+    &diode::KIND,
+    &microstrip::line::KIND,
+    &microstrip::open::KIND,
+    &microstrip::step::KIND,
+    &microstrip::bend::KIND,
+    &microstrip::tee::KIND,
+    &microstrip::coupled::KIND,
+    &microstrip::via::KIND,
+    &ideal_bias::SOURCE,
+    &ideal_bias::BLOCK,
+    &ideal_bias::FEED,
+];
+
+pub fn find(name: &str) -> Option<&'static Kind> {
+    KINDS.iter().copied().find(|kind| kind.name.eq_ignore_ascii_case(name))
+}

@@ -1,0 +1,84 @@
+//! Ideal TEM lines and stubs.
+
+use std::f64::consts::LN_10;
+
+use super::{Bound, Dc, Fault, Key, Kind, Values, Wiring, two_port};
+use crate::base::unit::Unit;
+use crate::solver::{Device, Line, REFERENCE_OHM};
+
+pub const LIGHT_M_PER_S: f64 = 299_792_458.0;
+
+const KEYS: &[Key] = &[
+    Key::new("z0", Unit::Ohm, "characteristic impedance").or(50.0).positive().also(&["z", "zo"]),
+    Key::new("e", Unit::Degree, "electrical length at f").optional(),
+    Key::new("f", Unit::Hertz, "where e and loss hold").optional().positive(),
+    Key::new("len", Unit::Metre, "physical length, in place of e").optional(),
+    Key::new("eeff", Unit::Ratio, "effective permittivity for len; 1 unless given").optional().within(Bound::AtLeast(1.0)),
+    Key::new("td", Unit::Second, "delay, in place of e").optional(),
+    Key::new("loss", Unit::Decibel, "of the whole line at f; grows as √frequency").or(0.0).not_negative(),
+];
+
+pub static LINE: Kind = Kind {
+    name: "tline",
+    summary: "Ideal line over ground. Give e and f, or len, or td",
+    keys: KEYS,
+    build: |values, _| line(values).map(Device::Line),
+    ..Kind::TWO_TERMINAL
+};
+
+pub static OPEN_STUB: Kind = Kind {
+    name: "open_stub",
+    summary: "Ideal line with its far end open",
+    pins: &["a"],
+    wiring: Wiring::LinkToOpen,
+    dc: Dc::Open,
+    ..LINE
+};
+
+pub static SHORT_STUB: Kind = Kind {
+    name: "short_stub",
+    summary: "Ideal line with its far end grounded",
+    pins: &["a"],
+    wiring: Wiring::LinkToGround,
+    dc: Dc::Grounded,
+    ..LINE
+};
+
+pub static FLOATING: Kind = Kind {
+    name: "tline4",
+    summary: "Ideal line with a return pin at each end: SPICE's T",
+    pins: &["a", "a_return", "b", "b_return"],
+    ignored_keys: &["ic"],
+    wiring: Wiring::Block,
+    dc: Dc::Wires(&[(0, 2), (1, 3)]),
+    build: |values, _| line(values).map(floating),
+    ..LINE
+};
+
+pub(super) fn nepers_per_root_hz(loss_db: f64, frequency_hz: f64) -> f64 {
+    loss_db * LN_10 / 20.0 / frequency_hz.sqrt()
+}
+
+fn line(values: Values) -> Result<Line, Fault> {
+    let [_, e_deg, f_hz, len_m, eeff, td_s] = values.given();
+    let [z0_ohm, _, _, _, _, _, loss_db] = values.all();
+    let delay_s = match (e_deg, len_m, td_s) {
+        (_, None, _) if eeff.is_some() => return Err("`eeff` has no meaning without `len`".into()),
+        (Some(e_deg), None, None) => e_deg / 360.0 / f_hz.ok_or("`e` needs `f`, the frequency at which it holds")?,
+        (None, Some(len_m), None) => len_m * eeff.unwrap_or(1.0).sqrt() / LIGHT_M_PER_S,
+        (None, None, Some(td_s)) => td_s,
+        _ => return Err("give its length in one way: `e` with `f`, or `len`, or `td`".into()),
+    };
+    if loss_db != 0.0 && f_hz.is_none() {
+        return Err("`loss` needs `f`, the frequency at which it holds".into());
+    }
+    Ok(Line { z0_ohm, delay_s, nepers_per_root_hz: nepers_per_root_hz(loss_db, f_hz.unwrap_or(1.0)) })
+}
+
+/// Each end lies between two ports, and so sees twice their reference.
+fn floating(line: Line) -> Device {
+    Device::block(move |frequency_hz, s| {
+        let [reflection, transmission] = two_port::line_waves(&line, frequency_hz, 2.0 * REFERENCE_OHM);
+        two_port::floating(2, |a, b| if a == b { 1.0 - reflection } else { -transmission } / 2.0, s);
+    })
+}

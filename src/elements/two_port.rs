@@ -1,0 +1,74 @@
+//! Pieces that several models are built from.
+
+use std::ops::Mul;
+
+use num_complex::Complex64;
+
+use crate::solver::{Line, REFERENCE_OHM};
+
+/// The ABCD matrix of a reciprocal two-port.
+#[derive(Clone, Copy)]
+pub struct Abcd(pub [Complex64; 4]);
+
+impl Abcd {
+    pub fn series(impedance_ohm: Complex64) -> Self {
+        Self([Complex64::ONE, impedance_ohm, Complex64::ZERO, Complex64::ONE])
+    }
+
+    pub fn shunt(admittance_s: Complex64) -> Self {
+        Self([Complex64::ONE, Complex64::ZERO, admittance_s, Complex64::ONE])
+    }
+
+    /// The voltage on the left is `ratio` times that on the right.
+    pub fn transformer(ratio: f64) -> Self {
+        Self([ratio.into(), Complex64::ZERO, Complex64::ZERO, ratio.recip().into()])
+    }
+
+    /// A uniform line with this much series impedance and shunt admittance in all. Exact at 0 Hz too.
+    pub fn distributed(impedance_ohm: Complex64, admittance_s: Complex64) -> Self {
+        let mut angle = (impedance_ohm * admittance_s).sqrt();
+        let scale = if angle == Complex64::ZERO { Complex64::ONE } else { angle.finv() };
+        // Past 100 nepers nothing comes through, and cosh would overflow.
+        angle.re = angle.re.min(100.0);
+        let spread = if angle == Complex64::ZERO { scale } else { angle.sinh() * scale };
+        Self([angle.cosh(), impedance_ohm * spread, admittance_s * spread, angle.cosh()])
+    }
+
+    pub fn scattering(self) -> [Complex64; 4] {
+        let [a, b, c, d] = self.0;
+        let (b, c) = (b / REFERENCE_OHM, c * REFERENCE_OHM);
+        let scale = (a + b + c + d).finv();
+        [(a + b - c - d) * scale, 2.0 * scale, 2.0 * scale, (d + b - c - a) * scale]
+    }
+}
+
+impl Mul for Abcd {
+    type Output = Self;
+
+    fn mul(self, Self([e, f, g, h]): Self) -> Self {
+        let [a, b, c, d] = self.0;
+        Self([a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h])
+    }
+}
+
+/// The reflection and the transmission of a line.
+pub fn line_waves(line: &Line, frequency_hz: f64, reference_ohm: f64) -> [Complex64; 2] {
+    let (step, through) = ((line.z0_ohm - reference_ohm) / (line.z0_ohm + reference_ohm), line.transmission(frequency_hz));
+    let echoes = 1.0 - (step * through).powi(2);
+    [step * (1.0 - through * through) / echoes, through * (1.0 - step * step) / echoes]
+}
+
+/// A symmetric pair of lines (in, thru, coupled, isolated) from the reflection and transmission of its two modes.
+pub fn coupled_pair(even: [Complex64; 2], odd: [Complex64; 2], s: &mut [Complex64]) {
+    let first_row = [even[0] + odd[0], even[1] + odd[1], even[0] - odd[0], even[1] - odd[1]];
+    s.iter_mut().enumerate().for_each(|(entry, value)| *value = first_row[(entry / 4) ^ (entry % 4)] / 2.0);
+}
+
+/// Branches that float between two pins each. `drawn(a, b)` is the wave that goes through branch a for one into b.
+pub fn floating(branches: usize, drawn: impl Fn(usize, usize) -> Complex64, s: &mut [Complex64]) {
+    for (entry, value) in s.iter_mut().enumerate() {
+        let (row, column) = (entry / (2 * branches), entry % (2 * branches));
+        let sign = if row % 2 == column % 2 { 1.0 } else { -1.0 };
+        *value = f64::from(row == column) - sign * drawn(row / 2, column / 2);
+    }
+}

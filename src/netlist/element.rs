@@ -1,0 +1,56 @@
+//! An element's line.
+
+use super::cursor::{Cursor, Parsed};
+use super::{Element, Expr, Word};
+
+impl Cursor<'_> {
+    /// Whether the last word is a kind or a value is left open, since a model may be defined further on.
+    pub fn element(&mut self) -> Parsed<Element> {
+        let name = self.word("an element or a directive")?;
+        if !name.text.starts_with(|first: char| first.is_alphabetic() || first == '_') {
+            return Err(self.problem(name.span, "an element's name starts with a letter").help("a comment starts with * or ;"));
+        }
+        let may_be_short = name.text.starts_with(|first| "RLCVKrlcvk".contains(first));
+        let (mut words, mut short_value) = (Vec::new(), None);
+        while !self.rest.is_empty() && !self.at_setting() && !self.symbol("params:") && !self.symbol("PARAMS:") {
+            if words.len() == 2 && may_be_short {
+                let mut ahead = self.clone();
+                let value = ahead.short_value(&name);
+                if self.rest.starts_with(['{', '\'', '(']) || value.is_ok() && ahead.passed_brackets_since(self) {
+                    words.push(Word { text: String::new(), span: value.as_ref().map_err(Clone::clone)?.span });
+                    (*self, short_value) = (ahead, Some(value));
+                    break;
+                }
+                short_value = Some(value);
+            }
+            match (self.word("a node, a kind or key=value"), &short_value) {
+                (Ok(word), _) => words.push(word),
+                (Err(_), Some(Err(problem))) => return Err(problem.clone()),
+                (Err(problem), _) => return Err(problem),
+            }
+        }
+        let settings = self.settings()?;
+        self.finish()?;
+        Ok(Element { name, words, short_value, settings })
+    }
+
+    /// Whether the text between `start` and here holds brackets, which no node or kind does.
+    fn passed_brackets_since(&self, start: &Self) -> bool {
+        start.rest[..start.rest.len() - self.rest.len()].contains(['{', '('])
+    }
+
+    pub(super) fn short_value(&mut self, name: &Word) -> Parsed<Expr> {
+        if name.text.starts_with(['V', 'v']) {
+            self.keyword("dc");
+        }
+        let value = self.value()?;
+        if self.rest.is_empty() || self.at_setting() {
+            return Ok(value);
+        }
+        Err(match self.rest.chars().next() {
+            Some(',') => self.problem(value.span.to(self.here()), "a number takes a decimal point, not a comma"),
+            Some('*' | '/' | '+' | '-' | '^') => self.expected("key=value").help("an expression goes in braces, as in {2*a}"),
+            _ => self.expected("key=value"),
+        })
+    }
+}

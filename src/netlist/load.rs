@@ -1,0 +1,242 @@
+//! From files to one [`Netlist`]: includes, the nesting of subcircuits, and names defined twice.
+
+use std::path::{Path, PathBuf};
+
+use foldhash::HashMap;
+
+use super::cursor::Cursor;
+use super::directive::{Global, Statement};
+use super::source::{Dialect, statements};
+use super::{Body, Netlist, PathMention, Setting, Span, Targeted, Word, setting};
+use crate::base::diagnostic::{Errors, Result};
+use crate::base::{files, limits, text};
+
+/// A statement from outside the text, as the command line gives it.
+#[derive(Clone, Debug)]
+pub enum Addition {
+    /// `name=value`.
+    Set(String),
+    Use(String),
+    Measured(String),
+}
+
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Namespace {
+    Element,
+    Parameter,
+    Definition,
+    Band,
+    Sweep,
+    Tune,
+    Port,
+    Once,
+}
+
+#[derive(Default)]
+struct Loader {
+    netlist: Netlist,
+    errors: Errors,
+    /// The body being filled.
+    body: usize,
+    /// The files being read, outermost first.
+    open_files: Vec<PathBuf>,
+    /// Each file that has been included, the body that took it, and its number.
+    included: Vec<(PathBuf, usize, u32)>,
+    names: HashMap<(usize, Namespace, String), Word>,
+}
+
+impl Netlist {
+    pub fn load(path: &Path) -> Result<Self> {
+        Self::parse(path, text::decode(files::read(path, limits::NETLIST_BYTES)?))
+    }
+
+    /// `path` names the text in messages, and its folder is where relative paths start.
+    pub fn parse(path: &Path, text: String) -> Result<Self> {
+        let mut loader = Loader::default();
+        loader.netlist.bodies.push(Body::default());
+        loader.read(path, text, Dialect::Native);
+        loader.errors.finish().map(|()| loader.netlist)
+    }
+
+    /// Paths in an addition are relative to the current folder.
+    pub fn add(&mut self, addition: &Addition) -> Result<()> {
+        let (flag, text) = match addition {
+            Addition::Set(text) => ("--set", text),
+            Addition::Use(text) => ("--use", text),
+            Addition::Measured(text) => ("--measured", text),
+        };
+        let file = self.sources.add(Path::new(flag), text.replace(['\n', '\r'], " ").trim().to_owned());
+        let text = &self.sources.files()[file as usize].text;
+        let mut cursor = Cursor::new(&self.sources, Dialect::Native, text, Span { file, start: 0, end: text.len() as u32 });
+        match addition {
+            Addition::Set(_) => {
+                self.overrides.push(cursor.setting()?);
+                self.overrides.extend(cursor.settings()?);
+            }
+            Addition::Use(_) => self.uses.push(cursor.with_file("TARGET=FILE")?),
+            Addition::Measured(_) => self.measured.push(cursor.with_file("SWEEP=PATTERN")?),
+        }
+        Ok(cursor.finish()?)
+    }
+}
+
+impl Loader {
+    fn fail(&mut self, span: Span, message: impl Into<String>) {
+        self.errors.push(self.netlist.sources.at(span, message));
+    }
+
+    fn read(&mut self, path: &Path, text: String, dialect: Dialect) -> u32 {
+        let file = self.netlist.sources.add(path, text);
+        let (code, ranges) = statements(&self.netlist.sources.files()[file as usize].text, dialect);
+        let outer_body = self.body;
+        self.open_files.push(path.canonicalize().unwrap_or_default());
+        for bytes in ranges {
+            let span = Span { file, start: bytes.start as u32, end: bytes.end as u32 };
+            let mut cursor = Cursor::new(&self.netlist.sources, dialect, &code[bytes], span);
+            let first = cursor.here();
+            match cursor.statement() {
+                Ok(Statement::End) => {
+                    self.netlist.end = self.netlist.end.or((file == 0).then_some(span));
+                    break;
+                }
+                Ok(statement) => self.record(statement, first, outer_body),
+                Err(problem) => {
+                    // Its .ends should not be reported too.
+                    if self.netlist.sources.text(first).eq_ignore_ascii_case(".subckt") {
+                        self.open_body(Body::default());
+                    }
+                    self.errors.push(problem);
+                }
+            }
+            if self.errors.is_full() {
+                break;
+            }
+        }
+        if let Some(name) = self.netlist.bodies[self.body].name.clone().filter(|_| self.body != outer_body) {
+            self.fail(name.span, format!("the subcircuit `{}` has no .ends", name.text));
+        }
+        self.body = outer_body;
+        self.open_files.pop();
+        file
+    }
+
+    fn open_body(&mut self, body: Body) {
+        self.netlist.bodies.push(Body { parent: Some(self.body), ..body });
+        self.body = self.netlist.bodies.len() - 1;
+    }
+
+    /// Whether the name is new; an error if it is not.
+    fn define(&mut self, namespace: Namespace, name: &Word) -> bool {
+        let Some(first) = self.names.insert((self.body, namespace, name.key()), name.clone()) else { return true };
+        let place = self.netlist.sources.place(first.span, name.span);
+        self.fail(name.span, format!("`{}` is given twice; the first is at {place}", first.text));
+        false
+    }
+
+    fn record(&mut self, statement: Statement, first: Span, outer_body: usize) {
+        let body = self.body;
+        match statement {
+            Statement::Element(element) => {
+                self.define(Namespace::Element, &element.name);
+                self.note_file(&element.settings);
+                self.netlist.bodies[body].elements.push(element);
+            }
+            Statement::Params(params) => params.into_iter().for_each(|param| self.add_param(param)),
+            Statement::Model(model) => {
+                self.define(Namespace::Definition, &model.name);
+                self.netlist.bodies[body].models.insert(model.name.key(), model);
+            }
+            Statement::Subcircuit { name, pins, keys } => {
+                self.define(Namespace::Definition, &name);
+                if self.netlist.enclosing(body).nth(limits::NESTING).is_some() {
+                    self.fail(name.span, format!("subcircuits nest past the limit of {}", limits::NESTING));
+                }
+                let index = self.netlist.bodies.len();
+                self.netlist.bodies[body].subcircuits.insert(name.key(), index);
+                self.open_body(Body { name: Some(name), pins, key_count: keys.len(), ..Body::default() });
+                keys.into_iter().for_each(|key| self.add_param(key));
+            }
+            Statement::EndSubcircuit if body == outer_body => self.fail(first, "this .ends has no .subckt"),
+            Statement::EndSubcircuit => self.body = self.netlist.bodies[body].parent.unwrap_or(0),
+            Statement::Include(path) => {
+                let included = self.include(&path).map_err(|error| {
+                    let here = self.netlist.sources.at(path.span, "");
+                    self.errors.push(error.map(|problem| problem.or_located_as(&here)));
+                });
+                self.netlist.paths.push(PathMention { path, included: included.ok() });
+            }
+            Statement::Title(title) if first.file == 0 => self.netlist.title = Some(title.trim().to_owned()),
+            Statement::Title(_) | Statement::End => {}
+            Statement::Global(_) if body != 0 => self.fail(first, "this directive cannot stand inside a subcircuit"),
+            Statement::Global(global) => self.record_global(global, first),
+        }
+    }
+
+    fn add_param(&mut self, param: Setting) {
+        if param.key.is("pi") && param.key.span.file == 0 {
+            self.fail(param.key.span, "`pi` is built in");
+        } else if self.define(Namespace::Parameter, &param.key) {
+            let body = &mut self.netlist.bodies[self.body];
+            body.param_index.insert(param.key.key(), body.params.len());
+            body.params.push(param);
+        }
+    }
+
+    fn note_file(&mut self, settings: &[Setting]) {
+        if let Some((file, text)) = setting(settings, "file").and_then(|file| Some((file, file.text()?))) {
+            let path = Word { text: text.to_owned(), span: file.value.span };
+            self.netlist.paths.push(PathMention { path, included: None });
+        }
+    }
+
+    fn record_global(&mut self, global: Global, first: Span) {
+        let word = |text: String, span: Span| Word { text, span };
+        match &global {
+            Global::Port(port) => _ = self.define(Namespace::Port, &word(format!("port {}", port.number), port.span)),
+            Global::Frequencies(_) => _ = self.define(Namespace::Once, &word(".freq".to_owned(), first)),
+            Global::Minimize(_) => _ = self.define(Namespace::Once, &word(".minimize".to_owned(), first)),
+            Global::Band(band) => _ = self.define(Namespace::Band, &band.name),
+            Global::Sweep(sweep) => _ = self.define(Namespace::Sweep, &sweep.name),
+            Global::Tune(tune) => _ = self.define(Namespace::Tune, &tune.param),
+            Global::Use(Targeted { settings, .. }) | Global::Measured(Targeted { settings, .. }) => self.note_file(settings),
+            Global::Reference(path) => self.netlist.paths.push(PathMention { path: path.clone(), included: None }),
+            Global::Goal(_) | Global::Vary(_) => {}
+        }
+        let netlist = &mut self.netlist;
+        match global {
+            Global::Port(port) => netlist.ports.push(port),
+            Global::Frequencies(series) => netlist.frequencies = Some((series, first)),
+            Global::Band(band) => netlist.bands.push(band),
+            Global::Sweep(sweep) => netlist.sweeps.push(sweep),
+            Global::Use(replacement) => netlist.uses.push(replacement),
+            Global::Measured(measured) => netlist.measured.push(measured),
+            Global::Reference(path) => netlist.references.push(path),
+            Global::Tune(tune) => netlist.tunes.push(tune),
+            Global::Goal(goal) => netlist.goals.push(goal),
+            Global::Minimize(objective) => netlist.minimize = Some(objective),
+            Global::Vary(vary) => netlist.varies.push(vary),
+        }
+    }
+
+    /// Returns the file's number. A file that the same body has already included is not read again.
+    fn include(&mut self, written: &Word) -> Result<u32> {
+        let sources = &self.netlist.sources;
+        let path = files::resolve(sources.folder(written.span), &written.text);
+        let real = path.canonicalize().unwrap_or_else(|_| path.clone());
+        let loaded_bytes: usize = sources.files().iter().map(|file| file.text.len()).sum();
+        if self.open_files.contains(&real) {
+            return Err(sources.at(written.span, format!("{} includes itself", files::name(&path))).into());
+        } else if let Some(earlier) = self.included.iter().find(|earlier| earlier.0 == real && earlier.1 == self.body) {
+            return Ok(earlier.2);
+        } else if self.open_files.len() > limits::NESTING || sources.files().len() > limits::INCLUDES {
+            let (levels, count) = (limits::NESTING, limits::INCLUDES);
+            return Err(sources.at(written.span, format!("includes are past the limit of {levels} levels or {count} files")).into());
+        }
+        let bytes = files::read(&path, limits::NETLIST_BYTES.saturating_sub(loaded_bytes as u64))?;
+        let is_spice = ["lib", "mod", "cir", "sub", "ckt", "sp", "spi", "spice"].contains(&files::extension(&path).as_str());
+        let file = self.read(&path, text::decode(bytes), if is_spice { Dialect::Spice } else { Dialect::Native });
+        self.included.push((real, self.body, file));
+        Ok(file)
+    }
+}

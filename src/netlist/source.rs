@@ -1,0 +1,138 @@
+//! The text of a netlist's files, places in it, and its division into statements.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::{files, text};
+
+/// Some bytes of one file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: u32,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+
+    pub fn bytes(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dialect {
+    Native,
+    /// A maker's model, under SPICE's own rules.
+    Spice,
+}
+
+#[derive(Clone)]
+pub struct SourceFile {
+    pub path: PathBuf,
+    pub text: String,
+}
+
+/// The main file is the first.
+#[derive(Clone, Default)]
+pub struct Sources(pub(super) Vec<SourceFile>);
+
+impl Sources {
+    /// Returns the file's number.
+    pub(super) fn add(&mut self, path: &Path, text: String) -> u32 {
+        let text = if text.is_ascii() { text } else { text.split_inclusive('\n').map(with_plain_code).collect() };
+        self.0.push(SourceFile { path: path.to_owned(), text });
+        self.0.len() as u32 - 1
+    }
+
+    pub fn main(&self) -> &SourceFile {
+        &self.0[0]
+    }
+
+    pub fn files(&self) -> &[SourceFile] {
+        &self.0
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        &self.0[span.file as usize].text[span.bytes()]
+    }
+
+    /// The folder to which a path written here is relative.
+    pub fn folder(&self, span: Span) -> &Path {
+        files::folder_of(&self.0[span.file as usize].path)
+    }
+
+    fn line(&self, span: Span) -> usize {
+        1 + memchr::memchr_iter(b'\n', &self.0[span.file as usize].text.as_bytes()[..span.start as usize]).count()
+    }
+
+    /// `line 3` as seen from the same file, and otherwise `parts.net:3`.
+    pub fn place(&self, span: Span, seen_from: Span) -> String {
+        match span.file == seen_from.file {
+            true => format!("line {}", self.line(span)),
+            false => format!("{}:{}", self.0[span.file as usize].path.display(), self.line(span)),
+        }
+    }
+
+    pub fn at(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        let (file, bytes) = (&self.0[span.file as usize], span.bytes());
+        let start = file.text[..bytes.start].rfind('\n').map_or(0, |end| end + 1);
+        let line = file.text[start..].lines().next().unwrap_or_default();
+        Diagnostic::new(message).at_text(&file.path, self.line(span), line, bytes.start - start..bytes.end - start)
+    }
+}
+
+/// Where a line's comment starts, or else its length.
+fn comment_start(line: &str, dialect: Dialect) -> usize {
+    if line.trim_start().starts_with(['*', '#']) {
+        return 0;
+    }
+    let (bytes, mut quote) = (line.as_bytes(), None);
+    let starts_comment = |&at: &usize| {
+        match (bytes[at], quote) {
+            (mark @ (b'"' | b'\''), None) if line[at + 1..].contains(char::from(mark)) => quote = Some(mark),
+            (mark, Some(open)) if mark == open => quote = None,
+            (b';', None) => return true,
+            (b'$', None) if dialect == Dialect::Spice => return at == 0 || bytes[at - 1].is_ascii_whitespace(),
+            _ => {}
+        }
+        false
+    };
+    (0..line.len()).find(starts_comment).unwrap_or(line.len())
+}
+
+/// A line with typographic spaces, quotes and dashes made plain, except in its comment and between straight quotes.
+fn with_plain_code(line: &str) -> String {
+    let (code, comment) = line.split_at(comment_start(line, Dialect::Native));
+    let plain = |(index, piece): (usize, &str)| match index % 2 {
+        0 => text::plain_punctuation(piece).into_owned(),
+        _ => piece.to_owned(),
+    };
+    code.split('"').enumerate().map(plain).collect::<Vec<_>>().join("\"") + comment
+}
+
+/// A copy of a text in which comments and continuation marks are spaces, and the bytes of each statement in it.
+pub(super) fn statements(text: &str, dialect: Dialect) -> (String, Vec<Range<usize>>) {
+    let mut code = String::with_capacity(text.len());
+    let mut statements: Vec<Range<usize>> = Vec::new();
+    for line in text.split_inclusive('\n') {
+        let start = code.len();
+        let content = line[..comment_start(line, dialect)].trim_end();
+        let indent = content.len() - content.trim_start().len();
+        code.push_str(content);
+        code.extend(std::iter::repeat_n(' ', line.len() - content.len()));
+        match statements.last_mut() {
+            Some(last) if content[indent..].starts_with('+') => {
+                code.replace_range(start + indent..=start + indent, " ");
+                last.end = start + content.len();
+            }
+            _ if content.is_empty() => {}
+            _ => statements.push(start + indent..start + content.len()),
+        }
+    }
+    (code, statements)
+}
