@@ -6,3 +6,5 @@ mod netlist;
 mod network;
 mod solver;
 mod touchstone;
+mod circuit;
+pub use base::diagnostic::Error;

@@ -18,8 +18,8 @@ pub const MATRIX_ENTRIES: usize = 64_000_000;
 /// Ports of the largest block that the reduction may pass through.
 pub const BLOCK_PORTS: usize = 1_200;
 pub const DENSE_UNKNOWNS: usize = 3_000;
-/// Nodes in one piece of a bias network, after wires are merged.
-pub const DC_NODES: usize = 2_000;
+/// Nodes in one piece of a bias network.
+pub const DC_NODES: usize = 20_000;
 pub const NETLIST_BYTES: u64 = 64 << 20;
 pub const DATA_BYTES: u64 = 2 << 30;
 pub const TRIALS: usize = 1_000_000_000;

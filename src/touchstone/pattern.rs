@@ -5,8 +5,11 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
-use crate::base::{files, limits, number};
+use crate::base::{files, limits, number, text};
 use crate::network::family::{Family, Member};
+
+/// The files of a family tend to share their quirks, so only the first few are reported.
+const WARNED_FILES: usize = 2;
 
 enum Piece {
     Text(String),
@@ -65,14 +68,20 @@ fn read_members(
     };
     let results: Vec<_> = found.par_iter().map(read).collect();
     let (mut members, mut inner_variables) = (Vec::new(), None);
+    let mut warned_files = 0;
     for ((path, values), (inner, own)) in found.iter().zip(results) {
-        own.all().into_iter().for_each(|warning| warnings.push(warning));
+        warned_files += usize::from(!own.all().is_empty());
+        own.all().into_iter().filter(|_| warned_files <= WARNED_FILES).for_each(|warning| warnings.push(warning));
         let inner = inner?;
         if *inner_variables.get_or_insert_with(|| inner.variables.clone()) != inner.variables {
             return Err(Diagnostic::in_file(path, "its variables differ from those of the other files").into());
         }
         let joined = |member: Member| Member { values: [&values[..], &member.values].concat(), ..member };
         members.extend(inner.members.into_iter().map(joined));
+    }
+    if warned_files > WARNED_FILES {
+        let more = text::counted(warned_files - WARNED_FILES, "more file");
+        warnings.push(Diagnostic::in_file(&whole, format!("{more} gave warnings, which `info` shows")));
     }
     variables.extend(inner_variables.unwrap_or_default());
     Family::new(whole, variables, members)

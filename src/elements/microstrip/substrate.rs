@@ -6,12 +6,20 @@ use num_complex::Complex64;
 
 use super::MU0_H_PER_M;
 use crate::base::unit::Unit;
-use crate::elements::{Bound, Key, Values};
+use crate::elements::{Bound, Key, Kind, Values};
 
 pub const NAME: &str = "substrate";
-pub const SUMMARY: &str = ".model NAME substrate ..., which microstrip elements name with sub=NAME";
-pub const SOURCE: &str = "wideband: Djordjevic, Biljic, Likar-Smiljanic and Sarkar, IEEE Trans. EMC 43, 2001, with \
-    corners at 1 kHz and 1 THz. Roughness: Hammerstad and Bekkadal, ELAB report STF44 A74169, 1975.";
+
+/// Not an element, but its keys are read and listed as an element's are.
+pub static KIND: Kind = Kind {
+    name: NAME,
+    summary: "Board for microstrip: .model NAME substrate ..., which an element names with sub=NAME",
+    source: "Wideband: Djordjevic, Biljic, Likar-Smiljanic and Sarkar, IEEE Trans. EMC 43, 2001, with corners at \
+        1 kHz and 1 THz. Roughness: Hammerstad and Bekkadal, ELAB report STF44 A74169, 1975.",
+    pins: &[],
+    keys: KEYS,
+    ..Kind::TWO_TERMINAL
+};
 
 pub const KEYS: &[Key] = &[
     Key::new("er", Unit::Ratio, "relative permittivity").within(Bound::Between(1.0, 10_000.0)),

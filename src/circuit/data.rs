@@ -1,0 +1,179 @@
+//! A file or a family as a part: its ports, its mounting, and its values at the solver's frequencies.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use num_complex::Complex64;
+
+use super::{Project, keys};
+use crate::base::diagnostic::{Diagnostic, Error, Result, Warnings};
+use crate::base::{number, text};
+use crate::netlist::{self, Setting, Span};
+use crate::network::family::{self, Family};
+use crate::network::interpolate::{COARSE, Interpolation, Method};
+use crate::network::{Network, waves};
+use crate::solver::{Device, REFERENCE_OHM};
+
+pub const KEYS: [&str; 7] = ["file", "ports", "mount", "interp", "extrapolate", "unmeasured", "dc"];
+/// A gain of less than 0.01 dB is not worth a warning.
+const NOTABLE_GAIN: f64 = 1.001;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mount {
+    /// A port on each node.
+    Direct,
+    /// The impedance that was measured from a through line to ground.
+    Shunt,
+    /// The impedance of a one-port.
+    OnePort,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Unmeasured {
+    Guess,
+    Mirror,
+    Zero,
+}
+
+pub struct DataPart {
+    pub family: Arc<Family>,
+    /// The file's port for each node.
+    pub ports: Vec<usize>,
+    mount: Mount,
+    interpolation: Interpolation,
+    unmeasured: Unmeasured,
+    pub passes_dc: bool,
+    pub frequencies_hz: Arc<[f64]>,
+    /// Each member as the solver takes it, once it is needed.
+    members: Vec<OnceLock<Result<Arc<[Complex64]>>>>,
+    has_warned: AtomicBool,
+    /// Where the file is named.
+    pub span: Span,
+}
+
+impl DataPart {
+    pub fn new(project: &Project, file: &Setting, settings: &[Setting], (name, nodes): (&str, usize), frequencies_hz: &Arc<[f64]>) -> Result<Self> {
+        let choice = |key: &str, words: &[&str]| {
+            netlist::setting(settings, key).map(|given| keys::choice(&project.netlist, key, words, &given.value)).transpose()
+        };
+        let method = choice("interp", &["smooth", "cubic", "linear", "polar"])?;
+        let method = [Method::Smooth, Method::Cubic, Method::Linear, Method::Polar][method.unwrap_or(0)];
+        let interpolation = Interpolation { method, hold: choice("extrapolate", &["error", "hold"])? == Some(1) };
+        let unmeasured = choice("unmeasured", &["mirror", "zero"])?;
+        let unmeasured = unmeasured.map_or(Unmeasured::Guess, |word| [Unmeasured::Mirror, Unmeasured::Zero][word]);
+        let (family, span) = (project.family(file)?, file.value.span);
+        let available = family.first().ports();
+        let ports = match netlist::setting(settings, "ports") {
+            Some(given) => port_list(given.text().unwrap_or_default(), available).map_err(|cause| project.at(given.value.span, cause))?,
+            None => (0..available).collect(),
+        };
+        let mount = match (choice("mount", &["series", "shunt"])?, ports.len(), nodes) {
+            (_, 1, 2) => Mount::OnePort,
+            (Some(1), 2, 2) => Mount::Shunt,
+            (Some(1), ..) => return Err(project.at(span, "mount=shunt needs a two-port file and a part with two nodes").into()),
+            (_, count, _) if count == nodes => Mount::Direct,
+            (_, count, _) => {
+                let (has, needs) = (text::counted(count, "port"), text::counted(nodes, "node"));
+                let problem = project.at(span, format!("{} gives {has}, but `{name}` has {needs}", family.origin.display()));
+                return Err(if count > nodes { problem.help("choose the file's port for each node with ports=") } else { problem }.into());
+            }
+        };
+        let needed = number::extent(frequencies_hz.iter().copied());
+        let falls_short = |network: &&Network| ![needed.0, needed.1].iter().all(|&hz| number::within(hz, network.span_hz()));
+        if let Some(short) = family.networks().find(falls_short).filter(|_| !interpolation.hold) {
+            let (has, needs) = (number::hertz_span(short.span_hz()), number::hertz_span(needed));
+            let problem = project.at(span, format!("{} covers {has}, but the circuit needs {needs}", short.origin.display()));
+            return Err(problem.help("narrow .freq and the bands, or add extrapolate=hold").into());
+        }
+        let first = family.first();
+        let conducts = first.frequencies_hz[0] == 0.0 && mount == Mount::Direct && nodes == 2 && first.matrix(0)[(ports[1], ports[0])].re > 0.5;
+        let passes_dc = choice("dc", &["open", "short"])?.map_or(conducts, |word| word == 1);
+        if passes_dc && nodes != 2 {
+            return Err(project.at(span, "dc=short needs a part with two nodes").into());
+        }
+        let members = family.members.iter().map(|_| OnceLock::new()).collect();
+        let (frequencies_hz, has_warned) = (Arc::clone(frequencies_hz), AtomicBool::new(false));
+        Ok(Self { family, ports, mount, interpolation, unmeasured, passes_dc, frequencies_hz, members, has_warned, span })
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        let options = |part: &Self| (part.mount, part.interpolation, part.unmeasured, part.passes_dc);
+        Arc::ptr_eq(&self.family, &other.family) && self.ports == other.ports && options(self) == options(other)
+    }
+
+    fn prepare(&self, measured: &Network, warnings: &Warnings) -> Result<Arc<[Complex64]>> {
+        let mut network = measured.resampled(&self.frequencies_hz, self.interpolation, warnings)?;
+        if measured.is_one_path() && self.mount == Mount::Direct {
+            // An ideal isolator or amplifier has the same zeros, but no reflection, or gain.
+            let is_passive_part = measured.has_entry(0, 0) && measured.trace(1, 0).all(|s21| s21.norm() < 1.1);
+            if self.unmeasured == Unmeasured::Mirror || self.unmeasured == Unmeasured::Guess && is_passive_part {
+                network.mirror();
+            }
+            if self.unmeasured == Unmeasured::Guess {
+                let taken = if is_passive_part { "taken as S21 and S11, as for a symmetric part" } else { "left zero" };
+                let problem = measured.problem(format!("S12 and S22 were not measured, and are {taken}"));
+                warnings.push(problem.help("choose with unmeasured=mirror or unmeasured=zero"));
+            }
+        }
+        let network = network.with_ports(&self.ports)?;
+        if let Some((gain, frequency_hz)) = network.greatest_gain().filter(|found| found.0 > NOTABLE_GAIN) {
+            let (gain_db, frequency) = (number::power_db(gain * gain), number::with_prefix(frequency_hz, "Hz", 4));
+            warnings.push(measured.problem(format!("the data is active, not passive: up to {gain_db:.2} dB of gain at {frequency}")));
+        }
+        let own_ohm = if self.mount == Mount::Direct { REFERENCE_OHM } else { network.references_ohm[0] };
+        let network = network.renormalised(&vec![own_ohm; self.ports.len()])?;
+        let in_series = |s: &[Complex64]| match self.mount {
+            Mount::Shunt => waves::series_impedance(own_ohm * s[2], 2.0 * (1.0 - s[2]), REFERENCE_OHM),
+            _ => waves::series_impedance(own_ohm * (1.0 + s[0]), 1.0 - s[0], REFERENCE_OHM),
+        };
+        Ok(if self.mount == Mount::Direct { network.s.into() } else { network.matrices().flat_map(in_series).collect() })
+    }
+
+    /// Only the first member that has anything to report does so, since the others tend to say the same.
+    fn member(&self, index: usize, warnings: &Warnings) -> Result<Arc<[Complex64]>> {
+        let prepare = || {
+            let own = Warnings::default();
+            let prepared = self.prepare(&self.family.members[index].network, &own);
+            if !own.all().is_empty() && !self.has_warned.swap(true, Ordering::Relaxed) {
+                own.all().into_iter().for_each(|warning| warnings.push(warning));
+            }
+            prepared
+        };
+        self.members[index].get_or_init(prepare).clone()
+    }
+
+    /// The part at some values of the family's variables. A note is returned if the members lie too far apart.
+    pub fn device(&self, values: &[f64], warnings: &Warnings, check: bool) -> Result<(Device, Option<String>)> {
+        let hint = |error: Error| error.map(|problem: Diagnostic| problem.help("add extrapolate=hold to use the nearest file"));
+        let blend = self.family.blend(values, self.interpolation.hold).map_err(hint)?;
+        let members = blend.members().into_iter().map(|index| Ok((index, self.member(index, warnings)?))).collect::<Result<Vec<_>>>()?;
+        let (method, count) = (self.interpolation.method, members[0].1.len());
+        let estimate = move |entry: usize| {
+            blend.apply(method, &|member| members[members.partition_point(|known| known.0 < member)].1[entry])
+        };
+        let is_coarse = check && number::spread(count, 101).into_iter().any(|entry| estimate(entry).doubt > COARSE);
+        let note = is_coarse.then(|| {
+            format!("its family is too coarse to interpolate reliably at {}", family::assignments(&self.family.variables, values))
+        });
+        let frequencies_hz = Arc::clone(&self.frequencies_hz);
+        let device = Device::block(move |frequency_hz, s| {
+            let start = number::nearest(&frequencies_hz, frequency_hz) * s.len();
+            s.iter_mut().enumerate().for_each(|(entry, value)| *value = estimate(start + entry).value);
+        });
+        Ok((device, note))
+    }
+}
+
+/// `1,4,3,2`, counted from 0. The error is the cause.
+fn port_list(written: &str, available: usize) -> Result<Vec<usize>, String> {
+    let mut ports = Vec::new();
+    for word in written.split([',', ' ', '\t', '[', ']']).filter(|word| !word.is_empty()) {
+        let port = word.parse::<usize>().ok().filter(|port| (1..=available).contains(port));
+        let port = port.ok_or_else(|| format!("the file has no port {word}: it has {}", text::counted(available, "port")))?;
+        if ports.contains(&(port - 1)) {
+            return Err(format!("port {port} is listed twice"));
+        }
+        ports.push(port - 1);
+    }
+    Ok(ports)
+}

@@ -1,0 +1,240 @@
+//! Expands subcircuits into parts, and puts data in the place of whatever a `.use` points at.
+
+mod coupling;
+mod replace;
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use super::bias::{BiasBuilder, Branch};
+use super::classify::Class;
+use super::data::DataPart;
+use super::flat::{Circuit, Model, Operand, Part};
+use super::keys::Keys;
+use super::scope::{Compiler, Freedom};
+use super::{Project, Sweep, tolerance};
+use crate::base::diagnostic::{Errors, Result};
+use crate::base::suggest;
+use crate::elements::diode;
+use crate::netlist::{Element, Word};
+use crate::solver::GROUND;
+
+/// The most loose nodes that are reported.
+const LOOSE_NODES_NAMED: usize = 10;
+
+struct Node<'a> {
+    first_mention: Option<&'a Word>,
+    terminals: usize,
+}
+
+struct Flattener<'a> {
+    project: &'a Project,
+    /// `None` when only errors are sought, and no data is read.
+    frequencies_hz: Option<&'a Arc<[f64]>>,
+    compiler: Compiler<'a>,
+    errors: Errors,
+    nodes: Vec<Node<'a>>,
+    parts: Vec<Part>,
+    bias: BiasBuilder,
+    use_is_matched: Vec<bool>,
+    data: Vec<Arc<DataPart>>,
+    /// Names for suggestions, kept only if something points at names.
+    paths: Vec<String>,
+}
+
+/// The top level or one instance, while it is expanded.
+struct Instance {
+    scope: usize,
+    body: usize,
+    prefix: String,
+    nodes: HashMap<String, usize>,
+    /// Inside an instance that data replaces, only the bias network is kept.
+    is_replaced: bool,
+}
+
+pub fn flatten<'a>(
+    project: &'a Project,
+    sweep: &'a Sweep,
+    frequencies_hz: Option<&'a Arc<[f64]>>,
+    freedom: &'a Freedom,
+) -> Result<Circuit> {
+    let mut flattener = Flattener {
+        project,
+        frequencies_hz,
+        compiler: Compiler::new(&project.netlist, Some(sweep), freedom),
+        errors: Errors::default(),
+        nodes: vec![Node { first_mention: None, terminals: 0 }],
+        parts: Vec::new(),
+        bias: BiasBuilder::new(project),
+        use_is_matched: vec![false; project.netlist.uses.len()],
+        data: Vec::new(),
+        paths: Vec::new(),
+    };
+    let mut top = Instance { scope: 0, body: 0, prefix: String::new(), nodes: HashMap::default(), is_replaced: false };
+    flattener.expand(&mut top);
+    let ports = flattener.ports(&mut top);
+    if flattener.errors.is_empty() && frequencies_hz.is_some() {
+        flattener.check_targets();
+    }
+    flattener.finish(&ports, frequencies_hz.is_some())
+}
+
+fn is_ground(node: &Word) -> bool {
+    node.text == "0" || node.is("gnd")
+}
+
+impl<'a> Flattener<'a> {
+    fn node(&mut self, instance: &mut Instance, name: &'a Word) -> usize {
+        let key = name.key();
+        // A maker's subcircuit may call one of its own pins GND.
+        if is_ground(name) && (key == "0" || !instance.nodes.contains_key(&key)) {
+            return GROUND;
+        }
+        *instance.nodes.entry(key).or_insert_with(|| {
+            self.nodes.push(Node { first_mention: Some(name), terminals: 0 });
+            self.nodes.len() - 1
+        })
+    }
+
+    fn expand(&mut self, instance: &mut Instance) {
+        self.compiler.resolve_all(instance.scope).into_iter().for_each(|error| self.errors.push(error));
+        let (project, first_part) = (self.project, self.parts.len());
+        let elements = project.netlist.bodies[instance.body].elements.iter().zip(&project.classes[instance.body]);
+        for (element, &class) in elements.clone() {
+            if self.errors.is_full() {
+                return;
+            }
+            let placed = self.place(instance, element, class);
+            self.errors.keep(placed);
+        }
+        let couplings: Vec<&Element> = elements.filter(|(_, class)| matches!(class, Class::Coupling)).map(|pair| pair.0).collect();
+        if !couplings.is_empty() && !instance.is_replaced && self.errors.is_empty() {
+            let coupled = self.couple(instance, &couplings, first_part);
+            self.errors.keep(coupled);
+        }
+    }
+
+    fn place(&mut self, instance: &mut Instance, element: &'a Element, class: Class) -> Result<()> {
+        let netlist = &self.project.netlist;
+        let name = [instance.prefix.as_str(), &element.name.text].concat();
+        let written_nodes = if matches!(class, Class::Faulty) { &element.words } else { class.nodes(element) };
+        let nodes: Vec<usize> = written_nodes.iter().map(|node| self.node(instance, node)).collect();
+        let replacement = self.replacement_for(&name, element, class).filter(|_| !instance.is_replaced);
+        if !matches!(class, Class::Subcircuit(_)) || replacement.is_some() {
+            nodes.iter().for_each(|&node| self.nodes[node].terminals += 1);
+        }
+        if !netlist.uses.is_empty() || !netlist.varies.is_empty() {
+            self.paths.push(name.clone());
+        }
+        let mut part = Part { name, span: element.name.span, nodes, model: Model::Instance, operands: Vec::new() };
+        match class {
+            Class::Builtin { kind, has_model, is_short } => {
+                let mut keys = Keys { netlist, compiler: &mut self.compiler, scope: instance.scope, path: &part.name };
+                part.operands = keys.resolve(element, kind, (has_model, is_short), replacement.is_some())?;
+                part.model = Model::Builtin(kind);
+                let needs_voltage = kind.is(&diode::KIND) && part.operands[diode::VOLTAGE].0 == Operand::Absent;
+                if !kind.is(&diode::KIND) || needs_voltage {
+                    self.bias.add(&part, kind.dc);
+                }
+                if needs_voltage && replacement.is_none() && !instance.is_replaced {
+                    part.operands[diode::VOLTAGE].0 = self.bias.probe(&part, Branch::Last);
+                }
+            }
+            Class::Subcircuit(body) => return self.instantiate(instance, element, body, part, replacement),
+            Class::Touchstone if instance.is_replaced => return Ok(()),
+            Class::Touchstone => return self.place_data(part, element, replacement.unwrap_or(&element.settings), instance.scope),
+            Class::Coupling | Class::Faulty => return Ok(()),
+        }
+        match replacement {
+            Some(settings) => return self.place_data(part, element, settings, instance.scope),
+            None if instance.is_replaced => {}
+            None => self.parts.push(part),
+        }
+        Ok(())
+    }
+
+    fn instantiate(
+        &mut self,
+        outer: &Instance,
+        element: &'a Element,
+        body: usize,
+        part: Part,
+        replacement: Option<&'a [crate::netlist::Setting]>,
+    ) -> Result<()> {
+        let definition = &self.project.netlist.bodies[body];
+        let mut given = Vec::new();
+        for setting in &element.settings {
+            let Some(&index) = definition.param_index.get(&setting.key.key()).filter(|&&index| index < definition.key_count) else {
+                let keys = definition.params[..definition.key_count].iter().map(|key| &key.key.text);
+                let problem = self.project.at(setting.key.span, format!("this subcircuit has no key `{}`", setting.key.text));
+                return Err(problem.help(suggest::hint(&setting.key.text, keys)).into());
+            };
+            given.push((index, self.compiler.slot(outer.scope, &setting.value)?));
+        }
+        let scope = self.compiler.enter(body, &part.name, given)?;
+        let nodes = definition.pins.iter().map(Word::key).zip(part.nodes.iter().copied()).collect();
+        let is_replaced = outer.is_replaced || replacement.is_some();
+        self.expand(&mut Instance { scope, body, prefix: format!("{}.", part.name), nodes, is_replaced });
+        let placed = replacement.map_or(Ok(()), |settings| self.place_data(part, element, settings, scope));
+        self.compiler.leave();
+        placed
+    }
+
+    fn ports(&mut self, top: &mut Instance) -> Vec<usize> {
+        let (project, mut nodes) = (self.project, Vec::new());
+        for port in &project.netlist.ports {
+            // A port's reference is fixed for the run, so it cannot follow the sweep.
+            let fixed = port.z0.as_ref().map(|z0| self.compiler.constant(z0, None));
+            self.errors.keep(fixed.transpose());
+            let shared = project.netlist.ports.iter().filter(|other| other.node.is(&port.node.text)).count() > 1;
+            if is_ground(&port.node) {
+                self.errors.push(project.at(port.node.span, "a port cannot be on ground"));
+            } else if shared || top.nodes.contains_key(&port.node.key()) {
+                nodes.push(self.node(top, &port.node));
+            } else {
+                let problem = project.at(port.node.span, format!("no element touches the port's node `{}`", port.node.text));
+                self.errors.push(problem.help(suggest::hint(&port.node.text, top.nodes.keys())));
+            }
+        }
+        nodes
+    }
+
+    fn check_targets(&mut self) {
+        let (project, netlist) = (self.project, &self.project.netlist);
+        let models = netlist.bodies.iter().flat_map(|body| body.models.keys().chain(body.subcircuits.keys()));
+        let uses = netlist.uses.iter().zip(&self.use_is_matched).map(|pair| (pair, "element, instance or model"));
+        let varies = netlist.varies.iter().zip(&self.compiler.vary_is_used).map(|pair| (pair, "parameter or key with a value"));
+        for ((line, _), what) in uses.chain(varies).filter(|((_, is_matched), _)| !**is_matched) {
+            let target = &line.target.text;
+            let inner = self.paths.iter().find(|path| super::target::matches(&format!("*.{target}"), path));
+            let names = self.paths.iter().chain(models.clone()).chain(netlist.bodies[0].param_index.keys());
+            let help = inner.map_or_else(|| suggest::hint(target, names), |path| format!("did you mean `{path}` or `*.{target}`?"));
+            self.errors.push(project.at(line.target.span, format!("`{target}` matches no {what}")).help(help));
+        }
+        netlist.varies.iter().for_each(|vary| _ = self.errors.keep(tolerance::spread(netlist, vary)));
+    }
+
+    fn finish(self, ports: &[usize], warn: bool) -> Result<Circuit> {
+        let Self { project, mut compiler, errors, nodes, parts, bias, .. } = self;
+        errors.finish()?;
+        let is_loose = |(node, found): &(usize, &Node)| found.terminals == 1 && !ports.contains(node);
+        let loose = nodes.iter().enumerate().filter(is_loose).filter_map(|(_, node)| node.first_mention);
+        for name in loose.take(if warn { LOOSE_NODES_NAMED } else { 0 }) {
+            project.warnings.push(project.at(name.span, format!("only one terminal touches the node `{}`", name.text)));
+        }
+        for expr in project.netlist.bands.iter().flat_map(|band| [&band.centre, &band.width]) {
+            if warn && compiler.constant(expr, None).is_err() {
+                project.warnings.push(project.at(expr.span, "a band stays where the .param values put it, whatever is swept or tuned"));
+            }
+        }
+        let loads = ports.iter().copied().zip(project.references_ohm.iter().copied()).collect();
+        let bias = bias.finish(nodes.len(), loads, &compiler.program, project)?;
+        let Compiler { program, draws, units, .. } = compiler;
+        let mut circuit = Circuit { parts, node_count: nodes.len(), ports: Vec::new(), program, bias, draws, units };
+        for ((&node, &ohm), port) in ports.iter().zip(&project.references_ohm).zip(&project.netlist.ports) {
+            circuit.add_port(node, ohm, port.span);
+        }
+        Ok(circuit)
+    }
+}

@@ -1,0 +1,44 @@
+//! The names that `.use` and `.vary` point at: `X1.D1`, `R*`, `*.D1`.
+
+/// `*` and `?` match within one name. A `*` before a dot stands for any number of instances, none included.
+pub fn matches(pattern: &str, path: &str) -> bool {
+    let (pattern, path) = (pattern.to_lowercase(), path.to_lowercase());
+    let (pattern, path): (Vec<&str>, Vec<&str>) = (pattern.split('.').collect(), path.split('.').collect());
+    let name_fits = |pattern: &str, name: &str| {
+        let (pattern, name): (Vec<char>, Vec<char>) = (pattern.chars().collect(), name.chars().collect());
+        wildcard(&pattern, &name, |at| pattern[at] == '*', |&wanted, &found| wanted == '?' || wanted == found)
+    };
+    wildcard(&pattern, &path, |at| pattern[at] == "*" && at + 1 < pattern.len(), |pattern, name| name_fits(pattern, name))
+}
+
+/// Only the last star is ever backed up to, so the time is at most quadratic.
+fn wildcard<T>(pattern: &[T], items: &[T], is_star: impl Fn(usize) -> bool, fits: impl Fn(&T, &T) -> bool) -> bool {
+    let (mut at, mut taken, mut retry) = (0, 0, None);
+    while taken < items.len() {
+        if at < pattern.len() && is_star(at) {
+            at += 1;
+            retry = Some((at, taken));
+        } else if at < pattern.len() && fits(&pattern[at], &items[taken]) {
+            (at, taken) = (at + 1, taken + 1);
+        } else if let Some((after_star, from)) = retry {
+            (at, taken, retry) = (after_star, from + 1, Some((after_star, from + 1)));
+        } else {
+            return false;
+        }
+    }
+    (at..pattern.len()).all(is_star)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::matches;
+
+    #[test]
+    fn a_star_crosses_instances_only_before_a_dot() {
+        for path in ["D1", "x1.d1", "X1.X2.D1"] {
+            assert!(matches("*.D1", path), "{path}");
+        }
+        assert!(matches("R*", "R12") && matches("X?.L*", "X2.Lc") && matches("X1.*", "X1.C1"));
+        assert!(!matches("R*", "RX.C1") && !matches("*.D1", "X1.D10") && !matches("D1", "X1.D1"));
+    }
+}
