@@ -8,3 +8,5 @@ mod solver;
 mod touchstone;
 mod circuit;
 pub use base::diagnostic::Error;
+mod analysis;
+mod design;

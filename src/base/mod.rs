@@ -8,3 +8,4 @@ pub mod number;
 pub mod suggest;
 pub mod text;
 pub mod unit;
+pub mod progress;

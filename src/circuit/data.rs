@@ -11,7 +11,7 @@ use crate::base::{number, text};
 use crate::netlist::{self, Setting, Span};
 use crate::network::family::{self, Family};
 use crate::network::interpolate::{COARSE, Interpolation, Method};
-use crate::network::{Network, waves};
+use crate::network::{self, Network, waves};
 use crate::solver::{Device, REFERENCE_OHM};
 
 pub const KEYS: [&str; 7] = ["file", "ports", "mount", "interp", "extrapolate", "unmeasured", "dc"];
@@ -64,7 +64,7 @@ impl DataPart {
         let (family, span) = (project.family(file)?, file.value.span);
         let available = family.first().ports();
         let ports = match netlist::setting(settings, "ports") {
-            Some(given) => port_list(given.text().unwrap_or_default(), available).map_err(|cause| project.at(given.value.span, cause))?,
+            Some(given) => network::port_list(given.text().unwrap_or_default(), available).map_err(|cause| project.at(given.value.span, cause))?,
             None => (0..available).collect(),
         };
         let mount = match (choice("mount", &["series", "shunt"])?, ports.len(), nodes) {
@@ -130,11 +130,11 @@ impl DataPart {
     }
 
     /// Only the first member that has anything to report does so, since the others tend to say the same.
-    fn member(&self, index: usize, warnings: &Warnings) -> Result<Arc<[Complex64]>> {
+    fn member(&self, index: usize, warnings: Option<&Warnings>) -> Result<Arc<[Complex64]>> {
         let prepare = || {
             let own = Warnings::default();
             let prepared = self.prepare(&self.family.members[index].network, &own);
-            if !own.all().is_empty() && !self.has_warned.swap(true, Ordering::Relaxed) {
+            if let Some(warnings) = warnings.filter(|_| !own.all().is_empty() && !self.has_warned.swap(true, Ordering::Relaxed)) {
                 own.all().into_iter().for_each(|warning| warnings.push(warning));
             }
             prepared
@@ -143,7 +143,7 @@ impl DataPart {
     }
 
     /// The part at some values of the family's variables. A note is returned if the members lie too far apart.
-    pub fn device(&self, values: &[f64], warnings: &Warnings, check: bool) -> Result<(Device, Option<String>)> {
+    pub fn device(&self, values: &[f64], warnings: Option<&Warnings>) -> Result<(Device, Option<String>)> {
         let hint = |error: Error| error.map(|problem: Diagnostic| problem.help("add extrapolate=hold to use the nearest file"));
         let blend = self.family.blend(values, self.interpolation.hold).map_err(hint)?;
         let members = blend.members().into_iter().map(|index| Ok((index, self.member(index, warnings)?))).collect::<Result<Vec<_>>>()?;
@@ -151,7 +151,7 @@ impl DataPart {
         let estimate = move |entry: usize| {
             blend.apply(method, &|member| members[members.partition_point(|known| known.0 < member)].1[entry])
         };
-        let is_coarse = check && number::spread(count, 101).into_iter().any(|entry| estimate(entry).doubt > COARSE);
+        let is_coarse = warnings.is_some() && number::spread(count, 101).into_iter().any(|entry| estimate(entry).doubt > COARSE);
         let note = is_coarse.then(|| {
             format!("its family is too coarse to interpolate reliably at {}", family::assignments(&self.family.variables, values))
         });
@@ -164,16 +164,3 @@ impl DataPart {
     }
 }
 
-/// `1,4,3,2`, counted from 0. The error is the cause.
-fn port_list(written: &str, available: usize) -> Result<Vec<usize>, String> {
-    let mut ports = Vec::new();
-    for word in written.split([',', ' ', '\t', '[', ']']).filter(|word| !word.is_empty()) {
-        let port = word.parse::<usize>().ok().filter(|port| (1..=available).contains(port));
-        let port = port.ok_or_else(|| format!("the file has no port {word}: it has {}", text::counted(available, "port")))?;
-        if ports.contains(&(port - 1)) {
-            return Err(format!("port {port} is listed twice"));
-        }
-        ports.push(port - 1);
-    }
-    Ok(ports)
-}

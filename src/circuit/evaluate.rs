@@ -91,7 +91,7 @@ impl<'a> Evaluation<'a> {
             Model::Builtin(kind) => (kind.build)(values, notes),
             Model::Data(data) => {
                 let values: Vec<f64> = values.0.iter().flatten().copied().collect();
-                let found = data.device(&values, &project.warnings, notes.warnings.is_some());
+                let found = data.device(&values, notes.warnings.as_ref().map(|_| &*project.warnings));
                 let (device, note) = found.map_err(|error| project.locate(data.span, error))?;
                 note.into_iter().for_each(|note| notes.warn("coarse", || note));
                 Ok(device)

@@ -33,6 +33,20 @@ impl Swept {
     pub fn unit(&self) -> Option<Unit> {
         self.tags.unit
     }
+
+    /// The value at a position that may lie between two of the list's.
+    pub fn value_at(&self, position: f64) -> f64 {
+        let (index, fraction) = (position as usize, position.fract());
+        let here = self.values[index.min(self.values.len() - 1)];
+        self.values.get(index + 1).filter(|_| fraction > 0.0).map_or(here, |next| here + (next - here) * fraction)
+    }
+
+    /// Where the list has a value, or else first passes it.
+    pub fn position_of(&self, value: f64) -> Option<f64> {
+        let exact = self.values.iter().position(|&own| number::same(own, value)).map(|index| index as f64);
+        let passing = |(index, [a, b]): (usize, &[f64; 2])| Some((value - a) / (b - a)).filter(|part| (0.0..=1.0).contains(part)).map(|part| index as f64 + part);
+        exact.or_else(|| self.values.array_windows().enumerate().find_map(passing))
+    }
 }
 
 impl Sweep {

@@ -82,12 +82,6 @@ impl Family {
         number::sorted_distinct(self.members.iter().map(|member| member.values[variable]).collect())
     }
 
-    /// The frequencies that every member covers.
-    pub fn span_hz(&self) -> (f64, f64) {
-        let narrow = |(low, high): (f64, f64), span: (f64, f64)| (low.max(span.0), high.min(span.1));
-        self.networks().map(Network::span_hz).fold((0.0, f64::INFINITY), narrow)
-    }
-
     pub fn blend(&self, values: &[f64], hold: bool) -> Result<Blend> {
         self.blend_among(0..self.members.len(), values, 0, hold)
     }

@@ -63,6 +63,26 @@ pub fn parse_entry_name(name: &str) -> Option<(usize, usize)> {
     Some((row.parse::<usize>().ok()?.checked_sub(1)?, column.parse::<usize>().ok()?.checked_sub(1)?))
 }
 
+/// `1,4,3,2`, counted from 0. The error is the cause.
+pub fn port_list(written: &str, available: usize) -> Result<Vec<usize>, String> {
+    let mut ports = Vec::new();
+    for word in written.split([',', ' ', '\t', '[', ']']).filter(|word| !word.is_empty()) {
+        let port = word.parse::<usize>().ok().filter(|port| (1..=available).contains(port));
+        let port = port.ok_or_else(|| format!("the file has no port {word}: it has {}", text::counted(available, "port")))?;
+        if ports.contains(&(port - 1)) {
+            return Err(format!("port {port} is listed twice"));
+        }
+        ports.push(port - 1);
+    }
+    Ok(ports)
+}
+
+/// The frequencies that all the networks cover.
+pub fn common_span_hz<'a>(networks: impl IntoIterator<Item = &'a Network>) -> (f64, f64) {
+    let narrow = |(low, high): (f64, f64), span: (f64, f64)| (low.max(span.0), high.min(span.1));
+    networks.into_iter().map(Network::span_hz).fold((0.0, f64::INFINITY), narrow)
+}
+
 impl Network {
     pub fn new(frequencies_hz: Vec<f64>, s: Vec<Complex64>, references_ohm: Vec<f64>) -> Self {
         Self { frequencies_hz, s, references_ohm, ..Self::default() }

@@ -1,0 +1,81 @@
+//! `.reference`: figures from elsewhere, in a CSV file as any spreadsheet saves it.
+
+use std::path::Path;
+
+use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::{files, limits, suggest, text};
+use crate::circuit::Project;
+
+const COLUMNS: [&str; 7] = ["source", "sweep", "band", "psr_deg", "pd_deg", "il_db", "rl_db"];
+const NAME_COLUMNS: usize = 3;
+
+pub struct Published {
+    pub source: String,
+    pub sweep: usize,
+    pub band: usize,
+    /// PSR, PD, IL and RL, each if it was given.
+    pub figures: [Option<f64>; 4],
+}
+
+pub fn read_all(project: &Project) -> Result<Vec<Published>> {
+    let mut rows = Vec::new();
+    for written in &project.netlist.references {
+        let path = files::resolve(project.netlist.sources.folder(written.span), &written.text);
+        let bytes = files::read(&path, limits::NETLIST_BYTES).map_err(|error| project.locate(written.span, error))?;
+        rows.extend(parse(project, &path, &text::plain_punctuation(&text::decode(bytes)))?);
+    }
+    Ok(rows)
+}
+
+fn parse(project: &Project, path: &Path, content: &str) -> Result<Vec<Published>> {
+    let is_remark = |line: &str| line.trim_start_matches([' ', '"']).starts_with('#') || line.to_lowercase().starts_with("sep=");
+    let content: String = content.lines().flat_map(|line| [if is_remark(line) { "" } else { line }, "\n"]).collect();
+    let header = content.lines().find(|line| line.contains(char::is_alphabetic)).unwrap_or_default();
+    let delimiter = [b'|', b'\t', b';', b','].into_iter().max_by_key(|&mark| header.bytes().filter(|&byte| byte == mark).count());
+    let mut builder = csv::ReaderBuilder::new();
+    builder.delimiter(delimiter.unwrap_or(b',')).has_headers(false).flexible(true).trim(csv::Trim::All);
+    let (mut rows, mut places, mut width) = (Vec::new(), Vec::new(), 0);
+    for record in builder.from_reader(content.as_bytes()).into_records() {
+        let record = record.map_err(|error| Diagnostic::in_file(path, error))?;
+        let after = record.position().map_or(0, |position| position.byte() as usize);
+        let start = content.len() - content[after..].trim_start_matches('\n').len();
+        let at = |problem: Diagnostic| problem.at_line(path, 1 + content[..start].matches('\n').count());
+        let problem = |message: String| at(Diagnostic::new(message));
+        if record.iter().all(str::is_empty) {
+            continue;
+        } else if places.is_empty() {
+            (places, width) = (columns(&record).map_err(at)?, record.len());
+            continue;
+        } else if record.iter().skip(width).any(|cell| !cell.is_empty()) || record.len() < width {
+            return Err(problem(format!("this row has {} cells, but the header has {width}", record.len())).into());
+        }
+        let cell = |column: usize| places[column].and_then(|place| record.get(place)).unwrap_or_default();
+        let mut figures = [None; 4];
+        for (figure, written) in figures.iter_mut().zip((NAME_COLUMNS..).map(cell)).filter(|(_, cell)| !["", "-"].contains(cell)) {
+            let value = written.trim_start_matches('±').trim().replace(',', ".").parse::<f64>().ok().filter(|value| value.is_finite());
+            *figure = Some(value.ok_or_else(|| problem(format!("`{}` is not a number", text::abridged(written))))?);
+        }
+        match project.sweep_index(cell(1)).and_then(|sweep| Ok((sweep, project.band_index(cell(2))?))) {
+            Ok((sweep, band)) => rows.push(Published { source: cell(0).to_owned(), sweep, band, figures }),
+            Err(error) => error.diagnostics().iter().for_each(|unknown| project.warnings.push(at(unknown.clone()))),
+        }
+    }
+    if places.is_empty() { Err(Diagnostic::in_file(path, "the file is empty").into()) } else { Ok(rows) }
+}
+
+/// Where each of [`COLUMNS`] stands in a header.
+fn columns(header: &csv::StringRecord) -> Result<Vec<Option<usize>>, Diagnostic> {
+    let mut places = vec![None; COLUMNS.len()];
+    for (place, name) in header.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
+        let hint = suggest::hint(name, COLUMNS);
+        match COLUMNS.iter().position(|column| column.eq_ignore_ascii_case(name)) {
+            Some(column) if places[column].replace(place).is_some() => return Err(Diagnostic::new(format!("two columns are `{name}`"))),
+            None if hint.starts_with("did") => return Err(Diagnostic::new(format!("there is no column `{name}`")).help(hint)),
+            _ => {}
+        }
+    }
+    if places[..NAME_COLUMNS].contains(&None) || places[NAME_COLUMNS..].iter().all(Option::is_none) {
+        return Err(Diagnostic::new(format!("expected the header {}", COLUMNS.join(","))));
+    }
+    Ok(places)
+}

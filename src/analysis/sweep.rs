@@ -1,0 +1,92 @@
+//! Solves every state of a sweep, a batch at a time, and streams the results into the figures.
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::figures::{BandFigures, Sampling, StateFigures, Tally};
+use crate::base::diagnostic::{Diagnostic, Result, Warnings};
+use crate::base::number;
+use crate::base::progress::Progress;
+use crate::circuit::{Band, Project, Simulation, Solving, Sweep};
+use crate::network::Network;
+use crate::solver::Method;
+
+const BATCH_STATES: usize = 16_384;
+/// In complex multiplications: the least work that is spread over threads, and the work of one task.
+const WORTH_THREADS: usize = 3_000_000;
+const TASK_COST: usize = 300_000;
+/// What writing one number costs, in the same measure.
+const WRITING_COST: usize = 300;
+/// A step of Δφ this near half a turn may have gone the other way round.
+const AMBIGUOUS_STEP_DEG: f64 = 170.0;
+
+pub struct SweepRun<'a> {
+    pub simulation: Simulation<'a>,
+    sampling: Sampling,
+}
+
+/// Called from any thread with a state and its network at the netlist's frequencies.
+pub type Save<'a> = &'a (dyn Fn(usize, Network) -> Result<()> + Sync);
+
+impl<'a> SweepRun<'a> {
+    pub fn new(project: &'a Project, sweep: &Sweep, method: Method) -> Result<Self> {
+        let sampling = Sampling::new(&project.frequencies_hz, &project.bands, project.ports());
+        Ok(Self { simulation: Simulation::new(project, sweep.clone(), &sampling.frequencies_hz, method)?, sampling })
+    }
+
+    fn network(&self, s: &[Complex64]) -> Network {
+        let project = self.simulation.project();
+        let entries = project.ports().pow(2);
+        let matrix = |&hz: &f64| &s[number::nearest(&self.sampling.frequencies_hz, hz) * entries..][..entries];
+        let is_whole = project.frequencies_hz.len() == self.sampling.frequencies_hz.len();
+        let s = if is_whole { s.to_vec() } else { project.frequencies_hz.iter().flat_map(matrix).copied().collect() };
+        Network::new(project.frequencies_hz.clone(), s, project.references_ohm.clone())
+    }
+
+    /// `each_state` gets every state in order, with its figures in each band.
+    pub fn run(&self, save: Option<Save>, mut each_state: impl FnMut(usize, &[StateFigures])) -> Result<Vec<BandFigures>> {
+        let (simulation, sweep) = (&self.simulation, self.simulation.sweep());
+        let bands = &simulation.project().bands;
+        let progress = Progress::new(&sweep.name, sweep.states());
+        let mut own = simulation.start(true);
+        simulation.solve(&mut own, 0)?;
+        let first = own.s.clone();
+        let one = |solving: &mut Solving, (state, figures): (usize, &mut [StateFigures])| {
+            if state > 0 {
+                simulation.solve(solving, state)?;
+            }
+            let s = if state > 0 { &solving.s } else { &first };
+            figures.iter_mut().zip(self.sampling.all_bands(s, &first)).for_each(|(place, found)| *place = found);
+            progress.advance(1);
+            save.map_or(Ok(()), |save| save(state, self.network(s)))
+        };
+        let cost = simulation.state_cost() + save.map_or(0, |_| WRITING_COST * first.len());
+        let spread = sweep.states() >= 4 && cost.saturating_mul(sweep.states()) >= WORTH_THREADS;
+        let (width, mut tallies) = (bands.len().max(1), vec![Tally::new(&sweep.grid); bands.len()]);
+        let mut batch = Vec::new();
+        for start in (0..sweep.states()).step_by(BATCH_STATES) {
+            let states = start..sweep.states().min(start + BATCH_STATES);
+            batch.resize(states.len() * width, StateFigures::default());
+            if spread {
+                let work = states.clone().into_par_iter().zip(batch.par_chunks_mut(width)).with_min_len(TASK_COST.div_ceil(cost));
+                work.map_init(|| simulation.start(false), one).find_first(Result::is_err).transpose()?;
+            } else {
+                states.clone().zip(batch.chunks_mut(width)).try_for_each(|work| one(&mut own, work))?;
+            }
+            for (state, figures) in states.zip(batch.chunks_mut(width)) {
+                figures.iter_mut().zip(&mut tallies).for_each(|(figures, tally)| *figures = tally.add(&sweep.grid, state, *figures));
+                each_state(state, &figures[..bands.len()]);
+            }
+        }
+        Ok(summarise(&tallies, sweep, bands, &simulation.project().warnings))
+    }
+}
+
+pub fn summarise(tallies: &[Tally], sweep: &Sweep, bands: &[Band], warnings: &Warnings) -> Vec<BandFigures> {
+    for (tally, band) in tallies.iter().zip(bands).filter(|(tally, _)| tally.largest_step_deg > AMBIGUOUS_STEP_DEG) {
+        let (step, sweep, band) = (tally.largest_step_deg, &sweep.name, &band.name);
+        let message = format!("in the sweep `{sweep}`, the phase in the band `{band}` steps by {step:.0}° between two states");
+        warnings.push(Diagnostic::new(message).help("the range may be off by a whole turn; use finer steps"));
+    }
+    tallies.iter().zip(bands).map(|(tally, band)| tally.figures(&band.name)).collect()
+}

@@ -1,0 +1,121 @@
+//! The covariance matrix adaptation evolution strategy in the unit cube, with the active update: Hansen, "The CMA
+//! evolution strategy: a tutorial", arXiv:1604.00772. It uses only the order of its samples, so the corners that
+//! worst-case figures have do not hinder it.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+
+use super::eigen::{self, Eigen, dot};
+
+pub struct Strategy {
+    random: ChaCha8Rng,
+    mean: Vec<f64>,
+    sigma: f64,
+    covariance: Vec<Vec<f64>>,
+    eigen: Eigen,
+    sigma_path: Vec<f64>,
+    covariance_path: Vec<f64>,
+    /// By rank: positive for the better half.
+    weights: Vec<f64>,
+    effective_parents: f64,
+    rank_one_rate: f64,
+    rank_mu_rate: f64,
+    /// The steps of the samples last asked for, in units of sigma.
+    steps: Vec<Vec<f64>>,
+    pub generation: usize,
+}
+
+/// Folds the whole line smoothly onto 0 to 1, so that an optimum on a bound is an ordinary one.
+fn fold(coordinate: f64) -> f64 {
+    0.5 - 0.5 * (std::f64::consts::PI * coordinate).cos()
+}
+
+impl Strategy {
+    pub fn default_population(dimensions: usize) -> usize {
+        4 + (3.0 * (dimensions as f64).ln()) as usize
+    }
+
+    pub fn new(start: &[f64], sigma: f64, population: usize, seed: u64) -> Self {
+        let n = start.len() as f64;
+        let mut weights: Vec<f64> = (1..=population).map(|rank| ((population + 1) as f64 / 2.0 / rank as f64).ln()).collect();
+        let sums = |sign: f64| {
+            let own = weights.iter().map(|weight| (weight * sign).max(0.0));
+            (own.clone().sum::<f64>(), own.map(|weight| weight * weight).sum::<f64>())
+        };
+        let ((better, better_squares), (worse, worse_squares)) = (sums(1.0), sums(-1.0));
+        let mu = better * better / better_squares;
+        let c1 = 2.0 / ((n + 1.3).powi(2) + mu);
+        let c_mu = (2.0 * (mu - 1.75 + 1.0 / mu) / ((n + 2.0).powi(2) + mu)).min(1.0 - c1);
+        let negative = (1.0 + c1 / c_mu).min(1.0 + 2.0 * worse * worse / worse_squares / (mu + 2.0)).min((1.0 - c1 - c_mu) / (n * c_mu));
+        weights.iter_mut().for_each(|weight| *weight *= if *weight > 0.0 { 1.0 / better } else { negative / worse });
+        Self {
+            random: ChaCha8Rng::seed_from_u64(seed),
+            mean: start.iter().map(|fraction| (1.0 - 2.0 * fraction).clamp(-1.0, 1.0).acos() / std::f64::consts::PI).collect(),
+            sigma,
+            covariance: eigen::identity(start.len()),
+            eigen: Eigen::of(eigen::identity(start.len())),
+            sigma_path: vec![0.0; start.len()],
+            covariance_path: vec![0.0; start.len()],
+            weights,
+            effective_parents: mu,
+            rank_one_rate: c1,
+            rank_mu_rate: c_mu,
+            steps: Vec::new(),
+            generation: 0,
+        }
+    }
+
+    /// The largest standard deviation of the samples.
+    pub fn spread(&self) -> f64 {
+        self.sigma * self.eigen.values.iter().copied().fold(0.0, f64::max).sqrt()
+    }
+
+    /// A generation of points.
+    pub fn ask(&mut self) -> Vec<Vec<f64>> {
+        let mut step = |_| {
+            let noise: Vec<f64> = self.mean.iter().map(|_| self.random.sample(StandardNormal)).collect();
+            self.eigen.apply(|value| value.max(0.0).sqrt(), &noise)
+        };
+        self.steps = self.weights.iter().map(&mut step).collect();
+        let point = |step: &Vec<f64>| self.mean.iter().zip(step).map(|(mean, step)| fold(mean + self.sigma * step)).collect();
+        self.steps.iter().map(point).collect()
+    }
+
+    /// `order` lists the points last asked for, best first.
+    pub fn tell(&mut self, order: &[usize]) {
+        let (n, mu, c1, c_mu) = (self.mean.len() as f64, self.effective_parents, self.rank_one_rate, self.rank_mu_rate);
+        let ranked = || self.weights.iter().zip(order).map(|(&weight, &index)| (weight, &self.steps[index]));
+        let shift: Vec<f64> = (0..self.mean.len()).map(|axis| ranked().map(|(weight, step)| weight.max(0.0) * step[axis]).sum()).collect();
+        let whiten = |step: &[f64]| self.eigen.apply(|value| 1.0 / value.max(1e-30).sqrt(), step);
+        let follow = |path: &mut [f64], rate: f64, step: &[f64]| {
+            let gain = (rate * (2.0 - rate) * mu).sqrt();
+            path.iter_mut().zip(step).for_each(|(path, step)| *path = (1.0 - rate) * *path + gain * step);
+        };
+        let (c_sigma, c_c) = ((mu + 2.0) / (n + mu + 5.0), (4.0 + mu / n) / (n + 4.0 + 2.0 * mu / n));
+        follow(&mut self.sigma_path, c_sigma, &whiten(&shift));
+        let length = dot(&self.sigma_path, &self.sigma_path).sqrt() / (n.sqrt() * (1.0 - 0.25 / n + 1.0 / (21.0 * n * n)));
+        let is_racing = length > 1.4 + 2.0 / (n + 1.0);
+        follow(&mut self.covariance_path, c_c, &shift.iter().map(|step| step * f64::from(!is_racing)).collect::<Vec<_>>());
+
+        let kept = 1.0 - c1 * (1.0 - f64::from(is_racing) * c_c * (2.0 - c_c)) - c_mu * self.weights.iter().sum::<f64>();
+        self.covariance.iter_mut().flatten().for_each(|entry| *entry *= kept);
+        let scaled = |(weight, step): (f64, &'_ Vec<f64>)| match weight > 0.0 {
+            true => c_mu * weight,
+            false => c_mu * weight * n / whiten(step).iter().map(|part| part * part).sum::<f64>().max(1e-30),
+        };
+        for (rate, step) in ranked().map(|sample| (scaled(sample), sample.1)).chain([(c1, &self.covariance_path)]) {
+            for (row, own) in self.covariance.iter_mut().zip(step) {
+                row.iter_mut().zip(step).for_each(|(entry, other)| *entry += rate * own * other);
+            }
+        }
+        self.mean.iter_mut().zip(&shift).for_each(|(mean, step)| *mean += self.sigma * step);
+        let damping = 1.0 + c_sigma + 2.0 * (((mu - 1.0) / (n + 1.0)).sqrt() - 1.0).max(0.0);
+        self.sigma = (self.sigma * (c_sigma / damping * (length - 1.0)).min(1.0).exp()).min(1.0);
+        self.generation += 1;
+        // The shape changes slowly in many dimensions, where its decomposition is dear.
+        if self.generation.is_multiple_of((1.0 / (c1 + c_mu) / n).ceil() as usize) {
+            self.eigen = Eigen::of(self.covariance.clone());
+        }
+    }
+}

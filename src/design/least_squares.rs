@@ -1,0 +1,90 @@
+//! Levenberg–Marquardt in the unit cube. A variable on a bound is held there while the slope pushes it outward.
+
+use super::eigen::{Eigen, dot};
+use crate::base::progress;
+
+const DIFFERENCE: f64 = 1e-7;
+
+/// Sets the residuals at a point; false if there are none there.
+pub type Residuals<'a> = &'a mut dyn FnMut(&[f64], &mut Vec<f64>) -> bool;
+
+#[derive(Clone)]
+pub struct Descent {
+    pub point: Vec<f64>,
+    /// The sum of the squared residuals; infinite where there are none.
+    pub cost: f64,
+}
+
+/// The slope of the residuals along each variable, by central differences if `precise`.
+pub fn jacobian(residuals: Residuals, point: &[f64], here: &[f64], precise: bool) -> Vec<Vec<f64>> {
+    let column = |axis: usize| {
+        let size = if precise { 100.0 * DIFFERENCE } else { DIFFERENCE };
+        let mut moved = |step: f64| {
+            let (mut point, mut found) = (point.to_vec(), Vec::new());
+            point[axis] += step;
+            ((0.0..=1.0).contains(&point[axis]) && residuals(&point, &mut found)).then_some((step, found))
+        };
+        let ahead = moved(size);
+        let behind = if precise || ahead.is_none() { moved(-size) } else { None };
+        let [ahead, behind] = [&ahead, &behind].map(|side| side.as_ref().map_or((0.0, here), |(step, found)| (*step, found)));
+        let width = if ahead.0 == behind.0 { 1.0 } else { ahead.0 - behind.0 };
+        ahead.1.iter().zip(behind.1).map(|(a, b)| (a - b) / width).collect()
+    };
+    (0..point.len()).map(column).collect()
+}
+
+pub fn normal_matrix(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    columns.iter().map(|a| columns.iter().map(|b| dot(a, b)).collect()).collect()
+}
+
+pub fn descend(residuals: Residuals, mut point: Vec<f64>, iterations: usize) -> Descent {
+    let (mut here, mut there) = (Vec::new(), Vec::new());
+    if !residuals(&point, &mut here) {
+        return Descent { point, cost: f64::INFINITY };
+    }
+    let (mut cost, mut damping) = (dot(&here, &here), 1e-2);
+    for _ in (0..iterations).take_while(|_| !progress::is_interrupted()) {
+        let mut columns = jacobian(residuals, &point, &here, false);
+        for (column, &at) in columns.iter_mut().zip(&point) {
+            let slope = dot(column, &here);
+            if at <= 0.0 && slope > 0.0 || at >= 1.0 && slope < 0.0 {
+                column.fill(0.0);
+            }
+        }
+        let gradient: Vec<f64> = columns.iter().map(|column| dot(column, &here)).collect();
+        let eigen = Eigen::of(normal_matrix(&columns));
+        let largest = eigen.values.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let before = cost;
+        while cost == before && damping < 1e6 {
+            let step = eigen.apply(|value| 1.0 / (value.max(0.0) + damping * largest), &gradient);
+            let next: Vec<f64> = point.iter().zip(step).map(|(at, step)| (at - step).clamp(0.0, 1.0)).collect();
+            if residuals(&next, &mut there) && dot(&there, &there) < cost {
+                std::mem::swap(&mut here, &mut there);
+                (point, cost, damping) = (next, dot(&here, &here), f64::max(damping / 6.0, 1e-16));
+            } else {
+                damping *= 4.0;
+            }
+        }
+        if cost == before || cost > before * (1.0 - 1e-10) && damping < 1e-9 {
+            break;
+        }
+    }
+    Descent { point, cost }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn follows_a_curved_valley_to_its_end_or_to_a_bound() {
+        for (target, expected) in [(0.8, [0.8, 0.64]), (1.5, [1.0, 1.0])] {
+            let mut rosenbrock = |point: &[f64], out: &mut Vec<f64>| {
+                *out = vec![10.0 * (point[1] - point[0] * point[0]), target - point[0]];
+                true
+            };
+            let found = descend(&mut rosenbrock, vec![0.05, 0.9], 100).point;
+            assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-8), "{found:?}");
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! Going past one run: synthesis, optimisation, fitting, yield and bias tables.
+//!
+//! All of them plan the circuit once and then only change its free inputs. Searches work in the unit cube, to which
+//! [`space`] maps the tuned parameters. The crates for these methods take no bounds, so [`evolution`] and
+//! [`least_squares`] are written here.
+
+pub mod bias;
+mod eigen;
+mod evolution;
+pub mod fit;
+mod least_squares;
+pub mod monte_carlo;
+pub mod optimize;
+pub mod space;
+pub mod synthesis;
+pub mod synthesis_netlist;
