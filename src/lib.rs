@@ -10,3 +10,4 @@ mod circuit;
 pub use base::diagnostic::Error;
 mod analysis;
 mod design;
+mod report;

@@ -68,7 +68,8 @@ impl<'a> Overlay<'a> {
         let (all_hz, own_hz) = (self.simulation.frequencies_hz(), &self.targets[state].0.frequencies_hz);
         let entries = self.targets[state].0.ports().pow(2);
         let point = move |index: usize| if own_hz.len() == all_hz.len() { index } else { number::nearest(all_hz, own_hz[index]) };
-        Ok((0..own_hz.len()).map(move |index| &solving.s[point(index) * entries..][..entries]))
+        let s = &solving.s;
+        Ok((0..own_hz.len()).map(move |index| &s[point(index) * entries..][..entries]))
     }
 
     /// The simulation beside each measurement.

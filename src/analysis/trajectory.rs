@@ -125,7 +125,7 @@ impl<'s> Trajectory<'s> {
         let (mut before, mut after) = (self.stops[past.saturating_sub(1)].clone(), self.stops[past].clone());
         while after.fraction - before.fraction > 1e-13 {
             let middle = self.stop(responder, (before.fraction + after.fraction) / 2.0, Some(&before))?;
-            *(if is_past(&middle) { &mut after } else { &mut before }) = middle;
+            if is_past(&middle) { after = middle } else { before = middle }
         }
         Ok(Some(after))
     }

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::diagnostic::{Diagnostic, Error, Result};
-use super::suggest;
+use super::{inputs, suggest};
 
 /// The error for a failed file operation; `action` is a verb.
 pub fn failure(action: &str, path: &Path, error: &io::Error) -> Error {
@@ -23,6 +23,7 @@ pub fn read(path: &Path, limit_bytes: u64) -> Result<Vec<u8>> {
         }
         _ => failure("read", path, &error),
     };
+    inputs::note_file(path);
     let file = fs::File::open(path).map_err(failed)?;
     let size = file.metadata().map_err(failed)?.len();
     let mut bytes = Vec::new();
@@ -73,16 +74,11 @@ pub fn create_folder(folder: &Path) -> Result<()> {
 
 /// Writes beside `path` and then renames, so that no reader sees half a file.
 pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+    inputs::protect(path)?;
     let draft = path.with_file_name(format!(".{}.{}.part", name(path), std::process::id()));
     fs::write(&draft, bytes).and_then(|()| fs::rename(&draft, path)).map_err(|error| {
         // The draft may never have been made, and the first error is the one to report.
         let _ = fs::remove_file(&draft);
         failure("write", path, &error)
     })
-}
-
-/// Whether `path` exists and is one of `inputs`, under any name.
-pub fn is_one_of(path: &Path, inputs: &[PathBuf]) -> bool {
-    let Ok(real) = path.canonicalize() else { return false };
-    inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == real))
 }

@@ -9,3 +9,4 @@ pub mod suggest;
 pub mod text;
 pub mod unit;
 pub mod progress;
+pub mod inputs;

@@ -142,13 +142,6 @@ impl Project {
     pub fn families(&self) -> Vec<Arc<Family>> {
         self.families.lock().unwrap_or_else(PoisonError::into_inner).iter().map(|known| Arc::clone(&known.1)).collect()
     }
-
-    /// Every file that the netlist names or that has been read for it.
-    pub fn inputs(&self) -> Vec<PathBuf> {
-        let mut inputs = self.netlist.mentioned_files();
-        inputs.extend(self.families().iter().flat_map(|family| family.files()));
-        inputs
-    }
 }
 
 fn index_of<'a>(what: &str, name: &str, names: impl Iterator<Item = &'a String> + Clone) -> Result<usize> {

@@ -91,7 +91,7 @@ pub struct Notes {
 
 impl Kind {
     /// What most kinds share.
-    pub(super) const TWO_TERMINAL: Self = Self {
+    pub const TWO_TERMINAL: Self = Self {
         name: "",
         summary: "",
         source: "",

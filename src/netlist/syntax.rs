@@ -1,13 +1,10 @@
 //! The syntax tree.
 
-use std::path::PathBuf;
-
 use foldhash::HashMap;
 
 use super::quantity::Quantity;
 use super::{Sources, Span};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::files;
 
 /// A name, a node or a piece of text, as written.
 #[derive(Clone, Debug)]
@@ -226,12 +223,6 @@ impl Netlist {
     /// The body itself and those around its definition, innermost first.
     pub fn enclosing(&self, body: usize) -> impl Iterator<Item = (usize, &Body)> {
         std::iter::successors(Some(body), |&body| self.bodies[body].parent).map(|body| (body, &self.bodies[body]))
-    }
-
-    /// Its own files, and every path and pattern written in them.
-    pub fn mentioned_files(&self) -> Vec<PathBuf> {
-        let resolved = |mention: &PathMention| files::resolve(self.sources.folder(mention.path.span), &mention.path.text);
-        [self.sources.main().path.clone()].into_iter().chain(self.paths.iter().map(resolved)).collect()
     }
 
     pub fn param(&self, name: &str) -> Option<&Setting> {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
-use crate::base::{files, limits, number, text};
+use crate::base::{files, inputs, limits, number, text};
 use crate::network::family::{Family, Member};
 
 /// The files of a family tend to share their quirks, so only the first few are reported.
@@ -30,6 +30,7 @@ pub fn read_family(folder: &Path, pattern: &str, warnings: &Warnings) -> Result<
                 longer.push((path.join(component), values));
                 continue;
             }
+            inputs::note_folder(&path);
             for name in files::names_in(&path) {
                 let mut readings = Vec::new();
                 match_name(&pieces, &name.to_lowercase(), values.clone(), &mut readings);

@@ -1,0 +1,137 @@
+//! An output folder, and the list by which a command knows its own files in it.
+//!
+//! The list is `.rtps-sim-files`: a version line, then one line for each file with its owner, size, CRC-32 and path,
+//! separated by tabs. A later line replaces an earlier one, and a line is added before its file is written, so an
+//! interrupted run leaves no file unaccounted for.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::io::Write;
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use crate::base::diagnostic::{Diagnostic, Result, Warnings};
+use crate::base::{files, inputs};
+
+const LIST: &str = ".rtps-sim-files";
+const VERSION_LINE: &str = "rtps-sim files 1";
+
+/// A file's size and CRC-32.
+type Fingerprint = (usize, u32);
+
+struct Entry {
+    /// The command and the name of its input.
+    owner: String,
+    /// What the file may hold: more than one after an interrupted run.
+    contents: Vec<Fingerprint>,
+}
+
+pub struct Folder<'a> {
+    pub path: PathBuf,
+    owner: String,
+    earlier: BTreeMap<String, Entry>,
+    written: Mutex<BTreeMap<String, Fingerprint>>,
+    list: fs::File,
+    warnings: &'a Warnings,
+}
+
+fn fingerprint(bytes: &[u8]) -> Fingerprint {
+    (bytes.len(), crc32fast::hash(bytes))
+}
+
+fn line(owner: &str, (size, crc): Fingerprint, name: &str) -> String {
+    format!("{owner}\t{size}\t{crc}\t{name}\n")
+}
+
+fn parse_line(line: &str) -> Option<(&str, Fingerprint, &str)> {
+    let [owner, size, crc, name] = line.split('\t').collect::<Vec<_>>()[..] else { return None };
+    let is_inside = Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
+    is_inside.then_some((owner, (size.parse().ok()?, crc.parse().ok()?), name))
+}
+
+fn subfolder(name: &str) -> Option<&str> {
+    name.rsplit_once('/').map(|parts| parts.0)
+}
+
+impl<'a> Folder<'a> {
+    /// The folder is `chosen`, or else `out/<subject>`.
+    pub fn open(chosen: Option<&Path>, command: &str, subject: &str, warnings: &'a Warnings) -> Result<Self> {
+        let subject = if subject.trim_matches('.').is_empty() { command } else { subject };
+        let path = chosen.map_or_else(|| Path::new("out").join(subject), Path::to_owned);
+        files::create_folder(&path)?;
+        let list_path = path.join(LIST);
+        let text = String::from_utf8_lossy(&fs::read(&list_path).unwrap_or_default()).into_owned();
+        if text.lines().next().is_some_and(|first| first != VERSION_LINE) {
+            return Err(Diagnostic::in_file(&list_path, "this list is damaged, or of a later version").help("choose another --out").into());
+        }
+        let mut earlier: BTreeMap<String, Entry> = BTreeMap::new();
+        for (owner, content, name) in text.lines().filter_map(parse_line) {
+            let contents = earlier.remove(name).map_or_else(Vec::new, |entry| entry.contents);
+            earlier.insert(name.to_owned(), Entry { owner: owner.to_owned(), contents: [contents, vec![content]].concat() });
+        }
+        let failed = |error| files::failure("write", &list_path, &error);
+        let mut list = fs::OpenOptions::new().create(true).append(true).open(&list_path).map_err(failed)?;
+        if text.is_empty() {
+            list.write_all(format!("{VERSION_LINE}\n").as_bytes()).map_err(failed)?;
+        }
+        let owner = format!("{command} {}", super::names::for_path(subject));
+        Ok(Self { path, owner, earlier, written: Mutex::default(), list, warnings })
+    }
+
+    /// `name` is relative to the folder, with `/` between its pieces. May be called from any thread.
+    pub fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        let (path, content) = (self.path.join(name), fingerprint(bytes));
+        match fs::read(&path) {
+            Ok(old) => self.make_room(name, &path, fingerprint(&old), content)?,
+            Err(_) if subfolder(name).is_some() => files::create_folder(files::folder_of(&path))?,
+            Err(_) => {}
+        }
+        let listed = (&self.list).write_all(line(&self.owner, content, name).as_bytes());
+        listed.map_err(|error| files::failure("write", &self.path.join(LIST), &error))?;
+        self.written.lock().unwrap_or_else(PoisonError::into_inner).insert(name.to_owned(), content);
+        files::write_whole(&path, bytes)
+    }
+
+    fn make_room(&self, name: &str, path: &Path, old: Fingerprint, new: Fingerprint) -> Result<()> {
+        inputs::protect(path)?;
+        match self.earlier.get(name) {
+            None if old != new => {
+                let problem = Diagnostic::in_file(path, "rtps-sim did not write this file, so it does not replace it");
+                Err(problem.help("move it away, or choose another --out").into())
+            }
+            Some(entry) if old != new && !entry.contents.contains(&old) => {
+                let aside = (1..).map(|count| self.path.join(format!("{name}.edited{count}"))).find(|aside| !aside.exists());
+                let aside = aside.unwrap_or_default();
+                self.warnings.push(Diagnostic::in_file(path, format!("it was edited, so it is kept as {}", files::name(&aside))));
+                fs::rename(path, aside).map_err(|error| files::failure("rename", path, &error))
+            }
+            // Renaming onto a file makes some file systems flush it to the disk, which is far slower than the run.
+            _ => fs::remove_file(path).map_err(|error| files::failure("replace", path, &error)),
+        }
+    }
+
+    /// Removes what an earlier run of the same command left and this one did not write, unless it was edited.
+    pub fn finish(self) -> Result<PathBuf> {
+        let written = self.written.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let mut text = format!("{VERSION_LINE}\n");
+        text.extend(written.iter().map(|(name, &content)| line(&self.owner, content, name)));
+        // Another netlist's states must not stay mixed in with those of a sweep of the same name.
+        let shared: BTreeSet<&str> = written.keys().filter_map(|name| subfolder(name)).filter(|&name| name != "plots").collect();
+        for (name, entry) in self.earlier.iter().filter(|(name, _)| !written.contains_key(*name)) {
+            let path = self.path.join(name);
+            let is_own = entry.owner == self.owner || subfolder(name).is_some_and(|folder| shared.contains(folder));
+            let is_unchanged = || fs::read(&path).is_ok_and(|old| entry.contents.contains(&fingerprint(&old)));
+            if is_own && is_unchanged() && inputs::protect(&path).is_ok() {
+                fs::remove_file(&path).map_err(|error| files::failure("remove", &path, &error))?;
+                // This succeeds only once the folder is empty.
+                let _ = subfolder(name).map(|folder| fs::remove_dir(self.path.join(folder)));
+            } else if path.exists() {
+                text.extend(entry.contents.iter().map(|&content| line(&entry.owner, content, name)));
+            }
+        }
+        let list_path = self.path.join(LIST);
+        drop(self.list);
+        fs::remove_file(&list_path).map_err(|error| files::failure("replace", &list_path, &error))?;
+        files::write_whole(&list_path, text.as_bytes()).map(|()| self.path)
+    }
+}

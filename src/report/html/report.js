@@ -1,0 +1,220 @@
+// The sliders and live charts of report.html. Text from the data is only ever set as text.
+"use strict";
+
+/** @typedef {(number | null)[]} Column */
+/** @typedef {{phase: Column, loss: Column, returnLoss: Column, re: Column, im: Column}} Curves */
+/** @typedef {{name: string, axis: number, stride: number, labels: string[]}} Slider */
+/**
+ * @typedef {object} Sweep
+ * @property {string} unit Of the frequencies and the bands.
+ * @property {number[]} frequencies
+ * @property {[number, number, number][]} bands Low edge, centre and high edge.
+ * @property {number} ports
+ * @property {number} referenceOhm
+ * @property {string | null} measuredLabel
+ * @property {Slider[]} sliders
+ * @property {Curves[]} simulated One for each state.
+ * @property {(Curves | null)[]} measured
+ */
+/** @typedef {"phase" | "loss" | "returnLoss"} Quantity */
+
+const SIMULATED = "#0072b2";
+const MEASURED = "#d55e00";
+const CHART_HEIGHT = 280;
+const SHOWN_RETURN_LOSS_DB = 60;
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Element} parent
+ * @param {Tag} tag
+ * @param {string} [className]
+ * @returns {HTMLElementTagNameMap[Tag]}
+ */
+function add(parent, tag, className) {
+  const child = parent.appendChild(document.createElement(tag));
+  if (className) child.className = className;
+  return child;
+}
+
+/**
+ * @param {Element} parent
+ * @param {string} tag
+ * @param {Record<string, string | number>} attributes
+ * @returns {SVGElement}
+ */
+function addShape(parent, tag, attributes) {
+  const shape = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
+  for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, String(value));
+  return shape;
+}
+
+/**
+ * One range for all states, so that a slider moves the trace and not the axis.
+ * @param {Sweep} sweep
+ * @param {Quantity} quantity
+ * @returns {[number, number]}
+ */
+function rangeInBands(sweep, quantity) {
+  const wide = sweep.bands.filter(([low, , high]) => high > low);
+  const counts = sweep.frequencies.map((at) => wide.length === 0 || wide.some(([low, , high]) => at >= low && at <= high));
+  let [low, high] = [Infinity, -Infinity];
+  for (const curves of [...sweep.simulated, ...sweep.measured]) {
+    curves?.[quantity].forEach((value, point) => {
+      if (value !== null && counts[point]) [low, high] = [Math.min(low, value), Math.max(high, value)];
+    });
+  }
+  if (quantity === "returnLoss") return [Math.min(0, low), Math.min(high + 5, SHOWN_RETURN_LOSS_DB)];
+  const margin = Math.max(0.15 * (high - low), 0.1);
+  return [low - margin, high + margin];
+}
+
+/**
+ * @param {Element} parent
+ * @param {Sweep} sweep
+ * @param {Quantity} quantity
+ * @param {string} label
+ * @param {{key: string, onHover: (point: number | null) => void}} cursor
+ * @returns {(state: number) => void} Shows a state.
+ */
+function addChart(parent, sweep, quantity, label, cursor) {
+  const box = add(parent, "div", quantity);
+  /** @type {(chart: uPlot, value: number | null) => string} */
+  const value = (_, number) => (number === null ? "–" : String(Number(number.toPrecision(7))));
+  /** @type {(chart: uPlot) => void} */
+  const shadeBands = (chart) => {
+    const { left, top, width, height } = chart.bbox;
+    chart.ctx.fillStyle = "#ecf0f5";
+    for (const [low, , high] of sweep.bands) {
+      const from = Math.max(chart.valToPos(low, "x", true), left);
+      const to = Math.min(chart.valToPos(high, "x", true) + 1, left + width);
+      if (to > from) chart.ctx.fillRect(from, top, to - from, height);
+    }
+  };
+  /** @type {uPlot.Series[]} */
+  const series = [{ label: sweep.unit, value }, { label: "simulated", stroke: SIMULATED, width: 2, value }];
+  if (sweep.measuredLabel !== null) {
+    series.push({ label: sweep.measuredLabel, stroke: MEASURED, width: 2, dash: [6, 4], value });
+  }
+  /** @type {(state: number) => uPlot.AlignedData} */
+  const dataOf = (state) => [
+    sweep.frequencies,
+    sweep.simulated[state][quantity],
+    sweep.measured[state]?.[quantity] ?? sweep.frequencies.map(() => null),
+  ];
+  const options = {
+    width: box.clientWidth,
+    height: CHART_HEIGHT,
+    scales: { x: { time: false }, y: { range: rangeInBands(sweep, quantity) } },
+    axes: [{ label: `Frequency (${sweep.unit})`, size: 30 }, { label }],
+    series,
+    cursor: { y: false, sync: { key: cursor.key } },
+    hooks: { drawClear: [shadeBands], setCursor: [(/** @type {uPlot} */ chart) => cursor.onHover(chart.cursor.idx ?? null)] },
+  };
+  const chart = new uPlot(options, dataOf(0), box);
+  new ResizeObserver(() => chart.setSize({ width: box.clientWidth, height: CHART_HEIGHT })).observe(box);
+  return (state) => {
+    chart.setData(dataOf(state), false);
+    chart.redraw();
+  };
+}
+
+/**
+ * @param {Element} parent
+ * @param {Sweep} sweep
+ * @returns {(state: number, point: number) => void} Shows a state, with a marker at a frequency.
+ */
+function addSmithChart(parent, sweep) {
+  const box = add(parent, "div", "smith");
+  const svg = addShape(box, "svg", { viewBox: "-1.05 -1.05 2.1 2.1", role: "img", "aria-label": "Smith chart of S11" });
+  let grid = "M-1 0H1";
+  for (const step of [0.2, 0.5, 1, 2, 5]) {
+    addShape(svg, "circle", { cx: step / (1 + step), r: 1 / (1 + step), stroke: "#ccc" });
+    const [x, y] = [(step * step - 1) / (step * step + 1), (2 * step) / (step * step + 1)];
+    grid += `M1 0A${1 / step} ${1 / step} 0 0 1 ${x} ${-y}M1 0A${1 / step} ${1 / step} 0 0 0 ${x} ${y}`;
+  }
+  addShape(svg, "path", { d: grid, stroke: "#ccc" });
+  addShape(svg, "circle", { r: 1, stroke: "#222" });
+  const simulated = addShape(svg, "path", { class: "trace", stroke: SIMULATED, "stroke-width": 2 });
+  const measured = addShape(svg, "path", { stroke: MEASURED, "stroke-width": 2, "stroke-dasharray": "6 4" });
+  const marker = addShape(svg, "circle", { r: 0.025, fill: "#222" });
+  const readout = add(box, "output");
+  /** @type {(curves: Curves | null) => string} */
+  const pathOf = (curves) => {
+    const points = curves?.re.flatMap((re, point) => (re === null ? [] : [`${re} ${-(curves.im[point] ?? 0)}`])) ?? [];
+    return points.length > 0 ? `M${points.join("L")}` : "";
+  };
+  return (state, point) => {
+    const curves = sweep.simulated[state];
+    const [re, im] = [curves.re[point] ?? 0, curves.im[point] ?? 0];
+    simulated.setAttribute("d", pathOf(curves));
+    measured.setAttribute("d", pathOf(sweep.measured[state]));
+    marker.setAttribute("transform", `translate(${re} ${-im})`);
+    const scale = sweep.referenceOhm / ((1 - re) ** 2 + im * im);
+    const [resistance, reactance] = [scale * (1 - re * re - im * im), scale * 2 * im];
+    const impedance = Number.isFinite(scale) ? `${resistance.toFixed(1)} ${im < 0 ? "−" : "+"} j${Math.abs(reactance).toFixed(1)} Ω` : "open";
+    const frequency = Number(sweep.frequencies[point].toPrecision(7));
+    readout.textContent = `S11 at ${frequency} ${sweep.unit}: ${Math.hypot(re, im).toFixed(3)}, ${impedance}`;
+  };
+}
+
+/**
+ * Parameters that move together have sliders that move together.
+ * @param {Element} parent
+ * @param {Slider[]} sliders
+ * @param {(state: number) => void} onChange
+ */
+function addSliders(parent, sliders, onChange) {
+  const box = add(parent, "div", "sliders");
+  const controls = sliders.map((slider) => {
+    const label = add(box, "label");
+    label.append(slider.name);
+    const input = Object.assign(add(label, "input"), { type: "range", min: "0", max: String(slider.labels.length - 1), value: "0" });
+    return { slider, input, output: Object.assign(add(label, "output"), { textContent: slider.labels[0] }) };
+  });
+  for (const moved of controls) {
+    moved.input.addEventListener("input", () => {
+      /** @type {Map<number, number>} */
+      const offsets = new Map();
+      for (const { slider, input, output } of controls) {
+        if (slider.axis === moved.slider.axis) input.value = moved.input.value;
+        output.textContent = slider.labels[input.valueAsNumber];
+        offsets.set(slider.axis, slider.stride * input.valueAsNumber);
+      }
+      onChange([...offsets.values()].reduce((sum, offset) => sum + offset, 0));
+    });
+  }
+}
+
+/**
+ * @param {Element} explorer
+ * @param {number} index
+ */
+function start(explorer, index) {
+  /** @type {Sweep} */
+  const sweep = JSON.parse(explorer.textContent ?? "");
+  const restingPoint = Math.max(0, sweep.frequencies.findIndex((at) => at >= (sweep.bands[0]?.[1] ?? 0)));
+  let [state, point] = [0, restingPoint];
+  addSliders(explorer, sweep.sliders, (chosen) => {
+    state = chosen;
+    charts.forEach((show) => show(state));
+    showSmith(state, point);
+  });
+  const grid = add(explorer, "div", "charts");
+  /** @type {[Quantity, string][]} */
+  const quantities = [
+    ["phase", sweep.simulated.length > 1 ? "Phase shift (°)" : "Phase (°)"],
+    ["loss", sweep.ports > 1 ? "Insertion loss (dB)" : "Reflection loss (dB)"],
+    ["returnLoss", "Return loss (dB)"],
+  ];
+  /** @type {(hovered: number | null) => void} */
+  const onHover = (hovered) => {
+    point = hovered ?? restingPoint;
+    showSmith(state, point);
+  };
+  const shown = quantities.slice(0, sweep.ports > 1 ? 3 : 2);
+  const charts = shown.map(([quantity, label]) => addChart(grid, sweep, quantity, label, { key: `sweep${index}`, onHover }));
+  const showSmith = addSmithChart(grid, sweep);
+  showSmith(state, point);
+}
+
+document.querySelectorAll(".explorer").forEach(start);
