@@ -1,3 +1,5 @@
-fn main() {
-    println!("Hello, world!");
+//! The `rtps-sim` command.
+
+fn main() -> std::process::ExitCode {
+    rtps_sim::command_line()
 }

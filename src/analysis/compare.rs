@@ -76,14 +76,6 @@ impl Differences {
     }
 }
 
-/// A network at new references, which one-path data cannot be brought to.
-pub fn at_references(network: Network, references_ohm: &[f64]) -> Result<Network> {
-    if network.references_ohm != references_ohm && network.is_one_path() {
-        return Err(network.problem("S12 and S22 were not measured, so it cannot be renormalised").into());
-    }
-    network.renormalised(references_ohm)
-}
-
 /// Each member of `standard` with the member of `subject` that has the same values. A single file goes with all.
 pub fn pair_up(subject: &Family, standard: &Family, warnings: &Warnings) -> Result<Vec<Pair>> {
     let (a, b) = (subject.origin.display(), standard.origin.display());
@@ -118,6 +110,6 @@ fn pair(label: String, subject: &Network, standard: &Network, warnings: &Warning
     let measured = |&(row, column): &(usize, usize)| subject.has_entry(row, column) && standard.has_entry(row, column);
     let entries = (0..ports * ports).map(|entry| (entry / ports, entry % ports)).filter(measured).collect();
     let references_ohm = if subject.is_one_path() { &subject.references_ohm } else { &standard.references_ohm };
-    let prepared = |network: &Network| at_references(network.resampled(&frequencies_hz, Interpolation::default(), warnings)?, references_ohm);
+    let prepared = |network: &Network| network.resampled(&frequencies_hz, Interpolation::default(), warnings)?.at_references(references_ohm);
     Ok(Pair { label, subject: prepared(subject)?, standard: prepared(standard)?, entries })
 }

@@ -6,7 +6,7 @@ use crate::base::diagnostic::{Result, Warnings};
 use crate::base::number;
 use crate::circuit::{Band, Sweep, Swept};
 use crate::network::Network;
-use crate::network::family::Family;
+use crate::network::family::{Family, Member};
 use crate::network::interpolate::Interpolation;
 
 pub struct Measured {
@@ -32,12 +32,13 @@ pub struct Placed {
 
 impl Measured {
     /// A family by itself, each variable an axis.
-    pub fn of_family(name: &str, family: &Family) -> Self {
+    pub fn of_family(name: &str, family: &Family) -> Result<Self> {
         let params = family.variables.iter().enumerate().map(|(axis, name)| Swept::new(name, axis, vec![0.0])).collect();
-        let place = |member: &crate::network::family::Member| {
-            Placed { positions: member.values.clone(), values: member.values.clone(), network: member.network.clone() }
+        let place = |member: &Member| {
+            let network = member.network.clone().at_references(&family.first().references_ohm)?;
+            Ok(Placed { positions: member.values.clone(), values: member.values.clone(), network })
         };
-        Self::arrange(&Sweep::new(name, params), family.members.iter().map(place).collect(), None)
+        Ok(Self::arrange(&Sweep::new(name, params), family.members.iter().map(place).collect::<Result<_>>()?, None))
     }
 
     /// The states form a grid as those of `like` do if every point of it was measured, and otherwise one line.

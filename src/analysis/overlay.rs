@@ -1,6 +1,6 @@
 //! `.measured`: binds a family to a sweep's parameters, and simulates at its biases and frequencies.
 
-use super::compare::{self, Differences, Pair};
+use super::compare::{Differences, Pair};
 use super::measured::{Measured, MeasuredFigures, Placed};
 use crate::base::diagnostic::Result;
 use crate::base::{number, suggest, text};
@@ -40,12 +40,7 @@ enum Binding {
 impl<'a> Overlay<'a> {
     /// `None` if the sweep has no measurements.
     pub fn new(project: &'a Project, sweep: &Sweep, method: Method, freedom: &Freedom, free: &[f64]) -> Result<Option<Self>> {
-        let mut lines = project.netlist.measured.iter().rev().filter(|line| line.target.is(&sweep.name));
-        let Some(line) = lines.next() else { return Ok(None) };
-        if let Some(earlier) = lines.find(|earlier| earlier.target.span.file == line.target.span.file) {
-            project.warnings.push(project.at(earlier.target.span, "a later .measured for this sweep replaces this one"));
-        }
-        let measured = bind(project, sweep, line).map_err(|error| project.locate(line.target.span, error))?;
+        let Some(measured) = measurements(project, sweep)? else { return Ok(None) };
         let span_hz = number::extent(project.frequencies_hz.iter().copied());
         let target = |network: &Network| {
             let mut frequencies_hz: Vec<f64> = network.frequencies_hz.iter().copied().filter(|&hz| number::within(hz, span_hz)).collect();
@@ -56,7 +51,7 @@ impl<'a> Overlay<'a> {
             let entries = all.filter(|&(row, column)| network.has_entry(row, column)).collect();
             Ok((network.resampled(&frequencies_hz, Interpolation::default(), &project.warnings)?, entries))
         };
-        let targets = measured.networks.iter().map(target).collect::<Result<Vec<_>>>().map_err(|error| project.locate(line.target.span, error))?;
+        let targets = measured.networks.iter().map(target).collect::<Result<Vec<_>>>()?;
         let frequencies_hz = number::sorted_distinct(targets.iter().flat_map(|target| target.0.frequencies_hz.clone()).collect());
         let simulation = Expanded::new(project, measured.sweep.clone(), &frequencies_hz, freedom)?.plan(method, Some(free))?;
         Ok(Some(Self { measured, targets, simulation }))
@@ -98,6 +93,16 @@ impl<'a> Overlay<'a> {
     }
 }
 
+/// Those of the sweep's last `.measured`, if it has one.
+pub fn measurements(project: &Project, sweep: &Sweep) -> Result<Option<Measured>> {
+        let mut lines = project.netlist.measured.iter().rev().filter(|line| line.target.is(&sweep.name));
+        let Some(line) = lines.next() else { return Ok(None) };
+        if let Some(earlier) = lines.find(|earlier| earlier.target.span.file == line.target.span.file) {
+            project.warnings.push(project.at(earlier.target.span, "a later .measured for this sweep replaces this one"));
+        }
+        bind(project, sweep, line).map(Some).map_err(|error| project.locate(line.target.span, error))
+}
+
 /// The measurements of a `.measured` line that lie within the sweep, at the circuit's references.
 fn bind(project: &Project, sweep: &Sweep, line: &Targeted) -> Result<Measured> {
     if let Some(other) = line.settings.iter().map(|setting| &setting.key).find(|key| !KEYS.iter().any(|name| key.is(name))) {
@@ -122,7 +127,7 @@ fn bind(project: &Project, sweep: &Sweep, line: &Targeted) -> Result<Measured> {
     for member in family.members.iter().filter(|member| is_held(member, &bindings)) {
         match place(sweep, member, &bindings) {
             Some((positions, values)) => {
-                let network = compare::at_references(member.network.clone().with_ports(&ports)?, &project.references_ohm)?;
+                let network = member.network.clone().with_ports(&ports)?.at_references(&project.references_ohm)?;
                 placed.push(Placed { positions, values, network });
             }
             None => outside += 1,

@@ -44,10 +44,9 @@ impl<'a> SweepRun<'a> {
     }
 
     /// `each_state` gets every state in order, with its figures in each band.
-    pub fn run(&self, save: Option<Save>, mut each_state: impl FnMut(usize, &[StateFigures])) -> Result<Vec<BandFigures>> {
+    pub fn run(&self, save: Option<Save>, progress: &Progress, mut each_state: impl FnMut(usize, &[StateFigures])) -> Result<Vec<BandFigures>> {
         let (simulation, sweep) = (&self.simulation, self.simulation.sweep());
         let bands = &simulation.project().bands;
-        let progress = Progress::new(&sweep.name, sweep.states());
         let mut own = simulation.start(true);
         simulation.solve(&mut own, 0)?;
         let first = own.s.clone();

@@ -15,6 +15,8 @@ pub const EXPRESSION_TERMS: usize = 1_000;
 pub const PORTS: usize = 999;
 /// Frequencies times ports squared: one state's result.
 pub const MATRIX_ENTRIES: usize = 64_000_000;
+/// States times frequencies times ports squared, where all states are kept or written.
+pub const SWEEP_ENTRIES: usize = 250_000_000;
 /// Ports of the largest block that the reduction may pass through.
 pub const BLOCK_PORTS: usize = 1_200;
 pub const DENSE_UNKNOWNS: usize = 3_000;

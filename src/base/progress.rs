@@ -42,6 +42,12 @@ impl Progress {
         Self { label: super::text::printable(label), total: total as u64, done: AtomicU64::new(0), started, bar: OnceLock::new() }
     }
 
+    pub fn hidden() -> Self {
+ let mut progress = Self::new("", 0);
+ progress.started = None;
+ progress
+ }
+
     pub fn advance(&self, steps: usize) {
         let Some(started) = self.started else { return };
         let done = self.done.fetch_add(steps as u64, Ordering::Relaxed) + steps as u64;

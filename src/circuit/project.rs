@@ -37,8 +37,14 @@ pub struct Project {
     pub warnings: Arc<Warnings>,
     /// What each element of each body in use is.
     pub(super) classes: Vec<Vec<Class>>,
-    /// The data read so far, by its path or pattern.
-    families: Mutex<Vec<(PathBuf, Arc<Family>)>>,
+    data: Arc<Mutex<Vec<DataFile>>>,
+}
+
+/// A file or a pattern that has been read, and what reading it had to say.
+struct DataFile {
+ path: PathBuf,
+ family: Arc<Family>,
+ warnings: Vec<Diagnostic>,
 }
 
 impl Project {
@@ -69,14 +75,18 @@ impl Project {
             let help = if hint.starts_with("did") { hint } else { format!("declare it with .param {}=...", name.text) };
             errors.push(netlist.sources.at(name.span, format!("there is no parameter `{}`", name.text)).help(help));
         }
-        let families = Mutex::default();
-        let project = Self { netlist, frequencies_hz, bands, sweeps, references_ohm, warnings, classes, families };
+        let project = Self { netlist, frequencies_hz, bands, sweeps, references_ohm, warnings, classes, data: Arc::default() };
         project.netlist.measured.iter().for_each(|measured| _ = errors.keep(project.sweep_named(&measured.target)));
         if !errors.is_empty() {
             // The values of the elements may have faults too, and one pass should show them all.
             errors.keep(super::flatten::flatten(&project, &project.sweeps[0], None, &fixed));
         }
         errors.finish().map(|()| project)
+    }
+
+    /// Another netlist, with fresh warnings and without reading any data again.
+    pub fn revised(&self, netlist: Netlist) -> Result<Self> {
+        Ok(Self { data: Arc::clone(&self.data), ..Self::new(netlist, Arc::default())? })
     }
 
     pub fn at(&self, span: Span, message: impl Into<String>) -> Diagnostic {
@@ -113,10 +123,14 @@ impl Project {
         self.sweep_index(&name.text).map_err(|error| self.locate(name.span, error))
     }
 
+    pub fn param_named(&self, name: &str) -> Result<&Word> {
+        let params = &self.netlist.bodies[0].params;
+        Ok(&params[index_of("parameter", name, params.iter().map(|param| &param.key.text))?].key)
+    }
+
     /// The value of a top-level parameter outside any sweep.
     pub fn nominal(&self, name: &str) -> Result<f64> {
-        let params = &self.netlist.bodies[0].params;
-        let key = &params[index_of("parameter", name, params.iter().map(|param| &param.key.text))?].key;
+        let key = self.param_named(name)?;
         self.constant(&netlist::Expr { term: netlist::Term::Name(key.text.clone()), span: key.span }, None)
     }
 
@@ -129,18 +143,22 @@ impl Project {
         let span = file.value.span;
         let written = file.text().ok_or_else(|| self.at(span, "a file's name goes in quotes"))?;
         let folder = self.netlist.sources.folder(span);
-        let key = files::resolve(folder, written);
-        let families = || self.families.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, family)) = families().iter().find(|known| known.0 == key) {
-            return Ok(Arc::clone(family));
+        let path = files::resolve(folder, written);
+        let data = || self.data.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = data().iter().position(|known| known.path == path);
+        if known.is_none() {
+            let warnings = Warnings::default();
+            let family = pattern::read_family(folder, written, &warnings).map_err(|error| self.locate(span, error))?;
+            data().push(DataFile { path: path.clone(), family: Arc::new(family), warnings: warnings.all() });
         }
-        let family = Arc::new(pattern::read_family(folder, written, &self.warnings).map_err(|error| self.locate(span, error))?);
-        families().push((key, Arc::clone(&family)));
-        Ok(family)
+        let data = data();
+        let found = &data[data.iter().position(|known| known.path == path).unwrap_or_default()];
+        found.warnings.iter().for_each(|warning| self.warnings.push(warning.clone()));
+        Ok(Arc::clone(&found.family))
     }
 
     pub fn families(&self) -> Vec<Arc<Family>> {
-        self.families.lock().unwrap_or_else(PoisonError::into_inner).iter().map(|known| Arc::clone(&known.1)).collect()
+        self.data.lock().unwrap_or_else(PoisonError::into_inner).iter().map(|known| Arc::clone(&known.family)).collect()
     }
 }
 

@@ -78,11 +78,15 @@ impl<'a> Expanded<'a> {
         self.circuit.parts.iter().filter(|part| !matches!(part.model, Model::PortTransformer(_))).count()
     }
 
-    /// The name and the keys of each element of a kind in one state.
-    pub fn values_of_kind(&self, wanted: &Kind, state: usize, free: &[f64]) -> Result<Vec<(String, Vec<Option<f64>>)>> {
+    pub fn ports_share_a_node(&self) -> bool {
+        self.project.netlist.ports.array_windows().any(|[a, b]| a.node.is(&b.node.text))
+    }
+
+    /// The keys of each element of a kind in one state.
+    pub fn values_of_kind(&self, wanted: &Kind, state: usize, free: &[f64]) -> Result<Vec<Vec<Option<f64>>>> {
         let mut evaluation = self.evaluation(state, free);
         let parts = self.circuit.parts.iter().filter(|part| matches!(part.model, Model::Builtin(kind) if kind.is(wanted)));
-        parts.map(|part| Ok((part.name.clone(), evaluation.values(part, &mut Notes::silent())?.0.to_vec()))).collect()
+        parts.map(|part| Ok(evaluation.values(part, &mut Notes::silent())?.0.to_vec())).collect()
     }
 
     /// Builds every part in every state of its own, so that errors come together and warnings come once, in order.

@@ -5,6 +5,7 @@
 //! [`least_squares`] are written here.
 
 pub mod bias;
+pub mod capacitance;
 mod eigen;
 mod evolution;
 pub mod fit;

@@ -62,10 +62,6 @@ pub struct Branch {
 pub const BAND_NAMES: [&str; 2] = ["low", "high"];
 
 impl Brief {
-    pub fn varactor_key(&self, name: &str) -> f64 {
-        diode::KIND.key(name).and_then(|(index, _)| self.varactor[index]).unwrap_or_default()
-    }
-
     pub fn junction_at_f(&self, reverse_v: f64) -> f64 {
         let mut keys = self.varactor.clone();
         keys[diode::VOLTAGE] = Some(reverse_v);
@@ -94,7 +90,8 @@ impl Brief {
         let part = if self.compensation(band, 1.0).0 == Unit::Henry { "Lc" } else { "Cc" };
         let points = self.centres_hz.iter().flat_map(|hz| number::linear_steps(hz - width_hz / 2.0, hz + width_hz / 2.0, self.band_points));
         let points = points.map(number::exact).collect::<Vec<_>>().join(", ");
-        let [rs, cp, ls] = [self.varactor_key("rs") / self.varactor_key("area"), self.varactor_key("cp"), self.varactor_key("ls")];
+        let [rs, area, cp, ls] = ["rs", "area", "cp", "ls"].map(|key| diode::KIND.value(&self.varactor, key));
+        let rs = rs / area;
         let ([most_f, least_f], steps) = (self.junction_f, self.capacitance_steps);
         format!(
             ".param z_line=50 z_stub=50 part=1 cj=1\n\

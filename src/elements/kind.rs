@@ -112,6 +112,11 @@ impl Kind {
         self.all_keys().enumerate().find(|(_, key)| key.is_called(name))
     }
 
+    /// One key's value by its name; zero if it is absent.
+    pub fn value(&self, values: &[Option<f64>], name: &str) -> f64 {
+        self.key(name).and_then(|(index, _)| values[index]).unwrap_or_default()
+    }
+
     pub fn is(&self, other: &Kind) -> bool {
         self.name == other.name
     }

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use super::cursor::Cursor;
 use super::directive::{Global, Statement};
 use super::source::{Dialect, statements};
-use super::{Body, Netlist, PathMention, Setting, Span, Targeted, Word, setting};
+use super::{Body, Expr, Netlist, PathMention, Setting, Span, Targeted, Term, Word, setting};
 use crate::base::diagnostic::{Errors, Result};
 use crate::base::{files, limits, text};
 
@@ -46,17 +46,41 @@ struct Loader {
     names: HashMap<(usize, Namespace, String), Word>,
 }
 
+fn dialect_of(path: &Path) -> Dialect {
+    let is_spice = ["lib", "mod", "cir", "sub", "ckt", "sp", "spi", "spice"].contains(&files::extension(path).as_str());
+    if is_spice { Dialect::Spice } else { Dialect::Native }
+}
+
 impl Netlist {
     pub fn load(path: &Path) -> Result<Self> {
         Self::parse(path, text::decode(files::read(path, limits::NETLIST_BYTES)?))
     }
 
+    /// A file of models, read as `.include` would read it.
+    pub fn load_library(path: &Path) -> Result<Self> {
+        Self::parse_as(path, text::decode(files::read(path, limits::NETLIST_BYTES)?), dialect_of(path))
+    }
+
     /// `path` names the text in messages, and its folder is where relative paths start.
     pub fn parse(path: &Path, text: String) -> Result<Self> {
+        Self::parse_as(path, text, Dialect::Native)
+    }
+
+    fn parse_as(path: &Path, text: String, dialect: Dialect) -> Result<Self> {
         let mut loader = Loader::default();
         loader.netlist.bodies.push(Body::default());
-        loader.read(path, text, Dialect::Native);
+        loader.read(path, text, dialect);
         loader.errors.finish().map(|()| loader.netlist)
+    }
+
+    /// Overrides a top-level parameter.
+    pub fn set(&mut self, key: Word, value: f64) -> Result<()> {
+        if !value.is_finite() {
+            return Err(self.sources.at(key.span, format!("`{}` cannot be set to {value}", key.text)).into());
+        }
+        self.overrides.retain(|earlier| !earlier.key.is(&key.text));
+        self.overrides.push(Setting { value: Expr { term: Term::Number(value.into()), span: key.span }, key });
+        Ok(())
     }
 
     /// Paths in an addition are relative to the current folder.
@@ -234,8 +258,7 @@ impl Loader {
             return Err(sources.at(written.span, format!("includes are past the limit of {levels} levels or {count} files")).into());
         }
         let bytes = files::read(&path, limits::NETLIST_BYTES.saturating_sub(loaded_bytes as u64))?;
-        let is_spice = ["lib", "mod", "cir", "sub", "ckt", "sp", "spi", "spice"].contains(&files::extension(&path).as_str());
-        let file = self.read(&path, text::decode(bytes), if is_spice { Dialect::Spice } else { Dialect::Native });
+        let file = self.read(&path, text::decode(bytes), dialect_of(&path));
         self.included.push((real, self.body, file));
         Ok(file)
     }

@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 
 use super::Network;
+use crate::base::diagnostic::Result;
 
 /// A gain of less than this is the rounding of a file's digits.
 const ROUNDING: f64 = 1e-6;
@@ -72,6 +73,14 @@ impl Network {
     /// Whether it is a two-port from an analyser that drives port 1 only.
     pub fn is_one_path(&self) -> bool {
         self.ports() == 2 && self.unmeasured() == [(0, 1), (1, 1)]
+    }
+
+    /// As [`Self::renormalised`], but refuses one-path data, whose zeros would be taken for measurements.
+    pub fn at_references(self, references_ohm: &[f64]) -> Result<Self> {
+        if self.references_ohm != references_ohm && self.is_one_path() {
+            return Err(self.problem("S12 and S22 were not measured, so it cannot be renormalised").into());
+        }
+        self.renormalised(references_ohm)
     }
 
     /// Completes one-path data as a symmetric part: S12 = S21 and S22 = S11.

@@ -9,7 +9,8 @@ use crate::analysis::figures::{BandFigures, StateFigures};
 use crate::base::number;
 use crate::circuit::goals::{Goals, Score};
 use crate::circuit::{Band, Sweep};
-use crate::network::entry_name;
+use crate::network::{Network, entry_name};
+use crate::analysis::measured::Measured;
 
 pub const CSV_HEADER: &str = "source,sweep,band,psr_deg,pd_deg,il_db,rl_db\n";
 
@@ -80,6 +81,13 @@ pub fn error_json(differences: &Differences) -> Value {
 
 pub fn params_json(names: &[String], values: &[f64]) -> Value {
     Value::Object(names.iter().cloned().zip(values.iter().map(|value| json!(value))).collect::<Map<_, _>>())
+}
+
+pub fn measured_states_json(measured: &Measured) -> Value {
+    let state = |(state, network): (usize, &Network)| {
+        json!({"params": params_json(&measured.sweep.names(), &measured.sweep.values(state)), "file": network.origin.to_string_lossy()})
+    };
+    measured.networks.iter().enumerate().map(state).collect()
 }
 
 /// With a column for each score; the last one is judged.

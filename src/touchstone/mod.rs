@@ -19,7 +19,7 @@ pub mod write;
 
 use std::path::Path;
 
-pub use options::Format;
+pub use options::{Format, is_reference};
 
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
 use crate::base::{files, limits, text};
@@ -39,7 +39,7 @@ fn parse(path: &Path, bytes: Vec<u8>, warnings: &Warnings) -> Result<Family> {
     }
 }
 
-fn read_file(path: &Path, warnings: &Warnings) -> Result<Family> {
+pub fn read_file(path: &Path, warnings: &Warnings) -> Result<Family> {
     parse(path, files::read(path, limits::DATA_BYTES)?, warnings)
 }
 

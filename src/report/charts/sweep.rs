@@ -92,12 +92,17 @@ fn control_panel(control: &Control) -> Panel {
     Panel { x, y, traces, ..Panel::default() }
 }
 
+pub fn subtitle(sweep: &str, subject: &str, remark: &str) -> String {
+    let sweep = format!("Sweep {sweep}");
+    [&sweep, subject, remark].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · ")
+}
+
 /// The first has all the panels against frequency.
 pub fn figures(view: &View, title: &str, remark: &str) -> Vec<Figure> {
     let figure = |suffix: &str, subject: &str, panels, legend| Figure {
         name: [names::for_path(&view.sweep).as_str(), suffix].join(".").trim_end_matches('.').to_owned(),
         title: title.to_owned(),
-        subtitle: [format!("Sweep {}", view.sweep).as_str(), subject, remark].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · "),
+        subtitle: subtitle(&view.sweep, subject, remark),
         panels,
         legend,
     };

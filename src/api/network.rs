@@ -1,0 +1,109 @@
+//! S-parameter data for users of the library.
+
+use std::path::Path;
+
+use ndarray::{Array3, ArrayView1, ArrayView3};
+use num_complex::Complex64;
+
+use crate::base::diagnostic::{Error, Warnings};
+use crate::base::limits;
+use crate::network::{self, interpolate::Interpolation};
+use crate::touchstone::{self, Format};
+
+/// S-parameters at ascending frequencies, with a real reference impedance for each port.
+///
+/// ```
+/// use rtps_sim::{Complex64, Network, ndarray::array};
+///
+/// let matched_to_50 = Network::new(vec![1e9], array![[[Complex64::ZERO]]], vec![50.0])?;
+/// let folder = tempfile::tempdir()?;
+/// matched_to_50.write(folder.path().join("load.s1p"))?;
+///
+/// let seen_from_75 = Network::read(folder.path().join("load.s1p"))?.renormalized(&[75.0])?;
+/// assert!((seen_from_75.s()[[0, 0, 0]].re + 0.2).abs() < 1e-15);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Network {
+    data: network::Network,
+    warnings: Vec<String>,
+}
+
+fn check_frequencies(frequencies_hz: &[f64]) -> Result<(), Error> {
+    let in_range = frequencies_hz.iter().all(|hz| (0.0..=limits::FREQUENCY_HZ).contains(hz));
+    let sound = in_range && !frequencies_hz.is_empty() && frequencies_hz.is_sorted_by(|a, b| a < b);
+    sound.then_some(()).ok_or_else(|| Error::new("the frequencies must ascend from 0 Hz or more, and there must be one at least"))
+}
+
+fn check_references(references_ohm: &[f64], ports: usize) -> Result<(), Error> {
+    let sound = references_ohm.len() == ports && references_ohm.iter().all(|&ohm| touchstone::is_reference(ohm.into()));
+    sound.then_some(()).ok_or_else(|| Error::new(format!("a positive reference is needed for each of the {ports} ports")))
+}
+
+impl Network {
+    pub(super) fn wrap(data: network::Network, warnings: &Warnings) -> Self {
+        Self { data, warnings: warnings.rendered() }
+    }
+
+    /// `s` is indexed by frequency, row and column. Fails if the sizes disagree or a value is not finite.
+    pub fn new(frequencies_hz: Vec<f64>, s: Array3<Complex64>, references_ohm: Vec<f64>) -> Result<Self, Error> {
+        let (points, ports, columns) = s.dim();
+        check_frequencies(&frequencies_hz)?;
+        check_references(&references_ohm, ports)?;
+        if points != frequencies_hz.len() || ports != columns || ports == 0 || !s.iter().all(|value| value.is_finite()) {
+            return Err(Error::new("s must hold one square matrix of finite values for each frequency"));
+        }
+        Ok(Self { data: network::Network::new(frequencies_hz, s.iter().copied().collect(), references_ohm), warnings: Vec::new() })
+    }
+
+    /// Reads a Touchstone file of any version, or an MDIF or CITI file that holds one network.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let warnings = Warnings::default();
+        touchstone::read_network(path.as_ref(), &warnings).map(|data| Self::wrap(data, &warnings))
+    }
+
+    /// Writes Touchstone that loses no digit: version 2 for a `.ts` name or unequal references, and otherwise 1.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        touchstone::write::save(&self.data, path.as_ref(), Format::RealImaginary)
+    }
+
+    /// The number of ports.
+    pub fn ports(&self) -> usize {
+        self.data.ports()
+    }
+
+    /// The frequencies, ascending.
+    pub fn frequencies_hz(&self) -> ArrayView1<'_, f64> {
+        ArrayView1::from(&self.data.frequencies_hz)
+    }
+
+    /// Indexed by frequency, row and column, all from 0: S21 at the first frequency is `s()[[0, 1, 0]]`.
+    pub fn s(&self) -> ArrayView3<'_, Complex64> {
+        let shape = (self.data.frequencies_hz.len(), self.ports(), self.ports());
+        ArrayView3::from_shape(shape, &self.data.s).expect("a network has a whole matrix for each frequency")
+    }
+
+    /// The reference impedance of each port.
+    pub fn references_ohm(&self) -> &[f64] {
+        &self.data.references_ohm
+    }
+
+    /// What was assumed or looked doubtful in making it, as text for people.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The same network, seen from a new reference at each port.
+    pub fn renormalized(&self, references_ohm: &[f64]) -> Result<Self, Error> {
+        check_references(references_ohm, self.ports())?;
+        Ok(Self { data: self.data.clone().at_references(references_ohm)?, warnings: self.warnings.clone() })
+    }
+
+    /// The network at other ascending frequencies within its span. It is exact at its own.
+    pub fn interpolated(&self, frequencies_hz: &[f64]) -> Result<Self, Error> {
+        check_frequencies(frequencies_hz)?;
+        let warnings = Warnings::default();
+        let data = self.data.resampled(frequencies_hz, Interpolation::default(), &warnings)?;
+        Ok(Self { data, warnings: [self.warnings.clone(), warnings.rendered()].concat() })
+    }
+}
