@@ -36,7 +36,8 @@ impl<'a> Assessment<'a> {
         let goals = Goals::new(project, &freedom.tuned)?;
         let mut stages = Vec::new();
         for (sweep, states) in project.sweeps.iter().enumerate() {
-            let is_wanted = |band: &usize| goals.wanted.iter().any(|wanted| wanted.sweep == sweep && wanted.band == *band);
+            let is_wanted =
+                |band: &usize| goals.wanted.iter().any(|wanted| wanted.sweep == sweep && wanted.band == *band);
             let bands: Vec<usize> = (0..project.bands.len()).filter(is_wanted).collect();
             if !bands.is_empty() {
                 let sampled: Vec<Band> = bands.iter().map(|&band| project.bands[band].clone()).collect();
@@ -54,7 +55,10 @@ impl<'a> Assessment<'a> {
     }
 
     pub fn start(&self) -> Assessing {
-        Assessing { solving: self.stages.iter().map(|stage| stage.simulation.start(false)).collect(), first: Vec::new() }
+        Assessing {
+            solving: self.stages.iter().map(|stage| stage.simulation.start(false)).collect(),
+            first: Vec::new(),
+        }
     }
 
     /// The value of each of the goals' figures.
@@ -64,8 +68,12 @@ impl<'a> Assessment<'a> {
         let mut figures = vec![0.0; wanted.len()];
         for (stage, solving) in self.stages.iter().zip(&mut memory.solving) {
             let grid = &stage.simulation.sweep().grid;
-            let place = |wanted: &Wanted| stage.bands.iter().position(|&band| wanted.sweep == stage.sweep && band == wanted.band);
-            let own = || wanted.iter().enumerate().filter_map(|(index, wanted)| Some((index, wanted.measure, place(wanted)?)));
+            let place = |wanted: &Wanted| {
+                stage.bands.iter().position(|&band| wanted.sweep == stage.sweep && band == wanted.band)
+            };
+            let own = || {
+                wanted.iter().enumerate().filter_map(|(index, wanted)| Some((index, wanted.measure, place(wanted)?)))
+            };
             let mut tallies = vec![Tally::new(grid); stage.bands.len()];
             stage.simulation.tune(solving, free)?;
             for state in 0..grid.states() {

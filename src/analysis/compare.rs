@@ -43,13 +43,17 @@ pub struct Pair {
 /// How much larger `a` is than `b` in dB, and how far ahead in degrees.
 pub fn residual(a: Complex64, b: Complex64) -> (f64, f64) {
     let has_phase = a.norm() > FLOOR && b.norm() > FLOOR;
-    (20.0 * (a.norm().max(FLOOR) / b.norm().max(FLOOR)).log10(), if has_phase { (a * b.conj()).arg().to_degrees() } else { 0.0 })
+    (
+        20.0 * (a.norm().max(FLOOR) / b.norm().max(FLOOR)).log10(),
+        if has_phase { (a * b.conj()).arg().to_degrees() } else { 0.0 },
+    )
 }
 
 impl Differences {
     pub fn of(pairs: &[Pair]) -> Self {
         let mut entries: BTreeMap<(usize, usize), EntryError> = BTreeMap::new();
-        for (pair, &(row, column)) in pairs.iter().flat_map(|pair| pair.entries.iter().map(move |entry| (pair, entry))) {
+        for (pair, &(row, column)) in pairs.iter().flat_map(|pair| pair.entries.iter().map(move |entry| (pair, entry)))
+        {
             let error = entries.entry((row, column)).or_default();
             for (a, b) in pair.subject.trace(row, column).zip(pair.standard.trace(row, column)) {
                 let (db, deg) = residual(a, b);
@@ -83,15 +87,25 @@ pub fn pair_up(subject: &Family, standard: &Family, warnings: &Warnings) -> Resu
         let has = text::counted(subject.first().ports(), "port");
         return Err(Error::new(format!("{a} has {has}, but {b} has {}", standard.first().ports())));
     }
-    let (leader, is_single) = (if standard.members.len() > 1 { standard } else { subject }, |family: &Family| family.members.len() == 1);
+    let (leader, is_single) =
+        (if standard.members.len() > 1 { standard } else { subject }, |family: &Family| family.members.len() == 1);
     // Variables go together by name if they can, and otherwise in order.
     let by_name = |name: &String| subject.variables.iter().position(|other| other.eq_ignore_ascii_case(name));
-    let order: Vec<usize> = standard.variables.iter().map(by_name).collect::<Option<_>>().unwrap_or_else(|| (0..standard.variables.len()).collect());
+    let order: Vec<usize> = standard
+        .variables
+        .iter()
+        .map(by_name)
+        .collect::<Option<_>>()
+        .unwrap_or_else(|| (0..standard.variables.len()).collect());
     let mut pairs = Vec::new();
     for (own, other) in standard.members.iter().flat_map(|own| subject.members.iter().map(move |other| (own, other))) {
-        let agree = own.values.len() == other.values.len() && own.values.iter().zip(&order).all(|(&value, &at)| number::same(value, other.values[at]));
+        let agree = own.values.len() == other.values.len()
+            && own.values.iter().zip(&order).all(|(&value, &at)| number::same(value, other.values[at]));
         if agree || own.values.is_empty() && is_single(standard) || other.values.is_empty() && is_single(subject) {
-            let label = family::assignments(&leader.variables, if standard.members.len() > 1 { &own.values } else { &other.values });
+            let label = family::assignments(
+                &leader.variables,
+                if standard.members.len() > 1 { &own.values } else { &other.values },
+            );
             pairs.push(pair(label, &other.network, &own.network, warnings)?);
         }
     }
@@ -99,7 +113,8 @@ pub fn pair_up(subject: &Family, standard: &Family, warnings: &Warnings) -> Resu
     if pairs.is_empty() {
         return Err(Error::new(format!("{a} and {b} have no member with the same values")));
     } else if unmatched > 0 {
-        warnings.push(Diagnostic::new(format!("left out for want of a partner: {}", text::counted(unmatched, "member"))));
+        warnings
+            .push(Diagnostic::new(format!("left out for want of a partner: {}", text::counted(unmatched, "member"))));
     }
     Ok(pairs)
 }
@@ -110,6 +125,8 @@ fn pair(label: String, subject: &Network, standard: &Network, warnings: &Warning
     let measured = |&(row, column): &(usize, usize)| subject.has_entry(row, column) && standard.has_entry(row, column);
     let entries = (0..ports * ports).map(|entry| (entry / ports, entry % ports)).filter(measured).collect();
     let references_ohm = if subject.is_one_path() { &subject.references_ohm } else { &standard.references_ohm };
-    let prepared = |network: &Network| network.resampled(&frequencies_hz, Interpolation::default(), warnings)?.at_references(references_ohm);
+    let prepared = |network: &Network| {
+        network.resampled(&frequencies_hz, Interpolation::default(), warnings)?.at_references(references_ohm)
+    };
     Ok(Pair { label, subject: prepared(subject)?, standard: prepared(standard)?, entries })
 }

@@ -16,7 +16,6 @@ pub struct Curves {
     pub insertion_loss_db: Vec<f64>,
     pub return_loss_db: Vec<f64>,
     pub s11: Vec<Complex64>,
-    pub response: Vec<Complex64>,
 }
 
 impl Curves {
@@ -35,20 +34,29 @@ impl Curves {
             (band.centre_hz, number::unwrapped_deg(at_centre, figures.phase_deg) - at_centre)
         };
         let offsets: Vec<(f64, f64)> = bands.iter().zip(figures).map(turns_deg).collect();
-        let offset_deg = |hz: f64| offsets.iter().min_by(|a, b| (a.0 - hz).abs().total_cmp(&(b.0 - hz).abs())).map_or(0.0, |nearest| nearest.1);
-        let loss_db = |values: &[Complex64]| values.iter().map(|&value| (-number::magnitude_db(value)).min(GREATEST_RETURN_LOSS_DB)).collect();
+        let offset_deg = |hz: f64| {
+            offsets.iter().min_by(|a, b| (a.0 - hz).abs().total_cmp(&(b.0 - hz).abs())).map_or(0.0, |nearest| nearest.1)
+        };
+        let loss_db = |values: &[Complex64]| {
+            values.iter().map(|&value| (-number::magnitude_db(value)).min(GREATEST_RETURN_LOSS_DB)).collect()
+        };
         Self {
             phase_deg: continuous.iter().zip(&frequencies_hz).map(|(deg, &hz)| deg + offset_deg(hz)).collect(),
             insertion_loss_db: loss_db(&response),
             return_loss_db: loss_db(&s11),
             frequencies_hz,
             s11,
-            response,
         }
     }
 
     /// A measured state at those of `frequencies_hz` that it and the first state cover.
-    pub fn of_measurement(networks: &[Network], state: usize, frequencies_hz: &[f64], bands: &[Band], figures: &[StateFigures]) -> Result<Option<Self>> {
+    pub fn of_measurement(
+        networks: &[Network],
+        state: usize,
+        frequencies_hz: &[f64],
+        bands: &[Band],
+        figures: &[StateFigures],
+    ) -> Result<Option<Self>> {
         let span_hz = crate::network::common_span_hz([&networks[0], &networks[state]]);
         let covered: Vec<f64> = frequencies_hz.iter().copied().filter(|&hz| number::within(hz, span_hz)).collect();
         if covered.is_empty() {
@@ -73,5 +81,6 @@ pub fn display_span_hz(bands: &[Band], known_hz: (f64, f64)) -> (f64, f64) {
 
 /// `count` equal steps over a span, and each band's centre and edges.
 pub fn display_frequencies_hz(bands: &[Band], (low, high): (f64, f64), count: usize) -> Vec<f64> {
-    super::figures::Sampling::new(&number::sorted_distinct(number::linear_steps(low, high, count)), bands, 1).frequencies_hz
+    super::figures::Sampling::new(&number::sorted_distinct(number::linear_steps(low, high, count)), bands, 1)
+        .frequencies_hz
 }

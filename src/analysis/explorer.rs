@@ -31,15 +31,21 @@ pub struct Explored {
 
 impl Explorer {
     pub fn new(whole: &Sweep) -> Self {
-        let mut lengths: Vec<usize> = (0..whole.grid.axes()).map(|axis| whole.grid.length(axis).min(MOST_STATES)).collect();
+        let mut lengths: Vec<usize> =
+            (0..whole.grid.axes()).map(|axis| whole.grid.length(axis).min(MOST_STATES)).collect();
         while lengths.iter().product::<usize>() > MOST_STATES {
             lengths.iter_mut().max().into_iter().for_each(|longest| *longest -= 1);
         }
-        let kept: Vec<Vec<usize>> = lengths.iter().enumerate().map(|(axis, &length)| number::spread(whole.grid.length(axis), length)).collect();
+        let kept: Vec<Vec<usize>> =
+            lengths.iter().enumerate().map(|(axis, &length)| number::spread(whole.grid.length(axis), length)).collect();
         let mut params = whole.params.clone();
-        params.iter_mut().for_each(|swept| swept.values = kept[swept.axis].iter().map(|&position| swept.values[position]).collect());
+        params
+            .iter_mut()
+            .for_each(|swept| swept.values = kept[swept.axis].iter().map(|&position| swept.values[position]).collect());
         let sweep = Sweep::new(&whole.name, params);
-        let in_whole = |state| (0..kept.len()).map(|axis| kept[axis][sweep.grid.position(state, axis)] * whole.grid.stride(axis)).sum();
+        let in_whole = |state| {
+            (0..kept.len()).map(|axis| kept[axis][sweep.grid.position(state, axis)] * whole.grid.stride(axis)).sum()
+        };
         Self { figures: (0..sweep.states()).map(|state| (in_whole(state), Vec::new())).collect(), sweep }
     }
 
@@ -62,7 +68,8 @@ impl Explorer {
                     theirs.len() == ours.len() && theirs.iter().zip(ours).all(|(&a, b)| number::same(a, b))
                 };
                 let own = (0..measured.networks.len()).find(agrees)?;
-                Curves::of_measurement(&measured.networks, own, &frequencies_hz, bands, &figures.states[own]).transpose()
+                Curves::of_measurement(&measured.networks, own, &frequencies_hz, bands, &figures.states[own])
+                    .transpose()
             });
             states.push((Curves::new(network, first, &project.bands, figures), measured.transpose()?));
         }

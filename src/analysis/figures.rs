@@ -50,7 +50,8 @@ impl Sampling {
         let mut frequencies_hz = [grid_hz, &number::sorted_distinct(own.collect())].concat();
         frequencies_hz.sort_by(f64::total_cmp);
         let at = |hz: f64| number::nearest(&frequencies_hz, hz);
-        let bands = bands.iter().map(|band| (at(band.edges_hz().0)..at(band.edges_hz().1) + 1, at(band.centre_hz))).collect();
+        let bands =
+            bands.iter().map(|band| (at(band.edges_hz().0)..at(band.edges_hz().1) + 1, at(band.centre_hz))).collect();
         Self { frequencies_hz, bands, ports }
     }
 
@@ -67,7 +68,8 @@ impl Sampling {
 
     /// `first` is the first state's `s`.
     pub fn state_figures(&self, s: &[Complex64], first: &[Complex64], band: usize) -> StateFigures {
-        let (entries, response, (points, centre)) = (self.ports * self.ports, response_entry(self.ports), &self.bands[band]);
+        let (entries, response, (points, centre)) =
+            (self.ports * self.ports, response_entry(self.ports), &self.bands[band]);
         let shift = |point: usize| s[point * entries + response] * first[point * entries + response].conj();
         let (at_centre, mut low, mut high) = (shift(*centre), 0.0f64, 0.0f64);
         let mut follow = |points: &mut dyn Iterator<Item = usize>| {

@@ -33,7 +33,8 @@ pub struct Placed {
 impl Measured {
     /// A family by itself, each variable an axis.
     pub fn of_family(name: &str, family: &Family) -> Result<Self> {
-        let params = family.variables.iter().enumerate().map(|(axis, name)| Swept::new(name, axis, vec![0.0])).collect();
+        let params =
+            family.variables.iter().enumerate().map(|(axis, name)| Swept::new(name, axis, vec![0.0])).collect();
         let place = |member: &Member| {
             let network = member.network.clone().at_references(&family.first().references_ohm)?;
             Ok(Placed { positions: member.values.clone(), values: member.values.clone(), network })
@@ -78,7 +79,8 @@ impl Measured {
     /// The sampling of the bands, and each state at its frequencies.
     pub fn in_bands(&self, bands: &[Band], warnings: &Warnings) -> Result<(Sampling, Vec<Network>)> {
         let sampling = Sampling::in_bands(&self.networks[0].frequencies_hz, bands, self.networks[0].ports());
-        let resample = |network: &Network| network.resampled(&sampling.frequencies_hz, Interpolation::default(), warnings);
+        let resample =
+            |network: &Network| network.resampled(&sampling.frequencies_hz, Interpolation::default(), warnings);
         let networks = self.networks.iter().map(resample).collect::<Result<_>>()?;
         Ok((sampling, networks))
     }

@@ -39,11 +39,18 @@ enum Binding {
 
 impl<'a> Overlay<'a> {
     /// `None` if the sweep has no measurements.
-    pub fn new(project: &'a Project, sweep: &Sweep, method: Method, freedom: &Freedom, free: &[f64]) -> Result<Option<Self>> {
+    pub fn new(
+        project: &'a Project,
+        sweep: &Sweep,
+        method: Method,
+        freedom: &Freedom,
+        free: &[f64],
+    ) -> Result<Option<Self>> {
         let Some(measured) = measurements(project, sweep)? else { return Ok(None) };
         let span_hz = number::extent(project.frequencies_hz.iter().copied());
         let target = |network: &Network| {
-            let mut frequencies_hz: Vec<f64> = network.frequencies_hz.iter().copied().filter(|&hz| number::within(hz, span_hz)).collect();
+            let mut frequencies_hz: Vec<f64> =
+                network.frequencies_hz.iter().copied().filter(|&hz| number::within(hz, span_hz)).collect();
             if frequencies_hz.is_empty() {
                 frequencies_hz.clone_from(&project.frequencies_hz);
             }
@@ -52,17 +59,25 @@ impl<'a> Overlay<'a> {
             Ok((network.resampled(&frequencies_hz, Interpolation::default(), &project.warnings)?, entries))
         };
         let targets = measured.networks.iter().map(target).collect::<Result<Vec<_>>>()?;
-        let frequencies_hz = number::sorted_distinct(targets.iter().flat_map(|target| target.0.frequencies_hz.clone()).collect());
-        let simulation = Expanded::new(project, measured.sweep.clone(), &frequencies_hz, freedom)?.plan(method, Some(free))?;
+        let frequencies_hz =
+            number::sorted_distinct(targets.iter().flat_map(|target| target.0.frequencies_hz.clone()).collect());
+        let simulation =
+            Expanded::new(project, measured.sweep.clone(), &frequencies_hz, freedom)?.plan(method, Some(free))?;
         Ok(Some(Self { measured, targets, simulation }))
     }
 
     /// Solves a state, and gives its matrix at each measured frequency.
-    pub fn simulate<'s>(&'s self, solving: &'s mut Solving, state: usize) -> Result<impl Iterator<Item = &'s [num_complex::Complex64]>> {
+    pub fn simulate<'s>(
+        &'s self,
+        solving: &'s mut Solving,
+        state: usize,
+    ) -> Result<impl Iterator<Item = &'s [num_complex::Complex64]>> {
         self.simulation.solve(solving, state)?;
         let (all_hz, own_hz) = (self.simulation.frequencies_hz(), &self.targets[state].0.frequencies_hz);
         let entries = self.targets[state].0.ports().pow(2);
-        let point = move |index: usize| if own_hz.len() == all_hz.len() { index } else { number::nearest(all_hz, own_hz[index]) };
+        let point = move |index: usize| {
+            if own_hz.len() == all_hz.len() { index } else { number::nearest(all_hz, own_hz[index]) }
+        };
         let s = &solving.s;
         Ok((0..own_hz.len()).map(move |index| &s[point(index) * entries..][..entries]))
     }
@@ -74,7 +89,12 @@ impl<'a> Overlay<'a> {
         let pair = |(state, (standard, entries)): (usize, &(Network, Vec<_>))| {
             let s = self.simulate(&mut solving, state)?.flatten().copied().collect();
             let subject = Network::new(standard.frequencies_hz.clone(), s, standard.references_ohm.clone());
-            Ok(Pair { label: self.measured.sweep.describe(state), subject, standard: standard.clone(), entries: entries.clone() })
+            Ok(Pair {
+                label: self.measured.sweep.describe(state),
+                subject,
+                standard: standard.clone(),
+                entries: entries.clone(),
+            })
         };
         self.targets.iter().enumerate().map(pair).collect()
     }
@@ -83,10 +103,13 @@ impl<'a> Overlay<'a> {
         let project = self.simulation.project();
         let differences = Differences::of(&self.pairs(&[])?);
         differences.warn_of_left_out(&project.warnings);
-        let (bands, missed): (Vec<Band>, Vec<Band>) = project.bands.iter().cloned().partition(|band| self.measured.covers(band));
+        let (bands, missed): (Vec<Band>, Vec<Band>) =
+            project.bands.iter().cloned().partition(|band| self.measured.covers(band));
         for band in missed {
             let span = number::hertz_span(self.measured.span_hz());
-            project.warnings.push(self.measured.networks[0].problem(format!("it covers {span}, and so not the band `{}`", band.name)));
+            project.warnings.push(
+                self.measured.networks[0].problem(format!("it covers {span}, and so not the band `{}`", band.name)),
+            );
         }
         let figures = self.measured.figures(&bands, &project.warnings)?;
         Ok(Comparison { measured: self.measured, bands, figures, differences })
@@ -95,21 +118,27 @@ impl<'a> Overlay<'a> {
 
 /// Those of the sweep's last `.measured`, if it has one.
 pub fn measurements(project: &Project, sweep: &Sweep) -> Result<Option<Measured>> {
-        let mut lines = project.netlist.measured.iter().rev().filter(|line| line.target.is(&sweep.name));
-        let Some(line) = lines.next() else { return Ok(None) };
-        if let Some(earlier) = lines.find(|earlier| earlier.target.span.file == line.target.span.file) {
-            project.warnings.push(project.at(earlier.target.span, "a later .measured for this sweep replaces this one"));
-        }
-        bind(project, sweep, line).map(Some).map_err(|error| project.locate(line.target.span, error))
+    let mut lines = project.netlist.measured.iter().rev().filter(|line| line.target.is(&sweep.name));
+    let Some(line) = lines.next() else { return Ok(None) };
+    if let Some(earlier) = lines.find(|earlier| earlier.target.span.file == line.target.span.file) {
+        project.warnings.push(project.at(earlier.target.span, "a later .measured for this sweep replaces this one"));
+    }
+    bind(project, sweep, line).map(Some).map_err(|error| project.locate(line.target.span, error))
 }
 
 /// The measurements of a `.measured` line that lie within the sweep, at the circuit's references.
 fn bind(project: &Project, sweep: &Sweep, line: &Targeted) -> Result<Measured> {
-    if let Some(other) = line.settings.iter().map(|setting| &setting.key).find(|key| !KEYS.iter().any(|name| key.is(name))) {
-        return Err(project.at(other.span, format!(".measured has no key `{}`", other.text)).help(suggest::hint(&other.text, KEYS)).into());
+    if let Some(other) =
+        line.settings.iter().map(|setting| &setting.key).find(|key| !KEYS.iter().any(|name| key.is(name)))
+    {
+        return Err(project
+            .at(other.span, format!(".measured has no key `{}`", other.text))
+            .help(suggest::hint(&other.text, KEYS))
+            .into());
     }
     let text_of = |key| netlist::setting(&line.settings, key).and_then(netlist::Setting::text);
-    let file = netlist::setting(&line.settings, "file").ok_or_else(|| project.at(line.target.span, "this needs file="))?;
+    let file =
+        netlist::setting(&line.settings, "file").ok_or_else(|| project.at(line.target.span, "this needs file="))?;
     let family = project.family(file)?;
     let ports = text_of("ports").map(|list| crate::network::port_list(list, family.first().ports()));
     let ports = ports.transpose().map_err(crate::Error::new)?.unwrap_or_else(|| (0..family.first().ports()).collect());
@@ -121,7 +150,11 @@ fn bind(project: &Project, sweep: &Sweep, line: &Targeted) -> Result<Measured> {
     let axis = |(axis, name): (usize, &String)| Swept::new(name, axis, family.values_of(axis));
     let is_param = |name: &String| project.netlist.param(name).is_some();
     let own_axes = sweep.params.is_empty() && family.variables.iter().all(is_param);
-    let sweep = &if own_axes { Sweep::new(&sweep.name, family.variables.iter().enumerate().map(axis).collect()) } else { sweep.clone() };
+    let sweep = &if own_axes {
+        Sweep::new(&sweep.name, family.variables.iter().enumerate().map(axis).collect())
+    } else {
+        sweep.clone()
+    };
     let bindings = bindings(project, sweep, &family)?;
     let (mut placed, mut outside) = (Vec::new(), 0);
     for member in family.members.iter().filter(|member| is_held(member, &bindings)) {
@@ -137,12 +170,20 @@ fn bind(project: &Project, sweep: &Sweep, line: &Targeted) -> Result<Measured> {
     if placed.is_empty() {
         return Err(problem(format!("none of these measurements lies within the sweep `{}`", sweep.name)).into());
     } else if outside > 0 {
-        project.warnings.push(problem(format!("left out as outside the sweep `{}`: {}", sweep.name, text::counted(outside, "measurement"))));
+        project.warnings.push(problem(format!(
+            "left out as outside the sweep `{}`: {}",
+            sweep.name,
+            text::counted(outside, "measurement")
+        )));
     }
-    let is_bound = |axis| bindings.iter().any(|binding| matches!(binding, Binding::Swept(param) if sweep.params[*param].axis == axis));
+    let is_bound = |axis| {
+        bindings.iter().any(|binding| matches!(binding, Binding::Swept(param) if sweep.params[*param].axis == axis))
+    };
     if let Some(unnamed) = sweep.params.iter().find(|swept| !is_bound(swept.axis) && swept.values.len() > 1) {
         let first = crate::network::family::assignments(std::slice::from_ref(&unnamed.name), &unnamed.values);
-        project.warnings.push(problem(format!("the file's name has no {{{}}}, so it is compared at {first}", unnamed.name)));
+        project
+            .warnings
+            .push(problem(format!("the file's name has no {{{}}}, so it is compared at {first}", unnamed.name)));
     }
     Ok(Measured::arrange(sweep, placed, text_of("label")))
 }
@@ -163,7 +204,11 @@ fn bindings(project: &Project, sweep: &Sweep, family: &Family) -> Result<Vec<Bin
 }
 
 fn is_held(member: &Member, bindings: &[Binding]) -> bool {
-    member.values.iter().zip(bindings).all(|(&value, binding)| !matches!(binding, Binding::Held(held) if !number::same(*held, value)))
+    member
+        .values
+        .iter()
+        .zip(bindings)
+        .all(|(&value, binding)| !matches!(binding, Binding::Held(held) if !number::same(*held, value)))
 }
 
 /// Where a member lies along each axis, and its value of each parameter; `None` outside the sweep.

@@ -28,10 +28,12 @@ pub fn read_all(project: &Project) -> Result<Vec<Published>> {
 }
 
 fn parse(project: &Project, path: &Path, content: &str) -> Result<Vec<Published>> {
-    let is_remark = |line: &str| line.trim_start_matches([' ', '"']).starts_with('#') || line.to_lowercase().starts_with("sep=");
+    let is_remark =
+        |line: &str| line.trim_start_matches([' ', '"']).starts_with('#') || line.to_lowercase().starts_with("sep=");
     let content: String = content.lines().flat_map(|line| [if is_remark(line) { "" } else { line }, "\n"]).collect();
     let header = content.lines().find(|line| line.contains(char::is_alphabetic)).unwrap_or_default();
-    let delimiter = [b'|', b'\t', b';', b','].into_iter().max_by_key(|&mark| header.bytes().filter(|&byte| byte == mark).count());
+    let delimiter =
+        [b'|', b'\t', b';', b','].into_iter().max_by_key(|&mark| header.bytes().filter(|&byte| byte == mark).count());
     let mut builder = csv::ReaderBuilder::new();
     builder.delimiter(delimiter.unwrap_or(b',')).has_headers(false).flexible(true).trim(csv::Trim::All);
     let (mut rows, mut places, mut width) = (Vec::new(), Vec::new(), 0);
@@ -51,8 +53,16 @@ fn parse(project: &Project, path: &Path, content: &str) -> Result<Vec<Published>
         }
         let cell = |column: usize| places[column].and_then(|place| record.get(place)).unwrap_or_default();
         let mut figures = [None; 4];
-        for (figure, written) in figures.iter_mut().zip((NAME_COLUMNS..).map(cell)).filter(|(_, cell)| !["", "-"].contains(cell)) {
-            let value = written.trim_start_matches('±').trim().replace(',', ".").parse::<f64>().ok().filter(|value| value.is_finite());
+        for (figure, written) in
+            figures.iter_mut().zip((NAME_COLUMNS..).map(cell)).filter(|(_, cell)| !["", "-"].contains(cell))
+        {
+            let value = written
+                .trim_start_matches('±')
+                .trim()
+                .replace(',', ".")
+                .parse::<f64>()
+                .ok()
+                .filter(|value| value.is_finite());
             *figure = Some(value.ok_or_else(|| problem(format!("`{}` is not a number", text::abridged(written))))?);
         }
         match project.sweep_index(cell(1)).and_then(|sweep| Ok((sweep, project.band_index(cell(2))?))) {
@@ -69,8 +79,12 @@ fn columns(header: &csv::StringRecord) -> Result<Vec<Option<usize>>, Diagnostic>
     for (place, name) in header.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
         let hint = suggest::hint(name, COLUMNS);
         match COLUMNS.iter().position(|column| column.eq_ignore_ascii_case(name)) {
-            Some(column) if places[column].replace(place).is_some() => return Err(Diagnostic::new(format!("two columns are `{name}`"))),
-            None if hint.starts_with("did") => return Err(Diagnostic::new(format!("there is no column `{name}`")).help(hint)),
+            Some(column) if places[column].replace(place).is_some() => {
+                return Err(Diagnostic::new(format!("two columns are `{name}`")));
+            }
+            None if hint.starts_with("did") => {
+                return Err(Diagnostic::new(format!("there is no column `{name}`")).help(hint));
+            }
             _ => {}
         }
     }

@@ -44,7 +44,12 @@ impl<'a> SweepRun<'a> {
     }
 
     /// `each_state` gets every state in order, with its figures in each band.
-    pub fn run(&self, save: Option<Save>, progress: &Progress, mut each_state: impl FnMut(usize, &[StateFigures])) -> Result<Vec<BandFigures>> {
+    pub fn run(
+        &self,
+        save: Option<Save>,
+        progress: &Progress,
+        mut each_state: impl FnMut(usize, &[StateFigures]),
+    ) -> Result<Vec<BandFigures>> {
         let (simulation, sweep) = (&self.simulation, self.simulation.sweep());
         let bands = &simulation.project().bands;
         let mut own = simulation.start(true);
@@ -67,13 +72,20 @@ impl<'a> SweepRun<'a> {
             let states = start..sweep.states().min(start + BATCH_STATES);
             batch.resize(states.len() * width, StateFigures::default());
             if spread {
-                let work = states.clone().into_par_iter().zip(batch.par_chunks_mut(width)).with_min_len(TASK_COST.div_ceil(cost));
+                let work = states
+                    .clone()
+                    .into_par_iter()
+                    .zip(batch.par_chunks_mut(width))
+                    .with_min_len(TASK_COST.div_ceil(cost));
                 work.map_init(|| simulation.start(false), one).find_first(Result::is_err).transpose()?;
             } else {
                 states.clone().zip(batch.chunks_mut(width)).try_for_each(|work| one(&mut own, work))?;
             }
             for (state, figures) in states.zip(batch.chunks_mut(width)) {
-                figures.iter_mut().zip(&mut tallies).for_each(|(figures, tally)| *figures = tally.add(&sweep.grid, state, *figures));
+                figures
+                    .iter_mut()
+                    .zip(&mut tallies)
+                    .for_each(|(figures, tally)| *figures = tally.add(&sweep.grid, state, *figures));
                 each_state(state, &figures[..bands.len()]);
             }
         }
@@ -84,7 +96,8 @@ impl<'a> SweepRun<'a> {
 pub fn summarise(tallies: &[Tally], sweep: &Sweep, bands: &[Band], warnings: &Warnings) -> Vec<BandFigures> {
     for (tally, band) in tallies.iter().zip(bands).filter(|(tally, _)| tally.largest_step_deg > AMBIGUOUS_STEP_DEG) {
         let (step, sweep, band) = (tally.largest_step_deg, &sweep.name, &band.name);
-        let message = format!("in the sweep `{sweep}`, the phase in the band `{band}` steps by {step:.0}° between two states");
+        let message =
+            format!("in the sweep `{sweep}`, the phase in the band `{band}` steps by {step:.0}° between two states");
         warnings.push(Diagnostic::new(message).help("the range may be off by a whole turn; use finer steps"));
     }
     tallies.iter().zip(bands).map(|(tally, band)| tally.figures(&band.name)).collect()

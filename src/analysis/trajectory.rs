@@ -34,7 +34,8 @@ impl<'a> Responder<'a> {
         let sampling = Sampling::in_bands(&project.frequencies_hz, bands, project.ports());
         let freedom = Freedom { tuned: sweep.names(), drawn: false };
         let one_state = sweep.through(&[sweep.values(0)]);
-        let simulation = Expanded::new(project, one_state, &sampling.frequencies_hz, &freedom)?.plan(Method::Planned, None)?;
+        let simulation =
+            Expanded::new(project, one_state, &sampling.frequencies_hz, &freedom)?.plan(Method::Planned, None)?;
         let mut solving = simulation.start(true);
         let solve = move |values: &[f64]| {
             simulation.tune(&mut solving, values)?;
@@ -46,13 +47,24 @@ impl<'a> Responder<'a> {
     pub fn of_measurements(measured: &Measured, bands: &[Band], warnings: &Warnings) -> Result<Self> {
         let ((sampling, networks), sweep) = (measured.in_bands(bands, warnings)?, &measured.sweep);
         // Parameters that move together are one variable.
-        let leads: Vec<usize> = (0..sweep.grid.axes()).filter_map(|axis| sweep.params.iter().position(|swept| swept.axis == axis)).collect();
+        let leads: Vec<usize> = (0..sweep.grid.axes())
+            .filter_map(|axis| sweep.params.iter().position(|swept| swept.axis == axis))
+            .collect();
         let variables = leads.iter().map(|&param| sweep.params[param].name.clone()).collect();
-        let member = |(state, network)| Member { values: leads.iter().map(|&param| sweep.value(state, param)).collect(), network };
-        let family = Family::new(measured.networks[0].origin.clone(), variables, networks.into_iter().enumerate().map(member).collect())?;
+        let member = |(state, network)| Member {
+            values: leads.iter().map(|&param| sweep.value(state, param)).collect(),
+            network,
+        };
+        let family = Family::new(
+            measured.networks[0].origin.clone(),
+            variables,
+            networks.into_iter().enumerate().map(member).collect(),
+        )?;
         let solve = move |values: &[f64]| {
             let blend = family.blend(&leads.iter().map(|&param| values[param]).collect::<Vec<_>>(), true)?;
-            let at = |entry: usize| blend.apply(interpolate::Method::Smooth, &|member| family.members[member].network.s[entry]).value;
+            let at = |entry: usize| {
+                blend.apply(interpolate::Method::Smooth, &|member| family.members[member].network.s[entry]).value
+            };
             Ok((0..family.first().s.len()).map(at).collect())
         };
         Self::new(sampling, sweep, Box::new(solve))
@@ -62,7 +74,10 @@ impl<'a> Responder<'a> {
     pub fn figures(&mut self, values: &[f64], near: &[StateFigures]) -> Result<Vec<StateFigures>> {
         let s = (self.solve)(values)?;
         let mut figures: Vec<StateFigures> = self.sampling.all_bands(&s, &self.first).collect();
-        figures.iter_mut().zip(near).for_each(|(own, near)| own.phase_deg = number::unwrapped_deg(own.phase_deg, near.phase_deg));
+        figures
+            .iter_mut()
+            .zip(near)
+            .for_each(|(own, near)| own.phase_deg = number::unwrapped_deg(own.phase_deg, near.phase_deg));
         Ok(figures)
     }
 }
@@ -85,7 +100,8 @@ pub struct Trajectory<'s> {
 impl<'s> Trajectory<'s> {
     pub fn trace(responder: &mut Responder, sweep: &'s Sweep, axis: Option<usize>) -> Result<Self> {
         let mut trajectory = Self { sweep, axis, stops: Vec::new() };
-        let steps = sweep.params.iter().filter(|swept| trajectory.moves(swept.axis)).map(|swept| swept.values.len() - 1).max();
+        let steps =
+            sweep.params.iter().filter(|swept| trajectory.moves(swept.axis)).map(|swept| swept.values.len() - 1).max();
         let steps = steps.unwrap_or(0).clamp(1, MOST_SAMPLES / 4);
         let mut waiting = number::linear_steps(1.0, 0.0, steps * (SAMPLES - 1).div_ceil(steps) + 1);
         while let Some(fraction) = waiting.pop() {
@@ -108,7 +124,9 @@ impl<'s> Trajectory<'s> {
     }
 
     fn stop(&self, responder: &mut Responder, fraction: f64, near: Option<&Stop>) -> Result<Stop> {
-        let along = |swept: &crate::circuit::Swept| fraction * f64::from(self.moves(swept.axis)) * (swept.values.len() - 1) as f64;
+        let along = |swept: &crate::circuit::Swept| {
+            fraction * f64::from(self.moves(swept.axis)) * (swept.values.len() - 1) as f64
+        };
         let values: Vec<f64> = self.sweep.params.iter().map(|swept| swept.value_at(along(swept))).collect();
         Ok(Stop { fraction, figures: responder.figures(&values, near.map_or(&[], |near| &near.figures))?, values })
     }

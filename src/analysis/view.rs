@@ -72,15 +72,23 @@ fn measured_choice(figures: &MeasuredFigures) -> (Vec<usize>, Option<usize>) {
     let states = 0..figures.states.len();
     let size = |state: usize, band: usize| figures.states[state][band].phase_deg.abs();
     let reach = |band: usize| states.clone().map(|state| size(state, band)).fold(0.0, f64::max);
-    let Some(lead) = leading_band(figures.bands.len(), reach) else { return (number::spread(states.len(), PLAIN_TRACES), None) };
-    let nearest = |deg: f64| states.clone().min_by(|&a, &b| (size(a, lead) - deg).abs().total_cmp(&(size(b, lead) - deg).abs()));
+    let Some(lead) = leading_band(figures.bands.len(), reach) else {
+        return (number::spread(states.len(), PLAIN_TRACES), None);
+    };
+    let nearest =
+        |deg: f64| states.clone().min_by(|&a, &b| (size(a, lead) - deg).abs().total_cmp(&(size(b, lead) - deg).abs()));
     let mut chosen: Vec<usize> = steps_deg(reach(lead)).into_iter().chain([reach(lead)]).filter_map(nearest).collect();
     chosen.dedup();
     (chosen, Some(lead))
 }
 
 /// The measured points along one axis from the first state, for each of `bands`.
-fn measured_control(measured: &Measured, figures: &MeasuredFigures, name: &str, bands: &[Band]) -> Vec<Vec<(f64, f64)>> {
+fn measured_control(
+    measured: &Measured,
+    figures: &MeasuredFigures,
+    name: &str,
+    bands: &[Band],
+) -> Vec<Vec<(f64, f64)>> {
     let sweep = &measured.sweep;
     let Some(param) = sweep.position_of(name) else { return Vec::new() };
     let axis = sweep.params[param].axis;
@@ -135,7 +143,16 @@ type Chosen = (Vec<f64>, Vec<StateFigures>);
 impl View {
     fn empty(sweep: &Sweep, ports: usize, bands: &[Band], known_hz: (f64, f64)) -> Self {
         let (span_hz, bands) = (curves::display_span_hz(bands, known_hz), bands.to_vec());
-        Self { sweep: sweep.name.clone(), ports, span_hz, bands, lead: None, traces: Vec::new(), controls: Vec::new(), measured_label: None }
+        Self {
+            sweep: sweep.name.clone(),
+            ports,
+            span_hz,
+            bands,
+            lead: None,
+            traces: Vec::new(),
+            controls: Vec::new(),
+            measured_label: None,
+        }
     }
 
     pub fn of_measurements(measured: &Measured, bands: &[Band], figures: &MeasuredFigures) -> Result<Self> {
@@ -143,7 +160,10 @@ impl View {
         let mut view = Self::empty(sweep, measured.networks[0].ports(), bands, measured.span_hz());
         let (chosen, lead) = measured_choice(figures);
         for state in chosen {
-            let (bias, phase_deg) = (bias_text(sweep, &units, &sweep.values(state)), lead.map(|band| figures.states[state][band].phase_deg));
+            let (bias, phase_deg) = (
+                bias_text(sweep, &units, &sweep.values(state)),
+                lead.map(|band| figures.states[state][band].phase_deg),
+            );
             let curves = view.measured_curves(measured, state, bands, figures)?;
             view.traces.push(Shown { bias, phase_deg, simulated: None, measured: curves });
         }
@@ -154,15 +174,25 @@ impl View {
         Ok(Self { lead, measured_label: Some(measured.label.clone()), ..view })
     }
 
-    fn measured_curves(&self, measured: &Measured, state: usize, bands: &[Band], figures: &MeasuredFigures) -> Result<Option<Curves>> {
-        let own = measured.networks[state].frequencies_hz.iter().copied().filter(|&hz| number::within(hz, self.span_hz));
+    fn measured_curves(
+        &self,
+        measured: &Measured,
+        state: usize,
+        bands: &[Band],
+        figures: &MeasuredFigures,
+    ) -> Result<Option<Curves>> {
+        let own =
+            measured.networks[state].frequencies_hz.iter().copied().filter(|&hz| number::within(hz, self.span_hz));
         let frequencies_hz = number::sorted_distinct(own.chain([self.span_hz.0, self.span_hz.1]).collect());
         Curves::of_measurement(&measured.networks, state, &frequencies_hz, bands, &figures.states[state])
     }
 
     pub fn of_simulation(simulation: &Simulation, comparison: Option<&Comparison>) -> Result<Self> {
         let (project, own_sweep) = (simulation.project(), simulation.sweep());
-        let sweep = comparison.map(|comparison| &comparison.measured.sweep).filter(|_| own_sweep.params.is_empty()).unwrap_or(own_sweep);
+        let sweep = comparison
+            .map(|comparison| &comparison.measured.sweep)
+            .filter(|_| own_sweep.params.is_empty())
+            .unwrap_or(own_sweep);
         let units: Vec<Unit> = sweep.params.iter().map(|swept| simulation.expanded.unit_of(&swept.name)).collect();
         let mut view = Self::empty(sweep, project.ports(), &project.bands, known_span_hz(project));
         // Between its states a sweep may have no meaning, as for a family with gaps; then its own states are shown.
@@ -175,7 +205,9 @@ impl View {
             let lead;
             (measured_states, lead) = measured_choice(figures);
             view.lead = lead.and_then(|lead| project.bands.iter().position(|band| band.name == bands[lead].name));
-            let in_band = |state: usize, band: &Band| bands.iter().position(|own| own.name == band.name).map(|own| figures.states[state][own]);
+            let in_band = |state: usize, band: &Band| {
+                bands.iter().position(|own| own.name == band.name).map(|own| figures.states[state][own])
+            };
             let all_bands = |state| project.bands.iter().map(|band| in_band(state, band).unwrap_or_default()).collect();
             chosen = measured_states.iter().map(|&state| (measured.sweep.values(state), all_bands(state))).collect();
             for (control, (param, _)) in view.controls.iter_mut().zip(control_names(sweep)) {
@@ -183,13 +215,18 @@ impl View {
             }
             view.measured_label = Some(measured.label.clone());
         } else if chosen.is_empty() {
-            chosen = number::spread(sweep.states(), PLAIN_TRACES).into_iter().map(|state| (sweep.values(state), Vec::new())).collect();
+            chosen = number::spread(sweep.states(), PLAIN_TRACES)
+                .into_iter()
+                .map(|state| (sweep.values(state), Vec::new()))
+                .collect();
         }
         let states = sweep.through(&chosen.iter().map(|state| state.0.clone()).collect::<Vec<_>>());
         let networks = simulate_for_display(project, states, &smooth_frequencies_hz(project, view.span_hz, POINTS))?;
         for (index, (network, (values, figures))) in networks.iter().zip(&chosen).enumerate() {
-            let simulated = Some(Curves::new(network, networks.first().filter(|_| networks.len() > 1), &project.bands, figures));
-            let measured = comparison.map(|with| view.measured_curves(&with.measured, measured_states[index], &with.bands, &with.figures));
+            let simulated =
+                Some(Curves::new(network, networks.first().filter(|_| networks.len() > 1), &project.bands, figures));
+            let measured = comparison
+                .map(|with| view.measured_curves(&with.measured, measured_states[index], &with.bands, &with.figures));
             let (bias, phase_deg) = (bias_text(sweep, &units, values), view.lead.map(|band| figures[band].phase_deg));
             view.traces.push(Shown { bias, phase_deg, simulated, measured: measured.transpose()?.flatten() });
         }
@@ -201,10 +238,18 @@ impl View {
         let mut responder = Responder::of_circuit(project, sweep, &project.bands)?;
         let whole = Trajectory::trace(&mut responder, sweep, None)?;
         for (param, name) in control_names(sweep) {
-            let own = (sweep.grid.axes() > 1).then(|| Trajectory::trace(&mut responder, sweep, Some(sweep.params[param].axis))).transpose()?;
+            let own = (sweep.grid.axes() > 1)
+                .then(|| Trajectory::trace(&mut responder, sweep, Some(sweep.params[param].axis)))
+                .transpose()?;
             let stops = &own.as_ref().unwrap_or(&whole).stops;
-            let points = |band: usize| stops.iter().map(|stop| (stop.values[param], stop.figures[band].phase_deg)).collect();
-            self.controls.push(Control { name, unit: units[param], simulated: (0..self.bands.len()).map(points).collect(), measured: Vec::new() });
+            let points =
+                |band: usize| stops.iter().map(|stop| (stop.values[param], stop.figures[band].phase_deg)).collect();
+            self.controls.push(Control {
+                name,
+                unit: units[param],
+                simulated: (0..self.bands.len()).map(points).collect(),
+                measured: Vec::new(),
+            });
         }
         let Some(lead) = leading_band(self.bands.len(), |band| whole.reach_deg(band)) else { return Ok(Vec::new()) };
         let mut stops = Vec::new();

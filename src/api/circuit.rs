@@ -122,8 +122,13 @@ impl Circuit {
             locked()[state * state_entries..][..state_entries].copy_from_slice(&network.s);
             Ok(())
         };
-        let figures = SweepRun::new(&project, sweep, Method::Planned)?.run(Some(&keep), &crate::base::progress::Progress::hidden(), |_, _| {})?;
-        let s = Array4::from_shape_vec(shape, mem::take(&mut locked())).map_err(|error| Error::new(error.to_string()))?;
+        let figures = SweepRun::new(&project, sweep, Method::Planned)?.run(
+            Some(&keep),
+            &crate::base::progress::Progress::hidden(),
+            |_, _| {},
+        )?;
+        let s =
+            Array4::from_shape_vec(shape, mem::take(&mut locked())).map_err(|error| Error::new(error.to_string()))?;
         let public = |found: crate::analysis::figures::BandFigures| BandFigures {
             name: found.name,
             psr_deg: found.psr_deg,

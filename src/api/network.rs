@@ -32,12 +32,16 @@ pub struct Network {
 fn check_frequencies(frequencies_hz: &[f64]) -> Result<(), Error> {
     let in_range = frequencies_hz.iter().all(|hz| (0.0..=limits::FREQUENCY_HZ).contains(hz));
     let sound = in_range && !frequencies_hz.is_empty() && frequencies_hz.is_sorted_by(|a, b| a < b);
-    sound.then_some(()).ok_or_else(|| Error::new("the frequencies must ascend from 0 Hz or more, and there must be one at least"))
+    sound
+        .then_some(())
+        .ok_or_else(|| Error::new("the frequencies must ascend from 0 Hz or more, and there must be one at least"))
 }
 
 fn check_references(references_ohm: &[f64], ports: usize) -> Result<(), Error> {
     let sound = references_ohm.len() == ports && references_ohm.iter().all(|&ohm| touchstone::is_reference(ohm.into()));
-    sound.then_some(()).ok_or_else(|| Error::new(format!("a positive reference is needed for each of the {ports} ports")))
+    sound
+        .then_some(())
+        .ok_or_else(|| Error::new(format!("a positive reference is needed for each of the {ports} ports")))
 }
 
 impl Network {
@@ -50,10 +54,14 @@ impl Network {
         let (points, ports, columns) = s.dim();
         check_frequencies(&frequencies_hz)?;
         check_references(&references_ohm, ports)?;
-        if points != frequencies_hz.len() || ports != columns || ports == 0 || !s.iter().all(|value| value.is_finite()) {
+        if points != frequencies_hz.len() || ports != columns || ports == 0 || !s.iter().all(|value| value.is_finite())
+        {
             return Err(Error::new("s must hold one square matrix of finite values for each frequency"));
         }
-        Ok(Self { data: network::Network::new(frequencies_hz, s.iter().copied().collect(), references_ohm), warnings: Vec::new() })
+        Ok(Self {
+            data: network::Network::new(frequencies_hz, s.iter().copied().collect(), references_ohm),
+            warnings: Vec::new(),
+        })
     }
 
     /// Reads a Touchstone file of any version, or an MDIF or CITI file that holds one network.

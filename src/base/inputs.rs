@@ -63,7 +63,9 @@ pub fn have_changed() -> bool {
 pub fn protect(path: &Path) -> Result<()> {
     let real = if path.exists() { path.canonicalize().ok() } else { None };
     if real.is_some_and(|real| record().as_ref().is_some_and(|record| record.real_paths.contains(&real))) {
-        return Err(Diagnostic::in_file(path, "this is an input, which is never overwritten").help("choose another output").into());
+        return Err(Diagnostic::in_file(path, "this is an input, which is never overwritten")
+            .help("choose another output")
+            .into());
     }
     Ok(())
 }

@@ -2,11 +2,11 @@
 
 pub mod diagnostic;
 pub mod files;
+pub mod inputs;
 pub mod limits;
 pub mod matrix;
 pub mod number;
+pub mod progress;
 pub mod suggest;
 pub mod text;
 pub mod unit;
-pub mod progress;
-pub mod inputs;

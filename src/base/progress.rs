@@ -39,14 +39,20 @@ pub struct Progress {
 impl Progress {
     pub fn new(label: &str, total: usize) -> Self {
         let started = std::io::stderr().is_terminal().then(Instant::now);
-        Self { label: super::text::printable(label), total: total as u64, done: AtomicU64::new(0), started, bar: OnceLock::new() }
+        Self {
+            label: super::text::printable(label),
+            total: total as u64,
+            done: AtomicU64::new(0),
+            started,
+            bar: OnceLock::new(),
+        }
     }
 
     pub fn hidden() -> Self {
- let mut progress = Self::new("", 0);
- progress.started = None;
- progress
- }
+        let mut progress = Self::new("", 0);
+        progress.started = None;
+        progress
+    }
 
     pub fn advance(&self, steps: usize) {
         let Some(started) = self.started else { return };

@@ -77,7 +77,11 @@ impl Unit {
         let (suffix, exponent) = self.scale_for(value);
         let scaled = number::shift_decimal(value, -exponent);
         // Seventeen digits do not always survive a shift of the decimal point.
-        if number::shift_decimal(scaled, exponent) == value { number::exact(scaled) + &suffix } else { number::exact(value) }
+        if number::shift_decimal(scaled, exponent) == value {
+            number::exact(scaled) + &suffix
+        } else {
+            number::exact(value)
+        }
     }
 
     /// `3.83 nH`, for people.

@@ -11,7 +11,11 @@ pub const TOUCHSTONE: &str = "touchstone";
 #[derive(Clone, Copy)]
 pub enum Class {
     /// A built-in kind, by its own name or through a `.model`; the short form has a value in place of either.
-    Builtin { kind: &'static Kind, has_model: bool, is_short: bool },
+    Builtin {
+        kind: &'static Kind,
+        has_model: bool,
+        is_short: bool,
+    },
     Subcircuit(usize),
     Touchstone,
     /// SPICE's K: the mutual inductance of inductors.
@@ -58,7 +62,8 @@ impl Survey<'_> {
         self.visits[body] = Visit::Open;
         let (mut size, mut levels) = (0, 0);
         for element in &self.netlist.bodies[body].elements {
-            let class = if self.errors.is_full() { None } else { self.errors.keep(classify(self.netlist, body, element)) };
+            let class =
+                if self.errors.is_full() { None } else { self.errors.keep(classify(self.netlist, body, element)) };
             let mut class = class.unwrap_or(Class::Faulty);
             size += 1;
             if let Class::Subcircuit(inner) = class {
@@ -100,7 +105,8 @@ fn classify(netlist: &Netlist, body: usize, element: &Element) -> Result<Class> 
     };
     let key = last.key();
     let value = element.short_value.as_ref();
-    let is_param = |name: &str| netlist.enclosing(body).any(|(_, body)| body.param_index.contains_key(&name.to_lowercase()));
+    let is_param =
+        |name: &str| netlist.enclosing(body).any(|(_, body)| body.param_index.contains_key(&name.to_lowercase()));
     let is_value = match value {
         Some(Ok(expr)) => !matches!(&expr.term, Term::Name(name) if !is_param(name)),
         _ => false,
@@ -120,11 +126,16 @@ fn classify(netlist: &Netlist, body: usize, element: &Element) -> Result<Class> 
             }
             None => return Err(unknown_kind(netlist, None, &model.kind).into()),
         },
-        (None, Some(short)) if is_value && (element.settings.is_empty() || elements::find(&key).is_none() || element.words.len() > 3) => {
+        (None, Some(short))
+            if is_value
+                && (element.settings.is_empty() || elements::find(&key).is_none() || element.words.len() > 3) =>
+        {
             return Ok(short);
         }
         (None, None) if is_value => return Ok(Class::Coupling),
-        (None, Some(short)) if element.words.len() == 2 && is_keyed_short_form(element, short_kind) => return Ok(short),
+        (None, Some(short)) if element.words.len() == 2 && is_keyed_short_form(element, short_kind) => {
+            return Ok(short);
+        }
         _ if key == TOUCHSTONE => Class::Touchstone,
         _ => match (elements::find(&key), value) {
             (Some(kind), _) => builtin(kind, false),
@@ -132,7 +143,8 @@ fn classify(netlist: &Netlist, body: usize, element: &Element) -> Result<Class> 
                 return Err(problem.clone().into());
             }
             (None, None) if short.is_some() => {
-                let problem = sources.at(name.span.to(last.span), format!("`{}` needs two nodes and a value", name.text));
+                let problem =
+                    sources.at(name.span.to(last.span), format!("`{}` needs two nodes and a value", name.text));
                 return Err(problem.into());
             }
             _ => return Err(unknown_kind(netlist, Some(body), last).into()),
@@ -146,7 +158,8 @@ fn classify(netlist: &Netlist, body: usize, element: &Element) -> Result<Class> 
     };
     if pins.len() + 1 != element.words.len() {
         let (has, needs) = (text::counted(element.words.len() - 1, "node"), pins.len());
-        let problem = sources.at(name.span.to(last.span), format!("`{}` has {has}, but `{}` needs {needs}", name.text, last.text));
+        let problem = sources
+            .at(name.span.to(last.span), format!("`{}` has {has}, but `{}` needs {needs}", name.text, last.text));
         return Err(problem.help(format!("its nodes are: {}", pins.join(" "))).into());
     }
     Ok(class)
@@ -155,7 +168,8 @@ fn classify(netlist: &Netlist, body: usize, element: &Element) -> Result<Class> 
 /// `R1 a b r=50`.
 fn is_keyed_short_form(element: &Element, kind: Option<&Kind>) -> bool {
     let last_is_kind = element.words[1].text.len() > 1 && elements::find(&element.words[1].text).is_some();
-    !last_is_kind && kind.is_some_and(|kind| element.settings.iter().any(|setting| kind.keys[0].is_called(&setting.key.text)))
+    !last_is_kind
+        && kind.is_some_and(|kind| element.settings.iter().any(|setting| kind.keys[0].is_called(&setting.key.text)))
 }
 
 /// Whether what follows two nodes starts as a number does, and ends within the next word.

@@ -20,9 +20,11 @@ pub fn check(project: &Project, data: &DataPart, keys: &[Option<f64>], name: &st
     // A coupler need only work in the bands; without bands, it must work somewhere in the sweep.
     let mut frequencies_hz: Vec<f64> = project.bands.iter().map(|band| band.centre_hz).collect();
     if frequencies_hz.is_empty() {
-        frequencies_hz.extend(number::spread(data.frequencies_hz.len(), 21).into_iter().map(|at| data.frequencies_hz[at]));
+        frequencies_hz
+            .extend(number::spread(data.frequencies_hz.len(), 21).into_iter().map(|at| data.frequencies_hz[at]));
     }
-    let matrices: Vec<Matrix> = frequencies_hz.iter().map(|&hz| network.matrix(number::nearest(&network.frequencies_hz, hz))).collect();
+    let matrices: Vec<Matrix> =
+        frequencies_hz.iter().map(|&hz| network.matrix(number::nearest(&network.frequencies_hz, hz))).collect();
     let fit = |order: &[usize]| {
         let misfits = matrices.iter().map(|matrix| misfit(&matrix.select(order, order), &ideal));
         misfits.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
@@ -38,7 +40,8 @@ pub fn check(project: &Project, data: &DataPart, keys: &[Option<f64>], name: &st
         let ports = best.map(|port| (port + 1).to_string()).join(",");
         format!("its ports fit in, isolated, thru and coupled with ports={ports}")
     } else if own > MISFIT || turn.sin().abs() > 0.7 {
-        "no order of its ports fits better: check its frequency range, and the coupler's `coupling` and `phase`".to_owned()
+        "no order of its ports fits better: check its frequency range, and the coupler's `coupling` and `phase`"
+            .to_owned()
     } else {
         return;
     };

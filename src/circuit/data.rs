@@ -52,9 +52,17 @@ pub struct DataPart {
 }
 
 impl DataPart {
-    pub fn new(project: &Project, file: &Setting, settings: &[Setting], (name, nodes): (&str, usize), frequencies_hz: &Arc<[f64]>) -> Result<Self> {
+    pub fn new(
+        project: &Project,
+        file: &Setting,
+        settings: &[Setting],
+        (name, nodes): (&str, usize),
+        frequencies_hz: &Arc<[f64]>,
+    ) -> Result<Self> {
         let choice = |key: &str, words: &[&str]| {
-            netlist::setting(settings, key).map(|given| keys::choice(&project.netlist, key, words, &given.value)).transpose()
+            netlist::setting(settings, key)
+                .map(|given| keys::choice(&project.netlist, key, words, &given.value))
+                .transpose()
         };
         let method = choice("interp", &["smooth", "cubic", "linear", "polar"])?;
         let method = [Method::Smooth, Method::Cubic, Method::Linear, Method::Polar][method.unwrap_or(0)];
@@ -64,36 +72,61 @@ impl DataPart {
         let (family, span) = (project.family(file)?, file.value.span);
         let available = family.first().ports();
         let ports = match netlist::setting(settings, "ports") {
-            Some(given) => network::port_list(given.text().unwrap_or_default(), available).map_err(|cause| project.at(given.value.span, cause))?,
+            Some(given) => network::port_list(given.text().unwrap_or_default(), available)
+                .map_err(|cause| project.at(given.value.span, cause))?,
             None => (0..available).collect(),
         };
         let mount = match (choice("mount", &["series", "shunt"])?, ports.len(), nodes) {
             (_, 1, 2) => Mount::OnePort,
             (Some(1), 2, 2) => Mount::Shunt,
-            (Some(1), ..) => return Err(project.at(span, "mount=shunt needs a two-port file and a part with two nodes").into()),
+            (Some(1), ..) => {
+                return Err(project.at(span, "mount=shunt needs a two-port file and a part with two nodes").into());
+            }
             (_, count, _) if count == nodes => Mount::Direct,
             (_, count, _) => {
                 let (has, needs) = (text::counted(count, "port"), text::counted(nodes, "node"));
-                let problem = project.at(span, format!("{} gives {has}, but `{name}` has {needs}", family.origin.display()));
-                return Err(if count > nodes { problem.help("choose the file's port for each node with ports=") } else { problem }.into());
+                let problem =
+                    project.at(span, format!("{} gives {has}, but `{name}` has {needs}", family.origin.display()));
+                return Err(if count > nodes {
+                    problem.help("choose the file's port for each node with ports=")
+                } else {
+                    problem
+                }
+                .into());
             }
         };
         let needed = number::extent(frequencies_hz.iter().copied());
-        let falls_short = |network: &&Network| ![needed.0, needed.1].iter().all(|&hz| number::within(hz, network.span_hz()));
+        let falls_short =
+            |network: &&Network| ![needed.0, needed.1].iter().all(|&hz| number::within(hz, network.span_hz()));
         if let Some(short) = family.networks().find(falls_short).filter(|_| !interpolation.hold) {
             let (has, needs) = (number::hertz_span(short.span_hz()), number::hertz_span(needed));
-            let problem = project.at(span, format!("{} covers {has}, but the circuit needs {needs}", short.origin.display()));
+            let problem =
+                project.at(span, format!("{} covers {has}, but the circuit needs {needs}", short.origin.display()));
             return Err(problem.help("narrow .freq and the bands, or add extrapolate=hold").into());
         }
         let first = family.first();
-        let conducts = first.frequencies_hz[0] == 0.0 && mount == Mount::Direct && nodes == 2 && first.matrix(0)[(ports[1], ports[0])].re > 0.5;
+        let conducts = first.frequencies_hz[0] == 0.0
+            && mount == Mount::Direct
+            && nodes == 2
+            && first.matrix(0)[(ports[1], ports[0])].re > 0.5;
         let passes_dc = choice("dc", &["open", "short"])?.map_or(conducts, |word| word == 1);
         if passes_dc && nodes != 2 {
             return Err(project.at(span, "dc=short needs a part with two nodes").into());
         }
         let members = family.members.iter().map(|_| OnceLock::new()).collect();
         let (frequencies_hz, has_warned) = (Arc::clone(frequencies_hz), AtomicBool::new(false));
-        Ok(Self { family, ports, mount, interpolation, unmeasured, passes_dc, frequencies_hz, members, has_warned, span })
+        Ok(Self {
+            family,
+            ports,
+            mount,
+            interpolation,
+            unmeasured,
+            passes_dc,
+            frequencies_hz,
+            members,
+            has_warned,
+            span,
+        })
     }
 
     pub fn is_same(&self, other: &Self) -> bool {
@@ -118,7 +151,10 @@ impl DataPart {
         let network = network.with_ports(&self.ports)?;
         if let Some((gain, frequency_hz)) = network.greatest_gain().filter(|found| found.0 > NOTABLE_GAIN) {
             let (gain_db, frequency) = (number::power_db(gain * gain), number::with_prefix(frequency_hz, "Hz", 4));
-            warnings.push(measured.problem(format!("the data is active, not passive: up to {gain_db:.2} dB of gain at {frequency}")));
+            warnings.push(
+                measured
+                    .problem(format!("the data is active, not passive: up to {gain_db:.2} dB of gain at {frequency}")),
+            );
         }
         let own_ohm = if self.mount == Mount::Direct { REFERENCE_OHM } else { network.references_ohm[0] };
         let network = network.renormalised(&vec![own_ohm; self.ports.len()])?;
@@ -126,7 +162,11 @@ impl DataPart {
             Mount::Shunt => waves::series_impedance(own_ohm * s[2], 2.0 * (1.0 - s[2]), REFERENCE_OHM),
             _ => waves::series_impedance(own_ohm * (1.0 + s[0]), 1.0 - s[0], REFERENCE_OHM),
         };
-        Ok(if self.mount == Mount::Direct { network.s.into() } else { network.matrices().flat_map(in_series).collect() })
+        Ok(if self.mount == Mount::Direct {
+            network.s.into()
+        } else {
+            network.matrices().flat_map(in_series).collect()
+        })
     }
 
     /// Only the first member that has anything to report does so, since the others tend to say the same.
@@ -134,7 +174,9 @@ impl DataPart {
         let prepare = || {
             let own = Warnings::default();
             let prepared = self.prepare(&self.family.members[index].network, &own);
-            if let Some(warnings) = warnings.filter(|_| !own.all().is_empty() && !self.has_warned.swap(true, Ordering::Relaxed)) {
+            if let Some(warnings) =
+                warnings.filter(|_| !own.all().is_empty() && !self.has_warned.swap(true, Ordering::Relaxed))
+            {
                 own.all().into_iter().for_each(|warning| warnings.push(warning));
             }
             prepared
@@ -144,16 +186,26 @@ impl DataPart {
 
     /// The part at some values of the family's variables. A note is returned if the members lie too far apart.
     pub fn device(&self, values: &[f64], warnings: Option<&Warnings>) -> Result<(Device, Option<String>)> {
-        let hint = |error: Error| error.map(|problem: Diagnostic| problem.help("add extrapolate=hold to use the nearest file"));
+        let hint = |error: Error| {
+            error.map(|problem: Diagnostic| problem.help("add extrapolate=hold to use the nearest file"))
+        };
         let blend = self.family.blend(values, self.interpolation.hold).map_err(hint)?;
-        let members = blend.members().into_iter().map(|index| Ok((index, self.member(index, warnings)?))).collect::<Result<Vec<_>>>()?;
+        let members = blend
+            .members()
+            .into_iter()
+            .map(|index| Ok((index, self.member(index, warnings)?)))
+            .collect::<Result<Vec<_>>>()?;
         let (method, count) = (self.interpolation.method, members[0].1.len());
         let estimate = move |entry: usize| {
             blend.apply(method, &|member| members[members.partition_point(|known| known.0 < member)].1[entry])
         };
-        let is_coarse = warnings.is_some() && number::spread(count, 101).into_iter().any(|entry| estimate(entry).doubt > COARSE);
+        let is_coarse =
+            warnings.is_some() && number::spread(count, 101).into_iter().any(|entry| estimate(entry).doubt > COARSE);
         let note = is_coarse.then(|| {
-            format!("its family is too coarse to interpolate reliably at {}", family::assignments(&self.family.variables, values))
+            format!(
+                "its family is too coarse to interpolate reliably at {}",
+                family::assignments(&self.family.variables, values)
+            )
         });
         let frequencies_hz = Arc::clone(&self.frequencies_hz);
         let device = Device::block(move |frequency_hz, s| {
@@ -163,4 +215,3 @@ impl DataPart {
         Ok((device, note))
     }
 }
-

@@ -40,7 +40,11 @@ impl<'a> Evaluation<'a> {
     pub fn subject(&self, part: &Part) -> String {
         let varies = part.varies(&self.circuit.program, &self.circuit.bias);
         let is_swept = self.sweep.params.iter().any(|swept| varies.includes(crate::solver::Varies::along(swept.axis)));
-        if is_swept { format!("`{}` at {}", part.name, self.sweep.describe(self.state)) } else { format!("`{}`", part.name) }
+        if is_swept {
+            format!("`{}` at {}", part.name, self.sweep.describe(self.state))
+        } else {
+            format!("`{}`", part.name)
+        }
     }
 
     fn fault(&self, part: &Part, span: Span, cause: &str) -> Error {
@@ -50,7 +54,11 @@ impl<'a> Evaluation<'a> {
     /// The value of an operand that is not a probe.
     fn plain(&self, part: &Part, (operand, span): (Operand, Span), key: Option<&Key>) -> Result<Option<f64>> {
         let Operand::Value(value) = operand else { return Ok(None) };
-        let number = self.circuit.program.checked(&self.registers, value).map_err(|(span, cause)| self.fault(part, span, cause))?;
+        let number = self
+            .circuit
+            .program
+            .checked(&self.registers, value)
+            .map_err(|(span, cause)| self.fault(part, span, cause))?;
         key.map_or(Ok(()), |key| key.check(number)).map_err(|cause| self.fault(part, span, &cause))?;
         Ok(Some(number))
     }
@@ -99,7 +107,8 @@ impl<'a> Evaluation<'a> {
             Model::CoupledInductors(pairs) => {
                 let (keys, strengths) = values.0.split_at(values.0.len() - pairs.len());
                 let inductors: Vec<Values> = keys.chunks(inductor::KIND.keys.len()).map(Values).collect();
-                let couplings: Vec<_> = pairs.iter().zip(strengths.iter().flatten()).map(|(&(a, b), &k)| (a, b, k)).collect();
+                let couplings: Vec<_> =
+                    pairs.iter().zip(strengths.iter().flatten()).map(|(&(a, b), &k)| (a, b, k)).collect();
                 let checked = couplings.iter().try_for_each(|coupling| inductor::COUPLING.check(coupling.2));
                 checked.and_then(|()| inductor::coupled(&inductors, &couplings))
             }

@@ -66,14 +66,24 @@ impl Goals {
         let written = |expr: &crate::netlist::Expr| {
             let words: Vec<&str> = netlist.sources.text(expr.span).split_whitespace().collect();
             let text = words.join(" ");
-            text.strip_prefix('{').and_then(|inner| inner.strip_suffix('}')).filter(|inner| !inner.contains('{')).unwrap_or(&text).to_owned()
+            text.strip_prefix('{')
+                .and_then(|inner| inner.strip_suffix('}'))
+                .filter(|inner| !inner.contains('{'))
+                .unwrap_or(&text)
+                .to_owned()
         };
         let mut goals = Vec::new();
         for goal in &netlist.goals {
-            goals.push(Goal { text: written(&goal.figure), at_least: goal.at_least, figure: compiled(&goal.figure), limit: compiled(&goal.limit) });
+            goals.push(Goal {
+                text: written(&goal.figure),
+                at_least: goal.at_least,
+                figure: compiled(&goal.figure),
+                limit: compiled(&goal.limit),
+            });
         }
         let objective = netlist.minimize.as_ref().map(|expr| (written(expr), compiled(expr)));
-        let wanted = compiler.figures.iter().flatten().filter_map(|figure| errors.keep(wanted(project, figure))).collect();
+        let wanted =
+            compiler.figures.iter().flatten().filter_map(|figure| errors.keep(wanted(project, figure))).collect();
         errors.finish().map(|()| Self { wanted, goals, objective, program: compiler.program })
     }
 
@@ -106,8 +116,14 @@ fn wanted(project: &Project, figure: &Figure) -> Result<Wanted> {
     };
     if ports_needed > project.ports() {
         let has = text::counted(project.ports(), "port");
-        let problem = project.at(figure.sweep.span, format!("this figure needs {ports_needed} ports, but the circuit has {has}"));
-        return Err(if figure.measure == Measure::Rl { problem.help("for a one-port, use il or db_max(s11, ...)") } else { problem }.into());
+        let problem =
+            project.at(figure.sweep.span, format!("this figure needs {ports_needed} ports, but the circuit has {has}"));
+        return Err(if figure.measure == Measure::Rl {
+            problem.help("for a one-port, use il or db_max(s11, ...)")
+        } else {
+            problem
+        }
+        .into());
     }
     let band = project.band_index(&figure.band.text).map_err(|error| project.locate(figure.band.span, error))?;
     Ok(Wanted { measure: figure.measure, sweep: project.sweep_named(&figure.sweep)?, band })

@@ -23,13 +23,20 @@ type Written<'a> = Option<(&'a Expr, usize)>;
 
 impl<'a> Keys<'a, '_> {
     /// With `lenient`, required keys may be missing: the element is replaced by data.
-    pub fn resolve(&mut self, element: &'a Element, kind: &Kind, (has_model, is_short): (bool, bool), lenient: bool) -> Result<Vec<(Operand, Span)>> {
+    pub fn resolve(
+        &mut self,
+        element: &'a Element,
+        kind: &Kind,
+        (has_model, is_short): (bool, bool),
+        lenient: bool,
+    ) -> Result<Vec<(Operand, Span)>> {
         let mut errors = Errors::default();
         let mut written: Vec<Written> = vec![None; kind.all_keys().count()];
         if let Some(Ok(value)) = element.short_value.as_ref().filter(|_| is_short) {
             written[0] = Some((value, self.scope));
         }
-        let model = element.words.last().filter(|_| has_model).and_then(|name| self.compiler.model(self.scope, &name.text));
+        let model =
+            element.words.last().filter(|_| has_model).and_then(|name| self.compiler.model(self.scope, &name.text));
         let mut layers = vec![(&element.settings[..], self.scope)];
         layers.extend(model.map(|(model, scope)| (&model.settings[..], scope)));
         let sub = layers.iter().find_map(|&(settings, scope)| Some((netlist::setting(settings, "sub")?, scope)));
@@ -51,8 +58,11 @@ impl<'a> Keys<'a, '_> {
                 (None, Fallback::Default(number)) => Some(Value::fixed(number)),
                 (None, Fallback::Required) if is_sound && !lenient => {
                     let needs = if index >= kind.keys.len() && sub.is_none() { "sub" } else { key.name };
-                    let help = if needs == "sub" { "define one with .model NAME substrate er=... h=..." } else { key.help };
-                    errors.push(self.netlist.sources.at(span, format!("`{}` needs `{needs}`", element.name.text)).help(help));
+                    let help =
+                        if needs == "sub" { "define one with .model NAME substrate er=... h=..." } else { key.help };
+                    errors.push(
+                        self.netlist.sources.at(span, format!("`{}` needs `{needs}`", element.name.text)).help(help),
+                    );
                     None
                 }
                 (None, _) => None,
@@ -67,7 +77,14 @@ impl<'a> Keys<'a, '_> {
     }
 
     /// Takes the keys that nothing nearer to the element has given.
-    fn fill(&self, written: &mut [Written<'a>], kind: &Kind, (settings, scope): (&'a [Setting], usize), is_own: bool, errors: &mut Errors) {
+    fn fill(
+        &self,
+        written: &mut [Written<'a>],
+        kind: &Kind,
+        (settings, scope): (&'a [Setting], usize),
+        is_own: bool,
+        errors: &mut Errors,
+    ) {
         for Setting { key, value } in settings {
             match kind.key(&key.text) {
                 Some((index, known)) if is_own && written[index].is_some() => {
@@ -77,7 +94,8 @@ impl<'a> Keys<'a, '_> {
                 None if kind.on_substrate && key.is("sub") || kind.ignored_keys.iter().any(|name| key.is(name)) => {}
                 None => {
                     let names = kind.all_keys().map(|key| key.name).chain(kind.on_substrate.then_some("sub"));
-                    let problem = self.netlist.sources.at(key.span, format!("`{}` has no key `{}`", kind.name, key.text));
+                    let problem =
+                        self.netlist.sources.at(key.span, format!("`{}` has no key `{}`", kind.name, key.text));
                     errors.push(problem.help(suggest::hint(&key.text, names)));
                 }
             }
@@ -93,7 +111,10 @@ impl<'a> Keys<'a, '_> {
         let unknown = || {
             let models = self.netlist.bodies.iter().flat_map(|body| body.models.values());
             let names = models.filter(|model| model.kind.is(substrate::NAME)).map(|model| &model.name.text);
-            self.netlist.sources.at(sub.value.span, format!("there is no substrate `{name}`")).help(suggest::hint(name, names))
+            self.netlist
+                .sources
+                .at(sub.value.span, format!("there is no substrate `{name}`"))
+                .help(suggest::hint(name, names))
         };
         let (model, scope) = found.filter(|(model, _)| model.kind.is(substrate::NAME)).ok_or_else(unknown)?;
         Ok((&model.settings, scope))
@@ -104,7 +125,10 @@ impl<'a> Keys<'a, '_> {
             return choice(self.netlist, key.name, key.words, expr).map(|index| Value::fixed(index as f64));
         }
         let value = self.compiler.value(scope, expr, key.unit)?;
-        value.constant().map_or(Ok(()), |number| key.check(number)).map_err(|fault| self.netlist.sources.at(expr.span, fault))?;
+        value
+            .constant()
+            .map_or(Ok(()), |number| key.check(number))
+            .map_err(|fault| self.netlist.sources.at(expr.span, fault))?;
         Ok(value)
     }
 }

@@ -98,7 +98,9 @@ impl Program {
     /// The error is the cause, for constants that have no finite result.
     pub fn apply(&mut self, operation: Operation, a: Value, b: Value, span: Span) -> Result<Value, &'static str> {
         match a.constant().zip(b.constant()) {
-            Some((a, b)) => Some(compute(operation, a, b)).filter(|x| !x.is_nan()).map(Value::fixed).ok_or(cause(operation, b)),
+            Some((a, b)) => {
+                Some(compute(operation, a, b)).filter(|x| !x.is_nan()).map(Value::fixed).ok_or(cause(operation, b))
+            }
             None => Ok(self.push(Step::Apply(operation, a, b), self.varies(a) | self.varies(b), span)),
         }
     }

@@ -42,9 +42,9 @@ pub struct Project {
 
 /// A file or a pattern that has been read, and what reading it had to say.
 struct DataFile {
- path: PathBuf,
- family: Arc<Family>,
- warnings: Vec<Diagnostic>,
+    path: PathBuf,
+    family: Arc<Family>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Project {
@@ -62,20 +62,24 @@ impl Project {
         let mut compiler = Compiler::new(&netlist, None, &fixed);
         let frequencies_hz = errors.keep(frequencies_hz(&netlist, &mut compiler)).unwrap_or_default();
         let references_ohm = errors.keep(references_ohm(&netlist, &mut compiler)).unwrap_or_default();
-        let bands = netlist.bands.iter().filter_map(|written| errors.keep(band(written, &mut compiler, &netlist))).collect();
+        let bands =
+            netlist.bands.iter().filter_map(|written| errors.keep(band(written, &mut compiler, &netlist))).collect();
         let read = |written| errors.keep(Sweep::read(written, &mut compiler, &netlist.sources));
         let mut sweeps: Vec<Sweep> = netlist.sweeps.iter().filter_map(read).collect();
         if sweeps.is_empty() {
             sweeps.push(Sweep::nominal());
         }
         let swept = netlist.sweeps.iter().flat_map(|sweep| sweep.params.iter().map(|param| &param.0));
-        let named = swept.chain(netlist.overrides.iter().map(|set| &set.key)).chain(netlist.tunes.iter().map(|tune| &tune.param));
+        let named = swept
+            .chain(netlist.overrides.iter().map(|set| &set.key))
+            .chain(netlist.tunes.iter().map(|tune| &tune.param));
         for name in named.filter(|name| netlist.param(&name.text).is_none()) {
             let hint = suggest::hint(&name.text, netlist.bodies[0].params.iter().map(|param| &param.key.text));
             let help = if hint.starts_with("did") { hint } else { format!("declare it with .param {}=...", name.text) };
             errors.push(netlist.sources.at(name.span, format!("there is no parameter `{}`", name.text)).help(help));
         }
-        let project = Self { netlist, frequencies_hz, bands, sweeps, references_ohm, warnings, classes, data: Arc::default() };
+        let project =
+            Self { netlist, frequencies_hz, bands, sweeps, references_ohm, warnings, classes, data: Arc::default() };
         project.netlist.measured.iter().for_each(|measured| _ = errors.keep(project.sweep_named(&measured.target)));
         if !errors.is_empty() {
             // The values of the elements may have faults too, and one pass should show them all.
@@ -163,7 +167,8 @@ impl Project {
 }
 
 fn index_of<'a>(what: &str, name: &str, names: impl Iterator<Item = &'a String> + Clone) -> Result<usize> {
-    let unknown = || Diagnostic::new(format!("there is no {what} `{name}`")).help(suggest::hint(name, names.clone())).into();
+    let unknown =
+        || Diagnostic::new(format!("there is no {what} `{name}`")).help(suggest::hint(name, names.clone())).into();
     names.clone().position(|other| other.to_lowercase() == name.to_lowercase()).ok_or_else(unknown)
 }
 
@@ -173,7 +178,8 @@ fn frequencies_hz<'a>(netlist: &'a Netlist, compiler: &mut Compiler<'a>) -> Resu
         return Err(problem.help("add a line such as .freq 1GHz 3GHz 201").into());
     };
     let too_many = format!("this is past the limit of {} frequencies", limits::FREQUENCY_POINTS);
-    let (values, _) = sweep::expand(series, Some(Unit::Hertz), (limits::FREQUENCY_POINTS, &too_many), compiler, &netlist.sources)?;
+    let (values, _) =
+        sweep::expand(series, Some(Unit::Hertz), (limits::FREQUENCY_POINTS, &too_many), compiler, &netlist.sources)?;
     if !values.iter().all(|hz| (0.0..=limits::FREQUENCY_HZ).contains(hz)) {
         let span_hz = number::hertz_span((0.0, limits::FREQUENCY_HZ));
         return Err(netlist.sources.at(*span, format!("frequencies must lie within the limits of {span_hz}")).into());
@@ -188,7 +194,10 @@ fn references_ohm<'a>(netlist: &'a Netlist, compiler: &mut Compiler<'a>) -> Resu
     }
     let reference = |(number, port): (usize, &'a netlist::Port)| {
         if port.number != number {
-            return Err(netlist.sources.at(port.span, format!("there is a port {} but no port {number}", port.number)).into());
+            return Err(netlist
+                .sources
+                .at(port.span, format!("there is a port {} but no port {number}", port.number))
+                .into());
         }
         let Some(z0) = &port.z0 else { return Ok(REFERENCE_OHM) };
         let ohm = compiler.constant(z0, Some(Unit::Ohm))?.0;
@@ -200,9 +209,11 @@ fn references_ohm<'a>(netlist: &'a Netlist, compiler: &mut Compiler<'a>) -> Resu
 
 fn band<'a>(written: &'a netlist::Band, compiler: &mut Compiler<'a>, netlist: &Netlist) -> Result<Band> {
     let mut hertz = |expr| compiler.constant(expr, Some(Unit::Hertz)).map(|found| found.0);
-    let band = Band { name: written.name.text.clone(), centre_hz: hertz(&written.centre)?, width_hz: hertz(&written.width)? };
+    let band =
+        Band { name: written.name.text.clone(), centre_hz: hertz(&written.centre)?, width_hz: hertz(&written.width)? };
     if band.width_hz < 0.0 || band.edges_hz().0 < 0.0 || band.edges_hz().1 > limits::FREQUENCY_HZ {
-        let problem = netlist.sources.at(written.width.span, format!("this band is {}", number::hertz_span(band.edges_hz())));
+        let problem =
+            netlist.sources.at(written.width.span, format!("this band is {}", number::hertz_span(band.edges_hz())));
         return Err(problem.help("write .band NAME centre width").into());
     }
     Ok(band)

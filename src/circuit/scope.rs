@@ -116,13 +116,15 @@ impl<'a> Compiler<'a> {
     /// `None` if there is no such parameter.
     pub fn look_up(&mut self, scope: usize, name: &str) -> Option<Result<Slot<'a>>> {
         let key = name.to_lowercase();
-        let index_in = |scope: usize| Some((scope, *self.netlist.bodies[self.scopes[scope].body].param_index.get(&key)?));
+        let index_in =
+            |scope: usize| Some((scope, *self.netlist.bodies[self.scopes[scope].body].param_index.get(&key)?));
         let found = self.visible(scope).find_map(index_in);
         found.map(|(scope, index)| self.resolve(scope, index))
     }
 
     fn swept(&mut self, key: &str) -> Option<Typed> {
-        let (column, swept) = self.sweep?.params.iter().enumerate().find(|(_, swept)| swept.name.to_lowercase() == key)?;
+        let (column, swept) =
+            self.sweep?.params.iter().enumerate().find(|(_, swept)| swept.name.to_lowercase() == key)?;
         Some(Typed { value: self.program.input(Input::Swept(column), Varies::along(swept.axis)), tags: swept.tags })
     }
 
@@ -130,7 +132,9 @@ impl<'a> Compiler<'a> {
         let param = &self.netlist.bodies[self.scopes[scope].body].params[index];
         let name = &param.key.text;
         let result = match &self.scopes[scope].slots[index] {
-            Slot::InProgress => return Err(self.at(param.key.span, format!("`{name}` depends on itself: a cycle")).into()),
+            Slot::InProgress => {
+                return Err(self.at(param.key.span, format!("`{name}` depends on itself: a cycle")).into());
+            }
             Slot::Failed(error) => return Err(error.clone()),
             Slot::Waiting => {
                 self.scopes[scope].slots[index] = Slot::InProgress;
@@ -147,7 +151,9 @@ impl<'a> Compiler<'a> {
     fn top_level(&mut self, index: usize) -> Result<Slot<'a>> {
         let param = &self.netlist.bodies[0].params[index];
         let set = self.netlist.overrides.iter().rfind(|set| set.key.is(&param.key.text));
-        let Slot::Number(mut typed) = self.slot(0, &param.value)? else { return self.slot(0, &set.unwrap_or(param).value) };
+        let Slot::Number(mut typed) = self.slot(0, &param.value)? else {
+            return self.slot(0, &set.unwrap_or(param).value);
+        };
         let set = set.map(|set| self.compile(0, &set.value).map(|typed| (typed, set.value.span))).transpose()?;
         let swept = self.swept(&param.key.key()).map(|typed| (typed, param.key.span));
         for (new, span) in set.into_iter().chain(swept) {
@@ -172,7 +178,9 @@ impl<'a> Compiler<'a> {
     /// The value with a draw of its own, if a `.vary` in force points at it. Of several, the last one counts.
     pub fn varied(&mut self, value: Value, subject: &Subject) -> Result<Value> {
         let mut chosen = None;
-        for (index, vary) in self.netlist.varies.iter().enumerate().filter(|(_, vary)| subject.is_target(&vary.target.text)) {
+        for (index, vary) in
+            self.netlist.varies.iter().enumerate().filter(|(_, vary)| subject.is_target(&vary.target.text))
+        {
             (self.vary_is_used[index], chosen) = (true, Some(vary));
         }
         let Some(vary) = chosen.filter(|_| self.freedom.drawn) else { return Ok(value) };
@@ -238,7 +246,10 @@ impl<'a> Compiler<'a> {
             }),
             (Term::Figure(figure), Some(figures)) => {
                 figures.push(figure);
-                Ok(Typed { value: self.program.input(Input::Figure(figures.len() - 1), Varies::WHEN_TUNED), tags: Tags::default() })
+                Ok(Typed {
+                    value: self.program.input(Input::Figure(figures.len() - 1), Varies::WHEN_TUNED),
+                    tags: Tags::default(),
+                })
             }
             (Term::Figure(_), None) => Err(self.at(expr.span, "a figure can stand only in .goal and .minimize").into()),
         }
@@ -270,7 +281,9 @@ impl<'a> Compiler<'a> {
         let typed = self.compile(0, expr)?;
         unit.map_or(Ok(()), |unit| self.check(typed, unit, expr.span))?;
         let fixed = typed.value.constant().map(|number| (number, typed.tags));
-        fixed.ok_or_else(|| self.at(expr.span, "this cannot depend on a parameter that is swept, tuned or varied").into())
+        fixed.ok_or_else(|| {
+            self.at(expr.span, "this cannot depend on a parameter that is swept, tuned or varied").into()
+        })
     }
 }
 

@@ -85,7 +85,8 @@ impl<'a> Expanded<'a> {
     /// The keys of each element of a kind in one state.
     pub fn values_of_kind(&self, wanted: &Kind, state: usize, free: &[f64]) -> Result<Vec<Vec<Option<f64>>>> {
         let mut evaluation = self.evaluation(state, free);
-        let parts = self.circuit.parts.iter().filter(|part| matches!(part.model, Model::Builtin(kind) if kind.is(wanted)));
+        let parts =
+            self.circuit.parts.iter().filter(|part| matches!(part.model, Model::Builtin(kind) if kind.is(wanted)));
         parts.map(|part| Ok(evaluation.values(part, &mut Notes::silent())?.0.to_vec())).collect()
     }
 
@@ -106,7 +107,9 @@ impl<'a> Expanded<'a> {
                     errors.keep(evaluation.device(part, &mut notes));
                     for (topic, text) in notes.warnings.iter_mut().flat_map(std::mem::take) {
                         if warned.len() < 100 && warned.insert((part.span, topic)) {
-                            self.project.warnings.push(self.project.at(part.span, format!("{}: {text}", evaluation.subject(part))));
+                            self.project
+                                .warnings
+                                .push(self.project.at(part.span, format!("{}: {text}", evaluation.subject(part))));
                         }
                     }
                     if errors.is_full() {
@@ -127,7 +130,8 @@ impl<'a> Expanded<'a> {
     pub fn plan(self, method: Method, checked_at: Option<&[f64]>) -> Result<Simulation<'a>> {
         let topology = self.circuit.topology();
         checked_at.map_or(Ok(()), |free| self.check(&topology, free))?;
-        let engine = Engine::new(topology, self.sweep.grid.clone(), self.frequencies_hz.to_vec(), method, &Source(&self, &[]))?;
+        let engine =
+            Engine::new(topology, self.sweep.grid.clone(), self.frequencies_hz.to_vec(), method, &Source(&self, &[]))?;
         Ok(Simulation { expanded: self, engine })
     }
 }
@@ -173,7 +177,8 @@ impl<'a> Simulation<'a> {
 
     pub fn network(&self, solving: &mut Solving, state: usize) -> Result<Network> {
         self.solve(solving, state)?;
-        let network = Network::new(self.frequencies_hz().to_vec(), solving.s.clone(), self.project().references_ohm.clone());
+        let network =
+            Network::new(self.frequencies_hz().to_vec(), solving.s.clone(), self.project().references_ohm.clone());
         Ok(network.named(self.project().path()))
     }
 

@@ -44,7 +44,9 @@ impl Swept {
     /// Where the list has a value, or else first passes it.
     pub fn position_of(&self, value: f64) -> Option<f64> {
         let exact = self.values.iter().position(|&own| number::same(own, value)).map(|index| index as f64);
-        let passing = |(index, [a, b]): (usize, &[f64; 2])| Some((value - a) / (b - a)).filter(|part| (0.0..=1.0).contains(part)).map(|part| index as f64 + part);
+        let passing = |(index, [a, b]): (usize, &[f64; 2])| {
+            Some((value - a) / (b - a)).filter(|part| (0.0..=1.0).contains(part)).map(|part| index as f64 + part)
+        };
         exact.or_else(|| self.values.array_windows().enumerate().find_map(passing))
     }
 }
@@ -95,7 +97,11 @@ impl Sweep {
         family::assignments(&self.names(), &self.values(state))
     }
 
-    pub(super) fn read<'a>(written: &'a netlist::Sweep, compiler: &mut Compiler<'a>, sources: &Sources) -> Result<Self> {
+    pub(super) fn read<'a>(
+        written: &'a netlist::Sweep,
+        compiler: &mut Compiler<'a>,
+        sources: &Sources,
+    ) -> Result<Self> {
         let (mut params, mut states): (Vec<Swept>, usize) = (Vec::new(), 1);
         for (name, series) in &written.params {
             let room = if written.zip { limits::SWEEP_STATES } else { limits::SWEEP_STATES / states };
@@ -103,11 +109,17 @@ impl Sweep {
             let (values, tags) = expand(series, None, (room, &too_many), compiler, sources)?;
             if let Some(first) = params.first().filter(|first| written.zip && first.values.len() != values.len()) {
                 let (theirs, own) = (first.values.len(), values.len());
-                let message = format!("`zip` needs equally many values, but `{}` has {theirs} and this has {own}", first.name);
+                let message =
+                    format!("`zip` needs equally many values, but `{}` has {theirs} and this has {own}", first.name);
                 return Err(sources.at(name.span, message).into());
             }
             states = states.saturating_mul(values.len());
-            params.push(Swept { name: name.text.clone(), axis: if written.zip { 0 } else { params.len() }, values, tags });
+            params.push(Swept {
+                name: name.text.clone(),
+                axis: if written.zip { 0 } else { params.len() },
+                values,
+                tags,
+            });
         }
         Ok(Self::new(&written.name.text, params))
     }
@@ -124,7 +136,11 @@ pub(super) fn expand<'a>(
     let mut tags = Tags { unit, ..Tags::default() };
     let mut value = |expr: &'a Expr, compiler: &mut Compiler<'a>| {
         let (number, own) = compiler.constant(expr, tags.unit)?;
-        tags = Tags { param: None, bare_milli: tags.bare_milli || own.bare_milli, ..if own.unit.is_some() { own } else { tags } };
+        tags = Tags {
+            param: None,
+            bare_milli: tags.bare_milli || own.bare_milli,
+            ..if own.unit.is_some() { own } else { tags }
+        };
         Ok::<f64, crate::Error>(number)
     };
     let fail = |expr: &Expr, message: &str| Err(sources.at(expr.span, message).into());

@@ -55,7 +55,9 @@ impl Tags {
             ..Self::default()
         };
         result.angle = match (operation, a.angle, b.angle) {
-            (Sin | Cos | Tan, Angle::Unclear, _) => return Err("this mixes degrees with what may be radians".to_owned()),
+            (Sin | Cos | Tan, Angle::Unclear, _) => {
+                return Err("this mixes degrees with what may be radians".to_owned());
+            }
             (Sin | Cos | Tan | Atan, ..) => return Ok(Self::default()),
             (_, Angle::None, Angle::None) | (Divide, Angle::Degrees, Angle::Degrees) => Angle::None,
             (Add | Subtract | Min | Max | Negate | Abs, Angle::Degrees, Angle::Degrees) => Angle::Degrees,

@@ -8,7 +8,12 @@ pub fn matches(pattern: &str, path: &str) -> bool {
         let (pattern, name): (Vec<char>, Vec<char>) = (pattern.chars().collect(), name.chars().collect());
         wildcard(&pattern, &name, |at| pattern[at] == '*', |&wanted, &found| wanted == '?' || wanted == found)
     };
-    wildcard(&pattern, &path, |at| pattern[at] == "*" && at + 1 < pattern.len(), |pattern, name| name_fits(pattern, name))
+    wildcard(
+        &pattern,
+        &path,
+        |at| pattern[at] == "*" && at + 1 < pattern.len(),
+        |pattern, name| name_fits(pattern, name),
+    )
 }
 
 /// Only the last star is ever backed up to, so the time is at most quadratic.

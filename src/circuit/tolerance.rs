@@ -53,7 +53,9 @@ impl Subject<'_> {
         match pattern.rsplit_once('.') {
             _ if self.owner.is_empty() => is_key(pattern),
             _ if self.is_main && target::matches(pattern, self.owner) => true,
-            Some((owner, key)) if is_key(key) => [self.owner].into_iter().chain(self.model).any(|name| target::matches(owner, name)),
+            Some((owner, key)) if is_key(key) => {
+                [self.owner].into_iter().chain(self.model).any(|name| target::matches(owner, name))
+            }
             _ => false,
         }
     }

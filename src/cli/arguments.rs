@@ -21,11 +21,19 @@ pub fn quantity(unit: Unit) -> impl Fn(&str) -> Result<f64, String> + Clone + Se
 }
 
 pub fn positive(unit: Unit) -> impl Fn(&str) -> Result<f64, String> + Clone + Send + Sync {
-    move |text| Some(Quantity::parse(text, unit)?).filter(|value| (1e-30..=1e30).contains(value)).ok_or_else(|| "it must be positive".to_owned())
+    move |text| {
+        Some(Quantity::parse(text, unit)?)
+            .filter(|value| (1e-30..=1e30).contains(value))
+            .ok_or_else(|| "it must be positive".to_owned())
+    }
 }
 
 pub fn not_negative(unit: Unit) -> impl Fn(&str) -> Result<f64, String> + Clone + Send + Sync {
-    move |text| Some(Quantity::parse(text, unit)?).filter(|value| (0.0..=1e30).contains(value)).ok_or_else(|| "it cannot be negative".to_owned())
+    move |text| {
+        Some(Quantity::parse(text, unit)?)
+            .filter(|value| (0.0..=1e30).contains(value))
+            .ok_or_else(|| "it cannot be negative".to_owned())
+    }
 }
 
 /// `[NAME=]CENTRE:WIDTH`.
@@ -40,7 +48,7 @@ pub fn band(text: &str) -> Result<Band, String> {
 }
 
 pub fn entry(name: &str) -> Result<(usize, usize), &'static str> {
- crate::network::parse_entry_name(name).ok_or("write an S-parameter as s21 or s10_2")
+    crate::network::parse_entry_name(name).ok_or("write an S-parameter as s21 or s10_2")
 }
 
 /// A file, or the files of a pattern.
@@ -67,7 +75,12 @@ pub struct Changes {
 impl Changes {
     pub fn load(&self, netlist: &Path, console: &Console) -> Result<Project> {
         let sets = self.set.iter().cloned().map(Addition::Set);
-        let data = self.replace.iter().cloned().map(Addition::Use).chain(self.measured.iter().cloned().map(Addition::Measured));
+        let data = self
+            .replace
+            .iter()
+            .cloned()
+            .map(Addition::Use)
+            .chain(self.measured.iter().cloned().map(Addition::Measured));
         Project::load(netlist, &sets.chain(data).collect::<Vec<_>>(), Arc::clone(&console.warnings))
     }
 }
@@ -121,7 +134,9 @@ pub fn keys_from_flags(kind: &Kind, flags: &[(&str, Option<f64>)], base: &[Optio
             (Some(value), _) => key.check(value).map(|()| Some(value)).map_err(Error::new),
             (None, Fallback::Default(value)) => Ok(Some(value)),
             (None, Fallback::Optional) => Ok(None),
-            (None, Fallback::Required) => Err(Error::new(format!("the {} needs --{}: its {}", kind.name, key.name, key.help))),
+            (None, Fallback::Required) => {
+                Err(Error::new(format!("the {} needs --{}: its {}", kind.name, key.name, key.help)))
+            }
         }
     };
     kind.keys.iter().enumerate().map(value).collect()
@@ -157,7 +172,16 @@ impl SubstrateArgs {
     /// The keys of a substrate, if any flag was given.
     pub fn keys(&self) -> Result<Option<Vec<Option<f64>>>> {
         let Self { er, h, t, tand, rho, rough, wideband } = *self;
-        let flags = [("er", er), ("h", h), ("t", t), ("tand", tand), ("rho", rho), ("rough", rough), ("dielectric", wideband.map(|_| 1.0)), ("f", wideband)];
+        let flags = [
+            ("er", er),
+            ("h", h),
+            ("t", t),
+            ("tand", tand),
+            ("rho", rho),
+            ("rough", rough),
+            ("dielectric", wideband.map(|_| 1.0)),
+            ("f", wideband),
+        ];
         flags.iter().any(|flag| flag.1.is_some()).then(|| keys_from_flags(&substrate::KIND, &flags, &[])).transpose()
     }
 }

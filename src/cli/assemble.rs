@@ -37,14 +37,21 @@ fn pair(text: &str) -> Result<([usize; 2], PathBuf), String> {
 
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
-        let read = |(ports, path): &([usize; 2], PathBuf)| Ok(Pair { ports: *ports, network: touchstone::read_network(path, &console.warnings)? });
+        let read = |(ports, path): &([usize; 2], PathBuf)| {
+            Ok(Pair { ports: *ports, network: touchstone::read_network(path, &console.warnings)? })
+        };
         let pairs = self.pairs.iter().map(read).collect::<Result<Vec<_>>>()?;
         let named = pairs.iter().flat_map(|pair| pair.ports).max().unwrap_or(0) + 1;
         let ports = touchstone::ports_in_name(&self.output).unwrap_or(0).clamp(named, limits::PORTS);
         let whole = assemble::assemble(&pairs, ports, self.allow_missing, &console.warnings)?;
         let source = |pair: &Pair| {
             let kind = if pair.network.is_synthetic() { " (synthetic)" } else { "" };
-            format!("Ports {} and {}: {}{kind}", pair.ports[0] + 1, pair.ports[1] + 1, files::name(&pair.network.origin))
+            format!(
+                "Ports {} and {}: {}{kind}",
+                pair.ports[0] + 1,
+                pair.ports[1] + 1,
+                files::name(&pair.network.origin)
+            )
         };
         let comments = ["Assembled by rtps-sim".to_owned()].into_iter().chain(pairs.iter().map(source)).collect();
         convert::save_all(&[(self.output.clone(), Network { comments, ..whole })], self.format, console)

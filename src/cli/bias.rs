@@ -51,7 +51,8 @@ pub struct Args {
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
         let is_pattern = !self.input.is_file() && self.input.to_string_lossy().contains('{');
-        let is_data = touchstone::ports_in_name(&self.input).is_some() || ["mdf", "mdif", "cti", "citi", "ts"].contains(&files::extension(&self.input).as_str());
+        let is_data = touchstone::ports_in_name(&self.input).is_some()
+            || ["mdf", "mdif", "cti", "citi", "ts"].contains(&files::extension(&self.input).as_str());
         if is_pattern || is_data {
             let measured = Measured::of_family("measured", &arguments::family(&self.input, console)?)?;
             return self.of_measurements(&measured, &self.bands(None)?, console);
@@ -59,7 +60,8 @@ impl Args {
         let project = self.changes.load(&self.input, console)?;
         let (bands, sweep) = (self.bands(Some(&project))?, self.sweep(&project)?);
         if self.from_measured {
-            let measured = overlay::measurements(&project, sweep)?.ok_or_else(|| Error::new(format!("the sweep `{}` has no .measured", sweep.name)))?;
+            let measured = overlay::measurements(&project, sweep)?
+                .ok_or_else(|| Error::new(format!("the sweep `{}` has no .measured", sweep.name)))?;
             return self.of_measurements(&measured, &bands, console);
         }
         let sampling = crate::analysis::figures::Sampling::in_bands(&project.frequencies_hz, &bands, project.ports());
@@ -97,7 +99,10 @@ impl Args {
 
     fn solve(&self, mut responder: Responder, sweep: &Sweep, bands: &[Band], console: &Console) -> Result<Status> {
         if sweep.states() < 2 {
-            return Err(Error::new(format!("`{}` has one state only, so there is no control to solve for", sweep.name)));
+            return Err(Error::new(format!(
+                "`{}` has one state only, so there is no control to solve for",
+                sweep.name
+            )));
         } else if !self.phase.len().is_multiple_of(bands.len()) {
             return Err(Error::new("with two bands, --phase takes pairs, such as 45,90"));
         }
@@ -110,21 +115,33 @@ impl Args {
         folder.write("bias.csv", text.as_bytes())?;
         folder.finish()?;
 
-        let listed = |phases: &[f64]| phases.iter().map(|&deg| format!("{}°", number::fixed(deg, 2))).collect::<Vec<_>>().join(" and ");
-        let reach: Vec<String> = bands.iter().zip(&table.reach_deg).map(|(band, &deg)| format!("0° to {} in `{}`", listed(&[deg]), band.name)).collect();
+        let listed = |phases: &[f64]| {
+            phases.iter().map(|&deg| format!("{}°", number::fixed(deg, 2))).collect::<Vec<_>>().join(" and ")
+        };
+        let reach: Vec<String> = bands
+            .iter()
+            .zip(&table.reach_deg)
+            .map(|(band, &deg)| format!("0° to {} in `{}`", listed(&[deg]), band.name))
+            .collect();
         let miss = |(wanted, nearest): &(Vec<f64>, Vec<f64>)| {
-            let problem = Diagnostic::new(format!("{} is out of reach; the nearest is {}", listed(wanted), listed(nearest)));
+            let problem =
+                Diagnostic::new(format!("{} is out of reach; the nearest is {}", listed(wanted), listed(nearest)));
             problem.help(format!("the reachable range is {}", reach.join(", and ")))
         };
         let is_met = table.missed.is_empty() || self.phase.is_empty();
         if is_met && !table.missed.is_empty() {
             let count = table.missed.len();
-            console.warnings.push(Diagnostic::new(format!("in {count} rows the controls' ranges allow only the nearest phases; see the shift_deg columns")));
+            console.warnings.push(Diagnostic::new(format!(
+                "in {count} rows the controls' ranges allow only the nearest phases; see the shift_deg columns"
+            )));
         } else if is_met && table.rows.len() == 1 && self.phase.is_empty() {
             console.warnings.push(miss(&(vec![self.step], table.reach_deg.clone())));
         }
         let rows = || table.rows.iter().map(|row| row_json(row, sweep, bands)).collect::<Vec<_>>();
-        console.print(|| text, || json!({"rows": rows(), "range_deg": params_json(&band_names(bands), &table.reach_deg), "met": is_met}))?;
+        console.print(
+            || text,
+            || json!({"rows": rows(), "range_deg": params_json(&band_names(bands), &table.reach_deg), "met": is_met}),
+        )?;
         table.missed.iter().filter(|_| !is_met).for_each(|missed| console.complain(&miss(missed)));
         Ok(Status::of(is_met))
     }
@@ -135,12 +152,22 @@ fn band_names(bands: &[Band]) -> Vec<String> {
 }
 
 fn csv(table: &Table, sweep: &Sweep, bands: &[Band]) -> String {
-    let column = |band: &Band, figure: &str| if bands.len() > 1 { format!("{}_{figure}", band.name) } else { figure.to_owned() };
+    let column =
+        |band: &Band, figure: &str| if bands.len() > 1 { format!("{}_{figure}", band.name) } else { figure.to_owned() };
     let figures = bands.iter().flat_map(|band| ["il_db", "pd_deg", "shift_deg"].map(|figure| column(band, figure)));
-    let header: Vec<String> = bands.iter().map(|band| column(band, "phase_deg")).chain(sweep.names()).chain(figures).map(|name| for_csv(&name)).collect();
+    let header: Vec<String> = bands
+        .iter()
+        .map(|band| column(band, "phase_deg"))
+        .chain(sweep.names())
+        .chain(figures)
+        .map(|name| for_csv(&name))
+        .collect();
     let line = |row: &Row| {
         let settings = row.wanted_deg.iter().chain(&row.values).map(|&value| number::exact(number::rounded(value, 8)));
-        let figures = row.figures.iter().flat_map(|found| [found.il_db, found.pd_deg, found.phase_deg].map(|value| number::fixed(value, 4)));
+        let figures = row
+            .figures
+            .iter()
+            .flat_map(|found| [found.il_db, found.pd_deg, found.phase_deg].map(|value| number::fixed(value, 4)));
         settings.chain(figures).collect::<Vec<_>>().join(",") + "\n"
     };
     header.join(",") + "\n" + &table.rows.iter().map(line).collect::<String>()

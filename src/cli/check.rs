@@ -41,7 +41,8 @@ impl Args {
         errors.finish()?;
         let (ports, points) = (project.ports(), project.frequencies_hz.len());
         let states: usize = project.sweeps.iter().map(crate::circuit::Sweep::states).sum();
-        let counts = [(parts, "part"), (ports, "port"), (points, "point"), (states, "state")].map(|(count, noun)| counted(count, noun));
+        let counts = [(parts, "part"), (ports, "port"), (points, "point"), (states, "state")]
+            .map(|(count, noun)| counted(count, noun));
         console.print(
             || format!("{} is valid: {}", shown(project.path()), counts.join(", ")),
             || json!({"parts": parts, "ports": ports, "points": points, "states": states, "warnings": console.warnings.rendered()}),

@@ -15,7 +15,9 @@ use crate::report::{charts, figures, plot};
 
 /// Give the errors of A against B; with limits, a pass/fail test
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  rtps-sim compare simulated.s2p measured.s2p --entries s21 --max-db 0.5 --max-deg 5")]
+#[command(
+    after_help = "Example:\n  rtps-sim compare simulated.s2p measured.s2p --entries s21 --max-db 0.5 --max-deg 5"
+)]
 pub struct Args {
     /// A file or a pattern
     a: PathBuf,
@@ -43,7 +45,10 @@ impl Args {
         let mut differences = Differences::of(&pairs);
         differences.left_out.retain(is_wanted);
         if let Some(&(row, column)) = self.entries.iter().find(|entry| !differences.entries.contains_key(entry)) {
-            return Err(Error::new(format!("{} is missing, or zero throughout, in one of the files", entry_name(row, column))));
+            return Err(Error::new(format!(
+                "{} is missing, or zero throughout, in one of the files",
+                entry_name(row, column)
+            )));
         } else if differences.entries.is_empty() {
             return Err(Error::new("there is nothing to compare: no entry was measured in both files"));
         }
@@ -51,22 +56,37 @@ impl Args {
 
         let mut plots = String::new();
         if !self.output.no_plots {
-            let label = |family: &network::family::Family| shown(&family.origin) + if family.first().is_synthetic() { " (synthetic)" } else { "" };
+            let label = |family: &network::family::Family| {
+                shown(&family.origin) + if family.first().is_synthetic() { " (synthetic)" } else { "" }
+            };
             let title = format!("{} against {}", files::name(&self.a), files::name(&self.b));
             let folder = console.folder(self.output.out.as_deref(), "compare", &self.a)?;
-            plot::save(&charts::network::overlay_and_residual(&pairs, [&label(&families[0]), &label(&families[1])], &title), &folder)?;
+            plot::save(
+                &charts::network::overlay_and_residual(&pairs, [&label(&families[0]), &label(&families[1])], &title),
+                &folder,
+            )?;
             plots = format!("Plots are in {}", shown(&folder.finish()?.join("plots")));
         }
         let mut misses = Vec::new();
         for (&(row, column), error) in &differences.entries {
-            for (found, limit, flag) in [(error.max_db, self.max_db, "--max-db"), (error.max_deg, self.max_deg, "--max-deg")] {
-                let miss = |limit| format!("{} differs by {}, more than {flag} {limit}", entry_name(row, column), number::rounded(found, 4));
+            for (found, limit, flag) in
+                [(error.max_db, self.max_db, "--max-db"), (error.max_deg, self.max_deg, "--max-deg")]
+            {
+                let miss = |limit| {
+                    format!(
+                        "{} differs by {}, more than {flag} {limit}",
+                        entry_name(row, column),
+                        number::rounded(found, 4)
+                    )
+                };
                 misses.extend(limit.filter(|&limit| found > limit).map(miss));
             }
         }
-        let frequencies_hz = number::sorted_distinct(pairs.iter().flat_map(|pair| pair.standard.frequencies_hz.clone()).collect());
+        let frequencies_hz =
+            number::sorted_distinct(pairs.iter().flat_map(|pair| pair.standard.frequencies_hz.clone()).collect());
         let (points, span) = (frequencies_hz.len(), number::hertz_span(number::extent(frequencies_hz)));
-        let title = format!("{} from {span}, {}", text::counted(points, "point"), text::counted(pairs.len(), "network"));
+        let title =
+            format!("{} from {span}, {}", text::counted(points, "point"), text::counted(pairs.len(), "network"));
         console.print(
             || figures::error_table(title, &differences).for_terminal() + &plots,
             || {

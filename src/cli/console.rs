@@ -66,7 +66,9 @@ impl Console {
 
     fn show_warnings(&self) {
         let all = self.warnings.all();
-        all[self.warnings_shown.replace(all.len())..].iter().for_each(|warning| self.remark(&warning.render(Severity::Warning, true)));
+        all[self.warnings_shown.replace(all.len())..]
+            .iter()
+            .for_each(|warning| self.remark(&warning.render(Severity::Warning, true)));
     }
 
     /// A reader that has gone away, as `head` does, is no error.
@@ -76,7 +78,9 @@ impl Console {
         }
         self.show_warnings();
         match write() {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(files::failure("write to", Path::new("standard output"), &error)),
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                Err(files::failure("write to", Path::new("standard output"), &error))
+            }
             _ => Ok(()),
         }
     }
@@ -86,7 +90,11 @@ impl Console {
     }
 
     /// The result in whichever form was asked for.
-    pub fn print<T: Serialize>(&self, for_people: impl FnOnce() -> String, for_scripts: impl FnOnce() -> T) -> Result<()> {
+    pub fn print<T: Serialize>(
+        &self,
+        for_people: impl FnOnce() -> String,
+        for_scripts: impl FnOnce() -> T,
+    ) -> Result<()> {
         if !self.json {
             return self.print_text(&for_people());
         }

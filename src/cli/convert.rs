@@ -14,7 +14,9 @@ use crate::touchstone::{self, write};
 
 /// Write a file, or a family, as Touchstone S-parameters
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  rtps-sim convert data/synthetic_coupler.s4p out/through.s2p --ports 1,3 --format db")]
+#[command(
+    after_help = "Example:\n  rtps-sim convert data/synthetic_coupler.s4p out/through.s2p --ports 1,3 --format db"
+)]
 pub struct Args {
     /// A Touchstone, MDIF or CITI file, or a pattern
     #[arg(value_name = "IN")]
@@ -76,7 +78,9 @@ impl Args {
         }
         match self.z0[..] {
             [] => Ok(network),
-            _ if !self.z0.iter().all(|&ohm| touchstone::is_reference(ohm.into())) => Err(Error::new("--z0 is out of range")),
+            _ if !self.z0.iter().all(|&ohm| touchstone::is_reference(ohm.into())) => {
+                Err(Error::new("--z0 is out of range"))
+            }
             [all] => {
                 let references_ohm = vec![all; network.ports()];
                 network.at_references(&references_ohm)
@@ -91,7 +95,9 @@ impl Args {
 fn named(pattern: &Path, variables: &[String], values: &[f64]) -> PathBuf {
     let Some(text) = pattern.to_str() else { return pattern.to_owned() };
     let fill = |text: String, (name, &value): (&String, &f64)| {
-        [name.clone(), name.to_lowercase()].iter().fold(text, |text, name| text.replace(&format!("{{{name}}}"), &number::exact(value)))
+        [name.clone(), name.to_lowercase()]
+            .iter()
+            .fold(text, |text, name| text.replace(&format!("{{{name}}}"), &number::exact(value)))
     };
     variables.iter().zip(values).fold(text.to_owned(), fill).into()
 }

@@ -18,14 +18,17 @@ use crate::report::table::Table;
 use crate::report::{charts, plot};
 
 /// The thesis's fit of the SMV1231, and the least junction capacitance of its tables.
-const THESIS_VARACTOR: [(&str, f64); 6] = [("cjo", 2.435e-12), ("vj", 1.299), ("m", 1.0), ("rs", 3.0), ("cp", 0.12e-12), ("ls", 0.7689e-9)];
+const THESIS_VARACTOR: [(&str, f64); 6] =
+    [("cjo", 2.435e-12), ("vj", 1.299), ("m", 1.0), ("rs", 3.0), ("cp", 0.12e-12), ("ls", 0.7689e-9)];
 const THESIS_LEAST_JUNCTION_F: f64 = 0.18e-12;
 const THESIS_BIAS_V: f64 = 16.0;
 const NETLIST: &str = "design.net";
 
 /// Design a dual-band reflection-type phase shifter, and write its netlist
 #[derive(clap::Args)]
-#[command(after_help = "The defaults are the thesis's.\n\nExample:\n  rtps-sim design --low 2.4GHz --high 3.5GHz --max-loss 1.5")]
+#[command(
+    after_help = "The defaults are the thesis's.\n\nExample:\n  rtps-sim design --low 2.4GHz --high 3.5GHz --max-loss 1.5"
+)]
 pub struct Args {
     /// Centre of the low band
     #[arg(long, aliases = ["f-low", "fl"], default_value = "1.88GHz", value_parser = positive(Unit::Hertz))]
@@ -115,19 +118,27 @@ impl VaractorArgs {
     fn keys(&self) -> Result<Vec<Option<f64>>> {
         let base = match &self.varactor {
             Some(path) => self.model_in(path)?,
-            None => arguments::keys_from_flags(&diode::KIND, &THESIS_VARACTOR.map(|(key, value)| (key, Some(value))), &[])?,
+            None => {
+                arguments::keys_from_flags(&diode::KIND, &THESIS_VARACTOR.map(|(key, value)| (key, Some(value))), &[])?
+            }
         };
-        let flags = [("cjo", self.cjo), ("vj", self.vj), ("m", self.m), ("rs", self.rs), ("cp", self.cp), ("ls", self.ls)];
+        let flags =
+            [("cjo", self.cjo), ("vj", self.vj), ("m", self.m), ("rs", self.rs), ("cp", self.cp), ("ls", self.ls)];
         arguments::keys_from_flags(&diode::KIND, &flags, &base)
     }
 
     fn model_in(&self, path: &Path) -> Result<Vec<Option<f64>>> {
         let netlist = Netlist::load_library(path)?;
-        let diodes: Vec<_> = netlist.bodies[0].models.values().filter(|model| model.kind.is(diode::KIND.name)).collect();
-        let chosen: Vec<_> = diodes.iter().filter(|model| self.model.as_ref().is_none_or(|name| model.name.is(name))).collect();
+        let diodes: Vec<_> =
+            netlist.bodies[0].models.values().filter(|model| model.kind.is(diode::KIND.name)).collect();
+        let chosen: Vec<_> =
+            diodes.iter().filter(|model| self.model.as_ref().is_none_or(|name| model.name.is(name))).collect();
         let [model] = chosen[..] else {
-            let hint = suggest::hint(self.model.as_deref().unwrap_or_default(), diodes.iter().map(|model| &model.name.text));
-            return Err(Diagnostic::in_file(path, "choose one of its top-level diode models with --model").help(hint).into());
+            let hint =
+                suggest::hint(self.model.as_deref().unwrap_or_default(), diodes.iter().map(|model| &model.name.text));
+            return Err(Diagnostic::in_file(path, "choose one of its top-level diode models with --model")
+                .help(hint)
+                .into());
         };
         let mut keys = Project::model_values(&netlist, model, &diode::KIND)?;
         keys[diode::VOLTAGE] = None;
@@ -153,11 +164,17 @@ fn table(brief: &Brief, branches: &[Branch]) -> Table {
     let headings = ["Branch", "Centre", "Feasible", "Line", "Stub", "Compensation", "PSR (°)", "PD (±°)", "Loss (dB)"];
     let mut table = Table::new("Each branch alone, in its own band", &headings, 1..9);
     for branch in branches {
-        let start = [BAND_NAMES[branch.band].to_owned(), number::hertz(brief.centres_hz[branch.band]), format!("{} of {}", branch.feasible, branch.candidates.len())];
+        let start = [
+            BAND_NAMES[branch.band].to_owned(),
+            number::hertz(brief.centres_hz[branch.band]),
+            format!("{} of {}", branch.feasible, branch.candidates.len()),
+        ];
         let choice = branch.chosen.into_iter().flat_map(|chosen| {
             let (unit, part) = brief.compensation(branch.band, chosen.stub_ohm);
             let parts = [Unit::Ohm.show(chosen.line_ohm, 6), Unit::Ohm.show(chosen.stub_ohm, 6), unit.show(part, 5)];
-            parts.into_iter().chain([chosen.psr_deg, chosen.pd_deg, chosen.il_db].map(|figure| number::fixed(figure, 4)))
+            parts
+                .into_iter()
+                .chain([chosen.psr_deg, chosen.pd_deg, chosen.il_db].map(|figure| number::fixed(figure, 4)))
         });
         table.row(start.into_iter().chain(choice));
     }
@@ -185,7 +202,11 @@ impl Args {
             capacitance_steps: self.steps.into(),
             band_points: self.points.into(),
         };
-        let least_f = if self.varactor.has_thesis_junction() { THESIS_LEAST_JUNCTION_F } else { brief.junction_at_f(brief.most_bias_v) };
+        let least_f = if self.varactor.has_thesis_junction() {
+            THESIS_LEAST_JUNCTION_F
+        } else {
+            brief.junction_at_f(brief.most_bias_v)
+        };
         brief.junction_f = [brief.junction_at_f(0.0), least_f];
         Ok(brief)
     }
@@ -195,14 +216,19 @@ impl Args {
         console.begin_search();
         let branches = [brief.search(0)?, brief.search(1)?];
         let chosen = branches[0].chosen.zip(branches[1].chosen);
-        let text = chosen.map(|(low, high)| synthesis_netlist::text(&brief, &[low, high], board.as_deref())).transpose()?;
+        let text =
+            chosen.map(|(low, high)| synthesis_netlist::text(&brief, &[low, high], board.as_deref())).transpose()?;
         let folder = console.folder(self.output.out.as_deref(), "design", Path::new("design"))?;
         text.as_ref().map_or(Ok(()), |text| folder.write(NETLIST, text.as_bytes()))?;
         if !self.output.no_plots {
             plot::save(&[charts::design::trade_off(&brief, &branches)], &folder)?;
         }
         let path = folder.finish()?;
-        let ending = if text.is_some() { format!("Next:\n  rtps-sim run {}", shown(&path.join(NETLIST))) } else { String::new() };
+        let ending = if text.is_some() {
+            format!("Next:\n  rtps-sim run {}", shown(&path.join(NETLIST)))
+        } else {
+            String::new()
+        };
         console.print(
             || table(&brief, &branches).for_terminal() + &ending,
             || json!({"low": branch_json(&brief, &branches[0]), "high": branch_json(&brief, &branches[1]), "netlist": chosen.map(|_| NETLIST)}),

@@ -31,12 +31,16 @@ fn plots(fitter: &Fitter, fit: &Fit, title: &str) -> Result<Vec<Figure>> {
         let (sweep, label) = (names::for_path(&overlay.measured.sweep.name), &overlay.measured.label);
         for (moment, values) in [("before", &start), ("after", &fit.values)] {
             let simulated = format!("simulated {moment} the fit");
-            let [overlaid, residual] = charts::network::overlay_and_residual(&overlay.pairs(values)?, [&simulated, label], title);
+            let [overlaid, residual] =
+                charts::network::overlay_and_residual(&overlay.pairs(values)?, [&simulated, label], title);
             figures.push(Figure { name: format!("{sweep}.{moment}"), ..overlaid });
             figures.extend((moment == "after").then(|| Figure { name: format!("{sweep}.residual"), ..residual }));
         }
         let curves = capacitance::against_bias(overlay, [&start, &fit.values])?;
-        figures.extend(curves.map(|curves| Figure { name: format!("{sweep}.capacitance"), ..charts::design::capacitance(curves, label, title) }));
+        figures.extend(curves.map(|curves| Figure {
+            name: format!("{sweep}.capacitance"),
+            ..charts::design::capacitance(curves, label, title)
+        }));
     }
     Ok(figures)
 }
@@ -55,22 +59,34 @@ impl Args {
         let path = folder.finish()?.join(&netlist);
 
         let names = space.freedom().tuned;
-        let groups: Vec<Vec<&str>> = fit.inseparable.iter().map(|group| group.iter().map(|&at| names[at].as_str()).collect()).collect();
+        let groups: Vec<Vec<&str>> =
+            fit.inseparable.iter().map(|group| group.iter().map(|&at| names[at].as_str()).collect()).collect();
         for group in &groups {
             let problem = Diagnostic::new(format!("the data cannot tell these parameters apart: {}", group.join(", ")));
             console.warnings.push(problem.help("fix one of them, or measure over more frequencies or biases"));
         }
-        for (name, _) in names.iter().zip(&fit.uncertainties).filter(|(name, known)| known.is_none() && !groups.concat().contains(&name.as_str())) {
+        for (name, _) in names
+            .iter()
+            .zip(&fit.uncertainties)
+            .filter(|(name, known)| known.is_none() && !groups.concat().contains(&name.as_str()))
+        {
             console.warnings.push(Diagnostic::new(format!("the data does not determine `{name}`")));
         }
         let for_people = || {
-            let cell = |(variable, known): (&crate::design::space::Variable, &Option<f64>)| known.map_or("not determined".to_owned(), |sigma| variable.unit.show(sigma, 2));
-            let table = tuned::table(space, &fit.values, Some(("±1σ", space.0.iter().zip(&fit.uncertainties).map(cell).collect())));
+            let cell = |(variable, known): (&crate::design::space::Variable, &Option<f64>)| {
+                known.map_or("not determined".to_owned(), |sigma| variable.unit.show(sigma, 2))
+            };
+            let table = tuned::table(
+                space,
+                &fit.values,
+                Some(("±1σ", space.0.iter().zip(&fit.uncertainties).map(cell).collect())),
+            );
             let [before, after] = [fit.rms_before, fit.rms_abs].map(|rms| number::exact(number::rounded(rms, 3)));
             table.for_terminal() + &format!("RMS |ΔS| went from {before} to {after}. Wrote {}", shown(&path))
         };
         console.print(for_people, || {
-            let uncertainty: serde_json::Map<_, _> = names.iter().cloned().zip(fit.uncertainties.iter().map(|sigma| json!(sigma))).collect();
+            let uncertainty: serde_json::Map<_, _> =
+                names.iter().cloned().zip(fit.uncertainties.iter().map(|sigma| json!(sigma))).collect();
             json!({
                 "params": figures::params_json(&names, &fit.values), "uncertainty": uncertainty, "inseparable": groups,
                 "rms_abs": fit.rms_abs, "rms_abs_before": fit.rms_before, "netlist": netlist,

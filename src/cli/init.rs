@@ -27,12 +27,16 @@ fn all_files(folder: &'static Dir) -> Vec<&'static File<'static>> {
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
         let (mut written, mut kept) = (Vec::new(), Vec::new());
-        for (name, file) in EXAMPLES.iter().flat_map(|(name, folder)| all_files(folder).into_iter().map(move |file| (name, file))) {
+        for (name, file) in
+            EXAMPLES.iter().flat_map(|(name, folder)| all_files(folder).into_iter().map(move |file| (name, file)))
+        {
             let path = self.dir.join(name).join(file.path());
             // A link to nowhere is somebody's too.
             if path.symlink_metadata().is_ok() {
                 if std::fs::read(&path).ok().as_deref() != Some(file.contents()) {
-                    console.warnings.push(Diagnostic::in_file(&path, "it differs from the example, and is left as it is"));
+                    console
+                        .warnings
+                        .push(Diagnostic::in_file(&path, "it differs from the example, and is left as it is"));
                 }
                 kept.push(shown(&path));
             } else {
@@ -43,7 +47,13 @@ impl Args {
         }
         let next = shown(&self.dir.join("netlists/dual_band.net"));
         console.print(
-            || format!("Wrote {} and kept {}. Next:\n  rtps-sim run {next}", text::counted(written.len(), "file"), kept.len()),
+            || {
+                format!(
+                    "Wrote {} and kept {}. Next:\n  rtps-sim run {next}",
+                    text::counted(written.len(), "file"),
+                    kept.len()
+                )
+            },
             || json!({"written": written, "kept": kept}),
         )?;
         Ok(Status::Done)

@@ -44,8 +44,12 @@ impl Args {
         if self.f > limits::FREQUENCY_HZ {
             return Err(Error::new(format!("--f is past the limit of {}", number::hertz(limits::FREQUENCY_HZ))));
         }
-        let strip = self.w.map(|width_m| Strip { substrate, width_m }).or_else(|| Strip::with_impedance(substrate, self.z0?, self.f));
-        let strip = strip.ok_or_else(|| Error::new("no width from 0.001 to 1000 times the height has this impedance"))?;
+        let strip = self
+            .w
+            .map(|width_m| Strip { substrate, width_m })
+            .or_else(|| Strip::with_impedance(substrate, self.z0?, self.f));
+        let strip =
+            strip.ok_or_else(|| Error::new("no width from 0.001 to 1000 times the height has this impedance"))?;
         let mut notes = Notes { highest_hz: self.f, warnings: Some(Vec::new()) };
         strip.check_range(&mut notes);
         notes.warnings.into_iter().flatten().for_each(|(_, text)| console.warnings.push(Diagnostic::new(text)));
@@ -68,7 +72,12 @@ impl Args {
         }
         let mut table = Table::new(format!("Microstrip at {}", number::hertz(self.f)), &["Quantity", "Value"], 0..0);
         results.iter().for_each(|(_, name, unit, value)| table.row([(*name).to_owned(), unit.show(*value, 5)]));
-        let keyed = || results.iter().map(|(key, _, _, value)| ((*key).to_owned(), json!(value))).collect::<serde_json::Map<_, _>>();
+        let keyed = || {
+            results
+                .iter()
+                .map(|(key, _, _, value)| ((*key).to_owned(), json!(value)))
+                .collect::<serde_json::Map<_, _>>()
+        };
         console.print(|| table.for_terminal(), keyed).map(|()| Status::Done)
     }
 }

@@ -42,7 +42,10 @@ impl Args {
         found.states.iter().enumerate().for_each(|(state, figures)| states.add(&measured.sweep.values(state), figures));
 
         let folder = console.folder(self.output.out.as_deref(), "measure", &self.pattern)?;
-        folder.write("figures.csv", (figures::CSV_HEADER.to_owned() + &rows.iter().map(|row| row.csv(SWEEP)).collect::<String>()).as_bytes())?;
+        folder.write(
+            "figures.csv",
+            (figures::CSV_HEADER.to_owned() + &rows.iter().map(|row| row.csv(SWEEP)).collect::<String>()).as_bytes(),
+        )?;
         folder.write(&format!("{SWEEP}.states.csv"), &states.0)?;
         if !self.output.no_plots {
             let view = View::of_measurements(&measured, &bands, &found)?;

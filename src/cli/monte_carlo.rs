@@ -40,13 +40,20 @@ fn percent(fraction: f64) -> String {
 
 fn tables(result: &Yield, goals: &Goals) -> [Table; 2] {
     let mut figures = Table::new("Goals", &["Goal", "Nominal", "Mean", "σ", "Least", "Greatest", "Met"], 1..7);
-    for (index, ((goal, spread), nominal)) in goals.goals.iter().zip(&result.goals).zip(&result.nominal.outcomes).enumerate() {
-        let values = [nominal.value, spread.mean, result.deviation(index), spread.extent.0, spread.extent.1].map(significant);
+    for (index, ((goal, spread), nominal)) in
+        goals.goals.iter().zip(&result.goals).zip(&result.nominal.outcomes).enumerate()
+    {
+        let values =
+            [nominal.value, spread.mean, result.deviation(index), spread.extent.0, spread.extent.1].map(significant);
         let name = format!("{} {} {}", goal.text, goal.relation(), nominal.limit);
         figures.row([name].into_iter().chain(values).chain([percent(spread.passed as f64 / result.trials as f64)]));
     }
     let mut parts = Table::new("Parts that matter most", &["Part", "Share of the variance"], 1..2);
-    result.ranking().into_iter().take(PARTS_SHOWN).for_each(|(draw, share)| parts.row([result.draws[draw].name.clone(), percent(share)]));
+    result
+        .ranking()
+        .into_iter()
+        .take(PARTS_SHOWN)
+        .for_each(|(draw, share)| parts.row([result.draws[draw].name.clone(), percent(share)]));
     [figures, parts]
 }
 
@@ -54,7 +61,8 @@ fn tables(result: &Yield, goals: &Goals) -> [Table; 2] {
 fn shares_csv(result: &Yield, goals: &Goals) -> String {
     let header: String = goals.goals.iter().map(|goal| format!(",{}", for_csv(&goal.text))).collect();
     let row = |(draw, _): (usize, f64)| {
-        let shares: String = (0..goals.goals.len()).map(|goal| format!(",{}", number::fixed(result.share(goal, draw), 5))).collect();
+        let shares: String =
+            (0..goals.goals.len()).map(|goal| format!(",{}", number::fixed(result.share(goal, draw), 5))).collect();
         format!("{}{shares}\n", for_csv(&result.draws[draw].name))
     };
     format!("part{header}\n{}", result.ranking().into_iter().map(row).collect::<String>())
@@ -69,7 +77,9 @@ impl Args {
         let (result, goals) = (monte_carlo::run(&assessment, self.trials as usize, self.seed)?, &assessment.goals);
         if result.invalid > 0 {
             let trials = text::counted(result.invalid, "trial");
-            console.warnings.push(Diagnostic::new(format!("{trials} drew a value outside its range, and count as failed")));
+            console
+                .warnings
+                .push(Diagnostic::new(format!("{trials} drew a value outside its range, and count as failed")));
         }
         folder.write("sensitivity.csv", shares_csv(&result, goals).as_bytes())?;
         if !self.output.no_plots {
@@ -78,7 +88,11 @@ impl Args {
         let path = folder.finish()?;
         let for_people = || {
             let ([low, high], found) = (result.interval().map(percent), percent(result.fraction()));
-            let ending = format!("Yield {found} of {} trials (95 % confidence: {low} to {high})\nThe results are in {}", result.trials, shown(&path));
+            let ending = format!(
+                "Yield {found} of {} trials (95 % confidence: {low} to {high})\nThe results are in {}",
+                result.trials,
+                shown(&path)
+            );
             tables(&result, goals).map(|table| table.for_terminal()).concat() + &ending
         };
         console.print(for_people, || {

@@ -9,8 +9,19 @@ use crate::report::folder::Folder;
 use crate::report::table::Table;
 
 /// Writes `<name>.<suffix>.net`, and returns that name.
-pub fn write_netlist(project: &Project, space: &Space, values: &[f64], suffix: &str, folder: &Folder) -> Result<String> {
-    let written: Vec<_> = space.0.iter().zip(values).map(|(variable, &value)| (variable.name.clone(), variable.unit.write(value))).collect();
+pub fn write_netlist(
+    project: &Project,
+    space: &Space,
+    values: &[f64],
+    suffix: &str,
+    folder: &Folder,
+) -> Result<String> {
+    let written: Vec<_> = space
+        .0
+        .iter()
+        .zip(values)
+        .map(|(variable, &value)| (variable.name.clone(), variable.unit.write(value)))
+        .collect();
     let name = format!("{}.{suffix}.net", crate::base::text::printable(&files::stem(project.path())));
     for (name, text) in rewrite::rewritten(&project.netlist, &written, &name, &folder.path) {
         folder.write(&name, text.as_bytes())?;
@@ -20,7 +31,8 @@ pub fn write_netlist(project: &Project, space: &Space, values: &[f64], suffix: &
 
 /// `extra` is the heading and the cells of one more column.
 pub fn table(space: &Space, values: &[f64], extra: Option<(&str, Vec<String>)>) -> Table {
-    let headings: Vec<&str> = ["Parameter", "Before", "After"].into_iter().chain(extra.as_ref().map(|extra| extra.0)).chain([""]).collect();
+    let headings: Vec<&str> =
+        ["Parameter", "Before", "After"].into_iter().chain(extra.as_ref().map(|extra| extra.0)).chain([""]).collect();
     let mut table = Table::new("Parameters", &headings, 1..headings.len() - 1);
     for (index, (variable, &value)) in space.0.iter().zip(values).enumerate() {
         let cells = [variable.name.clone(), variable.unit.show(variable.start, 6), variable.unit.show(value, 6)];

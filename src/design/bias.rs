@@ -73,7 +73,11 @@ pub fn one_band(responder: &mut Responder, sweep: &Sweep, wanted: &Wanted) -> Re
 /// For the responder's two bands. The sweep's two parameters move freely within their ranges.
 pub fn two_bands(responder: &mut Responder, sweep: &Sweep, wanted: &Wanted) -> Result<Table> {
     if sweep.params.len() != 2 {
-        let problem = Diagnostic::new(format!("two bands need two controls, but the sweep `{}` has {}", sweep.name, sweep.params.len()));
+        let problem = Diagnostic::new(format!(
+            "two bands need two controls, but the sweep `{}` has {}",
+            sweep.name,
+            sweep.params.len()
+        ));
         return Err(problem.help("name a sweep of both, such as .sweep both zip vl=0:1:16 vh=0:1:16").into());
     }
     let values_at = |point: &[f64]| -> Vec<f64> {
@@ -86,16 +90,22 @@ pub fn two_bands(responder: &mut Responder, sweep: &Sweep, wanted: &Wanted) -> R
         let figures = responder.figures(&values_at(&point), neighbour.map_or(&[], |at| &map[at].1))?;
         map.push((point.to_vec(), figures));
     }
-    let farthest = |band: usize| map.iter().map(|known| known.1[band].phase_deg).fold(0.0, |a: f64, b| if b.abs() > a.abs() { b } else { a });
+    let farthest = |band: usize| {
+        map.iter().map(|known| known.1[band].phase_deg).fold(0.0, |a: f64, b| if b.abs() > a.abs() { b } else { a })
+    };
     let farthest_deg = [farthest(0), farthest(1)];
     let mut table = Table { reach_deg: farthest_deg.map(f64::abs).to_vec(), ..Table::default() };
     let rows = wanted.rows(&table.reach_deg)?;
     let progress = Progress::new("bias", rows.len());
     for wanted_deg in rows.into_iter().take_while(|_| !progress::is_interrupted()) {
-        let errors = |figures: &[StateFigures]| [0, 1].map(|band| figures[band].phase_deg - wanted_deg[band].copysign(farthest_deg[band]));
+        let errors = |figures: &[StateFigures]| {
+            [0, 1].map(|band| figures[band].phase_deg - wanted_deg[band].copysign(farthest_deg[band]))
+        };
         let distance = |figures: &[StateFigures]| errors(figures)[0].hypot(errors(figures)[1]);
         let (start, near) = map.iter().min_by(|a, b| distance(&a.1).total_cmp(&distance(&b.1))).unwrap_or(&map[0]);
-        let mut residuals = |point: &[f64], out: &mut Vec<f64>| responder.figures(&values_at(point), near).map(|found| *out = errors(&found).to_vec()).is_ok();
+        let mut residuals = |point: &[f64], out: &mut Vec<f64>| {
+            responder.figures(&values_at(point), near).map(|found| *out = errors(&found).to_vec()).is_ok()
+        };
         let values = values_at(&least_squares::descend(&mut residuals, start.clone(), 50).point);
         let figures = responder.figures(&values, near)?;
         if distance(&figures) > REACHED_DEG {

@@ -16,9 +16,13 @@ type Curve = Vec<(f64, f64)>;
 /// the only part, the points that the measurements give.
 pub fn against_bias(overlay: &Overlay, tuned: [&[f64]; 2]) -> Result<Option<[Curve; 3]>> {
     let circuit = &overlay.simulation.expanded;
-    let states = (0..overlay.targets.len()).map(|state| circuit.values_of_kind(&diode::KIND, state, tuned[1])).collect::<Result<Vec<_>>>()?;
+    let states = (0..overlay.targets.len())
+        .map(|state| circuit.values_of_kind(&diode::KIND, state, tuned[1]))
+        .collect::<Result<Vec<_>>>()?;
     let volts = |part: usize| states.iter().map(move |diodes| diodes[part][diode::VOLTAGE].unwrap_or_default());
-    let Some(part) = (0..states[0].len()).find(|&part| volts(part).any(|bias| Some(bias) != volts(part).next())) else { return Ok(None) };
+    let Some(part) = (0..states[0].len()).find(|&part| volts(part).any(|bias| Some(bias) != volts(part).next())) else {
+        return Ok(None);
+    };
     let (least_v, most_v) = number::extent(volts(part));
     let curve = |values: &[f64]| -> Result<Curve> {
         let mut keys = circuit.values_of_kind(&diode::KIND, 0, values)?.swap_remove(part);
@@ -29,7 +33,10 @@ pub fn against_bias(overlay: &Overlay, tuned: [&[f64]; 2]) -> Result<Option<[Cur
         Ok(number::linear_steps(least_v, most_v, 201).into_iter().map(point).collect())
     };
     let point = |(bias_v, (network, _)): (f64, &(Network, _))| {
-        Some((bias_v, apparent_capacitance_f(network, diode::KIND.value(&states[0][part], "ls"), circuit.ports_share_a_node())?))
+        Some((
+            bias_v,
+            apparent_capacitance_f(network, diode::KIND.value(&states[0][part], "ls"), circuit.ports_share_a_node())?,
+        ))
     };
     let measured = volts(part).zip(&overlay.targets).filter(|_| circuit.part_count() == 1).filter_map(point).collect();
     Ok(Some([curve(tuned[0])?, curve(tuned[1])?, measured]))

@@ -64,6 +64,8 @@ mod tests {
         let solved = eigen.apply(f64::recip, &[1.0, 0.0, 1.0]);
         assert!(solved.iter().all(|x| (x - 1.0).abs() < 1e-14));
         eigen.values.sort_by(f64::total_cmp);
-        assert!(eigen.values.iter().zip([2.0 - 2f64.sqrt(), 2.0, 2.0 + 2f64.sqrt()]).all(|(a, b)| (a - b).abs() < 1e-14));
+        assert!(
+            eigen.values.iter().zip([2.0 - 2f64.sqrt(), 2.0, 2.0 + 2f64.sqrt()]).all(|(a, b)| (a - b).abs() < 1e-14)
+        );
     }
 }

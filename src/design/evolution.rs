@@ -38,7 +38,8 @@ impl Strategy {
 
     pub fn new(start: &[f64], sigma: f64, population: usize, seed: u64) -> Self {
         let n = start.len() as f64;
-        let mut weights: Vec<f64> = (1..=population).map(|rank| ((population + 1) as f64 / 2.0 / rank as f64).ln()).collect();
+        let mut weights: Vec<f64> =
+            (1..=population).map(|rank| ((population + 1) as f64 / 2.0 / rank as f64).ln()).collect();
         let sums = |sign: f64| {
             let own = weights.iter().map(|weight| (weight * sign).max(0.0));
             (own.clone().sum::<f64>(), own.map(|weight| weight * weight).sum::<f64>())
@@ -47,11 +48,16 @@ impl Strategy {
         let mu = better * better / better_squares;
         let c1 = 2.0 / ((n + 1.3).powi(2) + mu);
         let c_mu = (2.0 * (mu - 1.75 + 1.0 / mu) / ((n + 2.0).powi(2) + mu)).min(1.0 - c1);
-        let negative = (1.0 + c1 / c_mu).min(1.0 + 2.0 * worse * worse / worse_squares / (mu + 2.0)).min((1.0 - c1 - c_mu) / (n * c_mu));
+        let negative = (1.0 + c1 / c_mu)
+            .min(1.0 + 2.0 * worse * worse / worse_squares / (mu + 2.0))
+            .min((1.0 - c1 - c_mu) / (n * c_mu));
         weights.iter_mut().for_each(|weight| *weight *= if *weight > 0.0 { 1.0 / better } else { negative / worse });
         Self {
             random: ChaCha8Rng::seed_from_u64(seed),
-            mean: start.iter().map(|fraction| (1.0 - 2.0 * fraction).clamp(-1.0, 1.0).acos() / std::f64::consts::PI).collect(),
+            mean: start
+                .iter()
+                .map(|fraction| (1.0 - 2.0 * fraction).clamp(-1.0, 1.0).acos() / std::f64::consts::PI)
+                .collect(),
             sigma,
             covariance: eigen::identity(start.len()),
             eigen: Eigen::of(eigen::identity(start.len())),
@@ -78,7 +84,8 @@ impl Strategy {
             self.eigen.apply(|value| value.max(0.0).sqrt(), &noise)
         };
         self.steps = self.weights.iter().map(&mut step).collect();
-        let point = |step: &Vec<f64>| self.mean.iter().zip(step).map(|(mean, step)| fold(mean + self.sigma * step)).collect();
+        let point =
+            |step: &Vec<f64>| self.mean.iter().zip(step).map(|(mean, step)| fold(mean + self.sigma * step)).collect();
         self.steps.iter().map(point).collect()
     }
 
@@ -86,7 +93,9 @@ impl Strategy {
     pub fn tell(&mut self, order: &[usize]) {
         let (n, mu, c1, c_mu) = (self.mean.len() as f64, self.effective_parents, self.rank_one_rate, self.rank_mu_rate);
         let ranked = || self.weights.iter().zip(order).map(|(&weight, &index)| (weight, &self.steps[index]));
-        let shift: Vec<f64> = (0..self.mean.len()).map(|axis| ranked().map(|(weight, step)| weight.max(0.0) * step[axis]).sum()).collect();
+        let shift: Vec<f64> = (0..self.mean.len())
+            .map(|axis| ranked().map(|(weight, step)| weight.max(0.0) * step[axis]).sum())
+            .collect();
         let whiten = |step: &[f64]| self.eigen.apply(|value| 1.0 / value.max(1e-30).sqrt(), step);
         let follow = |path: &mut [f64], rate: f64, step: &[f64]| {
             let gain = (rate * (2.0 - rate) * mu).sqrt();
@@ -94,11 +103,17 @@ impl Strategy {
         };
         let (c_sigma, c_c) = ((mu + 2.0) / (n + mu + 5.0), (4.0 + mu / n) / (n + 4.0 + 2.0 * mu / n));
         follow(&mut self.sigma_path, c_sigma, &whiten(&shift));
-        let length = dot(&self.sigma_path, &self.sigma_path).sqrt() / (n.sqrt() * (1.0 - 0.25 / n + 1.0 / (21.0 * n * n)));
+        let length =
+            dot(&self.sigma_path, &self.sigma_path).sqrt() / (n.sqrt() * (1.0 - 0.25 / n + 1.0 / (21.0 * n * n)));
         let is_racing = length > 1.4 + 2.0 / (n + 1.0);
-        follow(&mut self.covariance_path, c_c, &shift.iter().map(|step| step * f64::from(!is_racing)).collect::<Vec<_>>());
+        follow(
+            &mut self.covariance_path,
+            c_c,
+            &shift.iter().map(|step| step * f64::from(!is_racing)).collect::<Vec<_>>(),
+        );
 
-        let kept = 1.0 - c1 * (1.0 - f64::from(is_racing) * c_c * (2.0 - c_c)) - c_mu * self.weights.iter().sum::<f64>();
+        let kept =
+            1.0 - c1 * (1.0 - f64::from(is_racing) * c_c * (2.0 - c_c)) - c_mu * self.weights.iter().sum::<f64>();
         self.covariance.iter_mut().flatten().for_each(|entry| *entry *= kept);
         let scaled = |(weight, step): (f64, &'_ Vec<f64>)| match weight > 0.0 {
             true => c_mu * weight,

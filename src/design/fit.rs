@@ -41,7 +41,8 @@ pub struct Fit {
 impl<'a> Fitter<'a> {
     pub fn new(project: &'a Project) -> Result<Self> {
         let space = Space::new(project)?;
-        let overlay = |sweep| Overlay::new(project, sweep, Method::Planned, &space.freedom(), &space.start()).transpose();
+        let overlay =
+            |sweep| Overlay::new(project, sweep, Method::Planned, &space.freedom(), &space.start()).transpose();
         let overlays = project.sweeps.iter().filter_map(overlay).collect::<Result<Vec<_>>>()?;
         if overlays.iter().flat_map(|overlay| &overlay.targets).all(|target| target.1.is_empty()) {
             let problem = Diagnostic::in_file(project.path(), "there are no measurements to fit to");
@@ -49,7 +50,9 @@ impl<'a> Fitter<'a> {
         }
         let is_set = |name: &str| overlays.iter().any(|overlay| overlay.measured.sweep.position_of(name).is_some());
         if let Some(tune) = project.netlist.tunes.iter().find(|tune| is_set(&tune.param.text)) {
-            return Err(project.at(tune.param.span, "this cannot be tuned, because the measurements' names set it").into());
+            return Err(project
+                .at(tune.param.span, "this cannot be tuned, because the measurements' names set it")
+                .into());
         }
         Ok(Self { space, overlays })
     }
@@ -64,7 +67,9 @@ impl<'a> Fitter<'a> {
                 for (state, (network, entries)) in overlay.targets.iter().enumerate() {
                     for (simulated, measured) in overlay.simulate(solving, state)?.zip(network.matrices()) {
                         let places = entries.iter().map(|(row, column)| row * network.ports() + column);
-                        out.extend(places.map(|at| simulated[at] - measured[at]).flat_map(|error| [error.re, error.im]));
+                        out.extend(
+                            places.map(|at| simulated[at] - measured[at]).flat_map(|error| [error.re, error.im]),
+                        );
                     }
                 }
             }
@@ -79,7 +84,9 @@ impl<'a> Fitter<'a> {
 
     pub fn run(&self, seed: u64) -> Result<Fit> {
         let (mut errors, mut residuals) = (self.errors(), Vec::new());
-        let mut rms = |values: &[f64]| errors(values, &mut residuals).map(|()| (2.0 * dot(&residuals, &residuals) / residuals.len() as f64).sqrt());
+        let mut rms = |values: &[f64]| {
+            errors(values, &mut residuals).map(|()| (2.0 * dot(&residuals, &residuals) / residuals.len() as f64).sqrt())
+        };
         let rms_before = rms(&self.space.start())?;
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut starts = vec![self.space.point(&self.space.start())];
@@ -100,7 +107,8 @@ impl<'a> Fitter<'a> {
         }
         let values = self.space.values(&starts[0]);
         let least = rms(&values)?;
-        let values = self.space.shortened(&values, |short| rms(short).is_ok_and(|rms| rms <= least * (1.0 + 1e-6) + 1e-12));
+        let values =
+            self.space.shortened(&values, |short| rms(short).is_ok_and(|rms| rms <= least * (1.0 + 1e-6) + 1e-12));
         let (uncertainties, inseparable) = self.uncertainties(&values);
         Ok(Fit { rms_abs: rms(&values)?, values, uncertainties, inseparable, rms_before })
     }
@@ -124,8 +132,11 @@ impl<'a> Fitter<'a> {
             let is_determined = has_effect(axis) && lost.iter().all(|(_, mode)| mode[axis].abs() < 1e-3);
             is_determined.then(|| noise * variance.sqrt() / lengths[axis] * variable.slope(values[axis]))
         };
-        let members = |mode: &Vec<f64>| (0..values.len()).filter(|&axis| has_effect(axis) && mode[axis].abs() > 0.2).collect::<Vec<_>>();
-        let mut groups: Vec<Vec<usize>> = modes().filter(|(value, _)| **value < INSEPARABLE * INSEPARABLE).map(|(_, mode)| members(mode)).collect();
+        let members = |mode: &Vec<f64>| {
+            (0..values.len()).filter(|&axis| has_effect(axis) && mode[axis].abs() > 0.2).collect::<Vec<_>>()
+        };
+        let mut groups: Vec<Vec<usize>> =
+            modes().filter(|(value, _)| **value < INSEPARABLE * INSEPARABLE).map(|(_, mode)| members(mode)).collect();
         groups.retain(|group| group.len() > 1);
         groups.sort();
         groups.dedup();

@@ -26,7 +26,8 @@ pub fn jacobian(residuals: Residuals, point: &[f64], here: &[f64], precise: bool
         };
         let ahead = moved(size);
         let behind = if precise || ahead.is_none() { moved(-size) } else { None };
-        let [ahead, behind] = [&ahead, &behind].map(|side| side.as_ref().map_or((0.0, here), |(step, found)| (*step, found)));
+        let [ahead, behind] =
+            [&ahead, &behind].map(|side| side.as_ref().map_or((0.0, here), |(step, found)| (*step, found)));
         let width = if ahead.0 == behind.0 { 1.0 } else { ahead.0 - behind.0 };
         ahead.1.iter().zip(behind.1).map(|(a, b)| (a - b) / width).collect()
     };

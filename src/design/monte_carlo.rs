@@ -70,7 +70,9 @@ impl Histogram {
 
 pub fn prepare(project: &Project) -> Result<Assessment<'_>> {
     let missing = |what: &str, example: &str| {
-        Err(Diagnostic::in_file(project.path(), format!("there is no {what}")).help(format!("add a line such as {example}")).into())
+        Err(Diagnostic::in_file(project.path(), format!("there is no {what}"))
+            .help(format!("add a line such as {example}"))
+            .into())
     };
     if project.netlist.varies.is_empty() {
         return missing(".vary", ".vary *.Lc.l tol=5%");
@@ -87,7 +89,8 @@ pub fn run(assessment: &Assessment, trials: usize, seed: u64) -> Result<Yield> {
     let draws = assessment.circuit().map(|circuit| circuit.draws().to_vec()).unwrap_or_default();
     let nominal = assessment.score(&mut assessment.start(), &vec![0.0; draws.len()])?;
     let moments = vec![[(0.0, 0.0); 2]; draws.len()];
-    let mut result = Yield { trials: 0, passed: 0, invalid: 0, nominal, goals: Vec::new(), draws: draws.clone(), moments };
+    let mut result =
+        Yield { trials: 0, passed: 0, invalid: 0, nominal, goals: Vec::new(), draws: draws.clone(), moments };
     let (progress, streams) = (Progress::new("yield", trials), ChaCha8Rng::seed_from_u64(seed));
     let trial = |memory: &mut _, index: usize| {
         let mut random = streams.clone();
@@ -109,7 +112,9 @@ pub fn run(assessment: &Assessment, trials: usize, seed: u64) -> Result<Yield> {
                 return Err(error.clone());
             }
             let scores = || batch.iter().filter_map(|trial| trial.0.as_ref().ok());
-            let spread = |goal: usize| Spread::new(number::extent(scores().map(|score| score.outcomes[goal].value)), draws.len());
+            let spread = |goal: usize| {
+                Spread::new(number::extent(scores().map(|score| score.outcomes[goal].value)), draws.len())
+            };
             result.goals = (0..result.nominal.outcomes.len()).map(spread).collect();
         }
         batch.iter().for_each(|(score, free)| result.add(score.as_ref().ok(), free));
@@ -119,7 +124,14 @@ pub fn run(assessment: &Assessment, trials: usize, seed: u64) -> Result<Yield> {
 
 impl Spread {
     fn new(extent: (f64, f64), draws: usize) -> Self {
-        Self { passed: 0, mean: 0.0, extent, histogram: Histogram::spanning(extent), squares: 0.0, covariances: vec![[0.0; 2]; draws] }
+        Self {
+            passed: 0,
+            mean: 0.0,
+            extent,
+            histogram: Histogram::spanning(extent),
+            squares: 0.0,
+            covariances: vec![[0.0; 2]; draws],
+        }
     }
 }
 
@@ -171,8 +183,13 @@ impl Yield {
     /// The share of a goal's variance that a draw explains alone. Its square counts too, since a part that is
     /// nominally matched does harm in either direction.
     pub fn share(&self, goal: usize, draw: usize) -> f64 {
-        let explained = |term: usize| self.goals[goal].covariances[draw][term].powi(2) / (self.moments[draw][term].1 * self.goals[goal].squares);
-        Some(explained(0) + explained(1)).filter(|share| share.is_finite() && self.deviation(goal) > 1e-9).unwrap_or(0.0).min(1.0)
+        let explained = |term: usize| {
+            self.goals[goal].covariances[draw][term].powi(2) / (self.moments[draw][term].1 * self.goals[goal].squares)
+        };
+        Some(explained(0) + explained(1))
+            .filter(|share| share.is_finite() && self.deviation(goal) > 1e-9)
+            .unwrap_or(0.0)
+            .min(1.0)
     }
 
     /// Each draw with its share of the goals' variance, the goals weighted by how often they fail; greatest first.
@@ -180,8 +197,10 @@ impl Yield {
         let failures = |goal: &Spread| (self.trials - self.invalid - goal.passed) as f64;
         let is_clean = self.goals.iter().all(|goal| failures(goal) == 0.0);
         let weights: Vec<f64> = self.goals.iter().map(|goal| if is_clean { 1.0 } else { failures(goal) }).collect();
-        let weighted = |draw| weights.iter().enumerate().map(|(goal, weight)| weight * self.share(goal, draw)).sum::<f64>();
-        let mut ranking: Vec<_> = (0..self.draws.len()).map(|draw| (draw, weighted(draw) / weights.iter().sum::<f64>())).collect();
+        let weighted =
+            |draw| weights.iter().enumerate().map(|(goal, weight)| weight * self.share(goal, draw)).sum::<f64>();
+        let mut ranking: Vec<_> =
+            (0..self.draws.len()).map(|draw| (draw, weighted(draw) / weights.iter().sum::<f64>())).collect();
         ranking.sort_by(|a, b| b.1.total_cmp(&a.1));
         ranking
     }

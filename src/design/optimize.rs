@@ -91,7 +91,12 @@ impl<'a> Optimizer<'a> {
         let mut best = Trial::new(start.clone(), Some(&before));
         let budget = start.len() * (ROUNDS.iter().map(|round| round.0 * round.1).sum::<usize>() + POLISH_EVALUATIONS);
         let scale = Some(best.objective.abs() / 100.0).filter(|&scale| scale > 0.0).unwrap_or(1e-3);
-        let race = Race { optimizer: self, scale, has_objective: before.objective.is_some(), progress: Progress::new("optimize", budget * effort) };
+        let race = Race {
+            optimizer: self,
+            scale,
+            has_objective: before.objective.is_some(),
+            progress: Progress::new("optimize", budget * effort),
+        };
         let (mut random, mut evaluations) = (ChaCha8Rng::seed_from_u64(seed), 1);
         for attempt in 0..effort * RETRIES {
             if race.is_done(&best) || attempt >= effort && best.miss == 0.0 {
@@ -119,21 +124,35 @@ impl Race<'_> {
         let population = Strategy::default_population(dimensions).max(8) * widening;
         let new = |index: usize| {
             let is_local = index < ROUNDS[0].0 / 2 && attempt == 0;
-            let start = if is_local { space.point(&best.values) } else { (0..dimensions).map(|_| random.random_range(0.1..0.9)).collect() };
+            let start = if is_local {
+                space.point(&best.values)
+            } else {
+                (0..dimensions).map(|_| random.random_range(0.1..0.9)).collect()
+            };
             let sigma = if is_local { 0.05 * (index + 1) as f64 } else { 0.2 };
             let strategy = Strategy::new(&start, sigma, population, random.random());
-            Search { strategy, memory: assessment.start(), best: best.clone(), best_merit: f64::INFINITY, evaluations: 0 }
+            Search {
+                strategy,
+                memory: assessment.start(),
+                best: best.clone(),
+                best_merit: f64::INFINITY,
+                evaluations: 0,
+            }
         };
         let mut searches: Vec<Search> = (0..ROUNDS[0].0).map(new).collect();
         for (count, evaluations) in ROUNDS {
-            searches[..count].par_iter_mut().for_each(|search| self.advance(search, evaluations * dimensions * widening, PENALTY));
+            searches[..count]
+                .par_iter_mut()
+                .for_each(|search| self.advance(search, evaluations * dimensions * widening, PENALTY));
             searches[..count].sort_by(|a, b| a.best_merit.total_cmp(&b.best_merit));
             if searches.iter().any(|search| self.is_done(&search.best)) {
                 break;
             }
         }
         // The polish weighs a miss far more, in case the penalty let the searches settle just outside a goal.
-        searches[..2].par_iter_mut().for_each(|search| self.advance(search, POLISH_EVALUATIONS / 2 * dimensions, 100.0 * PENALTY));
+        searches[..2]
+            .par_iter_mut()
+            .for_each(|search| self.advance(search, POLISH_EVALUATIONS / 2 * dimensions, 100.0 * PENALTY));
         for search in searches.iter().filter(|search| search.evaluations > 0) {
             if search.best.beats(best) {
                 best.clone_from(&search.best);
@@ -147,7 +166,13 @@ impl Race<'_> {
         let last = search.evaluations + evaluations;
         while search.evaluations < last && search.strategy.spread() > 1e-10 && !self.is_done(&search.best) {
             let mut merits = Vec::new();
-            for values in search.strategy.ask().iter().map(|point| space.values(point)).take_while(|_| !progress::is_interrupted()) {
+            for values in search
+                .strategy
+                .ask()
+                .iter()
+                .map(|point| space.values(point))
+                .take_while(|_| !progress::is_interrupted())
+            {
                 // Values for which the circuit makes no sense are simply the worst.
                 let score = assessment.score(&mut search.memory, &values).ok();
                 let trial = Trial::new(values, score.as_ref());

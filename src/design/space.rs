@@ -50,7 +50,10 @@ impl Space {
     pub fn new(project: &Project) -> Result<Self> {
         let tunes = &project.netlist.tunes;
         if !(1..=limits::TUNED_PARAMETERS).contains(&tunes.len()) {
-            let problem = Diagnostic::in_file(project.path(), format!("it needs 1 to at most {} .tune lines", limits::TUNED_PARAMETERS));
+            let problem = Diagnostic::in_file(
+                project.path(),
+                format!("it needs 1 to at most {} .tune lines", limits::TUNED_PARAMETERS),
+            );
             return Err(problem.help("free a parameter with .tune NAME low high").into());
         }
         let circuit = Expanded::new(project, project.sweeps[0].clone(), &project.frequencies_hz, &Freedom::default())?;
@@ -91,7 +94,9 @@ impl Space {
     /// The values with as few digits as `is_as_good` allows, since people will read them.
     pub fn shortened(&self, values: &[f64], mut is_as_good: impl FnMut(&[f64]) -> bool) -> Vec<f64> {
         let with_digits = |digits: usize| -> Vec<f64> {
-            let short = |(variable, &value): (&Variable, &f64)| crate::base::number::rounded(value, digits).clamp(variable.low, variable.high);
+            let short = |(variable, &value): (&Variable, &f64)| {
+                crate::base::number::rounded(value, digits).clamp(variable.low, variable.high)
+            };
             self.0.iter().zip(values).map(short).collect()
         };
         (6..=14).map(with_digits).find(|short| is_as_good(short)).unwrap_or_else(|| values.to_vec())

@@ -72,12 +72,20 @@ impl Brief {
     pub fn compensation(&self, band: usize, stub_ohm: f64) -> (Unit, f64) {
         let omega = TAU * self.centres_hz[band];
         let susceptance_s = (FRAC_PI_2 * self.centres_hz[band] / self.centres_hz[1 - band]).tan() / stub_ohm;
-        if susceptance_s > 0.0 { (Unit::Henry, 1.0 / (omega * susceptance_s)) } else { (Unit::Farad, -susceptance_s / omega) }
+        if susceptance_s > 0.0 {
+            (Unit::Henry, 1.0 / (omega * susceptance_s))
+        } else {
+            (Unit::Farad, -susceptance_s / omega)
+        }
     }
 
     /// Whether a candidate meets the limit on PSR, on PD and on loss.
     pub fn meets(&self, candidate: &Candidate) -> [bool; 3] {
-        [candidate.psr_deg >= self.least_psr_deg, candidate.worst_pd_deg <= self.most_pd_deg, candidate.worst_il_db <= self.most_loss_db]
+        [
+            candidate.psr_deg >= self.least_psr_deg,
+            candidate.worst_pd_deg <= self.most_pd_deg,
+            candidate.worst_il_db <= self.most_loss_db,
+        ]
     }
 
     pub fn is_feasible(&self, candidate: &Candidate) -> bool {
@@ -88,7 +96,10 @@ impl Brief {
     fn branch_netlist(&self, band: usize) -> String {
         let ([own_hz, other_hz], width_hz) = ([self.centres_hz[band], self.centres_hz[1 - band]], self.width_hz);
         let part = if self.compensation(band, 1.0).0 == Unit::Henry { "Lc" } else { "Cc" };
-        let points = self.centres_hz.iter().flat_map(|hz| number::linear_steps(hz - width_hz / 2.0, hz + width_hz / 2.0, self.band_points));
+        let points = self
+            .centres_hz
+            .iter()
+            .flat_map(|hz| number::linear_steps(hz - width_hz / 2.0, hz + width_hz / 2.0, self.band_points));
         let points = points.map(number::exact).collect::<Vec<_>>().join(", ");
         let [rs, area, cp, ls] = ["rs", "area", "cp", "ls"].map(|key| diode::KIND.value(&self.varactor, key));
         let rs = rs / area;
@@ -110,13 +121,23 @@ impl Brief {
         }
         let project = Project::new(Netlist::parse(Path::new("branch"), self.branch_netlist(band))?, Arc::default())?;
         let freedom = Freedom { tuned: ["z_line", "z_stub", "part"].map(str::to_owned).to_vec(), drawn: false };
-        let (assessment, progress) = (Assessment::new(&project, &freedom, None)?, Progress::new(BAND_NAMES[band], count));
+        let (assessment, progress) =
+            (Assessment::new(&project, &freedom, None)?, Progress::new(BAND_NAMES[band], count));
         let candidate = |memory: &mut _, index: usize| {
-            let (line_ohm, stub_ohm) = (self.lines_ohm[index / self.stubs_ohm.len()], self.stubs_ohm[index % self.stubs_ohm.len()]);
+            let (line_ohm, stub_ohm) =
+                (self.lines_ohm[index / self.stubs_ohm.len()], self.stubs_ohm[index % self.stubs_ohm.len()]);
             let found = assessment.figures(memory, &[line_ohm, stub_ohm, self.compensation(band, stub_ohm).1])?;
             progress.advance(1);
             let (worst_pd_deg, worst_il_db) = (found[1].max(found[3]), found[2].max(found[4]));
-            Ok(Candidate { line_ohm, stub_ohm, psr_deg: found[0], pd_deg: found[1], il_db: found[2], worst_pd_deg, worst_il_db })
+            Ok(Candidate {
+                line_ohm,
+                stub_ohm,
+                psr_deg: found[0],
+                pd_deg: found[1],
+                il_db: found[2],
+                worst_pd_deg,
+                worst_il_db,
+            })
         };
         let indices = (0..count).into_par_iter().filter(|index| index % 997 == 0 || !progress::is_interrupted());
         let candidates = indices.map_init(|| assessment.start(), candidate).collect::<Result<Vec<_>>>()?;
@@ -127,22 +148,37 @@ impl Brief {
 
     /// For a branch with nothing feasible: which limits stand in the way, and what could be had.
     pub fn obstacles(&self, branch: &Branch) -> Vec<String> {
-        let limits = [("--min-psr", self.least_psr_deg, "°"), ("--max-pd", self.most_pd_deg, "°"), ("--max-loss", self.most_loss_db, " dB")];
+        let limits = [
+            ("--min-psr", self.least_psr_deg, "°"),
+            ("--max-pd", self.most_pd_deg, "°"),
+            ("--max-loss", self.most_loss_db, " dB"),
+        ];
         let best = |limit: usize, others_met: bool| {
-            let meets_others = |candidate: &&Candidate| !others_met || (0..3).all(|other| other == limit || self.meets(candidate)[other]);
-            let figure = |candidate: &Candidate| [-candidate.psr_deg, candidate.worst_pd_deg, candidate.worst_il_db][limit];
+            let meets_others = |candidate: &&Candidate| {
+                !others_met || (0..3).all(|other| other == limit || self.meets(candidate)[other])
+            };
+            let figure =
+                |candidate: &Candidate| [-candidate.psr_deg, candidate.worst_pd_deg, candidate.worst_il_db][limit];
             branch.candidates.iter().filter(meets_others).map(figure).min_by(f64::total_cmp).map(f64::abs)
         };
         let describe = |limit: usize, condition: &str, value: f64| {
             let (flag, asked, unit) = limits[limit];
             format!("{flag} {asked} stands in the way: the best {condition} is {value:.2}{unit}")
         };
-        let relaxed: Vec<String> = (0..3).filter_map(|limit| Some(describe(limit, "within the other limits", best(limit, true)?))).collect();
+        let relaxed: Vec<String> =
+            (0..3).filter_map(|limit| Some(describe(limit, "within the other limits", best(limit, true)?))).collect();
         if !relaxed.is_empty() {
             return relaxed;
         }
         let is_never_met = |limit: &usize| branch.candidates.iter().all(|candidate| !self.meets(candidate)[*limit]);
-        let hopeless: Vec<String> = (0..3).filter(is_never_met).filter_map(|limit| Some(describe(limit, "of any design", best(limit, false)?))).collect();
-        if hopeless.is_empty() { vec!["no two of --min-psr, --max-pd and --max-loss can be met together".to_owned()] } else { hopeless }
+        let hopeless: Vec<String> = (0..3)
+            .filter(is_never_met)
+            .filter_map(|limit| Some(describe(limit, "of any design", best(limit, false)?)))
+            .collect();
+        if hopeless.is_empty() {
+            vec!["no two of --min-psr, --max-pd and --max-loss can be met together".to_owned()]
+        } else {
+            hopeless
+        }
     }
 }

@@ -6,9 +6,9 @@ use super::synthesis::{BAND_NAMES, Brief, Candidate};
 use crate::base::diagnostic::{Error, Result};
 use crate::base::number;
 use crate::base::unit::Unit;
+use crate::elements::microstrip::open;
 use crate::elements::microstrip::strip::Strip;
 use crate::elements::microstrip::substrate::{self, Substrate};
-use crate::elements::microstrip::open;
 use crate::elements::{Fallback, Kind, Values, diode};
 
 const BIAS_STATES: usize = 17;
@@ -17,7 +17,11 @@ const BIAS_STATES: usize = 17;
 fn settings(kind: &Kind, values: &[Option<f64>]) -> String {
     let written = kind.keys.iter().zip(values).filter_map(|(key, value)| {
         let value = value.filter(|&value| key.fallback != Fallback::Default(value))?;
-        Some(format!(" {}={}", key.name, key.words.get(value as usize).map_or_else(|| key.unit.write(value), |word| (*word).to_owned())))
+        Some(format!(
+            " {}={}",
+            key.name,
+            key.words.get(value as usize).map_or_else(|| key.unit.write(value), |word| (*word).to_owned())
+        ))
     });
     written.collect()
 }
@@ -36,7 +40,10 @@ fn lines(brief: &Brief, band: usize, chosen: &Candidate, board: Option<Substrate
         let [width, length] = [strip.width_m, length_m].map(|metres| Unit::Metre.write(number::rounded(metres, 5)));
         Ok::<_, Error>(format!("{kind} sub=board w={width} l={length} ; {ohm} ohms"))
     };
-    Ok([sized("microstrip", chosen.line_ohm, |_| 0.0)?, sized("microstrip_open", chosen.stub_ohm, open::end_extension_m)?])
+    Ok([
+        sized("microstrip", chosen.line_ohm, |_| 0.0)?,
+        sized("microstrip_open", chosen.stub_ohm, open::end_extension_m)?,
+    ])
 }
 
 /// `board` has the keys of a substrate.
@@ -53,7 +60,10 @@ pub fn text(brief: &Brief, chosen: &[Candidate; 2], board: Option<&[Option<f64>]
     let mut load = vec![String::new(), ".subckt load in".to_owned()];
     for (band, chosen) in chosen.iter().enumerate() {
         let (name, tag, node, control) = (BAND_NAMES[band], ["Lo", "Hi"][band], ["a", "b"][band], ["vl", "vh"][band]);
-        let ((unit, value), [line, stub]) = (brief.compensation(band, chosen.stub_ohm), lines(brief, band, chosen, board.map(Values).map(Substrate::of))?);
+        let ((unit, value), [line, stub]) = (
+            brief.compensation(band, chosen.stub_ohm),
+            lines(brief, band, chosen, board.map(Values).map(Substrate::of))?,
+        );
         if board.is_none() {
             out.push(format!(".param z_{name}={} zs_{name}={}", chosen.line_ohm, chosen.stub_ohm));
         }

@@ -29,7 +29,8 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     }
     let (delay_s, nepers_per_root_hz) = (e_deg / 360.0 / f_hz, tline::nepers_per_root_hz(loss_db, f_hz));
     Ok(Device::block(move |frequency_hz, s| {
-        let mode = |z0_ohm| two_port::line_waves(&Line { z0_ohm, delay_s, nepers_per_root_hz }, frequency_hz, REFERENCE_OHM);
+        let mode =
+            |z0_ohm| two_port::line_waves(&Line { z0_ohm, delay_s, nepers_per_root_hz }, frequency_hz, REFERENCE_OHM);
         two_port::coupled_pair(mode(ze_ohm), mode(zo_ohm), s);
     }))
 }

@@ -15,7 +15,9 @@ pub static KIND: Kind = Kind {
     summary: "Ideal coupler, the same at every frequency. The defaults give a 3 dB quadrature hybrid",
     pins: &["in", "isolated", "thru", "coupled"],
     keys: &[
-        Key::new("coupling", Unit::Decibel, "from in to coupled; half the power unless given").optional().not_negative(),
+        Key::new("coupling", Unit::Decibel, "from in to coupled; half the power unless given")
+            .optional()
+            .not_negative(),
         Key::new("loss", Unit::Decibel, "on every path").or(0.0).not_negative(),
         Key::new("phase", Unit::Degree, "by which coupled lags thru").or(90.0),
         Key::new("z0", Unit::Ohm, "the impedance to which it is matched").or(50.0).positive(),

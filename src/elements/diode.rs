@@ -26,14 +26,43 @@ pub static KIND: Kind = Kind {
         Key::new("ls", Unit::Henry, "package inductance").or(0.0).not_negative(),
         Key::new("is", Unit::Ampere, "saturation current").or(1e-14).not_negative().also(&["js"]),
         Key::new("n", Unit::Ratio, "emission coefficient").or(1.0).positive(),
-        Key::new("fc", Unit::Ratio, "fraction of vj past which Cj is linear").or(0.5).within(Bound::Between(0.0, 0.999)),
+        Key::new("fc", Unit::Ratio, "fraction of vj past which Cj is linear")
+            .or(0.5)
+            .within(Bound::Between(0.0, 0.999)),
         Key::new("bv", Unit::Volt, "breakdown voltage, past which it warns").optional().not_negative(),
         Key::new("tt", Unit::Second, "transit time").or(0.0).not_negative(),
         Key::new("area", Unit::Ratio, "multiplies cjo and is, and divides rs").or(1.0).positive(),
     ],
     ignored_keys: &[
-        "af", "eg", "iave", "ibv", "ibvl", "ic", "ik", "ikf", "ikr", "ipk", "isr", "kf", "level", "mfg", "nbv", "nbvl",
-        "nr", "t_measured", "tbv1", "tbv2", "tcv", "tikf", "tnom", "trs", "trs1", "trs2", "type", "vpk", "xti",
+        "af",
+        "eg",
+        "iave",
+        "ibv",
+        "ibvl",
+        "ic",
+        "ik",
+        "ikf",
+        "ikr",
+        "ipk",
+        "isr",
+        "kf",
+        "level",
+        "mfg",
+        "nbv",
+        "nbvl",
+        "nr",
+        "t_measured",
+        "tbv1",
+        "tbv2",
+        "tcv",
+        "tikf",
+        "tnom",
+        "trs",
+        "trs1",
+        "trs2",
+        "type",
+        "vpk",
+        "xti",
     ],
     dc: Dc::Junction,
     build,
@@ -64,7 +93,11 @@ impl Junction {
 
 pub fn junction_capacitance_f(values: Values) -> f64 {
     let [vr, cjo, vj, m, _, _, _, _, _, fc, _, _, area] = values.all();
-    let law = if -vr < fc * vj { (1.0 + vr / vj).powf(-m) } else { (1.0 - fc * (1.0 + m) - m * vr / vj) / (1.0 - fc).powf(1.0 + m) };
+    let law = if -vr < fc * vj {
+        (1.0 + vr / vj).powf(-m)
+    } else {
+        (1.0 - fc * (1.0 + m) - m * vr / vj) / (1.0 - fc).powf(1.0 + m)
+    };
     area * cjo * law
 }
 

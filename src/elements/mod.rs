@@ -12,7 +12,7 @@ mod resistor;
 mod tline;
 pub mod two_port;
 
-pub use kind::{Bound, Build, Dc, Fallback, Fault, Key, Kind, Notes, Values, Wiring};
+pub use kind::{Bound, Dc, Fallback, Fault, Key, Kind, Notes, Values, Wiring};
 
 pub static KINDS: &[&Kind] = &[
     &resistor::KIND,

@@ -13,7 +13,9 @@ const KEYS: &[Key] = &[
     Key::new("e", Unit::Degree, "electrical length at f").optional(),
     Key::new("f", Unit::Hertz, "where e and loss hold").optional().positive(),
     Key::new("len", Unit::Metre, "physical length, in place of e").optional(),
-    Key::new("eeff", Unit::Ratio, "effective permittivity for len; 1 unless given").optional().within(Bound::AtLeast(1.0)),
+    Key::new("eeff", Unit::Ratio, "effective permittivity for len; 1 unless given")
+        .optional()
+        .within(Bound::AtLeast(1.0)),
     Key::new("td", Unit::Second, "delay, in place of e").optional(),
     Key::new("loss", Unit::Decibel, "of the whole line at f; grows as √frequency").or(0.0).not_negative(),
 ];

@@ -53,7 +53,8 @@ impl Mul for Abcd {
 
 /// The reflection and the transmission of a line.
 pub fn line_waves(line: &Line, frequency_hz: f64, reference_ohm: f64) -> [Complex64; 2] {
-    let (step, through) = ((line.z0_ohm - reference_ohm) / (line.z0_ohm + reference_ohm), line.transmission(frequency_hz));
+    let (step, through) =
+        ((line.z0_ohm - reference_ohm) / (line.z0_ohm + reference_ohm), line.transmission(frequency_hz));
     let echoes = 1.0 - (step * through).powi(2);
     [step * (1.0 - through * through) / echoes, through * (1.0 - step * step) / echoes]
 }

@@ -68,14 +68,20 @@ impl<'a> Cursor<'a> {
         self.position() > self.unread.start
     }
 
-    pub fn take<T>(&mut self, mut parser: impl Parser<&'a str, Output = T, Error = nom::error::Error<&'a str>>) -> Option<T> {
+    pub fn take<T>(
+        &mut self,
+        mut parser: impl Parser<&'a str, Output = T, Error = nom::error::Error<&'a str>>,
+    ) -> Option<T> {
         let (rest, token) = parser.parse(self.rest).ok()?;
         self.unread.start = self.unread.end - rest.len() as u32;
         self.rest = rest.trim_start();
         Some(token)
     }
 
-    fn take_word(&mut self, parser: impl Parser<&'a str, Output = &'a str, Error = nom::error::Error<&'a str>>) -> Option<Word> {
+    fn take_word(
+        &mut self,
+        parser: impl Parser<&'a str, Output = &'a str, Error = nom::error::Error<&'a str>>,
+    ) -> Option<Word> {
         let first = Span { start: self.position(), ..self.unread };
         let text = self.take(parser)?.to_owned();
         Some(Word { text, span: self.since(first) })
@@ -144,11 +150,16 @@ impl<'a> Cursor<'a> {
         if !self.at_setting() {
             let problem = self.expected("key=value");
             let is_arithmetic = self.rest.starts_with(['*', '/', '+', '-', '^', '(']);
-            return Err(if is_arithmetic { problem.help("an expression goes in braces, as in {2*a}") } else { problem });
+            return Err(if is_arithmetic {
+                problem.help("an expression goes in braces, as in {2*a}")
+            } else {
+                problem
+            });
         }
         let key = self.name("a key")?;
         self.require("=")?;
-        let is_text = self.rest.starts_with('"') || TEXT_KEYS.iter().any(|name| key.is(name)) && !self.rest.starts_with('{');
+        let is_text =
+            self.rest.starts_with('"') || TEXT_KEYS.iter().any(|name| key.is(name)) && !self.rest.starts_with('{');
         let text = if is_text && self.dialect == Dialect::Spice {
             self.take_word(is_not(" \t)")).ok_or_else(|| self.expected("a value"))?
         } else if is_text {
@@ -167,13 +178,18 @@ impl<'a> Cursor<'a> {
         let mut settings: Vec<Setting> = Vec::new();
         while !self.rest.is_empty() && !self.rest.starts_with(')') {
             settings.push(self.setting()?);
-            if self.rest.starts_with(',') && !self.follows_space() && self.rest[1..].starts_with(|c: char| c.is_ascii_digit()) {
+            if self.rest.starts_with(',')
+                && !self.follows_space()
+                && self.rest[1..].starts_with(|c: char| c.is_ascii_digit())
+            {
                 return Err(self.problem(self.here(), "a number takes a decimal point, not a comma"));
             }
             self.symbol(",");
         }
         let mut keys: Vec<&Word> = settings.iter().map(|setting| &setting.key).collect();
-        keys.sort_by(|a, b| a.text.bytes().map(|c| c.to_ascii_lowercase()).cmp(b.text.bytes().map(|c| c.to_ascii_lowercase())));
+        keys.sort_by(|a, b| {
+            a.text.bytes().map(|c| c.to_ascii_lowercase()).cmp(b.text.bytes().map(|c| c.to_ascii_lowercase()))
+        });
         match keys.windows(2).find(|pair| pair[0].is(&pair[1].text)) {
             Some(pair) => Err(self.problem(pair[1].span, format!("`{}` is given twice", pair[1].text))),
             None => Ok(settings),

@@ -7,8 +7,24 @@ use crate::base::{limits, suggest};
 
 const IN_SPICE_FILES: [&str; 9] = ["subckt", "ends", "model", "param", "params", "include", "inc", "title", "end"];
 const DIRECTIVES: [&str; 18] = [
-    "title", "end", "param", "subckt", "ends", "model", "include", "port", "freq", "band", "sweep", "use", "measured",
-    "reference", "tune", "goal", "minimize", "vary",
+    "title",
+    "end",
+    "param",
+    "subckt",
+    "ends",
+    "model",
+    "include",
+    "port",
+    "freq",
+    "band",
+    "sweep",
+    "use",
+    "measured",
+    "reference",
+    "tune",
+    "goal",
+    "minimize",
+    "vary",
 ];
 
 pub enum Statement {
@@ -58,9 +74,9 @@ impl Cursor<'_> {
             "model" => Statement::Model(self.model()?),
             "subckt" => self.subcircuit()?,
             "ends" => {
-_ = self.word("the subcircuit's name");
-Statement::EndSubcircuit
-}
+                _ = self.word("the subcircuit's name");
+                Statement::EndSubcircuit
+            }
             "include" | "inc" | "lib" => Statement::Include(self.remainder("a file's name")?),
             _ => Statement::Global(self.global(&name, first)?),
         };
@@ -72,7 +88,9 @@ Statement::EndSubcircuit
         Ok(match name.key().as_str() {
             "port" => Global::Port(self.port()?),
             "freq" => Global::Frequencies(self.frequencies()?),
-            "band" => Global::Band(Band { name: self.word("the band's name")?, centre: self.value()?, width: self.value()? }),
+            "band" => {
+                Global::Band(Band { name: self.word("the band's name")?, centre: self.value()?, width: self.value()? })
+            }
             "sweep" => Global::Sweep(self.sweep()?),
             "use" => Global::Use(self.with_file("an element, an instance or a model")?),
             "measured" => Global::Measured(self.with_file("the name of a sweep")?),
@@ -87,7 +105,9 @@ Statement::EndSubcircuit
                     "step" | "dc" => "sweep a parameter with .sweep".to_owned(),
                     _ => suggest::hint(other, DIRECTIVES),
                 };
-                return Err(self.problem(self.since(first), format!("there is no directive `.{}`", name.text)).help(help));
+                return Err(self
+                    .problem(self.since(first), format!("there is no directive `.{}`", name.text))
+                    .help(help));
             }
         })
     }
@@ -129,7 +149,9 @@ Statement::EndSubcircuit
         let number = number.ok_or_else(|| unfit().help("write it as in .port 1 in"))?;
         let (node, mut settings) = (self.word("the port's node")?, self.settings()?);
         if let Some(other) = settings.iter().find(|setting| !setting.key.is("z0")) {
-            return Err(self.problem(other.key.span, format!("a port has no key `{}`", other.key.text)).help("its only key is z0"));
+            return Err(self
+                .problem(other.key.span, format!("a port has no key `{}`", other.key.text))
+                .help("its only key is z0"));
         }
         Ok(Port { number, span: written.span, node, z0: settings.pop().map(|setting| setting.value) })
     }
@@ -138,9 +160,15 @@ Statement::EndSubcircuit
         if self.rest.starts_with('[') {
             return self.series();
         }
-        let usage = |problem: crate::base::diagnostic::Diagnostic| problem.help("write .freq start stop points, or .freq [f1, f2]");
+        let usage = |problem: crate::base::diagnostic::Diagnostic| {
+            problem.help("write .freq start stop points, or .freq [f1, f2]")
+        };
         let values = [self.value()?, self.value().map_err(usage)?, self.value().map_err(usage)?];
-        Ok(if !self.keyword("lin") && self.keyword("log") { Series::Logarithmic(values) } else { Series::Linear(values) })
+        Ok(if !self.keyword("lin") && self.keyword("log") {
+            Series::Logarithmic(values)
+        } else {
+            Series::Linear(values)
+        })
     }
 
     fn series(&mut self) -> Parsed<Series> {
@@ -181,7 +209,9 @@ Statement::EndSubcircuit
             if sweep.params.iter().any(|(other, _)| other.is(&param.text)) {
                 return Err(self.problem(param.span, format!("`{}` is swept twice", param.text)));
             } else if sweep.params.len() == if sweep.zip { limits::TUNED_PARAMETERS } else { limits::SWEEP_AXES } {
-                return Err(self.problem(param.span, format!("a sweep takes at most {} parameters", sweep.params.len())));
+                return Err(
+                    self.problem(param.span, format!("a sweep takes at most {} parameters", sweep.params.len()))
+                );
             }
             self.require("=")?;
             sweep.params.push((param, self.series()?));
@@ -195,7 +225,10 @@ Statement::EndSubcircuit
         if !target.is("file") && self.symbol("=") {
             let path = self.remainder("a file's name")?;
             let value = Expr { term: super::Term::Text(path.text), span: path.span };
-            return Ok(Targeted { settings: vec![Setting { key: Word { text: "file".into(), ..target }, value }], target });
+            return Ok(Targeted {
+                settings: vec![Setting { key: Word { text: "file".into(), ..target }, value }],
+                target,
+            });
         } else if target.is("file") && self.rest.starts_with('=') {
             return Err(self.problem(target.span, format!("expected {what} before `file`")));
         }

@@ -8,7 +8,9 @@ impl Cursor<'_> {
     pub fn element(&mut self) -> Parsed<Element> {
         let name = self.word("an element or a directive")?;
         if !name.text.starts_with(|first: char| first.is_alphabetic() || first == '_') {
-            return Err(self.problem(name.span, "an element's name starts with a letter").help("a comment starts with * or ;"));
+            return Err(self
+                .problem(name.span, "an element's name starts with a letter")
+                .help("a comment starts with * or ;"));
         }
         let may_be_short = name.text.starts_with(|first| "RLCVKrlcvk".contains(first));
         let (mut words, mut short_value) = (Vec::new(), None);
@@ -49,7 +51,9 @@ impl Cursor<'_> {
         }
         Err(match self.rest.chars().next() {
             Some(',') => self.problem(value.span.to(self.here()), "a number takes a decimal point, not a comma"),
-            Some('*' | '/' | '+' | '-' | '^') => self.expected("key=value").help("an expression goes in braces, as in {2*a}"),
+            Some('*' | '/' | '+' | '-' | '^') => {
+                self.expected("key=value").help("an expression goes in braces, as in {2*a}")
+            }
             _ => self.expected("key=value"),
         })
     }

@@ -72,7 +72,9 @@ impl Cursor<'_> {
         (self.terms, self.depth) = (self.terms + 1, self.depth + 1);
         if self.depth > limits::NESTING || self.terms > limits::EXPRESSION_TERMS {
             let (levels, terms) = (limits::NESTING, limits::EXPRESSION_TERMS);
-            return Err(self.problem(first, format!("this expression is past the limit of {levels} levels or {terms} terms")));
+            return Err(
+                self.problem(first, format!("this expression is past the limit of {levels} levels or {terms} terms"))
+            );
         }
         let expression = if self.symbol("-") {
             let operand = self.signed()?;
@@ -107,7 +109,11 @@ impl Cursor<'_> {
             Term::Number(self.quantity(digits.parse().unwrap_or(f64::NAN), first)?)
         } else {
             let name = self.name("a value")?;
-            if (self.depth > 0 || !self.follows_space()) && self.symbol("(") { self.call(&name)? } else { Term::Name(name.text) }
+            if (self.depth > 0 || !self.follows_space()) && self.symbol("(") {
+                self.call(&name)?
+            } else {
+                Term::Name(name.text)
+            }
         };
         Ok(Expr { term, span: self.since(first) })
     }
@@ -118,7 +124,8 @@ impl Cursor<'_> {
         let read = quantity::with_suffix(value, suffix, self.dialect).filter(|_| !suffix.is_empty());
         // After a space, a word may also be the next key; and inside arithmetic, a parameter with its `*` left out.
         let is_bare_prefix = matches!(&read, Some(Ok(quantity)) if quantity.unit.is_none());
-        let is_apart = read.is_none() || self.at_setting() || self.dialect == Dialect::Spice || is_bare_prefix && self.depth > 0;
+        let is_apart =
+            read.is_none() || self.at_setting() || self.dialect == Dialect::Spice || is_bare_prefix && self.depth > 0;
         let read = if suffix.is_empty() || self.follows_space() && is_apart {
             Ok(value.into())
         } else {
@@ -126,7 +133,9 @@ impl Cursor<'_> {
             read.unwrap_or_else(|| Err(quantity::unknown_suffix(suffix)))
         };
         match read {
-            Ok(_) if self.rest.starts_with('.') && !self.follows_space() => Err(self.problem(first, "this is not a number")),
+            Ok(_) if self.rest.starts_with('.') && !self.follows_space() => {
+                Err(self.problem(first, "this is not a number"))
+            }
             Ok(quantity) if quantity.value.is_finite() => Ok(quantity),
             Ok(_) => Err(self.problem(self.since(first), "this number is too large")),
             Err((cause, help)) => Err(self.problem(self.since(first), cause).help(help)),

@@ -20,7 +20,6 @@ pub enum Addition {
     Measured(String),
 }
 
-
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Namespace {
     Element,
@@ -92,7 +91,8 @@ impl Netlist {
         };
         let file = self.sources.add(Path::new(flag), text.replace(['\n', '\r'], " ").trim().to_owned());
         let text = &self.sources.files()[file as usize].text;
-        let mut cursor = Cursor::new(&self.sources, Dialect::Native, text, Span { file, start: 0, end: text.len() as u32 });
+        let mut cursor =
+            Cursor::new(&self.sources, Dialect::Native, text, Span { file, start: 0, end: text.len() as u32 });
         match addition {
             Addition::Set(_) => {
                 self.overrides.push(cursor.setting()?);
@@ -223,7 +223,9 @@ impl Loader {
             Global::Band(band) => _ = self.define(Namespace::Band, &band.name),
             Global::Sweep(sweep) => _ = self.define(Namespace::Sweep, &sweep.name),
             Global::Tune(tune) => _ = self.define(Namespace::Tune, &tune.param),
-            Global::Use(Targeted { settings, .. }) | Global::Measured(Targeted { settings, .. }) => self.note_file(settings),
+            Global::Use(Targeted { settings, .. }) | Global::Measured(Targeted { settings, .. }) => {
+                self.note_file(settings)
+            }
             Global::Reference(path) => self.netlist.paths.push(PathMention { path: path.clone(), included: None }),
             Global::Goal(_) | Global::Vary(_) => {}
         }
@@ -255,7 +257,9 @@ impl Loader {
             return Ok(earlier.2);
         } else if self.open_files.len() > limits::NESTING || sources.files().len() > limits::INCLUDES {
             let (levels, count) = (limits::NESTING, limits::INCLUDES);
-            return Err(sources.at(written.span, format!("includes are past the limit of {levels} levels or {count} files")).into());
+            return Err(sources
+                .at(written.span, format!("includes are past the limit of {levels} levels or {count} files"))
+                .into());
         }
         let bytes = files::read(&path, limits::NETLIST_BYTES.saturating_sub(loaded_bytes as u64))?;
         let file = self.read(&path, text::decode(bytes), dialect_of(&path));

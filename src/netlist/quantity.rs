@@ -38,7 +38,17 @@ pub(super) fn is_suffix_character(character: char) -> bool {
 
 fn split_prefix(lower: &str) -> Option<(i32, &str)> {
     const PREFIXES: [(&str, i32); 11] = [
-        ("meg", 6), ("f", -15), ("p", -12), ("n", -9), ("u", -6), ("µ", -6), ("μ", -6), ("m", -3), ("k", 3), ("g", 9), ("t", 12),
+        ("meg", 6),
+        ("f", -15),
+        ("p", -12),
+        ("n", -9),
+        ("u", -6),
+        ("µ", -6),
+        ("μ", -6),
+        ("m", -3),
+        ("k", 3),
+        ("g", 9),
+        ("t", 12),
     ];
     PREFIXES.iter().find_map(|(prefix, exponent)| Some((*exponent, lower.strip_prefix(prefix)?)))
 }
@@ -116,7 +126,8 @@ impl Quantity {
         let not_number = || format!("`{}` is not a number", text::abridged(text));
         let suffix = digits(plain.strip_prefix(['-', '+']).unwrap_or(&plain)).map_err(|_| not_number())?.0;
         let value = plain[..plain.len() - suffix.len()].parse().map_err(|_| not_number())?;
-        let quantity = with_suffix(value, suffix.trim(), Dialect::Native).unwrap_or_else(|| Err(unknown_suffix(suffix)));
+        let quantity =
+            with_suffix(value, suffix.trim(), Dialect::Native).unwrap_or_else(|| Err(unknown_suffix(suffix)));
         let quantity = quantity.map_err(|(cause, help)| format!("{cause}; {help}"))?;
         if quantity.value.is_finite() { Ok(quantity) } else { Err(not_number()) }
     }
@@ -162,7 +173,9 @@ mod tests {
 
     #[test]
     fn refuses_what_could_be_misread() {
-        for (text, unit) in [("1M", Unit::Ohm), ("1MH", Unit::Henry), ("2m", Unit::Metre), ("1pF", Unit::Henry), ("4k7", Unit::Ohm)] {
+        for (text, unit) in
+            [("1M", Unit::Ohm), ("1MH", Unit::Henry), ("2m", Unit::Metre), ("1pF", Unit::Henry), ("4k7", Unit::Ohm)]
+        {
             assert!(Quantity::parse(text, unit).is_err(), "{text}");
         }
     }

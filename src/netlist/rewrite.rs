@@ -7,7 +7,12 @@ use crate::base::files;
 
 /// The name and the text of each file to write into `folder`, the main one first. `values` are parameters' names with
 /// their new text. An included file is copied only if something in it changes.
-pub fn rewritten(netlist: &Netlist, values: &[(String, String)], main_name: &str, folder: &Path) -> Vec<(String, String)> {
+pub fn rewritten(
+    netlist: &Netlist,
+    values: &[(String, String)],
+    main_name: &str,
+    folder: &Path,
+) -> Vec<(String, String)> {
     let sources = &netlist.sources;
     let set = netlist.overrides.iter().map(|set| (set.key.text.as_str(), sources.text(set.value.span)));
     let mut edits: Vec<(Span, String)> = Vec::new();
@@ -28,7 +33,11 @@ pub fn rewritten(netlist: &Netlist, values: &[(String, String)], main_name: &str
     copied.dedup();
     let name_of = |file: u32| match file {
         0 => main_name.to_owned(),
-        _ => format!("{}.{file}.{}", files::stem(Path::new(main_name)), files::name(&sources.files()[file as usize].path)),
+        _ => format!(
+            "{}.{file}.{}",
+            files::stem(Path::new(main_name)),
+            files::name(&sources.files()[file as usize].path)
+        ),
     };
     for mention in &netlist.paths {
         let target = match mention.included.filter(|file| copied.contains(file)) {
@@ -41,7 +50,11 @@ pub fn rewritten(netlist: &Netlist, values: &[(String, String)], main_name: &str
     edits.sort();
     let text_of = |file: u32| {
         let mut text = sources.files()[file as usize].text.clone();
-        edits.iter().rev().filter(|edit| edit.0.file == file).for_each(|(span, new)| text.replace_range(span.bytes(), new));
+        edits
+            .iter()
+            .rev()
+            .filter(|edit| edit.0.file == file)
+            .for_each(|(span, new)| text.replace_range(span.bytes(), new));
         (name_of(file), text)
     };
     copied.iter().copied().map(text_of).collect()
@@ -52,13 +65,16 @@ fn added_directives(netlist: &Netlist, folder: &Path) -> Option<(Span, String)> 
     let is_added = |line: &&Targeted| !netlist.paths.iter().any(|known| known.path.span.file == line.target.span.file);
     let written = |directive: &str, line: &Targeted| {
         let settings = line.settings.iter().map(|setting| match setting.text() {
-            Some(path) if setting.key.is("file") => format!(" file=\"{}\"", relative(&files::resolve(Path::new(""), path), folder)),
+            Some(path) if setting.key.is("file") => {
+                format!(" file=\"{}\"", relative(&files::resolve(Path::new(""), path), folder))
+            }
             _ => format!(" {}={}", setting.key.text, netlist.sources.text(setting.value.span)),
         });
         format!("{directive} {}{}\n", line.target.text, settings.collect::<String>())
     };
     let uses = netlist.uses.iter().filter(is_added).map(|line| written(".use", line));
-    let lines: String = uses.chain(netlist.measured.iter().filter(is_added).map(|line| written(".measured", line))).collect();
+    let lines: String =
+        uses.chain(netlist.measured.iter().filter(is_added).map(|line| written(".measured", line))).collect();
     let end = netlist.end.map_or(netlist.sources.main().text.len() as u32, |end| end.start);
     (!lines.is_empty()).then_some((Span { file: 0, start: end, end }, lines))
 }
@@ -75,6 +91,7 @@ pub fn relative(path: &Path, folder: &Path) -> String {
     let (path, folder) = (real(path), real(folder));
     let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
     let ups = folder.components().skip(shared).map(|_| Component::ParentDir);
-    let relative: PathBuf = if shared == 0 { path.clone() } else { ups.chain(path.components().skip(shared)).collect() };
+    let relative: PathBuf =
+        if shared == 0 { path.clone() } else { ups.chain(path.components().skip(shared)).collect() };
     relative.to_string_lossy().replace('\\', "/")
 }

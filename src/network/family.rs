@@ -60,7 +60,11 @@ impl Family {
     }
 
     pub fn single(network: Network) -> Self {
-        Self { origin: network.origin.clone(), variables: Vec::new(), members: vec![Member { values: vec![], network }] }
+        Self {
+            origin: network.origin.clone(),
+            variables: Vec::new(),
+            members: vec![Member { values: vec![], network }],
+        }
     }
 
     pub fn first(&self) -> &Network {
@@ -69,12 +73,6 @@ impl Family {
 
     pub fn networks(&self) -> impl Iterator<Item = &Network> {
         self.members.iter().map(|member| &member.network)
-    }
-
-    pub fn files(&self) -> Vec<PathBuf> {
-        let mut files: Vec<PathBuf> = self.networks().map(|network| network.origin.clone()).collect();
-        files.dedup();
-        files
     }
 
     /// The distinct values of one variable, ascending.

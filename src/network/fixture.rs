@@ -10,7 +10,12 @@ use crate::base::{number, text};
 ///
 /// A fixture has 2n ports: the first n face left. The left one covers the part's first n ports and the right one its
 /// last n. The result has the frequencies of `whole` that the fixtures cover.
-pub fn deembed(whole: &Network, left: Option<&Network>, right: Option<&Network>, warnings: &Warnings) -> Result<Network> {
+pub fn deembed(
+    whole: &Network,
+    left: Option<&Network>,
+    right: Option<&Network>,
+    warnings: &Warnings,
+) -> Result<Network> {
     let fixtures: Vec<&Network> = left.into_iter().chain(right).collect();
     let covered: usize = fixtures.iter().map(|fixture| fixture.ports() / 2).sum();
     if let Some(odd) = fixtures.iter().find(|fixture| fixture.ports() % 2 == 1) {

@@ -71,7 +71,8 @@ impl Stencil {
         let on_point = number::same(positions[nearest], position)
             || (positions[nearest] == 0.0 && position.abs() <= 1e-15 * (last - first));
         let offsets = [0.0; WINDOW];
-        let mut stencil = Self { points: nearest..nearest + 1, offsets, left: 0, fraction: 0.0, slope_weights: [offsets; 2] };
+        let mut stencil =
+            Self { points: nearest..nearest + 1, offsets, left: 0, fraction: 0.0, slope_weights: [offsets; 2] };
         if on_point || outside {
             return (on_point || hold).then_some(stencil);
         }
@@ -112,7 +113,8 @@ impl Stencil {
 
     fn smooth(&self, values: &[Complex64]) -> Estimate {
         let rivals = [Some(self.cubic(values, 0.0)).filter(|_| values.len() >= 4), self.bilinear(values)];
-        let clearly_better = |best: Estimate, rival: Estimate| if rival.doubt < 0.5 * best.doubt { rival } else { best };
+        let clearly_better =
+            |best: Estimate, rival: Estimate| if rival.doubt < 0.5 * best.doubt { rival } else { best };
         rivals.into_iter().flatten().fold(self.cubic(values, self.rotation(values)), clearly_better)
     }
 

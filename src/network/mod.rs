@@ -59,7 +59,8 @@ pub fn entry_name(row: usize, column: usize) -> String {
 /// The row and column of `s21`, `S10,2` or `s10_2`.
 pub fn parse_entry_name(name: &str) -> Option<(usize, usize)> {
     let digits = name.strip_prefix(['s', 'S'])?;
-    let (row, column) = digits.split_once([',', '_']).or_else(|| digits.split_at_checked(1).filter(|_| digits.len() == 2))?;
+    let (row, column) =
+        digits.split_once([',', '_']).or_else(|| digits.split_at_checked(1).filter(|_| digits.len() == 2))?;
     Some((row.parse::<usize>().ok()?.checked_sub(1)?, column.parse::<usize>().ok()?.checked_sub(1)?))
 }
 
@@ -68,7 +69,8 @@ pub fn port_list(written: &str, available: usize) -> Result<Vec<usize>, String> 
     let mut ports = Vec::new();
     for word in written.split([',', ' ', '\t', '[', ']']).filter(|word| !word.is_empty()) {
         let port = word.parse::<usize>().ok().filter(|port| (1..=available).contains(port));
-        let port = port.ok_or_else(|| format!("the file has no port {word}: it has {}", text::counted(available, "port")))?;
+        let port =
+            port.ok_or_else(|| format!("the file has no port {word}: it has {}", text::counted(available, "port")))?;
         if ports.contains(&(port - 1)) {
             return Err(format!("port {port} is listed twice"));
         }

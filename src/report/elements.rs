@@ -23,7 +23,9 @@ fn default_text(key: &Key) -> String {
     match key.fallback {
         Fallback::Required => "required".to_owned(),
         Fallback::Optional => String::new(),
-        Fallback::Default(value) => key.words.first().map_or_else(|| key.unit.show(value, 6), |word| (*word).to_owned()),
+        Fallback::Default(value) => {
+            key.words.first().map_or_else(|| key.unit.show(value, 6), |word| (*word).to_owned())
+        }
     }
 }
 
@@ -39,7 +41,9 @@ fn range_text(key: &Key) -> String {
 fn usage(kind: &Kind) -> String {
     match kind.pins {
         [] => format!(".model NAME {} ...", kind.name),
-        pins => format!("NAME {} {}{}", pins.join(" "), kind.name, if kind.on_substrate { " sub=SUBSTRATE" } else { "" }),
+        pins => {
+            format!("NAME {} {}{}", pins.join(" "), kind.name, if kind.on_substrate { " sub=SUBSTRATE" } else { "" })
+        }
     }
 }
 
@@ -47,13 +51,20 @@ fn key_table(kind: &Kind) -> Table {
     let mut table = Table::new("", &["Key", "Unit", "Default", "Range", "Meaning"], 0..0);
     for key in kind.keys {
         let names: Vec<&str> = [key.name].into_iter().chain(key.aliases.iter().copied()).collect();
-        table.row([names.join(", "), pretty_symbol(key.unit.symbol()), default_text(key), range_text(key), key.help.to_owned()]);
+        table.row([
+            names.join(", "),
+            pretty_symbol(key.unit.symbol()),
+            default_text(key),
+            range_text(key),
+            key.help.to_owned(),
+        ]);
     }
     table
 }
 
 fn remarks(kind: &Kind) -> impl Iterator<Item = String> {
-    let ignored = (!kind.ignored_keys.is_empty()).then(|| format!("Accepted and ignored: {}.", kind.ignored_keys.join(", ")));
+    let ignored =
+        (!kind.ignored_keys.is_empty()).then(|| format!("Accepted and ignored: {}.", kind.ignored_keys.join(", ")));
     Some(kind.source.to_owned()).filter(|source| !source.is_empty()).into_iter().chain(ignored)
 }
 

@@ -6,11 +6,11 @@ use super::names::for_csv;
 use super::table::Table;
 use crate::analysis::compare::Differences;
 use crate::analysis::figures::{BandFigures, StateFigures};
+use crate::analysis::measured::Measured;
 use crate::base::number;
 use crate::circuit::goals::{Goals, Score};
 use crate::circuit::{Band, Sweep};
 use crate::network::{Network, entry_name};
-use crate::analysis::measured::Measured;
 
 pub const CSV_HEADER: &str = "source,sweep,band,psr_deg,pd_deg,il_db,rl_db\n";
 
@@ -49,13 +49,17 @@ pub struct StatesCsv(pub Vec<u8>);
 
 impl StatesCsv {
     pub fn new(sweep: &Sweep, bands: &[Band]) -> Self {
-        let columns = |band: &Band| ["phase_deg", "pd_deg", "il_db", "rl_db"].map(|figure| format!("{}_{figure}", band.name));
-        let names: Vec<String> = sweep.names().into_iter().chain(bands.iter().flat_map(columns)).map(|name| for_csv(&name)).collect();
+        let columns =
+            |band: &Band| ["phase_deg", "pd_deg", "il_db", "rl_db"].map(|figure| format!("{}_{figure}", band.name));
+        let names: Vec<String> =
+            sweep.names().into_iter().chain(bands.iter().flat_map(columns)).map(|name| for_csv(&name)).collect();
         Self((names.join(",") + "\n").into_bytes())
     }
 
     pub fn add(&mut self, values: &[f64], figures: &[StateFigures]) {
-        let cells = figures.iter().flat_map(|found| [Some(found.phase_deg), Some(found.pd_deg), Some(found.il_db), found.rl_db]);
+        let cells = figures
+            .iter()
+            .flat_map(|found| [Some(found.phase_deg), Some(found.pd_deg), Some(found.il_db), found.rl_db]);
         for cell in values.iter().copied().map(Some).chain(cells) {
             cell.into_iter().for_each(|value| number::push_exact(&mut self.0, value));
             self.0.push(b',');
@@ -69,7 +73,11 @@ pub fn error_table(title: String, differences: &Differences) -> Table {
     let mut table = Table::new(title, &["Entry", "Max |ΔS|", "RMS |ΔS|", "Max dB", "Max °"], 1..5);
     for (&(row, column), error) in &differences.entries {
         let figures = [(error.max_abs, 5), (error.rms_abs, 5), (error.max_db, 3), (error.max_deg, 3)];
-        table.row([entry_name(row, column)].into_iter().chain(figures.map(|(value, decimals)| number::fixed(value, decimals))));
+        table.row(
+            [entry_name(row, column)]
+                .into_iter()
+                .chain(figures.map(|(value, decimals)| number::fixed(value, decimals))),
+        );
     }
     table
 }
@@ -84,9 +92,7 @@ pub fn params_json(names: &[String], values: &[f64]) -> Value {
 }
 
 pub fn measured_states_json(measured: &Measured) -> Value {
-    let state = |(state, network): (usize, &Network)| {
-        json!({"params": params_json(&measured.sweep.names(), &measured.sweep.values(state)), "file": network.origin.to_string_lossy()})
-    };
+    let state = |(state, network): (usize, &Network)| json!({"params": params_json(&measured.sweep.names(), &measured.sweep.values(state)), "file": network.origin.to_string_lossy()});
     measured.networks.iter().enumerate().map(state).collect()
 }
 
@@ -98,7 +104,9 @@ pub fn goal_table(goals: &Goals, scores: &[(&str, &Score)]) -> Table {
         let last = scores[scores.len() - 1].1.outcomes[index];
         let text = format!("{} {} {}", goal.text, goal.relation(), number::exact(number::rounded(last.limit, 9)));
         let values = scores.iter().map(|score| significant(score.1.outcomes[index].value));
-        table.row([text].into_iter().chain(values).chain([if last.margin >= 0.0 { "met" } else { "MISSED" }.to_owned()]));
+        table.row(
+            [text].into_iter().chain(values).chain([if last.margin >= 0.0 { "met" } else { "MISSED" }.to_owned()]),
+        );
     }
     if let Some(text) = goals.objective_text() {
         let values = scores.iter().filter_map(|score| score.1.objective.map(significant));
@@ -113,8 +121,6 @@ pub fn significant(value: f64) -> String {
 }
 
 pub fn goals_json(goals: &Goals, score: &Score) -> Value {
-    let entry = |(goal, outcome): (&crate::circuit::goals::Goal, &crate::circuit::goals::Outcome)| {
-        json!({"figure": goal.text, "relation": goal.relation(), "limit": outcome.limit, "value": outcome.value, "met": outcome.margin >= 0.0})
-    };
+    let entry = |(goal, outcome): (&crate::circuit::goals::Goal, &crate::circuit::goals::Outcome)| json!({"figure": goal.text, "relation": goal.relation(), "limit": outcome.limit, "value": outcome.value, "met": outcome.margin >= 0.0});
     goals.goals.iter().zip(&score.outcomes).map(entry).collect()
 }

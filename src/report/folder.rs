@@ -62,12 +62,17 @@ impl<'a> Folder<'a> {
         let list_path = path.join(LIST);
         let text = String::from_utf8_lossy(&fs::read(&list_path).unwrap_or_default()).into_owned();
         if text.lines().next().is_some_and(|first| first != VERSION_LINE) {
-            return Err(Diagnostic::in_file(&list_path, "this list is damaged, or of a later version").help("choose another --out").into());
+            return Err(Diagnostic::in_file(&list_path, "this list is damaged, or of a later version")
+                .help("choose another --out")
+                .into());
         }
         let mut earlier: BTreeMap<String, Entry> = BTreeMap::new();
         for (owner, content, name) in text.lines().filter_map(parse_line) {
             let contents = earlier.remove(name).map_or_else(Vec::new, |entry| entry.contents);
-            earlier.insert(name.to_owned(), Entry { owner: owner.to_owned(), contents: [contents, vec![content]].concat() });
+            earlier.insert(
+                name.to_owned(),
+                Entry { owner: owner.to_owned(), contents: [contents, vec![content]].concat() },
+            );
         }
         let failed = |error| files::failure("write", &list_path, &error);
         let mut list = fs::OpenOptions::new().create(true).append(true).open(&list_path).map_err(failed)?;
@@ -100,9 +105,13 @@ impl<'a> Folder<'a> {
                 Err(problem.help("move it away, or choose another --out").into())
             }
             Some(entry) if old != new && !entry.contents.contains(&old) => {
-                let aside = (1..).map(|count| self.path.join(format!("{name}.edited{count}"))).find(|aside| !aside.exists());
+                let aside =
+                    (1..).map(|count| self.path.join(format!("{name}.edited{count}"))).find(|aside| !aside.exists());
                 let aside = aside.unwrap_or_default();
-                self.warnings.push(Diagnostic::in_file(path, format!("it was edited, so it is kept as {}", files::name(&aside))));
+                self.warnings.push(Diagnostic::in_file(
+                    path,
+                    format!("it was edited, so it is kept as {}", files::name(&aside)),
+                ));
                 fs::rename(path, aside).map_err(|error| files::failure("rename", path, &error))
             }
             // Renaming onto a file makes some file systems flush it to the disk, which is far slower than the run.
@@ -116,7 +125,8 @@ impl<'a> Folder<'a> {
         let mut text = format!("{VERSION_LINE}\n");
         text.extend(written.iter().map(|(name, &content)| line(&self.owner, content, name)));
         // Another netlist's states must not stay mixed in with those of a sweep of the same name.
-        let shared: BTreeSet<&str> = written.keys().filter_map(|name| subfolder(name)).filter(|&name| name != "plots").collect();
+        let shared: BTreeSet<&str> =
+            written.keys().filter_map(|name| subfolder(name)).filter(|&name| name != "plots").collect();
         for (name, entry) in self.earlier.iter().filter(|(name, _)| !written.contains_key(*name)) {
             let path = self.path.join(name);
             let is_own = entry.owner == self.owner || subfolder(name).is_some_and(|folder| shared.contains(folder));

@@ -18,7 +18,9 @@ pub fn for_path(name: &str) -> String {
 
 fn shortened(name: String) -> String {
     match name.len() > LONGEST_BYTES {
-        true => format!("{}~{:08x}", &name[..name.floor_char_boundary(LONGEST_BYTES)], crc32fast::hash(name.as_bytes())),
+        true => {
+            format!("{}~{:08x}", &name[..name.floor_char_boundary(LONGEST_BYTES)], crc32fast::hash(name.as_bytes()))
+        }
         false => name,
     }
 }
@@ -40,7 +42,9 @@ impl<'a> StateNames<'a> {
     }
 
     pub fn of(&self, state: usize) -> String {
-        let assign = |(swept, value): (&crate::circuit::Swept, f64)| format!("{}={}", for_path(&swept.name), number::exact(value));
+        let assign = |(swept, value): (&crate::circuit::Swept, f64)| {
+            format!("{}={}", for_path(&swept.name), number::exact(value))
+        };
         let values: Vec<String> = self.sweep.params.iter().zip(self.sweep.values(state)).map(assign).collect();
         let stem = if values.is_empty() { "nominal".to_owned() } else { shortened(values.join("_")) };
         let number = if self.numbered { format!("_state{state}") } else { String::new() };

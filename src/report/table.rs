@@ -21,7 +21,12 @@ pub fn bold(content: &str) -> String {
 
 impl Table {
     pub fn new(title: impl Into<String>, headings: &[&str], numeric: std::ops::Range<usize>) -> Self {
-        Self { title: title.into(), headings: headings.iter().map(|&heading| heading.to_owned()).collect(), numeric, rows: Vec::new() }
+        Self {
+            title: title.into(),
+            headings: headings.iter().map(|&heading| heading.to_owned()).collect(),
+            numeric,
+            rows: Vec::new(),
+        }
     }
 
     pub fn row(&mut self, cells: impl IntoIterator<Item = String>) {
@@ -35,7 +40,8 @@ impl Table {
     /// Ends with a blank line.
     pub fn for_terminal(&self) -> String {
         let lines = || [&self.headings].into_iter().filter(|_| !self.is_empty()).chain(&self.rows);
-        let width = |column: usize| lines().filter_map(|cells| cells.get(column)).map(|cell| cell.width()).max().unwrap_or(0);
+        let width =
+            |column: usize| lines().filter_map(|cells| cells.get(column)).map(|cell| cell.width()).max().unwrap_or(0);
         let widths: Vec<usize> = (0..self.headings.len()).map(width).collect();
         let mut out = if self.title.is_empty() { String::new() } else { bold(&self.title) + "\n" };
         for cells in lines() {
@@ -64,6 +70,10 @@ impl Table {
 
     pub fn for_markdown(&self) -> String {
         let rule = vec!["---".to_owned(); self.headings.len()];
-        [&self.headings, &rule].into_iter().chain(&self.rows).map(|cells| format!("| {} |\n", cells.join(" | "))).collect()
+        [&self.headings, &rule]
+            .into_iter()
+            .chain(&self.rows)
+            .map(|cells| format!("| {} |\n", cells.join(" | ")))
+            .collect()
     }
 }

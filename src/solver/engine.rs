@@ -96,10 +96,6 @@ impl Engine {
         self.topology.ports.len()
     }
 
-    pub fn grid(&self) -> &Grid {
-        &self.grid
-    }
-
     /// Complex multiplications for one state, roughly.
     pub fn state_cost(&self) -> usize {
         self.packets.len() * self.packet_cost(self.tables.len())
@@ -175,7 +171,8 @@ impl Engine {
             let earlier = &self.schedule.stages[earlier];
             (self.grid.substate(earlier.varies, state) * self.packets.len() * earlier.row_entries).min(table.len())
         };
-        let tables: Vec<&[Packet]> = tables[..stage].iter().enumerate().map(|table| &table.1[rows_of(table)..]).collect();
+        let tables: Vec<&[Packet]> =
+            tables[..stage].iter().enumerate().map(|table| &table.1[rows_of(table)..]).collect();
         let arch = if self.method == Method::Scalar { Arch::Scalar } else { Arch::new() };
         let pass = Pass { arch, plan: &self.plan, schedule: &self.schedule, stage, devices, tables: &tables };
         let run = |scratch: &mut Scratch, (packet, row): (usize, &mut [T])| {

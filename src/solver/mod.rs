@@ -21,6 +21,6 @@ mod schedule;
 #[cfg(test)]
 mod tests;
 
-pub use device::{Device, Devices, GROUND, Impedance, Line, Part, REFERENCE_OHM, Response, Shape, Topology};
+pub use device::{Device, Devices, GROUND, Impedance, Line, Part, REFERENCE_OHM, Shape, Topology};
 pub use engine::{Engine, Method, Workspace};
 pub use grid::{Grid, Varies};

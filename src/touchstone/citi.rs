@@ -50,7 +50,8 @@ impl Package {
     fn read_line(&mut self, content: &str, inside: Inside, line: usize, file_bytes: usize) -> Result<Inside, String> {
         let words: Vec<&str> = content.split_whitespace().collect();
         let Some(first) = words.first() else { return Ok(inside) };
-        let value = |word: &str| parse_number(word).ok_or_else(|| format!("`{}` is not a number", text::abridged(word)));
+        let value =
+            |word: &str| parse_number(word).ok_or_else(|| format!("`{}` is not a number", text::abridged(word)));
         // Every point takes some bytes of the file, so a greater count is false.
         let count = |word: &str| {
             let count = word.parse().ok().filter(|count| (1..file_bytes).contains(count));
@@ -80,7 +81,9 @@ impl Package {
                 return Ok(Inside::Block);
             }
             (Inside::Header, ..) => return Err("this line has no meaning here in a CITI file".to_owned()),
-            (Inside::List, "VAR_LIST_END" | "SEG_LIST_END", _) | (Inside::Block, "END", _) => return Ok(Inside::Header),
+            (Inside::List, "VAR_LIST_END" | "SEG_LIST_END", _) | (Inside::Block, "END", _) => {
+                return Ok(Inside::Header);
+            }
             (Inside::List, "SEG", [start, stop, length]) => {
                 let length = count(length)?;
                 if self.lists.iter().map(Vec::len).sum::<usize>() + length > file_bytes {
@@ -112,8 +115,10 @@ impl Package {
             }
         }
         let is_frequency = |variable: &(String, usize)| variable.0.to_lowercase().starts_with("freq");
-        let frequency = self.variables.iter().rposition(is_frequency).ok_or_else(|| problem("no VAR is freq".into()))?;
-        let points_from = |first: usize| self.variables[first..].iter().fold(1usize, |all, one| all.saturating_mul(one.1));
+        let frequency =
+            self.variables.iter().rposition(is_frequency).ok_or_else(|| problem("no VAR is freq".into()))?;
+        let points_from =
+            |first: usize| self.variables[first..].iter().fold(1usize, |all, one| all.saturating_mul(one.1));
         let points = points_from(0);
         if let Some((line, values)) = self.blocks.iter().find(|block| block.1.len() != points) {
             let message = format!("this block has {} values, but the variables need {points}", values.len());
@@ -124,12 +129,15 @@ impl Package {
         let (options, stride) = (Options { unit_exponent: 0, ..Options::default() }, points_from(frequency + 1));
         let member = |start: usize| {
             let value = |row: usize, column: usize| self.blocks[column].1[start + row * stride];
-            let at_row = |row, message| Diagnostic::new(message).at_line(path, self.blocks[0].0 + 1 + start + row * stride);
-            let network = selection.network((&options, false), self.lists[frequency].clone(), value, &at_row, warnings)?;
+            let at_row =
+                |row, message| Diagnostic::new(message).at_line(path, self.blocks[0].0 + 1 + start + row * stride);
+            let network =
+                selection.network((&options, false), self.lists[frequency].clone(), value, &at_row, warnings)?;
             let values = others().map(|variable| self.lists[variable][position(start, variable)]).collect();
             Ok(Member { values, network: network.named(path) })
         };
-        let members = (0..points).filter(|&point| position(point, frequency) == 0).map(member).collect::<Result<_>>()?;
+        let members =
+            (0..points).filter(|&point| position(point, frequency) == 0).map(member).collect::<Result<_>>()?;
         Family::new(path.to_owned(), others().map(|variable| self.variables[variable].0.clone()).collect(), members)
     }
 }

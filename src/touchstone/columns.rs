@@ -29,7 +29,8 @@ impl Column {
             Some('z') => Parameter::Z,
             _ => return Self::Other,
         };
-        let place = if name.len() == 1 { Some((0, 0)) } else { crate::network::parse_entry_name(&format!("s{}", &name[1..])) };
+        let place =
+            if name.len() == 1 { Some((0, 0)) } else { crate::network::parse_entry_name(&format!("s{}", &name[1..])) };
         place.map_or(Self::Other, |(row, column)| Self::Entry(parameter, row, column))
     }
 }

@@ -127,10 +127,18 @@ impl Header {
         } else if content.contains(|c: char| c.is_control() && c != '\t') {
             source.at(line, "this is binary data, not the text of a Touchstone file")
         } else if word.parse::<f64>().is_ok() {
-            source.at_word(line, Some(word), format!("`{}` is not a finite number of a usable size", text::abridged(word)))
+            source.at_word(
+                line,
+                Some(word),
+                format!("`{}` is not a finite number of a usable size", text::abridged(word)),
+            )
         } else {
             let problem = source.at_word(line, Some(word), format!("`{}` is not a number", text::abridged(word)));
-            if self.network_lines.is_empty() { problem.help("a comment in a Touchstone file starts with !") } else { problem }
+            if self.network_lines.is_empty() {
+                problem.help("a comment in a Touchstone file starts with !")
+            } else {
+                problem
+            }
         }
     }
 
@@ -174,7 +182,8 @@ impl Header {
             "numberofnoisefrequencies" => self.noise_frequencies = count(limits::MATRIX_ENTRIES)?,
             "twoportdataorder" => self.by_rows = Some(one_of(&["12_21", "21_12"])? == 0),
             "matrixformat" => {
-                self.triangle = [Triangle::Full, Triangle::Lower, Triangle::Upper][one_of(&["Full", "Lower", "Upper"])?];
+                self.triangle =
+                    [Triangle::Full, Triangle::Lower, Triangle::Upper][one_of(&["Full", "Lower", "Upper"])?];
             }
             "reference" => {
                 let values = rest.split_whitespace().map(|word| parse_number(&word.replace(',', ".")));

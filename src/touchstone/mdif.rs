@@ -86,7 +86,8 @@ impl Block {
         // Each complex column, and where its two numbers lie in a row.
         let (mut columns, mut places, mut frequency, mut width) = (Vec::new(), Vec::new(), None, 0);
         for heading in &self.headings {
-            let (name, kind) = heading.strip_suffix(')').and_then(|rest| rest.rsplit_once('(')).unwrap_or((heading, ""));
+            let (name, kind) =
+                heading.strip_suffix(')').and_then(|rest| rest.rsplit_once('(')).unwrap_or((heading, ""));
             let is_complex = matches!(kind, "complex" | "3");
             let entry = |stem: &str| parse_entry_name(&format!("s{}", stem.strip_prefix('n')?));
             if matches!(name, "f" | "freq" | "frequency") {
@@ -94,7 +95,9 @@ impl Block {
             } else if is_complex {
                 columns.push(Column::named(name));
                 places.push([width, width + 1]);
-            } else if let Some((stem, (row, column))) = name.strip_suffix('x').and_then(|stem| Some((stem, entry(stem)?))) {
+            } else if let Some((stem, (row, column))) =
+                name.strip_suffix('x').and_then(|stem| Some((stem, entry(stem)?)))
+            {
                 let second = self.headings.iter().position(|other| other.strip_suffix('y') == Some(stem));
                 columns.push(Column::Entry(Parameter::S, row, column));
                 places.push([width, second.ok_or_else(|| problem(self.line, format!("{stem}x has no {stem}y")))?]);
@@ -113,7 +116,9 @@ impl Block {
         let rows: Vec<&[(f64, usize)]> = self.numbers.chunks(width).collect();
         let runs_on = |at: usize| rows.get(at + 1).is_some_and(|next| next[0].1 == rows[at][width - 1].1);
         if let Some(at) = (0..rows.len()).find(|&at| rows[at].len() < width || runs_on(at)) {
-            return Err(problem(rows[at][0].1, format!("this row does not have the {width} numbers of the % line")).into());
+            return Err(
+                problem(rows[at][0].1, format!("this row does not have the {width} numbers of the % line")).into()
+            );
         } else if rows.is_empty() {
             return Err(problem(self.line, "this block holds no data".into()).into());
         }

@@ -98,7 +98,8 @@ fn report_strays(whole: &Path, found: &[(PathBuf, Vec<f64>)], warnings: &Warning
         let lower = name.to_lowercase();
         let middle = lower.strip_prefix(start).and_then(|rest| rest.strip_suffix(end));
         if middle.is_some_and(|middle| middle.starts_with(|c: char| c.is_ascii_digit())) {
-            warnings.push(Diagnostic::in_file(&folder.join(name), "it does not quite fit the pattern, and is left out"));
+            warnings
+                .push(Diagnostic::in_file(&folder.join(name), "it does not quite fit the pattern, and is left out"));
         }
     }
 }
@@ -173,7 +174,8 @@ fn number_in_name(text: &str) -> Option<f64> {
     let negative = ["-", "neg", "minus", "m", "n"].iter().find_map(|sign| text.strip_prefix(sign));
     let digits = negative.unwrap_or_else(|| text.strip_prefix('+').unwrap_or(text));
     let shaped = digits.starts_with(|c: char| c.is_ascii_digit()) && digits.ends_with(|c: char| c.is_ascii_digit());
-    let value = digits.replace([',', '_', 'p', 'v'], ".").parse::<f64>().ok().filter(|value| shaped && value.is_finite())?;
+    let value =
+        digits.replace([',', '_', 'p', 'v'], ".").parse::<f64>().ok().filter(|value| shaped && value.is_finite())?;
     Some(if negative.is_some() { 0.0 - value } else { value })
 }
 

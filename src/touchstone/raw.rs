@@ -57,7 +57,9 @@ impl Raw<'_> {
         self.frequencies.iter_mut().for_each(|at| *at = number::shift_decimal(*at, self.options.unit_exponent) + 0.0);
         if let Some(row) = self.frequencies.iter().position(|hz| !(0.0..=limits::FREQUENCY_HZ).contains(hz)) {
             let span = number::hertz_span((0.0, limits::FREQUENCY_HZ));
-            return Err(at_row(row, format!("the frequency is outside {span}; check the unit of the option line")).into());
+            return Err(
+                at_row(row, format!("the frequency is outside {span}; check the unit of the option line")).into()
+            );
         }
         let references_ohm = self.convert_to_s(at_row, warnings)?;
         if let Some(at) = self.pairs.iter().position(|value| !(value.re.abs() < LARGEST && value.im.abs() < LARGEST)) {

@@ -83,7 +83,8 @@ fn references(source: Source, header: &Header, options: &Options, rows: &Rows, t
     for (numbers, line) in &header.port_impedances {
         // Terminal data lists a whole matrix, whose diagonal is the references.
         let step = if numbers.len() == 2 * ports * ports { ports + 1 } else { 1 };
-        let values: Vec<_> = numbers.as_chunks().0.iter().step_by(step).map(|&[re, im]| Complex64::new(re, im)).collect();
+        let values: Vec<_> =
+            numbers.as_chunks().0.iter().step_by(step).map(|&[re, im]| Complex64::new(re, im)).collect();
         // A port below cut-off has no resistance, but travelling waves are still defined.
         if values.len() != ports || !values.iter().all(|ohm| ohm.re >= 0.0 && is_reference(ohm.norm().into())) {
             return Err(source.at(*line, format!("{ports} port impedances are needed, none of them zero")).into());
@@ -140,7 +141,9 @@ fn with_plain_punctuation(path: &Path, bytes: &[u8], warnings: &Warnings) -> Res
     let first_comma = lines().position(|line| has_decimal_comma(&line[..data(&line)]));
     if let Some(index) = first_comma {
         if lines().any(|line| line[..data(&line)].contains('.')) {
-            return Err(Diagnostic::new("the numbers have both decimal points and commas").at_line(path, index + 1).into());
+            return Err(Diagnostic::new("the numbers have both decimal points and commas")
+                .at_line(path, index + 1)
+                .into());
         }
         warnings.push(Diagnostic::new("commas are read as decimal points").at_line(path, index + 1));
     }

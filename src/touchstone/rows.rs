@@ -47,7 +47,8 @@ impl Rows {
         let uniform = lines.iter().all(|line| line.count == lines[0].count).then_some(lines[0].count as usize);
         if let Some(columns) = uniform.filter(|&columns| ports == 1 && columns > width) {
             rows.surplus = columns - width;
-            warnings.push(source.at(lines[0], format!("a one-port has 3 columns, not {columns}; the rest are ignored")));
+            warnings
+                .push(source.at(lines[0], format!("a one-port has 3 columns, not {columns}; the rest are ignored")));
         }
         let misfit = |line: Line, cause: String| {
             let problem = source.at(line, cause);
@@ -62,7 +63,8 @@ impl Rows {
             return Err(misfit(lines[0], cause).into());
         }
 
-        let noise_from = if ports == 2 && header.noise_lines.is_empty() { noise_start(source, lines) } else { lines.len() };
+        let noise_from =
+            if ports == 2 && header.noise_lines.is_empty() { noise_start(source, lines) } else { lines.len() };
         rows.noise_lines.extend(&lines[noise_from..]);
         let (needed, mut filled) = (width + rows.surplus, 0);
         for (index, &line) in lines[..noise_from].iter().enumerate() {
@@ -71,7 +73,8 @@ impl Rows {
             }
             let count = line.count as usize;
             if filled + count > needed {
-                let (at, found) = if filled == 0 { (line, count) } else { (suspect(lines, &rows.starts, index), filled) };
+                let (at, found) =
+                    if filled == 0 { (line, count) } else { (suspect(lines, &rows.starts, index), filled) };
                 let found = text::counted(found, "number");
                 return Err(misfit(at, format!("this frequency has {found}, but a {ports}-port needs {width}")).into());
             }
@@ -91,7 +94,9 @@ impl Rows {
         for (stated, found) in [(header.frequencies, &self.starts), (header.noise_frequencies, &self.noise_lines)] {
             if let Some((count, line)) = stated.filter(|stated| stated.0 != found.len()) {
                 let cause = if found.len() < count { "; the file may be truncated" } else { "" };
-                return Err(source.at(line, format!("{count} are promised, but there are {}{cause}", found.len())).into());
+                return Err(source
+                    .at(line, format!("{count} are promised, but there are {}{cause}", found.len()))
+                    .into());
             }
         }
         match self.noise_lines.iter().find(|line| line.count != NOISE_COLUMNS || self.ports != 2) {
@@ -116,7 +121,8 @@ fn noise_start(source: Source, lines: &[Line]) -> usize {
             if figure_db >= 0.0 && (0.0..=1.0).contains(&source) && resistance >= 0.0)
     };
     let numbers_before: usize = lines[..start].iter().map(|line| line.count as usize).sum();
-    if start == 0 || start == lines.len() || !numbers_before.is_multiple_of(9) || !lines[start..].iter().all(plausible) {
+    if start == 0 || start == lines.len() || !numbers_before.is_multiple_of(9) || !lines[start..].iter().all(plausible)
+    {
         return lines.len();
     }
     let mut taken = 0;
@@ -125,9 +131,8 @@ fn noise_start(source: Source, lines: &[Line]) -> usize {
         taken >= 9
     });
     let frequency = |line: Line| source.numbers(line)[0];
-    let restarts = last_row.is_some_and(|&row| {
-        frequency(lines[start]) <= frequency(row) && frequency(row) >= frequency(lines[0])
-    });
+    let restarts =
+        last_row.is_some_and(|&row| frequency(lines[start]) <= frequency(row) && frequency(row) >= frequency(lines[0]));
     if restarts || lines.len() - start > 1 { start } else { lines.len() }
 }
 
@@ -142,7 +147,9 @@ fn check_last_number(source: Source, lines: &[Line]) -> Result<()> {
     let earlier = source.text(before);
     let words = earlier.split_whitespace().skip(1).chain(text.split_whitespace().skip(1));
     match words.map(decimals).collect::<Vec<_>>()[..] {
-        [usual, ref others @ .., own] if usual >= 4 && own < usual && others.len() >= 2 && others.iter().all(|&n| n == usual) => {
+        [usual, ref others @ .., own]
+            if usual >= 4 && own < usual && others.len() >= 2 && others.iter().all(|&n| n == usual) =>
+        {
             Err(source.at(last, "the file is truncated in the middle of its last number").into())
         }
         _ => Ok(()),

@@ -101,12 +101,24 @@ impl BiasBuilder {
 
     pub fn probe(&mut self, part: &Part, branch: Branch) -> Operand {
         let junction = self.elements.len().checked_sub(1).filter(|_| matches!(branch, Branch::Last));
-        self.probes.push(Probe { name: part.name.clone(), span: part.span, nodes: [part.nodes[0], part.nodes[1]], junction, piece: 0 });
+        self.probes.push(Probe {
+            name: part.name.clone(),
+            span: part.span,
+            nodes: [part.nodes[0], part.nodes[1]],
+            junction,
+            piece: 0,
+        });
         Operand::Probe(self.probes.len() - 1)
     }
 
     /// `loads` are the node and the ohms of each port.
-    pub fn finish(self, node_count: usize, loads: Vec<(usize, f64)>, program: &Program, project: &Project) -> Result<BiasNetwork> {
+    pub fn finish(
+        self,
+        node_count: usize,
+        loads: Vec<(usize, f64)>,
+        program: &Program,
+        project: &Project,
+    ) -> Result<BiasNetwork> {
         let Self { elements, mut probes, .. } = self;
         if probes.is_empty() {
             return Ok(BiasNetwork::default());
@@ -116,7 +128,8 @@ impl BiasBuilder {
         for [a, b] in pairs.chain(probes.iter().map(|probe| probe.nodes)).filter(|nodes| !nodes.contains(&GROUND)) {
             groups.join(a, b, 0.0);
         }
-        let (mut pieces, mut piece_of, mut local) = (Vec::<Piece>::new(), vec![None; node_count], vec![GROUND; node_count]);
+        let (mut pieces, mut piece_of, mut local) =
+            (Vec::<Piece>::new(), vec![None; node_count], vec![GROUND; node_count]);
         for probe in &mut probes {
             probe.piece = *piece_of[groups.root(probe.nodes[0].max(probe.nodes[1])).0].get_or_insert_with(|| {
                 pieces.push(Piece { node_count: 1, ..Piece::default() });
@@ -131,7 +144,9 @@ impl BiasBuilder {
         }
         let mut places = vec![0; elements.len()];
         for (mut element, place) in elements.into_iter().zip(&mut places) {
-            let Some(piece) = piece_of[groups.root(element.part.nodes[0].max(element.part.nodes[1])).0] else { continue };
+            let Some(piece) = piece_of[groups.root(element.part.nodes[0].max(element.part.nodes[1])).0] else {
+                continue;
+            };
             element.part.nodes.iter_mut().for_each(|node| *node = local[*node]);
             pieces[piece].varies |= element.part.varies(program, &BiasNetwork::default());
             *place = pieces[piece].elements.len();
@@ -143,9 +158,12 @@ impl BiasBuilder {
             }
         }
         for probe in &mut probes {
-            (probe.nodes, probe.junction) = (probe.nodes.map(|node| local[node]), probe.junction.map(|element| places[element]));
+            (probe.nodes, probe.junction) =
+                (probe.nodes.map(|node| local[node]), probe.junction.map(|element| places[element]));
             if pieces[probe.piece].node_count > limits::DC_NODES {
-                return Err(project.at(probe.span, format!("its bias network is past the limit of {} nodes", limits::DC_NODES)).into());
+                return Err(project
+                    .at(probe.span, format!("its bias network is past the limit of {} nodes", limits::DC_NODES))
+                    .into());
             }
         }
         Ok(BiasNetwork { pieces, probes })

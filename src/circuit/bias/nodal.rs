@@ -61,7 +61,8 @@ impl Nodal {
     /// The last node of an island is put at 0 V.
     pub fn voltages(mut self) -> Vec<f64> {
         let nodes = self.neighbours.len();
-        let mut waiting: BTreeSet<(usize, usize)> = (1..nodes).map(|node| (self.neighbours[node].len(), node)).collect();
+        let mut waiting: BTreeSet<(usize, usize)> =
+            (1..nodes).map(|node| (self.neighbours[node].len(), node)).collect();
         let mut stars = Vec::with_capacity(nodes);
         while let Some((_, node)) = waiting.pop_first() {
             let star: Vec<(usize, f64)> = std::mem::take(&mut self.neighbours[node]).into_iter().collect();
@@ -80,7 +81,8 @@ impl Nodal {
         }
         let mut volts = vec![0.0; nodes];
         for (node, star, ohm) in stars.into_iter().rev() {
-            volts[node] = ohm * (self.currents_a[node] + star.iter().map(|&(other, siemens)| siemens * volts[other]).sum::<f64>());
+            volts[node] = ohm
+                * (self.currents_a[node] + star.iter().map(|&(other, siemens)| siemens * volts[other]).sum::<f64>());
         }
         volts
     }

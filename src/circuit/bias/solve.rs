@@ -31,7 +31,11 @@ struct Diode {
 }
 
 /// `values_of` evaluates an element's keys.
-pub fn solve(piece: &Piece, project: &Project, mut values_of: impl FnMut(&Part) -> Result<Vec<Option<f64>>>) -> Result<OperatingPoint> {
+pub fn solve(
+    piece: &Piece,
+    project: &Project,
+    mut values_of: impl FnMut(&Part) -> Result<Vec<Option<f64>>>,
+) -> Result<OperatingPoint> {
     let (mut ties, mut paths) = (Groups::new(piece.node_count), Groups::new(piece.node_count));
     let (mut resistors, mut diodes, mut has_source) = (Vec::new(), Vec::new(), false);
     for (element, found) in piece.elements.iter().enumerate() {
@@ -52,7 +56,9 @@ pub fn solve(piece: &Piece, project: &Project, mut values_of: impl FnMut(&Part) 
             resistors.push((nodes, 1.0 / ohm));
         } else if !ties.join(nodes[0], nodes[1], volts) {
             let problem = project.at(part.span, format!("`{}` closes a loop that shorts a DC source", part.name));
-            return Err(problem.help("lines and inductors pass DC: part them from the source with a capacitor or a dc_block").into());
+            return Err(problem
+                .help("lines and inductors pass DC: part them from the source with a capacitor or a dc_block")
+                .into());
         }
     }
     for &(_, node, ohm) in piece.loads.iter().filter(|_| has_source) {
@@ -114,7 +120,9 @@ impl OperatingPoint {
         let [anode, cathode] = probe.nodes;
         if self.paths.root(anode).0 != self.paths.root(cathode).0 {
             let problem = project.at(probe.span, format!("`{}` has no DC path to set its bias", probe.name));
-            return Err(problem.help("give it vr=, or feed it from a V source through a resistor, a choke or a dc_feed").into());
+            return Err(problem
+                .help("give it vr=, or feed it from a V source through a resistor, a choke or a dc_feed")
+                .into());
         }
         let note = match piece.loads.iter().find(|load| self.volts[load.1].abs() > 1e-6) {
             _ if !self.has_source => Some("no source reaches it and it has no `vr`, so its bias is 0 V".to_owned()),
@@ -124,7 +132,8 @@ impl OperatingPoint {
             }
             None => None,
         };
-        let reverse_v = probe.junction.map_or(self.volts[cathode] - self.volts[anode], |element| -self.junctions_v[element]);
+        let reverse_v =
+            probe.junction.map_or(self.volts[cathode] - self.volts[anode], |element| -self.junctions_v[element]);
         Ok((reverse_v + 0.0, note))
     }
 }

@@ -13,12 +13,17 @@ impl<'a> Flattener<'a> {
         for element in couplings {
             let find = |name: &Word| {
                 let path = Word { text: [instance.prefix.as_str(), &name.text].concat(), span: name.span };
-                let is_it = |part: &Part| path.is(&part.name) && matches!(part.model, Model::Builtin(kind) if kind.is(&inductor::KIND));
-                let missing = || self.project.at(name.span, format!("`{}` is not an inductor beside this coupling", name.text));
+                let is_it = |part: &Part| {
+                    path.is(&part.name) && matches!(part.model, Model::Builtin(kind) if kind.is(&inductor::KIND))
+                };
+                let missing =
+                    || self.project.at(name.span, format!("`{}` is not an inductor beside this coupling", name.text));
                 (first_part..self.parts.len()).find(|&part| is_it(&self.parts[part])).ok_or_else(missing)
             };
-            let inductors = element.words[..element.words.len() - 1].iter().map(find).collect::<Result<Vec<usize>, _>>()?;
-            let (Some(Ok(k)), true) = (&element.short_value, inductors.len() >= 2 && element.settings.is_empty()) else {
+            let inductors =
+                element.words[..element.words.len() - 1].iter().map(find).collect::<Result<Vec<usize>, _>>()?;
+            let (Some(Ok(k)), true) = (&element.short_value, inductors.len() >= 2 && element.settings.is_empty())
+            else {
                 return Err(self.project.at(element.name.span, "a coupling is written K1 L1 L2 0.9").into());
             };
             let operand = (Operand::Value(self.compiler.value(instance.scope, k, inductor::COUPLING.unit)?), k.span);

@@ -108,7 +108,8 @@ impl<'a> Flattener<'a> {
             let placed = self.place(instance, element, class);
             self.errors.keep(placed);
         }
-        let couplings: Vec<&Element> = elements.filter(|(_, class)| matches!(class, Class::Coupling)).map(|pair| pair.0).collect();
+        let couplings: Vec<&Element> =
+            elements.filter(|(_, class)| matches!(class, Class::Coupling)).map(|pair| pair.0).collect();
         if !couplings.is_empty() && !instance.is_replaced && self.errors.is_empty() {
             let coupled = self.couple(instance, &couplings, first_part);
             self.errors.keep(coupled);
@@ -143,7 +144,9 @@ impl<'a> Flattener<'a> {
             }
             Class::Subcircuit(body) => return self.instantiate(instance, element, body, part, replacement),
             Class::Touchstone if instance.is_replaced => return Ok(()),
-            Class::Touchstone => return self.place_data(part, element, replacement.unwrap_or(&element.settings), instance.scope),
+            Class::Touchstone => {
+                return self.place_data(part, element, replacement.unwrap_or(&element.settings), instance.scope);
+            }
             Class::Coupling | Class::Faulty => return Ok(()),
         }
         match replacement {
@@ -165,9 +168,12 @@ impl<'a> Flattener<'a> {
         let definition = &self.project.netlist.bodies[body];
         let mut given = Vec::new();
         for setting in &element.settings {
-            let Some(&index) = definition.param_index.get(&setting.key.key()).filter(|&&index| index < definition.key_count) else {
+            let Some(&index) =
+                definition.param_index.get(&setting.key.key()).filter(|&&index| index < definition.key_count)
+            else {
                 let keys = definition.params[..definition.key_count].iter().map(|key| &key.key.text);
-                let problem = self.project.at(setting.key.span, format!("this subcircuit has no key `{}`", setting.key.text));
+                let problem =
+                    self.project.at(setting.key.span, format!("this subcircuit has no key `{}`", setting.key.text));
                 return Err(problem.help(suggest::hint(&setting.key.text, keys)).into());
             };
             given.push((index, self.compiler.slot(outer.scope, &setting.value)?));
@@ -193,7 +199,8 @@ impl<'a> Flattener<'a> {
             } else if shared || top.nodes.contains_key(&port.node.key()) {
                 nodes.push(self.node(top, &port.node));
             } else {
-                let problem = project.at(port.node.span, format!("no element touches the port's node `{}`", port.node.text));
+                let problem =
+                    project.at(port.node.span, format!("no element touches the port's node `{}`", port.node.text));
                 self.errors.push(problem.help(suggest::hint(&port.node.text, top.nodes.keys())));
             }
         }
@@ -204,12 +211,14 @@ impl<'a> Flattener<'a> {
         let (project, netlist) = (self.project, &self.project.netlist);
         let models = netlist.bodies.iter().flat_map(|body| body.models.keys().chain(body.subcircuits.keys()));
         let uses = netlist.uses.iter().zip(&self.use_is_matched).map(|pair| (pair, "element, instance or model"));
-        let varies = netlist.varies.iter().zip(&self.compiler.vary_is_used).map(|pair| (pair, "parameter or key with a value"));
+        let varies =
+            netlist.varies.iter().zip(&self.compiler.vary_is_used).map(|pair| (pair, "parameter or key with a value"));
         for ((line, _), what) in uses.chain(varies).filter(|((_, is_matched), _)| !**is_matched) {
             let target = &line.target.text;
             let inner = self.paths.iter().find(|path| super::target::matches(&format!("*.{target}"), path));
             let names = self.paths.iter().chain(models.clone()).chain(netlist.bodies[0].param_index.keys());
-            let help = inner.map_or_else(|| suggest::hint(target, names), |path| format!("did you mean `{path}` or `*.{target}`?"));
+            let help = inner
+                .map_or_else(|| suggest::hint(target, names), |path| format!("did you mean `{path}` or `*.{target}`?"));
             self.errors.push(project.at(line.target.span, format!("`{target}` matches no {what}")).help(help));
         }
         netlist.varies.iter().for_each(|vary| _ = self.errors.keep(tolerance::spread(netlist, vary)));
@@ -225,7 +234,9 @@ impl<'a> Flattener<'a> {
         }
         for expr in project.netlist.bands.iter().flat_map(|band| [&band.centre, &band.width]) {
             if warn && compiler.constant(expr, None).is_err() {
-                project.warnings.push(project.at(expr.span, "a band stays where the .param values put it, whatever is swept or tuned"));
+                project.warnings.push(
+                    project.at(expr.span, "a band stays where the .param values put it, whatever is swept or tuned"),
+                );
             }
         }
         let loads = ports.iter().copied().zip(project.references_ohm.iter().copied()).collect();

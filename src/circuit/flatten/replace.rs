@@ -33,7 +33,13 @@ impl<'a> Flattener<'a> {
     }
 
     /// `original` is the part as it would be without data, and `settings` name the file.
-    pub(super) fn place_data(&mut self, original: Part, element: &'a Element, settings: &'a [Setting], scope: usize) -> Result<()> {
+    pub(super) fn place_data(
+        &mut self,
+        original: Part,
+        element: &'a Element,
+        settings: &'a [Setting],
+        scope: usize,
+    ) -> Result<()> {
         let (project, Some(frequencies_hz)) = (self.project, self.frequencies_hz) else { return Ok(()) };
         let no_file = || project.at(original.span, format!("`{}` needs file=\"...\"", element.name.text));
         let file = netlist::setting(settings, "file").ok_or_else(no_file)?;
@@ -43,19 +49,26 @@ impl<'a> Flattener<'a> {
             Arc::clone(&self.data[self.data.len() - 1])
         });
         let variables = &data.family.variables;
-        let is_known = |key: &netlist::Word| data::KEYS.iter().any(|name| key.is(name)) || variables.iter().any(|name| key.is(name));
+        let is_known = |key: &netlist::Word| {
+            data::KEYS.iter().any(|name| key.is(name)) || variables.iter().any(|name| key.is(name))
+        };
         if let Some(Setting { key, .. }) = settings.iter().find(|setting| !is_known(&setting.key)) {
             let names = data::KEYS.iter().copied().chain(variables.iter().map(String::as_str));
-            return Err(project.at(key.span, format!("data has no key `{}`", key.text)).help(suggest::hint(&key.text, names)).into());
+            return Err(project
+                .at(key.span, format!("data has no key `{}`", key.text))
+                .help(suggest::hint(&key.text, names))
+                .into());
         }
         let is_touchstone = element.words.last().is_some_and(|kind| kind.is(crate::circuit::classify::TOUCHSTONE));
         let mut operands = Vec::new();
         for (index, name) in variables.iter().enumerate() {
             let own = netlist::setting(&element.settings, name).filter(|_| is_touchstone);
             let bound = self.bind(name, netlist::setting(settings, name).or(own), &original, scope)?;
-            let only_value = || Some(data.family.values_of(index)).filter(|values| values.len() == 1).map(|values| values[0]);
+            let only_value =
+                || Some(data.family.values_of(index)).filter(|values| values.len() == 1).map(|values| values[0]);
             let unbound = || {
-                let problem = project.at(file.value.span, format!("the data varies with `{name}`, which nothing here sets"));
+                let problem =
+                    project.at(file.value.span, format!("the data varies with `{name}`, which nothing here sets"));
                 problem.help(format!("add {name}=... to this line, or define .param {name}"))
             };
             let fixed = || only_value().map(|value| (Operand::Value(Value::fixed(value)), file.value.span));
@@ -65,22 +78,36 @@ impl<'a> Flattener<'a> {
             self.bias.add(&original, Dc::Wires(&[(0, 1)]));
         }
         if matches!(original.model, Model::Builtin(kind) if kind.is(&coupler::KIND)) {
-            let constant = |(operand, _): &(Operand, Span)| if let Operand::Value(value) = operand { value.constant() } else { None };
-            coupler_check::check(project, &data, &original.operands.iter().map(constant).collect::<Vec<_>>(), &original.name);
+            let constant = |(operand, _): &(Operand, Span)| {
+                if let Operand::Value(value) = operand { value.constant() } else { None }
+            };
+            coupler_check::check(
+                project,
+                &data,
+                &original.operands.iter().map(constant).collect::<Vec<_>>(),
+                &original.name,
+            );
         }
         self.parts.push(Part { model: Model::Data(data), operands, ..original });
         Ok(())
     }
 
     /// In order: the line that names the file, a key of the replaced element, a parameter, and for `vr` the bias.
-    fn bind(&mut self, name: &str, given: Option<&'a Setting>, original: &Part, scope: usize) -> Result<Option<(Operand, Span)>> {
+    fn bind(
+        &mut self,
+        name: &str,
+        given: Option<&'a Setting>,
+        original: &Part,
+        scope: usize,
+    ) -> Result<Option<(Operand, Span)>> {
         if let Some(given) = given {
             return Ok(Some((Operand::Value(self.compiler.compile(scope, &given.value)?.value), given.value.span)));
         }
         let key = if let Model::Builtin(kind) = original.model { kind.key(name) } else { None };
         let mut default = None;
         if let Some((index, key)) = key.filter(|(index, _)| original.operands[*index].0 != Operand::Absent) {
-            let is_default = original.operands[index].1 == original.span && matches!(key.fallback, Fallback::Default(_));
+            let is_default =
+                original.operands[index].1 == original.span && matches!(key.fallback, Fallback::Default(_));
             if !is_default {
                 return Ok(Some(original.operands[index]));
             }
@@ -88,7 +115,9 @@ impl<'a> Flattener<'a> {
         }
         let is_bias = name.eq_ignore_ascii_case("vr") && original.nodes.len() == 2;
         Ok(match self.compiler.look_up(scope, name).transpose()? {
-            Some(Slot::Number(typed)) if !(is_bias && key.is_some()) => Some((Operand::Value(typed.value), original.span)),
+            Some(Slot::Number(typed)) if !(is_bias && key.is_some()) => {
+                Some((Operand::Value(typed.value), original.span))
+            }
             _ if is_bias => Some((self.bias.probe(original, Branch::Terminals), original.span)),
             _ => default,
         })

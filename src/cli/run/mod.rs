@@ -89,15 +89,23 @@ impl Args {
         let published = errors.keep(published::read_all(&project)).unwrap_or_default();
         let mut jobs = errors.keep(self.plan(&project)).unwrap_or_default();
         let has_goals = !project.netlist.goals.is_empty() || project.netlist.minimize.is_some();
-        let assessment = errors.keep(has_goals.then(|| Assessment::new(&project, &Freedom::default(), None)).transpose()).flatten();
+        let assessment =
+            errors.keep(has_goals.then(|| Assessment::new(&project, &Freedom::default(), None)).transpose()).flatten();
         errors.finish()?;
-        let judged = assessment.map(|goals| goals.score(&mut goals.start(), &[]).map(|score| (goals.goals, score))).transpose()?;
+        let judged = assessment
+            .map(|goals| goals.score(&mut goals.start(), &[]).map(|score| (goals.goals, score)))
+            .transpose()?;
 
         let folder = console.folder(self.output.out.as_deref(), "run", project.path())?;
         jobs.iter_mut().try_for_each(|job| job.solve(&project, &folder))?;
-        let rows: Vec<_> = jobs.iter().enumerate().map(|(sweep, job)| summary::rows(&project, job, sweep, &published)).collect();
-        let lines = rows.iter().zip(&project.sweeps).flat_map(|(rows, sweep)| rows.iter().map(|row| row.csv(&sweep.name)));
-        folder.write("figures.csv", [figures::CSV_HEADER.to_owned()].into_iter().chain(lines).collect::<String>().as_bytes())?;
+        let rows: Vec<_> =
+            jobs.iter().enumerate().map(|(sweep, job)| summary::rows(&project, job, sweep, &published)).collect();
+        let lines =
+            rows.iter().zip(&project.sweeps).flat_map(|(rows, sweep)| rows.iter().map(|row| row.csv(&sweep.name)));
+        folder.write(
+            "figures.csv",
+            [figures::CSV_HEADER.to_owned()].into_iter().chain(lines).collect::<String>().as_bytes(),
+        )?;
         let tables: Vec<_> = jobs.iter().zip(&rows).map(|(job, rows)| summary::tables(job, rows)).collect();
         let goal_table = judged.as_ref().map(|(goals, score)| figures::goal_table(goals, &[("Value", score)]));
         if !self.output.no_plots {
@@ -118,13 +126,17 @@ impl Args {
         if !self.no_data && (states > limits::STATE_FILES || entries > limits::SWEEP_ENTRIES) {
             let (files, values) = (limits::STATE_FILES, limits::SWEEP_ENTRIES);
             let message = format!("writing {states} states is past the limit of {files} files or {values} values");
-            return Err(Diagnostic::in_file(project.path(), message).help("give --no-data for the figures alone").into());
+            return Err(Diagnostic::in_file(project.path(), message)
+                .help("give --no-data for the figures alone")
+                .into());
         }
         let method = [Method::Planned, Method::Scalar, Method::Dense][self.solver as usize];
         let job = |sweep| {
             Ok(Job {
                 run: SweepRun::new(project, sweep, method)?,
-                comparison: Overlay::new(project, sweep, method, &Freedom::default(), &[])?.map(Overlay::compare).transpose()?,
+                comparison: Overlay::new(project, sweep, method, &Freedom::default(), &[])?
+                    .map(Overlay::compare)
+                    .transpose()?,
                 figures: Vec::new(),
                 names: (!self.no_data).then(|| StateNames::new(sweep, project.ports())),
                 explorer: (!self.output.no_plots).then(|| Explorer::new(sweep)),
@@ -137,10 +149,13 @@ impl Args {
 impl Job<'_> {
     fn solve(&mut self, project: &Project, folder: &Folder) -> Result<()> {
         let sweep = self.run.simulation.sweep();
-        let origin = format!("Synthetic data, not a measurement: simulated by rtps-sim from {}", files::name(project.path()));
+        let origin =
+            format!("Synthetic data, not a measurement: simulated by rtps-sim from {}", files::name(project.path()));
         let save = self.names.as_ref().map(|names| {
             move |state: usize, network: Network| {
-                let comments = [project.title(), origin.clone(), sweep.describe(state)].into_iter().filter(|line| !line.is_empty());
+                let comments = [project.title(), origin.clone(), sweep.describe(state)]
+                    .into_iter()
+                    .filter(|line| !line.is_empty());
                 let network = Network { comments: comments.collect(), ..network };
                 folder.write(&names.of(state), &write::to_bytes(&network, Format::RealImaginary, false))
             }

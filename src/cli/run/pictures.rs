@@ -14,17 +14,27 @@ use crate::report::{charts, names};
 
 pub const REPORT: &str = "report.html";
 
-pub fn write(project: &Project, jobs: &mut [Job], tables: &[Vec<Table>], goals: Option<&Table>, folder: &Folder) -> Result<()> {
+pub fn write(
+    project: &Project,
+    jobs: &mut [Job],
+    tables: &[Vec<Table>],
+    goals: Option<&Table>,
+    folder: &Folder,
+) -> Result<()> {
     let remark = summary::synthetic_remark(project);
     let draw = |(job, tables): (&mut Job, _)| -> Result<Option<Section>> {
         let (simulation, comparison) = (&job.run.simulation, job.comparison.as_ref());
         let Some(explorer) = job.explorer.take() else { return Ok(None) };
-        let mut figures = charts::sweep::figures(&View::of_simulation(simulation, comparison)?, &project.title(), &remark);
+        let mut figures =
+            charts::sweep::figures(&View::of_simulation(simulation, comparison)?, &project.title(), &remark);
         figures.extend(overview(project, job, &remark)?);
         let texts = plot::save(&figures, folder)?;
         // The single panels only repeat the first figure.
-        let is_repeat = |figure: &Figure| ["phase_shift", "_loss"].iter().any(|end| figure.name.contains('.') && figure.name.ends_with(end));
-        let plots = texts.into_iter().zip(&figures).filter(|(_, figure)| !is_repeat(figure)).map(|pair| pair.0).collect();
+        let is_repeat = |figure: &Figure| {
+            ["phase_shift", "_loss"].iter().any(|end| figure.name.contains('.') && figure.name.ends_with(end))
+        };
+        let plots =
+            texts.into_iter().zip(&figures).filter(|(_, figure)| !is_repeat(figure)).map(|pair| pair.0).collect();
         let measured_label = comparison.map(|comparison| comparison.measured.label.clone());
         Ok(Some(Section { tables, explored: explorer.explore(simulation, comparison)?, measured_label, plots }))
     };

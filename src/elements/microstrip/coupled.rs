@@ -52,8 +52,10 @@ pub(super) fn modes(strip: &Strip, gap_m: f64, frequency_hz: f64) -> [Mode; 2] {
 
     let rise = strip.wave(frequency_hz).mode.z0_ohm / single.z0_ohm;
     let [p7, p15] = dispersion_factors(u, g, er, ghz_mm);
-    [(even, [p7, 1.0]), (odd, [1.0, p15])]
-        .map(|(mode, factors)| Mode { z0_ohm: mode.z0_ohm * rise, eeff: dispersed_eeff(mode.eeff, u, er, ghz_mm, factors) })
+    [(even, [p7, 1.0]), (odd, [1.0, p15])].map(|(mode, factors)| Mode {
+        z0_ohm: mode.z0_ohm * rise,
+        eeff: dispersed_eeff(mode.eeff, u, er, ghz_mm, factors),
+    })
 }
 
 fn static_modes(single: Mode, u: f64, g: f64, er: f64) -> [Mode; 2] {

@@ -21,5 +21,7 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     let [width_m, length_m] = values.all();
     let strip = Strip { substrate: Substrate::of(values), width_m };
     strip.check_range(notes);
-    Ok(Device::block(move |frequency_hz, s| s.copy_from_slice(&strip.wave(frequency_hz).section(length_m).scattering())))
+    Ok(Device::block(move |frequency_hz, s| {
+        s.copy_from_slice(&strip.wave(frequency_hz).section(length_m).scattering())
+    }))
 }

@@ -42,7 +42,8 @@ fn impedance_in_air_ohm(u: f64) -> f64 {
 
 /// Hammerstad and Jensen, eqs 3 to 5: a thin strip.
 pub(super) fn static_eeff(u: f64, er: f64) -> f64 {
-    let a = 1.0 + ((u.powi(4) + (u / 52.0).powi(2)) / (u.powi(4) + 0.432)).ln() / 49.0 + (u / 18.1).powi(3).ln_1p() / 18.7;
+    let a =
+        1.0 + ((u.powi(4) + (u / 52.0).powi(2)) / (u.powi(4) + 0.432)).ln() / 49.0 + (u / 18.1).powi(3).ln_1p() / 18.7;
     let b = 0.564 * ((er - 0.9) / (er + 3.0)).powf(0.053);
     (er + 1.0) / 2.0 + (er - 1.0) / 2.0 * (1.0 + 10.0 / u).powf(-a * b)
 }

@@ -71,9 +71,11 @@ fn equivalent_circuit(strips: &[Strip; 3], frequency_hz: f64) -> ([Abcd; 3], f64
     let wavelengths = main_plate_m * (waves[0].radians_per_m * waves[1].radians_per_m).sqrt() / TAU;
     let mean_shift_m = (shift_m[0] * shift_m[1]).max(0.0).sqrt().copysign(shift_m[0]);
     let fit = 1.0 + 0.9 * r.ln() + 4.5 * r * q - 4.4 * (-1.3 * r).exp() - 20.0 * (z[2] / FREE_SPACE_OHM).powi(2);
-    let susceptance_s = 5.5 * wavelengths * (er + 2.0) / er / (z[2] * turns[0] * turns[1]) * mean_shift_m / plate_m[2] * fit;
+    let susceptance_s =
+        5.5 * wavelengths * (er + 2.0) / er / (z[2] * turns[0] * turns[1]) * mean_shift_m / plate_m[2] * fit;
 
-    let main = |arm: usize| waves[arm].section(strips[2].width_m / 2.0 - shift_m[arm]) * Abcd::transformer(1.0 / turns[arm]);
+    let main =
+        |arm: usize| waves[arm].section(strips[2].width_m / 2.0 - shift_m[arm]) * Abcd::transformer(1.0 / turns[arm]);
     let branch = waves[2].section(strips[0].width_m.max(strips[1].width_m) / 2.0 - branch_shift_m);
     ([main(0), main(1), branch], susceptance_s)
 }

@@ -80,21 +80,47 @@ pub fn series<'a>(networks: &[(String, &'a Network)], asked: &[(usize, usize)]) 
 
 /// Magnitude, phase, group delay and the Smith chart.
 pub fn figures(series: &[Series], title: &str, subtitle: &str) -> Vec<Figure> {
-    let x = Axis::frequency(&number::sorted_distinct(series.iter().flat_map(|one| one.network.frequencies_hz.clone()).collect()));
+    let x = Axis::frequency(&number::sorted_distinct(
+        series.iter().flat_map(|one| one.network.frequencies_hz.clone()).collect(),
+    ));
     // Reciprocal entries lie on each other, so those above the diagonal are dashed.
-    let stroke = |one: &Series| if one.entry.1 > 0 && one.network.ports() == 2 { Stroke::Dashed } else { Stroke::Solid };
-    let figure = |name: &str, keep: &dyn Fn(&Series) -> bool, points: &dyn Fn(&Series) -> Vec<Point>, panel: &dyn Fn(Vec<Trace>) -> Panel| {
+    let stroke =
+        |one: &Series| if one.entry.1 > 0 && one.network.ports() == 2 { Stroke::Dashed } else { Stroke::Solid };
+    let figure = |name: &str,
+                  keep: &dyn Fn(&Series) -> bool,
+                  points: &dyn Fn(&Series) -> Vec<Point>,
+                  panel: &dyn Fn(Vec<Trace>) -> Panel| {
         let is_any_kept = series.iter().any(keep);
-        let shown = series.iter().enumerate().filter(|(_, one)| keep(one) || !is_any_kept).map(|(index, one)| (colour(index, series.len()), one));
-        let traces = shown.clone().map(|(colour, one)| Trace { points: points(one), colour, stroke: stroke(one) }).collect();
+        let shown = series
+            .iter()
+            .enumerate()
+            .filter(|(_, one)| keep(one) || !is_any_kept)
+            .map(|(index, one)| (colour(index, series.len()), one));
+        let traces =
+            shown.clone().map(|(colour, one)| Trace { points: points(one), colour, stroke: stroke(one) }).collect();
         let legend = shown.map(|(colour, one)| LegendEntry::new(&one.label, colour, stroke(one))).collect();
-        Figure { name: name.to_owned(), title: title.to_owned(), subtitle: subtitle.to_owned(), panels: vec![panel(traces)], legend }
+        Figure {
+            name: name.to_owned(),
+            title: title.to_owned(),
+            subtitle: subtitle.to_owned(),
+            panels: vec![panel(traces)],
+            legend,
+        }
     };
     let is_reflection = |one: &Series| one.entry.0 == one.entry.1;
     vec![
-        figure("magnitude", &|_| true, &|one| magnitude_db(&one.network.frequencies_hz, one.values()), &|traces| magnitude_panel(&x, traces)),
-        figure("phase", &|_| true, &|one| phase_deg(&one.network.frequencies_hz, one.values()), &|traces| phase_panel(&x, traces)),
-        figure("group_delay", &|one| !is_reflection(one), &|one| group_delay_s(&one.network.frequencies_hz, one.values()), &|traces| delay_panel(&x, traces)),
+        figure("magnitude", &|_| true, &|one| magnitude_db(&one.network.frequencies_hz, one.values()), &|traces| {
+            magnitude_panel(&x, traces)
+        }),
+        figure("phase", &|_| true, &|one| phase_deg(&one.network.frequencies_hz, one.values()), &|traces| {
+            phase_panel(&x, traces)
+        }),
+        figure(
+            "group_delay",
+            &|one| !is_reflection(one),
+            &|one| group_delay_s(&one.network.frequencies_hz, one.values()),
+            &|traces| delay_panel(&x, traces),
+        ),
         figure("smith", &is_reflection, &|one| smith::points(one.values()), &smith::panel),
     ]
 }
@@ -103,8 +129,11 @@ pub fn figures(series: &[Series], title: &str, subtitle: &str) -> Vec<Figure> {
 pub fn overlay_and_residual(pairs: &[Pair], names: [&str; 2], title: &str) -> [Figure; 2] {
     let mut shown: Vec<(&Pair, (usize, usize))> = Vec::new();
     for pair in number::spread(pairs.len(), MOST_PAIRS).into_iter().map(|index| &pairs[index]) {
-        let response = pair.entries.iter().find(|entry| **entry == (1, 0)).or(pair.entries.first()).filter(|_| pairs.len() > 1);
-        let kept = |entry: &&(usize, usize)| response.map_or(pair.entries.len() <= 4 || entry.1 == 0, |response| *entry == response);
+        let response =
+            pair.entries.iter().find(|entry| **entry == (1, 0)).or(pair.entries.first()).filter(|_| pairs.len() > 1);
+        let kept = |entry: &&(usize, usize)| {
+            response.map_or(pair.entries.len() <= 4 || entry.1 == 0, |response| *entry == response)
+        };
         shown.extend(pair.entries.iter().filter(kept).take(MOST_TRACES).map(|&entry| (pair, entry)));
     }
     let x = Axis::frequency(&pairs[0].standard.frequencies_hz);
@@ -115,18 +144,53 @@ pub fn overlay_and_residual(pairs: &[Pair], names: [&str; 2], title: &str) -> [F
             traces[0].push(Trace { points: magnitude_db(frequencies_hz, network.trace(row, column)), colour, stroke });
             traces[1].push(Trace { points: phase_deg(frequencies_hz, network.trace(row, column)), colour, stroke });
         }
-        let residuals = || pair.subject.trace(row, column).zip(pair.standard.trace(row, column)).map(|(a, b)| compare::residual(a, b));
-        traces[2].push(Trace { points: joined(frequencies_hz, residuals().map(|error| error.0)), colour, stroke: Stroke::Solid });
-        traces[3].push(Trace { points: broken_at_jumps(joined(frequencies_hz, residuals().map(|error| error.1))), colour, stroke: Stroke::Solid });
-        legend.push(LegendEntry::new(format!("{} {}", entry_name(row, column), pair.label).trim_end(), colour, Stroke::Solid));
+        let residuals = || {
+            pair.subject.trace(row, column).zip(pair.standard.trace(row, column)).map(|(a, b)| compare::residual(a, b))
+        };
+        traces[2].push(Trace {
+            points: joined(frequencies_hz, residuals().map(|error| error.0)),
+            colour,
+            stroke: Stroke::Solid,
+        });
+        traces[3].push(Trace {
+            points: broken_at_jumps(joined(frequencies_hz, residuals().map(|error| error.1))),
+            colour,
+            stroke: Stroke::Solid,
+        });
+        legend.push(LegendEntry::new(
+            format!("{} {}", entry_name(row, column), pair.label).trim_end(),
+            colour,
+            Stroke::Solid,
+        ));
     }
     let [magnitudes, phases, levels, angles] = traces;
-    let error_panel = |name, unit, traces: Vec<Trace>| Panel { x: x.clone(), y: Axis::around(name, unit, y_extent(&traces), 0.01), traces, ..Panel::default() };
-    let sources = [LegendEntry::heading(""), LegendEntry::new(names[0], INK, Stroke::Solid), LegendEntry::new(names[1], INK, Stroke::Dashed)];
-    let figure = |name: &str, subtitle, panels, legend| Figure { name: name.to_owned(), title: title.to_owned(), subtitle, panels, legend };
-    let errors = vec![error_panel("Magnitude error", Unit::Decibel, levels), error_panel("Phase error", Unit::Degree, angles)];
+    let error_panel = |name, unit, traces: Vec<Trace>| Panel {
+        x: x.clone(),
+        y: Axis::around(name, unit, y_extent(&traces), 0.01),
+        traces,
+        ..Panel::default()
+    };
+    let sources = [
+        LegendEntry::heading(""),
+        LegendEntry::new(names[0], INK, Stroke::Solid),
+        LegendEntry::new(names[1], INK, Stroke::Dashed),
+    ];
+    let figure = |name: &str, subtitle, panels, legend| Figure {
+        name: name.to_owned(),
+        title: title.to_owned(),
+        subtitle,
+        panels,
+        legend,
+    };
+    let errors =
+        vec![error_panel("Magnitude error", Unit::Decibel, levels), error_panel("Phase error", Unit::Degree, angles)];
     [
-        figure("overlay", String::new(), vec![magnitude_panel(&x, magnitudes), phase_panel(&x, phases)], [&legend[..], &sources].concat()),
+        figure(
+            "overlay",
+            String::new(),
+            vec![magnitude_panel(&x, magnitudes), phase_panel(&x, phases)],
+            [&legend[..], &sources].concat(),
+        ),
         figure("residual", format!("{} relative to {}", names[0], names[1]), errors, legend),
     ]
 }

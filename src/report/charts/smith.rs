@@ -23,9 +23,11 @@ pub fn panel(data: Vec<Trace>) -> Panel {
     let circle = |r: f64| stretched(1e-9 - PI / 2.0).map(|x| reflection(r, x * (r + 1.0))).collect();
     let arc = |x: f64| stretched(0.0).map(|r| reflection(r * x.abs().max(1.0), x)).collect();
     let reactances = || GRID.into_iter().flat_map(|x| [x, -x]);
-    let grid = GRID.map(circle).into_iter().chain(reactances().chain([0.0]).map(arc)).map(|values| line(values, [0xCC; 3]));
+    let grid =
+        GRID.map(circle).into_iter().chain(reactances().chain([0.0]).map(arc)).map(|values| line(values, [0xCC; 3]));
     let resistances = GRID.map(|r| ((reflection(r, 0.0).re - 0.04, 0.035), r.to_string()));
-    let rim = |x: f64| (points([1.065 * reflection(0.0, x)])[0], format!("{}j{}", if x > 0.0 { "+" } else { "−" }, x.abs()));
+    let rim =
+        |x: f64| (points([1.065 * reflection(0.0, x)])[0], format!("{}j{}", if x > 0.0 { "+" } else { "−" }, x.abs()));
     let reach = super::all_points(&data).map(|(x, y)| 1.03 * x.abs().max(y.abs())).fold(1.12, f64::max);
     let axis = Axis::exact("", Unit::Ratio, (-reach, reach));
     Panel {

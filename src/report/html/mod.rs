@@ -29,7 +29,11 @@ fn curves_json(curves: &Curves, frequencies_hz: &[f64]) -> Value {
     let first = number::nearest(frequencies_hz, curves.frequencies_hz[0]);
     let column = |values: &mut dyn Iterator<Item = f64>, scale: f64| -> Vec<Option<f64>> {
         let known = values.map(|value| Some((value * scale).round() / scale));
-        std::iter::repeat_n(None, first).chain(known).chain(std::iter::repeat(None)).take(frequencies_hz.len()).collect()
+        std::iter::repeat_n(None, first)
+            .chain(known)
+            .chain(std::iter::repeat(None))
+            .take(frequencies_hz.len())
+            .collect()
     };
     json!({
         "phase": column(&mut curves.phase_deg.iter().copied(), 1e3),
@@ -66,7 +70,9 @@ fn sweep_json(project: &Project, section: &Section) -> Value {
 
 fn sweep_html(project: &Project, section: &Section) -> String {
     let (shown, all) = (section.explored.states.len(), section.explored.all_states);
-    let thinned = (shown < all).then(|| format!("<p class=\"note\">Thinned for display: {shown} of {all} states. The figures use all of them.</p>\n"));
+    let thinned = (shown < all).then(|| {
+        format!("<p class=\"note\">Thinned for display: {shown} of {all} states. The figures use all of them.</p>\n")
+    });
     format!(
         "<section><h2>Sweep {}</h2>\n<div class=\"tables\">{}</div>\n{}<div class=\"explorer\"><script type=\"application/json\">{}</script></div>\n\
          <details open><summary>Plots</summary><div class=\"plots\">{}</div></details></section>\n",
@@ -83,25 +89,46 @@ fn data_table(project: &Project) -> Table {
     for family in project.families() {
         let (first, span) = (family.first(), number::hertz_span(crate::network::common_span_hz(family.networks())));
         let kind = if first.is_synthetic() { "synthetic" } else { "" };
-        table.row([family.origin.display().to_string(), family.members.len().to_string(), first.ports().to_string(), span, kind.to_owned()]);
+        table.row([
+            family.origin.display().to_string(),
+            family.members.len().to_string(),
+            first.ports().to_string(),
+            span,
+            kind.to_owned(),
+        ]);
     }
     table
 }
 
 pub fn page(project: &Project, remark: &str, goals: Option<&Table>, sections: &[Section]) -> String {
     let title = for_markup(&project.title());
-    let mut body = format!("<h1>{title}</h1>\n<p class=\"note\">rtps-sim {}. {}</p>\n", env!("CARGO_PKG_VERSION"), for_markup(remark));
+    let mut body = format!(
+        "<h1>{title}</h1>\n<p class=\"note\">rtps-sim {}. {}</p>\n",
+        env!("CARGO_PKG_VERSION"),
+        for_markup(remark)
+    );
     let warnings = project.warnings.rendered();
     if !warnings.is_empty() {
-        body += &format!("<h2>{}</h2>\n<pre class=\"warnings\">{}</pre>\n", text::counted(warnings.len(), "warning"), for_markup(&warnings.join("\n")));
+        body += &format!(
+            "<h2>{}</h2>\n<pre class=\"warnings\">{}</pre>\n",
+            text::counted(warnings.len(), "warning"),
+            for_markup(&warnings.join("\n"))
+        );
     }
     body.extend(goals.map(Table::for_html));
     body.extend(sections.iter().map(|section| sweep_html(project, section)));
-    body.extend(Some(data_table(project)).filter(|table| !table.is_empty()).map(|table| format!("<h2>Data files</h2>\n{}", table.for_html())));
+    body.extend(
+        Some(data_table(project))
+            .filter(|table| !table.is_empty())
+            .map(|table| format!("<h2>Data files</h2>\n{}", table.for_html())),
+    );
     body += "<h2>Netlist</h2>\n";
     for (index, file) in project.netlist.sources.files().iter().enumerate() {
         let kept = &file.text[..file.text.floor_char_boundary(SHOWN_SOURCE_BYTES)];
-        let (open, cut) = (if index == 0 { " open" } else { "" }, if kept.len() < file.text.len() { "\n[the rest is not shown]" } else { "" });
+        let (open, cut) = (
+            if index == 0 { " open" } else { "" },
+            if kept.len() < file.text.len() { "\n[the rest is not shown]" } else { "" },
+        );
         let name = for_markup(&file.path.display().to_string());
         body += &format!("<details{open}><summary>{name}</summary><pre>{}{cut}</pre></details>\n", for_markup(kept));
     }

@@ -73,17 +73,27 @@ impl Axis {
     /// The same ticks over 0 to 1, which is where traces are clipped and drawn.
     pub(super) fn ticks(&self) -> Ticks {
         let Some(step) = self.step else {
-            let decades = (self.low.log10().ceil() as i32..=self.high.log10().floor() as i32).map(|power| number::shift_decimal(1.0, power));
+            let decades = (self.low.log10().ceil() as i32..=self.high.log10().floor() as i32)
+                .map(|power| number::shift_decimal(1.0, power));
             return Ticks(decades.map(|hz| (self.fraction(hz), number::hertz(hz))).collect());
         };
         let shown_step = number::shift_decimal(step, -self.exponent);
         let decimals = (-shown_step.log10() - 1e-9).ceil().max(0.0) as usize;
         let tick = |index: i64| {
             let shown = index as f64 * shown_step;
-            let text = if (1e-7..1e6).contains(&shown_step) { number::fixed(shown, decimals) } else { format!("{:e}", number::rounded(shown, 6)) };
+            let text = if (1e-7..1e6).contains(&shown_step) {
+                number::fixed(shown, decimals)
+            } else {
+                format!("{:e}", number::rounded(shown, 6))
+            };
             (self.fraction(index as f64 * step).clamp(0.0, 1.0), text.replace('-', "−"))
         };
-        Ticks(((self.low / step - 1e-6).ceil() as i64..=(self.high / step + 1e-6).floor() as i64).take(20).map(tick).collect())
+        Ticks(
+            ((self.low / step - 1e-6).ceil() as i64..=(self.high / step + 1e-6).floor() as i64)
+                .take(20)
+                .map(tick)
+                .collect(),
+        )
     }
 }
 

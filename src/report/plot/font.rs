@@ -13,7 +13,9 @@ pub fn scale(size_px: f32) -> f32 {
 
 /// Each glyph with its advance, in the font's units.
 fn glyphs(text: &str) -> impl Iterator<Item = (&'static FontRef<'static>, GlyphId, f32)> {
-    let of_font = move |font: &'static FontRef| text.chars().map(move |c| (font, font.glyph_id(c), font.h_advance_unscaled(font.glyph_id(c))));
+    let of_font = move |font: &'static FontRef| {
+        text.chars().map(move |c| (font, font.glyph_id(c), font.h_advance_unscaled(font.glyph_id(c))))
+    };
     FONT.iter().flat_map(of_font)
 }
 

@@ -57,7 +57,8 @@ pub fn draw(figure: &Figure) -> Result<Scene> {
         [_] => 400.0,
         _ => 290.0,
     };
-    let entry_px = |entry: &LegendEntry| font::width_px(&entry.text, TEXT_PX) + entry.sample.map_or(0.0, |_| SAMPLE_PX) + EDGE_PX;
+    let entry_px =
+        |entry: &LegendEntry| font::width_px(&entry.text, TEXT_PX) + entry.sample.map_or(0.0, |_| SAMPLE_PX) + EDGE_PX;
     let legend_px = figure.legend.iter().map(entry_px).fold(0.0, f32::max).min(380.0);
     let body_px = (panel_px * figure.panels.len() as f32).max(LEGEND_LINE_PX * (figure.legend.len() + 2) as f32);
     let size_px = ((PANEL_WIDTH_PX + legend_px + EDGE_PX / 2.0).ceil(), HEADER_PX + body_px + EDGE_PX / 2.0);
@@ -68,7 +69,8 @@ pub fn draw(figure: &Figure) -> Result<Scene> {
         let top_px = HEADER_PX + panel_px * index as f32;
         write(&scene, &panel.caption, (EDGE_PX + Y_LABELS_PX, top_px + CAPTION_PX - 8.0), 13.0, INK);
         let area = (&scene).into_drawing_area().shrink((0, fine(top_px)), (fine(PANEL_WIDTH_PX), fine(panel_px)));
-        draw_panel(&scene, &area, panel).map_err(|error| Error::new(format!("cannot draw {}: {error}", figure.name)))?;
+        draw_panel(&scene, &area, panel)
+            .map_err(|error| Error::new(format!("cannot draw {}: {error}", figure.name)))?;
     }
     draw_legend(&scene, &figure.legend);
     Ok(scene)
@@ -103,14 +105,19 @@ fn draw_panel(scene: &Scene, area: &Area, panel: &Panel) -> Drawn {
     let bands = panel.shaded.iter().map(|((from, to), name)| (panel.x.fraction(*from), panel.x.fraction(*to), name));
     let bands: Vec<_> = bands.filter(|band| band.1 >= 0.0 && band.0 <= 1.0).collect();
     for &(from, to, _) in &bands {
-        chart.draw_series([Rectangle::new([(from - 0.001, 0.0), (to + 0.001, 1.0)], RGBColor(0xEC, 0xF0, 0xF5).filled())])?;
+        chart.draw_series([Rectangle::new(
+            [(from - 0.001, 0.0), (to + 0.001, 1.0)],
+            RGBColor(0xEC, 0xF0, 0xF5).filled(),
+        )])?;
     }
     if !panel.is_round {
         let thin = |colour: Colour| rgb(colour).stroke_width(fine(0.8));
         let mut mesh = chart.configure_mesh();
         mesh.bold_line_style(thin([0xDA; 3])).axis_style(thin(INK)).set_all_tick_mark_size(fine(4.0));
         mesh.label_style(lettering(TEXT_PX, INK)).axis_desc_style(lettering(13.0, INK));
-        mesh.x_desc(font::fitted(&panel.x.label, 13.0, 500.0)).y_desc(font::fitted(&panel.y.label, 13.0, 260.0)).draw()?;
+        mesh.x_desc(font::fitted(&panel.x.label, 13.0, 500.0))
+            .y_desc(font::fitted(&panel.y.label, 13.0, 260.0))
+            .draw()?;
         chart.draw_series([Rectangle::new([(0.0, 0.0), (1.0, 1.0)], thin(INK))])?;
     }
     panel.traces.iter().try_for_each(|trace| draw_trace(scene, &mut chart, panel, trace))?;
@@ -119,7 +126,11 @@ fn draw_panel(scene: &Scene, area: &Area, panel: &Panel) -> Drawn {
         chart.draw_series([Text::new(font::fitted(name, 11.0, 120.0), at, centred(11.0, FAINT, VPos::Top))])?;
     }
     for ((x, y), text) in &panel.labels {
-        chart.draw_series([Text::new(text.clone(), (panel.x.fraction(*x), panel.y.fraction(*y)), centred(11.5, FAINT, VPos::Center))])?;
+        chart.draw_series([Text::new(
+            text.clone(),
+            (panel.x.fraction(*x), panel.y.fraction(*y)),
+            centred(11.5, FAINT, VPos::Center),
+        )])?;
     }
     Ok(())
 }
@@ -170,7 +181,8 @@ mod tests {
     #[test]
     fn a_line_that_leaves_the_frame_is_cut_there() {
         let runs = super::visible_runs(&[(0.0, 0.5), (0.2, 1.5), (0.6, 1.5), (0.8, 0.5), (0.9, f64::NAN), (1.0, 0.5)]);
-        let rounded: Vec<Vec<_>> = runs.iter().map(|run| run.iter().map(|p| ((p.0 * 10.0).round(), (p.1 * 10.0).round())).collect()).collect();
+        let rounded: Vec<Vec<_>> =
+            runs.iter().map(|run| run.iter().map(|p| ((p.0 * 10.0).round(), (p.1 * 10.0).round())).collect()).collect();
         assert_eq!(rounded, [[(0.0, 5.0), (1.0, 10.0)], [(7.0, 10.0), (8.0, 5.0)]]);
     }
 }

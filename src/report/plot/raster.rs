@@ -23,7 +23,8 @@ fn lettering(text: &Text) -> Option<Path> {
     for (outline, pen) in font::outlines(&text.content) {
         let mut last = None;
         for curve in outline.curves {
-            let (OutlineCurve::Line(from, to) | OutlineCurve::Quad(from, _, to) | OutlineCurve::Cubic(from, _, _, to)) = curve;
+            let (OutlineCurve::Line(from, to) | OutlineCurve::Quad(from, _, to) | OutlineCurve::Cubic(from, _, _, to)) =
+                curve;
             if last.replace(to) != Some(from) {
                 path.move_to(pen + from.x, from.y);
             }
@@ -34,14 +35,16 @@ fn lettering(text: &Text) -> Option<Path> {
             }
         }
     }
-    let before_px = font::width_px(&text.content, text.size_px) * match text.align {
-        Align::Start => 0.0,
-        Align::Middle => 0.5,
-        Align::End => 1.0,
-    };
+    let before_px = font::width_px(&text.content, text.size_px)
+        * match text.align {
+            Align::Start => 0.0,
+            Align::Middle => 0.5,
+            Align::End => 1.0,
+        };
     let scale = font::scale(text.size_px);
     let placed = Transform::from_scale(scale, -scale).post_translate(-before_px, 0.0);
-    path.finish()?.transform(placed.post_rotate(if text.reads_upward { -90.0 } else { 0.0 }).post_translate(text.at.0, text.at.1))
+    path.finish()?
+        .transform(placed.post_rotate(if text.reads_upward { -90.0 } else { 0.0 }).post_translate(text.at.0, text.at.1))
 }
 
 pub fn png(scene: &Scene) -> Result<Vec<u8>> {
@@ -72,7 +75,11 @@ pub fn png(scene: &Scene) -> Result<Vec<u8>> {
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_compression(png::Compression::Fast);
     encoder.set_filter(png::Filter::Up);
-    encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: DOTS_PER_METRE, yppu: DOTS_PER_METRE, unit: png::Unit::Meter }));
+    encoder.set_pixel_dims(Some(png::PixelDimensions {
+        xppu: DOTS_PER_METRE,
+        yppu: DOTS_PER_METRE,
+        unit: png::Unit::Meter,
+    }));
     let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(rgb.as_flattened()));
     written.map(|()| bytes).map_err(|error| Error::new(format!("cannot encode a PNG: {error}")))
 }

@@ -4,7 +4,9 @@ use std::cell::{Cell, RefCell};
 use std::convert::Infallible;
 
 use plotters_backend::text_anchor::{HPos, VPos};
-use plotters_backend::{BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind, FontTransform};
+use plotters_backend::{
+    BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind, FontTransform,
+};
 
 use super::{Colour, font};
 
@@ -99,7 +101,10 @@ impl DrawingBackend for &Scene {
         let last = points.last().copied();
         points.dedup_by(|a, b| (a.0 - b.0).abs() + (a.1 - b.1).abs() < 0.5);
         points.extend(last.filter(|last| points.last() != Some(last)));
-        self.record(Shape::Line { points, width_px: style.stroke_width() as f32 / FINE, dashed: self.dashed.get() }, style.color())
+        self.record(
+            Shape::Line { points, width_px: style.stroke_width() as f32 / FINE, dashed: self.dashed.get() },
+            style.color(),
+        )
     }
 
     fn draw_circle<S: BackendStyle>(&mut self, centre: BackendCoord, radius: u32, style: &S, _: bool) -> Drawn {
@@ -112,11 +117,13 @@ impl DrawingBackend for &Scene {
 
     fn draw_text<S: BackendTextStyle>(&mut self, text: &str, style: &S, at: BackendCoord) -> Drawn {
         let (size_px, (x, y)) = (style.size() as f32 / FINE, pixel(at));
-        let drop_px = size_px * DIGIT_HEIGHT * match style.anchor().v_pos {
-            VPos::Top => 1.0,
-            VPos::Center => 0.5,
-            VPos::Bottom => 0.0,
-        };
+        let drop_px = size_px
+            * DIGIT_HEIGHT
+            * match style.anchor().v_pos {
+                VPos::Top => 1.0,
+                VPos::Center => 0.5,
+                VPos::Bottom => 0.0,
+            };
         let align = match style.anchor().h_pos {
             HPos::Left => Align::Start,
             HPos::Center => Align::Middle,
@@ -127,7 +134,11 @@ impl DrawingBackend for &Scene {
         self.record(Shape::Text(Text { content: text.to_owned(), at, size_px, align, reads_upward }), style.color())
     }
 
-    fn estimate_text_size<S: BackendTextStyle>(&self, text: &str, style: &S) -> Result<(u32, u32), DrawingErrorKind<Infallible>> {
+    fn estimate_text_size<S: BackendTextStyle>(
+        &self,
+        text: &str,
+        style: &S,
+    ) -> Result<(u32, u32), DrawingErrorKind<Infallible>> {
         Ok((font::width_px(text, style.size() as f32) as u32, style.size() as u32))
     }
 }

@@ -23,13 +23,24 @@ pub fn write(scene: &Scene, title: &str) -> String {
         let colour = format!("#{red:02x}{green:02x}{blue:02x}");
         out += &match shape {
             Shape::Line { points, width_px, dashed } => {
-                let dashes = if *dashed { format!(" stroke-dasharray=\"{} {}\"", DASH_PX[0], DASH_PX[1]) } else { String::new() };
+                let dashes = if *dashed {
+                    format!(" stroke-dasharray=\"{} {}\"", DASH_PX[0], DASH_PX[1])
+                } else {
+                    String::new()
+                };
                 let (width, points) = (short(*width_px), listed(points));
-                format!("<polyline fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\"{dashes} points=\"{points}\"/>\n")
+                format!(
+                    "<polyline fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\"{dashes} points=\"{points}\"/>\n"
+                )
             }
             Shape::Area(points) => format!("<polygon fill=\"{colour}\" points=\"{}\"/>\n", listed(points)),
             Shape::Dot { centre: (x, y), radius_px } => {
-                format!("<circle fill=\"{colour}\" cx=\"{}\" cy=\"{}\" r=\"{}\"/>\n", short(*x), short(*y), short(*radius_px))
+                format!(
+                    "<circle fill=\"{colour}\" cx=\"{}\" cy=\"{}\" r=\"{}\"/>\n",
+                    short(*x),
+                    short(*y),
+                    short(*radius_px)
+                )
             }
             Shape::Text(Text { content, at, size_px, align, reads_upward }) => {
                 let anchor = match align {
@@ -39,7 +50,9 @@ pub fn write(scene: &Scene, title: &str) -> String {
                 };
                 let (x, y, content) = (short(at.0), short(at.1), for_markup(content));
                 let turn = if *reads_upward { format!(" transform=\"rotate(-90 {x} {y})\"") } else { String::new() };
-                format!("<text x=\"{x}\" y=\"{y}\" font-size=\"{size_px}\" text-anchor=\"{anchor}\" fill=\"{colour}\"{turn}>{content}</text>\n")
+                format!(
+                    "<text x=\"{x}\" y=\"{y}\" font-size=\"{size_px}\" text-anchor=\"{anchor}\" fill=\"{colour}\"{turn}>{content}</text>\n"
+                )
             }
         };
     }

@@ -67,7 +67,9 @@ impl Folder<'_, '_> {
                 (Shape::Link, &[node, GROUND] | &[GROUND, node]) => {
                     self.nodes[node].loads.push(vec![Link::Grounded(part.twin)]);
                 }
-                _ => part.nodes.iter().enumerate().for_each(|(pin, &node)| self.nodes[node].terminals.push((index, pin))),
+                _ => {
+                    part.nodes.iter().enumerate().for_each(|(pin, &node)| self.nodes[node].terminals.push((index, pin)))
+                }
             }
         }
         self.topology.ports.iter().enumerate().for_each(|(port, &node)| self.nodes[node].ports.push(port));

@@ -33,10 +33,16 @@ pub enum Step {
     /// The S-matrix of a [`Step::Chain`].
     TwoPort(StepId),
     /// The S-matrix of a node with some arms and perhaps a [`Step::Load`]; or of a grounded terminal.
-    Junction { arms: usize, load: Option<StepId> },
+    Junction {
+        arms: usize,
+        load: Option<StepId>,
+    },
     Short,
     /// The S-matrix of a part.
-    Block { part: usize, ports: usize },
+    Block {
+        part: usize,
+        ports: usize,
+    },
     Join(Box<Join>),
 }
 
