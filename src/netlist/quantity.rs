@@ -1,7 +1,7 @@
 //! Numbers with prefixes and units.
 
 use nom::branch::alt;
-use nom::character::complete::{char, digit0, digit1, one_of};
+use nom::character::complete::{char, digit1, one_of};
 use nom::combinator::{opt, recognize};
 use nom::{IResult, Parser};
 
@@ -28,7 +28,8 @@ impl From<f64> for Quantity {
 pub type Mistake = (String, String);
 
 pub(super) fn digits(input: &str) -> IResult<&str, &str> {
-    let mantissa = alt((recognize((digit1, opt((char('.'), digit0)))), recognize((char('.'), digit1))));
+    // Not `digit0`: at the end of the input, nom 8.0's `recognize` loses what that has taken.
+    let mantissa = alt((recognize((digit1, opt((char('.'), opt(digit1))))), recognize((char('.'), digit1))));
     recognize((mantissa, opt((one_of("eE"), opt(one_of("+-")), digit1)))).parse(input)
 }
 
@@ -168,6 +169,13 @@ mod tests {
             ("-.5V", Unit::Volt, -0.5),
         ] {
             assert_eq!(Quantity::parse(text, unit), Ok(value), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_number_at_the_end_of_a_line_keeps_all_its_digits() {
+        for text in ["2", "2.", "2.5", ".25", "2.5e-14", "25E3"] {
+            assert_eq!(digits(text), Ok(("", text)));
         }
     }
 
