@@ -11,7 +11,7 @@ use crate::network::interpolate::Interpolation;
 use crate::network::{Network, entry_name};
 
 /// -200 dB. Below it a value is rounding, and has no phase.
-const FLOOR: f64 = 1e-10;
+pub const FLOOR: f64 = 1e-10;
 
 #[derive(Clone, Copy, Default, serde::Serialize)]
 pub struct EntryError {

@@ -11,7 +11,7 @@ use crate::network::interpolate::Interpolation;
 
 pub struct Curves {
     pub frequencies_hz: Vec<f64>,
-    /// Δφ, or the phase itself where there is only one state. It may jump by whole turns midway between two bands.
+    /// Δφ, or the phase itself where there is only one state. It may jump by whole turns where it is steepest between two bands.
     pub phase_deg: Vec<f64>,
     pub insertion_loss_db: Vec<f64>,
     pub return_loss_db: Vec<f64>,
@@ -28,20 +28,11 @@ impl Curves {
             None => response.clone(),
         };
         let frequencies_hz = network.frequencies_hz.clone();
-        let continuous = number::continuous_phase_deg(shift, 0);
-        let turns_deg = |(band, figures): (&Band, &StateFigures)| {
-            let at_centre = continuous[number::nearest(&frequencies_hz, band.centre_hz)];
-            (band.centre_hz, number::unwrapped_deg(at_centre, figures.phase_deg) - at_centre)
-        };
-        let offsets: Vec<(f64, f64)> = bands.iter().zip(figures).map(turns_deg).collect();
-        let offset_deg = |hz: f64| {
-            offsets.iter().min_by(|a, b| (a.0 - hz).abs().total_cmp(&(b.0 - hz).abs())).map_or(0.0, |nearest| nearest.1)
-        };
         let loss_db = |values: &[Complex64]| {
             values.iter().map(|&value| (-number::magnitude_db(value)).min(GREATEST_RETURN_LOSS_DB)).collect()
         };
         Self {
-            phase_deg: continuous.iter().zip(&frequencies_hz).map(|(deg, &hz)| deg + offset_deg(hz)).collect(),
+            phase_deg: anchored_phase_deg(shift, &frequencies_hz, bands, figures),
             insertion_loss_db: loss_db(&response),
             return_loss_db: loss_db(&s11),
             frequencies_hz,
@@ -68,6 +59,28 @@ impl Curves {
     }
 }
 
+fn anchored_phase_deg(
+    values: Vec<Complex64>,
+    frequencies_hz: &[f64],
+    bands: &[Band],
+    figures: &[StateFigures],
+) -> Vec<f64> {
+    let mut phases_deg = number::continuous_phase_deg(values, 0);
+    let anchor =
+        |(band, figures): (&Band, &StateFigures)| (number::nearest(frequencies_hz, band.centre_hz), figures.phase_deg);
+    let mut anchors: Vec<(usize, f64)> = bands.iter().zip(figures).map(anchor).collect();
+    anchors.sort_by_key(|anchor| anchor.0);
+    let mut last_centre = None;
+    for (centre, wanted_deg) in anchors {
+        let step = |point: &usize| (phases_deg[*point] - phases_deg[point - 1]).abs();
+        let steepest = |last: usize| (last + 1..=centre).max_by(|a, b| step(a).total_cmp(&step(b))).unwrap_or(centre);
+        let from = last_centre.replace(centre).map_or(0, steepest);
+        let turns_deg = number::unwrapped_deg(phases_deg[centre], wanted_deg) - phases_deg[centre];
+        phases_deg[from..].iter_mut().for_each(|deg| *deg += turns_deg);
+    }
+    phases_deg
+}
+
 /// The frequencies worth showing: the bands with a margin, within what is known.
 pub fn display_span_hz(bands: &[Band], known_hz: (f64, f64)) -> (f64, f64) {
     let (low, high) = number::extent(bands.iter().flat_map(|band| [band.edges_hz().0, band.edges_hz().1]));
@@ -79,8 +92,9 @@ pub fn display_span_hz(bands: &[Band], known_hz: (f64, f64)) -> (f64, f64) {
     ((low - margin).max(known_hz.0.min(low)), (high + margin).min(known_hz.1.max(high)))
 }
 
-/// `count` equal steps over a span, and each band's centre and edges.
-pub fn display_frequencies_hz(bands: &[Band], (low, high): (f64, f64), count: usize) -> Vec<f64> {
-    super::figures::Sampling::new(&number::sorted_distinct(number::linear_steps(low, high, count)), bands, 1)
-        .frequencies_hz
+/// `count` steps over a span, in equal ratios if `like_hz` is so there, and each band's centre and edges.
+pub fn display_frequencies_hz(bands: &[Band], (low, high): (f64, f64), like_hz: &[f64], count: usize) -> Vec<f64> {
+    let is_geometric = number::is_geometric(like_hz) && low > 0.0 && high >= 100.0 * low;
+    let steps = if is_geometric { number::geometric_steps } else { number::linear_steps }(low, high, count);
+    super::figures::Sampling::new(&number::sorted_distinct(steps), bands, 1).frequencies_hz
 }

@@ -57,7 +57,7 @@ impl Explorer {
     pub fn explore(self, simulation: &Simulation, comparison: Option<&Comparison>) -> Result<Explored> {
         let (project, sweep) = (simulation.project(), self.sweep);
         let span_hz = curves::display_span_hz(&project.bands, view::known_span_hz(project));
-        let frequencies_hz = curves::display_frequencies_hz(&project.bands, span_hz, POINTS);
+        let frequencies_hz = curves::display_frequencies_hz(&project.bands, span_hz, &[], POINTS);
         let networks = view::simulate_for_display(project, sweep.clone(), &frequencies_hz)?;
         let first = networks.first().filter(|_| networks.len() > 1);
         let mut states = Vec::new();

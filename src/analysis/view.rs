@@ -120,7 +120,7 @@ pub fn known_span_hz(project: &Project) -> (f64, f64) {
 pub fn smooth_frequencies_hz(project: &Project, span_hz: (f64, f64), least: usize) -> Vec<f64> {
     let own: Vec<f64> = project.frequencies_hz.iter().copied().filter(|&hz| number::within(hz, span_hz)).collect();
     if own.len() < least {
-        return curves::display_frequencies_hz(&project.bands, span_hz, least);
+        return curves::display_frequencies_hz(&project.bands, span_hz, &own, least);
     }
     let thinned: Vec<f64> = number::spread(own.len(), 8 * least).into_iter().map(|point| own[point]).collect();
     super::figures::Sampling::new(&thinned, &project.bands, 1).frequencies_hz

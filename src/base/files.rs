@@ -1,11 +1,15 @@
 //! Reading a file within a size limit, and writing one whole or not at all.
 
 use std::fs;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
 
 use super::diagnostic::{Diagnostic, Error, Result};
 use super::{inputs, suggest};
+
+const PARALLEL_BYTES: u64 = 4 << 20;
 
 /// The error for a failed file operation; `action` is a verb.
 pub fn failure(action: &str, path: &Path, error: &io::Error) -> Error {
@@ -27,13 +31,27 @@ pub fn read(path: &Path, limit_bytes: u64) -> Result<Vec<u8>> {
     let file = fs::File::open(path).map_err(failed)?;
     let size = file.metadata().map_err(failed)?.len();
     let mut bytes = Vec::new();
-    if size <= limit_bytes {
+    if (PARALLEL_BYTES..=limit_bytes).contains(&size) {
+        bytes = read_in_parallel(path, size as usize).map_err(failed)?;
+    } else if size <= limit_bytes {
         bytes.reserve_exact(size as usize + 1);
         file.take(limit_bytes + 1).read_to_end(&mut bytes).map_err(failed)?;
     }
     if size.max(bytes.len() as u64) > limit_bytes {
         return Err(Diagnostic::in_file(path, format!("larger than the limit of {} MB", limit_bytes >> 20)).into());
     }
+    Ok(bytes)
+}
+
+/// Most of the time goes into touching fresh memory, which threads can share.
+fn read_in_parallel(path: &Path, size: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = vec![0; size];
+    let piece_bytes = size.div_ceil(rayon::current_num_threads());
+    bytes.par_chunks_mut(piece_bytes).enumerate().try_for_each(|(index, piece)| {
+        let mut file = fs::File::open(path)?;
+        file.seek(SeekFrom::Start((index * piece_bytes) as u64))?;
+        file.read_exact(piece)
+    })?;
     Ok(bytes)
 }
 

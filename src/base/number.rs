@@ -127,6 +127,26 @@ pub fn linear_steps(start: f64, stop: f64, count: usize) -> Vec<f64> {
     (0..count).map(at).collect()
 }
 
+/// As [`linear_steps`], but in equal ratios.
+pub fn geometric_steps(start: f64, stop: f64, count: usize) -> Vec<f64> {
+    let decades = linear_steps(start.log10(), stop.log10(), count);
+    let at = |(index, decades): (usize, f64)| {
+        if index == 0 {
+            start
+        } else if index + 1 == count {
+            stop
+        } else {
+            10f64.powf(decades)
+        }
+    };
+    decades.into_iter().enumerate().map(at).collect()
+}
+
+/// Whether ascending values span two decades or more, and crowd at the low end as equal ratios do.
+pub fn is_geometric(sorted: &[f64]) -> bool {
+    matches!(*sorted, [low, _, .., high] if low > 0.0 && high >= 100.0 * low && sorted[sorted.len() / 2] < 0.15 * high)
+}
+
 /// `count` indices spread evenly over `0..total`, both ends included; all of them if they are few.
 pub fn spread(total: usize, count: usize) -> Vec<usize> {
     let steps = linear_steps(0.0, total.saturating_sub(1) as f64, count.min(total));

@@ -61,6 +61,9 @@ impl Unit {
             (Self::Degree | Self::Decibel, _) | (Self::Ohm | Self::Volt, (_, -3)) => ("", 0),
             (Self::Metre, (_, -6)) if value.abs() < 1e-4 => ("u", -6),
             (Self::Metre, _) => ("m", -3),
+            // Parts are sold as 0.12 pF and 0.7 nH.
+            (Self::Farad, _) if value.abs() < 1e-12 => ("p", -12),
+            (Self::Henry, _) if value.abs() < 1e-9 => ("n", -9),
             // A bare F is femto, and any MHz is mega.
             (Self::Farad, (_, 0..)) => ("u", -6),
             (Self::Hertz, (_, ..0)) => ("", 0),

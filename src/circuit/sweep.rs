@@ -172,10 +172,7 @@ pub(super) fn expand<'a>(
             } else if first <= 0.0 || last <= 0.0 {
                 return fail(start, "logarithmic steps need a positive start and stop");
             } else {
-                let decades = number::linear_steps(first.log10(), last.log10(), points as usize);
-                let mut steps: Vec<f64> = decades.into_iter().map(|decades| 10f64.powf(decades)).collect();
-                (steps[0], steps[points as usize - 1]) = (first, last);
-                steps
+                number::geometric_steps(first, last, points as usize)
             }
         }
     };

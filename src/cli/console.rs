@@ -60,8 +60,8 @@ impl Console {
 
     /// Shows the warnings so far, and lets Ctrl-C end the work with its best result.
     pub fn begin_search(&self) {
-        self.show_warnings();
         progress::catch_interrupts();
+        self.show_warnings();
     }
 
     fn show_warnings(&self) {

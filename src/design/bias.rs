@@ -70,6 +70,11 @@ pub fn one_band(responder: &mut Responder, sweep: &Sweep, wanted: &Wanted) -> Re
     Ok(table)
 }
 
+/// Removes the rounding that would print a control at its end as 8e-17 V.
+fn snapped(point: Vec<f64>) -> Vec<f64> {
+    point.into_iter().map(|at| (at * 1e12).round() / 1e12).collect()
+}
+
 /// For the responder's two bands. The sweep's two parameters move freely within their ranges.
 pub fn two_bands(responder: &mut Responder, sweep: &Sweep, wanted: &Wanted) -> Result<Table> {
     if sweep.params.len() != 2 {
@@ -106,7 +111,7 @@ pub fn two_bands(responder: &mut Responder, sweep: &Sweep, wanted: &Wanted) -> R
         let mut residuals = |point: &[f64], out: &mut Vec<f64>| {
             responder.figures(&values_at(point), near).map(|found| *out = errors(&found).to_vec()).is_ok()
         };
-        let values = values_at(&least_squares::descend(&mut residuals, start.clone(), 50).point);
+        let values = values_at(&snapped(least_squares::descend(&mut residuals, start.clone(), 50).point));
         let figures = responder.figures(&values, near)?;
         if distance(&figures) > REACHED_DEG {
             table.missed.push((wanted_deg.clone(), figures.iter().map(|found| found.phase_deg.abs()).collect()));

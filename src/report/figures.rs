@@ -38,7 +38,11 @@ pub fn table(title: String, rows: &[Row]) -> Table {
     let mut table = Table::new(title, &["Band", "Source", "PSR (°)", "PD (±°)", "IL (dB)", "RL (dB)"], 2..6);
     for (index, row) in rows.iter().enumerate() {
         let band = if index > 0 && rows[index - 1].band == row.band { String::new() } else { row.band.clone() };
-        let figures = row.figures.map(|figure| figure.map_or("-".to_owned(), |value| number::fixed(value, 3)));
+        let figures = row
+            .figures
+            .iter()
+            .zip([3, 4, 4, 3])
+            .map(|(figure, decimals)| figure.map_or("-".to_owned(), |value| number::fixed(value, decimals)));
         table.row([band, row.source.clone()].into_iter().chain(figures));
     }
     table

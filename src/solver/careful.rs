@@ -75,6 +75,7 @@ impl Point<'_> {
             Step::Junction { arms, load: None } => Some(junction(*arms)),
             Step::Short => Some(short()),
             Step::Block { part, ports } => Some(self.device(*part, *ports)),
+            Step::Mesh(_) => None,
             Step::Join(join) => {
                 let [first, second] =
                     join.sides.each_ref().map(|side| (&self.results[side.step], &side.outer[..], &side.inner[..]));

@@ -6,10 +6,11 @@ use num_complex::Complex64;
 use pulp::Arch;
 use rayon::prelude::*;
 
+use super::fallback::{self, Fallback, Point, all_finite};
 use super::kernel::{Frequencies, LANES, Packet, Pass, Scratch};
-use super::plan::{Plan, StepId};
+use super::plan::Plan;
 use super::schedule::Schedule;
-use super::{Device, Devices, Grid, Impedance, Topology, Varies, careful, dense};
+use super::{Device, Devices, Grid, Impedance, Topology, Varies, dense};
 use crate::base::diagnostic::{Diagnostic, Error, Result};
 use crate::base::{limits, number};
 
@@ -38,7 +39,7 @@ pub struct Engine {
     frequencies_hz: Vec<f64>,
     packets: Vec<Frequencies>,
     plan: Plan,
-    order: Vec<StepId>,
+    fallback: Fallback,
     schedule: Schedule,
     /// The parts that are their own twin.
     originals: Vec<usize>,
@@ -77,9 +78,9 @@ impl Engine {
         let schedule = Schedule::new(&plan, &grid, packets.len());
         let originals = (0..topology.parts.len()).filter(|&part| topology.parts[part].twin == part).collect();
         let tables = vec![Arc::default(); schedule.stages.len() - 1];
-        let order = plan.order();
+        let fallback = Fallback::default();
         let mut engine =
-            Self { topology, grid, method, frequencies_hz, packets, plan, order, schedule, originals, tables };
+            Self { topology, grid, method, frequencies_hz, packets, plan, fallback, schedule, originals, tables };
         if !engine.tables.is_empty() {
             let mut workspace = engine.workspace(true);
             engine.fill_tables(&mut workspace, source, false)?;
@@ -99,6 +100,10 @@ impl Engine {
     /// Complex multiplications for one state, roughly.
     pub fn state_cost(&self) -> usize {
         self.packets.len() * self.packet_cost(self.tables.len())
+    }
+
+    fn arch(&self) -> Arch {
+        if self.method == Method::Scalar { Arch::Scalar } else { Arch::new() }
     }
 
     fn packet_cost(&self, stage: usize) -> usize {
@@ -173,8 +178,8 @@ impl Engine {
         };
         let tables: Vec<&[Packet]> =
             tables[..stage].iter().enumerate().map(|table| &table.1[rows_of(table)..]).collect();
-        let arch = if self.method == Method::Scalar { Arch::Scalar } else { Arch::new() };
-        let pass = Pass { arch, plan: &self.plan, schedule: &self.schedule, stage, devices, tables: &tables };
+        let pass =
+            Pass { arch: self.arch(), plan: &self.plan, schedule: &self.schedule, stage, devices, tables: &tables };
         let run = |scratch: &mut Scratch, (packet, row): (usize, &mut [T])| {
             pass.run(packet, &self.packets[packet], scratch);
             collect(scratch, row);
@@ -227,21 +232,34 @@ impl Engine {
     ) -> Result<()> {
         source.evaluate(state, &self.originals, &mut workspace.devices)?;
         let devices = &workspace.devices;
-        let fits_dense = dense::unknowns(&self.topology) <= limits::DENSE_UNKNOWNS;
-        let solve_point = |(matrix, &frequency_hz): (&mut [Complex64], &f64)| {
-            let planned = self.method != Method::Dense;
-            let solved = (planned.then(|| careful::solve(&self.plan, &self.order, devices, frequency_hz)).flatten())
-                .or_else(|| fits_dense.then(|| dense::solve(&self.topology, devices, frequency_hz)).flatten())
-                .filter(|solved| all_finite(&solved.entries));
-            solved.map(|solved| matrix.copy_from_slice(&solved.entries)).ok_or_else(|| no_response(frequency_hz))
+        let solve = |points: &mut [Point]| {
+            if self.plan.is_mesh() && self.method != Method::Dense {
+                self.fallback.solve_by_joins(&self.topology, self.arch(), devices, points);
+            }
+            points.iter_mut().filter(|point| !all_finite(point.0)).try_for_each(|point| {
+                let is_solved = match self.method {
+                    Method::Dense => fallback::solve_densely(&self.topology, devices, point),
+                    _ => self.fallback.solve_carefully(&self.topology, devices, point),
+                };
+                if is_solved { Ok(()) } else { Err(no_response(point.1)) }
+            })
         };
-        let points = out.chunks_mut(self.ports().pow(2)).zip(&self.frequencies_hz);
-        let unsolved: Vec<_> = points.filter(|(matrix, _)| !all_finite(matrix)).collect();
-        if workspace.threaded && 20 * unsolved.len() * self.packet_cost(self.tables.len()) >= WORTH_THREADS {
-            unsolved.into_par_iter().map(solve_point).find_first(Result::is_err).unwrap_or(Ok(()))
+        let points = out.chunks_mut(self.ports().pow(2)).zip(self.frequencies_hz.iter().copied());
+        let mut unsolved: Vec<Point> = points.filter(|(matrix, _)| !all_finite(matrix)).collect();
+        if workspace.threaded
+            && unsolved.len() > LANES
+            && unsolved.len() * self.packet_cost(self.tables.len()) >= WORTH_THREADS
+        {
+            let share = unsolved.len().div_ceil(4 * rayon::current_num_threads()).next_multiple_of(LANES);
+            unsolved.par_chunks_mut(share).map(solve).find_first(Result::is_err).unwrap_or(Ok(()))
         } else {
-            unsolved.into_iter().try_for_each(solve_point)
+            solve(&mut unsolved)
         }
+    }
+
+    #[cfg(test)]
+    pub fn is_mesh(&self) -> bool {
+        self.plan.is_mesh()
     }
 
     /// The complex multiplications that a whole sweep takes for one frequency, roughly.
@@ -249,13 +267,6 @@ impl Engine {
     pub fn sweep_cost(&self) -> usize {
         self.schedule.stages.iter().map(|stage| stage.cost * self.grid.substates(stage.varies)).sum()
     }
-}
-
-/// Whether every value, and its square, is finite.
-fn all_finite(values: &[Complex64]) -> bool {
-    const LARGEST: f64 = 1e100;
-    // Without an early exit this is vectorised.
-    values.iter().fold(true, |fine, value| fine & (value.re.abs() < LARGEST) & (value.im.abs() < LARGEST))
 }
 
 fn no_response(frequency_hz: f64) -> Error {

@@ -2,11 +2,13 @@
 //!
 //! 1. [`plan`] looks at the topology once. Runs of two-terminal parts and lines become ABCD chains; whatever is left
 //!    becomes S-matrix blocks, joined two at a time in an order that keeps them small. Equal steps are shared.
+//!    A mesh of many chains is reduced a node at a time instead.
 //! 2. [`schedule`] groups the steps into stages by the sweep axes that they depend on. A stage that does not depend on
 //!    all of them is computed once for each of its own states and kept in a table.
 //! 3. [`engine`] runs the stages through the [`kernel`]s, eight frequencies at a time, with vector instructions chosen
 //!    at run time. A kernel that meets a tiny pivot writes NaN, which spreads to that frequency's result.
-//! 4. [`careful`] redoes those points one at a time, with pivoted solves that reveal rank.
+//! 4. [`fallback`] redoes those points in S-matrices: at worst one at a time, with the [`careful`] pivoted solves that
+//!    reveal rank.
 //!
 //! [`dense`] solves the whole circuit as one nodal system. It shares none of the above and is the tests' oracle.
 
@@ -14,6 +16,7 @@ mod careful;
 mod dense;
 mod device;
 mod engine;
+mod fallback;
 mod grid;
 mod kernel;
 mod plan;

@@ -88,6 +88,29 @@ impl Sample {
         Self { parts, ports, node_count }
     }
 
+    /// A grid of links with a load on most nodes. `smooth` leaves out the wires, which have no admittance.
+    fn mesh(seed: u64, allowed: Allowed, smooth: bool) -> Self {
+        let random = &mut ChaCha8Rng::seed_from_u64(seed);
+        let side = random.random_range(4..7);
+        let mut parts = Vec::new();
+        for node in 1..=side * side {
+            let others = [
+                (node % side != 0).then_some(node + 1),
+                (node + side <= side * side).then_some(node + side),
+                Some(GROUND),
+            ];
+            for other in others.into_iter().flatten() {
+                let is_wire =
+                    |device: &Device| matches!(device, Device::Impedance(impedance) if impedance.numerator == [0.0; 4]);
+                let mut draws =
+                    std::iter::repeat_with(|| link(random, allowed)).filter(|device| !(smooth && is_wire(device)));
+                parts.push((vec![node, other], Some(1), draws.by_ref().take(AXES[1]).collect()));
+            }
+        }
+        let ports = (0..random.random_range(1..5)).map(|_| random.random_range(1..=side * side)).collect();
+        Self { parts, ports, node_count: side * side + 1 }
+    }
+
     fn engine(&self, frequencies_hz: &[f64], method: Method, reciprocal: bool) -> Engine {
         let parts = self.parts.iter().enumerate().map(|(twin, (nodes, axis, devices))| Part {
             nodes: nodes.clone(),
@@ -103,7 +126,7 @@ impl Sample {
     fn solve(&self, frequencies_hz: &[f64], method: Method, reciprocal: bool) -> Vec<Matrix> {
         let engine = self.engine(frequencies_hz, method, reciprocal);
         let (mut workspace, mut values, mut all) = (engine.workspace(true), Vec::new(), Vec::new());
-        for state in 0..engine.grid().states() {
+        for state in 0..Grid::new(&AXES).states() {
             engine.solve(&mut workspace, self, state, &mut values).unwrap();
             all.extend(values.chunks(engine.ports().pow(2)).map(|entries| Matrix::square(engine.ports(), entries)));
         }
@@ -154,10 +177,24 @@ proptest! {
 }
 
 #[test]
+fn a_mesh_equals_the_dense_solve_with_and_without_admittances() {
+    for seed in 0..24 {
+        let sample = Sample::mesh(seed, Allowed { loss: seed % 2 == 0, circulators: false }, seed % 3 != 0);
+        assert!(sample.engine(&FREQUENCIES_HZ, Method::Planned, true).is_mesh());
+        let solve = |method| sample.solve(&FREQUENCIES_HZ, method, true);
+        let oracle = solve(Method::Dense);
+        for method in [Method::Planned, Method::Scalar] {
+            let error = difference(&solve(method), &oracle);
+            assert!(error < 1e-9, "seed {seed}: {error}");
+        }
+    }
+}
+
+#[test]
 fn every_thread_count_gives_the_same_bits() {
     let frequencies_hz: Vec<f64> = (0..6000).map(|step| 1e6 * f64::from(step)).collect();
     for seed in 0..6 {
-        let sample = Sample::new(seed, ANYTHING);
+        let sample = if seed == 0 { Sample::mesh(seed, ANYTHING, true) } else { Sample::new(seed, ANYTHING) };
         let solve = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| sample.solve(&frequencies_hz, Method::Planned, false))

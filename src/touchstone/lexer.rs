@@ -31,7 +31,11 @@ pub struct Lexed {
 #[inline(always)]
 fn number(bytes: &[u8]) -> Option<(f64, usize)> {
     let ends = |at: usize| bytes.get(at).is_none_or(|&byte| byte.is_ascii_whitespace() || byte == b'!');
-    let (mut value, mut length) = fast_float2::parse_partial::<f64, _>(bytes).ok()?;
+    // Signs are as good as random, so they are taken off here without a branch.
+    let minus = usize::from(bytes.first() == Some(&b'-'));
+    let digits = Some(&bytes[minus..]).filter(|digits| (minus == 0) | !matches!(digits.first(), Some(b'-' | b'+')))?;
+    let (size, length) = fast_float2::parse_partial::<f64, _>(digits).ok()?;
+    let (mut value, mut length) = (f64::from_bits(size.to_bits() | (minus as u64) << 63), length + minus);
     if !ends(length) {
         (value, length) = fortran_number(bytes, length).filter(|&(_, length)| ends(length))?;
     }

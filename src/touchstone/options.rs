@@ -93,7 +93,10 @@ impl Options {
                     Ok(ohm) if after_r && is_reference(ohm) => references_ohm.push(ohm),
                     Ok(_) if after_r => return Err(format!("the reference must be positive, not {value}")),
                     _ => {
-                        return Err(format!("`{}` has no meaning on an option line", crate::base::text::abridged(word)));
+                        return Err(format!(
+                            "`{}` has no meaning on an option line",
+                            crate::base::text::abridged(word)
+                        ));
                     }
                 }
                 continue;

@@ -1,8 +1,10 @@
 //! Reading Touchstone 1.x, 2.0 and 2.1.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use super::header::{Header, Triangle};
 use super::lexer::{self, Line, Source};
@@ -13,6 +15,8 @@ use crate::base::diagnostic::{Diagnostic, Result, Warnings};
 use crate::base::{number, text};
 use crate::network::waves::Waves;
 use crate::network::{Network, NoisePoint};
+
+const WAVE_NUMBERS: usize = 1 << 19;
 
 pub fn parse(path: &Path, mut bytes: Vec<u8>, warnings: &Warnings) -> Result<Network> {
     let mut lexed = lexer::lex(&bytes);
@@ -35,25 +39,56 @@ pub fn parse(path: &Path, mut bytes: Vec<u8>, warnings: &Warnings) -> Result<Net
     let references = references(source, &header, &options, &rows, warnings)?;
     header.network_lines = Vec::new();
 
-    let (ports, places) = (rows.ports, places(rows.ports, &header));
-    let mut numbers = lexed.numbers.into_iter().flatten().skip(header.network_numbers.start);
-    let mut next = || numbers.next().unwrap_or(f64::NAN);
-    let mut frequencies = Vec::with_capacity(rows.starts.len());
-    let mut pairs = Vec::with_capacity(rows.starts.len() * ports * ports);
-    for _ in &rows.starts {
-        frequencies.push(next());
-        let start = pairs.len();
-        pairs.resize(start + ports * ports, Complex64::ZERO);
-        for &(place, mirror) in &places {
-            let pair = Complex64::new(next(), next());
-            (pairs[start + place], pairs[start + mirror]) = (pair, pair);
-        }
-        (0..rows.surplus).for_each(|_| _ = next());
-    }
+    let ports = rows.ports;
+    let (frequencies, pairs) = gather(lexed.numbers, header.network_numbers.start, &rows, &places(ports, &header));
     let raw = Raw { options: &options, ports, frequencies, pairs, references, normalised: !header.version_2 };
     let network = raw.into_network(&|row, message| source.at(rows.starts[row], message), warnings)?;
     let noise = rows.noise_lines.iter().map(|&line| noise_point(source, line, &options, header.version_2, &network));
     Ok(Network { noise: noise.collect::<Result<_>>()?, comments: header.comments, ..network.named(path) })
+}
+
+/// The frequency and the matrix of each row, from the numbers that start at `first`.
+fn gather(
+    mut pieces: Vec<Vec<f64>>,
+    first: usize,
+    rows: &Rows,
+    places: &[(usize, usize)],
+) -> (Vec<f64>, Vec<Complex64>) {
+    let (count, entries, width) = (rows.starts.len(), rows.ports * rows.ports, 1 + 2 * places.len() + rows.surplus);
+    let ends: Vec<usize> = pieces
+        .iter()
+        .scan(0, |end, piece| {
+            *end += piece.len();
+            Some(*end)
+        })
+        .collect();
+    let piece_at = |position: usize| ends.partition_point(|&end| end <= position);
+    let (mut frequencies, mut pairs) = (vec![0.0; count], Vec::with_capacity(count * entries));
+    // In waves, so that the numbers of one can be freed before the matrices of the next are made.
+    let wave_rows = WAVE_NUMBERS.div_ceil(width);
+    for (wave, frequencies) in frequencies.chunks_mut(wave_rows).enumerate() {
+        let fill = |(row, (frequency, matrix)): (usize, (&mut f64, &mut [Complex64]))| {
+            let position = first + (wave * wave_rows + row) * width;
+            let piece = piece_at(position);
+            let own = &pieces[piece][position + pieces[piece].len() - ends[piece]..];
+            let straddling = || own.iter().chain(pieces[piece + 1..].iter().flatten()).take(width).copied().collect();
+            let numbers: Cow<[f64]> = own.get(..width).map_or_else(|| Cow::Owned(straddling()), Cow::Borrowed);
+            *frequency = numbers[0];
+            for (&(place, mirror), &[re, im]) in places.iter().zip(numbers[1..].as_chunks().0) {
+                (matrix[place], matrix[mirror]) = (Complex64::new(re, im), Complex64::new(re, im));
+            }
+        };
+        let (start, added) = (pairs.len(), frequencies.len() * entries);
+        if pieces.len() > 1 {
+            pairs.par_extend(rayon::iter::repeat_n(Complex64::ZERO, added));
+            frequencies.par_iter_mut().zip(pairs[start..].par_chunks_mut(entries)).enumerate().for_each(fill);
+        } else {
+            pairs.resize(start + added, Complex64::ZERO);
+            frequencies.iter_mut().zip(pairs[start..].chunks_mut(entries)).enumerate().for_each(fill);
+        }
+        pieces[..piece_at(first + (wave + 1) * wave_rows * width)].fill(Vec::new());
+    }
+    (frequencies, pairs)
 }
 
 /// Where each pair of numbers goes in the row-major matrix: twice, for a triangle.

@@ -48,6 +48,9 @@ fn overview(project: &Project, job: &Job, remark: &str) -> Result<Option<Figure>
     let sweep = job.run.simulation.sweep();
     let network = view::overview(project, sweep)?;
     let series = charts::network::series(&[(String::new(), &network)], &[]);
+    if series.is_empty() {
+        return Ok(None);
+    }
     let subtitle = charts::sweep::subtitle(&sweep.name, &sweep.describe(0), remark);
     let figure = charts::network::figures(&series, &project.title(), &subtitle).into_iter().next();
     Ok(figure.map(|mut figure| {

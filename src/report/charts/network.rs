@@ -71,9 +71,16 @@ pub fn series<'a>(networks: &[(String, &'a Network)], asked: &[(usize, usize)]) 
             ([], false) => (0..ports.min(room)).map(|row| (row, 0)).collect(),
             _ => asked.iter().copied().filter(|entry| entry.0.max(entry.1) < ports).collect(),
         };
-        entries.retain(|entry| network.has_entry(entry.0, entry.1));
-        let label = |entry: (usize, usize)| format!("{} {name}", entry_name(entry.0, entry.1)).trim_end().to_owned();
-        all.extend(entries.into_iter().map(|entry| Series { label: label(entry), network, entry }));
+        entries.retain(|entry| network.trace(entry.0, entry.1).any(|value| value.norm() > compare::FLOOR));
+        // Entries that are equal, as reciprocal ones are, share a trace.
+        let is_twin = |a: &(usize, usize), b: &(usize, usize)| {
+            network.trace(a.0, a.1).zip(network.trace(b.0, b.1)).all(|(a, b)| (a - b).norm() <= 1e-9 * a.norm() + 1e-14)
+        };
+        while let Some(&entry) = entries.first() {
+            let twins: Vec<String> =
+                entries.extract_if(.., |other| is_twin(&entry, other)).map(|twin| entry_name(twin.0, twin.1)).collect();
+            all.push(Series { label: format!("{} {name}", twins.join(" = ")).trim_end().to_owned(), network, entry });
+        }
     }
     all
 }
@@ -83,7 +90,7 @@ pub fn figures(series: &[Series], title: &str, subtitle: &str) -> Vec<Figure> {
     let x = Axis::frequency(&number::sorted_distinct(
         series.iter().flat_map(|one| one.network.frequencies_hz.clone()).collect(),
     ));
-    // Reciprocal entries lie on each other, so those above the diagonal are dashed.
+    // A measured two-port's reverse entries lie nearly on its forward ones.
     let stroke =
         |one: &Series| if one.entry.1 > 0 && one.network.ports() == 2 { Stroke::Dashed } else { Stroke::Solid };
     let figure = |name: &str,

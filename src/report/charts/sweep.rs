@@ -38,15 +38,14 @@ fn is_in_band(view: &View, hz: f64) -> bool {
 
 /// The range of y follows what lies in the bands, since between them the curves swing widely.
 fn panel(view: &View, traces: Vec<Trace>, y: impl Fn((f64, f64)) -> Axis) -> Panel {
+    let simulated = view.traces[0].simulated.as_ref();
+    let x = simulated.map_or_else(
+        || Axis::exact("Frequency", Unit::Hertz, view.span_hz),
+        |curves| Axis::frequency(&curves.frequencies_hz),
+    );
     let in_bands = all_points(&traces).filter(|point| is_in_band(view, point.0));
     let y = y(number::extent(in_bands.map(|point| point.1)));
-    Panel {
-        x: Axis::exact("Frequency", Unit::Hertz, view.span_hz),
-        y,
-        traces,
-        shaded: shading(&view.bands),
-        ..Panel::default()
-    }
+    Panel { x, y, traces, shaded: shading(&view.bands), ..Panel::default() }
 }
 
 /// Each with its file's suffix and its name.
@@ -61,7 +60,7 @@ fn frequency_panels(view: &View) -> Vec<(&'static str, &'static str, Panel)> {
     let loss = traces(view, |curves| joined(&curves.frequencies_hz, curves.insertion_loss_db.iter().copied()));
     let loss = panel(view, loss, |(low, high)| {
         let high = high.min(low + 100.0);
-        let floor = if low > -1e-9 && low < 0.7 * high.max(0.1) { 0.0 } else { low - 0.3 * (high - low).max(0.1) };
+        let floor = if low > -1e-9 && low < 0.5 * high.max(0.1) { 0.0 } else { low - 0.3 * (high - low).max(0.1) };
         Axis::exact(loss_name, Unit::Decibel, (floor, high + 0.3 * (high - floor).max(0.1)))
     });
     let mut panels = vec![("phase_shift", phase_name, phase), ("insertion_loss", loss_name, loss)];

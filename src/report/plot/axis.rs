@@ -7,7 +7,7 @@ use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, Value
 use crate::base::number;
 use crate::base::unit::{Unit, pretty_symbol};
 
-const TICKS: f64 = 7.0;
+const TICKS: f64 = 8.5;
 
 #[derive(Clone)]
 pub struct Axis {
@@ -56,7 +56,7 @@ impl Axis {
     /// Logarithmic if the frequencies are spaced so.
     pub fn frequency(frequencies_hz: &[f64]) -> Self {
         let (low, high) = number::extent(frequencies_hz.iter().copied());
-        if low > 0.0 && high >= 100.0 * low && frequencies_hz[frequencies_hz.len() / 2] < 0.15 * high {
+        if number::is_geometric(frequencies_hz) {
             return Self { label: "Frequency".to_owned(), low, high, step: None, exponent: 0 };
         }
         Self::exact("Frequency", Unit::Hertz, (low, high))

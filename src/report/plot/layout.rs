@@ -11,8 +11,8 @@ use crate::base::diagnostic::{Error, Result};
 
 const PANEL_WIDTH_PX: f32 = 620.0;
 const HEADER_PX: f32 = 54.0;
-const Y_LABELS_PX: f32 = 66.0;
-const X_LABELS_PX: f32 = 42.0;
+const Y_LABELS_PX: f32 = 58.0;
+const X_LABELS_PX: f32 = 38.0;
 const CAPTION_PX: f32 = 24.0;
 const EDGE_PX: f32 = 14.0;
 const TEXT_PX: f32 = 12.5;
@@ -97,7 +97,7 @@ fn draw_panel(scene: &Scene, area: &Area, panel: &Panel) -> Drawn {
     let mut builder = ChartBuilder::on(area);
     builder.margin(fine(EDGE_PX));
     if !panel.is_round {
-        builder.margin_top(fine(CAPTION_PX)).margin_bottom(fine(2.0)).margin_right(fine(EDGE_PX + 6.0));
+        builder.margin_top(fine(CAPTION_PX)).margin_bottom(fine(8.0)).margin_right(fine(EDGE_PX + 6.0));
         builder.x_label_area_size(fine(X_LABELS_PX)).y_label_area_size(fine(Y_LABELS_PX));
     }
     let mut chart = builder.build_cartesian_2d(panel.x.ticks(), panel.y.ticks())?;

@@ -3,6 +3,7 @@
 mod chain;
 mod join;
 mod lanes;
+mod mesh;
 
 use std::f64::consts::TAU;
 
@@ -32,19 +33,35 @@ impl Frequencies {
 #[derive(Clone)]
 pub struct Scratch {
     buffers: Vec<Vec<Packet>>,
-    join: Vec<Packet>,
+    work: Vec<Packet>,
     matrix: Vec<Complex64>,
 }
 
 impl Scratch {
     pub fn new(plan: &Plan, schedule: &Schedule) -> Self {
         let most = |entries: fn(&Step) -> usize| plan.steps.iter().map(entries).max().unwrap_or(0);
-        let join = most(|step| if let Step::Join(join) = step { join::scratch_entries(join) } else { 0 });
+        let work = most(|step| match step {
+            Step::Join(join) => join::scratch_entries(join),
+            Step::Mesh(mesh) => mesh.entries,
+            _ => 0,
+        });
         let matrix = most(|step| if let Step::Block { .. } = step { step.entries() } else { 0 });
         Self {
             buffers: schedule.buffer_entries.iter().map(|&entries| vec![Packet::default(); entries]).collect(),
-            join: vec![Packet::default(); join],
+            work: vec![Packet::default(); work],
             matrix: vec![Complex64::ZERO; matrix],
+        }
+    }
+
+    /// The row-major S-matrix at one frequency, once the last stage has run.
+    #[inline]
+    pub fn read_root(&self, plan: &Plan, schedule: &Schedule, lane: usize, matrix: &mut [Complex64]) {
+        let (root, order) = (self.result(&schedule.places[plan.root]), &plan.port_order);
+        for (entries, &row) in matrix.chunks_exact_mut(order.len()).zip(order) {
+            entries
+                .iter_mut()
+                .zip(order)
+                .for_each(|(entry, &column)| *entry = root[row * order.len() + column].lane(lane));
         }
     }
 
@@ -121,9 +138,10 @@ impl WithSimd for Run<'_> {
                 Step::Block { part, ports } => {
                     sample(&pass.devices[*part], frequencies, &mut scratch.matrix[..ports * ports], &mut out);
                 }
+                Step::Mesh(mesh) => mesh::reduce(simd, &context, mesh, &mut scratch.work, &mut out),
                 Step::Join(join) => {
                     let matrices = [context.result(join.sides[0].step), context.result(join.sides[1].step)];
-                    join::join(simd, join, matrices, &mut scratch.join, &mut out);
+                    join::join(simd, join, matrices, &mut scratch.work, &mut out);
                 }
             }
             scratch.buffers[buffer] = out;

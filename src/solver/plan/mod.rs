@@ -2,11 +2,14 @@
 
 mod chains;
 mod joins;
+mod mesh;
 
 use foldhash::HashMap;
 
 use super::{Topology, Varies};
 use crate::base::diagnostic::Result;
+
+pub use mesh::Mesh;
 
 pub type StepId = usize;
 
@@ -44,6 +47,8 @@ pub enum Step {
         ports: usize,
     },
     Join(Box<Join>),
+    /// The S-matrix of the whole network, in place of joins.
+    Mesh(Box<Mesh>),
 }
 
 /// Connects `inner` ports of two blocks in pairs. The result has the first block's `outer` ports, then the second's.
@@ -106,7 +111,10 @@ impl Step {
             Step::Join(join) => [Some(join.sides[0].step), Some(join.sides[1].step)],
             _ => [None, None],
         };
-        direct.into_iter().flatten().chain(self.links().iter().filter_map(|link| link.step()))
+        let (branches, loads) =
+            if let Step::Mesh(mesh) = self { (&mesh.branches[..], &mesh.loads[..]) } else { (&[][..], &[][..]) };
+        let of_mesh = branches.iter().map(|branch| branch.0).chain(loads.iter().map(|load| load.0));
+        direct.into_iter().flatten().chain(self.links().iter().filter_map(|link| link.step())).chain(of_mesh)
     }
 
     /// The parts whose devices this step reads.
@@ -128,6 +136,7 @@ impl Step {
             Step::Short => 1,
             Step::Junction { arms: ports, .. } | Step::Block { ports, .. } => ports * ports,
             Step::Join(join) => join.ports().pow(2),
+            Step::Mesh(mesh) => mesh.result.len(),
         }
     }
 
@@ -140,6 +149,7 @@ impl Step {
                 let (inner, outer) = (join.sides[0].inner.len(), join.ports());
                 inner * inner * (4 * inner / 3 + 2 * outer) + (inner + 1) * outer * outer / 2
             }
+            Step::Mesh(mesh) => mesh.updates.len() + 4 * mesh.entries,
             _ => self.entries(),
         }
     }
@@ -155,13 +165,19 @@ struct Steps<'a> {
 
 impl Steps<'_> {
     fn add(&mut self, step: Step) -> StepId {
-        *self.known.entry(step).or_insert_with_key(|step| {
-            let parts = step.parts().map(|part| self.topology.parts[part].varies);
-            let varies = parts.chain(step.operands().map(|operand| self.varies[operand])).collect();
-            self.varies.push(varies);
-            self.steps.push(step.clone());
-            self.steps.len() - 1
-        })
+        if let Some(&known) = self.known.get(&step) {
+            return known;
+        }
+        self.known.insert(step.clone(), self.steps.len());
+        self.push(step)
+    }
+
+    fn push(&mut self, step: Step) -> StepId {
+        let parts = step.parts().map(|part| self.topology.parts[part].varies);
+        let varies = parts.chain(step.operands().map(|operand| self.varies[operand])).collect();
+        self.varies.push(varies);
+        self.steps.push(step);
+        self.steps.len() - 1
     }
 }
 
@@ -174,13 +190,30 @@ struct Block {
 
 impl Plan {
     pub fn new(topology: &Topology) -> Result<Self> {
+        Self::finished_by(topology, mesh::plan)
+    }
+
+    pub fn of_joins(topology: &Topology) -> Result<Self> {
+        Self::finished_by(topology, |_, _| None)
+    }
+
+    fn finished_by(topology: &Topology, mesh: fn(&Steps, &[Block]) -> Option<Mesh>) -> Result<Self> {
         let mut steps = Steps { topology, steps: Vec::new(), varies: Vec::new(), known: HashMap::default() };
         let blocks = chains::blocks(&mut steps);
-        let whole = joins::join_all(&mut steps, blocks)?;
-        // Wire k leads out to port k.
-        let mut port_order: Vec<usize> = (0..whole.wires.len()).collect();
-        port_order.sort_by_key(|&port| whole.wires[port]);
-        Ok(Self { steps: steps.steps, varies: steps.varies, root: whole.step, port_order })
+        let mut port_order: Vec<usize> = (0..topology.ports.len()).collect();
+        let root = if let Some(mesh) = mesh(&steps, &blocks) {
+            steps.push(Step::Mesh(Box::new(mesh)))
+        } else {
+            let whole = joins::join_all(&mut steps, blocks)?;
+            // Wire k leads out to port k.
+            port_order.sort_by_key(|&port| whole.wires[port]);
+            whole.step
+        };
+        Ok(Self { steps: steps.steps, varies: steps.varies, root, port_order })
+    }
+
+    pub fn is_mesh(&self) -> bool {
+        matches!(self.steps[self.root], Step::Mesh(_))
     }
 
     /// The steps that the root needs, depth first, so that a result is used soon after it is made.

@@ -1,0 +1,65 @@
+//! The points that a plan's kernels give up on: by joins if the plan was a mesh, then carefully, and then densely.
+
+use std::sync::OnceLock;
+
+use num_complex::Complex64;
+use pulp::Arch;
+
+use super::kernel::{Frequencies, LANES, Pass, Scratch};
+use super::plan::{Plan, StepId};
+use super::schedule::Schedule;
+use super::{Device, Grid, Topology, Varies, careful, dense};
+use crate::base::limits;
+use crate::base::matrix::Matrix;
+
+/// A plan of joins alone, in one stage. It is made when it is first needed, which for most circuits is never.
+#[derive(Default)]
+pub struct Fallback(OnceLock<Option<(Plan, Vec<StepId>, Schedule)>>);
+
+/// A row-major S-matrix, and its frequency.
+pub type Point<'a> = (&'a mut [Complex64], f64);
+
+/// Whether every value, and its square, is finite.
+pub fn all_finite(values: &[Complex64]) -> bool {
+    const LARGEST: f64 = 1e100;
+    // Without an early exit this is vectorised.
+    values.iter().fold(true, |fine, value| fine & (value.re.abs() < LARGEST) & (value.im.abs() < LARGEST))
+}
+
+/// Whether it succeeded.
+pub fn solve_densely(topology: &Topology, devices: &[Device], (matrix, frequency_hz): &mut Point) -> bool {
+    dense::unknowns(topology) <= limits::DENSE_UNKNOWNS && keep(dense::solve(topology, devices, *frequency_hz), matrix)
+}
+
+fn keep(solved: Option<Matrix>, matrix: &mut [Complex64]) -> bool {
+    solved.filter(|solved| all_finite(&solved.entries)).map(|solved| matrix.copy_from_slice(&solved.entries)).is_some()
+}
+
+impl Fallback {
+    fn joins(&self, topology: &Topology) -> Option<&(Plan, Vec<StepId>, Schedule)> {
+        let plan = || {
+            let mut plan = Plan::of_joins(topology).ok()?;
+            plan.varies.fill(Varies::NEVER);
+            let (order, schedule) = (plan.order(), Schedule::new(&plan, &Grid::default(), 0));
+            Some((plan, order, schedule))
+        };
+        self.0.get_or_init(plan).as_ref()
+    }
+
+    /// Runs the kernels of the joins, which may leave some points as NaN again.
+    pub fn solve_by_joins(&self, topology: &Topology, arch: Arch, devices: &[Device], points: &mut [Point]) {
+        let Some((plan, _, schedule)) = self.joins(topology) else { return };
+        let pass = Pass { arch, plan, schedule, stage: 0, devices, tables: &[] };
+        let mut scratch = Scratch::new(plan, schedule);
+        for points in points.chunks_mut(LANES) {
+            pass.run(0, &Frequencies::new(&points.iter().map(|point| point.1).collect::<Vec<_>>()), &mut scratch);
+            points.iter_mut().enumerate().for_each(|(lane, point)| scratch.read_root(plan, schedule, lane, point.0));
+        }
+    }
+
+    /// Whether it succeeded.
+    pub fn solve_carefully(&self, topology: &Topology, devices: &[Device], point: &mut Point) -> bool {
+        let solved = self.joins(topology).and_then(|(plan, order, _)| careful::solve(plan, order, devices, point.1));
+        keep(solved, point.0) || solve_densely(topology, devices, point)
+    }
+}

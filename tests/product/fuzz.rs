@@ -1,0 +1,163 @@
+//! Seeded mutations of valid inputs: each must give a finite result or an error, and never a panic.
+//!
+//! `FUZZ_ROUNDS` sets the length of the run.
+
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rtps_sim::{Circuit, Network};
+
+use crate::support::*;
+
+const TOKENS: &[&str] = &[
+    "0",
+    "-1",
+    "1e308",
+    "1e-320",
+    "1e29",
+    "1e-29",
+    "99999999999999999999",
+    "nan",
+    "-inf",
+    "1e",
+    ".",
+    ",",
+    ";",
+    "!",
+    "#",
+    "*",
+    "+",
+    "\n",
+    "\n+",
+    "\r",
+    "\0",
+    "é",
+    "Ω",
+    "\u{FEFF}",
+    "\u{2003}",
+    "{",
+    "}",
+    "(",
+    ")",
+    "[",
+    "]",
+    "=",
+    ":",
+    "\"",
+    "'",
+    "^",
+    "/0",
+    " ",
+    "gnd",
+    "a",
+    "M",
+    "%",
+    ".ends",
+    ".end",
+    "[End]",
+    "[Reference]",
+    "[Noise Data]",
+    "[Number of Ports] 0",
+    "! Port Impedance 1 0",
+    "BEGIN",
+    "END",
+    "VAR",
+    "DB",
+    "Z",
+    "H",
+    "touchstone",
+    "R",
+    "K1",
+];
+
+const NETLISTS: [&str; 4] = [
+    ".param v=1 e=45deg z={50*sin(e)^2}\n.model d diode cjo=1p m=2 rs=1 bv=9\n.subckt s p n k=2\nD1 n p d\nL1 p q 1n q=9 f=1G srf=5G\nR1 q n {k*1k}\n.ends\n\
+     V1 s 0 {v}\nF1 s k dc_feed\nB1 a k dc_block\nX1 k 0 s k=3\nT1 a b tline z0=z e=e f=1G loss=1\n.port 1 a\n.port 2 b z0=75\n.freq 0 2G 3\n\
+     .band b 1G 0.1G\n.sweep s v=0:1:2 e=[10, 20]\n.goal psr(s,b) >= 1\n.vary *.k tol=1%\n",
+    ".model b substrate er=4 h=1mm t=9um tand=0.01 dielectric=wideband\nM1 a m microstrip sub=b w=1mm l=5mm\nM2 m n o microstrip_tee sub=b w1=1mm w2=2mm w3=1mm\n\
+     M3 n x y o microstrip_coupled sub=b w=1mm s=1mm l=3mm\nM4 x via sub=b d=1mm\nM5 y microstrip_open sub=b w=1mm l=2mm\n.port 1 a\n.freq 1MHz 9G 3 log\n",
+    ".param v=0\n.include part.lib\nX1 a b part\nH1 a b c d coupler coupling=6\nP1 c d e 0 coupled_line ze=70 zo=30 e=90 f=1G\nC1 e 0 1p\n\
+     N1 e 0 touchstone file=\"f{v}.s2p\" ports=2,1 interp=polar\n.use C1 file=f0.s2p mount=shunt\n.port 1 a\n.freq [1G, 1.5G]\n.sweep s zip v=lin(0, 1, 3)\n",
+    ".SUBCKT PART 1 2 PARAMS: W=1\nL1 1 3 1N\nL2 3 2 {W*2N}\nK1 L1 L2 .5\nT1 1 0 2 3 Z0=50 F=1G NL=.1\nD1 1 2 DM 2\n.MODEL DM D(CJO=1P)\n.ENDS\n",
+];
+
+const DATA: [&str; 6] = [
+    "! c\n# GHz S MA R 50\n1 .1 0 .5 10 .5 10 .1 0\n2 .2 0 .4 20 .4 20 .2 0\n1 .7 .6 69 .38\n",
+    "[Version] 2.0\n# Hz Y RI\n[Number of Ports] 3\n[Number of Frequencies] 1\n[Reference] 50\n60 70\n[Matrix Format] Lower\n[Network Data]\n1 1 0\n2 0 3 0\n4 0 5 0 6 0\n[End]\n",
+    "# GHz S DB\n1,5;-3,1;0;-9;0;-9;0;-3;0\n! Port Impedance 50 1\n! 49 2\n",
+    "VAR v = 1\nBEGIN ACDATA\n# GHz S RI R 50\n% F n11x n11y n21x n21y n12x n12y n22x n22y\n1 .1 0 .2 0 .3 0 .4 0\nEND\n",
+    "BEGIN sp\n% freq(real) S[1,1](complex) PortZ[1](complex)\n1e9 .5 0 75 0\n2e9 .5 0 70 1\nEND\n",
+    "CITIFILE A.01.00\nVAR v MAG 1\nVAR freq MAG 2\nDATA S[1,1] RI\nVAR_LIST_BEGIN\n0\nVAR_LIST_END\nSEG_LIST_BEGIN\nSEG 1 2 2\nSEG_LIST_END\nBEGIN\n.1,0\n.2,0\nEND\n",
+];
+
+fn mutated(seed: &str, random: &mut ChaCha8Rng) -> Vec<u8> {
+    let mut bytes = seed.as_bytes().to_vec();
+    for _ in 0..random.random_range(1..4) {
+        let start = random.random_range(0..=bytes.len());
+        let up_to = |stops: &[u8]| {
+            start + bytes[start..].iter().position(|byte| stops.contains(byte)).unwrap_or(bytes.len() - start)
+        };
+        let (word, line, token) =
+            (start..up_to(b" \n"), start..up_to(b"\n"), TOKENS.choose(random).unwrap().as_bytes().to_vec());
+        let elsewhere =
+            seed.split_inclusive(['\n', ' ']).collect::<Vec<_>>().choose(random).unwrap().as_bytes().to_vec();
+        let (place, new) = match random.random_range(0..8) {
+            0 => (start..start, token),
+            1 | 2 => (word, token),
+            3 => (word, elsewhere),
+            4 => (line, Vec::new()),
+            5 => (start..start, bytes[line].repeat(2)),
+            6 => (word, Vec::new()),
+            _ => (start..bytes.len().min(start + 1), vec![random.random()]),
+        };
+        bytes.splice(place, new);
+    }
+    bytes
+}
+
+/// `accepts` gets the number of a seed and a mutation of it. Some must be accepted and some not.
+fn fuzz(seeds: &[&str], accepts: impl Fn(usize, &[u8]) -> bool) {
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(3_000, |rounds| rounds.parse().unwrap());
+    let (mut random, mut accepted) = (ChaCha8Rng::seed_from_u64(2022), 0);
+    seeds.iter().enumerate().for_each(|(index, seed)| assert!(accepts(index, seed.as_bytes()), "{seed}"));
+    for index in (0..rounds).map(|round| round % seeds.len()) {
+        let input = mutated(seeds[index], &mut random);
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| accepts(index, &input)));
+        accepted += usize::from(outcome.unwrap_or_else(|_| panic!("failed on {:?}", String::from_utf8_lossy(&input))));
+    }
+    assert!(accepted > rounds / 50 && accepted < rounds, "{accepted} of {rounds} were accepted");
+}
+
+#[test]
+fn no_netlist_panics() {
+    let scratch = Scratch::new();
+    scratch.write("f0.s2p", DATA[0]).write("f1.s2p", DATA[0].replace(".5", ".3")).write("part.lib", NETLISTS[3]);
+    scratch.write("library.net", format!(".include mutated.lib\nX1 a 0 part{AT_1_GHZ}"));
+    fuzz(&NETLISTS, |index, input| {
+        let (written, loaded) =
+            if index == 3 { ("mutated.lib", "library.net") } else { ("mutated.net", "mutated.net") };
+        _ = std::fs::remove_file(scratch.path(written));
+        let solved = Circuit::load(scratch.write(written, input).path(loaded))
+            .and_then(|circuit| circuit.solve_sweep(circuit.sweeps()[0]));
+        let sound = |sweep: rtps_sim::SweepResult| {
+            assert!(sweep.s().iter().all(|s| s.is_finite()));
+            assert!(sweep.bands().iter().all(|band| (band.psr_deg + band.pd_deg + band.il_db).is_finite()));
+        };
+        solved.map(sound).map_err(|error| assert!(error.to_string().starts_with("error"))).is_ok()
+    });
+}
+
+#[test]
+fn no_data_file_panics() {
+    let scratch = Scratch::new();
+    fuzz(&DATA, |_, input| {
+        _ = std::fs::remove_file(scratch.path("mutated.s2p"));
+        let read = Network::read(scratch.write("mutated.s2p", input).path("mutated.s2p"));
+        let sound = |network: Network| {
+            assert!(
+                network.s().iter().all(|s| s.is_finite()) && network.frequencies_hz().iter().is_sorted_by(|a, b| a < b)
+            )
+        };
+        read.map(sound).map_err(|error| assert!(error.to_string().contains("mutated.s2p"))).is_ok()
+    });
+}

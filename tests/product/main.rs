@@ -1,0 +1,14 @@
+//! The product as its users meet it. One binary, because each would be linked apart.
+
+mod bias_network;
+mod data_parts;
+mod design;
+mod errors;
+mod file_commands;
+mod fuzz;
+mod language;
+mod manual;
+mod outputs;
+mod spice;
+mod support;
+mod thesis;
