@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::figures::{BandFigures, Sampling, StateFigures, Tally};
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
 use crate::base::number;
+use crate::base::pool::Pool;
 use crate::base::progress::Progress;
 use crate::circuit::{Band, Project, Simulation, Solving, Sweep};
 use crate::network::Network;
@@ -54,32 +55,40 @@ impl<'a> SweepRun<'a> {
         let bands = &simulation.project().bands;
         let mut own = simulation.start(true);
         simulation.solve(&mut own, 0)?;
-        let first = own.s.clone();
-        let one = |solving: &mut Solving, (state, figures): (usize, &mut [StateFigures])| {
+        let first = std::mem::take(&mut own.s);
+        let solve = |solving: &mut Solving, state: usize, figures: &mut [StateFigures]| {
             if state > 0 {
                 simulation.solve(solving, state)?;
             }
             let s = if state > 0 { &solving.s } else { &first };
             figures.iter_mut().zip(self.sampling.all_bands(s, &first)).for_each(|(place, found)| *place = found);
-            progress.advance(1);
             save.map_or(Ok(()), |save| save(state, self.network(s)))
+        };
+        let (width, mut tallies) = (bands.len().max(1), vec![Tally::new(&sweep.grid); bands.len()]);
+        let task = |solving: &mut Solving, start: usize, figures: &mut [StateFigures]| {
+            let done = (start..)
+                .zip(figures.chunks_mut(width))
+                .try_for_each(|(state, figures)| solve(solving, state, figures));
+            progress.advance(figures.len() / width);
+            done
         };
         let cost = simulation.state_cost() + save.map_or(0, |_| WRITING_COST * first.len());
         let spread = sweep.states() >= 4 && cost.saturating_mul(sweep.states()) >= WORTH_THREADS;
-        let (width, mut tallies) = (bands.len().max(1), vec![Tally::new(&sweep.grid); bands.len()]);
+        let (pool, task_states) = (Pool::new(|| simulation.start(false)), TASK_COST.div_ceil(cost));
         let mut batch = Vec::new();
         for start in (0..sweep.states()).step_by(BATCH_STATES) {
             let states = start..sweep.states().min(start + BATCH_STATES);
             batch.resize(states.len() * width, StateFigures::default());
             if spread {
-                let work = states
-                    .clone()
-                    .into_par_iter()
-                    .zip(batch.par_chunks_mut(width))
-                    .with_min_len(TASK_COST.div_ceil(cost));
-                work.map_init(|| simulation.start(false), one).find_first(Result::is_err).transpose()?;
+                let tasks = batch.par_chunks_mut(task_states * width).enumerate();
+                let results = tasks
+                    .map(|(index, figures)| pool.with(|solving| task(solving, start + index * task_states, figures)));
+                results.find_first(Result::is_err).transpose()?;
             } else {
-                states.clone().zip(batch.chunks_mut(width)).try_for_each(|work| one(&mut own, work))?;
+                let starts = states.clone().step_by(task_states);
+                starts
+                    .zip(batch.chunks_mut(task_states * width))
+                    .try_for_each(|(start, figures)| task(&mut own, start, figures))?;
             }
             for (state, figures) in states.zip(batch.chunks_mut(width)) {
                 figures

@@ -1,7 +1,7 @@
 //! Reading a file within a size limit, and writing one whole or not at all.
 
 use std::fs;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -90,13 +90,39 @@ pub fn create_folder(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder).map_err(|error| failure("create the folder", folder, &error))
 }
 
-/// Writes beside `path` and then renames, so that no reader sees half a file.
+/// A file that is written beside its place and then renamed, so that no reader sees half of it.
+pub struct Draft {
+    path: PathBuf,
+    /// Where it is until it is kept.
+    beside: Option<PathBuf>,
+}
+
+impl Draft {
+    pub fn write(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Self> {
+        inputs::protect(path)?;
+        let beside = path.with_file_name(format!(".{}.{}.part", name(path), std::process::id()));
+        let file = fs::File::create(&beside);
+        let draft = Self { path: path.to_owned(), beside: Some(beside) };
+        file.and_then(|mut file| content(&mut file)).map(|()| draft).map_err(|error| failure("write", path, &error))
+    }
+
+    pub fn keep(mut self) -> Result<()> {
+        self.beside
+            .iter()
+            .try_for_each(|beside| fs::rename(beside, &self.path))
+            .map_err(|error| failure("write", &self.path, &error))?;
+        self.beside = None;
+        Ok(())
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        // It may never have been made, and the error that led here is the one to report.
+        let _ = self.beside.as_ref().map(fs::remove_file);
+    }
+}
+
 pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
-    inputs::protect(path)?;
-    let draft = path.with_file_name(format!(".{}.{}.part", name(path), std::process::id()));
-    fs::write(&draft, bytes).and_then(|()| fs::rename(&draft, path)).map_err(|error| {
-        // The draft may never have been made, and the first error is the one to report.
-        let _ = fs::remove_file(&draft);
-        failure("write", path, &error)
-    })
+    Draft::write(path, |file| file.write_all(bytes))?.keep()
 }

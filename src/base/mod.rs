@@ -6,6 +6,7 @@ pub mod inputs;
 pub mod limits;
 pub mod matrix;
 pub mod number;
+pub mod pool;
 pub mod progress;
 pub mod suggest;
 pub mod text;

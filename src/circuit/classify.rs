@@ -108,7 +108,7 @@ fn classify(netlist: &Netlist, body: usize, element: &Element) -> Result<Class> 
     let is_param =
         |name: &str| netlist.enclosing(body).any(|(_, body)| body.param_index.contains_key(&name.to_lowercase()));
     let is_value = match value {
-        Some(Ok(expr)) => !matches!(&expr.term, Term::Name(name) if !is_param(name)),
+        Some(Ok(expr)) => last.text.is_empty() || !matches!(&expr.term, Term::Name(name) if !is_param(name)),
         _ => false,
     };
     let defined = netlist.enclosing(body).find_map(|(_, body)| {

@@ -104,7 +104,7 @@ pub fn setting<'a>(settings: &'a [Setting], key: &str) -> Option<&'a Setting> {
 #[derive(Clone)]
 pub struct Element {
     pub name: Word,
-    /// The nodes, and then the kind or the short form's value.
+    /// The nodes, and then the kind or the short form's value: an empty word if that can only be a value.
     pub words: Vec<Word>,
     /// The words after two nodes read as a value, if the name allows the short form.
     pub short_value: Option<Result<Expr, Diagnostic>>,

@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -35,8 +35,35 @@ pub struct Folder<'a> {
     warnings: &'a Warnings,
 }
 
-fn fingerprint(bytes: &[u8]) -> Fingerprint {
-    (bytes.len(), crc32fast::hash(bytes))
+/// Takes the fingerprint of what passes through it.
+struct Checksum<W> {
+    inner: W,
+    size: usize,
+    crc: crc32fast::Hasher,
+}
+
+impl<W: Write> Write for Checksum<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.inner.write_all(bytes)?;
+        self.size += bytes.len();
+        self.crc.update(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
+    }
+}
+
+fn fingerprint(inner: impl Write, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Fingerprint> {
+    let mut checksum = Checksum { inner, size: 0, crc: crc32fast::Hasher::new() };
+    content(&mut checksum).map(|()| (checksum.size, checksum.crc.finalize()))
+}
+
+fn fingerprint_of(path: &Path) -> io::Result<Fingerprint> {
+    fingerprint(io::sink(), |out| {
+        io::copy(&mut io::BufReader::with_capacity(48 << 10, fs::File::open(path)?), out).map(drop)
+    })
 }
 
 fn line(owner: &str, (size, crc): Fingerprint, name: &str) -> String {
@@ -83,22 +110,27 @@ impl<'a> Folder<'a> {
         Ok(Self { path, owner, earlier, written: Mutex::default(), list, warnings })
     }
 
-    /// `name` is relative to the folder, with `/` between its pieces. May be called from any thread.
     pub fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
-        let (path, content) = (self.path.join(name), fingerprint(bytes));
-        match fs::read(&path) {
-            Ok(old) => self.make_room(name, &path, fingerprint(&old), content)?,
-            Err(_) if subfolder(name).is_some() => files::create_folder(files::folder_of(&path))?,
-            Err(_) => {}
-        }
+        self.write_with(name, |file| file.write_all(bytes))
+    }
+
+    /// `name` is relative to the folder, with `/` between its pieces. May be called from any thread.
+    pub fn write_with(&self, name: &str, send: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        let (path, mut content) = (self.path.join(name), Fingerprint::default());
+        let old = match fingerprint_of(&path) {
+            Err(error) if path.exists() => return Err(files::failure("replace", &path, &error)),
+            Err(_) => files::create_folder(files::folder_of(&path)).map(|()| None)?,
+            Ok(old) => Some(old),
+        };
+        let draft = files::Draft::write(&path, |file| fingerprint(file, send).map(|found| content = found))?;
+        old.map_or(Ok(()), |old| self.make_room(name, &path, old, content))?;
         let listed = (&self.list).write_all(line(&self.owner, content, name).as_bytes());
         listed.map_err(|error| files::failure("write", &self.path.join(LIST), &error))?;
         self.written.lock().unwrap_or_else(PoisonError::into_inner).insert(name.to_owned(), content);
-        files::write_whole(&path, bytes)
+        draft.keep()
     }
 
     fn make_room(&self, name: &str, path: &Path, old: Fingerprint, new: Fingerprint) -> Result<()> {
-        inputs::protect(path)?;
         match self.earlier.get(name) {
             None if old != new => {
                 let problem = Diagnostic::in_file(path, "rtps-sim did not write this file, so it does not replace it");
@@ -130,7 +162,7 @@ impl<'a> Folder<'a> {
         for (name, entry) in self.earlier.iter().filter(|(name, _)| !written.contains_key(*name)) {
             let path = self.path.join(name);
             let is_own = entry.owner == self.owner || subfolder(name).is_some_and(|folder| shared.contains(folder));
-            let is_unchanged = || fs::read(&path).is_ok_and(|old| entry.contents.contains(&fingerprint(&old)));
+            let is_unchanged = || fingerprint_of(&path).is_ok_and(|old| entry.contents.contains(&old));
             if is_own && is_unchanged() && inputs::protect(&path).is_ok() {
                 fs::remove_file(&path).map_err(|error| files::failure("remove", &path, &error))?;
                 // This succeeds only once the folder is empty.

@@ -12,10 +12,11 @@ use super::plan::Plan;
 use super::schedule::Schedule;
 use super::{Device, Devices, Grid, Impedance, Topology, Varies, dense};
 use crate::base::diagnostic::{Diagnostic, Error, Result};
+use crate::base::pool::Pool;
 use crate::base::{limits, number};
 
 /// Work below this many complex multiplications is over before another thread could start on it.
-const WORTH_THREADS: usize = 1_000_000;
+const WORTH_THREADS: usize = 3_000_000;
 /// The work of one task.
 const TASK_COST: usize = 200_000;
 
@@ -186,8 +187,15 @@ impl Engine {
         };
         let packet_cost = self.packet_cost(stage);
         if *threaded && packet_cost * self.packets.len() >= WORTH_THREADS {
-            let rows = out.par_chunks_mut(row_length).enumerate().with_min_len(TASK_COST.div_ceil(packet_cost));
-            rows.for_each_init(|| Scratch::new(&self.plan, &self.schedule), run);
+            let (pool, packets) =
+                (Pool::new(|| Scratch::new(&self.plan, &self.schedule)), TASK_COST.div_ceil(packet_cost));
+            pool.add(std::mem::take(scratch));
+            out.par_chunks_mut(packets * row_length).enumerate().for_each(|(task, rows)| {
+                pool.with(|scratch| {
+                    (task * packets..).zip(rows.chunks_mut(row_length)).for_each(|row| run(scratch, row))
+                });
+            });
+            *scratch = pool.take();
         } else {
             out.chunks_mut(row_length).enumerate().for_each(|row| run(scratch, row));
         }

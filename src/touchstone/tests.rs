@@ -30,6 +30,12 @@ fn network(name: &str, text: &str) -> Network {
     family.unwrap_or_else(|| panic!("{said}")).members.swap_remove(0).network
 }
 
+fn text_of(network: &Network, format: Format, version_2: bool) -> String {
+    let mut bytes = Vec::new();
+    write::send(network, format, version_2, &mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
 #[track_caller]
 fn assert_matrix(network: &Network, expected: &[f64]) {
     let expected: Vec<Complex64> = expected.iter().map(Complex64::from).collect();
@@ -157,7 +163,7 @@ fn noise_is_kept_through_both_versions() {
     };
     assert_eq!((first.frequencies_hz.len(), first.noise[0]), (3, point));
     for version_2 in [false, true] {
-        let text = String::from_utf8(write::to_bytes(&first, Format::RealImaginary, version_2)).unwrap();
+        let text = text_of(&first, Format::RealImaginary, version_2);
         assert_eq!(network("a.s2p", &text).noise, first.noise);
     }
 }
@@ -166,7 +172,7 @@ fn noise_is_kept_through_both_versions() {
 fn a_file_of_many_chunks_reads_exactly_and_points_at_the_right_line() {
     let s = (0..9 * 30_000).map(|at| Complex64::new(f64::from(at).sin(), 1.0 / f64::from(at + 3))).collect();
     let written = Network::new((1..=30_000).map(f64::from).collect(), s, vec![50.0; 3]);
-    let text = String::from_utf8(write::to_bytes(&written, Format::RealImaginary, false)).unwrap();
+    let text = text_of(&written, Format::RealImaginary, false);
     assert!(network("a.s3p", &text).s == written.s);
     assert!(read("a.s3p", text.replace("\n29000 ", "\n29000 x")).1.contains("a.s3p:86999"));
 }
@@ -189,7 +195,7 @@ fn sweeps_in_mdif_and_citi_become_families() {
     assert_eq!((family.members[1].values[0], &family.members[1].network.frequencies_hz[..]), (5.0, &[1e9, 2e9][..]));
     assert_matrix(&family.members[1].network, &[-0.3]);
     for (name, text) in [("a.mdf", MDIF), ("a.cti", CITI)] {
-        assert!(read(name, &text[..text.len() - 9]).1.contains("truncated"), "{name}");
+        assert!(read(name, &text[..text.len() - 4]).1.contains("truncated"), "{name}");
     }
 }
 
@@ -213,7 +219,7 @@ proptest! {
     #[test]
     fn writing_then_reading_is_exact(written in any_network(), version_2: bool) {
         let name = format!("a.{}", write::extension(written.ports()));
-        let again = |format| network(&name, &String::from_utf8(write::to_bytes(&written, format, version_2)).unwrap());
+        let again = |format| network(&name, &text_of(&written, format, version_2));
         prop_assert_eq!(again(Format::RealImaginary), written.clone().named(Path::new(&name)));
         for polar in [again(Format::MagnitudeAngle), again(Format::DecibelAngle)] {
             prop_assert!(polar.s.iter().zip(&written.s).all(|(a, b)| (a - b).norm() < 1e-14));

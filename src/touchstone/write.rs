@@ -1,5 +1,6 @@
 //! Writing Touchstone 1 and 2.
 
+use std::io::{self, Write};
 use std::path::Path;
 
 use super::Format;
@@ -9,6 +10,7 @@ use crate::network::Network;
 
 /// Version 1 allows no more on a line.
 const PAIRS_PER_LINE: usize = 4;
+const BUFFER_BYTES: usize = 48 << 10;
 
 /// `s2p`.
 pub fn extension(ports: usize) -> String {
@@ -23,17 +25,17 @@ pub fn save(network: &Network, path: &Path, format: Format) -> Result<()> {
         return Err(Diagnostic::in_file(path, message).into());
     }
     files::create_folder(files::folder_of(path))?;
-    files::write_whole(path, &to_bytes(network, format, written == "ts"))
+    files::Draft::write(path, |file| send(network, format, written == "ts", file))?.keep()
 }
 
 /// Version 2 is also used for what version 1 cannot hold.
-pub fn to_bytes(network: &Network, format: Format, version_2: bool) -> Vec<u8> {
+pub fn send(network: &Network, format: Format, version_2: bool, file: &mut dyn Write) -> io::Result<()> {
     let (ports, reference_ohm) = (network.ports(), network.references_ohm[0]);
     let version_2 = version_2
         || network.references_ohm.iter().any(|&ohm| ohm != reference_ohm)
         || network.noise.first().is_some_and(|first| first.frequency_hz > network.span_hz().1);
     let mut out = header(network, format, version_2).into_bytes();
-    out.reserve(network.s.len() * 46 + network.frequencies_hz.len() * 20);
+    out.reserve(2 * BUFFER_BYTES);
     let push = |out: &mut Vec<u8>, value: f64| {
         out.push(b' ');
         number::push_exact(out, value);
@@ -49,6 +51,10 @@ pub fn to_bytes(network: &Network, format: Format, version_2: bool) -> Vec<u8> {
             format.encode(value).into_iter().for_each(|part| push(&mut out, part));
         }
         out.push(b'\n');
+        if out.len() >= BUFFER_BYTES {
+            file.write_all(&out)?;
+            out.clear();
+        }
     }
     if !network.noise.is_empty() {
         out.extend(if version_2 { "[Noise Data]\n" } else { "! Noise parameters\n" }.as_bytes());
@@ -65,7 +71,7 @@ pub fn to_bytes(network: &Network, format: Format, version_2: bool) -> Vec<u8> {
     if version_2 {
         out.extend(b"[End]\n");
     }
-    out
+    file.write_all(&out)
 }
 
 fn header(network: &Network, format: Format, version_2: bool) -> String {

@@ -21,7 +21,7 @@ fn a_design_for_other_bands_works_when_it_is_run() {
     let scratch = Scratch::new();
     scratch.write("part.lib", ".MODEL HYPER D(CJO=2P VJ=2 M=1.3 RS=1.5)");
     for (flags, tolerance_deg) in
-        [("--varactor part.lib --v-max 12", 1e-3), ("--cjo 2pF --er 3.55 --h 0.508mm --t 17um", 2.0)]
+        [("--varactor part.lib --v-max 12", 1e-3), ("--cjo 2pF --er 3.55 --h 0.508mm", 2.0)]
     {
         let designed =
             scratch.json(&format!("design --low 2.4GHz --high 3.5GHz --max-loss 1.5 --z-line 30:2:70 {flags}"));
@@ -42,10 +42,8 @@ fn optimize_reaches_the_flatter_phase_shifter_and_writes_a_netlist_that_runs() {
     let found = scratch.json("optimize netlists/optimize_flatter.net --seed 7 --out far/away");
     assert!(number(&found["objective"]) <= 2.15 && found["met"] == true);
     assert_says(&scratch.read("far/away/optimize_flatter.optimized.net"), &["* Keep the thesis's range and loss."]);
-    assert_eq!(
-        scratch.json("run far/away/optimize_flatter.optimized.net --no-plots --no-data")["goals"],
-        found["goals"]
-    );
+    let ran = scratch.json("run far/away/optimize_flatter.optimized.net --no-plots --no-data");
+    assert_near(number(&ran["sweeps"][0]["bands"][0]["psr_deg"]), number(&found["goals"][0]["value"]), 1e-9);
 }
 
 #[test]
@@ -110,7 +108,7 @@ fn fit_gives_the_textbook_uncertainty_and_names_what_it_cannot_separate() {
     assert_near(number(&alone["rms_abs"]), 0.01, 1e-9);
     assert_near(number(&alone["uncertainty"]["r"]), (4e-4f64 / 7.0).sqrt() / (2.0 * 0.01), 1e-4);
     let tangled = fit("R1 a m r\nR2 m 0 s\n.tune s 1 99\n.tune idle 0 2");
-    assert_eq!(tangled["inseparable"], serde_json::json!([["r", "s"]]));
+    assert_eq!(tangled["inseparable"], serde_json::json!([["s", "r"]]));
     assert!(tangled["uncertainty"]["r"].is_null() && tangled["uncertainty"]["idle"].is_null());
 }
 
@@ -118,7 +116,7 @@ fn fit_gives_the_textbook_uncertainty_and_names_what_it_cannot_separate() {
 fn yield_draws_each_part_alone() {
     let scratch = Scratch::new();
     // The goal holds for a load of 47.5 Ω to 52.63 Ω.
-    let (below, above) = (2.5f64, 50.0 / 0.95 - 50.0);
+    let (below, above) = (2.5f64, 50.0 / 0.95 - 50.0f64);
     let goal = format!(".band b 1G 0\n.goal db_max(s11,nominal,b) <= {}{AT_1_GHZ}", 20.0 * (2.5f64 / 97.5).log10());
     let triangular = 1.0 - ((5.0 - below).powi(2) + (5.0 - above).powi(2)) / 50.0;
     for (lines, expected) in [

@@ -157,7 +157,7 @@ impl Job<'_> {
                     .into_iter()
                     .filter(|line| !line.is_empty());
                 let network = Network { comments: comments.collect(), ..network };
-                folder.write(&names.of(state), &write::to_bytes(&network, Format::RealImaginary, false))
+                folder.write_with(&names.of(state), |file| write::send(&network, Format::RealImaginary, false, file))
             }
         });
         let mut states = (save.is_some() && !project.bands.is_empty()).then(|| StatesCsv::new(sweep, &project.bands));

@@ -30,7 +30,7 @@ impl Frequencies {
 }
 
 /// One thread's working memory.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Scratch {
     buffers: Vec<Vec<Packet>>,
     work: Vec<Packet>,

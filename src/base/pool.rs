@@ -1,0 +1,35 @@
+//! Working memory that parallel tasks hand on, so that there is one for each thread rather than for each task.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub struct Pool<T, F> {
+    spare: Mutex<Vec<T>>,
+    make: F,
+}
+
+impl<T, F: Fn() -> T> Pool<T, F> {
+    pub fn new(make: F) -> Self {
+        Self { spare: Mutex::new(Vec::new()), make }
+    }
+
+    fn spare(&self) -> MutexGuard<'_, Vec<T>> {
+        self.spare.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn add(&self, item: T) {
+        self.spare().push(item);
+    }
+
+    /// A spare one, or else a new one.
+    pub fn take(&self) -> T {
+        let spare = self.spare().pop();
+        spare.unwrap_or_else(&self.make)
+    }
+
+    pub fn with<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
+        let mut item = self.take();
+        let result = work(&mut item);
+        self.add(item);
+        result
+    }
+}
