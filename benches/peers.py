@@ -51,7 +51,9 @@ def our_network(timing: Timing, folder: Path) -> skrf.Network:
 
 
 def bias_grid(binary: str, folder: Path) -> Result:
-    ours = best_of(OUR_RUNS, run_command(binary, workloads.bias_grid(17, 17, 201), folder, "--json", "--no-data"), folder)
+    ours = best_of(
+        OUR_RUNS, run_command(binary, workloads.bias_grid(17, 17, 201), folder, "--json", "--no-data"), folder
+    )
     peer = best_of(PEER_RUNS, [sys.executable, str(Path(__file__).resolve()), "--grid"], folder)
     return ours, peer, abs(json.loads(ours.printed)["sweeps"][0]["bands"][0]["il_db"] - float(peer.printed))
 

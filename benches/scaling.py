@@ -17,7 +17,9 @@ RUNS = 7
 
 def jobs(binary: str, folder: Path) -> None:
     def report(title: str, command: list[str]) -> None:
-        print(f"| {title} | {best_of(RUNS, command, folder).seconds:.3f} s | {peak_megabytes(command, folder):.0f} MB |")
+        print(
+            f"| {title} | {best_of(RUNS, command, folder).seconds:.3f} s | {peak_megabytes(command, folder):.0f} MB |"
+        )
 
     print("| Job | Time | Peak memory |")
     report("The main job, with all plots and files", [binary, "run", str(NETLISTS / "dual_band.net"), "--out", "main"])

@@ -37,7 +37,7 @@ class Network:
         numbers = range(1, len(self.ports) + 1)
         text = ["* benchmark", *self.lumped]
         text += [f"T{n} {a} 0 {b} 0 Z0={z0} TD={td}" for n, (a, b, z0, td) in enumerate(self.lines)]
-        text += [f"V{n} {node} 0 dc 0 ac 1 portnum {n} z0 50" for n, node in zip(numbers, self.ports)]
+        text += [f"V{n} {node} 0 dc 0 ac 1 portnum {n} z0 50" for n, node in enumerate(self.ports, 1)]
         entries = " ".join(f"S_{row}_{column}" for row in numbers for column in numbers)
         # Skipping the operating point and writing binary are ngspice's quickest settings.
         text += [".options noopac", ".control", "set filetype=binary", f"sp lin {points} {start} {stop}"]

@@ -3,6 +3,8 @@
 Usage: python3 scripts/field_solver.py
 """
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
@@ -16,7 +18,7 @@ def graded(edges: list[float], steps: int) -> Floats:
     """A mesh through all the edges that crowds towards each, where the field is singular."""
     even = np.linspace(0, 1, steps + 1)
     crowded = even**4 / (even**4 + (1 - even) ** 4)
-    return np.unique(np.concatenate([a + (b - a) * crowded[:-1] for a, b in zip(edges, edges[1:])] + [edges[-1:]]))
+    return np.unique(np.concatenate([a + (b - a) * crowded[:-1] for a, b in pairwise(edges)] + [edges[-1:]]))
 
 
 def capacitance(width: float, gap: float, er: float, odd: bool) -> float:
@@ -25,7 +27,7 @@ def capacitance(width: float, gap: float, er: float, odd: bool) -> float:
     cells = np.where(y[:-1] < 1, er, 1.0) * np.diff(y)
 
     def shared(sizes: Floats) -> Floats:
-        return (np.append(sizes, 0) + np.append(0, sizes)) / 2
+        return np.convolve(sizes, [0.5, 0.5])
 
     def stiffness(conductances: Floats) -> sparse.spmatrix:
         steps = sparse.diags([-1.0, 1.0], [0, 1], shape=(len(conductances), len(conductances) + 1))

@@ -42,7 +42,9 @@ def figures(binary: str, edits: Edits) -> list[str]:
         command = [binary, "run", str(netlist), "--out", folder, "--json", "--no-plots", "--no-data"]
         sweeps = json.loads(subprocess.run(command, check=True, capture_output=True, text=True).stdout)["sweeps"]
     bands = [sweeps[band]["bands"][band] for band in (0, 1)]
-    return [cell for band in bands for cell in (f"{band['psr_deg']:.1f}", f"{band['pd_deg']:.1f}", f"{band['il_db']:.2f}")]
+    return [
+        cell for band in bands for cell in (f"{band['psr_deg']:.1f}", f"{band['pd_deg']:.1f}", f"{band['il_db']:.2f}")
+    ]
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ Complexes = NDArray[np.complex128]
 
 
 def simulate(binary: str, substrate: str, element: str, like: skrf.Network) -> skrf.Network:
-    ports = "".join(f".port {number} {node}\n" for number, node in zip((1, 2), "ab"[: like.nports]))
+    ports = "".join(f".port {number} {node}\n" for number, node in enumerate("ab"[: like.nports], 1))
     frequencies = ", ".join(str(hz) for hz in like.f)
     with tempfile.TemporaryDirectory() as folder:
         netlist = Path(folder, "line.net")
@@ -49,7 +49,9 @@ def against_ads(binary: str, folder: Path) -> None:
 
 
 def against_measurements(binary: str, folder: Path) -> None:
-    short, long, stub = (skrf.Network(str(folder / name)) for name in ("MSL100.s2p", "MSL200.s2p", "P1-MSL_Open_50.s1p"))
+    short, long, stub = (
+        skrf.Network(str(folder / name)) for name in ("MSL100.s2p", "MSL200.s2p", "P1-MSL_Open_50.s1p")
+    )
     board = "t=50um dielectric=wideband"
     lines = [simulate(binary, board, f"M1 a b microstrip sub=fr4 w=3mm l={mm}mm", short) for mm in (100, 200)]
     measured, ours = difference_line(short, long), difference_line(*lines)

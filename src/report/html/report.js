@@ -115,6 +115,8 @@ function addChart(parent, sweep, quantity, label, cursor) {
   return (state) => {
     chart.setData(dataOf(state), false);
     chart.redraw();
+    // The pointer may rest on the chart while the keyboard moves a slider.
+    chart.setLegend({ idx: chart.cursor.idx ?? undefined });
   };
 }
 
