@@ -35,6 +35,7 @@ async function withReport(name, netlist, check) {
   page.on("request", (request) => request.url() === address || faults.push(`fetched ${request.url()}`));
   await page.goto(address);
   await check(page);
+  await page.evaluate(() => scrollTo(0, 0));
   if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`), fullPage: true });
   await page.close();
   assert.deepEqual(faults, []);
@@ -80,6 +81,9 @@ test("the main job shows the published figures, and zipped sliders move together
     const both = page.locator("section").nth(2);
     const before = await both.locator(".smith .trace").getAttribute("d");
     await both.locator("input").first().fill("16");
+    // With no pointer on it, a chart reads at the first band's centre. The thesis's ADS gives 105.203° there.
+    const [gigahertz, shiftDeg] = (await both.locator(".phase .u-value").allTextContents()).map(Number);
+    assert.ok(gigahertz === 1.88 && Math.abs(shiftDeg - 105.203) < 0.3, `${shiftDeg}° at ${gigahertz} GHz`);
     assert.deepEqual(await both.locator(".sliders output").allTextContents(), ["16 V", "16 V"]);
     assert.notEqual(await both.locator(".smith .trace").getAttribute("d"), before);
   }));

@@ -20,6 +20,8 @@
 
 const SIMULATED = "#0072b2";
 const MEASURED = "#d55e00";
+const OTHER_STATE = "#d0d4da";
+const OTHER_STATES = 9;
 const CHART_HEIGHT = 280;
 const SHOWN_RETURN_LOSS_DB = 60;
 
@@ -69,27 +71,43 @@ function rangeInBands(sweep, quantity) {
 }
 
 /**
+ * The bands, and some states in grey to show where a slider leads.
+ * @param {uPlot} chart
+ * @param {Sweep} sweep
+ * @param {Quantity} quantity
+ */
+function drawBackground(chart, sweep, quantity) {
+  const { ctx, bbox } = chart;
+  /** @type {(at: number) => number} */
+  const across = (at) => chart.valToPos(at, "x", true);
+  ctx.save();
+  ctx.beginPath();
+  ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
+  ctx.clip();
+  Object.assign(ctx, { fillStyle: "#ecf0f5", strokeStyle: OTHER_STATE, lineWidth: devicePixelRatio });
+  ctx.setLineDash([]);
+  for (const [low, , high] of sweep.bands) ctx.fillRect(across(low), bbox.top, across(high) - across(low) + 1, bbox.height);
+  for (let step = 0; step < OTHER_STATES; step += 1) {
+    const values = sweep.simulated[Math.round((step * (sweep.simulated.length - 1)) / (OTHER_STATES - 1))][quantity];
+    ctx.beginPath();
+    values.forEach((value, point) => ctx.lineTo(across(sweep.frequencies[point]), chart.valToPos(value ?? 0, "y", true)));
+    ctx.stroke();
+  }
+  ctx.restore();
+}
+
+/**
  * @param {Element} parent
  * @param {Sweep} sweep
  * @param {Quantity} quantity
  * @param {string} label
- * @param {{key: string, onHover: (point: number | null) => void}} cursor
+ * @param {{key: string, restingPoint: number, onMove: (point: number) => void}} cursor
  * @returns {(state: number) => void} Shows a state.
  */
 function addChart(parent, sweep, quantity, label, cursor) {
   const box = add(parent, "div", quantity);
   /** @type {(chart: uPlot, value: number | null) => string} */
   const value = (_, number) => (number === null ? "–" : String(Number(number.toPrecision(7))));
-  /** @type {(chart: uPlot) => void} */
-  const shadeBands = (chart) => {
-    const { left, top, width, height } = chart.bbox;
-    chart.ctx.fillStyle = "#ecf0f5";
-    for (const [low, , high] of sweep.bands) {
-      const from = Math.max(chart.valToPos(low, "x", true), left);
-      const to = Math.min(chart.valToPos(high, "x", true) + 1, left + width);
-      if (to > from) chart.ctx.fillRect(from, top, to - from, height);
-    }
-  };
   /** @type {uPlot.Series[]} */
   const series = [{ label: sweep.unit, value }, { label: "simulated", stroke: SIMULATED, width: 2, value }];
   if (sweep.measuredLabel !== null) {
@@ -101,6 +119,14 @@ function addChart(parent, sweep, quantity, label, cursor) {
     sweep.simulated[state][quantity],
     sweep.measured[state]?.[quantity] ?? sweep.frequencies.map(() => null),
   ];
+  // Without a pointer on the chart, the values are those at the resting point.
+  /** @type {(chart: uPlot) => void} */
+  const readOut = (chart) => {
+    const point = chart.cursor.idx ?? cursor.restingPoint;
+    chart.setLegend({ idx: point });
+    cursor.onMove(point);
+  };
+  /** @type {uPlot.Options} */
   const options = {
     width: box.clientWidth,
     height: CHART_HEIGHT,
@@ -108,15 +134,13 @@ function addChart(parent, sweep, quantity, label, cursor) {
     axes: [{ label: `Frequency (${sweep.unit})`, size: 30 }, { label }],
     series,
     cursor: { y: false, sync: { key: cursor.key } },
-    hooks: { drawClear: [shadeBands], setCursor: [(/** @type {uPlot} */ chart) => cursor.onHover(chart.cursor.idx ?? null)] },
+    hooks: { drawClear: [(chart) => drawBackground(chart, sweep, quantity)], draw: [readOut], setCursor: [readOut] },
   };
   const chart = new uPlot(options, dataOf(0), box);
   new ResizeObserver(() => chart.setSize({ width: box.clientWidth, height: CHART_HEIGHT })).observe(box);
   return (state) => {
     chart.setData(dataOf(state), false);
     chart.redraw();
-    // The pointer may rest on the chart while the keyboard moves a slider.
-    chart.setLegend({ idx: chart.cursor.idx ?? undefined });
   };
 }
 
@@ -195,11 +219,10 @@ function start(explorer, index) {
   /** @type {Sweep} */
   const sweep = JSON.parse(explorer.textContent ?? "");
   const restingPoint = Math.max(0, sweep.frequencies.findIndex((at) => at >= (sweep.bands[0]?.[1] ?? 0)));
-  let [state, point] = [0, restingPoint];
+  let state = 0;
   addSliders(explorer, sweep.sliders, (chosen) => {
     state = chosen;
     charts.forEach((show) => show(state));
-    showSmith(state, point);
   });
   const grid = add(explorer, "div", "charts");
   /** @type {[Quantity, string][]} */
@@ -208,15 +231,11 @@ function start(explorer, index) {
     ["loss", sweep.ports > 1 ? "Insertion loss (dB)" : "Reflection loss (dB)"],
     ["returnLoss", "Return loss (dB)"],
   ];
-  /** @type {(hovered: number | null) => void} */
-  const onHover = (hovered) => {
-    point = hovered ?? restingPoint;
-    showSmith(state, point);
-  };
+  /** @type {(point: number) => void} */
+  const onMove = (point) => showSmith(state, point);
   const shown = quantities.slice(0, sweep.ports > 1 ? 3 : 2);
-  const charts = shown.map(([quantity, label]) => addChart(grid, sweep, quantity, label, { key: `sweep${index}`, onHover }));
+  const charts = shown.map(([quantity, label]) => addChart(grid, sweep, quantity, label, { key: `sweep${index}`, restingPoint, onMove }));
   const showSmith = addSmithChart(grid, sweep);
-  showSmith(state, point);
 }
 
 document.querySelectorAll(".explorer").forEach(start);
