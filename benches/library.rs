@@ -14,7 +14,8 @@ fn main() {
 /// Sections with values that all differ, so that none is shared.
 fn ladder(sections: usize, section: impl Fn(usize, f64) -> String) -> Circuit {
     let parts: String = (0..sections).map(|index| section(index, 1.0 + index as f64 * 1e-4)).collect();
-    Circuit::parse(&format!("{parts}.port 1 n0\n.port 2 n{sections}\n.freq 0.1GHz 3GHz {POINTS}")).expect("the ladder is valid")
+    Circuit::parse(&format!("{parts}.port 1 n0\n.port 2 n{sections}\n.freq 0.1GHz 3GHz {POINTS}"))
+        .expect("the ladder is valid")
 }
 
 /// An item is one part at one frequency.
@@ -34,7 +35,8 @@ fn line_chain(bencher: Bencher) {
 /// An item is one state.
 #[divan::bench]
 fn phase_shifter_sweep(bencher: Bencher) {
-    let circuit = Circuit::load(concat!(env!("CARGO_MANIFEST_DIR"), "/netlists/dual_band.net")).expect("the example is valid");
+    let circuit =
+        Circuit::load(concat!(env!("CARGO_MANIFEST_DIR"), "/netlists/dual_band.net")).expect("the example is valid");
     bencher.counter(ItemsCount::new(17_usize)).bench(|| circuit.solve_sweep("dual_band"));
 }
 

@@ -50,3 +50,7 @@ pub use base::diagnostic::Error;
 pub use cli::main as command_line;
 pub use ndarray;
 pub use num_complex::Complex64;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::lexer::{Line, Source, parse_number};
+use super::decimal::parse_number;
+use super::lexer::Line;
 use super::options::{Options, is_reference};
+use super::source::Source;
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
 use crate::base::{limits, text};
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use num_complex::Complex64;
 
 use super::columns::{Column, Selection};
-use super::lexer::parse_number;
+use super::decimal::parse_number;
 use super::options::{Format, Options, Parameter};
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
 use crate::base::text;

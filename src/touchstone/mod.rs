@@ -5,14 +5,18 @@
 
 mod citi;
 mod columns;
+mod content;
+mod decimal;
 mod header;
 mod lexer;
 mod mdif;
 mod options;
 pub mod pattern;
+mod punctuation;
 mod raw;
 mod read;
 mod rows;
+mod source;
 #[cfg(test)]
 mod tests;
 pub mod write;
@@ -22,25 +26,23 @@ use std::path::Path;
 pub use options::{Format, is_reference};
 
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
-use crate::base::{files, limits, text};
+use crate::base::{files, text};
 use crate::network::Network;
 use crate::network::family::Family;
+use content::Content;
 
 /// Reads a file of any of the formats, which its content decides.
-fn parse(path: &Path, bytes: Vec<u8>, warnings: &Warnings) -> Result<Family> {
-    let bytes = text::narrow(bytes);
-    let significant = |line: &&[u8]| !matches!(line.first(), None | Some(b'!' | b'#'));
-    let first = text::lines(&bytes).map(<[u8]>::trim_ascii).find(significant).unwrap_or_default();
-    let word = first.split(u8::is_ascii_whitespace).next().unwrap_or_default().to_ascii_uppercase();
-    match &word[..] {
+fn parse(path: &Path, content: Content, warnings: &Warnings) -> Result<Family> {
+    let Content::Held(bytes) = content else { return read::parse(path, content, warnings).map(Family::single) };
+    match &content::first_word(&bytes).to_ascii_uppercase()[..] {
         b"CITIFILE" => citi::parse(path, &text::decode(bytes), warnings),
         b"VAR" | b"BEGIN" | b"REM" => mdif::parse(path, &text::decode(bytes), warnings),
-        _ => read::parse(path, bytes, warnings).map(Family::single),
+        _ => read::parse(path, Content::Held(bytes), warnings).map(Family::single),
     }
 }
 
 pub fn read_file(path: &Path, warnings: &Warnings) -> Result<Family> {
-    parse(path, files::read(path, limits::DATA_BYTES)?, warnings)
+    parse(path, Content::read(path)?, warnings)
 }
 
 /// Reads a file that holds one network.

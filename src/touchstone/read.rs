@@ -6,27 +6,31 @@ use std::path::Path;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::content::Content;
 use super::header::{Header, Triangle};
-use super::lexer::{self, Line, Source};
+use super::lexer::{self, Line};
 use super::options::{Options, is_reference};
+use super::punctuation;
 use super::raw::{Raw, References};
 use super::rows::Rows;
+use super::source::Source;
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
-use crate::base::{number, text};
+use crate::base::{files, number};
 use crate::network::waves::Waves;
 use crate::network::{Network, NoisePoint};
 
 const WAVE_NUMBERS: usize = 1 << 19;
 
-pub fn parse(path: &Path, mut bytes: Vec<u8>, warnings: &Warnings) -> Result<Network> {
-    let mut lexed = lexer::lex(&bytes);
-    let as_saved = Source { path, bytes: &bytes };
-    if lexed.lines.iter().any(|&line| line.count == 0 && has_foreign_punctuation(as_saved.raw(line))) {
+pub fn parse(path: &Path, mut content: Content, warnings: &Warnings) -> Result<Network> {
+    let failed = |error| files::failure("read", path, &error);
+    let mut lexed = lexer::lex(&content).map_err(failed)?;
+    let as_saved = Source { path, content: &content };
+    if lexed.lines.iter().any(|&line| line.count == 0 && punctuation::is_foreign(&as_saved.raw(line))) {
         drop(lexed);
-        bytes = with_plain_punctuation(path, &bytes, warnings)?;
-        lexed = lexer::lex(&bytes);
+        content = Content::Held(punctuation::made_plain(path, &content.whole().map_err(failed)?, warnings)?);
+        lexed = lexer::lex(&content).map_err(failed)?;
     }
-    let source = Source { path, bytes: &bytes };
+    let source = Source { path, content: &content };
     let mut header = Header::read(source, lexed.lines, warnings)?;
     let rows = Rows::find(source, &header, warnings)?;
     let options = header.options.clone().unwrap_or_else(|| {
@@ -151,43 +155,4 @@ fn noise_point(source: Source, line: Line, options: &Options, in_ohms: bool, net
         resistance_ohm: numbers[4] * if in_ohms { 1.0 } else { reference_ohm },
     };
     Ok(point.renormalised(reference_ohm, network.references_ohm[0]))
-}
-
-fn before_comment(line: &[u8]) -> &[u8] {
-    &line[..memchr::memchr(b'!', line).unwrap_or(line.len())]
-}
-
-fn has_foreign_punctuation(line: &[u8]) -> bool {
-    let content = before_comment(line);
-    let separators = !content.starts_with(b"#") && !content.starts_with(b"[");
-    !content.is_ascii() || separators && content.iter().any(|byte| b",;\"".contains(byte))
-}
-
-/// Rewrites what spreadsheets and other locales do to a file, line for line.
-fn with_plain_punctuation(path: &Path, bytes: &[u8], warnings: &Warnings) -> Result<Vec<u8>> {
-    let lines = || text::lines(bytes).map(|line| text::plain_punctuation(&text::decode_line(line)).replace('"', ""));
-    let is_data = |line: &str| line.trim_start().starts_with(|c: char| c.is_ascii_digit() || "+-.,;".contains(c));
-    let data = |line: &str| if is_data(line) { line.find('!').unwrap_or(line.len()) } else { 0 };
-    let has_decimal_comma = |content: &str| {
-        let words: Vec<&str> = content.split([' ', '\t', ';']).filter(|word| !word.is_empty()).collect();
-        let decimal = |word: &&str| !word.ends_with(',') && lexer::parse_number(&word.replace(',', ".")).is_some();
-        words.len() > 1 && words.iter().filter(|word| word.contains(',')).any(decimal)
-    };
-    let first_comma = lines().position(|line| has_decimal_comma(&line[..data(&line)]));
-    if let Some(index) = first_comma {
-        if lines().any(|line| line[..data(&line)].contains('.')) {
-            return Err(Diagnostic::new("the numbers have both decimal points and commas")
-                .at_line(path, index + 1)
-                .into());
-        }
-        warnings.push(Diagnostic::new("commas are read as decimal points").at_line(path, index + 1));
-    }
-    let mut plain = String::with_capacity(bytes.len());
-    for line in lines() {
-        let (content, rest) = line.split_at(data(&line));
-        plain.push_str(&content.replace(',', if first_comma.is_some() { "." } else { " " }).replace(';', " "));
-        plain.push_str(rest.trim_end_matches([',', ';']));
-        plain.push('\n');
-    }
-    Ok(plain.into_bytes())
 }

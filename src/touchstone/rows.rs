@@ -1,7 +1,8 @@
 //! Which lines of numbers make up each frequency, and the checks that keep a damaged file from being misread.
 
 use super::header::{Header, Triangle};
-use super::lexer::{Line, Source};
+use super::lexer::Line;
+use super::source::Source;
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
 use crate::base::{limits, text};
 
@@ -140,7 +141,7 @@ fn noise_start(source: Source, lines: &[Line]) -> usize {
 fn check_last_number(source: Source, lines: &[Line]) -> Result<()> {
     let [.., before, last] = lines[..] else { return Ok(()) };
     let text = source.text(last);
-    if !source.bytes.ends_with(text.as_bytes()) || text.ends_with(char::is_whitespace) || text.contains('!') {
+    if !source.is_unfinished(last) || text.ends_with(char::is_whitespace) || text.contains('!') {
         return Ok(());
     }
     let decimals = |word: &str| word.split_once('.').map_or(0, |parts| parts.1.len());

@@ -18,7 +18,7 @@ fn clean() -> String {
 /// The result, and the warnings or the error as text.
 fn read(name: &str, text: impl Into<Vec<u8>>) -> (Option<Family>, String) {
     let warnings = Warnings::default();
-    match parse(Path::new(name), text.into(), &warnings) {
+    match parse(Path::new(name), Content::Held(text::narrow(text.into())), &warnings) {
         Ok(family) => (Some(family), warnings.rendered().concat()),
         Err(error) => (None, error.to_string()),
     }
@@ -175,6 +175,31 @@ fn a_file_of_many_chunks_reads_exactly_and_points_at_the_right_line() {
     let text = text_of(&written, Format::RealImaginary, false);
     assert!(network("a.s3p", &text).s == written.s);
     assert!(read("a.s3p", text.replace("\n29000 ", "\n29000 x")).1.contains("a.s3p:86999"));
+}
+
+#[test]
+fn a_large_file_reads_the_same_from_the_disk_as_from_memory() {
+    let row = |hz: u32| format!("{hz} {}\r\n", format!("{:.9} ", f64::from(hz).sin()).repeat(8).trim_end());
+    let whole = format!("! header\r\n# Hz S RI\r\n{}", (1..25_000).map(row).collect::<String>());
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.s2p");
+    for (text, says) in [
+        (whole.clone(), ""),
+        (whole.clone() + "5 1 0.5 20 0.3\n", ""),
+        (whole.replace("\n9000 ", "\n! remark\n7 "), "a.s2p:9003"),
+        (whole.replace("\n9000 ", "\n9000 x"), "a.s2p:9002"),
+        (whole.replace("\n9000 ", "\n9000;"), ""),
+        (whole[..whole.len() - 5].to_owned(), "truncated"),
+    ] {
+        std::fs::write(&path, &text).unwrap();
+        assert!(matches!(Content::read(&path), Ok(Content::OnDisk { .. })));
+        let (warnings, (held, said)) = (Warnings::default(), read(path.to_str().unwrap(), text));
+        match read_network(&path, &warnings) {
+            Ok(network) => assert!(held.unwrap().first() == &network && warnings.rendered().concat() == said),
+            Err(error) => assert_eq!(error.to_string(), said),
+        }
+        assert!(said.contains(says) && said.is_empty() == says.is_empty(), "{said}");
+    }
 }
 
 const MDIF: &str = "VAR Vg = 1\nBEGIN ACDATA\n# GHz S RI R 50\n% F n11x n11y n12x n12y n21x n21y n22x n22y\n1 .1 0 .2 0 .3 0 .4 0\nEND\n\

@@ -20,9 +20,7 @@ fn design_follows_section_3_3() {
 fn a_design_for_other_bands_works_when_it_is_run() {
     let scratch = Scratch::new();
     scratch.write("part.lib", ".MODEL HYPER D(CJO=2P VJ=2 M=1.3 RS=1.5)");
-    for (flags, tolerance_deg) in
-        [("--varactor part.lib --v-max 12", 1e-3), ("--cjo 2pF --er 3.55 --h 0.508mm", 2.0)]
-    {
+    for (flags, tolerance_deg) in [("--varactor part.lib --v-max 12", 1e-3), ("--cjo 2pF --er 3.55 --h 0.508mm", 2.0)] {
         let designed =
             scratch.json(&format!("design --low 2.4GHz --high 3.5GHz --max-loss 1.5 --z-line 30:2:70 {flags}"));
         let ran = scratch.json("run out/design/design.net --no-plots --no-data --out ran");

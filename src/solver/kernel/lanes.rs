@@ -38,12 +38,17 @@ pub struct Complex<S> {
     pub im: Real<S>,
 }
 
+#[inline(always)]
+const fn vectors_in_packet<S: Simd>() -> usize {
+    LANES / S::F64_LANES
+}
+
 /// Applies an expression to each of the machine's vectors in some `Real`s.
 macro_rules! each_vector {
     ($simd:expr, $($name:ident = $real:expr),+ => $result:expr) => {{
         let mut lanes = [0.0; LANES];
         $(let $name = S::as_simd_f64s(&$real.lanes).0;)+
-        for index in 0..LANES / S::F64_LANES {
+        for index in 0..vectors_in_packet::<S>() {
             $(let $name = $name[index];)+
             S::as_mut_simd_f64s(&mut lanes).0[index] = $result;
         }
