@@ -2,12 +2,12 @@
 
 use num_complex::Complex64;
 
-use super::figures::{GREATEST_RETURN_LOSS_DB, StateFigures, response_entry};
+use super::figures::{GREATEST_RETURN_LOSS_DB, Sampling, StateFigures, response_entry};
 use crate::base::diagnostic::{Result, Warnings};
 use crate::base::number;
 use crate::circuit::Band;
-use crate::network::Network;
 use crate::network::interpolate::Interpolation;
+use crate::network::{Network, common_span_hz};
 
 pub struct Curves {
     pub frequencies_hz: Vec<f64>,
@@ -48,7 +48,7 @@ impl Curves {
         bands: &[Band],
         figures: &[StateFigures],
     ) -> Result<Option<Self>> {
-        let span_hz = crate::network::common_span_hz([&networks[0], &networks[state]]);
+        let span_hz = common_span_hz([&networks[0], &networks[state]]);
         let covered: Vec<f64> = frequencies_hz.iter().copied().filter(|&hz| number::within(hz, span_hz)).collect();
         if covered.is_empty() {
             return Ok(None);
@@ -96,5 +96,5 @@ pub fn display_span_hz(bands: &[Band], known_hz: (f64, f64)) -> (f64, f64) {
 pub fn display_frequencies_hz(bands: &[Band], (low, high): (f64, f64), like_hz: &[f64], count: usize) -> Vec<f64> {
     let is_geometric = number::is_geometric(like_hz) && low > 0.0 && high >= 100.0 * low;
     let steps = if is_geometric { number::geometric_steps } else { number::linear_steps }(low, high, count);
-    super::figures::Sampling::new(&number::sorted_distinct(steps), bands, 1).frequencies_hz
+    Sampling::new(&number::sorted_distinct(steps), bands, 1).frequencies_hz
 }

@@ -5,9 +5,9 @@ use super::sweep::summarise;
 use crate::base::diagnostic::{Result, Warnings};
 use crate::base::number;
 use crate::circuit::{Band, Sweep, Swept};
-use crate::network::Network;
 use crate::network::family::{Family, Member};
 use crate::network::interpolate::Interpolation;
+use crate::network::{Network, common_span_hz};
 
 pub struct Measured {
     /// What legends call it.
@@ -69,7 +69,7 @@ impl Measured {
 
     /// The frequencies that every state covers.
     pub fn span_hz(&self) -> (f64, f64) {
-        crate::network::common_span_hz(&self.networks)
+        common_span_hz(&self.networks)
     }
 
     pub fn covers(&self, band: &Band) -> bool {

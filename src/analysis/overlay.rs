@@ -2,13 +2,13 @@
 
 use super::compare::{Differences, Pair};
 use super::measured::{Measured, MeasuredFigures, Placed};
-use crate::base::diagnostic::Result;
+use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::{number, suggest, text};
 use crate::circuit::{Band, Expanded, Freedom, Project, Simulation, Solving, Sweep, Swept};
 use crate::netlist::{self, Targeted};
-use crate::network::Network;
 use crate::network::family::{Family, Member};
 use crate::network::interpolate::Interpolation;
+use crate::network::{Network, family, port_list};
 use crate::solver::Method;
 
 const KEYS: [&str; 3] = ["file", "label", "ports"];
@@ -140,7 +140,7 @@ fn bind(project: &Project, sweep: &Sweep, line: &Targeted) -> Result<Measured> {
     let file =
         netlist::setting(&line.settings, "file").ok_or_else(|| project.at(line.target.span, "this needs file="))?;
     let family = project.family(file)?;
-    let ports = text_of("ports").map(|list| crate::network::port_list(list, family.first().ports()));
+    let ports = text_of("ports").map(|list| port_list(list, family.first().ports()));
     let ports = ports.transpose().map_err(crate::Error::new)?.unwrap_or_else(|| (0..family.first().ports()).collect());
     if ports.len() != project.ports() {
         let has = text::counted(ports.len(), "port");
@@ -180,7 +180,7 @@ fn bind(project: &Project, sweep: &Sweep, line: &Targeted) -> Result<Measured> {
         bindings.iter().any(|binding| matches!(binding, Binding::Swept(param) if sweep.params[*param].axis == axis))
     };
     if let Some(unnamed) = sweep.params.iter().find(|swept| !is_bound(swept.axis) && swept.values.len() > 1) {
-        let first = crate::network::family::assignments(std::slice::from_ref(&unnamed.name), &unnamed.values);
+        let first = family::assignments(std::slice::from_ref(&unnamed.name), &unnamed.values);
         project
             .warnings
             .push(problem(format!("the file's name has no {{{}}}, so it is compared at {first}", unnamed.name)));
@@ -194,7 +194,7 @@ fn bindings(project: &Project, sweep: &Sweep, family: &Family) -> Result<Vec<Bin
         None if project.netlist.param(name).is_some() => project.nominal(name).map(Binding::Held),
         None if family.variables.len() == 1 && sweep.grid.axes() == 1 => {
             let message = format!("`{name}` is no parameter, so it is taken as `{}`", sweep.params[0].name);
-            project.warnings.push(crate::base::diagnostic::Diagnostic::in_file(&family.origin, message));
+            project.warnings.push(Diagnostic::in_file(&family.origin, message));
             Ok(Binding::Swept(0))
         }
         None if family.values_of(variable).len() == 1 => Ok(Binding::Nothing),

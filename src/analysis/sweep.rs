@@ -10,11 +10,10 @@ use crate::base::pool::Pool;
 use crate::base::progress::Progress;
 use crate::circuit::{Band, Project, Simulation, Solving, Sweep};
 use crate::network::Network;
-use crate::solver::Method;
+use crate::solver::{Method, WORTH_THREADS};
 
 const BATCH_STATES: usize = 16_384;
-/// In complex multiplications: the least work that is spread over threads, and the work of one task.
-const WORTH_THREADS: usize = 3_000_000;
+/// The work of one task, in complex multiplications.
 const TASK_COST: usize = 300_000;
 /// What writing one number costs, in the same measure.
 const WRITING_COST: usize = 300;

@@ -6,7 +6,7 @@ use super::figures::{Sampling, StateFigures};
 use super::measured::Measured;
 use crate::base::diagnostic::{Result, Warnings};
 use crate::base::number;
-use crate::circuit::{Band, Expanded, Freedom, Project, Sweep};
+use crate::circuit::{Band, Expanded, Freedom, Project, Sweep, Swept};
 use crate::network::family::{Family, Member};
 use crate::network::interpolate;
 use crate::solver::Method;
@@ -124,9 +124,7 @@ impl<'s> Trajectory<'s> {
     }
 
     fn stop(&self, responder: &mut Responder, fraction: f64, near: Option<&Stop>) -> Result<Stop> {
-        let along = |swept: &crate::circuit::Swept| {
-            fraction * f64::from(self.moves(swept.axis)) * (swept.values.len() - 1) as f64
-        };
+        let along = |swept: &Swept| fraction * f64::from(self.moves(swept.axis)) * (swept.values.len() - 1) as f64;
         let values: Vec<f64> = self.sweep.params.iter().map(|swept| swept.value_at(along(swept))).collect();
         Ok(Stop { fraction, figures: responder.figures(&values, near.map_or(&[], |near| &near.figures))?, values })
     }

@@ -1,7 +1,7 @@
 //! Chooses what a sweep's plots show: a trace for each 30° of phase shift, and the phase against each control.
 
 use super::curves::{self, Curves};
-use super::figures::StateFigures;
+use super::figures::{Sampling, StateFigures};
 use super::measured::{Measured, MeasuredFigures};
 use super::overlay::Comparison;
 use super::trajectory::{Responder, Trajectory};
@@ -123,7 +123,7 @@ pub fn smooth_frequencies_hz(project: &Project, span_hz: (f64, f64), least: usiz
         return curves::display_frequencies_hz(&project.bands, span_hz, &own, least);
     }
     let thinned: Vec<f64> = number::spread(own.len(), 8 * least).into_iter().map(|point| own[point]).collect();
-    super::figures::Sampling::new(&thinned, &project.bands, 1).frequencies_hz
+    Sampling::new(&thinned, &project.bands, 1).frequencies_hz
 }
 
 /// Some states again, only to be drawn, and so without warnings.

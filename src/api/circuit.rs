@@ -10,6 +10,7 @@ use num_complex::Complex64;
 use super::Network;
 use crate::analysis::sweep::SweepRun;
 use crate::base::diagnostic::{Error, Warnings};
+use crate::base::progress::Progress;
 use crate::base::{limits, text};
 use crate::circuit::{Project, Simulation, Sweep};
 use crate::netlist::{Addition, Netlist};
@@ -122,11 +123,8 @@ impl Circuit {
             locked()[state * state_entries..][..state_entries].copy_from_slice(&network.s);
             Ok(())
         };
-        let figures = SweepRun::new(&project, sweep, Method::Planned)?.run(
-            Some(&keep),
-            &crate::base::progress::Progress::hidden(),
-            |_, _| {},
-        )?;
+        let figures =
+            SweepRun::new(&project, sweep, Method::Planned)?.run(Some(&keep), &Progress::hidden(), |_, _| {})?;
         let s =
             Array4::from_shape_vec(shape, mem::take(&mut locked())).map_err(|error| Error::new(error.to_string()))?;
         let public = |found: crate::analysis::figures::BandFigures| BandFigures {

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
-use super::limits;
+use super::{limits, text};
 
 /// The result of anything that reads user input.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -91,7 +91,7 @@ impl Diagnostic {
             };
         }
         if let Some(help) = &self.help {
-            group = group.element(Level::HELP.message(super::text::printable(help)));
+            group = group.element(Level::HELP.message(text::printable(help)));
         }
         if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
     }

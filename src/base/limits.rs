@@ -12,6 +12,8 @@ pub const ELEMENTS: usize = 1_000_000;
 pub const NESTING: usize = 64;
 pub const INCLUDES: usize = 1_000;
 pub const EXPRESSION_TERMS: usize = 1_000;
+/// Operations and parameters that may wait on one another, so that the stack holds them.
+pub const PARAMETER_CHAIN: usize = 1_200;
 pub const PORTS: usize = 999;
 /// Frequencies times ports squared: one state's result.
 pub const MATRIX_ENTRIES: usize = 64_000_000;

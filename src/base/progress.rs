@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::text;
+
 const PATIENCE: Duration = Duration::from_millis(400);
 /// The shell's convention for a process ended by Ctrl-C.
 const INTERRUPTED_STATUS: i32 = 130;
@@ -40,7 +42,7 @@ impl Progress {
     pub fn new(label: &str, total: usize) -> Self {
         let started = std::io::stderr().is_terminal().then(Instant::now);
         Self {
-            label: super::text::printable(label),
+            label: text::printable(label),
             total: total as u64,
             done: AtomicU64::new(0),
             started,

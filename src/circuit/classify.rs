@@ -1,6 +1,6 @@
 //! What each element's line means, found once for all instances; and the size of the whole before it is expanded.
 
-use crate::base::diagnostic::{Errors, Result};
+use crate::base::diagnostic::{Diagnostic, Errors, Result};
 use crate::base::{limits, suggest, text};
 use crate::elements::microstrip::substrate;
 use crate::elements::{self, Kind};
@@ -177,7 +177,7 @@ fn starts_with_digit(element: &Element) -> bool {
     element.words.len() <= 4 && element.words[2].text.starts_with(|first: char| first.is_ascii_digit() || first == '.')
 }
 
-fn unknown_kind(netlist: &Netlist, body: Option<usize>, word: &Word) -> crate::base::diagnostic::Diagnostic {
+fn unknown_kind(netlist: &Netlist, body: Option<usize>, word: &Word) -> Diagnostic {
     let bodies = || body.into_iter().flat_map(|body| netlist.enclosing(body)).map(|(_, body)| body);
     let defined = bodies().flat_map(|body| body.models.keys().chain(body.subcircuits.keys()).map(String::as_str));
     let other = if body.is_some() { TOUCHSTONE } else { substrate::NAME };

@@ -9,7 +9,7 @@ use super::{Project, Sweep};
 use crate::base::diagnostic::{Error, Result};
 use crate::elements::{Key, Notes, Values, inductor};
 use crate::netlist::Span;
-use crate::solver::{Device, REFERENCE_OHM};
+use crate::solver::{Device, REFERENCE_OHM, Varies};
 
 /// Leakage through a bias resistor moves a diode by less than this, and should not move it off a family's member.
 const BIAS_RESOLUTION_V: f64 = 1e-6;
@@ -39,7 +39,7 @@ impl<'a> Evaluation<'a> {
     /// `X1.D1 at vl=3`, for a part that depends on the state.
     pub fn subject(&self, part: &Part) -> String {
         let varies = part.varies(&self.circuit.program, &self.circuit.bias);
-        let is_swept = self.sweep.params.iter().any(|swept| varies.includes(crate::solver::Varies::along(swept.axis)));
+        let is_swept = self.sweep.params.iter().any(|swept| varies.includes(Varies::along(swept.axis)));
         if is_swept {
             format!("`{}` at {}", part.name, self.sweep.describe(self.state))
         } else {

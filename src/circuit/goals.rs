@@ -5,7 +5,7 @@ use super::scope::Compiler;
 use super::{Freedom, Project};
 use crate::base::diagnostic::{Errors, Result};
 use crate::base::text;
-use crate::netlist::{Figure, Measure};
+use crate::netlist::{Expr, Figure, Measure};
 
 /// A figure of one sweep in one band.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,7 +63,7 @@ impl Goals {
         let (mut compiler, mut errors) = (Compiler::new(netlist, None, &freedom), Errors::default());
         compiler.figures = Some(Vec::new());
         let mut compiled = |expr| errors.keep(compiler.compile(0, expr)).map_or(Value::fixed(0.0), |typed| typed.value);
-        let written = |expr: &crate::netlist::Expr| {
+        let written = |expr: &Expr| {
             let words: Vec<&str> = netlist.sources.text(expr.span).split_whitespace().collect();
             let text = words.join(" ");
             text.strip_prefix('{')

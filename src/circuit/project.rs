@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::classify::{self, Class};
+use super::flatten;
 use super::scope::{Compiler, Freedom};
 use super::sweep::{self, Sweep};
 use crate::base::diagnostic::{Diagnostic, Error, Errors, Result, Warnings};
@@ -83,7 +84,7 @@ impl Project {
         project.netlist.measured.iter().for_each(|measured| _ = errors.keep(project.sweep_named(&measured.target)));
         if !errors.is_empty() {
             // The values of the elements may have faults too, and one pass should show them all.
-            errors.keep(super::flatten::flatten(&project, &project.sweeps[0], None, &fixed));
+            errors.keep(flatten::flatten(&project, &project.sweeps[0], None, &fixed));
         }
         errors.finish().map(|()| project)
     }

@@ -7,13 +7,11 @@ use super::program::{Input, Program, Value};
 use super::tags::{Angle, Tags};
 use super::tolerance::{self, Draw, Subject};
 use crate::base::diagnostic::{Diagnostic, Error, Result};
-use crate::base::suggest;
 use crate::base::unit::Unit;
+use crate::base::{limits, suggest};
+use crate::netlist::quantity::Quantity;
 use crate::netlist::{Expr, Figure, Model, Netlist, Operation, Span, Term};
 use crate::solver::Varies;
-
-/// Operations and parameters that may wait on one another, so that the stack holds them.
-const DEEPEST: usize = 1_200;
 
 /// What changes between runs of a circuit. The free inputs are the tuned parameters, and then the draws.
 #[derive(Clone, Default)]
@@ -217,8 +215,9 @@ impl<'a> Compiler<'a> {
     }
 
     fn deeper<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if self.depth >= DEEPEST {
-            return Err(self.at(span, format!("parameters and operations nest past the limit of {DEEPEST}")).into());
+        if self.depth >= limits::PARAMETER_CHAIN {
+            let message = format!("parameters and operations nest past the limit of {}", limits::PARAMETER_CHAIN);
+            return Err(self.at(span, message).into());
         }
         self.depth += 1;
         let result = work(self);
@@ -287,6 +286,6 @@ impl<'a> Compiler<'a> {
     }
 }
 
-fn literal(quantity: crate::netlist::quantity::Quantity) -> Typed {
+fn literal(quantity: Quantity) -> Typed {
     Typed { value: Value::fixed(quantity.value), tags: Tags::of(quantity) }
 }

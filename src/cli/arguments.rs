@@ -9,10 +9,11 @@ use crate::base::unit::Unit;
 use crate::base::{limits, number};
 use crate::circuit::{Band, Project};
 use crate::elements::microstrip::substrate;
-use crate::elements::{Fallback, Kind};
+use crate::elements::{Fallback, Key, Kind};
 use crate::netlist::Addition;
 use crate::netlist::quantity::Quantity;
 use crate::network::family::Family;
+use crate::network::parse_entry_name;
 use crate::touchstone::{self, Format, pattern};
 
 /// What clap needs of a flag's reader.
@@ -48,7 +49,7 @@ pub fn band(text: &str) -> Result<Band, String> {
 }
 
 pub fn entry(name: &str) -> Result<(usize, usize), &'static str> {
-    crate::network::parse_entry_name(name).ok_or("write an S-parameter as s21 or s10_2")
+    parse_entry_name(name).ok_or("write an S-parameter as s21 or s10_2")
 }
 
 /// A file, or the files of a pattern.
@@ -128,7 +129,7 @@ impl From<FormatArg> for Format {
 
 /// A kind's keys from flags of the same names, over `base`, over the defaults.
 pub fn keys_from_flags(kind: &Kind, flags: &[(&str, Option<f64>)], base: &[Option<f64>]) -> Result<Vec<Option<f64>>> {
-    let value = |(index, key): (usize, &crate::elements::Key)| {
+    let value = |(index, key): (usize, &Key)| {
         let given = flags.iter().find(|flag| flag.0 == key.name).and_then(|flag| flag.1);
         match (given.or(base.get(index).copied().flatten()), key.fallback) {
             (Some(value), _) => key.check(value).map(|()| Some(value)).map_err(Error::new),

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::arguments::{self, Changes, not_negative, positive};
 use super::console::{Console, Status};
+use crate::analysis::figures::Sampling;
 use crate::analysis::measured::Measured;
 use crate::analysis::overlay;
 use crate::analysis::trajectory::Responder;
@@ -64,7 +65,7 @@ impl Args {
                 .ok_or_else(|| Error::new(format!("the sweep `{}` has no .measured", sweep.name)))?;
             return self.of_measurements(&measured, &bands, console);
         }
-        let sampling = crate::analysis::figures::Sampling::in_bands(&project.frequencies_hz, &bands, project.ports());
+        let sampling = Sampling::in_bands(&project.frequencies_hz, &bands, project.ports());
         Expanded::new(&project, sweep.clone(), &sampling.frequencies_hz, &Freedom::default())?.validate(&[])?;
         self.solve(Responder::of_circuit(&project, sweep, &bands)?, sweep, &bands, console)
     }

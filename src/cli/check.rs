@@ -9,7 +9,7 @@ use crate::analysis::{overlay, published};
 use crate::base::diagnostic::{Errors, Result};
 use crate::base::text::counted;
 use crate::circuit::goals::Goals;
-use crate::circuit::{Expanded, Freedom};
+use crate::circuit::{Expanded, Freedom, Sweep};
 use crate::design::space::Space;
 
 /// Validate a netlist and the files that it uses, without solving or writing
@@ -40,7 +40,7 @@ impl Args {
         }
         errors.finish()?;
         let (ports, points) = (project.ports(), project.frequencies_hz.len());
-        let states: usize = project.sweeps.iter().map(crate::circuit::Sweep::states).sum();
+        let states: usize = project.sweeps.iter().map(Sweep::states).sum();
         let counts = [(parts, "part"), (ports, "port"), (points, "point"), (states, "state")]
             .map(|(count, noun)| counted(count, noun));
         console.print(

@@ -10,7 +10,7 @@ use crate::base::diagnostic::{Diagnostic, Error, Result};
 use crate::base::unit::Unit;
 use crate::base::{number, suggest};
 use crate::circuit::Project;
-use crate::design::synthesis::{BAND_NAMES, Branch, Brief};
+use crate::design::synthesis::{BAND_NAMES, Branch, Brief, Candidate};
 use crate::design::synthesis_netlist;
 use crate::elements::diode;
 use crate::netlist::Netlist;
@@ -152,7 +152,7 @@ impl VaractorArgs {
 
 fn branch_json(brief: &Brief, branch: &Branch) -> Value {
     let part = branch.chosen.map(|chosen| brief.compensation(branch.band, chosen.stub_ohm));
-    let of = |figure: fn(crate::design::synthesis::Candidate) -> f64| branch.chosen.map(figure);
+    let of = |figure: fn(Candidate) -> f64| branch.chosen.map(figure);
     json!({
         "z_line": of(|c| c.line_ohm), "z_stub": of(|c| c.stub_ohm), "compensation": part.map(|part| part.1),
         "compensation_unit": part.map(|part| part.0.symbol()), "psr_deg": of(|c| c.psr_deg), "pd_deg": of(|c| c.pd_deg),

@@ -9,6 +9,7 @@ use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::number;
 use crate::design::capacitance;
 use crate::design::fit::{Fit, Fitter};
+use crate::design::space::Variable;
 use crate::report::plot::{self, Figure};
 use crate::report::{charts, figures, names};
 
@@ -73,7 +74,7 @@ impl Args {
             console.warnings.push(Diagnostic::new(format!("the data does not determine `{name}`")));
         }
         let for_people = || {
-            let cell = |(variable, known): (&crate::design::space::Variable, &Option<f64>)| {
+            let cell = |(variable, known): (&Variable, &Option<f64>)| {
                 known.map_or("not determined".to_owned(), |sigma| variable.unit.show(sigma, 2))
             };
             let table = tuned::table(

@@ -1,7 +1,7 @@
 //! What `optimize` and `fit` share: the netlist with its new values, and the table of them.
 
 use crate::base::diagnostic::Result;
-use crate::base::files;
+use crate::base::{files, text};
 use crate::circuit::Project;
 use crate::design::space::Space;
 use crate::netlist::rewrite;
@@ -22,7 +22,7 @@ pub fn write_netlist(
         .zip(values)
         .map(|(variable, &value)| (variable.name.clone(), variable.unit.write(value)))
         .collect();
-    let name = format!("{}.{suffix}.net", crate::base::text::printable(&files::stem(project.path())));
+    let name = format!("{}.{suffix}.net", text::printable(&files::stem(project.path())));
     for (name, text) in rewrite::rewritten(&project.netlist, &written, &name, &folder.path) {
         folder.write(&name, text.as_bytes())?;
     }

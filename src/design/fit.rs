@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::eigen::{Eigen, dot};
 use super::least_squares::{self, Descent};
-use super::space::Space;
+use super::space::{Space, Variable};
 use crate::analysis::overlay::Overlay;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::progress::{self, Progress};
@@ -126,7 +126,7 @@ impl<'a> Fitter<'a> {
         let eigen = Eigen::of(least_squares::normal_matrix(&columns));
         let modes = || eigen.values.iter().zip(&eigen.vectors);
         let noise = (dot(&here, &here) / here.len().saturating_sub(values.len()).max(1) as f64).sqrt();
-        let uncertainty = |(axis, variable): (usize, &super::space::Variable)| {
+        let uncertainty = |(axis, variable): (usize, &Variable)| {
             let (lost, kept): (Vec<_>, Vec<_>) = modes().partition(|(value, _)| **value < UNDETERMINED * UNDETERMINED);
             let variance: f64 = kept.iter().map(|(value, mode)| mode[axis].powi(2) / *value).sum();
             let is_determined = has_effect(axis) && lost.iter().all(|(_, mode)| mode[axis].abs() < 1e-3);

@@ -10,7 +10,7 @@ use crate::analysis::assessment::{Assessing, Assessment};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::progress::{self, Progress};
 use crate::circuit::Project;
-use crate::circuit::goals::Score;
+use crate::circuit::goals::{Outcome, Score};
 
 /// The searches that run in each round, and their evaluations for each tuned parameter.
 const ROUNDS: [(usize, usize); 3] = [(8, 70), (4, 110), (2, 200)];
@@ -37,7 +37,7 @@ struct Trial {
 
 impl Trial {
     fn new(values: Vec<f64>, score: Option<&Score>) -> Self {
-        let miss = |outcome: &crate::circuit::goals::Outcome| (-outcome.margin).max(0.0) / outcome.limit.abs().max(0.1);
+        let miss = |outcome: &Outcome| (-outcome.margin).max(0.0) / outcome.limit.abs().max(0.1);
         let miss = score.map_or(f64::INFINITY, |score| score.outcomes.iter().map(miss).sum());
         Self { values, miss, objective: score.and_then(|score| score.objective).unwrap_or(0.0) }
     }

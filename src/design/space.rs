@@ -1,8 +1,8 @@
 //! The `.tune` parameters, mapped to the unit cube.
 
 use crate::base::diagnostic::{Diagnostic, Result};
-use crate::base::limits;
 use crate::base::unit::Unit;
+use crate::base::{limits, number};
 use crate::circuit::{Expanded, Freedom, Project};
 
 pub struct Variable {
@@ -95,7 +95,7 @@ impl Space {
     pub fn shortened(&self, values: &[f64], mut is_as_good: impl FnMut(&[f64]) -> bool) -> Vec<f64> {
         let with_digits = |digits: usize| -> Vec<f64> {
             let short = |(variable, &value): (&Variable, &f64)| {
-                crate::base::number::rounded(value, digits).clamp(variable.low, variable.high)
+                number::rounded(value, digits).clamp(variable.low, variable.high)
             };
             self.0.iter().zip(values).map(short).collect()
         };

@@ -2,7 +2,7 @@
 
 use super::microstrip::substrate;
 use crate::base::unit::Unit;
-use crate::solver::Device;
+use crate::solver::{Device, Impedance};
 
 pub struct Kind {
     pub name: &'static str,
@@ -101,7 +101,7 @@ impl Kind {
         on_substrate: false,
         wiring: Wiring::Link,
         dc: Dc::Wires(&[(0, 1)]),
-        build: |_, _| Ok(Device::Impedance(crate::solver::Impedance::SHORT)),
+        build: |_, _| Ok(Device::Impedance(Impedance::SHORT)),
     };
 
     pub fn all_keys(&self) -> impl Iterator<Item = &'static Key> + use<> {

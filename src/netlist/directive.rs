@@ -3,6 +3,7 @@
 use super::cursor::{Cursor, Parsed};
 use super::source::Dialect;
 use super::{Band, Element, Expr, Goal, Model, Port, Series, Setting, Span, Sweep, Targeted, Tune, Word, setting};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::{limits, suggest};
 
 const IN_SPICE_FILES: [&str; 9] = ["subckt", "ends", "model", "param", "params", "include", "inc", "title", "end"];
@@ -160,9 +161,7 @@ impl Cursor<'_> {
         if self.rest.starts_with('[') {
             return self.series();
         }
-        let usage = |problem: crate::base::diagnostic::Diagnostic| {
-            problem.help("write .freq start stop points, or .freq [f1, f2]")
-        };
+        let usage = |problem: Diagnostic| problem.help("write .freq start stop points, or .freq [f1, f2]");
         let values = [self.value()?, self.value().map_err(usage)?, self.value().map_err(usage)?];
         Ok(if !self.keyword("lin") && self.keyword("log") {
             Series::Logarithmic(values)

@@ -13,7 +13,7 @@ use num_complex::Complex64;
 
 use crate::base::diagnostic::{Diagnostic, Error, Result};
 use crate::base::matrix::Matrix;
-use crate::base::{number, text};
+use crate::base::{files, number, text};
 
 /// S-parameters at ascending frequencies, with a real reference for each port.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -118,7 +118,7 @@ impl Network {
 
     /// Whether its name or header says that it was computed rather than measured.
     pub fn is_synthetic(&self) -> bool {
-        let name = crate::base::files::name(&self.origin);
+        let name = files::name(&self.origin);
         self.comments.iter().chain([&name]).any(|text| text.to_lowercase().contains("synthetic"))
     }
 

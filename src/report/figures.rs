@@ -7,8 +7,8 @@ use super::table::Table;
 use crate::analysis::compare::Differences;
 use crate::analysis::figures::{BandFigures, StateFigures};
 use crate::analysis::measured::Measured;
-use crate::base::number;
-use crate::circuit::goals::{Goals, Score};
+use crate::base::{number, text};
+use crate::circuit::goals::{Goal, Goals, Outcome, Score};
 use crate::circuit::{Band, Sweep};
 use crate::network::{Network, entry_name};
 
@@ -114,7 +114,7 @@ pub fn goal_table(goals: &Goals, scores: &[(&str, &Score)]) -> Table {
     }
     if let Some(text) = goals.objective_text() {
         let values = scores.iter().filter_map(|score| score.1.objective.map(significant));
-        table.row([format!("minimize {}", crate::base::text::abridged(text))].into_iter().chain(values));
+        table.row([format!("minimize {}", text::abridged(text))].into_iter().chain(values));
     }
     table
 }
@@ -125,6 +125,6 @@ pub fn significant(value: f64) -> String {
 }
 
 pub fn goals_json(goals: &Goals, score: &Score) -> Value {
-    let entry = |(goal, outcome): (&crate::circuit::goals::Goal, &crate::circuit::goals::Outcome)| json!({"figure": goal.text, "relation": goal.relation(), "limit": outcome.limit, "value": outcome.value, "met": outcome.margin >= 0.0});
+    let entry = |(goal, outcome): (&Goal, &Outcome)| json!({"figure": goal.text, "relation": goal.relation(), "limit": outcome.limit, "value": outcome.value, "met": outcome.margin >= 0.0});
     goals.goals.iter().zip(&score.outcomes).map(entry).collect()
 }

@@ -10,6 +10,7 @@ use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+use super::names;
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
 use crate::base::{files, inputs};
 
@@ -32,6 +33,8 @@ pub struct Folder<'a> {
     earlier: BTreeMap<String, Entry>,
     written: Mutex<BTreeMap<String, Fingerprint>>,
     list: fs::File,
+    /// What the list holds, as long as nothing has been added to it.
+    listed: Mutex<Option<String>>,
     warnings: &'a Warnings,
 }
 
@@ -106,8 +109,8 @@ impl<'a> Folder<'a> {
         if text.is_empty() {
             list.write_all(format!("{VERSION_LINE}\n").as_bytes()).map_err(failed)?;
         }
-        let owner = format!("{command} {}", super::names::for_path(subject));
-        Ok(Self { path, owner, earlier, written: Mutex::default(), list, warnings })
+        let owner = format!("{command} {}", names::for_path(subject));
+        Ok(Self { path, owner, earlier, written: Mutex::default(), list, listed: Mutex::new(Some(text)), warnings })
     }
 
     pub fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
@@ -124,8 +127,11 @@ impl<'a> Folder<'a> {
         };
         let draft = files::Draft::write(&path, |file| fingerprint(file, send).map(|found| content = found))?;
         old.map_or(Ok(()), |old| self.make_room(name, &path, old, content))?;
-        let listed = (&self.list).write_all(line(&self.owner, content, name).as_bytes());
-        listed.map_err(|error| files::failure("write", &self.path.join(LIST), &error))?;
+        if !self.earlier.get(name).is_some_and(|entry| entry.owner == self.owner && entry.contents == [content]) {
+            *self.listed.lock().unwrap_or_else(PoisonError::into_inner) = None;
+            let added = (&self.list).write_all(line(&self.owner, content, name).as_bytes());
+            added.map_err(|error| files::failure("write", &self.path.join(LIST), &error))?;
+        }
         self.written.lock().unwrap_or_else(PoisonError::into_inner).insert(name.to_owned(), content);
         draft.keep()
     }
@@ -170,6 +176,9 @@ impl<'a> Folder<'a> {
             } else if path.exists() {
                 text.extend(entry.contents.iter().map(|&content| line(&entry.owner, content, name)));
             }
+        }
+        if self.listed.into_inner().is_ok_and(|listed| listed.as_ref() == Some(&text)) {
+            return Ok(self.path);
         }
         let list_path = self.path.join(LIST);
         drop(self.list);

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::base::{number, text};
-use crate::circuit::Sweep;
+use crate::circuit::{Sweep, Swept};
 
 const LONGEST_BYTES: usize = 100;
 
@@ -42,9 +42,7 @@ impl<'a> StateNames<'a> {
     }
 
     pub fn of(&self, state: usize) -> String {
-        let assign = |(swept, value): (&crate::circuit::Swept, f64)| {
-            format!("{}={}", for_path(&swept.name), number::exact(value))
-        };
+        let assign = |(swept, value): (&Swept, f64)| format!("{}={}", for_path(&swept.name), number::exact(value));
         let values: Vec<String> = self.sweep.params.iter().zip(self.sweep.values(state)).map(assign).collect();
         let stem = if values.is_empty() { "nominal".to_owned() } else { shortened(values.join("_")) };
         let number = if self.numbered { format!("_state{state}") } else { String::new() };

@@ -19,7 +19,9 @@ pub fn solve(plan: &Plan, order: &[StepId], devices: &[Device], frequency_hz: f6
     for &step in order {
         point.results[step] = point.step(&plan.steps[step])?;
     }
-    Some(point.results[plan.root].select(&plan.port_order, &plan.port_order)).filter(Matrix::is_finite)
+    let root = &point.results[plan.root];
+    let entries = plan.entry_order.iter().map(|&from| root.entries[from]).collect();
+    Some(Matrix { entries, ..*root }).filter(Matrix::is_finite)
 }
 
 struct Point<'a> {

@@ -16,7 +16,7 @@ use crate::base::pool::Pool;
 use crate::base::{limits, number};
 
 /// Work below this many complex multiplications is over before another thread could start on it.
-const WORTH_THREADS: usize = 3_000_000;
+pub const WORTH_THREADS: usize = 3_000_000;
 /// The work of one task.
 const TASK_COST: usize = 200_000;
 
@@ -210,21 +210,13 @@ impl Engine {
         state: usize,
         out: &mut Vec<Complex64>,
     ) -> Result<()> {
-        let ports = self.ports();
-        let entries = ports * ports;
+        let entries = self.ports().pow(2);
         out.resize(self.frequencies_hz.len() * entries, Complex64::ZERO);
         if self.method == Method::Dense {
             out.fill(f64::NAN.into());
         } else {
-            let root = &self.schedule.places[self.plan.root];
             self.run_stage(workspace, source, (self.tables.len(), state), out, LANES * entries, |scratch, out| {
-                for (row, &from_row) in self.plan.port_order.iter().enumerate() {
-                    for (column, &from_column) in self.plan.port_order.iter().enumerate() {
-                        let packet = &scratch.result(root)[from_row * ports + from_column];
-                        let targets = out[row * ports + column..].iter_mut().step_by(entries);
-                        (0..LANES).zip(targets).for_each(|(lane, target)| *target = packet.lane(lane));
-                    }
-                }
+                scratch.read_root(&self.plan, &self.schedule, out.chunks_exact_mut(entries));
             })?;
         }
         if all_finite(out) { Ok(()) } else { self.solve_remaining(workspace, source, state, out) }

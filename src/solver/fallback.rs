@@ -53,7 +53,7 @@ impl Fallback {
         let mut scratch = Scratch::new(plan, schedule);
         for points in points.chunks_mut(LANES) {
             pass.run(0, &Frequencies::new(&points.iter().map(|point| point.1).collect::<Vec<_>>()), &mut scratch);
-            points.iter_mut().enumerate().for_each(|(lane, point)| scratch.read_root(plan, schedule, lane, point.0));
+            scratch.read_root(plan, schedule, points.iter_mut().map(|point| &mut *point.0));
         }
     }
 

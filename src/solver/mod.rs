@@ -25,5 +25,5 @@ mod schedule;
 mod tests;
 
 pub use device::{Device, Devices, GROUND, Impedance, Line, Part, REFERENCE_OHM, Shape, Topology};
-pub use engine::{Engine, Method, Workspace};
+pub use engine::{Engine, Method, WORTH_THREADS, Workspace};
 pub use grid::{Grid, Varies};

@@ -2,11 +2,11 @@
 
 use num_complex::Complex64;
 
-use super::options::{Format, Options, Parameter};
+use super::options::{Format, Options, Parameter, is_reference};
 use super::raw::{Locate, Raw, References};
 use crate::base::diagnostic::{Result, Warnings};
 use crate::base::limits;
-use crate::network::Network;
+use crate::network::{Network, entry_name, parse_entry_name};
 
 /// What a column of an MDIF or CITI file holds. Ports count from 0.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,8 +29,7 @@ impl Column {
             Some('z') => Parameter::Z,
             _ => return Self::Other,
         };
-        let place =
-            if name.len() == 1 { Some((0, 0)) } else { crate::network::parse_entry_name(&format!("s{}", &name[1..])) };
+        let place = if name.len() == 1 { Some((0, 0)) } else { parse_entry_name(&format!("s{}", &name[1..])) };
         place.map_or(Self::Other, |(row, column)| Self::Entry(parameter, row, column))
     }
 }
@@ -66,7 +65,7 @@ impl Selection {
                 && own == parameter
                 && entries[row * ports + column].replace(index).is_some()
             {
-                return Err(format!("two columns hold {}", crate::network::entry_name(row, column)));
+                return Err(format!("two columns hold {}", entry_name(row, column)));
             }
         }
         if entries.contains(&None) && (parameter != Parameter::S || ports > 2) {
@@ -91,7 +90,7 @@ impl Selection {
             None => References::Fixed(vec![options.references_ohm[0]; ports]),
             Some(columns) => {
                 let each: Vec<_> = rows.clone().flat_map(|row| columns.iter().map(move |&at| value(row, at))).collect();
-                if let Some(at) = each.iter().position(|&ohm| !super::options::is_reference(ohm)) {
+                if let Some(at) = each.iter().position(|&ohm| !is_reference(ohm)) {
                     return Err(at_row(at / ports, "PortZ must be positive".to_owned()).into());
                 }
                 References::from_port_z(each, ports)

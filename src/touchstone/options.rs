@@ -2,6 +2,8 @@
 
 use num_complex::Complex64;
 
+use crate::base::text;
+
 /// How a complex number is written as two real ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Format {
@@ -93,10 +95,7 @@ impl Options {
                     Ok(ohm) if after_r && is_reference(ohm) => references_ohm.push(ohm),
                     Ok(_) if after_r => return Err(format!("the reference must be positive, not {value}")),
                     _ => {
-                        return Err(format!(
-                            "`{}` has no meaning on an option line",
-                            crate::base::text::abridged(word)
-                        ));
+                        return Err(format!("`{}` has no meaning on an option line", text::abridged(word)));
                     }
                 }
                 continue;

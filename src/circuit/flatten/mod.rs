@@ -13,11 +13,11 @@ use super::data::DataPart;
 use super::flat::{Circuit, Model, Operand, Part};
 use super::keys::Keys;
 use super::scope::{Compiler, Freedom};
-use super::{Project, Sweep, tolerance};
+use super::{Project, Sweep, target, tolerance};
 use crate::base::diagnostic::{Errors, Result};
 use crate::base::suggest;
 use crate::elements::diode;
-use crate::netlist::{Element, Word};
+use crate::netlist::{Element, Setting, Word};
 use crate::solver::GROUND;
 
 /// The most loose nodes that are reported.
@@ -163,7 +163,7 @@ impl<'a> Flattener<'a> {
         element: &'a Element,
         body: usize,
         part: Part,
-        replacement: Option<&'a [crate::netlist::Setting]>,
+        replacement: Option<&'a [Setting]>,
     ) -> Result<()> {
         let definition = &self.project.netlist.bodies[body];
         let mut given = Vec::new();
@@ -215,7 +215,7 @@ impl<'a> Flattener<'a> {
             netlist.varies.iter().zip(&self.compiler.vary_is_used).map(|pair| (pair, "parameter or key with a value"));
         for ((line, _), what) in uses.chain(varies).filter(|((_, is_matched), _)| !**is_matched) {
             let target = &line.target.text;
-            let inner = self.paths.iter().find(|path| super::target::matches(&format!("*.{target}"), path));
+            let inner = self.paths.iter().find(|path| target::matches(&format!("*.{target}"), path));
             let names = self.paths.iter().chain(models.clone()).chain(netlist.bodies[0].param_index.keys());
             let help = inner
                 .map_or_else(|| suggest::hint(target, names), |path| format!("did you mean `{path}` or `*.{target}`?"));

@@ -6,7 +6,7 @@ use super::Flattener;
 use crate::base::diagnostic::Result;
 use crate::base::suggest;
 use crate::circuit::bias::Branch;
-use crate::circuit::classify::Class;
+use crate::circuit::classify::{Class, TOUCHSTONE};
 use crate::circuit::data::{self, DataPart};
 use crate::circuit::flat::{Model, Operand, Part};
 use crate::circuit::program::Value;
@@ -59,7 +59,7 @@ impl<'a> Flattener<'a> {
                 .help(suggest::hint(&key.text, names))
                 .into());
         }
-        let is_touchstone = element.words.last().is_some_and(|kind| kind.is(crate::circuit::classify::TOUCHSTONE));
+        let is_touchstone = element.words.last().is_some_and(|kind| kind.is(TOUCHSTONE));
         let mut operands = Vec::new();
         for (index, name) in variables.iter().enumerate() {
             let own = netlist::setting(&element.settings, name).filter(|_| is_touchstone);

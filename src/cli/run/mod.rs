@@ -16,7 +16,7 @@ use crate::analysis::sweep::{Save, SweepRun};
 use crate::base::diagnostic::{Diagnostic, Errors, Result};
 use crate::base::progress::Progress;
 use crate::base::{files, inputs, limits};
-use crate::circuit::{Freedom, Project};
+use crate::circuit::{Freedom, Project, Sweep};
 use crate::network::Network;
 use crate::report::figures::{self, StatesCsv};
 use crate::report::folder::Folder;
@@ -116,12 +116,17 @@ impl Args {
             || summary::text(&project, &jobs, tables.iter().flatten().chain(&goal_table), &path, !self.output.no_plots),
             || summary::json(&jobs, judged.as_ref(), !self.output.no_plots),
         )?;
+        if !self.watch {
+            // The process ends here, and freeing a large circuit piece by piece is a good part of a short run.
+            std::mem::forget(jobs);
+            std::mem::forget(project);
+        }
         Ok(Status::of(judged.is_none_or(|(_, score)| score.is_met())))
     }
 
     /// Reads and checks everything, so that bad input is refused before any file is written.
     fn plan<'a>(&self, project: &'a Project) -> Result<Vec<Job<'a>>> {
-        let states: usize = project.sweeps.iter().map(crate::circuit::Sweep::states).sum();
+        let states: usize = project.sweeps.iter().map(Sweep::states).sum();
         let entries = states.saturating_mul(project.frequencies_hz.len() * project.ports().pow(2));
         if !self.no_data && (states > limits::STATE_FILES || entries > limits::SWEEP_ENTRIES) {
             let (files, values) = (limits::STATE_FILES, limits::SWEEP_ENTRIES);

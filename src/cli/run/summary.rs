@@ -12,7 +12,7 @@ use crate::analysis::figures::BandFigures;
 use crate::analysis::published::Published;
 use crate::base::{files, number, text};
 use crate::circuit::goals::{Goals, Score};
-use crate::circuit::{Project, Sweep};
+use crate::circuit::{Band, Project, Sweep, Swept};
 use crate::cli::console::shown;
 use crate::report::figures::{self, Row};
 use crate::report::table::{Table, bold};
@@ -34,7 +34,7 @@ pub fn rows(project: &Project, job: &Job, sweep: usize, published: &[Published])
 
 pub fn tables(job: &Job, rows: &[Row]) -> Vec<Table> {
     let (sweep, circuit) = (job.run.simulation.sweep(), &job.run.simulation.expanded);
-    let range = |swept: &crate::circuit::Swept| {
+    let range = |swept: &Swept| {
         let [first, last] =
             [0, swept.values.len() - 1].map(|at| circuit.unit_of(&swept.name).show(swept.values[at], 6));
         format!("{} = {first} to {last}, ", swept.name)
@@ -81,7 +81,7 @@ pub fn text<'a>(
         text::counted(points, "point"),
         number::hertz_span(span_hz)
     );
-    let band = |band: &crate::circuit::Band| {
+    let band = |band: &Band| {
         format!("{} = {} ± {}", band.name, number::hertz(band.centre_hz), number::hertz(band.width_hz / 2.0))
     };
     let bands: Vec<String> = project.bands.iter().map(band).collect();

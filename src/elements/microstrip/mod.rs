@@ -12,11 +12,12 @@ pub mod tee;
 mod tests;
 pub mod via;
 
+use super::tline::LIGHT_M_PER_S;
 use super::{Key, Kind, Wiring};
 use crate::base::unit::Unit;
 
 const FREE_SPACE_OHM: f64 = 376.730_313_412;
-const MU0_H_PER_M: f64 = FREE_SPACE_OHM / super::tline::LIGHT_M_PER_S;
+const MU0_H_PER_M: f64 = FREE_SPACE_OHM / LIGHT_M_PER_S;
 
 const ON_SUBSTRATE: Kind = Kind { on_substrate: true, wiring: Wiring::Block, ..Kind::TWO_TERMINAL };
 const WIDTH: Key = Key::new("w", Unit::Metre, "width").positive();

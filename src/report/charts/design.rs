@@ -3,7 +3,7 @@
 use super::{x_extent, y_extent};
 use crate::base::number;
 use crate::base::unit::Unit;
-use crate::circuit::goals::Goals;
+use crate::circuit::goals::{Goal, Goals};
 use crate::design::monte_carlo::Yield;
 use crate::design::synthesis::{BAND_NAMES, Branch, Brief, Candidate};
 use crate::report::plot::{Axis, Colour, Figure, GREY, INK, LegendEntry, Panel, Point, Stroke, Trace, colour};
@@ -58,7 +58,7 @@ pub fn trade_off(brief: &Brief, branches: &[Branch]) -> Figure {
 
 pub fn histograms(result: &Yield, goals: &Goals, title: &str) -> Figure {
     let (met, missed) = (colour(0, 2), colour(1, 2));
-    let panel = |(index, goal): (usize, &crate::circuit::goals::Goal)| {
+    let panel = |(index, goal): (usize, &Goal)| {
         let (histogram, limit) = (&result.goals[index].histogram, result.nominal.outcomes[index].limit);
         let first = histogram.counts.iter().position(|&count| count > 0).unwrap_or(0);
         let used = &histogram.counts[first..=histogram.counts.iter().rposition(|&count| count > 0).unwrap_or(0)];

@@ -6,8 +6,10 @@ use super::names::for_markup;
 use super::table::Table;
 use crate::analysis::curves::Curves;
 use crate::analysis::explorer::Explored;
+use crate::base::unit::Unit;
 use crate::base::{number, text};
-use crate::circuit::Project;
+use crate::circuit::{Band, Project, Swept};
+use crate::network::common_span_hz;
 
 const PLOTTING_LIBRARY: &str = include_str!("vendor/uPlot.iife.min.js");
 const PLOTTING_LICENCE: &str = include_str!("vendor/uPlot.LICENSE");
@@ -50,11 +52,11 @@ fn sweep_json(project: &Project, section: &Section) -> Value {
     let frequencies_hz = &states[0].0.frequencies_hz;
     let (prefix, exponent) = number::prefix_for(frequencies_hz[frequencies_hz.len() - 1]);
     let scaled = |hz: f64| number::rounded(number::shift_decimal(hz, -exponent), 12);
-    let slider = |(swept, unit): (&crate::circuit::Swept, &crate::base::unit::Unit)| {
+    let slider = |(swept, unit): (&Swept, &Unit)| {
         let labels: Vec<String> = swept.values.iter().map(|&value| unit.show(value, 6)).collect();
         json!({"name": swept.name, "axis": swept.axis, "stride": sweep.grid.stride(swept.axis), "labels": labels})
     };
-    let band = |band: &crate::circuit::Band| [band.edges_hz().0, band.centre_hz, band.edges_hz().1].map(scaled);
+    let band = |band: &Band| [band.edges_hz().0, band.centre_hz, band.edges_hz().1].map(scaled);
     json!({
         "unit": format!("{prefix}Hz"),
         "frequencies": frequencies_hz.iter().map(|&hz| scaled(hz)).collect::<Vec<_>>(),
@@ -87,7 +89,7 @@ fn sweep_html(project: &Project, section: &Section) -> String {
 fn data_table(project: &Project) -> Table {
     let mut table = Table::new("", &["File or pattern", "Networks", "Ports", "Frequencies", ""], 1..3);
     for family in project.families() {
-        let (first, span) = (family.first(), number::hertz_span(crate::network::common_span_hz(family.networks())));
+        let (first, span) = (family.first(), number::hertz_span(common_span_hz(family.networks())));
         let kind = if first.is_synthetic() { "synthetic" } else { "" };
         table.row([
             family.origin.display().to_string(),

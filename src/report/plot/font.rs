@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use ab_glyph::{Font, FontRef, GlyphId, Outline};
 
+use crate::base::text;
+
 static FONT: LazyLock<Option<FontRef>> = LazyLock::new(|| FontRef::try_from_slice(dejavu::sans::regular()).ok());
 
 /// Pixels for each of the font's own units.
@@ -34,7 +36,7 @@ pub fn outlines(text: &str) -> impl Iterator<Item = (Outline, f32)> {
 
 /// The text, cut with an ellipsis if it is wider than `room_px`.
 pub fn fitted(text: &str, size_px: f32, room_px: f32) -> String {
-    let mut kept: String = crate::base::text::printable(text).chars().take(300).collect();
+    let mut kept: String = text::printable(text).chars().take(300).collect();
     if width_px(&kept, size_px) <= room_px {
         return kept;
     }

@@ -53,15 +53,12 @@ impl Scratch {
         }
     }
 
-    /// The row-major S-matrix at one frequency, once the last stage has run.
+    /// Sets the row-major S-matrix of each of the packet's frequencies, once the last stage has run.
     #[inline]
-    pub fn read_root(&self, plan: &Plan, schedule: &Schedule, lane: usize, matrix: &mut [Complex64]) {
-        let (root, order) = (self.result(&schedule.places[plan.root]), &plan.port_order);
-        for (entries, &row) in matrix.chunks_exact_mut(order.len()).zip(order) {
-            entries
-                .iter_mut()
-                .zip(order)
-                .for_each(|(entry, &column)| *entry = root[row * order.len() + column].lane(lane));
+    pub fn read_root<'a>(&self, plan: &Plan, schedule: &Schedule, matrices: impl Iterator<Item = &'a mut [Complex64]>) {
+        let root = self.result(&schedule.places[plan.root]);
+        for (lane, matrix) in (0..LANES).zip(matrices) {
+            matrix.iter_mut().zip(&plan.entry_order).for_each(|(entry, &from)| *entry = root[from].lane(lane));
         }
     }
 

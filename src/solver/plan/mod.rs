@@ -70,8 +70,8 @@ pub struct Plan {
     pub varies: Vec<Varies>,
     /// The step whose result is the whole network.
     pub root: StepId,
-    /// The port of the root's result for each port of the network.
-    pub port_order: Vec<usize>,
+    /// The entry of the root's result for each row-major entry of the network's S-matrix.
+    pub entry_order: Vec<usize>,
 }
 
 impl Link {
@@ -209,7 +209,9 @@ impl Plan {
             port_order.sort_by_key(|&port| whole.wires[port]);
             whole.step
         };
-        Ok(Self { steps: steps.steps, varies: steps.varies, root, port_order })
+        let in_row = |row: usize| port_order.iter().map(move |column| row * topology.ports.len() + column);
+        let entry_order = port_order.iter().copied().flat_map(in_row).collect();
+        Ok(Self { steps: steps.steps, varies: steps.varies, root, entry_order })
     }
 
     pub fn is_mesh(&self) -> bool {
