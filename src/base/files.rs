@@ -1,5 +1,6 @@
 //! Reading a file within a size limit, and writing one whole or not at all.
 
+use std::borrow::Cow;
 use std::fs;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
@@ -7,7 +8,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::diagnostic::{Diagnostic, Error, Result};
-use super::{inputs, suggest};
+use super::{inputs, suggest, text};
 
 const PARALLEL_BYTES: u64 = 4 << 20;
 
@@ -41,6 +42,22 @@ pub fn read(path: &Path, limit_bytes: u64) -> Result<Vec<u8>> {
         return Err(Diagnostic::in_file(path, format!("larger than the limit of {} MB", limit_bytes >> 20)).into());
     }
     Ok(bytes)
+}
+
+/// A file's text, and a warning if letters that count had to be guessed. `content` takes the comment off a line.
+pub fn read_text(
+    path: &Path,
+    limit_bytes: u64,
+    content: impl Fn(&str) -> &str,
+) -> Result<(String, Option<Diagnostic>)> {
+    let bytes = text::narrow(read(path, limit_bytes)?);
+    let is_doubtful = |letter: char| !letter.is_ascii() && letter.is_alphabetic() && !"µº".contains(letter);
+    let is_guessed = |line| matches!(text::decode_line(line), Cow::Owned(line) if content(&line).contains(is_doubtful));
+    let warning = text::lines(&bytes).position(is_guessed).map(|index| {
+        let problem = Diagnostic::new("this text is not Unicode, so it is read as Western European (Windows-1252)");
+        problem.at_line(path, index + 1).help("if it looks wrong, save the file as UTF-8")
+    });
+    Ok((text::decode(bytes), warning))
 }
 
 /// Most of the time goes into touching fresh memory, which threads can share.

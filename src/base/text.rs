@@ -79,7 +79,7 @@ pub fn plain_punctuation(text: &str) -> Cow<'_, str> {
         return Cow::Borrowed(text);
     }
     let plain = text.chars().filter_map(|character| match character {
-        '\u{FEFF}' | '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{AD}' => None,
+        '\u{FEFF}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2060}' | '\u{AD}' => None,
         '\u{2212}' | '\u{2010}'..='\u{2013}' => Some('-'),
         '\u{201C}'..='\u{201E}' => Some('"'),
         '\u{2018}' | '\u{2019}' => Some('\''),

@@ -4,7 +4,7 @@ use crate::base::diagnostic::{Diagnostic, Errors, Result};
 use crate::base::{limits, suggest, text};
 use crate::elements::microstrip::substrate;
 use crate::elements::{self, Kind};
-use crate::netlist::{Element, Netlist, Term, Word};
+use crate::netlist::{Body, Element, Netlist, Term, Word};
 
 pub const TOUCHSTONE: &str = "touchstone";
 
@@ -111,9 +111,12 @@ fn classify(netlist: &Netlist, body: usize, element: &Element) -> Result<Class> 
         Some(Ok(expr)) => last.text.is_empty() || !matches!(&expr.term, Term::Name(name) if !is_param(name)),
         _ => false,
     };
+    // Makers give a part's subcircuit and its model one name, and SPICE's first letter tells them apart.
+    let subcircuit = |body: &Body| body.subcircuits.get(&key).copied().map(Ok);
+    let is_diode = letter.eq_ignore_ascii_case("d");
     let defined = netlist.enclosing(body).find_map(|(_, body)| {
-        let model = || body.models.get(&key).map(Err);
-        body.subcircuits.get(&key).copied().map(Ok).or_else(model)
+        let model = body.models.get(&key).map(Err);
+        if is_diode { model.or(subcircuit(body)) } else { subcircuit(body).or(model) }
     });
     let builtin = |kind, has_model| Class::Builtin { kind, has_model, is_short: false };
     let class = match (defined, short) {

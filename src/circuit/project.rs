@@ -56,6 +56,7 @@ impl Project {
     }
 
     pub fn new(mut netlist: Netlist, warnings: Arc<Warnings>) -> Result<Self> {
+        netlist.warnings.iter().for_each(|warning| warnings.push(warning.clone()));
         netlist.ports.sort_by_key(|port| port.number);
         let mut errors = Errors::default();
         let classes = classify::all(&netlist, &mut errors);

@@ -167,6 +167,8 @@ impl<'a> Cursor<'a> {
         } else if key.is("ports") {
             let list = take_while1(|c: char| c.is_ascii_digit() || ", \t[]".contains(c));
             self.take_word(list).ok_or_else(|| self.expected("port numbers, as in ports=1,4,3,2"))?
+        } else if self.dialect == Dialect::Spice && !self.at_setting() {
+            return Ok(Setting { key, value: self.spice_value()? });
         } else {
             return Ok(Setting { key, value: self.value()? });
         };

@@ -6,10 +6,10 @@ use foldhash::HashMap;
 
 use super::cursor::Cursor;
 use super::directive::{Global, Statement};
-use super::source::{Dialect, statements};
+use super::source::{Dialect, statements, without_comment};
 use super::{Body, Expr, Netlist, PathMention, Setting, Span, Targeted, Term, Word, setting};
 use crate::base::diagnostic::{Errors, Result};
-use crate::base::{files, limits, text};
+use crate::base::{files, limits};
 
 /// A statement from outside the text, as the command line gives it.
 #[derive(Clone, Debug)]
@@ -24,7 +24,8 @@ pub enum Addition {
 enum Namespace {
     Element,
     Parameter,
-    Definition,
+    Model,
+    Subcircuit,
     Band,
     Sweep,
     Tune,
@@ -46,18 +47,26 @@ struct Loader {
 }
 
 fn dialect_of(path: &Path) -> Dialect {
-    let is_spice = ["lib", "mod", "cir", "sub", "ckt", "sp", "spi", "spice"].contains(&files::extension(path).as_str());
+    let is_spice =
+        ["lib", "mod", "cir", "sub", "ckt", "sp", "spi", "spice", "prm"].contains(&files::extension(path).as_str());
     if is_spice { Dialect::Spice } else { Dialect::Native }
 }
 
 impl Netlist {
     pub fn load(path: &Path) -> Result<Self> {
-        Self::parse(path, text::decode(files::read(path, limits::NETLIST_BYTES)?))
+        Self::load_as(path, Dialect::Native)
     }
 
     /// A file of models, read as `.include` would read it.
     pub fn load_library(path: &Path) -> Result<Self> {
-        Self::parse_as(path, text::decode(files::read(path, limits::NETLIST_BYTES)?), dialect_of(path))
+        Self::load_as(path, dialect_of(path))
+    }
+
+    fn load_as(path: &Path, dialect: Dialect) -> Result<Self> {
+        let (text, warning) = files::read_text(path, limits::NETLIST_BYTES, |line| without_comment(line, dialect))?;
+        let mut netlist = Self::parse_as(path, text, dialect)?;
+        netlist.warnings.extend(warning);
+        Ok(netlist)
     }
 
     /// `path` names the text in messages, and its folder is where relative paths start.
@@ -168,11 +177,11 @@ impl Loader {
             }
             Statement::Params(params) => params.into_iter().for_each(|param| self.add_param(param)),
             Statement::Model(model) => {
-                self.define(Namespace::Definition, &model.name);
+                self.define(Namespace::Model, &model.name);
                 self.netlist.bodies[body].models.insert(model.name.key(), model);
             }
             Statement::Subcircuit { name, pins, keys } => {
-                self.define(Namespace::Definition, &name);
+                self.define(Namespace::Subcircuit, &name);
                 if self.netlist.enclosing(body).nth(limits::NESTING).is_some() {
                     self.fail(name.span, format!("subcircuits nest past the limit of {}", limits::NESTING));
                 }
@@ -261,8 +270,10 @@ impl Loader {
                 .at(written.span, format!("includes are past the limit of {levels} levels or {count} files"))
                 .into());
         }
-        let bytes = files::read(&path, limits::NETLIST_BYTES.saturating_sub(loaded_bytes as u64))?;
-        let file = self.read(&path, text::decode(bytes), dialect_of(&path));
+        let (dialect, room) = (dialect_of(&path), limits::NETLIST_BYTES.saturating_sub(loaded_bytes as u64));
+        let (text, warning) = files::read_text(&path, room, |line| without_comment(line, dialect))?;
+        self.netlist.warnings.extend(warning);
+        let file = self.read(&path, text, dialect);
         self.included.push((real, self.body, file));
         Ok(file)
     }

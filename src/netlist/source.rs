@@ -97,12 +97,19 @@ fn comment_start(line: &str, dialect: Dialect) -> usize {
             (mark @ (b'"' | b'\''), None) if line[at + 1..].contains(char::from(mark)) => quote = Some(mark),
             (mark, Some(open)) if mark == open => quote = None,
             (b';', None) => return true,
-            (b'$', None) if dialect == Dialect::Spice => return at == 0 || bytes[at - 1].is_ascii_whitespace(),
+            // PSpice's own nodes are $N_0001 and so on.
+            (b'$', None) if dialect == Dialect::Spice && !line[at..].starts_with("$N_") => {
+                return at == 0 || bytes[at - 1].is_ascii_whitespace();
+            }
             _ => {}
         }
         false
     };
     (0..line.len()).find(starts_comment).unwrap_or(line.len())
+}
+
+pub(super) fn without_comment(line: &str, dialect: Dialect) -> &str {
+    &line[..comment_start(line, dialect)]
 }
 
 /// A line with typographic spaces, quotes and dashes made plain, except in its comment and between straight quotes.
@@ -121,7 +128,7 @@ pub(super) fn statements(text: &str, dialect: Dialect) -> (String, Vec<Range<usi
     let mut statements: Vec<Range<usize>> = Vec::new();
     for line in text.split_inclusive('\n') {
         let start = code.len();
-        let content = line[..comment_start(line, dialect)].trim_end();
+        let content = without_comment(line, dialect).trim_end();
         let indent = content.len() - content.trim_start().len();
         code.push_str(content);
         code.extend(std::iter::repeat_n(' ', line.len() - content.len()));

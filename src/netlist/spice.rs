@@ -24,9 +24,12 @@ impl Cursor<'_> {
             while self.symbol("(") || self.symbol(")") || self.symbol(",") {}
         }
         let word = |text: &str| Word { text: text.to_owned(), span: name.span };
-        let value = (!self.rest.is_empty() && !self.at_setting()).then(|| self.short_value(&name)).transpose()?;
+        let mut value = (!self.rest.is_empty() && !self.at_setting()).then(|| self.short_value(&name)).transpose()?;
         let mut settings = self.settings()?;
         self.finish()?;
+        if letter == 'D' {
+            copies_to_area(&mut settings, &mut value);
+        }
         let mut short_value = None;
         match (letter, value) {
             ('D', Some(value)) => settings.push(Setting { key: word("area"), value }),
@@ -42,6 +45,24 @@ impl Cursor<'_> {
         }
         Ok(Element { name, words, short_value, settings })
     }
+
+    /// SPICE needs no braces around arithmetic.
+    pub(super) fn spice_value(&mut self) -> Parsed<Expr> {
+        let start = self.clone();
+        let value = self.value()?;
+        if !self.rest.starts_with(['*', '/', '+', '-', '^']) {
+            return Ok(value);
+        }
+        *self = start;
+        self.expression()
+    }
+}
+
+/// On a diode's own line, `M` counts copies in parallel, and is not the model's grading exponent.
+fn copies_to_area(settings: &mut Vec<Setting>, area: &mut Option<Expr>) {
+    let factors = settings.extract_if(.., |setting| setting.key.is("m") || setting.key.is("area"));
+    let times = |a: Expr, b: Expr| Expr { span: b.span, term: Term::Apply(Operation::Multiply, vec![a, b]) };
+    *area = area.take().into_iter().chain(factors.map(|setting| setting.value)).reduce(times);
 }
 
 /// SPICE gives a line's length as `TD`, or as `NL` wavelengths at `F`: a quarter unless given.

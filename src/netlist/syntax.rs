@@ -215,6 +215,7 @@ pub struct Netlist {
     pub minimize: Option<Expr>,
     pub varies: Vec<Targeted>,
     pub paths: Vec<PathMention>,
+    pub warnings: Vec<Diagnostic>,
     /// The main file's `.end`.
     pub end: Option<Span>,
 }

@@ -138,6 +138,7 @@ fn published_figures_read_from_any_spreadsheet() {
     for text in [
         "source,sweep,band,psr_deg,pd_deg,il_db,rl_db\npaper,nominal,b,1.5,2,,4\n",
         "\u{FEFF}sep=;\r\nBand;Sweep;Source;RL_dB;PD_deg;PSR_deg\r\n;;;;;\r\nB;nominal;\"paper\";4;±2;1,5\r\n",
+        "Table 1; from the paper\n\nSource\tSweep\tBand\tPSR (°)\tPD (deg)\tIL (dB)\tRL (dB)\npaper\tnominal\tb\t1.5\t2\tn/a\t4",
     ] {
         scratch.write("ours.csv", text).ok("run a.net --no-plots");
         assert_says(&scratch.read("out/a/figures.csv"), &["paper,nominal,b,1.5,2,,4"]);
@@ -147,4 +148,16 @@ fn published_figures_read_from_any_spreadsheet() {
         2,
         &["ours.csv:3", "5 cells"],
     );
+}
+
+#[test]
+fn letters_from_a_legacy_code_page_get_a_warning_unless_they_are_in_a_comment() {
+    let scratch = Scratch::new();
+    let netlist = |title: &[u8]| [b"C1 a 0 1\xB5F ; \xC0\xA7\n.title ", title, AT_1_GHZ.as_bytes()].concat();
+    assert_eq!(scratch.write("a.net", netlist(b"Plain")).ok("check a.net").stderr, "");
+    assert_says(&scratch.write("a.net", netlist(b"\xC0\xA7")).ok("check a.net").stderr, &["a.net:2", "Windows-1252"]);
+    scratch.write("a.net", netlist(b"Plain\n.band b 1G 0\n.reference ours.csv"));
+    scratch.write("ours.csv", b"source,sweep,band,psr_deg\nM\xFCller \x96 2020,nominal,b,1\n");
+    assert_says(&scratch.ok("run a.net --no-plots").stderr, &["ours.csv:2", "Windows-1252"]);
+    assert_says(&scratch.read("out/a/figures.csv"), &["Müller – 2020,"]);
 }

@@ -21,6 +21,12 @@ fn values_and_elements_follow_spice() {
         ("R1 1 3 1500M\nR2 3 2 0.001MEG $ a comment", 1001.5.into()),
         ("R1 1 2 1.5kOhms TC=0,0", 1500.0.into()),
         ("R1 1 2 {K*10}\nR2 1 2 'K*10'", 10.0.into()),
+        (".PARAM A=K*3+1 B=-2\nR1 1 $N_0001 {A}\nR2 $N_0001 2 {-B} $comment", 9.0.into()),
+        ("D1 2 1 DV 2 M=3\nR1 1 2 1E15\n.MODEL DV D CJO=1P RS=6", 1.0 + 1.0 / (s * 6e-12)),
+        (
+            "X1 1 2 BB\n.MODEL BB D CJO=1P\n.SUBCKT BB A K\nL1 A J 1N\nD1 J K BB\nR1 A K 1E15\n.ENDS",
+            s * 1e-9 + 1.0 / (s * 1e-12),
+        ),
         ("C1 1 2 1000FF", 1.0 / (s * 1e-12)),
         ("L1 1 3 4N\nL2 3 2 1NH\nK12 L1 L2 0.5", s * 7e-9),
         ("L1 1 2 4N\nL2 3 0 1N\nR1 3 0 0\nK1 L2 L1 -.5", s * 3e-9),

@@ -10,6 +10,7 @@ use crate::network::{Network, entry_name};
 use crate::report::plot::{Axis, Figure, INK, LegendEntry, Panel, Point, Stroke, Trace, colour};
 
 const MOST_TRACES: usize = 16;
+const MOST_OF_ALL_ENTRIES: usize = 6;
 const MOST_PAIRS: usize = 7;
 /// How far below the strongest trace a magnitude plot reaches.
 const SHOWN_RANGE_DB: f64 = 80.0;
@@ -59,30 +60,36 @@ fn delay_panel(x: &Axis, traces: Vec<Trace>) -> Panel {
     Panel { x: x.clone(), y: Axis::around("Group delay", Unit::Second, extent, 1e-12), traces, ..Panel::default() }
 }
 
+/// Entries that are equal, as reciprocal ones are, share a trace. Those that are zero get none.
+fn distinct<'a>(network: &'a Network, name: &str, mut entries: Vec<(usize, usize)>) -> Vec<Series<'a>> {
+    entries.retain(|entry| network.trace(entry.0, entry.1).any(|value| value.norm() > compare::FLOOR));
+    let is_twin = |a: &(usize, usize), b: &(usize, usize)| {
+        network.trace(a.0, a.1).zip(network.trace(b.0, b.1)).all(|(a, b)| (a - b).norm() <= 1e-9 * a.norm() + 1e-14)
+    };
+    let mut series = Vec::new();
+    while let Some(&entry) = entries.first() {
+        let twins: Vec<String> =
+            entries.extract_if(.., |other| is_twin(&entry, other)).map(|twin| entry_name(twin.0, twin.1)).collect();
+        series.push(Series { label: format!("{} {name}", twins.join(" = ")).trim_end().to_owned(), network, entry });
+    }
+    series
+}
+
 /// The entries that were asked for, or else as many as can be told apart: all, the first column, or the response.
 pub fn series<'a>(networks: &[(String, &'a Network)], asked: &[(usize, usize)]) -> Vec<Series<'a>> {
     let room = (MOST_TRACES / networks.len()).max(1);
-    let mut all = Vec::new();
-    for (name, network) in networks {
+    let of_network = |(name, network): &(String, &'a Network)| {
         let ports = network.ports();
-        let mut entries: Vec<(usize, usize)> = match (asked, ports * ports <= room.min(4)) {
-            ([], true) => (0..ports * ports).map(|entry| (entry % ports, entry / ports)).collect(),
-            ([], false) if room == 1 => vec![(usize::from(ports > 1), 0)],
-            ([], false) => (0..ports.min(room)).map(|row| (row, 0)).collect(),
+        let all = || distinct(network, name, (0..ports * ports).map(|entry| (entry % ports, entry / ports)).collect());
+        let few = (asked.is_empty() && ports <= 4).then(all).filter(|all| all.len() <= room.min(MOST_OF_ALL_ENTRIES));
+        let entries = match asked {
+            [] if room == 1 => vec![(usize::from(ports > 1), 0)],
+            [] => (0..ports.min(room)).map(|row| (row, 0)).collect(),
             _ => asked.iter().copied().filter(|entry| entry.0.max(entry.1) < ports).collect(),
         };
-        entries.retain(|entry| network.trace(entry.0, entry.1).any(|value| value.norm() > compare::FLOOR));
-        // Entries that are equal, as reciprocal ones are, share a trace.
-        let is_twin = |a: &(usize, usize), b: &(usize, usize)| {
-            network.trace(a.0, a.1).zip(network.trace(b.0, b.1)).all(|(a, b)| (a - b).norm() <= 1e-9 * a.norm() + 1e-14)
-        };
-        while let Some(&entry) = entries.first() {
-            let twins: Vec<String> =
-                entries.extract_if(.., |other| is_twin(&entry, other)).map(|twin| entry_name(twin.0, twin.1)).collect();
-            all.push(Series { label: format!("{} {name}", twins.join(" = ")).trim_end().to_owned(), network, entry });
-        }
-    }
-    all
+        few.unwrap_or_else(|| distinct(network, name, entries))
+    };
+    networks.iter().flat_map(of_network).collect()
 }
 
 /// Magnitude, phase, group delay and the Smith chart.
