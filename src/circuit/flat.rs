@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 
 use super::bias::BiasNetwork;
 use super::data::DataPart;
@@ -93,7 +93,7 @@ impl Circuit {
                 None => fresh(),
             }
         };
-        let mut originals: HashMap<(usize, Vec<Operand>), usize> = HashMap::default();
+        let mut originals: HashMap<(usize, Vec<Operand>), usize> = HashMap::with_capacity(self.parts.len());
         let mut parts = Vec::with_capacity(self.parts.len());
         for (index, part) in self.parts.iter().enumerate() {
             let mut nodes: Vec<usize> = part.nodes.iter().map(|&node| renumber(Some(node))).collect();

@@ -177,7 +177,7 @@ impl<'a> Cursor<'a> {
 
     /// Settings up to the end, or up to a closing bracket.
     pub fn settings(&mut self) -> Parsed<Vec<Setting>> {
-        let mut settings: Vec<Setting> = Vec::new();
+        let mut settings: Vec<Setting> = Vec::with_capacity(self.rest.bytes().filter(|&byte| byte == b'=').count());
         while !self.rest.is_empty() && !self.rest.starts_with(')') {
             settings.push(self.setting()?);
             if self.rest.starts_with(',')

@@ -43,7 +43,8 @@ struct Loader {
     open_files: Vec<PathBuf>,
     /// Each file that has been included, the body that took it, and its number.
     included: Vec<(PathBuf, usize, u32)>,
-    names: HashMap<(usize, Namespace, String), Word>,
+    /// Where each name was first given, by its body.
+    names: HashMap<(usize, Namespace, String), Span>,
 }
 
 fn dialect_of(path: &Path) -> Dialect {
@@ -123,6 +124,7 @@ impl Loader {
         let file = self.netlist.sources.add(path, text);
         let (code, ranges) = statements(&self.netlist.sources.files()[file as usize].text, dialect);
         let outer_body = self.body;
+        self.names.reserve(ranges.len());
         self.open_files.push(path.canonicalize().unwrap_or_default());
         for bytes in ranges {
             let span = Span { file, start: bytes.start as u32, end: bytes.end as u32 };
@@ -161,9 +163,9 @@ impl Loader {
 
     /// Whether the name is new; an error if it is not.
     fn define(&mut self, namespace: Namespace, name: &Word) -> bool {
-        let Some(first) = self.names.insert((self.body, namespace, name.key()), name.clone()) else { return true };
-        let place = self.netlist.sources.place(first.span, name.span);
-        self.fail(name.span, format!("`{}` is given twice; the first is at {place}", first.text));
+        let Some(first) = self.names.insert((self.body, namespace, name.key()), name.span) else { return true };
+        let place = self.netlist.sources.place(first, name.span);
+        self.fail(name.span, format!("`{}` is given twice; the first is at {place}", name.text));
         false
     }
 

@@ -100,6 +100,8 @@ impl<'a> Flattener<'a> {
     fn expand(&mut self, instance: &mut Instance) {
         self.compiler.resolve_all(instance.scope).into_iter().for_each(|error| self.errors.push(error));
         let (project, first_part) = (self.project, self.parts.len());
+        self.parts.reserve(project.classes[instance.body].len());
+        instance.nodes.reserve(project.classes[instance.body].len() / 2);
         let elements = project.netlist.bodies[instance.body].elements.iter().zip(&project.classes[instance.body]);
         for (element, &class) in elements.clone() {
             if self.errors.is_full() {
