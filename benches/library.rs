@@ -1,7 +1,8 @@
 //! The solver and the reader through the library, on one thread. Run with `cargo bench`.
 
-use divan::Bencher;
 use divan::counter::{BytesCount, ItemsCount};
+use divan::{Bencher, black_box};
+use pulp::{Arch, Simd, WithSimd};
 use rtps_sim::{Circuit, Network};
 
 const POINTS: usize = 100_000;
@@ -30,6 +31,30 @@ fn lumped_chain(bencher: Bencher) {
 fn line_chain(bencher: Bencher) {
     let circuit = ladder(1_000, |n, scale| format!("T{n} n{n} n{} tline z0={} td={scale}n\n", n + 1, 50.0 * scale));
     bencher.counter(ItemsCount::new(1_000 * POINTS)).bench(|| circuit.solve());
+}
+
+/// The processor's limit, from independent sums that stay in registers. An item is one multiply-add.
+#[divan::bench(sample_count = 10)]
+fn arithmetic_limit(bencher: Bencher) {
+    const SUMS: usize = 12;
+    const ROUNDS: usize = 1_000_000;
+    struct Sums;
+    impl WithSimd for Sums {
+        type Output = ();
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) {
+            let half = simd.splat_f64s(black_box(0.5));
+            let mut sums = black_box([half; SUMS]);
+            for _ in 0..ROUNDS * 8 / S::F64_LANES {
+                for sum in &mut sums {
+                    *sum = simd.mul_add_e_f64s(*sum, half, half);
+                }
+            }
+            black_box(sums);
+        }
+    }
+    bencher.counter(ItemsCount::new(8 * SUMS * ROUNDS)).bench(|| Arch::new().dispatch(Sums));
 }
 
 /// An item is one state.

@@ -7,12 +7,15 @@ use super::flat::{Circuit, Model, Operand, Part};
 use super::program::{Input, Registers};
 use super::{Project, Sweep};
 use crate::base::diagnostic::{Error, Result};
+use crate::base::unit::Unit;
 use crate::elements::{Key, Notes, Values, inductor};
 use crate::netlist::Span;
 use crate::solver::{Device, REFERENCE_OHM, Varies};
 
 /// Leakage through a bias resistor moves a diode by less than this, and should not move it off a family's member.
 const BIAS_RESOLUTION_V: f64 = 1e-6;
+/// What `1e-6F` comes to. Nobody means so little.
+const LEAST_CAPACITANCE_F: f64 = 1.1e-21;
 
 pub struct Evaluation<'a> {
     project: &'a Project,
@@ -87,6 +90,12 @@ impl<'a> Evaluation<'a> {
                 Operand::Probe(probe) => Some(self.reverse_voltage(probe, notes)?),
                 _ => self.plain(part, operand, key)?,
             };
+            let is_absurd = |farads: f64| farads > 0.0 && farads < LEAST_CAPACITANCE_F;
+            if let Some(key) = key.filter(|key| key.unit == Unit::Farad && value.is_some_and(is_absurd)) {
+                notes.warn("femto", || {
+                    format!("`{}` is all but zero; a bare F is femto, so write 1pF, not 1e-12F", key.name)
+                });
+            }
             self.values.push(value);
         }
         Ok(Values(&self.values))

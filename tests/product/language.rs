@@ -141,3 +141,11 @@ fn the_library_sets_parameters_and_keeps_the_circuit_after_an_error() {
     assert_eq!(circuit.parameter("twice").unwrap(), 40.0);
     assert_near(impedance_ohm(&circuit.solve().unwrap()), 40.0, 1e-12);
 }
+
+#[test]
+fn farads_written_as_femto_get_a_warning() {
+    let scratch = Scratch::new();
+    let said = |value: &str| scratch.write("a.net", format!("C1 a 0 {value}{AT_1_GHZ}")).ok("check a.net").stderr;
+    assert_says(&said("2.2e-12F"), &["a.net:1", "femto"]);
+    assert_eq!(said("2.2F") + &said("0"), "");
+}
