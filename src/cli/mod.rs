@@ -20,13 +20,14 @@ mod monte_carlo;
 mod optimize;
 mod plot;
 mod run;
+mod threads;
 mod tuned;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::base::diagnostic::{Error, Result};
+use crate::base::diagnostic::Result;
 use console::{Console, Status};
 
 /// A fast, Touchstone-driven simulator for linear RF circuits
@@ -71,10 +72,7 @@ enum Command {
 
 impl Cli {
     fn execute(&self, console: &Console) -> Result<Status> {
-        if let Some(threads) = self.threads {
-            let started = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
-            started.map_err(|error| Error::new(format!("cannot start {threads} threads: {error}")))?;
-        }
+        threads::start(self.threads)?;
         match &self.command {
             Command::Run(args) => args.execute(console),
             Command::Check(args) => args.execute(console),

@@ -138,9 +138,9 @@ impl Engine {
             table.resize(self.grid.substates(stage.varies) * state_entries, Packet::default());
             let fill = |workspace: &mut Workspace, (substate, rows): (usize, &mut [Packet])| {
                 let state = self.grid.first_with(stage.varies, substate);
-                self.run_stage(workspace, source, (index, state), rows, stage.row_entries, |scratch, row| {
+                self.run_stage(workspace, source, (index, state), rows, stage.row_entries, |scratch, slot, row| {
                     for place in stage.exports.iter().map(|&step| &self.schedule.places[step]) {
-                        row[place.in_row.clone()].copy_from_slice(&scratch.result(place)[..place.in_row.len()]);
+                        row[place.in_row.clone()].copy_from_slice(scratch.result(place, slot));
                     }
                 })
             };
@@ -166,7 +166,7 @@ impl Engine {
         (stage, state): (usize, usize),
         out: &mut [T],
         row_length: usize,
-        collect: impl Fn(&Scratch, &mut [T]) + Sync,
+        collect: impl Fn(&Scratch, usize, &mut [T]) + Sync,
     ) -> Result<()> {
         let Workspace { tables, devices, scratch, threaded } = workspace;
         let parts = &self.schedule.stages[stage].parts;
@@ -181,23 +181,25 @@ impl Engine {
             tables[..stage].iter().enumerate().map(|table| &table.1[rows_of(table)..]).collect();
         let pass =
             Pass { arch: self.arch(), plan: &self.plan, schedule: &self.schedule, stage, devices, tables: &tables };
-        let run = |scratch: &mut Scratch, (packet, row): (usize, &mut [T])| {
-            pass.run(packet, &self.packets[packet], scratch);
-            collect(scratch, row);
+        let block_packets = self.schedule.block_packets;
+        let run = |scratch: &mut Scratch, first_packet: usize, rows: &mut [T]| {
+            for (first, rows) in
+                (first_packet..).step_by(block_packets).zip(rows.chunks_mut(block_packets * row_length))
+            {
+                pass.run(first, &self.packets[first..self.packets.len().min(first + block_packets)], scratch);
+                rows.chunks_mut(row_length).enumerate().for_each(|(slot, row)| collect(scratch, slot, row));
+            }
         };
         let packet_cost = self.packet_cost(stage);
         if *threaded && packet_cost * self.packets.len() >= WORTH_THREADS {
-            let (pool, packets) =
-                (Pool::new(|| Scratch::new(&self.plan, &self.schedule)), TASK_COST.div_ceil(packet_cost));
+            let pool = Pool::new(|| Scratch::new(&self.plan, &self.schedule));
+            let packets = TASK_COST.div_ceil(packet_cost).next_multiple_of(block_packets);
             pool.add(std::mem::take(scratch));
-            out.par_chunks_mut(packets * row_length).enumerate().for_each(|(task, rows)| {
-                pool.with(|scratch| {
-                    (task * packets..).zip(rows.chunks_mut(row_length)).for_each(|row| run(scratch, row))
-                });
-            });
+            let tasks = out.par_chunks_mut(packets * row_length).enumerate();
+            tasks.for_each(|(task, rows)| pool.with(|scratch| run(scratch, task * packets, rows)));
             *scratch = pool.take();
         } else {
-            out.chunks_mut(row_length).enumerate().for_each(|row| run(scratch, row));
+            run(scratch, 0, out);
         }
         Ok(())
     }
@@ -215,9 +217,16 @@ impl Engine {
         if self.method == Method::Dense {
             out.fill(f64::NAN.into());
         } else {
-            self.run_stage(workspace, source, (self.tables.len(), state), out, LANES * entries, |scratch, out| {
-                scratch.read_root(&self.plan, &self.schedule, out.chunks_exact_mut(entries));
-            })?;
+            self.run_stage(
+                workspace,
+                source,
+                (self.tables.len(), state),
+                out,
+                LANES * entries,
+                |scratch, slot, out| {
+                    scratch.read_root(&self.plan, &self.schedule, slot, out);
+                },
+            )?;
         }
         if all_finite(out) { Ok(()) } else { self.solve_remaining(workspace, source, state, out) }
     }

@@ -21,9 +21,13 @@ pub type Point<'a> = (&'a mut [Complex64], f64);
 
 /// Whether every value, and its square, is finite.
 pub fn all_finite(values: &[Complex64]) -> bool {
-    const LARGEST: f64 = 1e100;
-    // Without an early exit this is vectorised.
-    values.iter().fold(true, |fine, value| fine & (value.re.abs() < LARGEST) & (value.im.abs() < LARGEST))
+    // Separate sums, which the compiler can vectorise.
+    let (groups, rest) = values.as_chunks::<4>();
+    let mut sums = [Complex64::ZERO; 4];
+    for group in groups {
+        sums = std::array::from_fn(|at| sums[at] + Complex64::new(group[at].re.powi(2), group[at].im.powi(2)));
+    }
+    sums.iter().map(Complex64::l1_norm).chain(rest.iter().map(Complex64::norm_sqr)).sum::<f64>() < 1e200
 }
 
 /// Whether it succeeded.
@@ -51,9 +55,12 @@ impl Fallback {
         let Some((plan, _, schedule)) = self.joins(topology) else { return };
         let pass = Pass { arch, plan, schedule, stage: 0, devices, tables: &[] };
         let mut scratch = Scratch::new(plan, schedule);
+        let mut matrices = vec![Complex64::ZERO; LANES * plan.entry_order.len()];
         for points in points.chunks_mut(LANES) {
-            pass.run(0, &Frequencies::new(&points.iter().map(|point| point.1).collect::<Vec<_>>()), &mut scratch);
-            scratch.read_root(plan, schedule, points.iter_mut().map(|point| &mut *point.0));
+            pass.run(0, &[Frequencies::new(&points.iter().map(|point| point.1).collect::<Vec<_>>())], &mut scratch);
+            scratch.read_root(plan, schedule, 0, &mut matrices);
+            let solved = matrices.chunks(plan.entry_order.len());
+            points.iter_mut().zip(solved).for_each(|(point, matrix)| point.0.copy_from_slice(matrix));
         }
     }
 

@@ -12,6 +12,10 @@ const TABLE_BYTES: usize = 64 << 20;
 /// The table of what never changes grows only with the frequencies, as the result does.
 const CONSTANT_TABLE_BYTES: usize = 1 << 30;
 
+/// A block's results should stay in the nearest cache.
+const BLOCK_BYTES: usize = 40 << 10;
+const MOST_BLOCK_PACKETS: usize = 8;
+
 /// Steps that vary alike.
 #[derive(Default)]
 pub struct Stage {
@@ -32,6 +36,7 @@ pub struct Place {
     pub stage: usize,
     /// The scratch buffer that holds it while its own stage runs.
     pub buffer: usize,
+    pub entries: usize,
     /// Its entries in a row of its stage's table, if it is exported.
     pub in_row: Range<usize>,
 }
@@ -41,6 +46,8 @@ pub struct Schedule {
     pub stages: Vec<Stage>,
     pub places: Vec<Place>,
     pub buffer_entries: Vec<usize>,
+    /// The packets that a stage runs together.
+    pub block_packets: usize,
 }
 
 impl Schedule {
@@ -52,6 +59,8 @@ impl Schedule {
             let mut schedule = Self::split(plan, &order, &varies);
             let Some(too_large) = schedule.oversized_stage(grid, packets) else {
                 schedule.assign_buffers(plan);
+                let packet_bytes = schedule.buffer_entries.iter().sum::<usize>() * size_of::<Packet>();
+                schedule.block_packets = (BLOCK_BYTES / packet_bytes).min(packets).clamp(1, MOST_BLOCK_PACKETS);
                 return schedule;
             };
             for &step in &order {
@@ -87,7 +96,7 @@ impl Schedule {
             let cost = steps.iter().map(|&step| plan.steps[step].cost()).sum();
             stages.push(Stage { varies, steps, parts, cost, ..Stage::default() });
         }
-        Self { stages, places, buffer_entries: Vec::new() }
+        Self { stages, places, buffer_entries: Vec::new(), block_packets: 1 }
     }
 
     fn oversized_stage(&self, grid: &Grid, packets: usize) -> Option<Varies> {
@@ -112,6 +121,7 @@ impl Schedule {
             local.chain(stage.exports.iter().copied()).for_each(|operand| readers[operand] += 1);
             for &step in &stage.steps {
                 let entries = plan.steps[step].entries();
+                self.places[step].entries = entries;
                 let reused = free.range_mut(entries..).find_map(|(_, buffers)| buffers.pop());
                 self.places[step].buffer = reused.unwrap_or_else(|| {
                     self.buffer_entries.push(entries);

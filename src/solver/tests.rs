@@ -223,3 +223,18 @@ fn a_grid_solves_each_branch_once_for_each_of_its_own_values() {
     assert!(cost([Some(0), Some(1)], true) < 1.2 * once, "the ladders do not change");
     assert!(cost([Some(0), Some(1)], false) < 0.8 * 6.0 * once, "3 + 2 branches, not 6 + 6");
 }
+
+#[test]
+fn many_short_lines_are_one_long_line_at_every_frequency_of_many_blocks() {
+    let frequencies_hz: Vec<f64> = (0..203).map(|step| 7e6 * f64::from(step)).collect();
+    let lines = |count: usize, ports: usize| {
+        let line =
+            Device::Line(Line { z0_ohm: 80.0, delay_s: 3e-9 / count as f64, nepers_per_root_hz: 1e-5 / count as f64 });
+        let parts = (1..=count).map(|node| (vec![node, node + 1], None, vec![line.clone()])).collect();
+        Sample { parts, ports: [1, count + 1][..ports].to_vec(), node_count: count + 2 }
+    };
+    for ports in [1, 2] {
+        let oracle = lines(1, ports).solve(&frequencies_hz, Method::Dense, true);
+        assert!(difference(&lines(700, ports).solve(&frequencies_hz, Method::Planned, true), &oracle) < 1e-11);
+    }
+}

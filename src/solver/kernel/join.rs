@@ -34,6 +34,12 @@ impl<'a> Operand<'a> {
         Self { matrix, ports: side.ports(), outer: &side.outer, inner: &side.inner }
     }
 
+    /// The same, for a block with one inner port and this many outer ones.
+    #[inline(always)]
+    fn sized(self, outer: usize) -> Self {
+        Self { matrix: &self.matrix[..(outer + 1).pow(2)], ports: outer + 1, outer: &self.outer[..outer], ..self }
+    }
+
     #[inline(always)]
     fn at<S: Simd>(self, simd: S, row: usize, column: usize) -> Complex<S> {
         Complex::load(simd, &self.matrix[row * self.ports + column])
@@ -71,7 +77,13 @@ fn less_dot<S: Simd>(simd: S, mut sum: Complex<S>, left: &[Packet], right: &[Pac
 pub fn join<S: Simd>(simd: S, join: &Join, matrices: [&[Packet]; 2], scratch: &mut [Packet], out: &mut [Packet]) {
     let (a, b) = (Operand::new(&join.sides[0], matrices[0]), Operand::new(&join.sides[1], matrices[1]));
     if let (&[a_inner], &[b_inner]) = (a.inner, b.inner) {
-        return join_on_one_wire(simd, join, (a, a_inner), (b, b_inner), out);
+        // With their sizes known, the loops of the small cases are unrolled.
+        return match (a.outer.len(), b.outer.len()) {
+            (2, 0) => join_on_one_wire(simd, join, (a.sized(2), a_inner), (b.sized(0), b_inner), out),
+            (3, 0) => join_on_one_wire(simd, join, (a.sized(3), a_inner), (b.sized(0), b_inner), out),
+            (1, 1) => join_on_one_wire(simd, join, (a.sized(1), a_inner), (b.sized(1), b_inner), out),
+            _ => join_on_one_wire(simd, join, (a, a_inner), (b, b_inner), out),
+        };
     }
     let (inner, ports, split) = (a.inner.len(), join.ports(), a.outer.len());
     let zero = Complex::constant(simd, 0.0);
@@ -127,7 +139,8 @@ fn join_on_one_wire<S: Simd>(
     (b, b_inner): (Operand, usize),
     out: &mut [Packet],
 ) {
-    let (ports, split) = (join.ports(), a.outer.len());
+    let (ports, split) = (a.outer.len() + b.outer.len(), a.outer.len());
+    let out = &mut out[..ports * ports];
     let (a_reflection, b_reflection) = (a.at(simd, a_inner, a_inner), b.at(simd, b_inner, b_inner));
     let one = Complex::constant(simd, 1.0);
     let inverse = one.minus(a_reflection, b_reflection).pivot_inverse(one.re);

@@ -1,4 +1,6 @@
-//! Runs the steps of one stage on one packet of frequencies. Nothing here allocates.
+//! Runs the steps of one stage on a block of packets of frequencies. Nothing here allocates.
+//!
+//! Each step is done for the whole block before the next, so that the processor overlaps the packets' divisions.
 
 mod chain;
 mod join;
@@ -32,6 +34,7 @@ impl Frequencies {
 /// One thread's working memory.
 #[derive(Clone, Default)]
 pub struct Scratch {
+    /// Each holds a result for every packet of a block in turn.
     buffers: Vec<Vec<Packet>>,
     work: Vec<Packet>,
     matrix: Vec<Complex64>,
@@ -46,25 +49,35 @@ impl Scratch {
             _ => 0,
         });
         let matrix = most(|step| if let Step::Block { .. } = step { step.entries() } else { 0 });
+        let buffer = |entries: &usize| vec![Packet::default(); entries * schedule.block_packets];
         Self {
-            buffers: schedule.buffer_entries.iter().map(|&entries| vec![Packet::default(); entries]).collect(),
+            buffers: schedule.buffer_entries.iter().map(buffer).collect(),
             work: vec![Packet::default(); work],
             matrix: vec![Complex64::ZERO; matrix],
         }
     }
 
-    /// Sets the row-major S-matrix of each of the packet's frequencies, once the last stage has run.
-    #[inline]
-    pub fn read_root<'a>(&self, plan: &Plan, schedule: &Schedule, matrices: impl Iterator<Item = &'a mut [Complex64]>) {
-        let root = self.result(&schedule.places[plan.root]);
-        for (lane, matrix) in (0..LANES).zip(matrices) {
-            matrix.iter_mut().zip(&plan.entry_order).for_each(|(entry, &from)| *entry = root[from].lane(lane));
-        }
+    /// The result of a step of the stage that has just run, for one packet of the block.
+    #[inline(always)]
+    pub fn result(&self, place: &Place, slot: usize) -> &[Packet] {
+        &self.buffers[place.buffer][slot * place.entries..][..place.entries]
     }
 
-    /// The result of a step of the stage that has just run.
-    pub fn result(&self, place: &Place) -> &[Packet] {
-        &self.buffers[place.buffer]
+    /// Sets the row-major S-matrix at each of a packet's frequencies in turn, once the last stage has run.
+    #[inline]
+    pub fn read_root(&self, plan: &Plan, schedule: &Schedule, slot: usize, matrices: &mut [Complex64]) {
+        let root = self.result(&schedule.places[plan.root], slot);
+        // A two-port's whole packet, unrolled.
+        if let (&[a, b, c, d], Some(whole)) =
+            (&plan.entry_order[..], matrices.as_chunks_mut().0.first_chunk_mut::<LANES>())
+        {
+            let packets = [&root[a], &root[b], &root[c], &root[d]];
+            whole.iter_mut().enumerate().for_each(|(lane, matrix)| *matrix = packets.map(|packet| packet.lane(lane)));
+            return;
+        }
+        for (lane, matrix) in (0..LANES).zip(matrices.chunks_exact_mut(root.len())) {
+            matrix.iter_mut().zip(&plan.entry_order).for_each(|(entry, &from)| *entry = root[from].lane(lane));
+        }
     }
 }
 
@@ -85,7 +98,9 @@ struct Context<'a> {
     pass: &'a Pass<'a>,
     devices: &'a [Device],
     frequencies: &'a Frequencies,
+    /// Among all the packets, and within the block.
     packet: usize,
+    slot: usize,
     buffers: &'a [Vec<Packet>],
 }
 
@@ -95,7 +110,7 @@ impl Context<'_> {
         let Pass { schedule, stage, tables, .. } = self.pass;
         let place = &schedule.places[step];
         if place.stage == *stage {
-            return &self.buffers[place.buffer];
+            return &self.buffers[place.buffer][self.slot * place.entries..];
         }
         &tables[place.stage][self.packet * schedule.stages[place.stage].row_entries + place.in_row.start..]
     }
@@ -103,14 +118,15 @@ impl Context<'_> {
 
 struct Run<'a> {
     pass: &'a Pass<'a>,
-    frequencies: &'a Frequencies,
-    packet: usize,
+    first_packet: usize,
+    block: &'a [Frequencies],
     scratch: &'a mut Scratch,
 }
 
 impl Pass<'_> {
-    pub fn run(&self, packet: usize, frequencies: &Frequencies, scratch: &mut Scratch) {
-        self.arch.dispatch(Run { pass: self, frequencies, packet, scratch });
+    /// `block` has no more packets than the schedule allows.
+    pub fn run(&self, first_packet: usize, block: &[Frequencies], scratch: &mut Scratch) {
+        self.arch.dispatch(Run { pass: self, first_packet, block, scratch });
     }
 }
 
@@ -119,29 +135,34 @@ impl WithSimd for Run<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { pass, frequencies, packet, scratch } = self;
+        let Self { pass, first_packet, block, scratch } = self;
         for &step in &pass.schedule.stages[pass.stage].steps {
-            let buffer = pass.schedule.places[step].buffer;
-            let mut out = std::mem::take(&mut scratch.buffers[buffer]);
-            let context = Context { pass, devices: pass.devices, frequencies, packet, buffers: &scratch.buffers };
-            match &pass.plan.steps[step] {
-                Step::Load(links) => chain::load(simd, &context, links, &mut out),
-                Step::Chain(links) => chain::chain(simd, &context, links, &mut out),
-                Step::TwoPort(chain) => chain::two_port(simd, context.result(*chain), &mut out),
-                Step::Junction { arms, load } => {
-                    chain::junction(simd, *arms, load.map(|load| context.result(load)), &mut out);
-                }
-                Step::Short => out[0] = Packet { re: [-1.0; LANES], im: [0.0; LANES] },
-                Step::Block { part, ports } => {
-                    sample(&pass.devices[*part], frequencies, &mut scratch.matrix[..ports * ports], &mut out);
-                }
-                Step::Mesh(mesh) => mesh::reduce(simd, &context, mesh, &mut scratch.work, &mut out),
-                Step::Join(join) => {
-                    let matrices = [context.result(join.sides[0].step), context.result(join.sides[1].step)];
-                    join::join(simd, join, matrices, &mut scratch.work, &mut out);
+            let (place, step) = (&pass.schedule.places[step], &pass.plan.steps[step]);
+            let mut results = std::mem::take(&mut scratch.buffers[place.buffer]);
+            for (slot, frequencies) in block.iter().enumerate() {
+                let (packet, buffers) = (first_packet + slot, &scratch.buffers[..]);
+                let context = Context { pass, devices: pass.devices, frequencies, packet, slot, buffers };
+                let out = &mut results[slot * place.entries..][..place.entries];
+                match step {
+                    Step::Load(links) => chain::load(simd, &context, links, out),
+                    Step::Chain(links) => chain::chain(simd, &context, links, out),
+                    Step::TwoPort(chain) => chain::two_port(simd, context.result(*chain), out),
+                    Step::Junction { arms, load: None } => chain::junction(simd, *arms, None, out),
+                    Step::Junction { arms, load: Some(load) } => {
+                        chain::junction(simd, *arms, Some(context.result(*load)), out);
+                    }
+                    Step::Short => out[0] = Packet { re: [-1.0; LANES], im: [0.0; LANES] },
+                    Step::Block { part, ports } => {
+                        sample(&pass.devices[*part], frequencies, &mut scratch.matrix[..ports * ports], out);
+                    }
+                    Step::Mesh(mesh) => mesh::reduce(simd, &context, mesh, &mut scratch.work, out),
+                    Step::Join(join) => {
+                        let matrices = [context.result(join.sides[0].step), context.result(join.sides[1].step)];
+                        join::join(simd, join, matrices, &mut scratch.work, out);
+                    }
                 }
             }
-            scratch.buffers[buffer] = out;
+            scratch.buffers[place.buffer] = results;
         }
     }
 }

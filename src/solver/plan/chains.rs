@@ -8,6 +8,9 @@ use crate::solver::{GROUND, Shape, Topology, Varies};
 /// A node with more arms is split, since a junction's cost grows as the square of its arms.
 const MOST_ARMS: usize = 5;
 
+/// A longer run of links is split, so that its parts stay in the cache while a block of frequencies goes through.
+const MOST_LINKS: usize = 256;
+
 /// A part, and which of its nodes.
 type Terminal = (usize, usize);
 
@@ -128,12 +131,19 @@ impl Folder<'_, '_> {
 
     fn load(&mut self, links: &[Link]) -> StepId {
         let links = self.factor(links, true);
-        if let [Link::Shunt(only)] = links[..] { only } else { self.steps.add(Step::Load(links)) }
+        if let [Link::Shunt(only)] = links[..] { only } else { self.in_pieces(&links, Step::Load, Link::Shunt) }
     }
 
     fn chain(&mut self, links: &[Link]) -> StepId {
         let links = self.factor(links, false);
-        self.steps.add(Step::Chain(links))
+        self.in_pieces(&links, Step::Chain, Link::Cascade)
+    }
+
+    /// Each piece starts from the result of the one before it.
+    fn in_pieces(&mut self, links: &[Link], step: fn(Vec<Link>) -> Step, so_far: fn(StepId) -> Link) -> StepId {
+        let (first, rest) = links.split_at(links.len().min(MOST_LINKS));
+        let first = self.steps.add(step(first.to_vec()));
+        rest.chunks(MOST_LINKS).fold(first, |done, piece| self.steps.add(step([&[so_far(done)], piece].concat())))
     }
 
     /// Makes a step of each run of links that varies less than the whole, so that a sweep can reuse it.

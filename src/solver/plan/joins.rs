@@ -78,6 +78,8 @@ impl Joiner<'_, '_> {
 }
 
 fn join(steps: &mut Steps, first: &Block, second: &Block) -> Result<Block> {
+    // The kernel has quick cases for a larger first block.
+    let (first, second) = if first.wires.len() < second.wires.len() { (second, first) } else { (first, second) };
     let mut sides = [first, second].map(|block| Side { step: block.step, outer: Vec::new(), inner: Vec::new() });
     let mut wires = Vec::with_capacity(first.wires.len() + second.wires.len());
     for (port, wire) in first.wires.iter().enumerate() {
