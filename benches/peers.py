@@ -14,7 +14,7 @@ import skrf
 import workloads
 from workloads import Timing, best_of, run_command
 
-OUR_RUNS, PEER_RUNS = 25, 5
+ROUNDS, OUR_RUNS_A_ROUND = 10, 5
 Result = tuple[Timing, Timing, float]
 
 
@@ -50,26 +50,29 @@ def our_network(timing: Timing, folder: Path) -> skrf.Network:
     return skrf.Network(str(folder / "out" / json.loads(timing.printed)["sweeps"][0]["states"][0]["file"]))
 
 
+def race(ours: list[str], peer: list[str], folder: Path) -> tuple[Timing, Timing]:
+    """A run of milliseconds is the more easily disturbed, so it is repeated more often."""
+    *own, theirs = best_of(ROUNDS, [*[ours] * OUR_RUNS_A_ROUND, peer], folder)
+    return min(own, key=lambda timing: timing.seconds), theirs
+
+
 def bias_grid(binary: str, folder: Path) -> Result:
-    ours = best_of(
-        OUR_RUNS, run_command(binary, workloads.bias_grid(17, 17, 201), folder, "--json", "--no-data"), folder
-    )
-    peer = best_of(PEER_RUNS, [sys.executable, str(Path(__file__).resolve()), "--grid"], folder)
+    command = run_command(binary, workloads.bias_grid(17, 17, 201), folder, "--json", "--no-data")
+    ours, peer = race(command, [sys.executable, str(Path(__file__).resolve()), "--grid"], folder)
     return ours, peer, abs(json.loads(ours.printed)["sweeps"][0]["bands"][0]["il_db"] - float(peer.printed))
 
 
 def beside_ngspice(network: workloads.Network, binary: str, folder: Path) -> Result:
-    ours = best_of(OUR_RUNS, run_command(binary, network.netlist(), folder, "--json"), folder)
     (folder / "work.cir").write_text(network.spice_deck("work.raw"))
-    peer = best_of(PEER_RUNS, ["ngspice", "-b", "work.cir"], folder)
+    ours, peer = race(run_command(binary, network.netlist(), folder, "--json"), ["ngspice", "-b", "work.cir"], folder)
     s = our_network(ours, folder).s
     rows = np.frombuffer((folder / "work.raw").read_bytes().partition(b"Binary:\n")[2], np.complex128)
     return ours, peer, float(abs(rows.reshape(len(s), -1)[:, 1:].reshape(s.shape) - s).max())
 
 
 def large_file(binary: str, folder: Path) -> Result:
-    ours = best_of(OUR_RUNS, run_command(binary, workloads.large_file(folder / "large.s16p"), folder, "--json"), folder)
-    peer = best_of(PEER_RUNS, [sys.executable, "-c", "import skrf; skrf.Network('large.s16p')"], folder)
+    command = run_command(binary, workloads.large_file(folder / "large.s16p"), folder, "--json")
+    ours, peer = race(command, [sys.executable, "-c", "import skrf; skrf.Network('large.s16p')"], folder)
     ends = skrf.Network(str(folder / "large.s16p")).s[[0, -1]]
     return ours, peer, float(abs(our_network(ours, folder).s - ends).max())
 

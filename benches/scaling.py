@@ -10,15 +10,15 @@ import tempfile
 from pathlib import Path
 
 import workloads
-from workloads import NETLISTS, best_of, bias_grid, ladder, mesh, peak_megabytes, run_command
+from workloads import NETLISTS, best_of, bias_grid, ladder, mesh, peak_megabytes, run_command, timed
 
-RUNS = 7
+RUNS = 11
 
 
 def jobs(binary: str, folder: Path) -> None:
     def report(title: str, command: list[str]) -> None:
         print(
-            f"| {title} | {best_of(RUNS, command, folder).seconds:.3f} s | {peak_megabytes(command, folder):.0f} MB |"
+            f"| {title} | {best_of(RUNS, [command], folder)[0].seconds:.3f} s | {peak_megabytes(command, folder):.0f} MB |"
         )
 
     print("| Job | Time | Peak memory |")
@@ -33,7 +33,7 @@ def jobs(binary: str, folder: Path) -> None:
 
 def optimiser(binary: str, folder: Path, seeds: int = 100) -> None:
     command = [binary, "optimize", str(NETLISTS / "optimize_flatter.net"), "--json", "--seed"]
-    timings = [best_of(1, [*command, str(seed)], folder) for seed in range(seeds)]
+    timings = [timed([*command, str(seed)], folder) for seed in range(seeds)]
     reached = [json.loads(timing.printed)["objective"] for timing in timings]
     seconds = sorted(timing.seconds for timing in timings)
     print(f"optimize, {seeds} seeds: ±{min(reached):.3f}° to ±{max(reached):.3f}°", end=", ")
@@ -41,16 +41,18 @@ def optimiser(binary: str, folder: Path, seeds: int = 100) -> None:
 
 
 def ratios(binary: str, folder: Path) -> None:
-    def seconds(netlist: str, *flags: str) -> float:
-        return best_of(RUNS, run_command(binary, netlist, folder, "--no-data", *flags), folder).seconds
+    def seconds(*runs: tuple[str, ...]) -> list[float]:
+        commands = [run_command(binary, netlist, folder, "--no-data", *flags) for netlist, *flags in runs]
+        return [timing.seconds for timing in best_of(RUNS, commands, folder)]
 
     print("| Ten times the | From | To | Time grows by |")
     for title, small, large in [
-        ("frequencies", ladder(200, 20_000).netlist(), ladder(200, 200_000).netlist()),
-        ("states", bias_grid(100, 100, 201), bias_grid(100, 1000, 201)),
-        ("ladder sections", ladder(2000, 2001).netlist(), ladder(20_000, 2001).netlist()),
+        ("frequencies, from 20,000", ladder(200, 20_000).netlist(), ladder(200, 200_000).netlist()),
+        ("states, from 10,000", bias_grid(100, 100, 201), bias_grid(100, 1000, 201)),
+        ("ladder sections, from 250", ladder(250, 2001).netlist(), ladder(2500, 2001).netlist()),
+        ("ladder sections, from 2000", ladder(2000, 2001).netlist(), ladder(20_000, 2001).netlist()),
     ]:
-        before, after = seconds(small), seconds(large)
+        before, after = seconds((small,), (large,))
         print(f"| {title} | {before * 1e3:.0f} ms | {after * 1e3:.0f} ms | {after / before:.1f} |")
     print("| Run | One thread | Two | Gain |")
     for title, netlist in [
@@ -59,7 +61,7 @@ def ratios(binary: str, folder: Path) -> None:
         ("Mesh of 32 × 32, 10,000 points", mesh(32, 10_000).netlist()),
         ("17 × 17 states", bias_grid(17, 17, 201)),
     ]:
-        one, two = (seconds(netlist, "--threads", threads) for threads in "12")
+        one, two = seconds((netlist, "--threads", "1"), (netlist, "--threads", "2"))
         print(f"| {title} | {one * 1e3:.1f} ms | {two * 1e3:.1f} ms | {one / two:.2f} |")
 
 

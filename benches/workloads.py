@@ -4,6 +4,7 @@ import os
 import random
 import subprocess
 import time
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -90,13 +91,16 @@ def large_file(path: Path) -> str:
     return f'N1 {" ".join(f"p{n}" for n in range(1, 17))} touchstone file="{path.name}"\n{ports}.freq [1MHz, 5.9GHz]\n'
 
 
-def best_of(runs: int, command: list[str], folder: Path) -> Timing:
-    timings = []
-    for _ in range(runs):
-        started = time.perf_counter()
-        printed = subprocess.run(command, cwd=folder, check=True, capture_output=True).stdout
-        timings.append(Timing(time.perf_counter() - started, printed.decode(errors="replace")))
-    return min(timings, key=lambda timing: timing.seconds)
+def timed(command: list[str], folder: Path) -> Timing:
+    started = time.perf_counter()
+    printed = subprocess.run(command, cwd=folder, check=True, capture_output=True).stdout
+    return Timing(time.perf_counter() - started, printed.decode(errors="replace"))
+
+
+def best_of(rounds: int, commands: list[list[str]], folder: Path) -> list[Timing]:
+    """The commands take turns, so that a busy spell of the machine falls on all alike."""
+    timings = [[timed(command, folder) for command in commands] for _ in range(rounds)]
+    return [min(own, key=lambda timing: timing.seconds) for own in zip(*timings, strict=True)]
 
 
 def peak_megabytes(command: list[str], folder: Path) -> float:
@@ -108,5 +112,6 @@ def peak_megabytes(command: list[str], folder: Path) -> float:
 
 
 def run_command(binary: str, netlist: str, folder: Path, *flags: str) -> list[str]:
-    (folder / "work.net").write_text(netlist)
-    return [binary, "run", "work.net", "--out", "out", "--no-plots", *flags]
+    name = f"{zlib.crc32(netlist.encode())}.net"
+    (folder / name).write_text(netlist)
+    return [binary, "run", name, "--out", "out", "--no-plots", *flags]

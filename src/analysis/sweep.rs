@@ -15,8 +15,9 @@ use crate::solver::{Method, WORTH_THREADS};
 const BATCH_STATES: usize = 16_384;
 /// The work of one task, in complex multiplications.
 const TASK_COST: usize = 300_000;
-/// What writing one number costs, in the same measure.
-const WRITING_COST: usize = 300;
+/// What writing costs in the same measure: for each value, and for each file.
+const WRITING_COST: usize = 400;
+const FILE_COST: usize = 700_000;
 /// A step of Δφ this near half a turn may have gone the other way round.
 const AMBIGUOUS_STEP_DEG: f64 = 170.0;
 
@@ -71,7 +72,7 @@ impl<'a> SweepRun<'a> {
             progress.advance(figures.len() / width);
             done
         };
-        let cost = simulation.state_cost() + save.map_or(0, |_| WRITING_COST * first.len());
+        let cost = simulation.state_cost() + save.map_or(0, |_| FILE_COST + WRITING_COST * first.len());
         let spread = sweep.states() >= 4 && cost.saturating_mul(sweep.states()) >= WORTH_THREADS;
         let (pool, task_states) = (Pool::new(|| simulation.start(false)), TASK_COST.div_ceil(cost));
         let mut batch = Vec::new();

@@ -20,14 +20,13 @@ mod monte_carlo;
 mod optimize;
 mod plot;
 mod run;
-mod threads;
 mod tuned;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::base::diagnostic::Result;
+use crate::base::diagnostic::{Error, Result};
 use console::{Console, Status};
 
 /// A fast, Touchstone-driven simulator for linear RF circuits
@@ -72,7 +71,12 @@ enum Command {
 
 impl Cli {
     fn execute(&self, console: &Console) -> Result<Status> {
-        threads::start(self.threads)?;
+        // Without the flag, the pool starts only when some work is long enough to need it.
+        if let Some(threads) = self.threads {
+            let started =
+                rayon::ThreadPoolBuilder::new().num_threads(threads.into()).use_current_thread().build_global();
+            started.map_err(|error| Error::new(format!("cannot start {threads} threads: {error}")))?;
+        }
         match &self.command {
             Command::Run(args) => args.execute(console),
             Command::Check(args) => args.execute(console),

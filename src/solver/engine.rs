@@ -15,8 +15,8 @@ use crate::base::diagnostic::{Diagnostic, Error, Result};
 use crate::base::pool::Pool;
 use crate::base::{limits, number};
 
-/// Work below this many complex multiplications is over before another thread could start on it.
-pub const WORTH_THREADS: usize = 3_000_000;
+/// In complex multiplications: about 3 ms of work. On less, threads take as long to start as they save.
+pub const WORTH_THREADS: usize = 15_000_000;
 /// The work of one task.
 const TASK_COST: usize = 200_000;
 

@@ -192,9 +192,12 @@ fn a_mesh_equals_the_dense_solve_with_and_without_admittances() {
 
 #[test]
 fn every_thread_count_gives_the_same_bits() {
-    let frequencies_hz: Vec<f64> = (0..6000).map(|step| 1e6 * f64::from(step)).collect();
-    for seed in 0..6 {
+    for seed in 0..4 {
         let sample = if seed == 0 { Sample::mesh(seed, ANYTHING, true) } else { Sample::new(seed, ANYTHING) };
+        // Enough frequencies that the work is shared out.
+        let packet_cost = sample.engine(&[1e9], Method::Planned, false).state_cost();
+        let points = 9 * WORTH_THREADS / packet_cost;
+        let frequencies_hz: Vec<f64> = (0..points).map(|step| 6e9 * step as f64 / points as f64).collect();
         let solve = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| sample.solve(&frequencies_hz, Method::Planned, false))

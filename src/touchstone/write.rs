@@ -40,15 +40,24 @@ pub fn send(network: &Network, format: Format, version_2: bool, file: &mut dyn W
         out.push(b' ');
         number::push_exact(out, value);
     };
+    let mirrors: Vec<usize> = (0..ports * ports).map(|entry| entry % ports * ports + entry / ports).collect();
+    let mut texts = vec![0..0; ports * ports];
     for (matrix, &frequency_hz) in network.matrices().zip(&network.frequencies_hz) {
         number::push_exact(&mut out, frequency_hz);
         for entry in 0..matrix.len() {
             if ports > 2 && entry > 0 && (entry % ports).is_multiple_of(PAIRS_PER_LINE) {
                 out.push(b'\n');
             }
-            let by_columns = ports == 2 && !version_2;
-            let value = matrix[if by_columns { [0, 2, 1, 3][entry] } else { entry }];
-            format.encode(value).into_iter().for_each(|part| push(&mut out, part));
+            // A reciprocal network has each of these values twice, and copying is quicker than formatting.
+            let (own, mirror) =
+                if ports == 2 && !version_2 { (mirrors[entry], entry) } else { (entry, mirrors[entry]) };
+            let start = out.len();
+            if mirrors[entry] < entry && matrix[own] == matrix[mirror] {
+                out.extend_from_within(texts[mirrors[entry]].clone());
+            } else {
+                format.encode(matrix[own]).into_iter().for_each(|part| push(&mut out, part));
+            }
+            texts[entry] = start..out.len();
         }
         out.push(b'\n');
         if out.len() >= BUFFER_BYTES {
