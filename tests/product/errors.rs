@@ -24,7 +24,7 @@ fn each_fault_is_named_with_its_line() {
         (".param len=2m\nT1 a 0 tline len=len", &["bare `m`"]),
         (".param e=45deg\nR1 a 0 {tan(e*pi/180)}", &["degrees"]),
         (".param load=1\nR1 a 0 {laod}", &["did you mean `load`"]),
-        ("R1 a 0 1\nr1 a 0 2", &["bad.net:2", "`R1` is given twice", "line 1"]),
+        ("R1 a 0 1\nr1 a 0 2", &["bad.net:2", "`r1` is given twice", "line 1"]),
         (".param x={y} y={x}\nR1 a 0 1", &["cycle"]),
         (".param x=1\nR1 a 0 {1/x}\n.sweep s x=[1, 0]", &["bad.net:2", "x=0", "division by zero"]),
         (".param x=1\nR1 a 0 {x}\n.sweep s x=0:-1:5", &["step"]),
