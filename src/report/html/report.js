@@ -133,7 +133,7 @@ function addChart(parent, sweep, quantity, label, cursor) {
     scales: { x: { time: false }, y: { range: rangeInBands(sweep, quantity) } },
     axes: [{ label: `Frequency (${sweep.unit})`, size: 30 }, { label }],
     series,
-    cursor: { y: false, sync: { key: cursor.key } },
+    cursor: { y: false, points: { show: false }, sync: { key: cursor.key } },
     hooks: { drawClear: [(chart) => drawBackground(chart, sweep, quantity)], draw: [readOut], setCursor: [readOut] },
   };
   const chart = new uPlot(options, dataOf(0), box);
