@@ -1,7 +1,7 @@
 //! Netlists and their results for users of the library.
 
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::{fmt, mem};
 
 use ndarray::{Array2, Array4, ArrayView1, ArrayView2, ArrayView4};
@@ -11,6 +11,7 @@ use super::Network;
 use crate::analysis::sweep::SweepRun;
 use crate::base::diagnostic::{Error, Warnings};
 use crate::base::progress::Progress;
+use crate::base::sync::locked;
 use crate::base::{limits, text};
 use crate::circuit::{Project, Simulation, Sweep};
 use crate::netlist::{Addition, Netlist};
@@ -118,15 +119,14 @@ impl Circuit {
             return Err(Error::new(format!("the sweep is past the limit of {} values in all", limits::SWEEP_ENTRIES)));
         }
         let all = Mutex::new(vec![Complex64::ZERO; shape.0 * state_entries]);
-        let locked = || all.lock().unwrap_or_else(PoisonError::into_inner);
         let keep = |state: usize, network: crate::network::Network| {
-            locked()[state * state_entries..][..state_entries].copy_from_slice(&network.s);
+            locked(&all)[state * state_entries..][..state_entries].copy_from_slice(&network.s);
             Ok(())
         };
         let figures =
             SweepRun::new(&project, sweep, Method::Planned)?.run(Some(&keep), &Progress::hidden(), |_, _| {})?;
-        let s =
-            Array4::from_shape_vec(shape, mem::take(&mut locked())).map_err(|error| Error::new(error.to_string()))?;
+        let s = Array4::from_shape_vec(shape, mem::take(&mut locked(&all)))
+            .map_err(|error| Error::new(error.to_string()))?;
         let public = |found: crate::analysis::figures::BandFigures| BandFigures {
             name: found.name,
             psr_deg: found.psr_deg,

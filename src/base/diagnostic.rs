@@ -3,10 +3,11 @@
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
+use super::sync::locked;
 use super::{limits, text};
 
 /// The result of anything that reads user input.
@@ -172,7 +173,7 @@ impl Warnings {
     const KEPT: usize = 200;
 
     pub fn push(&self, warning: Diagnostic) {
-        let mut list = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut list = locked(&self.0);
         if list.len() < Self::KEPT && !list.contains(&warning) {
             list.push(warning);
         } else if list.len() == Self::KEPT {
@@ -181,7 +182,7 @@ impl Warnings {
     }
 
     pub fn all(&self) -> Vec<Diagnostic> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        locked(&self.0).clone()
     }
 
     pub fn rendered(&self) -> Vec<String> {

@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::time::SystemTime;
 
 use super::diagnostic::{Diagnostic, Result};
 use super::files;
+use super::sync::locked;
 
 #[derive(PartialEq)]
 enum Stamp {
@@ -24,21 +25,17 @@ struct Record {
 /// Nothing is recorded for a program that uses the library.
 static RECORD: Mutex<Option<Record>> = Mutex::new(None);
 
-fn record() -> MutexGuard<'static, Option<Record>> {
-    RECORD.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 fn file_stamp(path: &Path) -> Stamp {
     Stamp::File(path.metadata().ok().map(|facts| (facts.modified().ok(), facts.len())))
 }
 
 /// Starts an empty record.
 pub fn start_recording() {
-    *record() = Some(Record::default());
+    *locked(&RECORD) = Some(Record::default());
 }
 
 pub fn note_file(path: &Path) {
-    if let Some(record) = &mut *record() {
+    if let Some(record) = &mut *locked(&RECORD) {
         record.stamps.insert(path.to_owned(), file_stamp(path));
         record.real_paths.extend(path.canonicalize());
     }
@@ -46,7 +43,7 @@ pub fn note_file(path: &Path) {
 
 /// For a folder that a pattern was matched in.
 pub fn note_folder(path: &Path) {
-    if let Some(record) = &mut *record() {
+    if let Some(record) = &mut *locked(&RECORD) {
         record.stamps.insert(path.to_owned(), Stamp::Folder(files::names_in(path)));
     }
 }
@@ -56,13 +53,13 @@ pub fn have_changed() -> bool {
         Stamp::File(_) => file_stamp(path) != *stamp,
         Stamp::Folder(names) => files::names_in(path) != *names,
     };
-    record().as_ref().is_some_and(|record| record.stamps.iter().any(differs))
+    locked(&RECORD).as_ref().is_some_and(|record| record.stamps.iter().any(differs))
 }
 
 /// An error if `path` is an input, under any name.
 pub fn protect(path: &Path) -> Result<()> {
     let real = if path.exists() { path.canonicalize().ok() } else { None };
-    if real.is_some_and(|real| record().as_ref().is_some_and(|record| record.real_paths.contains(&real))) {
+    if real.is_some_and(|real| locked(&RECORD).as_ref().is_some_and(|record| record.real_paths.contains(&real))) {
         return Err(Diagnostic::in_file(path, "this is an input, which is never overwritten")
             .help("choose another output")
             .into());

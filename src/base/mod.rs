@@ -9,5 +9,6 @@ pub mod number;
 pub mod pool;
 pub mod progress;
 pub mod suggest;
+pub mod sync;
 pub mod text;
 pub mod unit;

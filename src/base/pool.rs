@@ -1,6 +1,8 @@
 //! Working memory that parallel tasks hand on, so that there is one for each thread rather than for each task.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
+
+use super::sync::locked;
 
 pub struct Pool<T, F> {
     spare: Mutex<Vec<T>>,
@@ -12,17 +14,13 @@ impl<T, F: Fn() -> T> Pool<T, F> {
         Self { spare: Mutex::new(Vec::new()), make }
     }
 
-    fn spare(&self) -> MutexGuard<'_, Vec<T>> {
-        self.spare.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub fn add(&self, item: T) {
-        self.spare().push(item);
+        locked(&self.spare).push(item);
     }
 
     /// A spare one, or else a new one.
     pub fn take(&self) -> T {
-        let spare = self.spare().pop();
+        let spare = locked(&self.spare).pop();
         spare.unwrap_or_else(&self.make)
     }
 

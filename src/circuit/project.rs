@@ -1,13 +1,14 @@
 //! A netlist whose structure and directives are checked and evaluated.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::classify::{self, Class};
 use super::flatten;
 use super::scope::{Compiler, Freedom};
 use super::sweep::{self, Sweep};
 use crate::base::diagnostic::{Diagnostic, Error, Errors, Result, Warnings};
+use crate::base::sync::locked;
 use crate::base::unit::Unit;
 use crate::base::{files, limits, number, suggest};
 use crate::netlist::{self, Addition, Netlist, Setting, Span, Word};
@@ -150,7 +151,7 @@ impl Project {
         let written = file.text().ok_or_else(|| self.at(span, "a file's name goes in quotes"))?;
         let folder = self.netlist.sources.folder(span);
         let path = files::resolve(folder, written);
-        let data = || self.data.lock().unwrap_or_else(PoisonError::into_inner);
+        let data = || locked(&self.data);
         let known = data().iter().position(|known| known.path == path);
         if known.is_none() {
             let warnings = Warnings::default();
@@ -164,7 +165,7 @@ impl Project {
     }
 
     pub fn families(&self) -> Vec<Arc<Family>> {
-        self.data.lock().unwrap_or_else(PoisonError::into_inner).iter().map(|known| Arc::clone(&known.family)).collect()
+        locked(&self.data).iter().map(|known| Arc::clone(&known.family)).collect()
     }
 }
 

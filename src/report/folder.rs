@@ -8,10 +8,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use super::names;
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
+use crate::base::sync::locked;
 use crate::base::{files, inputs};
 
 const LIST: &str = ".rtps-sim-files";
@@ -33,8 +34,8 @@ pub struct Folder<'a> {
     earlier: BTreeMap<String, Entry>,
     written: Mutex<BTreeMap<String, Fingerprint>>,
     list: fs::File,
-    /// What the list holds, as long as nothing has been added to it.
-    listed: Mutex<Option<String>>,
+    /// What the list held at the start.
+    listed: String,
     warnings: &'a Warnings,
 }
 
@@ -110,7 +111,7 @@ impl<'a> Folder<'a> {
             list.write_all(format!("{VERSION_LINE}\n").as_bytes()).map_err(failed)?;
         }
         let owner = format!("{command} {}", names::for_path(subject));
-        Ok(Self { path, owner, earlier, written: Mutex::default(), list, listed: Mutex::new(Some(text)), warnings })
+        Ok(Self { path, owner, earlier, written: Mutex::default(), list, listed: text, warnings })
     }
 
     pub fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
@@ -128,11 +129,10 @@ impl<'a> Folder<'a> {
         let draft = files::Draft::write(&path, |file| fingerprint(file, send).map(|found| content = found))?;
         old.map_or(Ok(()), |old| self.make_room(name, &path, old, content))?;
         if !self.earlier.get(name).is_some_and(|entry| entry.owner == self.owner && entry.contents == [content]) {
-            *self.listed.lock().unwrap_or_else(PoisonError::into_inner) = None;
             let added = (&self.list).write_all(line(&self.owner, content, name).as_bytes());
             added.map_err(|error| files::failure("write", &self.path.join(LIST), &error))?;
         }
-        self.written.lock().unwrap_or_else(PoisonError::into_inner).insert(name.to_owned(), content);
+        locked(&self.written).insert(name.to_owned(), content);
         draft.keep()
     }
 
@@ -159,7 +159,7 @@ impl<'a> Folder<'a> {
 
     /// Removes what an earlier run of the same command left and this one did not write, unless it was edited.
     pub fn finish(self) -> Result<PathBuf> {
-        let written = self.written.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let written = locked(&self.written);
         let mut text = format!("{VERSION_LINE}\n");
         text.extend(written.iter().map(|(name, &content)| line(&self.owner, content, name)));
         // Another netlist's states must not stay mixed in with those of a sweep of the same name.
@@ -177,7 +177,7 @@ impl<'a> Folder<'a> {
                 text.extend(entry.contents.iter().map(|&content| line(&entry.owner, content, name)));
             }
         }
-        if self.listed.into_inner().is_ok_and(|listed| listed.as_ref() == Some(&text)) {
+        if text == self.listed {
             return Ok(self.path);
         }
         let list_path = self.path.join(LIST);
