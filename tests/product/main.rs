@@ -9,6 +9,7 @@ mod fuzz;
 mod language;
 mod manual;
 mod outputs;
+mod released;
 mod spice;
 mod support;
 mod thesis;
