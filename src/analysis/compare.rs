@@ -1,12 +1,13 @@
 //! The errors of one set of networks against another.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use num_complex::Complex64;
 
 use crate::base::diagnostic::{Diagnostic, Error, Result, Warnings};
 use crate::base::{number, text};
-use crate::network::family::{self, Family};
+use crate::network::family::{self, Family, Member};
 use crate::network::interpolate::Interpolation;
 use crate::network::{Network, entry_name};
 
@@ -80,6 +81,34 @@ impl Differences {
     }
 }
 
+/// An entry that limits on the errors would pass without having tested it.
+pub struct Unchecked {
+    pub entry: (usize, usize),
+    /// The file in which it has no signal.
+    pub silent_in: PathBuf,
+}
+
+/// Entries that one network has and the other lacks, although the analyser drove that port: a dead path.
+pub fn unchecked(pairs: &[Pair]) -> Vec<Unchecked> {
+    let mut found: BTreeMap<(usize, usize), PathBuf> = BTreeMap::new();
+    for pair in pairs {
+        for [silent, other] in [[&pair.subject, &pair.standard], [&pair.standard, &pair.subject]] {
+            let ports = silent.ports();
+            for column in (0..ports).filter(|&column| (0..ports).any(|row| silent.has_entry(row, column))) {
+                for row in (0..ports).filter(|&row| !has_signal(silent, row, column) && has_signal(other, row, column))
+                {
+                    found.entry((row, column)).or_insert_with(|| silent.origin.clone());
+                }
+            }
+        }
+    }
+    found.into_iter().map(|(entry, silent_in)| Unchecked { entry, silent_in }).collect()
+}
+
+fn has_signal(network: &Network, row: usize, column: usize) -> bool {
+    network.trace(row, column).any(|value| value.norm() > FLOOR)
+}
+
 /// Each member of `standard` with the member of `subject` that has the same values. A single file goes with all.
 pub fn pair_up(subject: &Family, standard: &Family, warnings: &Warnings) -> Result<Vec<Pair>> {
     let (a, b) = (subject.origin.display(), standard.origin.display());
@@ -87,8 +116,7 @@ pub fn pair_up(subject: &Family, standard: &Family, warnings: &Warnings) -> Resu
         let has = text::counted(subject.first().ports(), "port");
         return Err(Error::new(format!("{a} has {has}, but {b} has {}", standard.first().ports())));
     }
-    let (leader, is_single) =
-        (if standard.members.len() > 1 { standard } else { subject }, |family: &Family| family.members.len() == 1);
+    let leader = if standard.members.len() > 1 { standard } else { subject };
     // Variables go together by name if they can, and otherwise in order.
     let by_name = |name: &String| subject.variables.iter().position(|other| other.eq_ignore_ascii_case(name));
     let order: Vec<usize> = standard
@@ -98,15 +126,15 @@ pub fn pair_up(subject: &Family, standard: &Family, warnings: &Warnings) -> Resu
         .collect::<Option<_>>()
         .unwrap_or_else(|| (0..standard.variables.len()).collect());
     let mut pairs = Vec::new();
-    for (own, other) in standard.members.iter().flat_map(|own| subject.members.iter().map(move |other| (own, other))) {
-        let agree = own.values.len() == other.values.len()
-            && own.values.iter().zip(&order).all(|(&value, &at)| number::same(value, other.values[at]));
-        if agree || own.values.is_empty() && is_single(standard) || other.values.is_empty() && is_single(subject) {
-            let label = family::assignments(
-                &leader.variables,
-                if standard.members.len() > 1 { &own.values } else { &other.values },
-            );
-            pairs.push(pair(label, &other.network, &own.network, warnings)?);
+    for own in &standard.members {
+        let partners = if own.values.is_empty() || subject.variables.is_empty() {
+            &subject.members[..]
+        } else {
+            partner(subject, &own.values, &order).map_or(&[][..], std::slice::from_ref)
+        };
+        for other in partners {
+            let values = if standard.members.len() > 1 { &own.values } else { &other.values };
+            pairs.push(pair(family::assignments(&leader.variables, values), &other.network, &own.network, warnings)?);
         }
     }
     let unmatched = subject.members.len().max(pairs.len()) + standard.members.len().max(pairs.len()) - 2 * pairs.len();
@@ -119,8 +147,28 @@ pub fn pair_up(subject: &Family, standard: &Family, warnings: &Warnings) -> Resu
     Ok(pairs)
 }
 
+/// The member that has these values. `order` gives the family's variable for each of them.
+fn partner<'a>(family: &'a Family, values: &[f64], order: &[usize]) -> Option<&'a Member> {
+    if values.len() != family.variables.len() {
+        return None;
+    }
+    let mut wanted = vec![0.0; values.len()];
+    for (&value, &variable) in values.iter().zip(order) {
+        wanted[variable] = value;
+    }
+    let found = family.members.binary_search_by(|member| {
+        let difference = member.values.iter().zip(&wanted).find(|(own, wanted)| !number::same(**own, **wanted));
+        difference.map_or(std::cmp::Ordering::Equal, |(own, wanted)| own.total_cmp(wanted))
+    });
+    found.ok().map(|index| &family.members[index])
+}
+
 fn pair(label: String, subject: &Network, standard: &Network, warnings: &Warnings) -> Result<Pair> {
     let frequencies_hz = standard.shared_frequencies_hz(&[subject])?;
+    if frequencies_hz.len() < standard.frequencies_hz.len() {
+        let span = number::hertz_span(number::extent(frequencies_hz.iter().copied()));
+        warnings.push(Diagnostic::new(format!("only {span} is compared, which both files cover")));
+    }
     let ports = standard.ports();
     let measured = |&(row, column): &(usize, usize)| subject.has_entry(row, column) && standard.has_entry(row, column);
     let entries = (0..ports * ports).map(|entry| (entry / ports, entry % ports)).filter(measured).collect();

@@ -32,7 +32,7 @@ impl Curves {
             values.iter().map(|&value| (-number::magnitude_db(value)).min(GREATEST_RETURN_LOSS_DB)).collect()
         };
         Self {
-            phase_deg: anchored_phase_deg(shift, &frequencies_hz, bands, figures),
+            phase_deg: anchored_phase_deg(shift, &frequencies_hz, bands, if first.is_some() { figures } else { &[] }),
             insertion_loss_db: loss_db(&response),
             return_loss_db: loss_db(&s11),
             frequencies_hz,

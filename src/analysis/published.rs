@@ -87,13 +87,13 @@ fn letters(name: &str) -> String {
 fn columns(header: &csv::StringRecord) -> Result<Vec<Option<usize>>, Diagnostic> {
     let mut places = vec![None; COLUMNS.len()];
     for (place, name) in header.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
-        let hint = suggest::hint(name, COLUMNS);
+        let hint = suggest::near_miss(name, COLUMNS);
         match COLUMNS.iter().position(|column| letters(column) == letters(name)) {
             Some(column) if places[column].replace(place).is_some() => {
                 return Err(Diagnostic::new(format!("two columns are `{name}`")));
             }
-            None if hint.starts_with("did") => {
-                return Err(Diagnostic::new(format!("there is no column `{name}`")).help(hint));
+            None if hint.is_some() => {
+                return Err(Diagnostic::new(format!("there is no column `{name}`")).maybe_help(hint));
             }
             _ => {}
         }

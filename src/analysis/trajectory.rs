@@ -8,7 +8,7 @@ use crate::base::diagnostic::{Result, Warnings};
 use crate::base::number;
 use crate::circuit::{Band, Expanded, Freedom, Project, Sweep, Swept};
 use crate::network::family::{Family, Member};
-use crate::network::interpolate;
+use crate::network::{interpolate, passivity};
 use crate::solver::Method;
 
 const SAMPLES: usize = 129;
@@ -60,12 +60,17 @@ impl<'a> Responder<'a> {
             variables,
             networks.into_iter().enumerate().map(member).collect(),
         )?;
+        let is_passive = family.networks().all(|network| network.greatest_gain().is_none());
         let solve = move |values: &[f64]| {
             let blend = family.blend(&leads.iter().map(|&param| values[param]).collect::<Vec<_>>(), true)?;
             let at = |entry: usize| {
                 blend.apply(interpolate::Method::Smooth, &|member| family.members[member].network.s[entry]).value
             };
-            Ok((0..family.first().s.len()).map(at).collect())
+            let mut s: Vec<Complex64> = (0..family.first().s.len()).map(at).collect();
+            if is_passive {
+                s.chunks_mut(family.first().ports().pow(2)).for_each(passivity::enforce);
+            }
+            Ok(s)
         };
         Self::new(sampling, sweep, Box::new(solve))
     }

@@ -126,15 +126,20 @@ pub fn smooth_frequencies_hz(project: &Project, span_hz: (f64, f64), least: usiz
     Sampling::new(&thinned, &project.bands, 1).frequencies_hz
 }
 
-/// Some states again, only to be drawn, and so without warnings.
+/// Some states again, only to be drawn, and so without warnings. Only their first two ports are kept.
 pub fn simulate_for_display(project: &Project, states: Sweep, frequencies_hz: &[f64]) -> Result<Vec<Network>> {
-    Expanded::new(project, states, frequencies_hz, &Freedom::default())?.plan(Method::Planned, None)?.networks()
+    display_simulation(project, states, frequencies_hz)?.networks(2)
+}
+
+fn display_simulation<'a>(project: &'a Project, states: Sweep, frequencies_hz: &[f64]) -> Result<Simulation<'a>> {
+    Expanded::new(project, states, frequencies_hz, &Freedom::default())?.plan(Method::Planned, None)
 }
 
 /// The whole of a netlist's span in its first state.
 pub fn overview(project: &Project, sweep: &Sweep) -> Result<Network> {
     let frequencies_hz = smooth_frequencies_hz(project, known_span_hz(project), POINTS);
-    Ok(simulate_for_display(project, sweep.through(&[sweep.values(0)]), &frequencies_hz)?.swap_remove(0))
+    let simulation = display_simulation(project, sweep.through(&[sweep.values(0)]), &frequencies_hz)?;
+    simulation.network(&mut simulation.start(true), 0)
 }
 
 /// The values of a state, and its figures in each band.

@@ -68,6 +68,11 @@ impl Diagnostic {
         self
     }
 
+    pub fn maybe_help(mut self, help: Option<String>) -> Self {
+        self.help = help.or(self.help);
+        self
+    }
+
     /// Takes the place of `other`, unless it has a place of its own.
     pub fn or_located_as(mut self, other: &Diagnostic) -> Self {
         self.location = self.location.or_else(|| other.location.clone());
@@ -179,6 +184,11 @@ impl Warnings {
         } else if list.len() == Self::KEPT {
             list.push(Diagnostic::new(format!("warnings after the first {} are not shown", Self::KEPT)));
         }
+    }
+
+    /// Whether further warnings would be dropped, so that nobody need make them.
+    pub fn is_full(&self) -> bool {
+        locked(&self.0).len() > Self::KEPT
     }
 
     pub fn all(&self) -> Vec<Diagnostic> {

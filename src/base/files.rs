@@ -1,8 +1,8 @@
-//! Reading a file within a size limit, and writing one whole or not at all.
+//! Reading a file within a size limit, and the parts of paths.
 
 use std::borrow::Cow;
 use std::fs;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -22,9 +22,8 @@ pub fn failure(action: &str, path: &Path, error: &io::Error) -> Error {
 pub fn read(path: &Path, limit_bytes: u64) -> Result<Vec<u8>> {
     let failed = |error: io::Error| match (error.kind(), path.file_name()) {
         (io::ErrorKind::NotFound, Some(name)) => {
-            let hint = suggest::hint(&name.to_string_lossy(), names_in(folder_of(path)));
-            let near = hint.starts_with("did you mean");
-            failure("read", path, &error).map(|problem| if near { problem.help(&hint) } else { problem })
+            let hint = suggest::near_miss(&name.to_string_lossy(), names_in(folder_of(path)));
+            failure("read", path, &error).map(|problem| problem.maybe_help(hint.clone()))
         }
         _ => failure("read", path, &error),
     };
@@ -105,41 +104,4 @@ pub fn name(path: &Path) -> String {
 
 pub fn create_folder(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder).map_err(|error| failure("create the folder", folder, &error))
-}
-
-/// A file that is written beside its place and then renamed, so that no reader sees half of it.
-pub struct Draft {
-    path: PathBuf,
-    /// Where it is until it is kept.
-    beside: Option<PathBuf>,
-}
-
-impl Draft {
-    pub fn write(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Self> {
-        inputs::protect(path)?;
-        let beside = path.with_file_name(format!(".{}.{}.part", name(path), std::process::id()));
-        let file = fs::File::create(&beside);
-        let draft = Self { path: path.to_owned(), beside: Some(beside) };
-        file.and_then(|mut file| content(&mut file)).map(|()| draft).map_err(|error| failure("write", path, &error))
-    }
-
-    pub fn keep(mut self) -> Result<()> {
-        self.beside
-            .iter()
-            .try_for_each(|beside| fs::rename(beside, &self.path))
-            .map_err(|error| failure("write", &self.path, &error))?;
-        self.beside = None;
-        Ok(())
-    }
-}
-
-impl Drop for Draft {
-    fn drop(&mut self) {
-        // It may never have been made, and the error that led here is the one to report.
-        let _ = self.beside.as_ref().map(fs::remove_file);
-    }
-}
-
-pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
-    Draft::write(path, |file| file.write_all(bytes))?.keep()
 }

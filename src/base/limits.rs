@@ -4,6 +4,9 @@ pub const FREQUENCY_POINTS: usize = 2_000_000;
 pub const FREQUENCY_HZ: f64 = 1e15;
 pub const SWEEP_STATES: usize = 10_000_000;
 pub const SWEEP_AXES: usize = 16;
+
+/// Leaves room for the differences and squares of a sweep's values.
+pub const SWEPT_VALUE: f64 = 1e150;
 /// Touchstone files that one run may write.
 pub const STATE_FILES: usize = 100_000;
 /// Elements and instances, after subcircuits are expanded.
@@ -12,8 +15,8 @@ pub const ELEMENTS: usize = 1_000_000;
 pub const NESTING: usize = 64;
 pub const INCLUDES: usize = 1_000;
 pub const EXPRESSION_TERMS: usize = 1_000;
-/// Operations and parameters that may wait on one another, so that the stack holds them.
-pub const PARAMETER_CHAIN: usize = 1_200;
+/// Brackets and `.vary` lines that may wait on one another, so that a small stack holds them.
+pub const EVALUATION_DEPTH: usize = 200;
 pub const PORTS: usize = 999;
 /// Frequencies times ports squared: one state's result.
 pub const MATRIX_ENTRIES: usize = 64_000_000;

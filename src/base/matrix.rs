@@ -4,6 +4,8 @@ use std::ops::{Add, Index, IndexMut, Mul, Sub};
 
 use num_complex::Complex64;
 
+use super::number;
+
 /// Row-major.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Matrix {
@@ -37,8 +39,9 @@ impl Matrix {
         Self::from_fn(self.columns, self.rows, |row, column| self[(column, row)])
     }
 
+    /// The greatest magnitude, or NaN if any entry is NaN.
     pub fn largest(&self) -> f64 {
-        self.entries.iter().map(|entry| entry.norm_sqr()).fold(0.0, f64::max).sqrt()
+        number::greatest(self.entries.iter().map(Complex64::norm_sqr)).sqrt()
     }
 
     pub fn is_finite(&self) -> bool {
@@ -168,5 +171,11 @@ mod tests {
         let solution = singular.clone().solve_deficient(real(2, &[3.0, 6.0]), 1e-13).unwrap();
         assert_eq!(&singular * &solution, real(2, &[3.0, 6.0]));
         assert_eq!(singular.solve_deficient(real(2, &[3.0, 7.0]), 1e-13), None);
+    }
+
+    #[test]
+    fn a_nan_is_larger_than_any_tolerance() {
+        assert!(real(1, &[1.0, f64::NAN, 2.0]).largest().is_nan());
+        assert_eq!(real(1, &[1.0, -3.0, 2.0]).largest(), 3.0);
     }
 }

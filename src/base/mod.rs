@@ -1,6 +1,7 @@
 //! What every stage needs: diagnostics, text decoding, number formatting, limits and small dense matrices.
 
 pub mod diagnostic;
+pub mod draft;
 pub mod files;
 pub mod inputs;
 pub mod limits;

@@ -30,7 +30,8 @@ pub fn exact(value: f64) -> String {
 
 /// `value` rounded to some significant digits.
 pub fn rounded(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value)
+    let text = format!("{value:.*e}", digits.clamp(1, 17) - 1);
+    text.parse().ok().filter(|rounded: &f64| rounded.is_finite()).unwrap_or(value)
 }
 
 /// `value` with a fixed number of decimals, and never `-0.000`.
@@ -107,6 +108,11 @@ pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)))
 }
 
+/// The greatest of some sizes, or zero. Unlike `f64::max`, it does not hide a NaN.
+pub fn greatest(sizes: impl IntoIterator<Item = f64>) -> f64 {
+    sizes.into_iter().fold(0.0, |most, size| if size > most || size.is_nan() { size } else { most })
+}
+
 /// The index of the entry of an ascending list that is nearest to `value`.
 pub fn nearest(sorted: &[f64], value: f64) -> usize {
     let above = sorted.partition_point(|&entry| entry < value).min(sorted.len().saturating_sub(1));
@@ -123,8 +129,19 @@ pub fn sorted_distinct(mut values: Vec<f64>) -> Vec<f64> {
 /// `count` equal steps from `start` to exactly `stop`.
 pub fn linear_steps(start: f64, stop: f64, count: usize) -> Vec<f64> {
     let last = count.saturating_sub(1).max(1);
-    let at = |index: usize| if index == last { stop } else { start + (stop - start) * index as f64 / last as f64 };
-    (0..count).map(at).collect()
+    let overflows = !((stop - start) * last as f64).is_finite();
+    let mut steps = Vec::with_capacity(count);
+    for index in 0..count {
+        let fraction = index as f64 / last as f64;
+        steps.push(if index == last {
+            stop
+        } else if overflows {
+            start * (1.0 - fraction) + stop * fraction
+        } else {
+            start + (stop - start) * index as f64 / last as f64
+        });
+    }
+    steps
 }
 
 /// As [`linear_steps`], but in equal ratios.
@@ -170,5 +187,10 @@ mod tests {
         assert_eq!(hertz(0.0), "0 Hz");
         assert_eq!(with_prefix(0.99999e-12, "F", 3), "1 pF");
         assert_eq!(fixed(-1e-9, 3), "0.000");
+    }
+
+    #[test]
+    fn steps_reach_the_largest_numbers() {
+        assert_eq!(linear_steps(-1e308, 1e308, 3), [-1e308, 0.0, 1e308]);
     }
 }

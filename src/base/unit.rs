@@ -96,6 +96,19 @@ impl Unit {
     }
 }
 
+/// `3.9n`: text with no unit that reads back as exactly `value`, in a netlist and in a SPICE file alike.
+pub fn write_bare(value: f64) -> String {
+    let (prefix, exponent) = match number::prefix_for(value) {
+        (_, 6) => ("Meg", 6),
+        (_, -6) => ("u", -6),
+        // On a length, a bare m could be metres.
+        (_, -3) => ("", 0),
+        scale => scale,
+    };
+    let scaled = number::shift_decimal(value, -exponent);
+    if number::shift_decimal(scaled, exponent) == value { number::exact(scaled) + prefix } else { number::exact(value) }
+}
+
 pub fn pretty_symbol(typed: &str) -> String {
     typed.replace("Ohm", "Ω").replace("deg", "°").replace('u', "µ")
 }

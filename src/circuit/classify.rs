@@ -184,11 +184,11 @@ fn unknown_kind(netlist: &Netlist, body: Option<usize>, word: &Word) -> Diagnost
     let bodies = || body.into_iter().flat_map(|body| netlist.enclosing(body)).map(|(_, body)| body);
     let defined = bodies().flat_map(|body| body.models.keys().chain(body.subcircuits.keys()).map(String::as_str));
     let other = if body.is_some() { TOUCHSTONE } else { substrate::NAME };
-    let kinds = elements::KINDS.iter().map(|kind| kind.name).chain([other]).chain(defined);
-    let (mut hint, mut what) = (suggest::hint(&word.text, kinds), "kind, model or subcircuit");
-    let param_hint = suggest::hint(&word.text, bodies().flat_map(|body| body.param_index.keys()));
-    if !hint.starts_with("did") && param_hint.starts_with("did") {
-        (hint, what) = (param_hint, "kind or parameter");
-    }
+    let kinds: Vec<&str> = elements::KINDS.iter().map(|kind| kind.name).chain([other]).chain(defined).collect();
+    let params = bodies().flat_map(|body| body.param_index.keys());
+    let (what, hint) = match suggest::near_miss(&word.text, params) {
+        Some(hint) if suggest::near_miss(&word.text, &kinds).is_none() => ("kind or parameter", hint),
+        _ => ("kind, model or subcircuit", suggest::hint(&word.text, kinds)),
+    };
     netlist.sources.at(word.span, format!("there is no {what} `{}`", text::abridged(&word.text))).help(hint)
 }

@@ -6,12 +6,12 @@ use std::sync::{Arc, OnceLock};
 use num_complex::Complex64;
 
 use super::{Project, keys};
-use crate::base::diagnostic::{Diagnostic, Error, Result, Warnings};
+use crate::base::diagnostic::{Result, Warnings};
 use crate::base::{number, text};
 use crate::netlist::{self, Setting, Span};
-use crate::network::family::{self, Family};
-use crate::network::interpolate::{COARSE, Interpolation, Method};
-use crate::network::{self, Network, waves};
+use crate::network::family::{self, Blend, Family};
+use crate::network::interpolate::{COARSE, Estimate, Interpolation, Method};
+use crate::network::{self, Network, passivity, waves};
 use crate::solver::{Device, REFERENCE_OHM};
 
 pub const KEYS: [&str; 7] = ["file", "ports", "mount", "interp", "extrapolate", "unmeasured", "dc"];
@@ -35,6 +35,12 @@ enum Unmeasured {
     Zero,
 }
 
+/// One member of the family, at the solver's frequencies and reference.
+struct Prepared {
+    s: Vec<Complex64>,
+    is_passive: bool,
+}
+
 pub struct DataPart {
     pub family: Arc<Family>,
     /// The file's port for each node.
@@ -45,7 +51,7 @@ pub struct DataPart {
     pub passes_dc: bool,
     pub frequencies_hz: Arc<[f64]>,
     /// Each member as the solver takes it, once it is needed.
-    members: Vec<OnceLock<Result<Arc<[Complex64]>>>>,
+    members: Vec<OnceLock<Result<Arc<Prepared>>>>,
     has_warned: AtomicBool,
     /// Where the file is named.
     pub span: Span,
@@ -134,7 +140,7 @@ impl DataPart {
         Arc::ptr_eq(&self.family, &other.family) && self.ports == other.ports && options(self) == options(other)
     }
 
-    fn prepare(&self, measured: &Network, warnings: &Warnings) -> Result<Arc<[Complex64]>> {
+    fn prepare(&self, measured: &Network, warnings: &Warnings) -> Result<Arc<Prepared>> {
         let mut network = measured.resampled(&self.frequencies_hz, self.interpolation, warnings)?;
         if measured.is_one_path() && self.mount == Mount::Direct {
             // An ideal isolator or amplifier has the same zeros, but no reflection, or gain.
@@ -149,7 +155,8 @@ impl DataPart {
             }
         }
         let network = network.with_ports(&self.ports)?;
-        if let Some((gain, frequency_hz)) = network.greatest_gain().filter(|found| found.0 > NOTABLE_GAIN) {
+        let greatest_gain = network.greatest_gain();
+        if let Some((gain, frequency_hz)) = greatest_gain.filter(|found| found.0 > NOTABLE_GAIN) {
             let (gain_db, frequency) = (number::power_db(gain * gain), number::with_prefix(frequency_hz, "Hz", 4));
             warnings.push(
                 measured
@@ -162,56 +169,89 @@ impl DataPart {
             Mount::Shunt => waves::series_impedance(own_ohm * s[2], 2.0 * (1.0 - s[2]), REFERENCE_OHM),
             _ => waves::series_impedance(own_ohm * (1.0 + s[0]), 1.0 - s[0], REFERENCE_OHM),
         };
-        Ok(if self.mount == Mount::Direct {
-            network.s.into()
-        } else {
-            network.matrices().flat_map(in_series).collect()
-        })
+        let s = if self.mount == Mount::Direct { network.s } else { network.matrices().flat_map(in_series).collect() };
+        Ok(Arc::new(Prepared { s, is_passive: greatest_gain.is_none() }))
     }
 
     /// Only the first member that has anything to report does so, since the others tend to say the same.
-    fn member(&self, index: usize, warnings: Option<&Warnings>) -> Result<Arc<[Complex64]>> {
-        let prepare = || {
-            let own = Warnings::default();
-            let prepared = self.prepare(&self.family.members[index].network, &own);
-            if let Some(warnings) =
-                warnings.filter(|_| !own.all().is_empty() && !self.has_warned.swap(true, Ordering::Relaxed))
-            {
-                own.all().into_iter().for_each(|warning| warnings.push(warning));
-            }
-            prepared
-        };
-        self.members[index].get_or_init(prepare).clone()
+    fn member(&self, index: usize, warnings: Option<&Warnings>) -> Result<Arc<Prepared>> {
+        if let Some(known) = self.members[index].get() {
+            return known.clone();
+        }
+        // Not inside `get_or_init`: while a thread waits for parallel work it takes other tasks, which may ask for this
+        // same member. Two threads may prepare it, with the same result.
+        let own = Warnings::default();
+        let prepared = self.prepare(&self.family.members[index].network, &own);
+        if let Some(warnings) = warnings
+            && !own.all().is_empty()
+            && !self.has_warned.swap(true, Ordering::Relaxed)
+        {
+            own.all().into_iter().for_each(|warning| warnings.push(warning));
+        }
+        self.members[index].get_or_init(|| prepared).clone()
     }
 
     /// The part at some values of the family's variables. A note is returned if the members lie too far apart.
     pub fn device(&self, values: &[f64], warnings: Option<&Warnings>) -> Result<(Device, Option<String>)> {
-        let hint = |error: Error| {
-            error.map(|problem: Diagnostic| problem.help("add extrapolate=hold to use the nearest file"))
-        };
-        let blend = self.family.blend(values, self.interpolation.hold).map_err(hint)?;
-        let members = blend
-            .members()
-            .into_iter()
-            .map(|index| Ok((index, self.member(index, warnings)?)))
-            .collect::<Result<Vec<_>>>()?;
-        let (method, count) = (self.interpolation.method, members[0].1.len());
-        let estimate = move |entry: usize| {
-            blend.apply(method, &|member| members[members.partition_point(|known| known.0 < member)].1[entry])
-        };
-        let is_coarse =
-            warnings.is_some() && number::spread(count, 101).into_iter().any(|entry| estimate(entry).doubt > COARSE);
+        let blend = self.family.blend(values, self.interpolation.hold);
+        let hint = "add extrapolate=hold to use the nearest file";
+        let blend = blend.map_err(|error| error.map(|problem| problem.help(hint)))?;
+        let mut members = Vec::new();
+        for index in blend.members() {
+            members.push((index, self.member(index, warnings)?));
+        }
+        let mixture = Mixture { blend, method: self.interpolation.method, members };
+        let is_coarse = warnings.is_some() && mixture.is_coarse();
         let note = is_coarse.then(|| {
-            format!(
-                "its family is too coarse to interpolate reliably at {}",
-                family::assignments(&self.family.variables, values)
-            )
+            let place = family::assignments(&self.family.variables, values);
+            format!("its family is too coarse to interpolate reliably at {place}")
         });
         let frequencies_hz = Arc::clone(&self.frequencies_hz);
-        let device = Device::block(move |frequency_hz, s| {
-            let start = number::nearest(&frequencies_hz, frequency_hz) * s.len();
-            s.iter_mut().enumerate().for_each(|(entry, value)| *value = estimate(start + entry).value);
-        });
+        let device = Device::block(move |hz, s| mixture.matrix(number::nearest(&frequencies_hz, hz), s));
         Ok((device, note))
+    }
+
+    /// A voltage from the DC solution, put on a member's if only leakage through the bias resistors parts them.
+    pub fn settled(&self, variable: usize, volts: f64) -> f64 {
+        let listed = self.family.values_of(variable);
+        let nearest = listed[number::nearest(&listed, volts)];
+        let is_inside = (listed[0]..=listed[listed.len() - 1]).contains(&volts);
+        // Inside the family a wider step would hide the slope from a fit.
+        let leakage_v = if is_inside { 2e-8 } else { 1e-6 };
+        if (volts - nearest).abs() <= leakage_v { nearest } else { volts }
+    }
+}
+
+/// The members that one state lies between.
+struct Mixture {
+    blend: Blend,
+    method: Method,
+    /// By their ascending places in the family.
+    members: Vec<(usize, Arc<Prepared>)>,
+}
+
+impl Mixture {
+    /// `entry` counts through all the frequencies.
+    fn estimate(&self, entry: usize) -> Estimate {
+        self.blend.apply(self.method, &|member| {
+            let place = self.members.partition_point(|(index, _)| *index < member);
+            self.members[place].1.s[entry]
+        })
+    }
+
+    fn is_coarse(&self) -> bool {
+        let entries = number::spread(self.members[0].1.s.len(), 101);
+        entries.into_iter().any(|entry| self.estimate(entry).doubt > COARSE)
+    }
+
+    fn matrix(&self, point: usize, s: &mut [Complex64]) {
+        let start = point * s.len();
+        for (entry, value) in s.iter_mut().enumerate() {
+            *value = self.estimate(start + entry).value;
+        }
+        let is_between_passive = self.members.len() > 1 && self.members.iter().all(|(_, member)| member.is_passive);
+        if self.method == Method::Smooth && is_between_passive {
+            passivity::enforce(s);
+        }
     }
 }

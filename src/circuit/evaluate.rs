@@ -12,8 +12,6 @@ use crate::elements::{Key, Notes, Values, inductor};
 use crate::netlist::Span;
 use crate::solver::{Device, REFERENCE_OHM, Varies};
 
-/// Leakage through a bias resistor moves a diode by less than this, and should not move it off a family's member.
-const BIAS_RESOLUTION_V: f64 = 1e-6;
 /// What `1e-6F` comes to. Nobody means so little.
 const LEAST_CAPACITANCE_F: f64 = 1.1e-21;
 
@@ -77,7 +75,7 @@ impl<'a> Evaluation<'a> {
         let point = known.map_or_else(|| bias::solve(piece, self.project, values_of), Ok)?;
         let (volts, note) = self.operating_points[probe.piece].insert(point).read(probe, piece, self.project)?;
         note.into_iter().for_each(|note| notes.warn("bias", || note));
-        Ok(if probe.junction.is_some() { volts } else { (volts / BIAS_RESOLUTION_V).round() * BIAS_RESOLUTION_V })
+        Ok(volts)
     }
 
     /// The numbers of a part's operands.
@@ -87,7 +85,13 @@ impl<'a> Evaluation<'a> {
         for &operand in &part.operands {
             let key = keys.as_mut().and_then(Iterator::next);
             let value = match operand.0 {
-                Operand::Probe(probe) => Some(self.reverse_voltage(probe, notes)?),
+                Operand::Probe(probe) => {
+                    let volts = self.reverse_voltage(probe, notes)?;
+                    match &part.model {
+                        Model::Data(data) => Some(data.settled(self.values.len(), volts)),
+                        _ => Some(volts),
+                    }
+                }
                 _ => self.plain(part, operand, key)?,
             };
             let is_absurd = |farads: f64| farads > 0.0 && farads < LEAST_CAPACITANCE_F;

@@ -54,6 +54,8 @@ pub struct Circuit {
     pub draws: Vec<Draw>,
     /// Of top-level parameters, by their names in lower case.
     pub units: HashMap<String, Unit>,
+    /// Those that the parameters' own values carry, rather than their use.
+    pub written_units: HashMap<String, Unit>,
 }
 
 impl Part {

@@ -3,6 +3,7 @@
 use super::flat::Operand;
 use super::program::Value;
 use super::scope::{Compiler, Slot};
+use super::slips;
 use super::tolerance::Subject;
 use crate::base::diagnostic::{Errors, Result};
 use crate::base::suggest;
@@ -124,7 +125,10 @@ impl<'a> Keys<'a, '_> {
         if !key.words.is_empty() {
             return choice(self.netlist, key.name, key.words, expr).map(|index| Value::fixed(index as f64));
         }
-        let value = self.compiler.value(scope, expr, key.unit)?;
+        let typed = self.compiler.compile(scope, expr)?;
+        self.compiler.check(typed, key.unit, expr.span)?;
+        slips::check_size(self.netlist, self.compiler, key, typed, expr.span);
+        let value = typed.value;
         value
             .constant()
             .map_or(Ok(()), |number| key.check(number))

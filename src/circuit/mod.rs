@@ -18,6 +18,7 @@ mod program;
 mod project;
 mod scope;
 mod simulation;
+mod slips;
 mod sweep;
 mod tags;
 mod target;

@@ -1,12 +1,13 @@
 //! A netlist whose structure and directives are checked and evaluated.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use super::classify::{self, Class};
-use super::flatten;
 use super::scope::{Compiler, Freedom};
 use super::sweep::{self, Sweep};
+use super::{flatten, slips};
 use crate::base::diagnostic::{Diagnostic, Error, Errors, Result, Warnings};
 use crate::base::sync::locked;
 use crate::base::unit::Unit;
@@ -29,6 +30,13 @@ impl Band {
     }
 }
 
+impl Band {
+    /// A warning for a band from the command line that is probably not what was meant.
+    pub fn slip(&self) -> Option<Diagnostic> {
+        slips::of_band(self, ":").map(|(message, help)| Diagnostic::new(message).help(help))
+    }
+}
+
 pub struct Project {
     pub netlist: Netlist,
     pub frequencies_hz: Vec<f64>,
@@ -39,12 +47,11 @@ pub struct Project {
     pub warnings: Arc<Warnings>,
     /// What each element of each body in use is.
     pub(super) classes: Vec<Vec<Class>>,
-    data: Arc<Mutex<Vec<DataFile>>>,
+    data: Arc<Mutex<BTreeMap<PathBuf, DataFile>>>,
 }
 
 /// A file or a pattern that has been read, and what reading it had to say.
 struct DataFile {
-    path: PathBuf,
     family: Arc<Family>,
     warnings: Vec<Diagnostic>,
 }
@@ -72,13 +79,14 @@ impl Project {
         if sweeps.is_empty() {
             sweeps.push(Sweep::nominal());
         }
+        compiler.warnings.all().into_iter().for_each(|warning| warnings.push(warning));
         let swept = netlist.sweeps.iter().flat_map(|sweep| sweep.params.iter().map(|param| &param.0));
         let named = swept
             .chain(netlist.overrides.iter().map(|set| &set.key))
             .chain(netlist.tunes.iter().map(|tune| &tune.param));
-        for name in named.filter(|name| netlist.param(&name.text).is_none()) {
-            let hint = suggest::hint(&name.text, netlist.bodies[0].params.iter().map(|param| &param.key.text));
-            let help = if hint.starts_with("did") { hint } else { format!("declare it with .param {}=...", name.text) };
+        for name in named.filter(|name| netlist.param(&name.text).is_none()).take(limits::ERRORS) {
+            let hint = suggest::near_miss(&name.text, netlist.bodies[0].params.iter().map(|param| &param.key.text));
+            let help = hint.unwrap_or_else(|| format!("declare it with .param {}=...", name.text));
             errors.push(netlist.sources.at(name.span, format!("there is no parameter `{}`", name.text)).help(help));
         }
         let project =
@@ -94,6 +102,20 @@ impl Project {
     /// Another netlist, with fresh warnings and without reading any data again.
     pub fn revised(&self, netlist: Netlist) -> Result<Self> {
         Ok(Self { data: Arc::clone(&self.data), ..Self::new(netlist, Arc::default())? })
+    }
+
+    /// With these values for some top-level parameters, and the frequencies, bands and sweeps that follow from them.
+    pub fn with_values(&self, names: &[String], values: &[f64]) -> Result<Self> {
+        let mut netlist = self.netlist.clone();
+        for (name, &value) in names.iter().zip(values) {
+            netlist.set(self.param_named(name)?.clone(), value)?;
+        }
+        self.revised(netlist)
+    }
+
+    /// Whether the free inputs move the frequencies, a band, a port's reference or a sweep's values.
+    pub fn has_axes_moved_by(&self, freedom: &Freedom) -> bool {
+        slips::free_inputs_move_axes(&self.netlist, &mut Compiler::new(&self.netlist, None, freedom))
     }
 
     pub fn at(&self, span: Span, message: impl Into<String>) -> Diagnostic {
@@ -151,21 +173,19 @@ impl Project {
         let written = file.text().ok_or_else(|| self.at(span, "a file's name goes in quotes"))?;
         let folder = self.netlist.sources.folder(span);
         let path = files::resolve(folder, written);
-        let data = || locked(&self.data);
-        let known = data().iter().position(|known| known.path == path);
-        if known.is_none() {
+        if !locked(&self.data).contains_key(&path) {
             let warnings = Warnings::default();
             let family = pattern::read_family(folder, written, &warnings).map_err(|error| self.locate(span, error))?;
-            data().push(DataFile { path: path.clone(), family: Arc::new(family), warnings: warnings.all() });
+            let read = DataFile { family: Arc::new(family), warnings: warnings.all() };
+            locked(&self.data).entry(path.clone()).or_insert(read);
         }
-        let data = data();
-        let found = &data[data.iter().position(|known| known.path == path).unwrap_or_default()];
+        let found = &locked(&self.data)[&path];
         found.warnings.iter().for_each(|warning| self.warnings.push(warning.clone()));
         Ok(Arc::clone(&found.family))
     }
 
     pub fn families(&self) -> Vec<Arc<Family>> {
-        locked(&self.data).iter().map(|known| Arc::clone(&known.family)).collect()
+        locked(&self.data).values().map(|known| Arc::clone(&known.family)).collect()
     }
 }
 
@@ -187,7 +207,11 @@ fn frequencies_hz<'a>(netlist: &'a Netlist, compiler: &mut Compiler<'a>) -> Resu
         let span_hz = number::hertz_span((0.0, limits::FREQUENCY_HZ));
         return Err(netlist.sources.at(*span, format!("frequencies must lie within the limits of {span_hz}")).into());
     }
-    Ok(number::sorted_distinct(values))
+    let frequencies_hz = number::sorted_distinct(values);
+    if let Some(slip) = slips::of_frequencies(netlist, &frequencies_hz, *span) {
+        compiler.warnings.push(slip);
+    }
+    Ok(frequencies_hz)
 }
 
 fn references_ohm<'a>(netlist: &'a Netlist, compiler: &mut Compiler<'a>) -> Result<Vec<f64>> {
@@ -218,6 +242,9 @@ fn band<'a>(written: &'a netlist::Band, compiler: &mut Compiler<'a>, netlist: &N
         let problem =
             netlist.sources.at(written.width.span, format!("this band is {}", number::hertz_span(band.edges_hz())));
         return Err(problem.help("write .band NAME centre width").into());
+    }
+    if let Some((message, help)) = slips::of_band(&band, " ").filter(|_| !compiler.warnings.is_full()) {
+        compiler.warnings.push(netlist.sources.at(written.centre.span.to(written.width.span), message).help(help));
     }
     Ok(band)
 }

@@ -4,13 +4,14 @@ use foldhash::HashMap;
 
 use super::Sweep;
 use super::program::{Input, Program, Value};
-use super::tags::{Angle, Tags};
+use super::tags::{self, Angle, Factor, Tags};
+use super::target;
 use super::tolerance::{self, Draw, Subject};
-use crate::base::diagnostic::{Diagnostic, Error, Result};
+use crate::base::diagnostic::{Diagnostic, Error, Result, Warnings};
 use crate::base::unit::Unit;
 use crate::base::{limits, suggest};
 use crate::netlist::quantity::Quantity;
-use crate::netlist::{Expr, Figure, Model, Netlist, Operation, Span, Term};
+use crate::netlist::{Expr, Figure, Model, Netlist, Operation, Setting, Span, Term};
 use crate::solver::Varies;
 
 /// What changes between runs of a circuit. The free inputs are the tuned parameters, and then the draws.
@@ -46,18 +47,22 @@ struct Scope<'a> {
 
 pub struct Compiler<'a> {
     netlist: &'a Netlist,
-    sweep: Option<&'a Sweep>,
+    pub sweep: Option<&'a Sweep>,
     freedom: &'a Freedom,
     pub program: Program,
     /// The instances being expanded, outermost first.
     scopes: Vec<Scope<'a>>,
     depth: usize,
     pub draws: Vec<Draw>,
+    varies: target::Index,
     pub vary_is_used: Vec<bool>,
     /// The figures that expressions ask for; `None` where they may not.
     pub figures: Option<Vec<&'a Figure>>,
     /// The units of top-level parameters, as written or as their use shows.
     pub units: HashMap<String, Unit>,
+    /// As written only.
+    pub written_units: HashMap<String, Unit>,
+    pub warnings: Warnings,
 }
 
 impl<'a> Compiler<'a> {
@@ -74,6 +79,9 @@ impl<'a> Compiler<'a> {
             vary_is_used: vec![false; netlist.varies.len()],
             figures: None,
             units: HashMap::default(),
+            written_units: HashMap::default(),
+            varies: target::Index::new(&netlist.varies),
+            warnings: Warnings::default(),
         }
     }
 
@@ -113,11 +121,27 @@ impl<'a> Compiler<'a> {
 
     /// `None` if there is no such parameter.
     pub fn look_up(&mut self, scope: usize, name: &str) -> Option<Result<Slot<'a>>> {
+        self.find(scope, name).map(|(scope, index)| self.resolve(scope, index))
+    }
+
+    /// The scope of a parameter, and its place there.
+    fn find(&self, scope: usize, name: &str) -> Option<(usize, usize)> {
         let key = name.to_lowercase();
-        let index_in =
-            |scope: usize| Some((scope, *self.netlist.bodies[self.scopes[scope].body].param_index.get(&key)?));
-        let found = self.visible(scope).find_map(index_in);
-        found.map(|(scope, index)| self.resolve(scope, index))
+        self.visible(scope).find_map(|scope| {
+            let index = self.netlist.bodies[self.scopes[scope].body].param_index.get(&key)?;
+            Some((scope, *index))
+        })
+    }
+
+    fn param(&self, scope: usize, index: usize) -> &'a Setting {
+        &self.netlist.bodies[self.scopes[scope].body].params[index]
+    }
+
+    /// The values that a sweep gives to a parameter that is used as it is.
+    pub fn swept_values(&self, typed: Typed) -> Option<&'a [f64]> {
+        let sweep = self.sweep?;
+        let column = sweep.position_of(&self.param(0, typed.tags.param?).key.text)?;
+        Some(&sweep.params[column].values)
     }
 
     fn swept(&mut self, key: &str) -> Option<Typed> {
@@ -127,28 +151,65 @@ impl<'a> Compiler<'a> {
     }
 
     fn resolve(&mut self, scope: usize, index: usize) -> Result<Slot<'a>> {
-        let param = &self.netlist.bodies[self.scopes[scope].body].params[index];
-        let name = &param.key.text;
-        let result = match &self.scopes[scope].slots[index] {
+        if matches!(self.scopes[scope].slots[index], Slot::Waiting) {
+            self.evaluate_with_dependencies(scope, index);
+        }
+        match &self.scopes[scope].slots[index] {
             Slot::InProgress => {
-                return Err(self.at(param.key.span, format!("`{name}` depends on itself: a cycle")).into());
+                let name = &self.param(scope, index).key;
+                Err(self.at(name.span, format!("`{}` depends on itself: a cycle", name.text)).into())
             }
-            Slot::Failed(error) => return Err(error.clone()),
-            Slot::Waiting => {
-                self.scopes[scope].slots[index] = Slot::InProgress;
-                let slot = if scope == 0 { self.top_level(index) } else { self.slot(scope, &param.value) };
-                slot.and_then(|slot| self.finished(slot, &self.scopes[scope].path.clone(), name))
+            Slot::Failed(error) => Err(error.clone()),
+            done => Ok(done.clone()),
+        }
+    }
+
+    /// Keeps a list of its own rather than recursing, so that a long chain of parameters needs no stack.
+    fn evaluate_with_dependencies(&mut self, scope: usize, index: usize) {
+        let mut pending = vec![(scope, index)];
+        while let Some(&(scope, index)) = pending.last() {
+            match self.scopes[scope].slots[index] {
+                Slot::Waiting => {
+                    self.scopes[scope].slots[index] = Slot::InProgress;
+                    pending.extend(self.waiting_dependencies(scope, index));
+                }
+                Slot::InProgress => {
+                    self.scopes[scope].slots[index] = self.evaluate(scope, index).unwrap_or_else(Slot::Failed);
+                    pending.pop();
+                }
+                _ => _ = pending.pop(),
             }
-            done => return Ok(done.clone()),
-        };
-        self.scopes[scope].slots[index] = result.clone().unwrap_or_else(Slot::Failed);
-        result
+        }
+    }
+
+    fn waiting_dependencies(&self, scope: usize, index: usize) -> Vec<(usize, usize)> {
+        let param = self.param(scope, index);
+        let set = self.override_of(param).filter(|_| scope == 0);
+        let mut found = Vec::new();
+        for expr in [param].into_iter().chain(set).flat_map(|setting| setting.value.walk()) {
+            if let Term::Name(name) = &expr.term {
+                found.extend(self.find(scope, name));
+            }
+        }
+        found.retain(|&(scope, index)| matches!(self.scopes[scope].slots[index], Slot::Waiting));
+        found
+    }
+
+    fn override_of(&self, param: &Setting) -> Option<&'a Setting> {
+        self.netlist.overrides.iter().rfind(|set| set.key.is(&param.key.text))
+    }
+
+    fn evaluate(&mut self, scope: usize, index: usize) -> Result<Slot<'a>> {
+        let param = self.param(scope, index);
+        let slot = if scope == 0 { self.top_level(index)? } else { self.slot(scope, &param.value)? };
+        let owner = self.scopes[scope].path.clone();
+        self.finished(slot, &owner, &param.key.text)
     }
 
     /// A top-level parameter, as the command line, a sweep or tuning may replace it.
     fn top_level(&mut self, index: usize) -> Result<Slot<'a>> {
         let param = &self.netlist.bodies[0].params[index];
-        let set = self.netlist.overrides.iter().rfind(|set| set.key.is(&param.key.text));
+        let set = self.override_of(param);
         let Slot::Number(mut typed) = self.slot(0, &param.value)? else {
             return self.slot(0, &set.unwrap_or(param).value);
         };
@@ -157,12 +218,13 @@ impl<'a> Compiler<'a> {
         for (new, span) in set.into_iter().chain(swept) {
             typed.tags.unit.map_or(Ok(()), |unit| self.check(new, unit, span))?;
             let tags = Tags { bare_milli: new.tags.bare_milli, ..typed.tags };
-            typed = Typed { value: new.value, tags: if new.tags.unit.is_some() { new.tags } else { tags } };
+            typed = Typed { value: new.value, tags: if new.tags.written_unit().is_some() { new.tags } else { tags } };
         }
         if let Some(free) = self.freedom.tuned.iter().position(|name| param.key.is(name)) {
             typed.value = self.program.input(Input::Free(free), Varies::WHEN_TUNED);
         }
         self.units.extend(typed.tags.unit.map(|unit| (param.key.key(), unit)));
+        self.written_units.extend(typed.tags.written_unit().map(|unit| (param.key.key(), unit)));
         typed.tags.param = Some(index);
         Ok(Slot::Number(typed))
     }
@@ -176,10 +238,12 @@ impl<'a> Compiler<'a> {
     /// The value with a draw of its own, if a `.vary` in force points at it. Of several, the last one counts.
     pub fn varied(&mut self, value: Value, subject: &Subject) -> Result<Value> {
         let mut chosen = None;
-        for (index, vary) in
-            self.netlist.varies.iter().enumerate().filter(|(_, vary)| subject.is_target(&vary.target.text))
-        {
-            (self.vary_is_used[index], chosen) = (true, Some(vary));
+        for index in self.varies.candidates([subject.owner, subject.key].into_iter().chain(subject.model)) {
+            let vary = &self.netlist.varies[index];
+            if subject.is_target(&vary.target.text) {
+                self.vary_is_used[index] = true;
+                chosen = Some(vary);
+            }
         }
         let Some(vary) = chosen.filter(|_| self.freedom.drawn) else { return Ok(value) };
         let (distribution, setting) = tolerance::spread(self.netlist, vary)?;
@@ -187,7 +251,7 @@ impl<'a> Compiler<'a> {
         let draw = self.program.input(Input::Free(self.freedom.tuned.len() + self.draws.len()), Varies::WHEN_TUNED);
         self.draws.push(Draw { name: subject.name(), distribution });
         let mut offset = self.apply(Operation::Multiply, draw, size.value, span)?;
-        if size.tags.unit == Some(Unit::Percent) {
+        if size.tags.is_percentage() {
             offset = self.apply(Operation::Multiply, offset, value, span)?;
         } else if let Some(unit) = subject.unit {
             self.check(size, unit, span)?;
@@ -215,8 +279,8 @@ impl<'a> Compiler<'a> {
     }
 
     fn deeper<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if self.depth >= limits::PARAMETER_CHAIN {
-            let message = format!("parameters and operations nest past the limit of {}", limits::PARAMETER_CHAIN);
+        if self.depth >= limits::EVALUATION_DEPTH {
+            let message = format!("parameters and operations nest past the limit of {}", limits::EVALUATION_DEPTH);
             return Err(self.at(span, message).into());
         }
         self.depth += 1;
@@ -233,16 +297,7 @@ impl<'a> Compiler<'a> {
                 Slot::Number(typed) => Ok(typed),
                 _ => Err(self.at(expr.span, format!("`{name}` is a model, where a number is needed")).into()),
             },
-            (Term::Apply(operation, operands), _) => self.deeper(expr.span, |this| {
-                let first = this.compile(scope, &operands[0])?;
-                if operands.len() == 1 {
-                    return this.operate(*operation, first, first, expr.span);
-                }
-                operands[1..].iter().try_fold(first, |left, right| {
-                    let right = this.compile(scope, right)?;
-                    this.operate(*operation, left, right, expr.span)
-                })
-            }),
+            (Term::Apply(..), _) => self.deeper(expr.span, |this| this.arithmetic(scope, expr)),
             (Term::Figure(figure), Some(figures)) => {
                 figures.push(figure);
                 Ok(Typed {
@@ -254,8 +309,42 @@ impl<'a> Compiler<'a> {
         }
     }
 
+    /// A long sum leans to the left, so the first operands are followed in a loop.
+    fn arithmetic(&mut self, scope: usize, expr: &'a Expr) -> Result<Typed> {
+        let mut steps = Vec::new();
+        let mut innermost = expr;
+        while let Term::Apply(operation, operands) = &innermost.term {
+            steps.push((*operation, &operands[1..], innermost.span));
+            innermost = &operands[0];
+        }
+        let mut result = self.compile(scope, innermost)?;
+        for (operation, others, span) in steps.into_iter().rev() {
+            if others.is_empty() {
+                result = self.operate(operation, result, result, span)?;
+            }
+            for other in others {
+                let right = self.compile(scope, other)?;
+                result = self.operate(operation, result, right, span)?;
+            }
+        }
+        Ok(result)
+    }
+
+    fn factor(&self, typed: Typed) -> Factor {
+        let used_as = || self.units.get(&self.param(0, typed.tags.param?).key.key()).copied();
+        let unit = typed.tags.unit.or_else(used_as);
+        Factor {
+            percent_power: typed.tags.percent_power,
+            constant: typed.value.constant(),
+            has_dimension: !matches!(unit, None | Some(Unit::Ratio | Unit::Percent)),
+        }
+    }
+
     fn operate(&mut self, operation: Operation, mut a: Typed, b: Typed, span: Span) -> Result<Typed> {
-        let tags = Tags::combined(operation, a.tags, b.tags).map_err(|cause| self.at(span, cause))?;
+        let mut tags = Tags::combined(operation, a.tags, b.tags).map_err(|cause| self.at(span, cause))?;
+        if a.tags.percent_power != 0.0 || b.tags.percent_power != 0.0 {
+            tags.percent_power = tags::percent_power(operation, &self.factor(a), &self.factor(b));
+        }
         if matches!(operation, Operation::Sin | Operation::Cos | Operation::Tan) && a.tags.angle == Angle::Degrees {
             a.value = self.apply(Operation::Multiply, a.value, Value::fixed(1f64.to_radians()), span)?;
         }
@@ -283,6 +372,10 @@ impl<'a> Compiler<'a> {
         fixed.ok_or_else(|| {
             self.at(expr.span, "this cannot depend on a parameter that is swept, tuned or varied").into()
         })
+    }
+
+    pub fn follows_free_input(&mut self, expr: &'a Expr) -> bool {
+        self.compile(0, expr).is_ok_and(|typed| self.program.varies(typed.value).includes(Varies::WHEN_TUNED))
     }
 }
 

@@ -70,6 +70,11 @@ impl<'a> Expanded<'a> {
         swept.or_else(|| self.circuit.units.get(&param.to_lowercase()).copied()).unwrap_or(Unit::Ratio)
     }
 
+    /// The unit that a parameter's own value carries.
+    pub fn written_unit_of(&self, param: &str) -> Option<Unit> {
+        self.circuit.written_units.get(&param.to_lowercase()).copied()
+    }
+
     pub fn draws(&self) -> &[Draw] {
         &self.circuit.draws
     }
@@ -182,9 +187,10 @@ impl<'a> Simulation<'a> {
         Ok(network.named(self.project().path()))
     }
 
-    /// Every state.
-    pub fn networks(&self) -> Result<Vec<Network>> {
+    /// Every state, with no more than its first `ports` ports.
+    pub fn networks(&self, ports: usize) -> Result<Vec<Network>> {
+        let kept: Vec<usize> = (0..ports.min(self.project().ports())).collect();
         let mut solving = self.start(true);
-        (0..self.sweep().states()).map(|state| self.network(&mut solving, state)).collect()
+        (0..self.sweep().states()).map(|state| self.network(&mut solving, state)?.with_ports(&kept)).collect()
     }
 }

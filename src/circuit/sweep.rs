@@ -2,7 +2,7 @@
 
 use super::scope::Compiler;
 use super::tags::Tags;
-use crate::base::diagnostic::Result;
+use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::unit::Unit;
 use crate::base::{limits, number};
 use crate::netlist::{self, Expr, Series, Sources};
@@ -141,6 +141,9 @@ pub(super) fn expand<'a>(
             bare_milli: tags.bare_milli || own.bare_milli,
             ..if own.unit.is_some() { own } else { tags }
         };
+        if number.abs() > limits::SWEPT_VALUE {
+            return Err(sources.at(expr.span, format!("this is past the limit of {:e}", limits::SWEPT_VALUE)).into());
+        }
         Ok::<f64, crate::Error>(number)
     };
     let fail = |expr: &Expr, message: &str| Err(sources.at(expr.span, message).into());
@@ -154,6 +157,10 @@ pub(super) fn expand<'a>(
                 return fail(step, "this step never leads from the start to the stop: a range is start:step:stop");
             } else if steps >= most as f64 {
                 return fail(step, too_many);
+            }
+            let stops_short = !number::same(first + steps * size, last);
+            if steps < 2.0 && stops_short {
+                compiler.warnings.push(short_range([start, step, stop], steps < 1.0, sources));
             }
             let scale = first.abs().max(last.abs());
             (0..=steps as usize).map(|index| tidy(first + index as f64 * size, scale)).collect()
@@ -177,6 +184,18 @@ pub(super) fn expand<'a>(
         }
     };
     Ok((values, tags))
+}
+
+/// A range that has few values and stops short is probably in another tool's order.
+fn short_range(range: [&Expr; 3], is_single: bool, sources: &Sources) -> Diagnostic {
+    let [first, second, third] = range.map(|expr| sources.text(expr.span));
+    let (count, fix) = if is_single {
+        ("one value", format!("{first}:{third}:{second}"))
+    } else {
+        ("two values", format!("lin({first}, {second}, {third})"))
+    };
+    let problem = sources.at(range[0].span.to(range[2].span), format!("this range has only {count}"));
+    problem.help(format!("a range is start:step:stop; did you mean {fix}?"))
 }
 
 /// Removes the rounding of a sum, so that three steps of 0.1 are 0.3.

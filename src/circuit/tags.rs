@@ -23,6 +23,8 @@ pub struct Tags {
     pub angle: Angle,
     /// Whether it holds a factor, such as pi or 180, that people convert angles with.
     pub converts_angles: bool,
+    /// The power to which it is a percentage: 1 for `6%/3`, 2 for `(2%)^2`, and 0 for `1 + 5%` or `5% * 50Ohm`.
+    pub percent_power: f32,
     /// The top-level parameter that it is, unchanged.
     pub param: Option<usize>,
 }
@@ -36,6 +38,7 @@ impl Tags {
             bare_milli: quantity.bare_milli,
             angle: if quantity.unit == Some(Unit::Degree) { Angle::Degrees } else { Angle::None },
             converts_angles: is_factor && quantity.unit.is_none(),
+            percent_power: f32::from(quantity.unit == Some(Unit::Percent)),
             param: None,
         }
     }
@@ -44,6 +47,16 @@ impl Tags {
     pub fn check(&self, value: Option<f64>, wanted: Unit) -> Result<(), Mistake> {
         let quantity = Quantity { value: value.unwrap_or(1.0), unit: self.unit, bare_milli: self.bare_milli };
         quantity.check(wanted)
+    }
+
+    pub fn is_percentage(&self) -> bool {
+        self.percent_power == 1.0
+    }
+
+    /// The unit that a number needs to stand in for this value.
+    pub fn written_unit(&self) -> Option<Unit> {
+        let angle = (self.angle == Angle::Degrees).then_some(Unit::Degree);
+        self.unit.or(angle).or(self.is_percentage().then_some(Unit::Percent))
     }
 
     /// The tags of a result. The error is the cause.
@@ -76,5 +89,35 @@ impl Tags {
             result.unit = a.or(b);
         }
         Ok(result)
+    }
+}
+
+/// One side of an operation, for [`percent_power`].
+pub struct Factor {
+    pub percent_power: f32,
+    pub constant: Option<f64>,
+    /// Whether it is known to be a resistance, a length or the like.
+    pub has_dimension: bool,
+}
+
+impl Factor {
+    /// Whether a percentage times this is a share of some quantity, as in `5% * 100`, rather than a multiple of the
+    /// percentage, as in `3 * 2%`.
+    fn is_quantity(&self) -> bool {
+        let is_multiple = self.constant.is_none_or(|factor| (0.05..=20.0).contains(&factor.abs()));
+        self.percent_power == 0.0 && (self.has_dimension || !is_multiple)
+    }
+}
+
+/// See [`Tags::percent_power`]. An operation on one value has it twice.
+pub fn percent_power(operation: Operation, a: &Factor, b: &Factor) -> f32 {
+    use Operation::{Abs, Add, Divide, Max, Min, Multiply, Negate, Power, Sqrt, Subtract};
+    match operation {
+        Multiply if !a.is_quantity() && !b.is_quantity() => a.percent_power + b.percent_power,
+        Divide if !b.has_dimension => a.percent_power - b.percent_power,
+        Power => a.percent_power * b.constant.unwrap_or(0.0) as f32,
+        Sqrt => a.percent_power / 2.0,
+        Add | Subtract | Min | Max | Negate | Abs if a.percent_power == b.percent_power => a.percent_power,
+        _ => 0.0,
     }
 }

@@ -1,5 +1,50 @@
 //! The names that `.use` and `.vary` point at: `X1.D1`, `R*`, `*.D1`.
 
+use foldhash::HashMap;
+
+use crate::netlist::Targeted;
+
+/// Finds the lines that may point at a name, without trying them all.
+#[derive(Default)]
+pub struct Index {
+    /// Lines by the rarest piece of their target that has no wildcard, in lower case.
+    by_piece: HashMap<String, Vec<usize>>,
+    /// Lines with a wildcard in every piece.
+    others: Vec<usize>,
+}
+
+impl Index {
+    pub fn new(lines: &[Targeted]) -> Self {
+        let targets: Vec<String> = lines.iter().map(|line| line.target.key()).collect();
+        let mut uses: HashMap<&str, usize> = HashMap::default();
+        for piece in targets.iter().flat_map(|target| target.split('.')) {
+            *uses.entry(piece).or_default() += 1;
+        }
+        let mut index = Self::default();
+        for (line, target) in targets.iter().enumerate() {
+            let plain = target.split('.').filter(|piece| !piece.contains(['*', '?']));
+            match plain.min_by_key(|piece| uses[piece]) {
+                Some(piece) => index.by_piece.entry(piece.to_owned()).or_default().push(line),
+                None => index.others.push(line),
+            }
+        }
+        index
+    }
+
+    /// In the netlist's order, the lines whose targets could be made of these names' pieces.
+    pub fn candidates<'n>(&self, names: impl IntoIterator<Item = &'n str>) -> Vec<usize> {
+        let mut lines = self.others.clone();
+        if !self.by_piece.is_empty() {
+            for piece in names.into_iter().flat_map(|name| name.split('.')) {
+                lines.extend(self.by_piece.get(&piece.to_lowercase()).into_iter().flatten());
+            }
+        }
+        lines.sort_unstable();
+        lines.dedup();
+        lines
+    }
+}
+
 /// `*` and `?` match within one name. A `*` before a dot stands for any number of instances, none included.
 pub fn matches(pattern: &str, path: &str) -> bool {
     let (pattern, path) = (pattern.to_lowercase(), path.to_lowercase());

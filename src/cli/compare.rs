@@ -68,6 +68,13 @@ impl Args {
             plots = format!("Plots are in {}", shown(&folder.finish()?.join("plots")));
         }
         let mut misses = Vec::new();
+        if self.max_db.is_some() || self.max_deg.is_some() {
+            for dead in compare::unchecked(&pairs).iter().filter(|dead| is_wanted(&dead.entry)) {
+                let name = entry_name(dead.entry.0, dead.entry.1);
+                let path = shown(&dead.silent_in);
+                misses.push(format!("{name} is zero throughout in {path} only; --entries can leave it out"));
+            }
+        }
         for (&(row, column), error) in &differences.entries {
             for (found, limit, flag) in
                 [(error.max_db, self.max_db, "--max-db"), (error.max_deg, self.max_deg, "--max-deg")]

@@ -1,5 +1,6 @@
 //! `convert`: any data as Touchstone S-parameters.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
@@ -8,7 +9,7 @@ use super::arguments::{self, FormatArg};
 use super::console::{Console, Status, shown};
 use crate::base::diagnostic::{Diagnostic, Error, Result};
 use crate::base::unit::Unit;
-use crate::base::{inputs, number, text};
+use crate::base::{draft, files, inputs, number, text};
 use crate::network::{self, Network};
 use crate::touchstone::{self, write};
 
@@ -37,6 +38,8 @@ pub struct Args {
 /// Writes each network to its path, once it is sure that none is an input, and says so.
 pub fn save_all(networks: &[(PathBuf, Network)], format: FormatArg, console: &Console) -> Result<Status> {
     networks.iter().try_for_each(|(path, _)| inputs::protect(path))?;
+    let folders: HashSet<&Path> = networks.iter().map(|(path, _)| files::folder_of(path)).collect();
+    folders.into_iter().for_each(draft::remove_abandoned);
     networks.iter().try_for_each(|(path, network)| write::save(network, path, format.into()))?;
     let (names, first): (Vec<String>, _) = (networks.iter().map(|(path, _)| shown(path)).collect(), &networks[0].1);
     let (ports, points) = (first.ports(), first.frequencies_hz.len());
@@ -52,9 +55,10 @@ impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
         let family = arguments::family(&self.input, console)?;
         let mut converted: Vec<(PathBuf, Network)> = Vec::new();
+        let mut taken = HashSet::new();
         for member in family.members {
             let path = named(&self.output, &family.variables, &member.values);
-            if converted.iter().any(|(other, _)| *other == path) {
+            if !taken.insert(path.clone()) {
                 let places: Vec<String> = family.variables.iter().map(|name| format!("{{{name}}}")).collect();
                 let problem = Diagnostic::in_file(&self.input, "it holds several networks, which need a name each");
                 return Err(problem.help(format!("put {} into the name of OUT", places.join(" and "))).into());

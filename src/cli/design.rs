@@ -15,7 +15,7 @@ use crate::design::synthesis_netlist;
 use crate::elements::diode;
 use crate::netlist::Netlist;
 use crate::report::table::Table;
-use crate::report::{charts, plot};
+use crate::report::{charts, figures, plot};
 
 /// The thesis's fit of the SMV1231, and the least junction capacitance of its tables.
 const THESIS_VARACTOR: [(&str, f64); 6] =
@@ -98,6 +98,23 @@ struct VaractorArgs {
     /// Greatest bias [default: 16V]
     #[arg(long, value_parser = positive(Unit::Volt))]
     v_max: Option<f64>,
+    /// Least junction capacitance in the search, or `model` for the diode's own at --v-max
+    /// [default: 0.18pF, as in the thesis's tables; `model` if the junction or --v-max is changed]
+    #[arg(long, value_name = "FARADS|model", value_parser = least_junction)]
+    cj_min: Option<LeastJunction>,
+}
+
+#[derive(Clone, Copy)]
+enum LeastJunction {
+    Farads(f64),
+    OfModel,
+}
+
+fn least_junction(text: &str) -> Result<LeastJunction, String> {
+    if text.eq_ignore_ascii_case("model") {
+        return Ok(LeastJunction::OfModel);
+    }
+    positive(Unit::Farad)(text).map(LeastJunction::Farads)
 }
 
 #[derive(Clone)]
@@ -202,11 +219,14 @@ impl Args {
             capacitance_steps: self.steps.into(),
             band_points: self.points.into(),
         };
-        let least_f = if self.varactor.has_thesis_junction() {
-            THESIS_LEAST_JUNCTION_F
-        } else {
-            brief.junction_at_f(brief.most_bias_v)
+        let least_f = match self.varactor.cj_min {
+            Some(LeastJunction::Farads(farads)) => farads,
+            None if self.varactor.has_thesis_junction() => THESIS_LEAST_JUNCTION_F,
+            _ => brief.junction_at_f(brief.most_bias_v),
         };
+        if least_f > brief.junction_at_f(0.0) {
+            return Err(Error::new("--cj-min is above the junction's capacitance at 0 V"));
+        }
         brief.junction_f = [brief.junction_at_f(0.0), least_f];
         Ok(brief)
     }
@@ -218,6 +238,14 @@ impl Args {
         let chosen = branches[0].chosen.zip(branches[1].chosen);
         let text =
             chosen.map(|(low, high)| synthesis_netlist::text(&brief, &[low, high], board.as_deref())).transpose()?;
+        let scored = text.as_deref().map(synthesis_netlist::score).transpose()?.unwrap_or_default();
+        let rows: Vec<_> = scored.iter().map(|band| figures::Row::of("simulated", band)).collect();
+        let whole = figures::table("The written netlist, with each band tuned by its own bias".to_owned(), &rows);
+        let [most, least] = brief.junction_f.map(|farads| Unit::Farad.show(farads, 4));
+        let own = Unit::Farad.show(brief.junction_at_f(brief.most_bias_v), 4);
+        let bias = Unit::Volt.show(brief.most_bias_v, 4);
+        let junction =
+            format!("The search took the junction from {most} to {least} (--cj-min). At {bias} it has {own}.\n\n");
         let folder = console.folder(self.output.out.as_deref(), "design", Path::new("design"))?;
         text.as_ref().map_or(Ok(()), |text| folder.write(NETLIST, text.as_bytes()))?;
         if !self.output.no_plots {
@@ -225,13 +253,13 @@ impl Args {
         }
         let path = folder.finish()?;
         let ending = if text.is_some() {
-            format!("Next:\n  rtps-sim run {}", shown(&path.join(NETLIST)))
+            format!("{}Next:\n  rtps-sim run {}", whole.for_terminal(), shown(&path.join(NETLIST)))
         } else {
             String::new()
         };
         console.print(
-            || table(&brief, &branches).for_terminal() + &ending,
-            || json!({"low": branch_json(&brief, &branches[0]), "high": branch_json(&brief, &branches[1]), "netlist": chosen.map(|_| NETLIST)}),
+            || table(&brief, &branches).for_terminal() + &junction + &ending,
+            || json!({"low": branch_json(&brief, &branches[0]), "high": branch_json(&brief, &branches[1]), "netlist": chosen.map(|_| NETLIST), "bands": scored, "cj_min": brief.junction_f[1]}),
         )?;
         for branch in branches.iter().filter(|branch| branch.chosen.is_none()) {
             let problem = Diagnostic::new(format!("no design of the {} branch is feasible", BAND_NAMES[branch.band]));

@@ -53,11 +53,13 @@ impl Args {
         let folder = console.folder(self.output.out.as_deref(), "fit", project.path())?;
         console.begin_search();
         let (fit, space) = (fitter.run(self.seed)?, &fitter.space);
-        let netlist = tuned::write_netlist(&project, space, &fit.values, "fitted", &folder)?;
+        let revised = tuned::write_netlist(&project, space, &fit.values, "fitted", &folder)?;
+        let netlist = revised.name();
+        let rms_abs = crate::design::fit::rms_abs(&revised.project)?;
         if !self.output.no_plots {
             plot::save(&plots(&fitter, &fit, &project.title())?, &folder)?;
         }
-        let path = folder.finish()?.join(&netlist);
+        let path = folder.finish()?.join(netlist);
 
         let names = space.freedom().tuned;
         let groups: Vec<Vec<&str>> =
@@ -82,7 +84,7 @@ impl Args {
                 &fit.values,
                 Some(("±1σ", space.0.iter().zip(&fit.uncertainties).map(cell).collect())),
             );
-            let [before, after] = [fit.rms_before, fit.rms_abs].map(|rms| number::exact(number::rounded(rms, 3)));
+            let [before, after] = [fit.rms_before, rms_abs].map(|rms| number::exact(number::rounded(rms, 3)));
             table.for_terminal() + &format!("RMS |ΔS| went from {before} to {after}. Wrote {}", shown(&path))
         };
         console.print(for_people, || {
@@ -90,7 +92,7 @@ impl Args {
                 names.iter().cloned().zip(fit.uncertainties.iter().map(|sigma| json!(sigma))).collect();
             json!({
                 "params": figures::params_json(&names, &fit.values), "uncertainty": uncertainty, "inseparable": groups,
-                "rms_abs": fit.rms_abs, "rms_abs_before": fit.rms_before, "netlist": netlist,
+                "rms_abs": rms_abs, "rms_abs_before": fit.rms_before, "netlist": netlist,
             })
         })?;
         Ok(Status::Done)

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::console::{Console, Status, shown};
 use crate::base::diagnostic::{Diagnostic, Result};
-use crate::base::{files, text};
+use crate::base::{draft, files, text};
 
 static EXAMPLES: [(&str, Dir); 2] =
     [("netlists", include_dir!("$CARGO_MANIFEST_DIR/netlists")), ("data", include_dir!("$CARGO_MANIFEST_DIR/data"))];
@@ -27,6 +27,7 @@ fn all_files(folder: &'static Dir) -> Vec<&'static File<'static>> {
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
         let (mut written, mut kept) = (Vec::new(), Vec::new());
+        let mut tidied = std::collections::HashSet::new();
         for (name, file) in
             EXAMPLES.iter().flat_map(|(name, folder)| all_files(folder).into_iter().map(move |file| (name, file)))
         {
@@ -41,7 +42,10 @@ impl Args {
                 kept.push(shown(&path));
             } else {
                 files::create_folder(files::folder_of(&path))?;
-                files::write_whole(&path, file.contents())?;
+                if tidied.insert(files::folder_of(&path).to_owned()) {
+                    draft::remove_abandoned(files::folder_of(&path));
+                }
+                draft::write_whole(&path, file.contents())?;
                 written.push(shown(&path));
             }
         }

@@ -35,6 +35,7 @@ pub struct Args {
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
         let bands = [&self.band[..], &self.more_bands].concat();
+        bands.iter().filter_map(Band::slip).for_each(|slip| console.warnings.push(slip));
         let measured = Measured::of_family(SWEEP, &arguments::family(&self.pattern, console)?)?;
         let found = measured.figures(&bands, &console.warnings)?;
         let rows: Vec<Row> = found.bands.iter().map(|band| Row::of(&measured.label, band)).collect();

@@ -7,6 +7,7 @@ use serde_json::json;
 use super::arguments::NetlistArgs;
 use super::console::{Console, Status, shown};
 use super::tuned;
+use crate::analysis::assessment::Assessment;
 use crate::base::diagnostic::Result;
 use crate::design::optimize::Optimizer;
 use crate::report::figures;
@@ -35,19 +36,28 @@ impl Args {
         let folder = console.folder(self.out.as_deref(), "optimize", project.path())?;
         console.begin_search();
         let optimum = optimizer.run(self.seed, self.effort.into())?;
-        let (space, goals, is_met) = (&optimizer.space, &optimizer.assessment.goals, optimum.after.is_met());
-        let netlist = tuned::write_netlist(&project, space, &optimum.values, "optimized", &folder)?;
-        let path = folder.finish()?.join(&netlist);
+        let space = &optimizer.space;
+        let revised = tuned::write_netlist(&project, space, &optimum.values, "optimized", &folder)?;
+        let netlist = revised.name();
+        let path = folder.finish()?.join(netlist);
+        let assessment = Assessment::new(&revised.project, &Default::default(), None)?;
+        let after = assessment.score(&mut assessment.start(), &[])?;
+        let goals = &assessment.goals;
+        let is_met = after.is_met();
         let for_people = || {
-            let goals = figures::goal_table(goals, &[("Before", &optimum.before), ("After", &optimum.after)]);
-            let verdict = if is_met { "Every goal is met" } else { "Not every goal is met" };
+            let goals = figures::goal_table(goals, &[("Before", &optimum.before), ("After", &after)]);
+            let verdict = match is_met {
+                _ if after.outcomes.is_empty() => "There is no goal. The search ended",
+                true => "Every goal is met",
+                false => "Not every goal is met",
+            };
             let ending = format!("{verdict}, after {} evaluations. Wrote {}", optimum.evaluations, shown(&path));
             tuned::table(space, &optimum.values, None).for_terminal() + &goals.for_terminal() + &ending
         };
         console.print(for_people, || {
             json!({
                 "params": figures::params_json(&space.freedom().tuned, &optimum.values), "met": is_met,
-                "objective": optimum.after.objective, "netlist": netlist, "goals": figures::goals_json(goals, &optimum.after),
+                "objective": after.objective, "netlist": netlist, "goals": figures::goals_json(goals, &after),
                 "evaluations": optimum.evaluations,
             })
         })?;

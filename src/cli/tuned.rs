@@ -1,32 +1,26 @@
 //! What `optimize` and `fit` share: the netlist with its new values, and the table of them.
 
 use crate::base::diagnostic::Result;
-use crate::base::{files, text};
+
 use crate::circuit::Project;
+use crate::design::revised::RevisedNetlist;
 use crate::design::space::Space;
-use crate::netlist::rewrite;
 use crate::report::folder::Folder;
 use crate::report::table::Table;
 
-/// Writes `<name>.<suffix>.net`, and returns that name.
+/// Writes `<name>.<suffix>.net`.
 pub fn write_netlist(
     project: &Project,
     space: &Space,
     values: &[f64],
     suffix: &str,
     folder: &Folder,
-) -> Result<String> {
-    let written: Vec<_> = space
-        .0
-        .iter()
-        .zip(values)
-        .map(|(variable, &value)| (variable.name.clone(), variable.unit.write(value)))
-        .collect();
-    let name = format!("{}.{suffix}.net", text::printable(&files::stem(project.path())));
-    for (name, text) in rewrite::rewritten(&project.netlist, &written, &name, &folder.path) {
-        folder.write(&name, text.as_bytes())?;
+) -> Result<RevisedNetlist> {
+    let revised = RevisedNetlist::new(project, space, values, suffix, &folder.path)?;
+    for (name, text) in &revised.files {
+        folder.write(name, text.as_bytes())?;
     }
-    Ok(name)
+    Ok(revised)
 }
 
 /// `extra` is the heading and the cells of one more column.

@@ -128,9 +128,70 @@ impl Strategy {
         let damping = 1.0 + c_sigma + 2.0 * (((mu - 1.0) / (n + 1.0)).sqrt() - 1.0).max(0.0);
         self.sigma = (self.sigma * (c_sigma / damping * (length - 1.0)).min(1.0).exp()).min(1.0);
         self.generation += 1;
-        // The shape changes slowly in many dimensions, where its decomposition is dear.
-        if self.generation.is_multiple_of((1.0 / (c1 + c_mu) / n).ceil() as usize) {
+        // The shape changes slowly in many dimensions, where its decomposition is dear. In few, a stale one would let
+        // the negative weights take the covariance below zero.
+        let generations_apart = (1.0 / (c1 + c_mu) / n).min(n / 4.0).ceil() as usize;
+        if self.generation.is_multiple_of(generations_apart) {
             self.eigen = Eigen::of(self.covariance.clone());
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The best point after some generations.
+    fn minimum(cost: impl Fn(&[f64]) -> f64, dimensions: usize, generations: usize, seed: u64) -> Vec<f64> {
+        let mut strategy = Strategy::new(&vec![0.2; dimensions], 0.1, Strategy::default_population(dimensions), seed);
+        let mut best = vec![0.2; dimensions];
+        for _ in 0..generations {
+            let points = strategy.ask();
+            let mut order: Vec<usize> = (0..points.len()).collect();
+            order.sort_by(|&a, &b| cost(&points[a]).total_cmp(&cost(&points[b])));
+            if cost(&points[order[0]]) < cost(&best) {
+                best.clone_from(&points[order[0]]);
+            }
+            strategy.tell(&order);
+        }
+        best
+    }
+
+    #[test]
+    fn has_the_constants_of_the_tutorial() {
+        // Hansen's table 1, worked out for n = 10.
+        let strategy = Strategy::new(&[0.5; 10], 0.1, Strategy::default_population(10), 0);
+        assert_eq!(strategy.weights.len(), 10);
+        assert!((strategy.weights[..5].iter().sum::<f64>() - 1.0).abs() < 1e-12);
+        assert!((strategy.effective_parents - 3.1673).abs() < 1e-4);
+        assert!((strategy.rank_one_rate - 0.015284).abs() < 1e-6);
+        assert!((strategy.rank_mu_rate - 0.023552).abs() < 1e-6);
+        assert!((strategy.weights[5..].iter().sum::<f64>() + 1.64895).abs() < 1e-4);
+    }
+
+    #[test]
+    fn starts_where_it_is_told() {
+        let points = Strategy::new(&[0.1, 0.9], 1e-9, 6, 0).ask();
+        assert!(points.iter().all(|point| (point[0] - 0.1).abs() < 1e-7 && (point[1] - 0.9).abs() < 1e-7));
+    }
+
+    #[test]
+    fn learns_a_narrow_slanted_valley() {
+        // A thousand times as steep across as along: without the covariance it would take millions of steps.
+        let valley = |point: &[f64]| {
+            let across: f64 = point.array_windows().map(|[a, b]| (a - b).powi(2)).sum();
+            1e6 * across + (point[0] - 0.7).powi(2)
+        };
+        for seed in 0..5 {
+            let found = minimum(valley, 5, 330, seed);
+            assert!(found.iter().all(|at| (at - 0.7).abs() < 1e-6), "{found:?}");
+        }
+    }
+
+    #[test]
+    fn finds_a_corner_and_a_bound() {
+        let worst = |point: &[f64]| (point[0] - 0.6).abs().max((point[1] - 0.3).abs()) + (1.0 - point[2]);
+        let found = minimum(worst, 3, 200, 1);
+        assert!(found.iter().zip([0.6, 0.3, 1.0]).all(|(a, b)| (a - b).abs() < 1e-7), "{found:?}");
     }
 }

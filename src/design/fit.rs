@@ -10,7 +10,7 @@ use super::space::{Space, Variable};
 use crate::analysis::overlay::Overlay;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::progress::{self, Progress};
-use crate::circuit::Project;
+use crate::circuit::{Freedom, Project};
 use crate::solver::Method;
 
 /// Starting points, and the iterations that each gets before the best few go on.
@@ -35,15 +35,33 @@ pub struct Fit {
     /// Groups of parameters that make up for one another.
     pub inseparable: Vec<Vec<usize>>,
     pub rms_before: f64,
-    pub rms_abs: f64,
+}
+
+fn overlays<'a>(project: &'a Project, freedom: &Freedom, free: &[f64]) -> Result<Vec<Overlay<'a>>> {
+    let mut overlays = Vec::new();
+    for sweep in &project.sweeps {
+        overlays.extend(Overlay::new(project, sweep, Method::Planned, freedom, free)?);
+    }
+    Ok(overlays)
+}
+
+/// The RMS of |simulated − measured| for a netlist as it stands.
+pub fn rms_abs(project: &Project) -> Result<f64> {
+    let fitter = Fitter { space: Space(Vec::new()), overlays: overlays(project, &Freedom::default(), &[])? };
+    let mut residuals = Vec::new();
+    fitter.errors()(&[], &mut residuals)?;
+    Ok((2.0 * dot(&residuals, &residuals) / residuals.len() as f64).sqrt())
 }
 
 impl<'a> Fitter<'a> {
     pub fn new(project: &'a Project) -> Result<Self> {
         let space = Space::new(project)?;
-        let overlay =
-            |sweep| Overlay::new(project, sweep, Method::Planned, &space.freedom(), &space.start()).transpose();
-        let overlays = project.sweeps.iter().filter_map(overlay).collect::<Result<Vec<_>>>()?;
+        if project.has_axes_moved_by(&space.freedom()) {
+            let message = "a tuned parameter also sets .freq, a band or a sweep, which stay at their start in the fit";
+            let problem = Diagnostic::in_file(project.path(), message);
+            project.warnings.push(problem.help("give those a parameter of their own"));
+        }
+        let overlays = overlays(project, &space.freedom(), &space.start())?;
         if overlays.iter().flat_map(|overlay| &overlay.targets).all(|target| target.1.is_empty()) {
             let problem = Diagnostic::in_file(project.path(), "there are no measurements to fit to");
             return Err(problem.help("add .measured SWEEP file=\"...\"").into());
@@ -110,7 +128,7 @@ impl<'a> Fitter<'a> {
         let values =
             self.space.shortened(&values, |short| rms(short).is_ok_and(|rms| rms <= least * (1.0 + 1e-6) + 1e-12));
         let (uncertainties, inseparable) = self.uncertainties(&values);
-        Ok(Fit { rms_abs: rms(&values)?, values, uncertainties, inseparable, rms_before })
+        Ok(Fit { values, uncertainties, inseparable, rms_before })
     }
 
     /// From the linearised model, with the residuals taken as independent noise.

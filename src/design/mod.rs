@@ -12,6 +12,7 @@ pub mod fit;
 mod least_squares;
 pub mod monte_carlo;
 pub mod optimize;
+pub mod revised;
 pub mod space;
 pub mod synthesis;
 pub mod synthesis_netlist;

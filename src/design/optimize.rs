@@ -9,8 +9,8 @@ use super::space::Space;
 use crate::analysis::assessment::{Assessing, Assessment};
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::progress::{self, Progress};
-use crate::circuit::Project;
 use crate::circuit::goals::{Outcome, Score};
+use crate::circuit::{Freedom, Project};
 
 /// The searches that run in each round, and their evaluations for each tuned parameter.
 const ROUNDS: [(usize, usize); 3] = [(8, 70), (4, 110), (2, 200)];
@@ -23,7 +23,7 @@ const RETRIES: usize = 3;
 pub struct Optimum {
     pub values: Vec<f64>,
     pub before: Score,
-    pub after: Score,
+
     pub evaluations: usize,
 }
 
@@ -54,7 +54,7 @@ impl Trial {
 
 struct Search {
     strategy: Strategy,
-    memory: Assessing,
+    memory: Option<Assessing>,
     best: Trial,
     best_merit: f64,
     evaluations: usize,
@@ -62,7 +62,9 @@ struct Search {
 
 pub struct Optimizer<'a> {
     pub space: Space,
-    pub assessment: Assessment<'a>,
+    project: &'a Project,
+    /// `None` if the parameters move the frequencies, a band or a sweep, so that each trial needs a plan of its own.
+    planned: Option<Assessment<'a>>,
 }
 
 /// What all the searches of one call share.
@@ -81,13 +83,31 @@ impl<'a> Optimizer<'a> {
             return Err(problem.help("add a line such as .goal il(nominal, pass) <= 1").into());
         }
         let space = Space::new(project)?;
-        Ok(Self { assessment: Assessment::new(project, &space.freedom(), Some(&space.start()))?, space })
+        if project.has_axes_moved_by(&space.freedom()) {
+            Assessment::new(project, &Freedom::default(), Some(&[]))?;
+            return Ok(Self { space, project, planned: None });
+        }
+        let planned = Some(Assessment::new(project, &space.freedom(), Some(&space.start()))?);
+        Ok(Self { space, project, planned })
+    }
+
+    fn start(&self) -> Option<Assessing> {
+        self.planned.as_ref().map(Assessment::start)
+    }
+
+    fn score(&self, memory: &mut Option<Assessing>, values: &[f64]) -> Result<Score> {
+        if let Some((assessment, memory)) = self.planned.as_ref().zip(memory.as_mut()) {
+            return assessment.score(memory, values);
+        }
+        let project = self.project.with_values(&self.space.freedom().tuned, values)?;
+        let assessment = Assessment::new(&project, &Freedom::default(), None)?;
+        assessment.score(&mut assessment.start(), &[])
     }
 
     /// The result depends on `seed` and `effort` alone, not on the threads.
     pub fn run(&self, seed: u64, effort: usize) -> Result<Optimum> {
-        let (start, mut memory) = (self.space.start(), self.assessment.start());
-        let before = self.assessment.score(&mut memory, &start)?;
+        let (start, mut memory) = (self.space.start(), self.start());
+        let before = self.score(&mut memory, &start)?;
         let mut best = Trial::new(start.clone(), Some(&before));
         let budget = start.len() * (ROUNDS.iter().map(|round| round.0 * round.1).sum::<usize>() + POLISH_EVALUATIONS);
         let scale = Some(best.objective.abs() / 100.0).filter(|&scale| scale > 0.0).unwrap_or(1e-3);
@@ -105,10 +125,10 @@ impl<'a> Optimizer<'a> {
             evaluations += race.run(&mut best, &mut random, attempt);
         }
         let values = self.space.shortened(&best.values, |short| {
-            let short = Trial::new(Vec::new(), self.assessment.score(&mut memory, short).ok().as_ref());
+            let short = Trial::new(Vec::new(), self.score(&mut memory, short).ok().as_ref());
             short.miss <= best.miss * (1.0 + 1e-5) && short.objective <= best.objective + 1e-4 * best.objective.abs()
         });
-        Ok(Optimum { after: self.assessment.score(&mut memory, &values)?, values, before, evaluations })
+        Ok(Optimum { values, before, evaluations })
     }
 }
 
@@ -119,7 +139,7 @@ impl Race<'_> {
 
     /// Improves `best`, and returns the number of evaluations. Later attempts search more widely.
     fn run(&self, best: &mut Trial, random: &mut ChaCha8Rng, attempt: usize) -> usize {
-        let Optimizer { space, assessment } = self.optimizer;
+        let space = &self.optimizer.space;
         let (dimensions, widening) = (best.values.len(), 1 + attempt % RETRIES);
         let population = Strategy::default_population(dimensions).max(8) * widening;
         let new = |index: usize| {
@@ -133,7 +153,7 @@ impl Race<'_> {
             let strategy = Strategy::new(&start, sigma, population, random.random());
             Search {
                 strategy,
-                memory: assessment.start(),
+                memory: self.optimizer.start(),
                 best: best.clone(),
                 best_merit: f64::INFINITY,
                 evaluations: 0,
@@ -162,7 +182,7 @@ impl Race<'_> {
     }
 
     fn advance(&self, search: &mut Search, evaluations: usize, penalty: f64) {
-        let Optimizer { space, assessment } = self.optimizer;
+        let space = &self.optimizer.space;
         let last = search.evaluations + evaluations;
         while search.evaluations < last && search.strategy.spread() > 1e-10 && !self.is_done(&search.best) {
             let mut merits = Vec::new();
@@ -174,7 +194,7 @@ impl Race<'_> {
                 .take_while(|_| !progress::is_interrupted())
             {
                 // Values for which the circuit makes no sense are simply the worst.
-                let score = assessment.score(&mut search.memory, &values).ok();
+                let score = self.optimizer.score(&mut search.memory, &values).ok();
                 let trial = Trial::new(values, score.as_ref());
                 merits.push(trial.merit(self.scale, penalty));
                 if trial.beats(&search.best) {

@@ -1,15 +1,22 @@
 //! The netlist of a synthesised phase shifter, in ideal lines or in microstrip.
 
 use std::f64::consts::FRAC_PI_2;
+use std::path::Path;
 
 use super::synthesis::{BAND_NAMES, Brief, Candidate};
+use crate::analysis::figures::BandFigures;
+use crate::analysis::sweep::SweepRun;
 use crate::base::diagnostic::{Error, Result};
 use crate::base::number;
+use crate::base::progress::Progress;
 use crate::base::unit::Unit;
+use crate::circuit::Project;
 use crate::elements::microstrip::open;
 use crate::elements::microstrip::strip::Strip;
 use crate::elements::microstrip::substrate::{self, Substrate};
 use crate::elements::{Fallback, Kind, Values, diode};
+use crate::netlist::Netlist;
+use crate::solver::Method;
 
 const BIAS_STATES: usize = 17;
 
@@ -92,4 +99,15 @@ pub fn text(brief: &Brief, chosen: &[Candidate; 2], board: Option<&[Option<f64>]
         hertz(stop_hz)
     ));
     Ok(out.join("\n"))
+}
+
+/// The figures of the whole phase shifter that `text` describes, in each band while its own bias is swept.
+pub fn score(text: &str) -> Result<Vec<BandFigures>> {
+    let project = Project::new(Netlist::parse(Path::new("design.net"), text.to_owned())?, Default::default())?;
+    let mut figures = Vec::new();
+    for (band, sweep) in project.sweeps.iter().enumerate().take(BAND_NAMES.len()) {
+        let run = SweepRun::new(&project, sweep, Method::Planned)?;
+        figures.push(run.run(None, &Progress::hidden(), |_, _| {})?.swap_remove(band));
+    }
+    Ok(figures)
 }

@@ -57,6 +57,8 @@ pub struct Key {
     pub words: &'static [&'static str],
     pub fallback: Fallback,
     pub bound: Bound,
+    /// From this size on a value is likely to be in the wrong unit, and this is the likely one.
+    pub doubtful: Option<(f64, &'static str)>,
     pub help: &'static str,
 }
 
@@ -124,7 +126,12 @@ impl Kind {
 
 impl Key {
     pub const fn new(name: &'static str, unit: Unit, help: &'static str) -> Self {
-        Self { name, aliases: &[], unit, words: &[], fallback: Fallback::Required, bound: Bound::Any, help }
+        let doubtful = None;
+        Self { name, aliases: &[], unit, words: &[], fallback: Fallback::Required, bound: Bound::Any, doubtful, help }
+    }
+
+    pub const fn doubtful_from(self, size: f64, likely_unit: &'static str) -> Self {
+        Self { doubtful: Some((size, likely_unit)), ..self }
     }
 
     pub const fn optional(self) -> Self {

@@ -45,6 +45,8 @@ struct Loader {
     included: Vec<(PathBuf, usize, u32)>,
     /// Where each name was first given, by its body.
     names: HashMap<(usize, Namespace, String), Span>,
+    /// Texts that stand in for files, by their paths.
+    drafts: HashMap<PathBuf, String>,
 }
 
 fn dialect_of(path: &Path) -> Dialect {
@@ -75,11 +77,15 @@ impl Netlist {
         Self::parse_as(path, text, Dialect::Native)
     }
 
+    /// Reads what [`rewritten`](super::rewrite::rewritten) made for `folder`, whether or not it has been saved there.
+    pub fn parse_copies(copies: &[(String, String)], folder: &Path) -> Result<Self> {
+        let drafts = copies.iter().map(|(name, text)| (folder.join(name), text.clone())).collect();
+        let (name, text) = &copies[0];
+        Loader { drafts, ..Loader::default() }.load(&folder.join(name), text.clone(), Dialect::Native)
+    }
+
     fn parse_as(path: &Path, text: String, dialect: Dialect) -> Result<Self> {
-        let mut loader = Loader::default();
-        loader.netlist.bodies.push(Body::default());
-        loader.read(path, text, dialect);
-        loader.errors.finish().map(|()| loader.netlist)
+        Loader::default().load(path, text, dialect)
     }
 
     /// Overrides a top-level parameter.
@@ -99,7 +105,8 @@ impl Netlist {
             Addition::Use(text) => ("--use", text),
             Addition::Measured(text) => ("--measured", text),
         };
-        let file = self.sources.add(Path::new(flag), text.replace(['\n', '\r'], " ").trim().to_owned());
+        let file =
+            self.sources.add(Path::new(flag), text.replace(['\n', '\r'], " ").trim().to_owned(), Dialect::Native);
         let text = &self.sources.files()[file as usize].text;
         let mut cursor =
             Cursor::new(&self.sources, Dialect::Native, text, Span { file, start: 0, end: text.len() as u32 });
@@ -116,12 +123,19 @@ impl Netlist {
 }
 
 impl Loader {
+    fn load(mut self, path: &Path, text: String, dialect: Dialect) -> Result<Netlist> {
+        self.netlist.bodies.push(Body::default());
+        self.read(path, text, dialect);
+        self.errors.finish()?;
+        Ok(self.netlist)
+    }
+
     fn fail(&mut self, span: Span, message: impl Into<String>) {
         self.errors.push(self.netlist.sources.at(span, message));
     }
 
     fn read(&mut self, path: &Path, text: String, dialect: Dialect) -> u32 {
-        let file = self.netlist.sources.add(path, text);
+        let file = self.netlist.sources.add(path, text, dialect);
         let (code, ranges) = statements(&self.netlist.sources.files()[file as usize].text, dialect);
         let outer_body = self.body;
         self.names.reserve(ranges.len());
@@ -273,7 +287,10 @@ impl Loader {
                 .into());
         }
         let (dialect, room) = (dialect_of(&path), limits::NETLIST_BYTES.saturating_sub(loaded_bytes as u64));
-        let (text, warning) = files::read_text(&path, room, |line| without_comment(line, dialect))?;
+        let (text, warning) = match self.drafts.get(&path) {
+            Some(draft) => (draft.clone(), None),
+            None => files::read_text(&path, room, |line| without_comment(line, dialect))?,
+        };
         self.netlist.warnings.extend(warning);
         let file = self.read(&path, text, dialect);
         self.included.push((real, self.body, file));

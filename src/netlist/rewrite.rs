@@ -1,28 +1,59 @@
 //! A netlist's text with new values for some parameters, made to run from another folder. Comments stay.
 
+use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
-use super::{Netlist, Span, Targeted};
+use super::source::Dialect;
+use super::{Expr, Netlist, Span, Targeted, Term};
 use crate::base::files;
+use crate::base::unit::{self, Unit};
 
-/// The name and the text of each file to write into `folder`, the main one first. `values` are parameters' names with
-/// their new text. An included file is copied only if something in it changes.
-pub fn rewritten(
-    netlist: &Netlist,
-    values: &[(String, String)],
-    main_name: &str,
-    folder: &Path,
-) -> Vec<(String, String)> {
-    let sources = &netlist.sources;
-    let set = netlist.overrides.iter().map(|set| (set.key.text.as_str(), sources.text(set.value.span)));
-    let mut edits: Vec<(Span, String)> = Vec::new();
-    for (name, text) in set.chain(values.iter().map(|(name, text)| (name.as_str(), text.as_str()))) {
-        if let Some(param) = netlist.param(name) {
-            edits.retain(|edit| edit.0 != param.value.span);
-            edits.push((param.value.span, text.to_owned()));
+/// A new value for a top-level parameter.
+pub struct Revision {
+    pub name: String,
+    /// `None` keeps the expression that the command line gave.
+    pub value: Option<f64>,
+    /// The unit that the parameter carries now. A new one could change what an expression makes of it.
+    pub unit: Option<Unit>,
+}
+
+/// A number as a file of this dialect reads it back.
+fn spelt(value: f64, unit: Option<Unit>, dialect: Dialect) -> String {
+    match unit {
+        Some(unit) if dialect == Dialect::Native => unit.write(value),
+        _ => unit::write_bare(value),
+    }
+}
+
+/// The text of an expression from the command line, for a file of this dialect.
+fn respelt(expr: &Expr, netlist: &Netlist, dialect: Dialect) -> String {
+    let mut text = netlist.sources.text(expr.span).to_owned();
+    let inner: Vec<&Expr> = expr.walk().filter(|_| dialect == Dialect::Spice).collect();
+    for part in inner.into_iter().rev() {
+        if let Term::Number(quantity) = &part.term {
+            let start = (part.span.start - expr.span.start) as usize;
+            text.replace_range(start..start + part.span.bytes().len(), &spelt(quantity.value, None, dialect));
         }
     }
-    let mut copied: Vec<u32> = [0].into_iter().chain(edits.iter().map(|edit| edit.0.file)).collect();
+    text
+}
+
+fn edit_for(revision: &Revision, netlist: &Netlist) -> Option<(Span, String)> {
+    let span = netlist.param(&revision.name)?.value.span;
+    let dialect = netlist.sources.files()[span.file as usize].dialect;
+    let text = match revision.value {
+        Some(value) => spelt(value, revision.unit, dialect),
+        None => respelt(&netlist.overrides.iter().rfind(|set| set.key.is(&revision.name))?.value, netlist, dialect),
+    };
+    Some((span, text))
+}
+
+/// The name and the text of each file to write into `folder`, the main one first. An included file is copied only if
+/// something in it changes.
+pub fn rewritten(netlist: &Netlist, revisions: &[Revision], main_name: &str, folder: &Path) -> Vec<(String, String)> {
+    let sources = &netlist.sources;
+    let mut edits: BTreeMap<Span, String> = revisions.iter().filter_map(|one| edit_for(one, netlist)).collect();
+    let mut copied: Vec<u32> = [0].into_iter().chain(edits.keys().map(|span| span.file)).collect();
     // An include is listed after all those inside it, so one pass finds every file on the way to an edit.
     for mention in &netlist.paths {
         if mention.included.is_some_and(|file| copied.contains(&file)) {
@@ -44,20 +75,22 @@ pub fn rewritten(
             Some(file) => name_of(file),
             None => relative(&files::resolve(sources.folder(mention.path.span), &mention.path.text), folder),
         };
-        edits.push((mention.path.span, format!("\"{target}\"")));
+        edits.insert(mention.path.span, format!("\"{target}\""));
     }
     edits.extend(added_directives(netlist, folder));
-    edits.sort();
-    let text_of = |file: u32| {
-        let mut text = sources.files()[file as usize].text.clone();
-        edits
-            .iter()
-            .rev()
-            .filter(|edit| edit.0.file == file)
-            .for_each(|(span, new)| text.replace_range(span.bytes(), new));
-        (name_of(file), text)
-    };
-    copied.iter().copied().map(text_of).collect()
+    copied.iter().map(|&file| (name_of(file), edited(netlist, file, &edits))).collect()
+}
+
+fn edited(netlist: &Netlist, file: u32, edits: &BTreeMap<Span, String>) -> String {
+    let original = &netlist.sources.files()[file as usize].text;
+    let mut text = String::new();
+    let mut kept_from = 0;
+    for (span, new) in edits.iter().filter(|(span, _)| span.file == file) {
+        text += &original[kept_from..span.start as usize];
+        text += new;
+        kept_from = span.end as usize;
+    }
+    text + &original[kept_from..]
 }
 
 /// What the command line added, as lines for the end of the main file.

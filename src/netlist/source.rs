@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::{files, text};
@@ -34,7 +35,10 @@ pub enum Dialect {
 #[derive(Clone)]
 pub struct SourceFile {
     pub path: PathBuf,
+    pub dialect: Dialect,
     pub text: String,
+    /// The offset of each line end, once a message needs them.
+    line_ends: OnceLock<Vec<usize>>,
 }
 
 /// The main file is the first.
@@ -43,9 +47,9 @@ pub struct Sources(pub(super) Vec<SourceFile>);
 
 impl Sources {
     /// Returns the file's number.
-    pub(super) fn add(&mut self, path: &Path, text: String) -> u32 {
+    pub(super) fn add(&mut self, path: &Path, text: String, dialect: Dialect) -> u32 {
         let text = if text.is_ascii() { text } else { text.split_inclusive('\n').map(with_plain_code).collect() };
-        self.0.push(SourceFile { path: path.to_owned(), text });
+        self.0.push(SourceFile { path: path.to_owned(), dialect, text, line_ends: OnceLock::new() });
         self.0.len() as u32 - 1
     }
 
@@ -67,7 +71,9 @@ impl Sources {
     }
 
     fn line(&self, span: Span) -> usize {
-        1 + memchr::memchr_iter(b'\n', &self.0[span.file as usize].text.as_bytes()[..span.start as usize]).count()
+        let file = &self.0[span.file as usize];
+        let ends = file.line_ends.get_or_init(|| memchr::memchr_iter(b'\n', file.text.as_bytes()).collect());
+        1 + ends.partition_point(|&end| end < span.start as usize)
     }
 
     /// `line 3` as seen from the same file, and otherwise `parts.net:3`.

@@ -40,6 +40,20 @@ pub enum Term {
     Figure(Box<Figure>),
 }
 
+impl Expr {
+    /// Itself and all the expressions inside it.
+    pub fn walk(&self) -> impl Iterator<Item = &Expr> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            if let Term::Apply(_, operands) = &next.term {
+                pending.extend(operands.iter().rev());
+            }
+            Some(next)
+        })
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
     Add,
@@ -151,6 +165,15 @@ pub enum Series {
     Linear([Expr; 3]),
     Logarithmic([Expr; 3]),
     List(Vec<Expr>),
+}
+
+impl Series {
+    pub fn expressions(&self) -> &[Expr] {
+        match self {
+            Self::Steps(three) | Self::Linear(three) | Self::Logarithmic(three) => three,
+            Self::List(values) => values,
+        }
+    }
 }
 
 #[derive(Clone)]

@@ -3,13 +3,16 @@
 //! A polynomial in the complex plane follows a notch through zero but cuts the corners of a turning phase; magnitude
 //! and phase do the opposite. So the steady rotation is taken out first and a cubic follows what is left. Where the
 //! points lie on a circle, as those of a resonator or a tuned load do, a bilinear function takes over.
+//!
+//! A value may be larger than both its neighbours only where all the points around bear its curve out, so noise and
+//! sharp edges get no peak that was never measured. Between passive points the result is passive.
 
 use std::ops::Range;
 
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::Network;
+use super::{Network, passivity};
 use crate::base::diagnostic::{Result, Warnings};
 use crate::base::number;
 
@@ -17,6 +20,9 @@ use crate::base::number;
 const WINDOW: usize = 6;
 /// The estimated error, in S, above which a grid is called too coarse.
 pub const COARSE: f64 = 0.05;
+
+/// How far the points may stray from a curve, beside their size, for a peak of that curve to be believed.
+const BELIEVED_MISFIT: f64 = 0.02;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Method {
@@ -40,6 +46,12 @@ pub struct Estimate {
     pub value: Complex64,
     /// Roughly how wrong the value may be.
     pub doubt: f64,
+}
+
+impl Estimate {
+    fn is_clearly_better_than(self, other: Self) -> bool {
+        self.doubt < 0.5 * other.doubt
+    }
 }
 
 impl From<Complex64> for Estimate {
@@ -112,10 +124,61 @@ impl Stencil {
     }
 
     fn smooth(&self, values: &[Complex64]) -> Estimate {
-        let rivals = [Some(self.cubic(values, 0.0)).filter(|_| values.len() >= 4), self.bilinear(values)];
-        let clearly_better =
-            |best: Estimate, rival: Estimate| if rival.doubt < 0.5 * best.doubt { rival } else { best };
-        rivals.into_iter().flatten().fold(self.cubic(values, self.rotation(values)), clearly_better)
+        let mut rotation = self.rotation(values);
+        let mut best = self.cubic(values, rotation);
+        if values.len() >= 4 {
+            let unturned = self.cubic(values, 0.0);
+            if unturned.is_clearly_better_than(best) {
+                best = unturned;
+                rotation = 0.0;
+            }
+        }
+        match self.bilinear(values).filter(|circle| circle.is_clearly_better_than(best)) {
+            Some(circle) => self.without_false_peak(circle, values, || self.circle_misfit(values)),
+            None => self.without_false_peak(best, values, || self.cubic_misfit(values, rotation)),
+        }
+    }
+
+    /// Lowers a value that exceeds both its neighbours, as far as the curve's `misfit` makes that doubtful.
+    fn without_false_peak(&self, estimate: Estimate, values: &[Complex64], misfit: impl FnOnce() -> f64) -> Estimate {
+        let neighbours_power = values[self.left].norm_sqr().max(values[self.left + 1].norm_sqr());
+        if estimate.value.norm_sqr() <= neighbours_power {
+            return estimate;
+        }
+        let neighbours = neighbours_power.sqrt();
+        let peak = estimate.value.norm();
+        // From full belief at the limit to none at twice the limit, so that the result has no jump.
+        let belief = 2.0 - misfit() / (BELIEVED_MISFIT * neighbours);
+        let belief = if belief.is_nan() { 0.0 } else { belief.clamp(0.0, 1.0) };
+        let size = neighbours + belief * (peak - neighbours);
+        Estimate { value: estimate.value * (size / peak), ..estimate }
+    }
+
+    /// How far the points are from lying on parabolas, in a turning frame. Fewer than four prove nothing.
+    fn cubic_misfit(&self, values: &[Complex64], rotation: f64) -> f64 {
+        let still = self.turned_back(values, rotation);
+        let runs = self.offsets.windows(4).zip(still[..values.len()].windows(4));
+        let misfits = runs.map(|(x, y)| parabolas_disagreement(x, y, (x[1] + x[2]) / 2.0) / 2.0);
+        misfits.reduce(f64::max).unwrap_or(f64::INFINITY)
+    }
+
+    /// How far the points are from lying on one bilinear function.
+    fn circle_misfit(&self, values: &[Complex64]) -> f64 {
+        let first = self.left.min(values.len() - 3);
+        let others = (0..values.len()).filter(|point| !(first..first + 3).contains(point));
+        number::greatest(others.map(|point| {
+            let predicted = circle(&self.offsets[first..], &values[first..], self.offsets[point]);
+            (predicted - values[point]).norm()
+        }))
+    }
+
+    /// The values in a frame that turns by `rotation` radians over the interval.
+    fn turned_back(&self, values: &[Complex64], rotation: f64) -> [Complex64; WINDOW] {
+        let mut window = [Complex64::ZERO; WINDOW];
+        for ((still, value), offset) in window.iter_mut().zip(values).zip(self.offsets) {
+            *still = if rotation == 0.0 { *value } else { value * Complex64::cis(-rotation * offset) };
+        }
+        window
     }
 
     /// The steady turn over one interval, in radians: a median, which ignores the half turn at a notch.
@@ -142,11 +205,7 @@ impl Stencil {
 
     /// A Hermite cubic, in a frame that turns by `rotation` radians over the interval.
     fn cubic(&self, values: &[Complex64], rotation: f64) -> Estimate {
-        let mut window = [Complex64::ZERO; WINDOW];
-        let still = &mut window[..values.len()];
-        for ((still, value), offset) in still.iter_mut().zip(values).zip(self.offsets) {
-            *still = if rotation == 0.0 { *value } else { value * Complex64::cis(-rotation * offset) };
-        }
+        let still = &self.turned_back(values, rotation)[..values.len()];
         // Beside a gap in the grid, noise between close points would otherwise be read as a steep slope.
         let steepest = 3.0 * still.windows(2).map(|pair| (pair[1] - pair[0]).norm_sqr()).fold(0.0, f64::max).sqrt();
         let [first_slope, second_slope] = self.slope_weights.map(|weights| {
@@ -155,36 +214,47 @@ impl Stencil {
         });
         let (from, rise, t) = (still[self.left], still[self.left + 1] - still[self.left], self.fraction);
         let value = from + rise * t + ((first_slope - rise) * (1.0 - t) - (second_slope - rise) * t) * t * (1.0 - t);
-        let parabola = |x: &[f64], y: &[Complex64]| {
-            let (near, far) = ((y[1] - y[0]) / (x[1] - x[0]), (y[2] - y[1]) / (x[2] - x[1]));
-            y[0] + (near + (far - near) / (x[2] - x[0]) * (0.5 - x[1])) * (0.5 - x[0])
-        };
-        let disagreement = |(x, y): ([f64; 4], [Complex64; 4])| (parabola(&x, &y) - parabola(&x[1..], &y[1..])).norm();
-        let doubt = self.inner(still).map_or(0.0, disagreement) / 2.0;
+        let doubt = self.inner(still).map_or(0.0, |(x, y)| parabolas_disagreement(&x, &y, 0.5)) / 2.0;
         Estimate { value: value * Complex64::cis(rotation * t), doubt }
     }
 
     /// A blend of the bilinear functions through the first and the last three of the four points around the interval.
     fn bilinear(&self, values: &[Complex64]) -> Option<Estimate> {
         let (x, y) = self.inner(values)?;
-        let circle = |x: &[f64], y: &[Complex64], at: f64| {
-            let (near, far) = ((x[1] - x[0]) / (y[1] - y[0]), (x[2] - x[0]) / (y[2] - y[0]));
-            y[0] + (at - x[0]) / (near + (far - near) * (at - x[1]) / (x[2] - x[1]))
-        };
-        let both = |at: f64| (circle(&x, &y, at), circle(&x[1..], &y[1..], at));
+
         // Only a function through both ends of the interval keeps the curve continuous.
         let weight = match x.iter().position(|&offset| offset == 0.0)? {
             0 => 0.0,
             1 => self.fraction,
             _ => 1.0,
         };
-        let ((first, second), (middle, other_middle)) = (both(self.fraction), both(0.5));
+        let first = circle(&x, &y, self.fraction);
+        let second = circle(&x[1..], &y[1..], self.fraction);
         let value = first * (1.0 - weight) + second * weight;
         // Noise can put a pole between two points.
         let largest = values.iter().map(Complex64::norm_sqr).fold(1.0, f64::max);
-        let doubt = (middle - other_middle).norm() / 2.0;
+        let doubt = (circle(&x, &y, 0.5) - circle(&x[1..], &y[1..], 0.5)).norm() / 2.0;
         (doubt.is_finite() && value.norm_sqr() <= 1.1 * largest).then_some(Estimate { value, doubt })
     }
+}
+
+/// The parabola through the first three points.
+fn parabola(x: &[f64], y: &[Complex64], at: f64) -> Complex64 {
+    let near = (y[1] - y[0]) / (x[1] - x[0]);
+    let far = (y[2] - y[1]) / (x[2] - x[1]);
+    y[0] + (near + (far - near) / (x[2] - x[0]) * (at - x[1])) * (at - x[0])
+}
+
+/// Between the parabolas through the first three and the last three of four points.
+fn parabolas_disagreement(x: &[f64], y: &[Complex64], at: f64) -> f64 {
+    (parabola(x, y, at) - parabola(&x[1..], &y[1..], at)).norm()
+}
+
+/// The bilinear function through the first three points, as Thiele's continued fraction.
+fn circle(x: &[f64], y: &[Complex64], at: f64) -> Complex64 {
+    let near = (x[1] - x[0]) / (y[1] - y[0]);
+    let far = (x[2] - x[0]) / (y[2] - y[0]);
+    y[0] + (at - x[0]) / (near + (far - near) * (at - x[1]) / (x[2] - x[1]))
 }
 
 /// Weights that give the slope, at one point, of the polynomial through it and up to four neighbours.
@@ -218,6 +288,12 @@ impl Network {
                 for (entry, value) in matrix.iter_mut().enumerate() {
                     let estimate = stencil.apply(how.method, |point| self.s[point * entries + entry]);
                     (*value, doubt) = (estimate.value, doubt.max(estimate.doubt));
+                }
+                if how.method == Method::Smooth && stencil.points.len() > 1 {
+                    let neighbours = &self.s[(stencil.points.start + stencil.left) * entries..][..2 * entries];
+                    if neighbours.chunks(entries).all(passivity::is_passive) {
+                        passivity::enforce(matrix);
+                    }
                 }
             }
             (doubt > COARSE).then_some(frequency_hz)
@@ -276,5 +352,47 @@ mod tests {
         assert!(worst(&grid, |x| Complex64::cis(-3.0 * x)).1 > COARSE);
         assert!(worst(&grid, |x| (2.2 * x).cos().into()).1 > COARSE);
         assert!(worst(&grid, |x| Complex64::cis(-1.5 * x)).1 < COARSE);
+    }
+
+    #[test]
+    fn invents_no_peak_in_noise_or_at_an_edge() {
+        use rand::{RngExt, SeedableRng};
+
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let grid = number::linear_steps(0.0, 999.0, 1000);
+        let mut values: Vec<Complex64> = Vec::new();
+        for point in 0..grid.len() {
+            let noise = Complex64::new(random.random_range(-1e-3..1e-3), random.random_range(-1e-3..1e-3));
+            values.push(noise + f64::from(point / 50 % 4 == 1));
+        }
+        for position in number::linear_steps(0.01, 998.99, 20_000) {
+            let found = Stencil::new(&grid, position, false).unwrap().apply(Method::Smooth, |at| values[at]).value;
+            let neighbours = values[position as usize].norm().max(values[position as usize + 1].norm());
+            assert!(number::power_db((found.norm() / neighbours).powi(2)) < 0.3, "{found} at {position}");
+        }
+    }
+
+    #[test]
+    fn keeps_a_resonance_that_the_points_bear_out() {
+        let grid = number::linear_steps(0.0, 20.0, 21);
+        assert!(worst(&grid, |x| 0.5 / Complex64::new(0.6, x - 9.5)).0 < 1e-12);
+    }
+
+    #[test]
+    fn passive_data_stays_passive() {
+        // Lossless, on a grid too coarse for its entries to stay in step.
+        let matrix = |x: f64| {
+            let reflected = Complex64::from_polar((0.9 * x).sin(), x * x / 20.0);
+            let through = Complex64::I * Complex64::from_polar((0.9 * x).cos(), x * x / 20.0);
+            [reflected, through, through, reflected]
+        };
+        let grid = number::linear_steps(0.0, 20.0, 21);
+        let network = Network::new(grid.clone(), grid.into_iter().flat_map(matrix).collect(), vec![50.0; 2]);
+        let gain = |method| {
+            let how = Interpolation { method, hold: false };
+            network.resampled(&number::linear_steps(0.0, 20.0, 333), how, &Warnings::default()).unwrap().greatest_gain()
+        };
+        assert!(gain(Method::Cubic).is_some());
+        assert_eq!(gain(Method::Smooth), None);
     }
 }

@@ -4,6 +4,7 @@ pub mod assemble;
 pub mod family;
 pub mod fixture;
 pub mod interpolate;
+pub mod passivity;
 pub mod properties;
 pub mod waves;
 
@@ -75,6 +76,9 @@ pub fn port_list(written: &str, available: usize) -> Result<Vec<usize>, String> 
             return Err(format!("port {port} is listed twice"));
         }
         ports.push(port - 1);
+    }
+    if ports.is_empty() {
+        return Err("the list of ports is empty: write it as in 2,1".to_owned());
     }
     Ok(ports)
 }

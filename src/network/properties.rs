@@ -2,47 +2,18 @@
 
 use num_complex::Complex64;
 
-use super::Network;
+use super::{Network, passivity};
 use crate::base::diagnostic::Result;
-
-/// A gain of less than this is the rounding of a file's digits.
-const ROUNDING: f64 = 1e-6;
-
-/// Whether no excitation comes back amplified by more than `gain`: gain²·I − SᴴS has a Cholesky factor.
-fn gain_is_below(s: &[Complex64], ports: usize, gain: f64) -> bool {
-    if s.iter().map(Complex64::norm_sqr).sum::<f64>() < gain * gain {
-        return true;
-    }
-    let mut factor = vec![Complex64::ZERO; ports * ports];
-    for row in 0..ports {
-        for column in 0..=row {
-            let gram: Complex64 = (0..ports).map(|k| s[k * ports + row].conj() * s[k * ports + column]).sum();
-            let known: Complex64 =
-                (0..column).map(|k| factor[row * ports + k] * factor[column * ports + k].conj()).sum();
-            let rest = f64::from(row == column) * gain * gain - gram - known;
-            factor[row * ports + column] = match row == column {
-                true if rest.re > 0.0 => rest.re.sqrt().into(),
-                true => return false,
-                false => rest / factor[column * ports + column].re,
-            };
-        }
-    }
-    true
-}
 
 impl Network {
     /// The greatest singular value and its frequency, if the data is active anywhere.
     pub fn greatest_gain(&self) -> Option<(f64, f64)> {
-        let (ports, mut found) = (self.ports(), None);
-        let mut floor = 1.0 + ROUNDING;
+        let mut found = None;
+        let mut greatest = 1.0 + passivity::ROUNDING;
         for (s, &frequency_hz) in self.matrices().zip(&self.frequencies_hz) {
-            if !gain_is_below(s, ports, floor) {
-                let mut ceiling = s.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt() * (1.0 + ROUNDING);
-                for _ in 0..40 {
-                    let middle = (floor * ceiling).sqrt();
-                    *(if gain_is_below(s, ports, middle) { &mut ceiling } else { &mut floor }) = middle;
-                }
-                (floor, found) = (ceiling, Some((ceiling, frequency_hz)));
+            if let Some(gain) = passivity::gain_above(s, greatest) {
+                greatest = gain;
+                found = Some((gain, frequency_hz));
             }
         }
         found

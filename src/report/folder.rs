@@ -1,87 +1,45 @@
-//! An output folder, and the list by which a command knows its own files in it.
+//! An output folder. A command replaces and removes only the files that its [`FileList`] shows to be its own.
 //!
-//! The list is `.rtps-sim-files`: a version line, then one line for each file with its owner, size, CRC-32 and path,
-//! separated by tabs. A later line replaces an earlier one, and a line is added before its file is written, so an
-//! interrupted run leaves no file unaccounted for.
+//! Commands that share a folder take turns, by a lock on `.rtps-sim-lock`.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use super::file_list::{Entry, FileList, Fingerprint};
 use super::names;
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
+use crate::base::draft::{self, Draft};
 use crate::base::sync::locked;
 use crate::base::{files, inputs};
 
-const LIST: &str = ".rtps-sim-files";
-const VERSION_LINE: &str = "rtps-sim files 1";
-
-/// A file's size and CRC-32.
-type Fingerprint = (usize, u32);
-
-struct Entry {
-    /// The command and the name of its input.
-    owner: String,
-    /// What the file may hold: more than one after an interrupted run.
-    contents: Vec<Fingerprint>,
-}
+const LOCK: &str = ".rtps-sim-lock";
 
 pub struct Folder<'a> {
     pub path: PathBuf,
     owner: String,
-    earlier: BTreeMap<String, Entry>,
-    written: Mutex<BTreeMap<String, Fingerprint>>,
-    list: fs::File,
-    /// What the list held at the start.
-    listed: String,
+    list: FileList,
+    /// The listed names by their lower case, since a disk may ignore case.
+    spellings: HashMap<String, Vec<String>>,
+    written: Mutex<BTreeMap<String, Entry>>,
     warnings: &'a Warnings,
-}
-
-/// Takes the fingerprint of what passes through it.
-struct Checksum<W> {
-    inner: W,
-    size: usize,
-    crc: crc32fast::Hasher,
-}
-
-impl<W: Write> Write for Checksum<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.inner.write_all(bytes)?;
-        self.size += bytes.len();
-        self.crc.update(bytes);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.inner.flush()
-    }
-}
-
-fn fingerprint(inner: impl Write, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Fingerprint> {
-    let mut checksum = Checksum { inner, size: 0, crc: crc32fast::Hasher::new() };
-    content(&mut checksum).map(|()| (checksum.size, checksum.crc.finalize()))
-}
-
-fn fingerprint_of(path: &Path) -> io::Result<Fingerprint> {
-    fingerprint(io::sink(), |out| {
-        io::copy(&mut io::BufReader::with_capacity(48 << 10, fs::File::open(path)?), out).map(drop)
-    })
-}
-
-fn line(owner: &str, (size, crc): Fingerprint, name: &str) -> String {
-    format!("{owner}\t{size}\t{crc}\t{name}\n")
-}
-
-fn parse_line(line: &str) -> Option<(&str, Fingerprint, &str)> {
-    let [owner, size, crc, name] = line.split('\t').collect::<Vec<_>>()[..] else { return None };
-    let is_inside = Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
-    is_inside.then_some((owner, (size.parse().ok()?, crc.parse().ok()?), name))
+    _lock: File,
 }
 
 fn subfolder(name: &str) -> Option<&str> {
-    name.rsplit_once('/').map(|parts| parts.0)
+    name.rsplit_once('/').map(|(folder, _)| folder)
+}
+
+/// Waits for any other command that is writing into the folder. The lock ends with its process.
+fn take_turn(folder: &Path) -> Result<File> {
+    let path = folder.join(LOCK);
+    let opened = File::options().create(true).write(true).truncate(false).open(&path);
+    let file = opened.map_err(|error| files::failure("write", &path, &error))?;
+    // Some network disks have no locks, and a single user must still be able to work there.
+    let _ = file.lock();
+    Ok(file)
 }
 
 impl<'a> Folder<'a> {
@@ -90,28 +48,20 @@ impl<'a> Folder<'a> {
         let subject = if subject.trim_matches('.').is_empty() { command } else { subject };
         let path = chosen.map_or_else(|| Path::new("out").join(subject), Path::to_owned);
         files::create_folder(&path)?;
-        let list_path = path.join(LIST);
-        let text = String::from_utf8_lossy(&fs::read(&list_path).unwrap_or_default()).into_owned();
-        if text.lines().next().is_some_and(|first| first != VERSION_LINE) {
-            return Err(Diagnostic::in_file(&list_path, "this list is damaged, or of a later version")
-                .help("choose another --out")
-                .into());
+        let lock = take_turn(&path)?;
+        let list = FileList::open(&path)?;
+
+        // Release 8217ce9 wrote its drafts in the subfolders.
+        let subfolders: BTreeSet<&str> = list.entries.keys().filter_map(|name| subfolder(name)).collect();
+        for folder in subfolders.into_iter().chain([""]) {
+            draft::remove_abandoned(&path.join(folder));
         }
-        let mut earlier: BTreeMap<String, Entry> = BTreeMap::new();
-        for (owner, content, name) in text.lines().filter_map(parse_line) {
-            let contents = earlier.remove(name).map_or_else(Vec::new, |entry| entry.contents);
-            earlier.insert(
-                name.to_owned(),
-                Entry { owner: owner.to_owned(), contents: [contents, vec![content]].concat() },
-            );
+        let mut spellings: HashMap<String, Vec<String>> = HashMap::new();
+        for name in list.entries.keys() {
+            spellings.entry(name.to_lowercase()).or_default().push(name.clone());
         }
-        let failed = |error| files::failure("write", &list_path, &error);
-        let mut list = fs::OpenOptions::new().create(true).append(true).open(&list_path).map_err(failed)?;
-        if text.is_empty() {
-            list.write_all(format!("{VERSION_LINE}\n").as_bytes()).map_err(failed)?;
-        }
-        let owner = format!("{command} {}", names::for_path(subject));
-        Ok(Self { path, owner, earlier, written: Mutex::default(), list, listed: text, warnings })
+        let owner = format!("{command} {}", names::escaped(subject));
+        Ok(Self { path, owner, list, spellings, written: Mutex::default(), warnings, _lock: lock })
     }
 
     pub fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
@@ -120,69 +70,88 @@ impl<'a> Folder<'a> {
 
     /// `name` is relative to the folder, with `/` between its pieces. May be called from any thread.
     pub fn write_with(&self, name: &str, send: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-        let (path, mut content) = (self.path.join(name), Fingerprint::default());
-        let old = match fingerprint_of(&path) {
-            Err(error) if path.exists() => return Err(files::failure("replace", &path, &error)),
-            Err(_) => files::create_folder(files::folder_of(&path)).map(|()| None)?,
+        let path = self.path.join(name);
+        let old = match Fingerprint::of_file(&path) {
             Ok(old) => Some(old),
+            Err(error) if path.exists() => return Err(files::failure("replace", &path, &error)),
+            Err(_) => {
+                files::create_folder(files::folder_of(&path))?;
+                None
+            }
         };
-        let draft = files::Draft::write(&path, |file| fingerprint(file, send).map(|found| content = found))?;
-        old.map_or(Ok(()), |old| self.make_room(name, &path, old, content))?;
-        if !self.earlier.get(name).is_some_and(|entry| entry.owner == self.owner && entry.contents == [content]) {
-            let added = (&self.list).write_all(line(&self.owner, content, name).as_bytes());
-            added.map_err(|error| files::failure("write", &self.path.join(LIST), &error))?;
+        let mut content = Fingerprint::default();
+        let draft = Draft::write(&path, &self.path, |file| {
+            content = Fingerprint::of_stream(file, send)?;
+            Ok(())
+        })?;
+        if let Some(old) = old {
+            self.make_room(name, old, content)?;
         }
-        locked(&self.written).insert(name.to_owned(), content);
+        self.list.announce(&self.owner, content, name)?;
+        let entry = Entry { owner: self.owner.clone(), contents: vec![content] };
+        locked(&self.written).insert(name.to_owned(), entry);
         draft.keep()
     }
 
-    fn make_room(&self, name: &str, path: &Path, old: Fingerprint, new: Fingerprint) -> Result<()> {
-        match self.earlier.get(name) {
-            None if old != new => {
-                let problem = Diagnostic::in_file(path, "rtps-sim did not write this file, so it does not replace it");
-                Err(problem.help("move it away, or choose another --out").into())
-            }
-            Some(entry) if old != new && !entry.contents.contains(&old) => {
-                let aside =
-                    (1..).map(|count| self.path.join(format!("{name}.edited{count}"))).find(|aside| !aside.exists());
-                let aside = aside.unwrap_or_default();
-                self.warnings.push(Diagnostic::in_file(
-                    path,
-                    format!("it was edited, so it is kept as {}", files::name(&aside)),
-                ));
-                fs::rename(path, aside).map_err(|error| files::failure("rename", path, &error))
-            }
-            // Renaming onto a file makes some file systems flush it to the disk, which is far slower than the run.
-            _ => fs::remove_file(path).map_err(|error| files::failure("replace", path, &error)),
+    /// The listed names that lead to the same file as `name`.
+    fn listed_as(&self, name: &str) -> impl Iterator<Item = &String> {
+        let alike = self.spellings.get(&name.to_lowercase()).into_iter().flatten();
+        alike.filter(move |other| {
+            *other == name || same_file::is_same_file(self.path.join(name), self.path.join(other)).unwrap_or(false)
+        })
+    }
+
+    fn make_room(&self, name: &str, old: Fingerprint, new: Fingerprint) -> Result<()> {
+        let path = self.path.join(name);
+        let entries: Vec<&Entry> = self.listed_as(name).map(|listed| &self.list.entries[listed]).collect();
+        if old == new || entries.iter().any(|entry| entry.contents.contains(&old)) {
+            // Renaming onto a file makes some disks flush it, which is far slower than the run.
+            return fs::remove_file(&path).map_err(|error| files::failure("replace", &path, &error));
         }
+        if entries.is_empty() {
+            let problem = Diagnostic::in_file(&path, "rtps-sim did not write this file, so it does not replace it");
+            return Err(problem.help("move it away, or choose another --out").into());
+        }
+        let mut places = (1..).map(|count| self.path.join(format!("{name}.edited{count}")));
+        let aside = places.find(|place| !place.exists()).unwrap_or_default();
+        let message = format!("it was edited, so it is kept as {}", files::name(&aside));
+        self.warnings.push(Diagnostic::in_file(&path, message));
+        fs::rename(&path, aside).map_err(|error| files::failure("rename", &path, &error))
     }
 
     /// Removes what an earlier run of the same command left and this one did not write, unless it was edited.
     pub fn finish(self) -> Result<PathBuf> {
-        let written = locked(&self.written);
-        let mut text = format!("{VERSION_LINE}\n");
-        text.extend(written.iter().map(|(name, &content)| line(&self.owner, content, name)));
+        let written = std::mem::take(&mut *locked(&self.written));
+        let replaced: BTreeSet<&String> = written.keys().flat_map(|name| self.listed_as(name)).collect();
         // Another netlist's states must not stay mixed in with those of a sweep of the same name.
-        let shared: BTreeSet<&str> =
-            written.keys().filter_map(|name| subfolder(name)).filter(|&name| name != "plots").collect();
-        for (name, entry) in self.earlier.iter().filter(|(name, _)| !written.contains_key(*name)) {
+        let sweeps: BTreeSet<&str> = written.keys().filter_map(|name| subfolder(name)).collect();
+
+        let mut kept = written.clone();
+        for (name, entry) in self.list.entries.iter().filter(|(name, _)| !replaced.contains(name)) {
             let path = self.path.join(name);
-            let is_own = entry.owner == self.owner || subfolder(name).is_some_and(|folder| shared.contains(folder));
-            let is_unchanged = || fingerprint_of(&path).is_ok_and(|old| entry.contents.contains(&old));
-            if is_own && is_unchanged() && inputs::protect(&path).is_ok() {
-                fs::remove_file(&path).map_err(|error| files::failure("remove", &path, &error))?;
-                // This succeeds only once the folder is empty.
-                let _ = subfolder(name).map(|folder| fs::remove_dir(self.path.join(folder)));
+            let is_in_own_sweep = subfolder(name).is_some_and(|folder| folder != "plots" && sweeps.contains(folder));
+            let is_own = entry.owner == self.owner || is_in_own_sweep;
+            if is_own && is_unchanged(&path, entry) && inputs::protect(&path).is_ok() {
+                self.remove(name)?;
             } else if path.exists() {
-                text.extend(entry.contents.iter().map(|&content| line(&entry.owner, content, name)));
+                kept.insert(name.clone(), entry.clone());
             }
         }
-        if text == self.listed {
-            return Ok(self.path);
-        }
-        let list_path = self.path.join(LIST);
-        drop(self.list);
-        fs::remove_file(&list_path).map_err(|error| files::failure("replace", &list_path, &error))?;
-        files::write_whole(&list_path, text.as_bytes()).map(|()| self.path)
+        self.list.replace(&kept)?;
+        Ok(self.path)
     }
+
+    fn remove(&self, name: &str) -> Result<()> {
+        let path = self.path.join(name);
+        fs::remove_file(&path).map_err(|error| files::failure("remove", &path, &error))?;
+        if let Some(folder) = subfolder(name) {
+            // This succeeds only once the folder is empty.
+            let _ = fs::remove_dir(self.path.join(folder));
+        }
+        Ok(())
+    }
+}
+
+fn is_unchanged(path: &Path, entry: &Entry) -> bool {
+    Fingerprint::of_file(path).is_ok_and(|found| entry.contents.contains(&found))
 }

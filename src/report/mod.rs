@@ -3,6 +3,7 @@
 pub mod charts;
 pub mod elements;
 pub mod figures;
+mod file_list;
 pub mod folder;
 pub mod html;
 pub mod names;

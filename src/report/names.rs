@@ -7,13 +7,33 @@ use crate::circuit::{Sweep, Swept};
 
 const LONGEST_BYTES: usize = 100;
 
-/// One piece of a path that differs for different names. It has no dot, so suffixes after it stay distinct.
+/// One piece of a path that differs for different names, and that every system allows.
 pub fn for_path(name: &str) -> String {
-    let escape = |character: char| match character.is_alphanumeric() || "_-+".contains(character) {
-        true => character.to_string(),
-        false => character.to_string().bytes().map(|byte| format!("%{byte:02X}")).collect(),
-    };
-    shortened(name.chars().map(escape).collect())
+    if is_device(name) {
+        return format!("%{:02X}{}", name.as_bytes()[0], &name[1..]);
+    }
+    escaped(name)
+}
+
+/// Whether Windows keeps the name for a device, whatever its extension.
+fn is_device(name: &str) -> bool {
+    let lower = name.to_ascii_lowercase();
+    let port = lower.strip_prefix("com").or(lower.strip_prefix("lpt"));
+    let is_port = port.is_some_and(|digit| digit.chars().count() == 1 && "0123456789¹²³".contains(digit));
+    is_port || ["con", "prn", "aux", "nul"].contains(&lower.as_str())
+}
+
+/// With `%` codes for all but letters, digits and `_-+`. It has no dot, so suffixes after it stay distinct.
+pub fn escaped(name: &str) -> String {
+    let mut text = String::new();
+    for character in name.chars() {
+        if character.is_alphanumeric() || "_-+".contains(character) {
+            text.push(character);
+        } else {
+            text.extend(character.to_string().bytes().map(|byte| format!("%{byte:02X}")));
+        }
+    }
+    shortened(text)
 }
 
 fn shortened(name: String) -> String {
@@ -42,7 +62,7 @@ impl<'a> StateNames<'a> {
     }
 
     pub fn of(&self, state: usize) -> String {
-        let assign = |(swept, value): (&Swept, f64)| format!("{}={}", for_path(&swept.name), number::exact(value));
+        let assign = |(swept, value): (&Swept, f64)| format!("{}={}", escaped(&swept.name), number::exact(value));
         let values: Vec<String> = self.sweep.params.iter().zip(self.sweep.values(state)).map(assign).collect();
         let stem = if values.is_empty() { "nominal".to_owned() } else { shortened(values.join("_")) };
         let number = if self.numbered { format!("_state{state}") } else { String::new() };

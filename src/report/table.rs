@@ -65,7 +65,10 @@ impl Table {
         };
         let head = if self.is_empty() { String::new() } else { row("th", &self.headings) };
         let body: String = self.rows.iter().map(|cells| row("td", cells)).collect();
-        format!("<table><caption>{}</caption>\n{head}{body}</table>\n", for_markup(&self.title))
+        format!(
+            "<div class=\"scrolls\"><table><caption>{}</caption>\n{head}{body}</table></div>\n",
+            for_markup(&self.title)
+        )
     }
 
     pub fn for_markdown(&self) -> String {

@@ -217,18 +217,23 @@ impl Engine {
         if self.method == Method::Dense {
             out.fill(f64::NAN.into());
         } else {
-            self.run_stage(
-                workspace,
-                source,
-                (self.tables.len(), state),
-                out,
-                LANES * entries,
-                |scratch, slot, out| {
-                    scratch.read_root(&self.plan, &self.schedule, slot, out);
-                },
-            )?;
+            self.run_kernels(workspace, source, state, out)?;
         }
         if all_finite(out) { Ok(()) } else { self.solve_remaining(workspace, source, state, out) }
+    }
+
+    fn run_kernels(
+        &self,
+        workspace: &mut Workspace,
+        source: &dyn Devices,
+        state: usize,
+        out: &mut [Complex64],
+    ) -> Result<()> {
+        let last_stage = self.tables.len();
+        let row_length = LANES * self.ports().pow(2);
+        self.run_stage(workspace, source, (last_stage, state), out, row_length, |scratch, slot, out| {
+            scratch.read_root(&self.plan, &self.schedule, slot, out);
+        })
     }
 
     /// Solves the points that the kernels left as NaN.
@@ -264,6 +269,14 @@ impl Engine {
         } else {
             solve(&mut unsolved)
         }
+    }
+
+    /// As [`Self::solve`], but with NaN wherever the kernels give up.
+    #[cfg(test)]
+    pub fn solve_by_kernels_alone(&self, source: &dyn Devices, state: usize) -> Result<Vec<Complex64>> {
+        let mut out = vec![Complex64::ZERO; self.frequencies_hz.len() * self.ports().pow(2)];
+        self.run_kernels(&mut self.workspace(false), source, state, &mut out)?;
+        Ok(out)
     }
 
     #[cfg(test)]

@@ -9,6 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use super::*;
 use crate::base::diagnostic::Result;
 use crate::base::matrix::Matrix;
+use crate::base::number;
 
 /// Lines are often whole quarter waves at 1 GHz, so several of these points are singular.
 const FREQUENCIES_HZ: [f64; 11] = [0.0, 1e6, 0.31e9, 0.5e9, 1e9, 1.37e9, 2e9, 2.9e9, 3e9, 4e9, 7.7e9];
@@ -136,7 +137,7 @@ impl Sample {
 
 fn difference(first: &[Matrix], second: &[Matrix]) -> f64 {
     assert_eq!(first.len(), second.len());
-    first.iter().zip(second).map(|(a, b)| (a - b).largest()).fold(0.0, f64::max)
+    number::greatest(first.iter().zip(second).map(|(a, b)| (a - b).largest()))
 }
 
 proptest! {
@@ -174,6 +175,39 @@ proptest! {
         let solve = |method| sample.solve(&FREQUENCIES_HZ, method, false);
         prop_assert!(difference(&solve(Method::Planned), &solve(Method::Scalar)) < 1e-10);
     }
+}
+
+/// The share of the points that the kernels solve with no fallback. Each of those must equal the dense solve.
+fn share_solved_by_kernels(samples: impl Iterator<Item = Sample>, reciprocal: bool) -> f64 {
+    // Away from 0 Hz and the whole quarter waves, only a loop of wires is singular.
+    let frequencies_hz = [0.31e9, 1.37e9, 2.9e9, 7.7e9];
+    let mut solved = 0;
+    let mut total = 0;
+    for sample in samples {
+        let engine = sample.engine(&frequencies_hz, Method::Planned, reciprocal);
+        let states = 0..Grid::new(&AXES).states();
+        let found: Vec<Complex64> =
+            states.flat_map(|state| engine.solve_by_kernels_alone(&sample, state).unwrap()).collect();
+        for (entries, oracle) in
+            found.chunks(engine.ports().pow(2)).zip(sample.solve(&frequencies_hz, Method::Dense, reciprocal))
+        {
+            let matrix = Matrix::square(engine.ports(), entries);
+            total += 1;
+            if matrix.is_finite() {
+                solved += 1;
+                assert!((&matrix - &oracle).largest() < 1e-9);
+            }
+        }
+    }
+    f64::from(solved) / f64::from(total)
+}
+
+#[test]
+fn the_kernels_alone_solve_nearly_every_point() {
+    let reciprocal = Allowed { circulators: false, ..ANYTHING };
+    assert!(share_solved_by_kernels((0..60).map(|seed| Sample::new(seed, ANYTHING)), false) > 0.8);
+    assert!(share_solved_by_kernels((0..60).map(|seed| Sample::new(seed, reciprocal)), true) > 0.8);
+    assert!(share_solved_by_kernels((0..3).map(|seed| Sample::mesh(seed, reciprocal, true)), true) > 0.8);
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::Format;
 use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::draft::Draft;
 use crate::base::{files, number, text};
 use crate::network::Network;
 
@@ -25,7 +26,7 @@ pub fn save(network: &Network, path: &Path, format: Format) -> Result<()> {
         return Err(Diagnostic::in_file(path, message).into());
     }
     files::create_folder(files::folder_of(path))?;
-    files::Draft::write(path, |file| send(network, format, written == "ts", file))?.keep()
+    Draft::write(path, files::folder_of(path), |file| send(network, format, written == "ts", file))?.keep()
 }
 
 /// Version 2 is also used for what version 1 cannot hold.

@@ -63,7 +63,7 @@ test("sliders move the traces and the Smith chart to a series resistor's closed 
     const [chart, sliders] = [page.locator(".loss"), page.locator("input[type=range]")];
     const picture = () => chart.locator("canvas").evaluate((canvas) => canvas.toDataURL());
     let before = await picture();
-    for (const [slider, position, ohms] of [[0, "2", 100], [1, "1", 300], [0, "1", 250]]) {
+    for (const [slider, position, ohms] of [[1, "0", 100], [1, "1", 300], [0, "1", 250]]) {
       await sliders.nth(slider).fill(position);
       const [gigahertz, lossDb] = await hover(chart, 0.5);
       assert.equal(gigahertz, 2);
@@ -79,6 +79,9 @@ test("the main job shows the published figures, and zipped sliders move together
     const text = await page.locator("body").innerText();
     for (const part of ["thesis ADS", "105.203", "synthetic_coupler.s4p", ".subckt load in"]) assert.ok(text.includes(part), part);
     const both = page.locator("section").nth(2);
+    // It opens on the last state, since the first is the flat reference.
+    assert.deepEqual(await both.locator(".sliders output").allTextContents(), ["16 V", "16 V"]);
+    await both.locator("input").first().fill("0");
     const before = await both.locator(".smith .trace").getAttribute("d");
     await both.locator("input").first().fill("16");
     // With no pointer on it, a chart reads at the first band's centre. The thesis's ADS gives 105.203° there.
@@ -88,11 +91,28 @@ test("the main job shows the published figures, and zipped sliders move together
     assert.notEqual(await both.locator(".smith .trace").getAttribute("d"), before);
   }));
 
+test("a narrow window splits no number, and the scales hold the whole curves until asked", () =>
+  withReport("dual_band_ideal", null, async (page) => {
+    const canvas = page.locator(".loss canvas").first();
+    const whole = await canvas.evaluate((element) => element.toDataURL());
+    await page.locator("input[type=checkbox]").first().check();
+    assert.notEqual(await canvas.evaluate((element) => element.toDataURL()), whole);
+    await page.setViewportSize({ width: 320, height: 800 });
+    const lines = await page.locator("td.number").evaluateAll((cells) =>
+      cells.map((cell) => {
+        const range = document.createRange();
+        range.selectNodeContents(cell);
+        return range.getClientRects().length;
+      }),
+    );
+    assert.equal(Math.max(...lines), 1);
+  }));
+
 test("a measurement is drawn at the biases that have one", () =>
   withReport("measured_overlay", null, async (page) => {
     const sweep = page.locator("section").first();
     for (const [volts, isMeasured] of [["5", false], ["4", true]]) {
-      await sweep.locator("input").fill(volts);
+      await sweep.locator("input[type=range]").fill(volts);
       const [, simulated, measured] = await hover(sweep.locator(".phase"), 0.2);
       assert.ok(Math.abs(simulated) > 30);
       assert.equal(Number.isFinite(measured), isMeasured);

@@ -6,7 +6,7 @@ use crate::support::*;
 fn each_fault_is_named_with_its_line() {
     let scratch = Scratch::new();
     let doubling: String = (0..30).map(|n| format!(".subckt s{n} p\nX1 p s{0}\nX2 p s{0}\n.ends\n", n + 1)).collect();
-    let chain: String = (0..3000).map(|n| format!(".param p{n}={{p{}+1}}\n", n + 1)).collect();
+
     for (lines, expected) in [
         ("T1 a 0 tlien e=9 f=1G", &["bad.net:1", "did you mean `tline`"][..]),
         ("T1 a 0 tline zz0=5 e=9 f=1G", &["bad.net:1", "did you mean `z0`"]),
@@ -35,7 +35,8 @@ fn each_fault_is_named_with_its_line() {
         (".subckt s p\nX1 p s\n.ends\nX1 a s", &["recursion"]),
         (".subckt s p\nR1 p 0 1", &["no .ends"]),
         (&format!("{doubling}.subckt s30 p\nR1 p 0 1\n.ends\nX1 a s0"), &["limit of 1000000 elements"]),
-        (&format!("{chain}.param p3000=1\nR1 a 0 1"), &["limit"]),
+        (".param x=1\nR1 a 0 {x}\n.sweep s x=lin(0, 1e308, 5)", &["bad.net:3", "limit"]),
+        ("R1 a 0 1\n.use R1 file=x.s1p ports=,", &["bad.net:2"]),
         (&format!("R1 a 0 {{{}1}}", "(".repeat(9999)), &["limit"]),
         (".include bad.net", &["includes itself"]),
         ("R1 b 0 1", &["no element touches"]),

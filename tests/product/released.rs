@@ -59,8 +59,13 @@ fn the_examples_give_the_json_that_they_gave() {
         let (name, command) = line.split_once(' ').unwrap();
         let released = fs::read_to_string(release.join(format!("json/{name}.json"))).unwrap();
         let found = serde_json::from_str(&scratch.run(&format!("{command} --json")).stdout).unwrap();
-        // A search may take another path, so only its keys and verdicts are pinned.
-        let tolerance = if name.starts_with("search") { f64::INFINITY } else { 1e-9 };
+        let tolerance = match name {
+            // A search may take another path, so only its keys and verdicts are pinned.
+            "search_fit" | "search_optimize" => f64::INFINITY,
+            // A corrected result: between the family's voltages, the release overshot by a few parts in 10⁹.
+            "measured_overlay" => 1e-8,
+            _ => 1e-9,
+        };
         assert_holds(&found, &serde_json::from_str(&released).unwrap(), tolerance, name);
     }
 }
@@ -76,7 +81,10 @@ fn a_stored_output_folder_is_read_and_taken_over() {
     let ran = scratch.write("stored.net", revised).ok("run stored.net --no-plots --out results");
     assert_eq!(ran.stderr, "");
     assert!(scratch.has("results/s/r=50.s2p") && !scratch.has("results/s/r=100.s2p"));
-    assert_says(&scratch.read("results/figures.csv"), &["source,sweep,band,psr_deg,pd_deg,il_db,rl_db\n", "earlier,s,b,"]);
+    assert_says(
+        &scratch.read("results/figures.csv"),
+        &["source,sweep,band,psr_deg,pd_deg,il_db,rl_db\n", "earlier,s,b,"],
+    );
 }
 
 fn is_shareable<T: Send + Sync + Unpin + Debug + 'static>() {}

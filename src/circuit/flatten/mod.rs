@@ -13,9 +13,9 @@ use super::data::DataPart;
 use super::flat::{Circuit, Model, Operand, Part};
 use super::keys::Keys;
 use super::scope::{Compiler, Freedom};
-use super::{Project, Sweep, target, tolerance};
+use super::{Project, Sweep, slips, target, tolerance};
 use crate::base::diagnostic::{Errors, Result};
-use crate::base::suggest;
+use crate::base::{limits, suggest};
 use crate::elements::diode;
 use crate::netlist::{Element, Setting, Word};
 use crate::solver::GROUND;
@@ -37,8 +37,10 @@ struct Flattener<'a> {
     nodes: Vec<Node<'a>>,
     parts: Vec<Part>,
     bias: BiasBuilder,
+    uses: target::Index,
     use_is_matched: Vec<bool>,
-    data: Vec<Arc<DataPart>>,
+    /// By the address of their family.
+    data: HashMap<usize, Vec<Arc<DataPart>>>,
     /// Names for suggestions, kept only if something points at names.
     paths: Vec<String>,
 }
@@ -68,7 +70,8 @@ pub fn flatten<'a>(
         parts: Vec::new(),
         bias: BiasBuilder::new(project),
         use_is_matched: vec![false; project.netlist.uses.len()],
-        data: Vec::new(),
+        uses: target::Index::new(&project.netlist.uses),
+        data: HashMap::default(),
         paths: Vec::new(),
     };
     let mut top = Instance { scope: 0, body: 0, prefix: String::new(), nodes: HashMap::default(), is_replaced: false };
@@ -215,7 +218,8 @@ impl<'a> Flattener<'a> {
         let uses = netlist.uses.iter().zip(&self.use_is_matched).map(|pair| (pair, "element, instance or model"));
         let varies =
             netlist.varies.iter().zip(&self.compiler.vary_is_used).map(|pair| (pair, "parameter or key with a value"));
-        for ((line, _), what) in uses.chain(varies).filter(|((_, is_matched), _)| !**is_matched) {
+        let unmatched = uses.chain(varies).filter(|((_, is_matched), _)| !**is_matched);
+        for ((line, _), what) in unmatched.take(limits::ERRORS) {
             let target = &line.target.text;
             let inner = self.paths.iter().find(|path| target::matches(&format!("*.{target}"), path));
             let names = self.paths.iter().chain(models.clone()).chain(netlist.bodies[0].param_index.keys());
@@ -234,17 +238,14 @@ impl<'a> Flattener<'a> {
         for name in loose.take(if warn { LOOSE_NODES_NAMED } else { 0 }) {
             project.warnings.push(project.at(name.span, format!("only one terminal touches the node `{}`", name.text)));
         }
-        for expr in project.netlist.bands.iter().flat_map(|band| [&band.centre, &band.width]) {
-            if warn && compiler.constant(expr, None).is_err() {
-                project.warnings.push(
-                    project.at(expr.span, "a band stays where the .param values put it, whatever is swept or tuned"),
-                );
-            }
+        if warn {
+            slips::of_circuit(&project.netlist, &mut compiler).into_iter().for_each(|slip| project.warnings.push(slip));
         }
         let loads = ports.iter().copied().zip(project.references_ohm.iter().copied()).collect();
         let bias = bias.finish(nodes.len(), loads, &compiler.program, project)?;
-        let Compiler { program, draws, units, .. } = compiler;
-        let mut circuit = Circuit { parts, node_count: nodes.len(), ports: Vec::new(), program, bias, draws, units };
+        let Compiler { program, draws, units, written_units, .. } = compiler;
+        let mut circuit =
+            Circuit { parts, node_count: nodes.len(), ports: Vec::new(), program, bias, draws, units, written_units };
         for ((&node, &ohm), port) in ports.iter().zip(&project.references_ohm).zip(&project.netlist.ports) {
             circuit.add_port(node, ohm, port.span);
         }

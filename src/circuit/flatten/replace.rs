@@ -24,12 +24,26 @@ impl<'a> Flattener<'a> {
             _ => None,
         };
         let mut chosen = None;
-        for (line, is_matched) in self.project.netlist.uses.iter().zip(&mut self.use_is_matched) {
+        let names = [path].into_iter().chain(model.map(|model| model.text.as_str()));
+        for index in self.uses.candidates(names) {
+            let line = &self.project.netlist.uses[index];
             if target::matches(&line.target.text, path) || model.is_some_and(|model| model.is(&line.target.text)) {
-                (*is_matched, chosen) = (true, Some(&line.settings[..]));
+                self.use_is_matched[index] = true;
+                chosen = Some(&line.settings[..]);
             }
         }
         chosen
+    }
+
+    /// Parts that use one file in one way share its preparation.
+    fn shared(&mut self, data: DataPart) -> Arc<DataPart> {
+        let of_family = self.data.entry(Arc::as_ptr(&data.family).addr()).or_default();
+        if let Some(known) = of_family.iter().find(|known| known.is_same(&data)) {
+            return Arc::clone(known);
+        }
+        let data = Arc::new(data);
+        of_family.push(Arc::clone(&data));
+        data
     }
 
     /// `original` is the part as it would be without data, and `settings` name the file.
@@ -44,10 +58,7 @@ impl<'a> Flattener<'a> {
         let no_file = || project.at(original.span, format!("`{}` needs file=\"...\"", element.name.text));
         let file = netlist::setting(settings, "file").ok_or_else(no_file)?;
         let data = DataPart::new(project, file, settings, (&original.name, original.nodes.len()), frequencies_hz)?;
-        let data = self.data.iter().find(|known| known.is_same(&data)).cloned().unwrap_or_else(|| {
-            self.data.push(Arc::new(data));
-            Arc::clone(&self.data[self.data.len() - 1])
-        });
+        let data = self.shared(data);
         let variables = &data.family.variables;
         let is_known = |key: &netlist::Word| {
             data::KEYS.iter().any(|name| key.is(name)) || variables.iter().any(|name| key.is(name))

@@ -24,10 +24,13 @@ pub static KIND: Kind = Kind {
 pub const KEYS: &[Key] = &[
     Key::new("er", Unit::Ratio, "relative permittivity").within(Bound::Between(1.0, 10_000.0)),
     Key::new("h", Unit::Metre, "height").positive(),
-    Key::new("t", Unit::Metre, "metal thickness; at 0 the metal has no loss").or(0.0).not_negative(),
+    Key::new("t", Unit::Metre, "metal thickness; at 0 the metal has no loss")
+        .or(0.0)
+        .not_negative()
+        .doubtful_from(5e-3, "um"),
     Key::new("tand", Unit::Ratio, "loss tangent").or(0.0).within(Bound::Between(0.0, 1.0)),
     Key::new("rho", Unit::OhmMetre, "resistivity of the metal").or(1.72e-8).within(Bound::Between(0.0, 1.0)),
-    Key::new("rough", Unit::Metre, "RMS roughness of the metal").or(0.0).not_negative(),
+    Key::new("rough", Unit::Metre, "RMS roughness of the metal").or(0.0).not_negative().doubtful_from(1e-4, "um"),
     Key::choice("dielectric", &["constant", "wideband"], "wideband is causal: er falls slowly with frequency"),
     Key::new("f", Unit::Hertz, "where er and tand hold for a wideband dielectric").or(1e9).positive(),
 ];

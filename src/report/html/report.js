@@ -54,10 +54,11 @@ function addShape(parent, tag, attributes) {
  * One range for all states, so that a slider moves the trace and not the axis.
  * @param {Sweep} sweep
  * @param {Quantity} quantity
+ * @param {boolean} inBands Whether to fit only what lies in the bands.
  * @returns {[number, number]}
  */
-function rangeInBands(sweep, quantity) {
-  const wide = sweep.bands.filter(([low, , high]) => high > low);
+function rangeOf(sweep, quantity, inBands) {
+  const wide = sweep.bands.filter(([low, , high]) => inBands && high > low);
   const counts = sweep.frequencies.map((at) => wide.length === 0 || wide.some(([low, , high]) => at >= low && at <= high));
   let [low, high] = [Infinity, -Infinity];
   for (const curves of [...sweep.simulated, ...sweep.measured]) {
@@ -66,8 +67,19 @@ function rangeInBands(sweep, quantity) {
     });
   }
   if (quantity === "returnLoss") return [Math.min(0, low), Math.min(high + 5, SHOWN_RETURN_LOSS_DB)];
-  const margin = Math.max(0.15 * (high - low), 0.1);
+  const margin = Math.max(0.05 * (high - low), 0.1);
   return [low - margin, high + margin];
+}
+
+/**
+ * A phase that jumps by a turn is drawn with a gap there.
+ * @param {Column} values
+ * @param {Quantity} quantity
+ * @returns {Column}
+ */
+function brokenAtJumps(values, quantity) {
+  if (quantity !== "phase") return values;
+  return values.map((value, point) => (value !== null && Math.abs(value - (values[point - 1] ?? value)) > 180 ? null : value));
 }
 
 /**
@@ -90,7 +102,11 @@ function drawBackground(chart, sweep, quantity) {
   for (let step = 0; step < OTHER_STATES; step += 1) {
     const values = sweep.simulated[Math.round((step * (sweep.simulated.length - 1)) / (OTHER_STATES - 1))][quantity];
     ctx.beginPath();
-    values.forEach((value, point) => ctx.lineTo(across(sweep.frequencies[point]), chart.valToPos(value ?? 0, "y", true)));
+    brokenAtJumps(values, quantity).forEach((value, point) => {
+      if (value !== null) return ctx.lineTo(across(sweep.frequencies[point]), chart.valToPos(value, "y", true));
+      ctx.stroke();
+      return ctx.beginPath();
+    });
     ctx.stroke();
   }
   ctx.restore();
@@ -101,7 +117,7 @@ function drawBackground(chart, sweep, quantity) {
  * @param {Sweep} sweep
  * @param {Quantity} quantity
  * @param {string} label
- * @param {{key: string, restingPoint: number, onMove: (point: number) => void}} cursor
+ * @param {{key: string, restingPoint: number, onMove: (point: number) => void, zoom: HTMLInputElement}} cursor
  * @returns {(state: number) => void} Shows a state.
  */
 function addChart(parent, sweep, quantity, label, cursor) {
@@ -116,8 +132,8 @@ function addChart(parent, sweep, quantity, label, cursor) {
   /** @type {(state: number) => uPlot.AlignedData} */
   const dataOf = (state) => [
     sweep.frequencies,
-    sweep.simulated[state][quantity],
-    sweep.measured[state]?.[quantity] ?? sweep.frequencies.map(() => null),
+    brokenAtJumps(sweep.simulated[state][quantity], quantity),
+    brokenAtJumps(sweep.measured[state]?.[quantity] ?? sweep.frequencies.map(() => null), quantity),
   ];
   // Without a pointer on the chart, the values are those at the resting point.
   /** @type {(chart: uPlot) => void} */
@@ -130,13 +146,14 @@ function addChart(parent, sweep, quantity, label, cursor) {
   const options = {
     width: box.clientWidth,
     height: CHART_HEIGHT,
-    scales: { x: { time: false }, y: { range: rangeInBands(sweep, quantity) } },
+    scales: { x: { time: false }, y: { range: () => rangeOf(sweep, quantity, cursor.zoom.checked) } },
     axes: [{ label: `Frequency (${sweep.unit})`, size: 30 }, { label }],
     series,
     cursor: { y: false, points: { show: false }, sync: { key: cursor.key } },
     hooks: { drawClear: [(chart) => drawBackground(chart, sweep, quantity)], draw: [readOut], setCursor: [readOut] },
   };
-  const chart = new uPlot(options, dataOf(0), box);
+  const chart = new uPlot(options, dataOf(sweep.simulated.length - 1), box);
+  cursor.zoom.addEventListener("input", () => chart.setData(chart.data));
   new ResizeObserver(() => chart.setSize({ width: box.clientWidth, height: CHART_HEIGHT })).observe(box);
   return (state) => {
     chart.setData(dataOf(state), false);
@@ -194,8 +211,9 @@ function addSliders(parent, sliders, onChange) {
   const controls = sliders.map((slider) => {
     const label = add(box, "label");
     label.append(slider.name);
-    const input = Object.assign(add(label, "input"), { type: "range", min: "0", max: String(slider.labels.length - 1), value: "0" });
-    return { slider, input, output: Object.assign(add(label, "output"), { textContent: slider.labels[0] }) };
+    const last = slider.labels.length - 1;
+    const input = Object.assign(add(label, "input"), { type: "range", min: "0", max: String(last), value: String(last) });
+    return { slider, input, output: Object.assign(add(label, "output"), { textContent: slider.labels[last] }) };
   });
   for (const moved of controls) {
     moved.input.addEventListener("input", () => {
@@ -219,11 +237,15 @@ function start(explorer, index) {
   /** @type {Sweep} */
   const sweep = JSON.parse(explorer.textContent ?? "");
   const restingPoint = Math.max(0, sweep.frequencies.findIndex((at) => at >= (sweep.bands[0]?.[1] ?? 0)));
-  let state = 0;
+  // The first state is the reference of the phase shift, which is flat there.
+  let state = sweep.simulated.length - 1;
   addSliders(explorer, sweep.sliders, (chosen) => {
     state = chosen;
     charts.forEach((show) => show(state));
   });
+  const zoomLabel = Object.assign(add(explorer, "label"), { hidden: !sweep.bands.some(([low, , high]) => high > low) });
+  const zoom = Object.assign(add(zoomLabel, "input"), { type: "checkbox" });
+  zoomLabel.append(" Fit the scales to the bands");
   const grid = add(explorer, "div", "charts");
   /** @type {[Quantity, string][]} */
   const quantities = [
@@ -234,7 +256,7 @@ function start(explorer, index) {
   /** @type {(point: number) => void} */
   const onMove = (point) => showSmith(state, point);
   const shown = quantities.slice(0, sweep.ports > 1 ? 3 : 2);
-  const charts = shown.map(([quantity, label]) => addChart(grid, sweep, quantity, label, { key: `sweep${index}`, restingPoint, onMove }));
+  const charts = shown.map(([quantity, label]) => addChart(grid, sweep, quantity, label, { key: `sweep${index}`, restingPoint, onMove, zoom }));
   const showSmith = addSmithChart(grid, sweep);
 }
 

@@ -1,0 +1,44 @@
+//! The netlist that a search writes. It is read back, so that what is reported is what that text does.
+
+use std::path::Path;
+
+use super::space::Space;
+use crate::base::diagnostic::Result;
+use crate::base::{files, text};
+use crate::circuit::{Expanded, Freedom, Project};
+use crate::netlist::rewrite::{self, Revision};
+use crate::netlist::{Netlist, Term};
+
+pub struct RevisedNetlist {
+    /// The name and the text of each file, the main one first.
+    pub files: Vec<(String, String)>,
+    /// Those files as they read.
+    pub project: Project,
+}
+
+impl RevisedNetlist {
+    /// `<name>.<suffix>.net`, with paths that lead from `folder`.
+    pub fn new(project: &Project, space: &Space, values: &[f64], suffix: &str, folder: &Path) -> Result<Self> {
+        let quiet = project.revised(project.netlist.clone())?;
+        let circuit = Expanded::new(&quiet, project.sweeps[0].clone(), &project.frequencies_hz, &Freedom::default())?;
+        let mut revisions = Vec::new();
+        for set in &project.netlist.overrides {
+            let is_constant = set.value.walk().all(|expr| !matches!(expr.term, Term::Name(_)));
+            let value = if is_constant { project.nominal(&set.key.text).ok() } else { None };
+            revisions.push((set.key.text.clone(), value));
+        }
+        revisions.extend(space.0.iter().zip(values).map(|(variable, &value)| (variable.name.clone(), Some(value))));
+        let revisions: Vec<Revision> = (revisions.into_iter())
+            .map(|(name, value)| Revision { unit: circuit.written_unit_of(&name), name, value })
+            .collect();
+
+        let name = format!("{}.{suffix}.net", text::printable(&files::stem(project.path())));
+        let files = rewrite::rewritten(&project.netlist, &revisions, &name, folder);
+        let project = project.revised(Netlist::parse_copies(&files, folder)?)?;
+        Ok(Self { files, project })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.files[0].0
+    }
+}

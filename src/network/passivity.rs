@@ -1,0 +1,98 @@
+//! The gain of a row-major S-matrix: its greatest singular value.
+
+use num_complex::Complex64;
+
+/// A gain of less than this is the rounding of a file's digits.
+pub const ROUNDING: f64 = 1e-6;
+/// A gain of less than this is the rounding of our own arithmetic.
+const NEGLIGIBLE: f64 = 1e-12;
+
+pub fn is_passive(s: &[Complex64]) -> bool {
+    gain_is_below(s, 1.0 + ROUNDING)
+}
+
+/// Scales away any gain.
+pub fn enforce(s: &mut [Complex64]) {
+    if let Some(gain) = gain_above(s, 1.0 + NEGLIGIBLE) {
+        for entry in s {
+            *entry /= gain;
+        }
+    }
+}
+
+/// The gain, if it is `least` or more.
+pub fn gain_above(s: &[Complex64], least: f64) -> Option<f64> {
+    if let [s11, s12, s21, s22] = *s {
+        return Some(two_port_gain([s11, s21], [s12, s22])).filter(|&gain| gain >= least);
+    }
+    if gain_is_below(s, least) {
+        return None;
+    }
+    let mut floor = least;
+    let mut ceiling = total_power(s).sqrt() * (1.0 + NEGLIGIBLE);
+    while ceiling > floor * (1.0 + 100.0 * NEGLIGIBLE) && ceiling.is_finite() {
+        let middle = (floor + ceiling) / 2.0;
+        if gain_is_below(s, middle) {
+            ceiling = middle;
+        } else {
+            floor = middle;
+        }
+    }
+    Some(ceiling)
+}
+
+/// From the larger eigenvalue of SᴴS.
+fn two_port_gain(first_column: [Complex64; 2], second_column: [Complex64; 2]) -> f64 {
+    let first = total_power(&first_column);
+    let second = total_power(&second_column);
+    let overlap = first_column[0].conj() * second_column[0] + first_column[1].conj() * second_column[1];
+    let spread = ((first - second).powi(2) / 4.0 + overlap.norm_sqr()).sqrt();
+    ((first + second) / 2.0 + spread).sqrt()
+}
+
+fn total_power(entries: &[Complex64]) -> f64 {
+    entries.iter().map(Complex64::norm_sqr).sum()
+}
+
+/// Whether no excitation comes back amplified by `gain` or more: gain²·I − SᴴS has a Cholesky factor.
+fn gain_is_below(s: &[Complex64], gain: f64) -> bool {
+    if total_power(s) < gain * gain {
+        return true;
+    }
+    let ports = s.len().isqrt();
+    let mut factor = vec![Complex64::ZERO; ports * ports];
+    for row in 0..ports {
+        for column in 0..=row {
+            let gram: Complex64 = (0..ports).map(|k| s[k * ports + row].conj() * s[k * ports + column]).sum();
+            let known: Complex64 =
+                (0..column).map(|k| factor[row * ports + k] * factor[column * ports + k].conj()).sum();
+            let rest = f64::from(row == column) * gain * gain - gram - known;
+            factor[row * ports + column] = if row != column {
+                rest / factor[column * ports + column].re
+            } else if rest.re > 0.0 {
+                rest.re.sqrt().into()
+            } else {
+                return false;
+            };
+        }
+    }
+    true
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_entries_have_the_gain_of_their_row_sum() {
+        for ports in 1..=5 {
+            let entry = Complex64::from_polar(1.2 / ports as f64, 0.7);
+            let mut s = vec![entry; ports * ports];
+            assert!((gain_above(&s, 1.0).unwrap() - 1.2).abs() < 1e-9);
+            assert_eq!(gain_above(&s, 1.21), None);
+            assert!(!is_passive(&s));
+            enforce(&mut s);
+            assert!(is_passive(&s) && (s[0] - entry / 1.2).norm() < 1e-9);
+        }
+    }
+}
