@@ -1,7 +1,7 @@
 //! A fast, Touchstone-driven simulator for linear RF circuits.
 //!
-//! Load a [`Circuit`], set its parameters and solve it into [`ndarray`] arrays; read and write a [`Network`] as
-//! Touchstone. All values are in SI units, and angles are in degrees.
+//! Load a [`Circuit`], set its parameters, and solve, run, optimise or fit it. Read measurements as [`Data`], and one
+//! file as a [`Network`]. All values are in SI units, and angles are in degrees.
 //!
 //! ```
 //! use rtps_sim::Circuit;
@@ -21,35 +21,63 @@
 //! # Ok::<(), rtps_sim::Error>(())
 //! ```
 
-// Each module uses only those above it.
+// Each module uses only those above it. docs/architecture.md says what each is for.
 mod base;
 
 mod network;
 mod solver;
 
 mod elements;
-mod touchstone;
+mod formats;
 
 mod netlist;
 
+mod params;
+
+mod project;
+
+mod parts;
+
+mod dc;
+
 mod circuit;
+
+mod simulation;
 
 mod analysis;
 
 mod design;
+mod views;
+
+mod output;
+
+mod plot;
 
 mod report;
 
 mod api;
+
 mod cli;
 
-pub use api::{BandFigures, Circuit, Network, SweepResult};
-pub use base::diagnostic::Error;
+pub use analysis::compare::EntryError;
+pub use analysis::figures::BandFigures;
+pub use analysis::goals::{GoalResult, Verdict};
+pub use api::{
+    BiasOptions, BiasRow, BiasSetting, BiasTable, BranchDesign, Check, Circuit, CompareOptions, Comparison, Data,
+    Design, DesignOptions, Fit, FitOptions, GoalSpread, LeastJunction, MeasureOptions, Measurement, Network,
+    OptimizeOptions, Optimum, Output, PartShare, Run, RunOptions, States, SweepResult, SweepRun, TunedParameter,
+    WrittenNetlist, Yield, YieldOptions,
+};
+pub use base::control::{Control, Progress};
+pub use base::diagnostic::{Diagnostic, Error, ErrorKind};
 /// The binary's entry point. Not part of the library's interface.
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use ndarray;
+pub use netlist::Change;
 pub use num_complex::Complex64;
+pub use project::Band;
+pub use report::table::Table;
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

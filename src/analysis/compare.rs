@@ -3,33 +3,38 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use num_complex::Complex64;
-
 use crate::base::diagnostic::{Diagnostic, Error, Result, Warnings};
 use crate::base::{number, text};
-use crate::network::family::{self, Family, Member};
+use crate::network::family::{Family, Member};
 use crate::network::interpolate::Interpolation;
-use crate::network::{Network, entry_name};
+use crate::network::{Entry, Network, family};
 
 /// -200 dB. Below it a value is rounding, and has no phase.
 pub const FLOOR: f64 = 1e-10;
 
-#[derive(Clone, Copy, Default, serde::Serialize)]
+/// How far one S-parameter of one set of networks is from that of another.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct EntryError {
+    /// Its row, counted from 0.
+    pub row: usize,
+    /// Its column, counted from 0.
+    pub column: usize,
+    /// The greatest magnitude of the complex difference.
     pub max_abs: f64,
+    /// The RMS of the complex difference.
     pub rms_abs: f64,
+    /// The greatest difference of level.
     pub max_db: f64,
+    /// The greatest difference of phase.
     pub max_deg: f64,
-    #[serde(skip)]
-    count: usize,
 }
 
-/// By row and column.
 #[derive(Default)]
 pub struct Differences {
-    pub entries: BTreeMap<(usize, usize), EntryError>,
+    pub errors: Vec<EntryError>,
     /// Entries that are nowhere compared, because they were not measured.
-    pub left_out: Vec<(usize, usize)>,
+    pub left_out: Vec<Entry>,
 }
 
 /// Two networks at the same frequencies and references.
@@ -37,40 +42,70 @@ pub struct Pair {
     pub label: String,
     pub subject: Network,
     pub standard: Network,
-    /// The entries that count.
-    pub entries: Vec<(usize, usize)>,
+    /// The entries that count, in order.
+    pub entries: Vec<Entry>,
 }
 
-/// How much larger `a` is than `b` in dB, and how far ahead in degrees.
-pub fn residual(a: Complex64, b: Complex64) -> (f64, f64) {
-    let has_phase = a.norm() > FLOOR && b.norm() > FLOOR;
-    (
-        20.0 * (a.norm().max(FLOOR) / b.norm().max(FLOOR)).log10(),
-        if has_phase { (a * b.conj()).arg().to_degrees() } else { 0.0 },
-    )
+/// How the subject differs from the standard at one point.
+pub struct Residual {
+    pub distance: f64,
+    /// How much larger it is.
+    pub db: f64,
+    /// How far ahead it is.
+    pub deg: f64,
+}
+
+impl Pair {
+    pub fn residuals(&self, entry: Entry) -> impl Iterator<Item = Residual> {
+        self.subject.trace(entry).zip(self.standard.trace(entry)).map(|(a, b)| {
+            let has_phase = a.norm() > FLOOR && b.norm() > FLOOR;
+            Residual {
+                distance: (a - b).norm(),
+                db: 20.0 * (a.norm().max(FLOOR) / b.norm().max(FLOOR)).log10(),
+                deg: if has_phase { (a * b.conj()).arg().to_degrees() } else { 0.0 },
+            }
+        })
+    }
+}
+
+impl EntryError {
+    /// `None` if no pair has the entry.
+    fn of(pairs: &[Pair], entry: Entry) -> Option<Self> {
+        let mut error =
+            Self { row: entry.row, column: entry.column, max_abs: 0.0, rms_abs: 0.0, max_db: 0.0, max_deg: 0.0 };
+        let mut squares = 0.0;
+        let mut count = 0;
+        let having = pairs.iter().filter(|pair| pair.entries.binary_search(&entry).is_ok());
+        for residual in having.flat_map(|pair| pair.residuals(entry)) {
+            error.max_abs = error.max_abs.max(residual.distance);
+            error.max_db = error.max_db.max(residual.db.abs());
+            error.max_deg = error.max_deg.max(residual.deg.abs());
+            squares += residual.distance.powi(2);
+            count += 1_usize;
+        }
+        error.rms_abs = (squares / count as f64).sqrt();
+        (count > 0).then_some(error)
+    }
+
+    pub(crate) fn entry(&self) -> Entry {
+        Entry::new(self.row, self.column)
+    }
 }
 
 impl Differences {
     pub fn of(pairs: &[Pair]) -> Self {
-        let mut entries: BTreeMap<(usize, usize), EntryError> = BTreeMap::new();
-        for (pair, &(row, column)) in pairs.iter().flat_map(|pair| pair.entries.iter().map(move |entry| (pair, entry)))
-        {
-            let error = entries.entry((row, column)).or_default();
-            for (a, b) in pair.subject.trace(row, column).zip(pair.standard.trace(row, column)) {
-                let (db, deg) = residual(a, b);
-                error.max_abs = error.max_abs.max((a - b).norm());
-                (error.max_db, error.max_deg) = (error.max_db.max(db.abs()), error.max_deg.max(deg.abs()));
-                (error.rms_abs, error.count) = (error.rms_abs + (a - b).norm_sqr(), error.count + 1);
+        let mut differences = Self::default();
+        for entry in Entry::all(pairs.first().map_or(0, |pair| pair.standard.ports())) {
+            match EntryError::of(pairs, entry) {
+                Some(error) => differences.errors.push(error),
+                None => differences.left_out.push(entry),
             }
         }
-        entries.values_mut().for_each(|error| error.rms_abs = (error.rms_abs / error.count as f64).sqrt());
-        let ports = pairs.first().map_or(0, |pair| pair.standard.ports());
-        let all = (0..ports * ports).map(|entry| (entry / ports, entry % ports));
-        Self { left_out: all.filter(|entry| !entries.contains_key(entry)).collect(), entries }
+        differences
     }
 
     pub fn left_out_names(&self) -> Vec<String> {
-        self.left_out.iter().map(|&(row, column)| entry_name(row, column)).collect()
+        self.left_out.iter().map(Entry::to_string).collect()
     }
 
     pub fn warn_of_left_out(&self, warnings: &Warnings) {
@@ -81,50 +116,43 @@ impl Differences {
     }
 }
 
-/// An entry that limits on the errors would pass without having tested it.
-pub struct Unchecked {
-    pub entry: (usize, usize),
-    /// The file in which it has no signal.
-    pub silent_in: PathBuf,
-}
-
-/// Entries that one network has and the other lacks, although the analyser drove that port: a dead path.
-pub fn unchecked(pairs: &[Pair]) -> Vec<Unchecked> {
-    let mut found: BTreeMap<(usize, usize), PathBuf> = BTreeMap::new();
+/// Entries that one network has and the other lacks, although the analyser drove that port: dead paths, which a limit
+/// on the errors would pass without having tested them. Each comes with the file in which it is silent.
+pub fn dead_paths(pairs: &[Pair]) -> BTreeMap<Entry, PathBuf> {
+    let mut found = BTreeMap::new();
     for pair in pairs {
         for [silent, other] in [[&pair.subject, &pair.standard], [&pair.standard, &pair.subject]] {
-            let ports = silent.ports();
-            for column in (0..ports).filter(|&column| (0..ports).any(|row| silent.has_entry(row, column))) {
-                for row in (0..ports).filter(|&row| !has_signal(silent, row, column) && has_signal(other, row, column))
-                {
-                    found.entry((row, column)).or_insert_with(|| silent.origin.clone());
+            let mut is_driven = vec![false; silent.ports()];
+            for entry in silent.measured() {
+                is_driven[entry.column] = true;
+            }
+            for entry in Entry::all(silent.ports()).filter(|entry| is_driven[entry.column]) {
+                if !has_signal(silent, entry) && has_signal(other, entry) {
+                    found.entry(entry).or_insert_with(|| silent.origin.clone());
                 }
             }
         }
     }
-    found.into_iter().map(|(entry, silent_in)| Unchecked { entry, silent_in }).collect()
+    found
 }
 
-fn has_signal(network: &Network, row: usize, column: usize) -> bool {
-    network.trace(row, column).any(|value| value.norm() > FLOOR)
+pub fn has_signal(network: &Network, entry: Entry) -> bool {
+    network.trace(entry).any(|value| value.norm() > FLOOR)
 }
 
 /// Each member of `standard` with the member of `subject` that has the same values. A single file goes with all.
 pub fn pair_up(subject: &Family, standard: &Family, warnings: &Warnings) -> Result<Vec<Pair>> {
-    let (a, b) = (subject.origin.display(), standard.origin.display());
+    let a = subject.origin.display();
+    let b = standard.origin.display();
     if subject.first().ports() != standard.first().ports() {
         let has = text::counted(subject.first().ports(), "port");
         return Err(Error::new(format!("{a} has {has}, but {b} has {}", standard.first().ports())));
     }
     let leader = if standard.members.len() > 1 { standard } else { subject };
     // Variables go together by name if they can, and otherwise in order.
-    let by_name = |name: &String| subject.variables.iter().position(|other| other.eq_ignore_ascii_case(name));
-    let order: Vec<usize> = standard
-        .variables
-        .iter()
-        .map(by_name)
-        .collect::<Option<_>>()
-        .unwrap_or_else(|| (0..standard.variables.len()).collect());
+    let by_name =
+        standard.variables.iter().map(|name| subject.variables.iter().position(|own| own.eq_ignore_ascii_case(name)));
+    let order: Vec<usize> = by_name.collect::<Option<_>>().unwrap_or_else(|| (0..standard.variables.len()).collect());
     let mut pairs = Vec::new();
     for own in &standard.members {
         let partners = if own.values.is_empty() || subject.variables.is_empty() {
@@ -169,12 +197,10 @@ fn pair(label: String, subject: &Network, standard: &Network, warnings: &Warning
         let span = number::hertz_span(number::extent(frequencies_hz.iter().copied()));
         warnings.push(Diagnostic::new(format!("only {span} is compared, which both files cover")));
     }
-    let ports = standard.ports();
-    let measured = |&(row, column): &(usize, usize)| subject.has_entry(row, column) && standard.has_entry(row, column);
-    let entries = (0..ports * ports).map(|entry| (entry / ports, entry % ports)).filter(measured).collect();
+    let entries = standard.measured().into_iter().filter(|&entry| subject.has_entry(entry)).collect();
     let references_ohm = if subject.is_one_path() { &subject.references_ohm } else { &standard.references_ohm };
-    let prepared = |network: &Network| {
+    let [subject, standard] = [subject, standard].map(|network| {
         network.resampled(&frequencies_hz, Interpolation::default(), warnings)?.at_references(references_ohm)
-    };
-    Ok(Pair { label, subject: prepared(subject)?, standard: prepared(standard)?, entries })
+    });
+    Ok(Pair { label, subject: subject?, standard: standard?, entries })
 }

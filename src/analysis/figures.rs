@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use crate::base::number;
-use crate::circuit::Band;
+use crate::project::Band;
 use crate::solver::Grid;
 
 pub const GREATEST_RETURN_LOSS_DB: f64 = 200.0;
@@ -32,13 +32,19 @@ pub struct StateFigures {
     pub rl_db: Option<f64>,
 }
 
-/// A whole sweep in one band.
-#[derive(Clone, Debug, serde::Serialize)]
+/// A phase shifter's results for one sweep in one band. The response is S21, or S11 for a one-port.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct BandFigures {
+    /// The band's name.
     pub name: String,
+    /// The range of the phase shift over the states, at the band's centre.
     pub psr_deg: f64,
+    /// Half the spread of the phase shift across the band, in the worst state.
     pub pd_deg: f64,
+    /// The greatest loss of the response.
     pub il_db: f64,
+    /// The least return loss at port 1, at most 200 dB; none for a one-port.
     pub rl_db: Option<f64>,
 }
 
@@ -68,15 +74,21 @@ impl Sampling {
 
     /// `first` is the first state's `s`.
     pub fn state_figures(&self, s: &[Complex64], first: &[Complex64], band: usize) -> StateFigures {
-        let (entries, response, (points, centre)) =
-            (self.ports * self.ports, response_entry(self.ports), &self.bands[band]);
+        let entries = self.ports * self.ports;
+        let response = response_entry(self.ports);
+        let (points, centre) = &self.bands[band];
         let shift = |point: usize| s[point * entries + response] * first[point * entries + response].conj();
-        let (at_centre, mut low, mut high) = (shift(*centre), 0.0f64, 0.0f64);
+        let at_centre = shift(*centre);
+        let mut low = 0.0f64;
+        let mut high = 0.0f64;
         let mut follow = |points: &mut dyn Iterator<Item = usize>| {
-            let (mut last, mut radians) = (at_centre, 0.0);
+            let mut last = at_centre;
+            let mut radians = 0.0;
             for here in points.map(shift) {
                 radians += angle(here * last.conj());
-                (last, low, high) = (here, low.min(radians), high.max(radians));
+                last = here;
+                low = low.min(radians);
+                high = high.max(radians);
             }
         };
         follow(&mut (centre + 1..points.end));

@@ -4,10 +4,11 @@ use super::figures::{BandFigures, Sampling, StateFigures, Tally};
 use super::sweep::summarise;
 use crate::base::diagnostic::{Result, Warnings};
 use crate::base::number;
-use crate::circuit::{Band, Sweep, Swept};
 use crate::network::family::{Family, Member};
 use crate::network::interpolate::Interpolation;
-use crate::network::{Network, common_span_hz};
+use crate::network::{Network, Provenance, common_span_hz};
+use crate::params::{Sweep, Swept};
+use crate::project::Band;
 
 pub struct Measured {
     /// What legends call it.
@@ -58,11 +59,11 @@ impl Measured {
             sweep = Sweep::new(&like.name, sweep.params);
         }
         let networks: Vec<Network> = placed.into_iter().map(|one| one.network).collect();
-        let label = match (label, networks.iter().any(Network::is_synthetic)) {
-            (Some(label), true) if !label.to_lowercase().contains("synthetic") => format!("{label} (synthetic)"),
-            (Some(label), _) => label.to_owned(),
-            (None, true) => "synthetic data".to_owned(),
-            (None, false) => "measured".to_owned(),
+        let provenance = networks.iter().map(Network::provenance).max().unwrap_or(Provenance::Unstated);
+        let label = match (label, provenance.word()) {
+            (Some(label), _) => provenance.marked(label),
+            (None, Some(word)) => format!("{word} data"),
+            (None, None) => "measured".to_owned(),
         };
         Self { label, sweep, networks }
     }
@@ -70,10 +71,6 @@ impl Measured {
     /// The frequencies that every state covers.
     pub fn span_hz(&self) -> (f64, f64) {
         common_span_hz(&self.networks)
-    }
-
-    pub fn covers(&self, band: &Band) -> bool {
-        [band.edges_hz().0, band.edges_hz().1].iter().all(|&hz| number::within(hz, self.span_hz()))
     }
 
     /// The sampling of the bands, and each state at its frequencies.
@@ -90,7 +87,8 @@ impl Measured {
             return Ok(MeasuredFigures { bands: Vec::new(), states: vec![Vec::new(); self.networks.len()] });
         }
         let (sampling, networks) = self.in_bands(bands, warnings)?;
-        let (grid, mut states) = (&self.sweep.grid, Vec::new());
+        let grid = &self.sweep.grid;
+        let mut states = Vec::new();
         let mut tallies = vec![Tally::new(grid); bands.len()];
         for (state, network) in networks.iter().enumerate() {
             let found = tallies.iter_mut().zip(sampling.all_bands(&network.s, &networks[0].s));

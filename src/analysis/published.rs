@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::diagnostic::{Diagnostic, ErrorKind, Result};
 use crate::base::{files, limits, suggest, text};
-use crate::circuit::Project;
+use crate::project::Project;
 
 const COLUMNS: [&str; 7] = ["source", "sweep", "band", "psr_deg", "pd_deg", "il_db", "rl_db"];
 const NAME_COLUMNS: usize = 3;
@@ -21,10 +21,11 @@ pub fn read_all(project: &Project) -> Result<Vec<Published>> {
     let mut rows = Vec::new();
     for written in &project.netlist.references {
         let path = files::resolve(project.netlist.sources.folder(written.span), &written.text);
-        let read = files::read_text(&path, limits::NETLIST_BYTES, without_remark);
-        let (content, warning) = read.map_err(|error| project.locate(written.span, error))?;
-        warning.into_iter().for_each(|warning| project.warnings.push(warning));
-        rows.extend(parse(project, &path, &content)?);
+        project.netlist.inputs.note_file(&path);
+        let text = files::read_text(&path, limits::NETLIST_BYTES, without_remark);
+        let text = text.map_err(|error| project.locate(written.span, error))?;
+        project.warnings.extend(text.warning);
+        rows.extend(parse(project, &path, &text.content).map_err(|error| error.or_kind(ErrorKind::Data))?);
     }
     Ok(rows)
 }
@@ -34,48 +35,74 @@ fn without_remark(line: &str) -> &str {
     if is_remark { "" } else { line }
 }
 
-/// Whatever stands above the header is a title.
-fn parse(project: &Project, path: &Path, content: &str) -> Result<Vec<Published>> {
+fn is_header(line: &str) -> bool {
+    let line = letters(line);
+    COLUMNS.iter().filter(|column| line.contains(&letters(column))).count() > NAME_COLUMNS
+}
+
+/// The records from the header on, each with its line. Whatever stands above the header is a title.
+fn records(path: &Path, content: &str) -> Result<Vec<(usize, csv::StringRecord)>> {
     let lines: Vec<&str> = content.lines().map(without_remark).collect();
-    let is_header =
-        |line: &&str| COLUMNS.iter().filter(|column| letters(line).contains(&letters(column))).count() > NAME_COLUMNS;
-    let first = lines.iter().position(is_header).unwrap_or(0);
+    let first = lines.iter().position(|line| is_header(line)).unwrap_or(0);
     let content = "\n".repeat(first) + &lines[first..].join("\n");
     let header = content.lines().find(|line| line.contains(char::is_alphabetic)).unwrap_or_default();
-    let delimiter =
-        [b'|', b'\t', b';', b','].into_iter().max_by_key(|&mark| header.bytes().filter(|&byte| byte == mark).count());
+    let delimiter = [b'|', b'\t', b';', b','].into_iter().max_by_key(|&mark| header.matches(char::from(mark)).count());
+    let line_ends: Vec<usize> = memchr::memchr_iter(b'\n', content.as_bytes()).collect();
+
     let mut builder = csv::ReaderBuilder::new();
     builder.delimiter(delimiter.unwrap_or(b',')).has_headers(false).flexible(true).trim(csv::Trim::All);
-    let (mut rows, mut places, mut width) = (Vec::new(), Vec::new(), 0);
+    let mut records = Vec::new();
     for record in builder.from_reader(content.as_bytes()).into_records() {
         let record = record.map_err(|error| Diagnostic::in_file(path, error))?;
+        // The reader's own position is before any blank lines.
         let after = record.position().map_or(0, |position| position.byte() as usize);
         let start = content.len() - content[after..].trim_start_matches('\n').len();
-        let at = |problem: Diagnostic| problem.at_line(path, 1 + content[..start].matches('\n').count());
-        let problem = |message: String| at(Diagnostic::new(message));
-        if record.iter().all(str::is_empty) {
-            continue;
-        } else if places.is_empty() {
-            (places, width) = (columns(&record).map_err(at)?, record.len());
-            continue;
-        } else if record.iter().skip(width).any(|cell| !cell.is_empty()) || record.len() < width {
-            return Err(problem(format!("this row has {} cells, but the header has {width}", record.len())).into());
-        }
-        let written = |column: usize| places[column].and_then(|place| record.get(place)).unwrap_or_default();
-        let cell = |column: usize| text::plain_punctuation(written(column)).trim().to_owned();
-        let is_given = |cell: &str| !["", "-", "—", "na", "n/a"].contains(&cell.to_lowercase().as_str());
-        let mut figures = [None; 4];
-        for (figure, cell) in figures.iter_mut().zip((NAME_COLUMNS..).map(cell)).filter(|(_, cell)| is_given(cell)) {
-            let value = cell.trim_start_matches('±').trim().replace(',', ".").parse::<f64>();
-            let value = value.ok().filter(|value| value.is_finite());
-            *figure = Some(value.ok_or_else(|| problem(format!("`{}` is not a number", text::abridged(&cell))))?);
-        }
-        match project.sweep_index(&cell(1)).and_then(|sweep| Ok((sweep, project.band_index(&cell(2))?))) {
-            Ok((sweep, band)) => rows.push(Published { source: written(0).to_owned(), sweep, band, figures }),
-            Err(error) => error.diagnostics().iter().for_each(|unknown| project.warnings.push(at(unknown.clone()))),
+        if !record.iter().all(str::is_empty) {
+            records.push((1 + line_ends.partition_point(|&end| end < start), record));
         }
     }
-    if places.is_empty() { Err(Diagnostic::in_file(path, "the file is empty").into()) } else { Ok(rows) }
+    Ok(records)
+}
+
+fn parse(project: &Project, path: &Path, content: &str) -> Result<Vec<Published>> {
+    let mut records = records(path, content)?.into_iter();
+    let (header_line, header) = records.next().ok_or_else(|| Diagnostic::in_file(path, "the file is empty"))?;
+    let places = columns(&header).map_err(|problem| problem.at_line(path, header_line))?;
+    let mut rows = Vec::new();
+    for (line, record) in records {
+        let width = header.len();
+        if record.len() < width || record.iter().skip(width).any(|cell| !cell.is_empty()) {
+            let message = format!("this row has {} cells, but the header has {width}", record.len());
+            return Err(Diagnostic::new(message).at_line(path, line).into());
+        }
+        let cells: Vec<&str> = places.iter().map(|place| place.map_or("", |place| &record[place])).collect();
+        let mut figures = [None; 4];
+        for (figure, cell) in figures.iter_mut().zip(&cells[NAME_COLUMNS..]) {
+            *figure = value_of(cell).map_err(|cause| Diagnostic::new(cause).at_line(path, line))?;
+        }
+        let sweep = project.sweep_index(text::plain_punctuation(cells[1]).trim());
+        let band = project.band_index(text::plain_punctuation(cells[2]).trim());
+        match (sweep, band) {
+            (Ok(sweep), Ok(band)) => rows.push(Published { source: cells[0].to_owned(), sweep, band, figures }),
+            (Err(unknown), _) | (_, Err(unknown)) => {
+                project.warnings.push(unknown.diagnostics()[0].clone().at_line(path, line))
+            }
+        }
+    }
+    Ok(rows)
+}
+
+/// `None` for a cell that is left open. The error is the cause.
+fn value_of(cell: &str) -> Result<Option<f64>, String> {
+    let cell = text::plain_punctuation(cell);
+    let cell = cell.trim();
+    if ["", "-", "—", "na", "n/a"].contains(&cell.to_lowercase().as_str()) {
+        return Ok(None);
+    }
+    match cell.trim_start_matches('±').trim().replace(',', ".").parse::<f64>() {
+        Ok(value) if value.is_finite() => Ok(Some(value)),
+        _ => Err(format!("`{}` is not a number", text::abridged(cell))),
+    }
 }
 
 /// So that `PSR (deg)` is `psr_deg`.

@@ -7,9 +7,10 @@ use super::figures::{BandFigures, Sampling, StateFigures, Tally};
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
 use crate::base::number;
 use crate::base::pool::Pool;
-use crate::base::progress::Progress;
-use crate::circuit::{Band, Project, Simulation, Solving, Sweep};
 use crate::network::Network;
+use crate::params::Sweep;
+use crate::project::{Band, Project};
+use crate::simulation::{Simulation, SolverState};
 use crate::solver::{Method, WORTH_THREADS};
 
 const BATCH_STATES: usize = 16_384;
@@ -21,7 +22,7 @@ const FILE_COST: usize = 700_000;
 /// A step of Δφ this near half a turn may have gone the other way round.
 const AMBIGUOUS_STEP_DEG: f64 = 170.0;
 
-pub struct SweepRun<'a> {
+pub struct SweepSolver<'a> {
     pub simulation: Simulation<'a>,
     sampling: Sampling,
 }
@@ -29,7 +30,7 @@ pub struct SweepRun<'a> {
 /// Called from any thread with a state and its network at the netlist's frequencies.
 pub type Save<'a> = &'a (dyn Fn(usize, Network) -> Result<()> + Sync);
 
-impl<'a> SweepRun<'a> {
+impl<'a> SweepSolver<'a> {
     pub fn new(project: &'a Project, sweep: &Sweep, method: Method) -> Result<Self> {
         let sampling = Sampling::new(&project.frequencies_hz, &project.bands, project.ports());
         Ok(Self { simulation: Simulation::new(project, sweep.clone(), &sampling.frequencies_hz, method)?, sampling })
@@ -48,33 +49,39 @@ impl<'a> SweepRun<'a> {
     pub fn run(
         &self,
         save: Option<Save>,
-        progress: &Progress,
+
         mut each_state: impl FnMut(usize, &[StateFigures]),
     ) -> Result<Vec<BandFigures>> {
-        let (simulation, sweep) = (&self.simulation, self.simulation.sweep());
+        let simulation = &self.simulation;
+        let sweep = self.simulation.sweep();
         let bands = &simulation.project().bands;
+        let progress = simulation.project().control.stage(&sweep.name, sweep.states());
         let mut own = simulation.start(true);
         simulation.solve(&mut own, 0)?;
         let first = std::mem::take(&mut own.s);
-        let solve = |solving: &mut Solving, state: usize, figures: &mut [StateFigures]| {
+        let solve = |solver: &mut SolverState, state: usize, figures: &mut [StateFigures]| {
             if state > 0 {
-                simulation.solve(solving, state)?;
+                simulation.solve(solver, state)?;
             }
-            let s = if state > 0 { &solving.s } else { &first };
-            figures.iter_mut().zip(self.sampling.all_bands(s, &first)).for_each(|(place, found)| *place = found);
+            let s = if state > 0 { &solver.s } else { &first };
+            for (place, found) in figures.iter_mut().zip(self.sampling.all_bands(s, &first)) {
+                *place = found;
+            }
             save.map_or(Ok(()), |save| save(state, self.network(s)))
         };
-        let (width, mut tallies) = (bands.len().max(1), vec![Tally::new(&sweep.grid); bands.len()]);
-        let task = |solving: &mut Solving, start: usize, figures: &mut [StateFigures]| {
-            let done = (start..)
-                .zip(figures.chunks_mut(width))
-                .try_for_each(|(state, figures)| solve(solving, state, figures));
+        let width = bands.len().max(1);
+        let mut tallies = vec![Tally::new(&sweep.grid); bands.len()];
+        let task = |solver: &mut SolverState, start: usize, figures: &mut [StateFigures]| {
+            progress.control.check()?;
+            let done =
+                (start..).zip(figures.chunks_mut(width)).try_for_each(|(state, figures)| solve(solver, state, figures));
             progress.advance(figures.len() / width);
             done
         };
         let cost = simulation.state_cost() + save.map_or(0, |_| FILE_COST + WRITING_COST * first.len());
         let spread = sweep.states() >= 4 && cost.saturating_mul(sweep.states()) >= WORTH_THREADS;
-        let (pool, task_states) = (Pool::new(|| simulation.start(false)), TASK_COST.div_ceil(cost));
+        let pool = Pool::new(|| simulation.start(false));
+        let task_states = TASK_COST.div_ceil(cost);
         let mut batch = Vec::new();
         for start in (0..sweep.states()).step_by(BATCH_STATES) {
             let states = start..sweep.states().min(start + BATCH_STATES);
@@ -82,7 +89,7 @@ impl<'a> SweepRun<'a> {
             if spread {
                 let tasks = batch.par_chunks_mut(task_states * width).enumerate();
                 let results = tasks
-                    .map(|(index, figures)| pool.with(|solving| task(solving, start + index * task_states, figures)));
+                    .map(|(index, figures)| pool.with(|solver| task(solver, start + index * task_states, figures)));
                 results.find_first(Result::is_err).transpose()?;
             } else {
                 let starts = states.clone().step_by(task_states);
@@ -91,10 +98,9 @@ impl<'a> SweepRun<'a> {
                     .try_for_each(|(start, figures)| task(&mut own, start, figures))?;
             }
             for (state, figures) in states.zip(batch.chunks_mut(width)) {
-                figures
-                    .iter_mut()
-                    .zip(&mut tallies)
-                    .for_each(|(figures, tally)| *figures = tally.add(&sweep.grid, state, *figures));
+                for (figures, tally) in figures.iter_mut().zip(&mut tallies) {
+                    *figures = tally.add(&sweep.grid, state, *figures);
+                }
                 each_state(state, &figures[..bands.len()]);
             }
         }
@@ -104,7 +110,9 @@ impl<'a> SweepRun<'a> {
 
 pub fn summarise(tallies: &[Tally], sweep: &Sweep, bands: &[Band], warnings: &Warnings) -> Vec<BandFigures> {
     for (tally, band) in tallies.iter().zip(bands).filter(|(tally, _)| tally.largest_step_deg > AMBIGUOUS_STEP_DEG) {
-        let (step, sweep, band) = (tally.largest_step_deg, &sweep.name, &band.name);
+        let step = tally.largest_step_deg;
+        let sweep = &sweep.name;
+        let band = &band.name;
         let message =
             format!("in the sweep `{sweep}`, the phase in the band `{band}` steps by {step:.0}° between two states");
         warnings.push(Diagnostic::new(message).help("the range may be off by a whole turn; use finer steps"));

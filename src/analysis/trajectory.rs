@@ -6,9 +6,11 @@ use super::figures::{Sampling, StateFigures};
 use super::measured::Measured;
 use crate::base::diagnostic::{Result, Warnings};
 use crate::base::number;
-use crate::circuit::{Band, Expanded, Freedom, Project, Sweep, Swept};
 use crate::network::family::{Family, Member};
 use crate::network::{interpolate, passivity};
+use crate::params::{FreeInputs, Sweep, Swept};
+use crate::project::{Band, Project};
+use crate::simulation::SweptCircuit;
 use crate::solver::Method;
 
 const SAMPLES: usize = 129;
@@ -32,20 +34,21 @@ impl<'a> Responder<'a> {
 
     pub fn of_circuit(project: &'a Project, sweep: &Sweep, bands: &[Band]) -> Result<Self> {
         let sampling = Sampling::in_bands(&project.frequencies_hz, bands, project.ports());
-        let freedom = Freedom { tuned: sweep.names(), drawn: false };
+        let free_inputs = FreeInputs { tuned: sweep.names(), drawn: false };
         let one_state = sweep.through(&[sweep.values(0)]);
-        let simulation =
-            Expanded::new(project, one_state, &sampling.frequencies_hz, &freedom)?.plan(Method::Planned, None)?;
-        let mut solving = simulation.start(true);
+        let simulation = SweptCircuit::new(project, one_state, &sampling.frequencies_hz, &free_inputs)?
+            .plan(Method::Planned, None)?;
+        let mut solver = simulation.start(true);
         let solve = move |values: &[f64]| {
-            simulation.tune(&mut solving, values)?;
-            simulation.solve(&mut solving, 0).map(|()| solving.s.clone())
+            simulation.tune(&mut solver, values)?;
+            simulation.solve(&mut solver, 0).map(|()| solver.s.clone())
         };
         Self::new(sampling, sweep, Box::new(solve))
     }
 
     pub fn of_measurements(measured: &Measured, bands: &[Band], warnings: &Warnings) -> Result<Self> {
-        let ((sampling, networks), sweep) = (measured.in_bands(bands, warnings)?, &measured.sweep);
+        let (sampling, networks) = measured.in_bands(bands, warnings)?;
+        let sweep = &measured.sweep;
         // Parameters that move together are one variable.
         let leads: Vec<usize> = (0..sweep.grid.axes())
             .filter_map(|axis| sweep.params.iter().position(|swept| swept.axis == axis))
@@ -79,10 +82,9 @@ impl<'a> Responder<'a> {
     pub fn figures(&mut self, values: &[f64], near: &[StateFigures]) -> Result<Vec<StateFigures>> {
         let s = (self.solve)(values)?;
         let mut figures: Vec<StateFigures> = self.sampling.all_bands(&s, &self.first).collect();
-        figures
-            .iter_mut()
-            .zip(near)
-            .for_each(|(own, near)| own.phase_deg = number::unwrapped_deg(own.phase_deg, near.phase_deg));
+        for (own, near) in figures.iter_mut().zip(near) {
+            own.phase_deg = number::unwrapped_deg(own.phase_deg, near.phase_deg);
+        }
         Ok(figures)
     }
 }
@@ -143,7 +145,8 @@ impl<'s> Trajectory<'s> {
     pub fn solve(&self, responder: &mut Responder, band: usize, wanted_deg: f64) -> Result<Option<Stop>> {
         let is_past = |stop: &Stop| stop.figures[band].phase_deg.abs() >= wanted_deg;
         let Some(past) = self.stops.iter().position(is_past) else { return Ok(None) };
-        let (mut before, mut after) = (self.stops[past.saturating_sub(1)].clone(), self.stops[past].clone());
+        let mut before = self.stops[past.saturating_sub(1)].clone();
+        let mut after = self.stops[past].clone();
         while after.fraction - before.fraction > 1e-13 {
             let middle = self.stop(responder, (before.fraction + after.fraction) / 2.0, Some(&before))?;
             if is_past(&middle) { after = middle } else { before = middle }

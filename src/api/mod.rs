@@ -1,7 +1,45 @@
-//! The public interface. Everything here is a promise, so it wraps the inner types rather than showing them.
+//! The jobs, for every front end.
+//!
+//! A [`Circuit`] does those that need a netlist, and [`Data`] those that need only files. Each job takes its options and
+//! a `Control`, and returns plain results. It prints nothing, and writes files only if it is given an [`Output`].
+//!
+//! What `lib.rs` re-exports is a promise, so options and results are `non_exhaustive` and hide the inner types.
 
+mod bias;
+mod check;
 mod circuit;
+mod compare;
+mod data;
+mod design;
+pub mod examples;
+pub mod files;
+mod fit;
+pub mod line;
+mod measure;
+mod monte_carlo;
 mod network;
+mod optimize;
+mod output;
+mod pictures;
+mod run;
+mod solve;
+mod states;
+mod tuned;
 
-pub use circuit::{BandFigures, Circuit, SweepResult};
+pub use bias::{BiasOptions, BiasRow, BiasSetting, BiasTable};
+pub use check::Check;
+pub use circuit::Circuit;
+pub use compare::{CompareOptions, Comparison};
+pub use data::Data;
+pub use design::{BranchDesign, Design, DesignOptions, LeastJunction};
+pub use fit::{Fit, FitOptions};
+pub use measure::{MeasureOptions, Measurement};
+pub use monte_carlo::{GoalSpread, PartShare, Yield, YieldOptions};
 pub use network::Network;
+pub use optimize::{OptimizeOptions, Optimum};
+pub use output::Output;
+pub use pictures::REPORT;
+pub use run::{Run, RunOptions, SweepRun};
+pub use solve::SweepResult;
+pub use states::States;
+pub use tuned::{TunedParameter, WrittenNetlist};

@@ -6,9 +6,12 @@ use ndarray::{Array3, ArrayView1, ArrayView3};
 use num_complex::Complex64;
 
 use crate::base::diagnostic::{Error, Warnings};
+use crate::base::inputs::Inputs;
 use crate::base::limits;
-use crate::network::{self, interpolate::Interpolation};
-use crate::touchstone::{self, Format};
+use crate::formats::Format;
+use crate::formats::touchstone::write;
+use crate::network::interpolate::Interpolation;
+use crate::{formats, network};
 
 /// S-parameters at ascending frequencies, with a real reference impedance for each port.
 ///
@@ -25,7 +28,7 @@ use crate::touchstone::{self, Format};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Network {
-    data: network::Network,
+    pub(super) data: network::Network,
     warnings: Vec<String>,
 }
 
@@ -38,7 +41,7 @@ fn check_frequencies(frequencies_hz: &[f64]) -> Result<(), Error> {
 }
 
 fn check_references(references_ohm: &[f64], ports: usize) -> Result<(), Error> {
-    let sound = references_ohm.len() == ports && references_ohm.iter().all(|&ohm| touchstone::is_reference(ohm.into()));
+    let sound = references_ohm.len() == ports && references_ohm.iter().all(|&ohm| formats::is_reference(ohm.into()));
     sound
         .then_some(())
         .ok_or_else(|| Error::new(format!("a positive reference is needed for each of the {ports} ports")))
@@ -67,12 +70,12 @@ impl Network {
     /// Reads a Touchstone file of any version, or an MDIF or CITI file that holds one network.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let warnings = Warnings::default();
-        touchstone::read_network(path.as_ref(), &warnings).map(|data| Self::wrap(data, &warnings))
+        formats::read_network(path.as_ref(), &Inputs::default(), &warnings).map(|data| Self::wrap(data, &warnings))
     }
 
     /// Writes Touchstone that loses no digit: version 2 for a `.ts` name or unequal references, and otherwise 1.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        touchstone::write::save(&self.data, path.as_ref(), Format::RealImaginary)
+        write::save(&self.data, path.as_ref(), Format::RealImaginary)
     }
 
     /// The number of ports.

@@ -2,8 +2,8 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::path::Path;
-use std::sync::Mutex;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
@@ -13,19 +13,57 @@ use super::{limits, text};
 /// The result of anything that reads user input.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-#[derive(Clone, Debug, PartialEq)]
-struct Location {
-    path: String,
-    line: usize,
-    /// The line's text, and the bytes of it to underline.
-    excerpt: Option<(String, Range<usize>)>,
+pub type WarningListener = Arc<dyn Fn(&Diagnostic) + Send + Sync>;
+
+/// What sort of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A netlist's text cannot be parsed.
+    Syntax,
+    /// A netlist parses, but a name, a value or a connection in it is wrong or missing.
+    Netlist,
+    /// A data file is damaged, or does not hold what is needed.
+    Data,
+    /// A file cannot be read or written.
+    File,
+    /// The input is past a stated limit.
+    Limit,
+    /// The circuit has no response, or no bias point.
+    NoSolution,
+    /// An argument or an option is wrong.
+    Argument,
+    /// The caller stopped the job.
+    Cancelled,
 }
 
-/// One problem: its cause, where it is and what to do about it.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Diagnostic {
-    pub message: String,
-    location: Option<Box<Location>>,
+struct Location {
+    path: PathBuf,
+    line: usize,
+    excerpt: Option<Excerpt>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Excerpt {
+    /// Some or all of the line.
+    text: String,
+    underlined: Range<usize>,
+    /// Of the first underlined character in the whole line.
+    column: usize,
+}
+
+/// One error or warning: its cause, where it is and what to do about it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Diagnostic(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq)]
+struct Details {
+    kind: Option<ErrorKind>,
+    message: String,
+    /// The file that the message is about, as a whole.
+    subject: Option<PathBuf>,
+    location: Option<Location>,
     help: Option<String>,
 }
 
@@ -36,70 +74,124 @@ pub enum Severity {
 }
 
 impl Diagnostic {
-    pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), location: None, help: None }
+    /// What sort of problem it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind.unwrap_or(ErrorKind::Argument)
+    }
+
+    /// The cause. Its wording may change between releases.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The likely fix.
+    pub fn hint(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// The file at fault.
+    pub fn file(&self) -> Option<&Path> {
+        let place = self.0.location.as_ref();
+        place.map(|place| place.path.as_path()).or(self.0.subject.as_deref())
+    }
+
+    /// The line in [`file`](Self::file), counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        Some(self.0.location.as_ref()?.line)
+    }
+
+    /// The character in that line, counted from 1.
+    pub fn column(&self) -> Option<usize> {
+        Some(self.0.location.as_ref()?.excerpt.as_ref()?.column)
+    }
+
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind: None, message: message.into(), subject: None, location: None, help: None }))
     }
 
     /// A problem with a file as a whole.
-    pub fn in_file(path: &Path, message: impl fmt::Display) -> Self {
-        Self::new(format!("{}: {message}", path.display()))
+    pub(crate) fn in_file(path: &Path, message: impl fmt::Display) -> Self {
+        Self::new(format!("{}: {message}", path.display())).about(path)
+    }
+
+    pub(crate) fn about(mut self, path: &Path) -> Self {
+        self.0.subject = Some(path.to_owned());
+        self
+    }
+
+    pub(crate) fn of_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind = Some(kind);
+        self
+    }
+
+    /// Takes this kind, unless it has one.
+    pub(crate) fn or_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind.get_or_insert(kind);
+        self
+    }
+
+    pub(crate) fn past_limit(self) -> Self {
+        self.of_kind(ErrorKind::Limit)
     }
 
     /// Points at a line, counted from 1.
-    pub fn at_line(mut self, path: &Path, line: usize) -> Self {
-        self.location = Some(Box::new(Location { path: path.display().to_string(), line, excerpt: None }));
+    pub(crate) fn at_line(mut self, path: &Path, line: usize) -> Self {
+        self.0.location = Some(Location { path: path.to_owned(), line, excerpt: None });
         self
     }
 
     /// Points at a line and underlines some bytes of its text.
-    pub fn at_text(mut self, path: &Path, line: usize, text: &str, bytes: Range<usize>) -> Self {
+    pub(crate) fn at_text(mut self, path: &Path, line: usize, text: &str, bytes: Range<usize>) -> Self {
         const CONTEXT_BYTES: usize = 300;
         let start = text.floor_char_boundary(bytes.start);
         let end = text.ceil_char_boundary(bytes.end.clamp(start, start + CONTEXT_BYTES));
         let from = text.floor_char_boundary(start.saturating_sub(CONTEXT_BYTES));
         let to = text.ceil_char_boundary(end + CONTEXT_BYTES);
-        let excerpt = Some((text[from..to].to_owned(), start - from..end - from));
-        self.location = Some(Box::new(Location { path: path.display().to_string(), line, excerpt }));
+        let excerpt = Excerpt {
+            text: text[from..to].to_owned(),
+            underlined: start - from..end - from,
+            column: 1 + text[..start].chars().count(),
+        };
+        self.0.location = Some(Location { path: path.to_owned(), line, excerpt: Some(excerpt) });
         self
     }
 
-    pub fn help(mut self, help: impl Into<String>) -> Self {
-        self.help = Some(help.into());
+    pub(crate) fn help(self, help: impl Into<String>) -> Self {
+        self.maybe_help(Some(help.into()))
+    }
+
+    pub(crate) fn maybe_help(mut self, help: Option<String>) -> Self {
+        self.0.help = help.or(self.0.help);
         self
     }
 
-    pub fn maybe_help(mut self, help: Option<String>) -> Self {
-        self.help = help.or(self.help);
-        self
+    /// Takes the place and the kind of `other`, unless it has its own.
+    pub(crate) fn or_located_as(mut self, other: &Diagnostic) -> Self {
+        self.0.location = self.0.location.or_else(|| other.0.location.clone());
+        self.or_kind(other.kind())
     }
 
-    /// Takes the place of `other`, unless it has a place of its own.
-    pub fn or_located_as(mut self, other: &Diagnostic) -> Self {
-        self.location = self.location.or_else(|| other.location.clone());
-        self
-    }
-
-    pub fn render(&self, severity: Severity, colour: bool) -> String {
+    pub(crate) fn render(&self, severity: Severity, colour: bool) -> String {
         let level = match severity {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
-        let mut group = Group::with_title(level.primary_title(&self.message));
-        if let Some(place) = &self.location {
+        let mut group = Group::with_title(level.primary_title(self.message()));
+        if let Some(place) = &self.0.location {
+            let path = place.path.display().to_string();
             group = match &place.excerpt {
-                Some((text, bytes)) => group.element(
-                    Snippet::source(text)
-                        .line_start(place.line)
-                        .path(&place.path)
-                        .annotation(AnnotationKind::Primary.span(bytes.clone())),
-                ),
-                None => group.element(Origin::path(&place.path).line(place.line)),
+                Some(excerpt) => {
+                    let snippet = Snippet::source(&excerpt.text).line_start(place.line).path(path);
+                    group.element(snippet.annotation(AnnotationKind::Primary.span(excerpt.underlined.clone())))
+                }
+                None => group.element(Origin::path(path).line(place.line)),
             };
         }
-        if let Some(help) = &self.help {
+        if let Some(help) = self.hint() {
             group = group.element(Level::HELP.message(text::printable(help)));
         }
-        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        renderer.render(&[group])
     }
 }
 
@@ -112,8 +204,32 @@ impl Error {
         Diagnostic::new(message).into()
     }
 
-    pub(crate) fn diagnostics(&self) -> &[Diagnostic] {
+    /// Every problem that was found; never none.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
         &self.0
+    }
+
+    /// The kind of the first problem.
+    pub fn kind(&self) -> ErrorKind {
+        self.0[0].kind()
+    }
+
+    /// The file of the first problem.
+    pub fn file(&self) -> Option<&Path> {
+        self.0[0].file()
+    }
+
+    /// The line of the first problem, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.0[0].line()
+    }
+
+    pub(crate) fn past_limit(message: impl Into<String>) -> Self {
+        Diagnostic::new(message).past_limit().into()
+    }
+
+    pub(crate) fn or_kind(self, kind: ErrorKind) -> Self {
+        self.map(|problem| problem.or_kind(kind))
     }
 
     pub(crate) fn map(self, change: impl Fn(Diagnostic) -> Diagnostic) -> Self {
@@ -143,12 +259,16 @@ pub struct Errors(Vec<Diagnostic>);
 impl Errors {
     pub fn push(&mut self, error: impl Into<Error>) {
         for problem in error.into().0 {
-            // A fault inside a subcircuit is met once for each instance.
-            let same_place = |known: &Diagnostic| known.location.is_some() && known.location == problem.location;
-            if !self.is_full() && !self.0.iter().any(|known| *known == problem || same_place(known)) {
+            if !self.is_full() && !self.has(&problem) {
                 self.0.push(problem);
             }
         }
+    }
+
+    /// A fault inside a subcircuit is met once for each instance.
+    fn has(&self, problem: &Diagnostic) -> bool {
+        let place = &problem.0.location;
+        self.0.iter().any(|known| known == problem || place.is_some() && known.0.location == *place)
     }
 
     pub fn keep<T>(&mut self, result: Result<T>) -> Option<T> {
@@ -165,34 +285,53 @@ impl Errors {
 
     /// Fails with all that was gathered, in the order of the files' lines.
     pub fn finish(mut self) -> Result<()> {
-        self.0.sort_by_key(|problem| problem.location.as_ref().map_or(usize::MAX, |place| place.line));
+        self.0.sort_by_key(|problem| problem.line().unwrap_or(usize::MAX));
         if self.0.is_empty() { Ok(()) } else { Err(Error(self.0)) }
     }
 }
 
 /// Warnings in the order in which they arose, each once.
 #[derive(Default)]
-pub struct Warnings(Mutex<Vec<Diagnostic>>);
+pub struct Warnings {
+    list: Mutex<Vec<Diagnostic>>,
+    listener: std::panic::AssertUnwindSafe<Option<WarningListener>>,
+}
 
 impl Warnings {
     const KEPT: usize = 200;
 
-    pub fn push(&self, warning: Diagnostic) {
-        let mut list = locked(&self.0);
-        if list.len() < Self::KEPT && !list.contains(&warning) {
-            list.push(warning);
-        } else if list.len() == Self::KEPT {
-            list.push(Diagnostic::new(format!("warnings after the first {} are not shown", Self::KEPT)));
+    pub fn heard_by(listener: Option<WarningListener>) -> Self {
+        Self { list: Mutex::default(), listener: std::panic::AssertUnwindSafe(listener) }
+    }
+
+    pub fn push(&self, mut warning: Diagnostic) {
+        let mut list = locked(&self.list);
+        if list.len() > Self::KEPT || list.contains(&warning) {
+            return;
+        }
+        if list.len() == Self::KEPT {
+            warning = Diagnostic::new(format!("warnings after the first {} are not shown", Self::KEPT));
+        }
+        list.push(warning.clone());
+        drop(list);
+        if let Some(listener) = &self.listener.0 {
+            listener(&warning);
+        }
+    }
+
+    pub fn extend(&self, warnings: impl IntoIterator<Item = Diagnostic>) {
+        for warning in warnings {
+            self.push(warning);
         }
     }
 
     /// Whether further warnings would be dropped, so that nobody need make them.
     pub fn is_full(&self) -> bool {
-        locked(&self.0).len() > Self::KEPT
+        locked(&self.list).len() > Self::KEPT
     }
 
     pub fn all(&self) -> Vec<Diagnostic> {
-        locked(&self.0).clone()
+        locked(&self.list).clone()
     }
 
     pub fn rendered(&self) -> Vec<String> {

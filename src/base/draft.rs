@@ -2,13 +2,14 @@
 //!
 //! A draft is locked for as long as its writer lives. One that is not locked was left by a process that was killed.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::{fs, io};
 
 use super::diagnostic::Result;
-use super::{files, inputs};
+use super::files;
 
 static DRAFTS_MADE: AtomicU64 = AtomicU64::new(0);
 
@@ -23,7 +24,6 @@ pub struct Draft {
 impl Draft {
     /// The draft lies in `folder`, which must be on the same disk as `target`.
     pub fn write(target: &Path, folder: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Self> {
-        inputs::protect(target)?;
         let number = DRAFTS_MADE.fetch_add(1, Ordering::Relaxed);
         let path = folder.join(format!(".rtps-sim-{number}.{}.part", std::process::id()));
         let file = create_locked(&path).map_err(|error| files::failure("write", target, &error))?;

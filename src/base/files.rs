@@ -1,14 +1,14 @@
 //! Reading a file within a size limit, and the parts of paths.
 
 use std::borrow::Cow;
-use std::fs;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use rayon::prelude::*;
 
-use super::diagnostic::{Diagnostic, Error, Result};
-use super::{inputs, suggest, text};
+use super::diagnostic::{Diagnostic, Error, ErrorKind, Result};
+use super::{suggest, text};
 
 const PARALLEL_BYTES: u64 = 4 << 20;
 
@@ -16,58 +16,88 @@ const PARALLEL_BYTES: u64 = 4 << 20;
 pub fn failure(action: &str, path: &Path, error: &io::Error) -> Error {
     let cause = error.to_string();
     let cause = cause.split(" (os error").next().unwrap_or_default().to_lowercase();
-    Error::new(format!("cannot {action} {}: {cause}", path.display()))
+    let problem = Diagnostic::new(format!("cannot {action} {}: {cause}", path.display()));
+    problem.about(path).of_kind(ErrorKind::File).into()
+}
+
+/// The error for a failed read, with the nearest name if the file is missing.
+fn read_failure(path: &Path, error: &io::Error) -> Error {
+    let is_missing = error.kind() == io::ErrorKind::NotFound;
+    let hint = if is_missing { suggest::near_miss(&name(path), names_in(folder_of(path))) } else { None };
+    failure("read", path, error).map(|problem| problem.maybe_help(hint.clone()))
 }
 
 pub fn read(path: &Path, limit_bytes: u64) -> Result<Vec<u8>> {
-    let failed = |error: io::Error| match (error.kind(), path.file_name()) {
-        (io::ErrorKind::NotFound, Some(name)) => {
-            let hint = suggest::near_miss(&name.to_string_lossy(), names_in(folder_of(path)));
-            failure("read", path, &error).map(|problem| problem.maybe_help(hint.clone()))
+    match read_up_to(path, limit_bytes) {
+        Ok(Some(bytes)) => Ok(bytes),
+        Ok(None) => {
+            let message = format!("larger than the limit of {} MB", limit_bytes >> 20);
+            Err(Diagnostic::in_file(path, message).past_limit().into())
         }
-        _ => failure("read", path, &error),
-    };
-    inputs::note_file(path);
-    let file = fs::File::open(path).map_err(failed)?;
-    let size = file.metadata().map_err(failed)?.len();
-    let mut bytes = Vec::new();
-    if (PARALLEL_BYTES..=limit_bytes).contains(&size) {
-        bytes = read_in_parallel(path, size as usize).map_err(failed)?;
-    } else if size <= limit_bytes {
-        bytes.reserve_exact(size as usize + 1);
-        file.take(limit_bytes + 1).read_to_end(&mut bytes).map_err(failed)?;
+        Err(error) => Err(read_failure(path, &error)),
     }
-    if size.max(bytes.len() as u64) > limit_bytes {
-        return Err(Diagnostic::in_file(path, format!("larger than the limit of {} MB", limit_bytes >> 20)).into());
-    }
-    Ok(bytes)
 }
 
-/// A file's text, and a warning if letters that count had to be guessed. `content` takes the comment off a line.
-pub fn read_text(
-    path: &Path,
-    limit_bytes: u64,
-    content: impl Fn(&str) -> &str,
-) -> Result<(String, Option<Diagnostic>)> {
-    let bytes = text::narrow(read(path, limit_bytes)?);
-    let is_doubtful = |letter: char| !letter.is_ascii() && letter.is_alphabetic() && !"µº".contains(letter);
-    let is_guessed = |line| matches!(text::decode_line(line), Cow::Owned(line) if content(&line).contains(is_doubtful));
-    let warning = text::lines(&bytes).position(is_guessed).map(|index| {
-        let problem = Diagnostic::new("this text is not Unicode, so it is read as Western European (Windows-1252)");
-        problem.at_line(path, index + 1).help("if it looks wrong, save the file as UTF-8")
-    });
-    Ok((text::decode(bytes), warning))
+/// `None` if the file is larger.
+fn read_up_to(path: &Path, limit_bytes: u64) -> io::Result<Option<Vec<u8>>> {
+    let file = fs::File::open(path)?;
+    let size = file.metadata()?.len();
+    if size > limit_bytes {
+        return Ok(None);
+    }
+    if size >= PARALLEL_BYTES {
+        return read_in_parallel(path, size as usize).map(Some);
+    }
+    // A pipe has no size until it is read.
+    let mut bytes = Vec::with_capacity(size as usize + 1);
+    file.take(limit_bytes + 1).read_to_end(&mut bytes)?;
+    Ok((bytes.len() as u64 <= limit_bytes).then_some(bytes))
+}
+
+/// Fills `bytes` from an offset in a file.
+pub fn read_range(path: &Path, offset: usize, bytes: &mut [u8]) -> io::Result<()> {
+    let mut file = fs::File::open(path)?;
+    file.seek(SeekFrom::Start(offset as u64))?;
+    file.read_exact(bytes)
+}
+
+pub struct Text {
+    pub content: String,
+    /// There if letters that count had to be guessed.
+    pub warning: Option<Diagnostic>,
+}
+
+/// `without_comment` takes the comment off a line.
+pub fn read_text(path: &Path, limit_bytes: u64, without_comment: impl Fn(&str) -> &str) -> Result<Text> {
+    Ok(decode_text(path, read(path, limit_bytes)?, without_comment))
+}
+
+pub fn decode_text(path: &Path, bytes: Vec<u8>, without_comment: impl Fn(&str) -> &str) -> Text {
+    let bytes = text::narrow(bytes);
+    let mut decoded = Text { content: String::with_capacity(bytes.len() + 1), warning: None };
+    for (number, line) in (1..).zip(text::lines(&bytes)) {
+        let line = text::decode_line(line);
+        let is_legacy = matches!(line, Cow::Owned(_));
+        if is_legacy && decoded.warning.is_none() && without_comment(&line).contains(differs_between_code_pages) {
+            let problem = Diagnostic::new("this text is not Unicode, so it is read as Western European (Windows-1252)");
+            decoded.warning = Some(problem.at_line(path, number).help("if it looks wrong, save the file as UTF-8"));
+        }
+        decoded.content.push_str(&line);
+        decoded.content.push('\n');
+    }
+    decoded
+}
+
+fn differs_between_code_pages(letter: char) -> bool {
+    !letter.is_ascii() && letter.is_alphabetic() && !"µº".contains(letter)
 }
 
 /// Most of the time goes into touching fresh memory, which threads can share.
 fn read_in_parallel(path: &Path, size: usize) -> io::Result<Vec<u8>> {
     let mut bytes = vec![0; size];
     let piece_bytes = size.div_ceil(rayon::current_num_threads());
-    bytes.par_chunks_mut(piece_bytes).enumerate().try_for_each(|(index, piece)| {
-        let mut file = fs::File::open(path)?;
-        file.seek(SeekFrom::Start((index * piece_bytes) as u64))?;
-        file.read_exact(piece)
-    })?;
+    let pieces = bytes.par_chunks_mut(piece_bytes).enumerate();
+    pieces.try_for_each(|(index, piece)| read_range(path, index * piece_bytes, piece))?;
     Ok(bytes)
 }
 

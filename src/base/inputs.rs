@@ -1,68 +1,75 @@
-//! What the current command has read, so that it never overwrites an input and `--watch` sees any of them change.
+//! The files that a job has read, so that it never overwrites one and `--watch` sees any of them change.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::time::SystemTime;
 
-use super::diagnostic::{Diagnostic, Result};
+use super::diagnostic::{Diagnostic, ErrorKind, Result};
 use super::files;
 use super::sync::locked;
 
-#[derive(PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 enum Stamp {
-    /// Its time and size, if it exists.
-    File(Option<(Option<SystemTime>, u64)>),
+    Missing,
+    File { modified: Option<SystemTime>, size: u64 },
     Folder(Vec<String>),
 }
 
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 struct Record {
     stamps: BTreeMap<PathBuf, Stamp>,
     real_paths: BTreeSet<PathBuf>,
 }
 
-/// Nothing is recorded for a program that uses the library.
-static RECORD: Mutex<Option<Record>> = Mutex::new(None);
+/// Its clones share one record.
+#[derive(Clone, Debug, Default)]
+pub struct Inputs(Arc<Mutex<Record>>);
 
 fn file_stamp(path: &Path) -> Stamp {
-    Stamp::File(path.metadata().ok().map(|facts| (facts.modified().ok(), facts.len())))
-}
-
-/// Starts an empty record.
-pub fn start_recording() {
-    *locked(&RECORD) = Some(Record::default());
-}
-
-pub fn note_file(path: &Path) {
-    if let Some(record) = &mut *locked(&RECORD) {
-        record.stamps.insert(path.to_owned(), file_stamp(path));
-        record.real_paths.extend(path.canonicalize());
+    match path.metadata() {
+        Ok(facts) => Stamp::File { modified: facts.modified().ok(), size: facts.len() },
+        Err(_) => Stamp::Missing,
     }
 }
 
-/// For a folder that a pattern was matched in.
-pub fn note_folder(path: &Path) {
-    if let Some(record) = &mut *locked(&RECORD) {
-        record.stamps.insert(path.to_owned(), Stamp::Folder(files::names_in(path)));
+impl Inputs {
+    pub fn note_file(&self, path: &Path) {
+        let stamp = file_stamp(path);
+        let real_path = path.canonicalize();
+        let mut record = locked(&self.0);
+        record.stamps.insert(path.to_owned(), stamp);
+        record.real_paths.extend(real_path);
     }
-}
 
-pub fn have_changed() -> bool {
-    let differs = |(path, stamp): (&PathBuf, &Stamp)| match stamp {
-        Stamp::File(_) => file_stamp(path) != *stamp,
-        Stamp::Folder(names) => files::names_in(path) != *names,
-    };
-    locked(&RECORD).as_ref().is_some_and(|record| record.stamps.iter().any(differs))
-}
-
-/// An error if `path` is an input, under any name.
-pub fn protect(path: &Path) -> Result<()> {
-    let real = if path.exists() { path.canonicalize().ok() } else { None };
-    if real.is_some_and(|real| locked(&RECORD).as_ref().is_some_and(|record| record.real_paths.contains(&real))) {
-        return Err(Diagnostic::in_file(path, "this is an input, which is never overwritten")
-            .help("choose another output")
-            .into());
+    /// For a folder that a pattern was matched in.
+    pub fn note_folder(&self, path: &Path) {
+        locked(&self.0).stamps.insert(path.to_owned(), Stamp::Folder(files::names_in(path)));
     }
-    Ok(())
+
+    /// A new record with the files of both.
+    pub fn with(&self, other: &Self) -> Self {
+        let mut record = locked(&self.0).clone();
+        let other = locked(&other.0).clone();
+        record.stamps.extend(other.stamps);
+        record.real_paths.extend(other.real_paths);
+        Self(Arc::new(Mutex::new(record)))
+    }
+
+    pub fn have_changed(&self) -> bool {
+        locked(&self.0).stamps.iter().any(|(path, stamp)| match stamp {
+            Stamp::Folder(names) => files::names_in(path) != *names,
+            _ => file_stamp(path) != *stamp,
+        })
+    }
+
+    /// An error if `path` is an input, under any name.
+    pub fn protect(&self, path: &Path) -> Result<()> {
+        let real_path = if path.exists() { path.canonicalize().ok() } else { None };
+        if real_path.is_some_and(|real_path| locked(&self.0).real_paths.contains(&real_path)) {
+            let problem = Diagnostic::in_file(path, "this is an input, which is never overwritten");
+            return Err(problem.of_kind(ErrorKind::File).help("choose another output").into());
+        }
+        Ok(())
+    }
 }

@@ -4,7 +4,7 @@ use std::ops::{Add, Index, IndexMut, Mul, Sub};
 
 use num_complex::Complex64;
 
-use super::number;
+use super::{factorise, number};
 
 /// Row-major.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +24,7 @@ impl Matrix {
     }
 
     pub fn square(size: usize, entries: &[Complex64]) -> Self {
+        assert_eq!(entries.len(), size * size);
         Self { rows: size, columns: size, entries: entries.to_vec() }
     }
 
@@ -48,69 +49,22 @@ impl Matrix {
         self.entries.iter().all(|entry| entry.is_finite())
     }
 
-    /// Solves `self · x = right` by elimination with complete pivoting. Pivots below `tiny` count as zero and their
-    /// unknowns are set to zero; the result is `None` if the equations that they leave are not met.
-    pub fn solve_deficient(mut self, mut right: Matrix, tiny: f64) -> Option<Matrix> {
-        let size = self.rows;
+    /// Solves `self · x = right`. Pivots below `tiny` count as zero and their unknowns are set to zero; the result is
+    /// `None` if the equations that they leave are not met.
+    pub fn solve_deficient(self, right: Matrix, tiny: f64) -> Option<Matrix> {
+        assert!(self.rows == self.columns && self.rows == right.rows);
         // A passive network couples a mode of damping d to its ports by at most √(2d).
         let allowed_residual = 4.0 * tiny.sqrt() * right.largest().max(1.0);
-        let mut unknowns: Vec<usize> = (0..size).collect();
-        let mut rank = 0;
-        while let Some((row, column)) = self.pivot_from(rank, tiny) {
-            self.swap_rows(rank, row);
-            right.swap_rows(rank, row);
-            self.entries.chunks_exact_mut(size).for_each(|entries| entries.swap(rank, column));
-            unknowns.swap(rank, column);
-            let inverse = self[(rank, rank)].finv();
-            for below in rank + 1..size {
-                let factor = self[(below, rank)] * inverse;
-                self.subtract_row(below, factor, rank, rank);
-                right.subtract_row(below, factor, rank, 0);
-            }
-            rank += 1;
-        }
-        if right.entries[rank * right.columns..].iter().any(|left_over| left_over.norm() > allowed_residual) {
+        if !self.is_finite() {
             return None;
         }
-        let mut solution = Matrix::zeros(size, right.columns);
-        for row in (0..rank).rev() {
-            let inverse = self[(row, row)].finv();
-            for column in 0..right.columns {
-                let known: Complex64 = (row + 1..rank).map(|k| self[(row, k)] * solution[(unknowns[k], column)]).sum();
-                solution[(unknowns[row], column)] = (right[(row, column)] - known) * inverse;
-            }
-        }
-        (self.is_finite() && solution.is_finite()).then_some(solution)
+        let solution = factorise::solve(self.rows, self.entries, right.entries, tiny, allowed_residual)?;
+        Some(Matrix { entries: solution, ..right }).filter(Matrix::is_finite)
     }
 
     /// Solves `self · x = right`; `None` if there is no finite solution.
     pub fn solve(self, right: Matrix) -> Option<Matrix> {
         self.solve_deficient(right, 0.0)
-    }
-
-    fn pivot_from(&self, start: usize, tiny: f64) -> Option<(usize, usize)> {
-        let (mut best, mut place) = (tiny * tiny, None);
-        for row in start..self.rows {
-            for (column, entry) in self.entries[row * self.columns..][..self.columns].iter().enumerate().skip(start) {
-                if entry.norm_sqr() > best {
-                    (best, place) = (entry.norm_sqr(), Some((row, column)));
-                }
-            }
-        }
-        place
-    }
-
-    fn swap_rows(&mut self, a: usize, b: usize) {
-        (0..self.columns).for_each(|column| self.entries.swap(a * self.columns + column, b * self.columns + column));
-    }
-
-    /// Takes `factor` times an earlier row from row `target`, from `first_column` on.
-    fn subtract_row(&mut self, target: usize, factor: Complex64, source: usize, first_column: usize) {
-        if factor != Complex64::ZERO {
-            let (above, below) = self.entries.split_at_mut(target * self.columns);
-            let source = &above[source * self.columns..][first_column..self.columns];
-            below[first_column..].iter_mut().zip(source).for_each(|(entry, other)| *entry -= factor * other);
-        }
     }
 
     fn zip_with(&self, other: &Matrix, combine: fn(Complex64, Complex64) -> Complex64) -> Matrix {
@@ -136,8 +90,10 @@ impl Mul for &Matrix {
     type Output = Matrix;
 
     fn mul(self, other: &Matrix) -> Matrix {
-        let entry = |row, column| (0..self.columns).map(|k| self[(row, k)] * other[(k, column)]).sum();
-        Matrix::from_fn(self.rows, other.columns, entry)
+        assert_eq!(self.columns, other.rows);
+        Matrix::from_fn(self.rows, other.columns, |row, column| {
+            (0..self.columns).map(|k| self[(row, k)] * other[(k, column)]).sum()
+        })
     }
 }
 

@@ -34,6 +34,11 @@ pub fn rounded(value: f64, digits: usize) -> f64 {
     text.parse().ok().filter(|rounded: &f64| rounded.is_finite()).unwrap_or(value)
 }
 
+/// The shortest text with at most this many significant digits.
+pub fn short(value: f64, digits: usize) -> String {
+    exact(rounded(value, digits))
+}
+
 /// `value` with a fixed number of decimals, and never `-0.000`.
 pub fn fixed(value: f64, decimals: usize) -> String {
     let text = format!("{value:.decimals$}");
@@ -75,22 +80,24 @@ pub fn magnitude_db(value: Complex64) -> f64 {
     power_db(value.norm_sqr())
 }
 
+/// The factor by which a loss scales an amplitude.
+pub fn loss_factor(loss_db: f64) -> f64 {
+    10f64.powf(-loss_db / 20.0)
+}
+
 /// The angle, a whole number of turns from `angle_deg`, that is nearest to `near_deg`.
 pub fn unwrapped_deg(angle_deg: f64, near_deg: f64) -> f64 {
     angle_deg + 360.0 * ((near_deg - angle_deg) / 360.0).round()
 }
 
-/// The phase of each value, without jumps, and within ±180° at index `anchor`.
-pub fn continuous_phase_deg(values: impl IntoIterator<Item = Complex64>, anchor: usize) -> Vec<f64> {
-    let mut last_deg = 0.0;
-    let unwrap = |value: Complex64| {
-        last_deg = unwrapped_deg(value.arg().to_degrees(), last_deg);
-        last_deg
-    };
-    let mut phases: Vec<f64> = values.into_iter().map(unwrap).collect();
-    let turns_deg = phases.get(anchor).map_or(0.0, |phase| 360.0 * (phase / 360.0).round());
-    phases.iter_mut().for_each(|phase| *phase -= turns_deg);
-    phases
+/// The phase of each value, without jumps, starting within ±180°.
+pub fn continuous_phase_deg(values: impl IntoIterator<Item = Complex64>) -> Vec<f64> {
+    let mut phases_deg = Vec::new();
+    for value in values {
+        let last_deg = phases_deg.last().copied().unwrap_or(0.0);
+        phases_deg.push(unwrapped_deg(value.arg().to_degrees(), last_deg));
+    }
+    phases_deg
 }
 
 /// Whether two values differ by no more than a file's or a sum's rounding.
@@ -101,6 +108,11 @@ pub fn same(a: f64, b: f64) -> bool {
 /// Whether `value` lies in a span, give or take rounding.
 pub fn within(value: f64, (low, high): (f64, f64)) -> bool {
     (low..=high).contains(&value) || same(value, low) || same(value, high)
+}
+
+/// Whether a span holds another, give or take rounding.
+pub fn covers(span: (f64, f64), (low, high): (f64, f64)) -> bool {
+    within(low, span) && within(high, span)
 }
 
 /// The least and the greatest; infinite if there are none.
@@ -147,21 +159,18 @@ pub fn linear_steps(start: f64, stop: f64, count: usize) -> Vec<f64> {
 /// As [`linear_steps`], but in equal ratios.
 pub fn geometric_steps(start: f64, stop: f64, count: usize) -> Vec<f64> {
     let decades = linear_steps(start.log10(), stop.log10(), count);
-    let at = |(index, decades): (usize, f64)| {
-        if index == 0 {
-            start
-        } else if index + 1 == count {
-            stop
-        } else {
-            10f64.powf(decades)
-        }
-    };
-    decades.into_iter().enumerate().map(at).collect()
+    let mut steps: Vec<f64> = decades.into_iter().map(|decades| 10f64.powf(decades)).collect();
+    // The ends are exact.
+    steps[count - 1] = stop;
+    steps[0] = start;
+    steps
 }
 
 /// Whether ascending values span two decades or more, and crowd at the low end as equal ratios do.
 pub fn is_geometric(sorted: &[f64]) -> bool {
-    matches!(*sorted, [low, _, .., high] if low > 0.0 && high >= 100.0 * low && sorted[sorted.len() / 2] < 0.15 * high)
+    let [low, _, .., high] = *sorted else { return false };
+    let middle = sorted[sorted.len() / 2];
+    low > 0.0 && high >= 100.0 * low && middle < 0.15 * high
 }
 
 /// `count` indices spread evenly over `0..total`, both ends included; all of them if they are few.

@@ -1,40 +1,55 @@
 //! Text as people save it: any Unicode encoding or legacy code page, and any line end.
 
 use std::borrow::Cow;
+use std::path::Path;
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Rewrites UTF-16 and UTF-32 as UTF-8, and drops a byte-order mark and end-of-file padding.
 /// Other bytes stay as they are, so that a large data file is not copied.
 pub fn narrow(mut bytes: Vec<u8>) -> Vec<u8> {
-    let head = &bytes[..bytes.len().min(64)];
-    let zeros_at = |parity: usize| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let mostly_zero = |parity: usize| head.len() >= 4 && zeros_at(parity) * 3 > head.len() && zeros_at(1 - parity) == 0;
-    let utf32 = |unit: fn([u8; 4]) -> u32| -> String {
-        let units = bytes[4..].as_chunks().0.iter();
-        units.map(|&four| char::from_u32(unit(four)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-    };
-    let wide = match head {
-        [0xFF, 0xFE, 0, 0, ..] => Some(utf32(u32::from_le_bytes)),
-        [0, 0, 0xFE, 0xFF, ..] => Some(utf32(u32::from_be_bytes)),
-        [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => Some(UTF_16LE.decode(&bytes).0.into_owned()),
-        _ if mostly_zero(1) => Some(UTF_16LE.decode(&bytes).0.into_owned()),
-        _ if mostly_zero(0) => Some(UTF_16BE.decode(&bytes).0.into_owned()),
-        _ => None,
-    };
-    if let Some(text) = wide {
+    const MARK: &[u8] = "\u{FEFF}".as_bytes();
+    const CONTROL_Z: u8 = 0x1A;
+    if let Some(text) = decode_wide(&bytes) {
         bytes = text.into_bytes();
     }
-    const MARK: &[u8] = "\u{FEFF}".as_bytes();
     let marks = bytes.chunks(MARK.len()).take_while(|chunk| *chunk == MARK).count();
     bytes.drain(..marks * MARK.len());
     // DOS tools end a file with Ctrl-Z.
-    if let Some(last) = bytes.iter().rposition(|byte| !byte.is_ascii_whitespace())
-        && bytes[last] == 0x1A
-    {
-        bytes.truncate(bytes[..last].iter().rposition(|&byte| byte != 0x1A).map_or(0, |kept| kept + 1));
+    if bytes.trim_ascii_end().ends_with(&[CONTROL_Z]) {
+        let last_kept = bytes.trim_ascii_end().iter().rposition(|&byte| byte != CONTROL_Z);
+        bytes.truncate(last_kept.map_or(0, |last| last + 1));
     }
     bytes
+}
+
+/// `None` unless it is UTF-16 or UTF-32.
+fn decode_wide(bytes: &[u8]) -> Option<String> {
+    let head = &bytes[..bytes.len().min(64)];
+    let encoding = match head {
+        [0xFF, 0xFE, 0, 0, ..] => return Some(decode_utf32(&bytes[4..], u32::from_le_bytes)),
+        [0, 0, 0xFE, 0xFF, ..] => return Some(decode_utf32(&bytes[4..], u32::from_be_bytes)),
+        // The decoder follows the mark.
+        [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => UTF_16LE,
+        _ if has_zeros_at(1, head) => UTF_16LE,
+        _ if has_zeros_at(0, head) => UTF_16BE,
+        _ => return None,
+    };
+    Some(encoding.decode(bytes).0.into_owned())
+}
+
+fn decode_utf32(bytes: &[u8], code_of: fn([u8; 4]) -> u32) -> String {
+    let codes = bytes.as_chunks().0.iter().map(|&four| code_of(four));
+    codes.map(|code| char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+/// Whether most of the odd (1) or even (0) bytes are zero and none of the others, as in UTF-16 without a mark.
+fn has_zeros_at(parity: usize, head: &[u8]) -> bool {
+    head.len() >= 4 && 3 * zeros_at(parity, head) > head.len() && zeros_at(1 - parity, head) == 0
+}
+
+fn zeros_at(parity: usize, head: &[u8]) -> usize {
+    head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count()
 }
 
 /// UTF-8 where it is valid, and otherwise Windows-1252, in which `µ` and `°` keep their meaning.
@@ -91,8 +106,16 @@ pub fn plain_punctuation(text: &str) -> Cow<'_, str> {
 
 /// Replaces control characters, which would act on a terminal or break an XML file.
 pub fn printable(text: &str) -> String {
-    let unprintable = |character: char| character.is_control() || matches!(character, '\u{FFFE}' | '\u{FFFF}');
-    text.replace('\t', " ").replace(unprintable, "\u{FFFD}")
+    text.replace('\t', " ").replace(is_unprintable, "\u{FFFD}")
+}
+
+fn is_unprintable(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{FFFE}' | '\u{FFFF}')
+}
+
+/// A path, for a terminal.
+pub fn shown(path: &Path) -> String {
+    printable(&path.display().to_string())
 }
 
 /// The start of a text that may be of any length, for a message.

@@ -1,30 +1,13 @@
-//! From a syntax tree to a flat circuit that the solver can run.
+//! From a project to a flat [`Circuit`] for one sweep.
 //!
-//! A [`Project`] is a checked netlist with its frequencies, bands and sweeps. For one sweep, [`flatten`] expands its
-//! subcircuits into parts, and [`scope`] compiles their expressions to a [`program`] in which all that the sweep leaves
-//! alone is already a constant. A [`Simulation`] joins those parts to the solver's plan; [`evaluate`] gives the solver
-//! each part in each state, with voltages from [`bias`] and measurements from [`data`].
+//! [`flatten`] expands the subcircuits into parts on numbered nodes. On the way, [`replace`] puts data in the place of
+//! whatever a `.use` points at, and [`coupling`] merges coupled inductors. All three work on one [`builder`].
 
-mod bias;
-mod classify;
-mod coupler_check;
-mod data;
-mod evaluate;
+mod builder;
+mod coupling;
 mod flat;
 mod flatten;
-pub mod goals;
-mod keys;
-mod program;
-mod project;
-mod scope;
-mod simulation;
-mod slips;
-mod sweep;
-mod tags;
-mod target;
-pub mod tolerance;
+mod replace;
 
-pub use project::{Band, Project};
-pub use scope::Freedom;
-pub use simulation::{Expanded, Simulation, Solving};
-pub use sweep::{Sweep, Swept};
+pub use flat::Circuit;
+pub use flatten::{checked_project, flatten};

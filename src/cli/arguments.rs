@@ -1,20 +1,18 @@
 //! Flags that several commands share, and the readers of their values.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use super::console::Console;
-use crate::base::diagnostic::{Error, Result};
+use crate::api::{Circuit, Output};
+use crate::base::diagnostic::Result;
 use crate::base::unit::Unit;
 use crate::base::{limits, number};
-use crate::circuit::{Band, Project};
 use crate::elements::microstrip::substrate;
-use crate::elements::{Fallback, Key, Kind};
-use crate::netlist::Addition;
+use crate::formats::Format;
+use crate::netlist::Change;
 use crate::netlist::quantity::Quantity;
-use crate::network::family::Family;
-use crate::network::parse_entry_name;
-use crate::touchstone::{self, Format, pattern};
+use crate::network::Entry;
+use crate::project::Band;
 
 /// What clap needs of a flag's reader.
 pub fn quantity(unit: Unit) -> impl Fn(&str) -> Result<f64, String> + Clone + Send + Sync {
@@ -22,42 +20,36 @@ pub fn quantity(unit: Unit) -> impl Fn(&str) -> Result<f64, String> + Clone + Se
 }
 
 pub fn positive(unit: Unit) -> impl Fn(&str) -> Result<f64, String> + Clone + Send + Sync {
-    move |text| {
-        Some(Quantity::parse(text, unit)?)
-            .filter(|value| (1e-30..=1e30).contains(value))
-            .ok_or_else(|| "it must be positive".to_owned())
-    }
+    move |text| at_least(1e-30, Quantity::parse(text, unit)?, "it must be positive")
 }
 
 pub fn not_negative(unit: Unit) -> impl Fn(&str) -> Result<f64, String> + Clone + Send + Sync {
-    move |text| {
-        Some(Quantity::parse(text, unit)?)
-            .filter(|value| (0.0..=1e30).contains(value))
-            .ok_or_else(|| "it cannot be negative".to_owned())
-    }
+    move |text| at_least(0.0, Quantity::parse(text, unit)?, "it cannot be negative")
+}
+
+fn at_least(least: f64, value: f64, rule: &str) -> Result<f64, String> {
+    if (least..=1e30).contains(&value) { Ok(value) } else { Err(rule.to_owned()) }
 }
 
 /// `[NAME=]CENTRE:WIDTH`.
 pub fn band(text: &str) -> Result<Band, String> {
     let (name, values) = text.split_once('=').map_or((None, text), |(name, values)| (Some(name), values));
     let (centre, width) = values.split_once(':').ok_or("write a band as CENTRE:WIDTH, such as 2.44GHz:100MHz")?;
-    let (centre_hz, width_hz) = (not_negative(Unit::Hertz)(centre)?, not_negative(Unit::Hertz)(width)?);
+    let centre_hz = not_negative(Unit::Hertz)(centre)?;
+    let width_hz = not_negative(Unit::Hertz)(width)?;
     if width_hz > 2.0 * centre_hz || centre_hz > limits::FREQUENCY_HZ {
         return Err("the band is out of range: write it as CENTRE:WIDTH".to_owned());
     }
     Ok(Band { name: name.map_or_else(|| number::hertz(centre_hz), str::to_owned), centre_hz, width_hz })
 }
 
-pub fn entry(name: &str) -> Result<(usize, usize), &'static str> {
-    parse_entry_name(name).ok_or("write an S-parameter as s21 or s10_2")
+pub fn entry(name: &str) -> Result<Entry, &'static str> {
+    Entry::parse(name).ok_or("write an S-parameter as s21 or s10_2")
 }
 
-/// A file, or the files of a pattern.
-pub fn family(pattern: &Path, console: &Console) -> Result<Family> {
-    match pattern.to_str().filter(|_| !pattern.is_file()) {
-        Some(pattern) => pattern::read_family(Path::new(""), pattern, &console.warnings),
-        None => touchstone::read_file(pattern, &console.warnings),
-    }
+/// The keys that were given as flags.
+pub fn given_keys<const N: usize>(flags: [(&str, Option<f64>); N]) -> Vec<(String, f64)> {
+    flags.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect()
 }
 
 #[derive(clap::Args)]
@@ -74,15 +66,11 @@ pub struct Changes {
 }
 
 impl Changes {
-    pub fn load(&self, netlist: &Path, console: &Console) -> Result<Project> {
-        let sets = self.set.iter().cloned().map(Addition::Set);
-        let data = self
-            .replace
-            .iter()
-            .cloned()
-            .map(Addition::Use)
-            .chain(self.measured.iter().cloned().map(Addition::Measured));
-        Project::load(netlist, &sets.chain(data).collect::<Vec<_>>(), Arc::clone(&console.warnings))
+    pub fn load(&self, netlist: &Path, console: &Console) -> Result<Circuit> {
+        let mut changes: Vec<Change> = self.set.iter().cloned().map(Change::Set).collect();
+        changes.extend(self.replace.iter().cloned().map(Change::Use));
+        changes.extend(self.measured.iter().cloned().map(Change::Measured));
+        Circuit::open(netlist, &changes, &console.control)
     }
 }
 
@@ -95,7 +83,7 @@ pub struct NetlistArgs {
 }
 
 impl NetlistArgs {
-    pub fn load(&self, console: &Console) -> Result<Project> {
+    pub fn load(&self, console: &Console) -> Result<Circuit> {
         self.changes.load(&self.netlist, console)
     }
 }
@@ -108,6 +96,12 @@ pub struct OutArgs {
     /// Draw no plots
     #[arg(long)]
     pub no_plots: bool,
+}
+
+impl OutArgs {
+    pub fn output(&self) -> Output {
+        Output { folder: self.out.clone(), plots: !self.no_plots, states: true }
+    }
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -125,22 +119,6 @@ impl From<FormatArg> for Format {
     fn from(format: FormatArg) -> Self {
         [Self::RealImaginary, Self::MagnitudeAngle, Self::DecibelAngle][format as usize]
     }
-}
-
-/// A kind's keys from flags of the same names, over `base`, over the defaults.
-pub fn keys_from_flags(kind: &Kind, flags: &[(&str, Option<f64>)], base: &[Option<f64>]) -> Result<Vec<Option<f64>>> {
-    let value = |(index, key): (usize, &Key)| {
-        let given = flags.iter().find(|flag| flag.0 == key.name).and_then(|flag| flag.1);
-        match (given.or(base.get(index).copied().flatten()), key.fallback) {
-            (Some(value), _) => key.check(value).map(|()| Some(value)).map_err(Error::new),
-            (None, Fallback::Default(value)) => Ok(Some(value)),
-            (None, Fallback::Optional) => Ok(None),
-            (None, Fallback::Required) => {
-                Err(Error::new(format!("the {} needs --{}: its {}", kind.name, key.name, key.help)))
-            }
-        }
-    };
-    kind.keys.iter().enumerate().map(value).collect()
 }
 
 #[derive(clap::Args)]
@@ -170,19 +148,16 @@ pub struct SubstrateArgs {
 }
 
 impl SubstrateArgs {
-    /// The keys of a substrate, if any flag was given.
-    pub fn keys(&self) -> Result<Option<Vec<Option<f64>>>> {
-        let Self { er, h, t, tand, rho, rough, wideband } = *self;
-        let flags = [
-            ("er", er),
-            ("h", h),
-            ("t", t),
-            ("tand", tand),
-            ("rho", rho),
-            ("rough", rough),
-            ("dielectric", wideband.map(|_| 1.0)),
-            ("f", wideband),
-        ];
-        flags.iter().any(|flag| flag.1.is_some()).then(|| keys_from_flags(&substrate::KIND, &flags, &[])).transpose()
+    pub fn keys(&self) -> Vec<(String, f64)> {
+        given_keys([
+            ("er", self.er),
+            ("h", self.h),
+            ("t", self.t),
+            ("tand", self.tand),
+            ("rho", self.rho),
+            ("rough", self.rough),
+            ("dielectric", self.wideband.map(|_| substrate::WIDEBAND)),
+            ("f", self.wideband),
+        ])
     }
 }

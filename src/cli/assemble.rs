@@ -5,11 +5,10 @@ use std::path::PathBuf;
 use super::arguments::FormatArg;
 use super::console::{Console, Status};
 use super::convert;
+use crate::api::files;
 use crate::base::diagnostic::Result;
-use crate::base::{files, limits};
-use crate::network::assemble::{self, Pair};
-use crate::network::{self, Network};
-use crate::touchstone;
+use crate::base::limits;
+use crate::network;
 
 /// Build an N-port from two-port measurements of its pairs
 #[derive(clap::Args)]
@@ -28,32 +27,17 @@ pub struct Args {
     format: FormatArg,
 }
 
-fn pair(text: &str) -> Result<([usize; 2], PathBuf), String> {
-    let usage = || "write two different ports and a file, as in 1,3=A.s2p".to_owned();
-    let (ports, path) = text.split_once('=').ok_or_else(usage)?;
-    let ports = network::port_list(ports, limits::PORTS).ok().and_then(|ports| ports.try_into().ok());
-    Ok((ports.ok_or_else(usage)?, path.into()))
+fn pair(text: &str) -> Result<([usize; 2], PathBuf), &'static str> {
+    const USAGE: &str = "write two different ports and a file, as in 1,3=A.s2p";
+    let (ports, path) = text.split_once('=').ok_or(USAGE)?;
+    let ports = network::port_list(ports, limits::PORTS).map_err(|_| USAGE)?;
+    Ok((ports.try_into().map_err(|_| USAGE)?, path.into()))
 }
 
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
-        let read = |(ports, path): &([usize; 2], PathBuf)| {
-            Ok(Pair { ports: *ports, network: touchstone::read_network(path, &console.warnings)? })
-        };
-        let pairs = self.pairs.iter().map(read).collect::<Result<Vec<_>>>()?;
-        let named = pairs.iter().flat_map(|pair| pair.ports).max().unwrap_or(0) + 1;
-        let ports = touchstone::ports_in_name(&self.output).unwrap_or(0).clamp(named, limits::PORTS);
-        let whole = assemble::assemble(&pairs, ports, self.allow_missing, &console.warnings)?;
-        let source = |pair: &Pair| {
-            let kind = if pair.network.is_synthetic() { " (synthetic)" } else { "" };
-            format!(
-                "Ports {} and {}: {}{kind}",
-                pair.ports[0] + 1,
-                pair.ports[1] + 1,
-                files::name(&pair.network.origin)
-            )
-        };
-        let comments = ["Assembled by rtps-sim".to_owned()].into_iter().chain(pairs.iter().map(source)).collect();
-        convert::save_all(&[(self.output.clone(), Network { comments, ..whole })], self.format, console)
+        let saved =
+            files::assemble(&self.pairs, &self.output, self.allow_missing, self.format.into(), &console.control)?;
+        convert::print_saved(&saved, console)
     }
 }

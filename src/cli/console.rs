@@ -1,16 +1,18 @@
 //! Standard output for results, standard error for the rest, and the exit status.
 
-use std::cell::Cell;
-use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::io;
+use std::io::{BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::progress::Bar;
+use crate::base::control::Control;
 use crate::base::diagnostic::{Diagnostic, Result, Severity, Warnings};
-use crate::base::{files, inputs, progress, text};
-use crate::report::folder::Folder;
+use crate::base::{files, text};
+use crate::report::table::Table;
 
 #[derive(Clone, Copy)]
 pub enum Status {
@@ -20,6 +22,9 @@ pub enum Status {
 }
 
 const BAD_INPUT: u8 = 2;
+/// The shell's convention for a process ended by Ctrl-C.
+const INTERRUPTED: i32 = 130;
+const MOST_MISSES_SHOWN: usize = 20;
 
 impl Status {
     pub fn of(is_met: bool) -> Self {
@@ -29,64 +34,74 @@ impl Status {
 
 pub struct Console {
     pub json: bool,
+    /// For every job of the command.
+    pub control: Control,
+    /// Each is shown once, as it arises.
     pub warnings: Arc<Warnings>,
-    warnings_shown: Cell<usize>,
+}
+
+pub fn remark(line: &str) {
+    // With standard error gone there is nowhere left to report to.
+    let _ = writeln!(anstream::stderr(), "{line}");
+}
+
+fn show_warning(warning: &Diagnostic) {
+    remark(&warning.render(Severity::Warning, true));
+}
+
+/// A reader that has gone away, as `head` does, is no error.
+fn sent(result: io::Result<()>) -> Result<()> {
+    match result {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(files::failure("write to", Path::new("standard output"), &error))
+        }
+        _ => Ok(()),
+    }
 }
 
 impl Console {
-    /// Does one piece of work, and reports its warnings and its error.
-    pub fn attend(json: bool, work: impl FnOnce(&Self) -> Result<Status>) -> ExitCode {
-        inputs::start_recording();
-        let console = Self { json, warnings: Arc::default(), warnings_shown: Cell::new(0) };
-        let result = work(&console);
-        console.show_warnings();
+    pub fn new(json: bool) -> Self {
+        let warnings = Arc::new(Warnings::heard_by(Some(Arc::new(show_warning))));
+        let all = Arc::clone(&warnings);
+        let mut control = Control::new().on_warning(move |warning| all.push(warning.clone()));
+        if io::stderr().is_terminal() {
+            let bar = Bar::new();
+            control = control.on_progress(move |progress| bar.update(progress));
+        }
+        Self { json, control, warnings }
+    }
+
+    /// Reports how a command ended.
+    pub fn conclude(&self, result: Result<Status>) -> ExitCode {
         match result {
             Ok(status) => ExitCode::from(status as u8),
             Err(error) => {
-                error.diagnostics().iter().for_each(|problem| console.complain(problem));
+                for problem in error.diagnostics() {
+                    remark(&problem.render(Severity::Error, true));
+                }
                 ExitCode::from(BAD_INPUT)
             }
         }
     }
 
-    pub fn remark(&self, line: &str) {
-        // With standard error gone there is nowhere left to report to.
-        let _ = writeln!(anstream::stderr(), "{line}");
-    }
-
-    pub fn complain(&self, problem: &Diagnostic) {
-        self.remark(&problem.render(Severity::Error, true));
-    }
-
-    /// Shows the warnings so far, and lets Ctrl-C end the work with its best result.
-    pub fn begin_search(&self) {
-        progress::catch_interrupts();
-        self.show_warnings();
-    }
-
-    fn show_warnings(&self) {
-        let all = self.warnings.all();
-        all[self.warnings_shown.replace(all.len())..]
-            .iter()
-            .for_each(|warning| self.remark(&warning.render(Severity::Warning, true)));
-    }
-
-    /// A reader that has gone away, as `head` does, is no error.
-    fn send(&self, write: impl FnOnce() -> io::Result<()>) -> Result<()> {
-        if progress::is_interrupted() {
-            self.warnings.push(Diagnostic::new("interrupted: this is the result so far"));
+    /// Shows the limits that were missed.
+    pub fn judge(&self, misses: &[Diagnostic]) -> Status {
+        for miss in misses.iter().take(MOST_MISSES_SHOWN) {
+            remark(&miss.render(Severity::Error, true));
         }
-        self.show_warnings();
-        match write() {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                Err(files::failure("write to", Path::new("standard output"), &error))
+        Status::of(misses.is_empty())
+    }
+
+    /// From here on, a first Ctrl-C ends a search with its best result, and a second one ends the process.
+    pub fn catch_interrupts(&self) {
+        let control = self.control.clone();
+        // Without a handler Ctrl-C still works, only less gently.
+        let _ = ctrlc::set_handler(move || {
+            if control.is_cancelled() {
+                std::process::exit(INTERRUPTED);
             }
-            _ => Ok(()),
-        }
-    }
-
-    pub fn print_text(&self, content: &str) -> Result<()> {
-        self.send(|| writeln!(anstream::stdout(), "{}", content.trim_end_matches('\n')))
+            control.cancel();
+        });
     }
 
     /// The result in whichever form was asked for.
@@ -95,23 +110,30 @@ impl Console {
         for_people: impl FnOnce() -> String,
         for_scripts: impl FnOnce() -> T,
     ) -> Result<()> {
-        if !self.json {
-            return self.print_text(&for_people());
+        if self.control.is_cancelled() {
+            self.warnings.push(Diagnostic::new("interrupted: this is the result so far"));
         }
-        self.send(|| {
-            let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-            serde_json::to_writer(&mut out, &for_scripts())?;
-            writeln!(out).and_then(|()| out.flush())
-        })
-    }
-
-    /// The output folder of a command that works on the file `subject`.
-    pub fn folder(&self, chosen: Option<&Path>, command: &str, subject: &Path) -> Result<Folder<'_>> {
-        let stem: String = files::stem(subject).chars().filter(|character| !"{}".contains(*character)).collect();
-        Folder::open(chosen, command, &stem, &self.warnings)
+        if self.json {
+            sent(write_json(&for_scripts()))
+        } else {
+            sent(writeln!(anstream::stdout(), "{}", for_people().trim_end_matches('\n')))
+        }
     }
 }
 
-pub fn shown(path: &Path) -> String {
-    text::printable(&path.display().to_string())
+fn write_json(value: &impl Serialize) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    serde_json::to_writer(&mut out, value)?;
+    writeln!(out)?;
+    out.flush()
+}
+
+pub fn tables_text(tables: &[Table]) -> String {
+    tables.iter().map(Table::for_terminal).collect()
+}
+
+/// A file in a job's output folder, or with an empty name the folder itself.
+pub fn shown_in(folder: &Option<PathBuf>, name: &str) -> String {
+    let folder = folder.as_deref().unwrap_or(Path::new(""));
+    if name.is_empty() { text::shown(folder) } else { text::shown(&folder.join(name)) }
 }

@@ -5,10 +5,8 @@ use std::path::PathBuf;
 use super::arguments::FormatArg;
 use super::console::{Console, Status};
 use super::convert;
+use crate::api::files;
 use crate::base::diagnostic::Result;
-use crate::base::files;
-use crate::network::fixture;
-use crate::touchstone;
 
 /// Remove fixtures from a measurement of left, part and right in cascade
 #[derive(clap::Args)]
@@ -32,19 +30,8 @@ pub struct Args {
 
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
-        let read = |path: &PathBuf| touchstone::read_network(path, &console.warnings);
-        let (whole, left, right) =
-            (read(&self.input)?, self.left.as_ref().map(read).transpose()?, self.right.as_ref().map(read).transpose()?);
-        let mut part = fixture::deembed(&whole, left.as_ref(), right.as_ref(), &console.warnings)?;
-        if !whole.noise.is_empty() {
-            console.warnings.push(whole.problem("its noise data includes the fixtures, and is left out"));
-        }
-        let removed: Vec<String> = self.left.iter().chain(&self.right).map(|path| files::name(path)).collect();
-        part.comments.push(format!(
-            "De-embedded by rtps-sim: {} without {}",
-            files::name(&self.input),
-            removed.join(" and ")
-        ));
-        convert::save_all(&[(self.output.clone(), part)], self.format, console)
+        let fixtures = [self.left.as_deref(), self.right.as_deref()];
+        let saved = files::deembed(&self.input, fixtures, &self.output, self.format.into(), &console.control)?;
+        convert::print_saved(&saved, console)
     }
 }

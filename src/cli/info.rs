@@ -2,17 +2,15 @@
 
 use std::path::PathBuf;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::arguments;
-use super::console::{Console, Status, shown};
+use super::console::{Console, Status};
+use super::json::object;
+use crate::api::Data;
+use crate::api::files::Info;
 use crate::base::diagnostic::Result;
 use crate::base::{number, text};
-use crate::network::{self, Network, entry_name};
 use crate::report::table::bold;
-
-/// Measurements of a reciprocal part agree about this well.
-const RECIPROCAL: f64 = 0.02;
 
 /// Show a data file's ports, span, references, passivity and reciprocity
 #[derive(clap::Args)]
@@ -24,63 +22,65 @@ pub struct Args {
 
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
-        let family = arguments::family(&self.file, console)?;
-        let (first, span_hz) = (family.first(), network::common_span_hz(family.networks()));
-        let gain = family.networks().filter_map(Network::greatest_gain).max_by(|a, b| a.0.total_cmp(&b.0));
-        let gain = gain.map(|(gain, hz)| (number::power_db(gain * gain), hz));
-        let mismatch =
-            (!first.is_one_path()).then(|| family.networks().map(Network::reciprocity_error).fold(0.0, f64::max));
-        let unmeasured: Vec<String> =
-            first.unmeasured().into_iter().map(|(row, column)| entry_name(row, column)).collect();
-        let values: Vec<Vec<f64>> = (0..family.variables.len()).map(|variable| family.values_of(variable)).collect();
-        let listed = |values: &[f64]| {
-            text::abridged(&values.iter().map(|&value| number::exact(value)).collect::<Vec<_>>().join(", "))
-        };
-        let for_people = || {
-            let mut lines = vec![
-                ("Ports", first.ports().to_string()),
-                ("Frequencies", format!("{} from {}", first.frequencies_hz.len(), number::hertz_span(span_hz))),
-                ("References", format!("{} Ω", listed(&first.references_ohm))),
-                (
-                    "Passive",
-                    gain.map_or("yes".to_owned(), |(db, hz)| {
-                        format!("no: up to {} dB of gain, at {}", number::rounded(db, 3), number::hertz(hz))
-                    }),
-                ),
-            ];
-            let verdict = |error: f64| {
-                format!("{}: |Sij − Sji| is up to {error:.2e}", if error <= RECIPROCAL { "yes" } else { "no" })
-            };
-            lines.extend(mismatch.map(|error| ("Reciprocal", verdict(error))));
-            lines.extend(
-                (!unmeasured.is_empty())
-                    .then(|| ("Unmeasured", format!("{} (zero throughout)", text::abridged(&unmeasured.join(", "))))),
-            );
-            lines.extend((!first.noise.is_empty()).then(|| ("Noise", text::counted(first.noise.len(), "point"))));
-            lines.extend(
-                family
-                    .variables
-                    .iter()
-                    .zip(&values)
-                    .map(|(name, values)| ("Variable", format!("{name} = {}", listed(values)))),
-            );
-            lines.extend((family.members.len() > 1).then(|| ("Networks", family.members.len().to_string())));
-            lines.extend(first.is_synthetic().then(|| ("Synthetic", "yes, by its name or header".to_owned())));
-            bold(&shown(&self.file))
-                + &lines
-                    .iter()
-                    .map(|(name, value)| format!("\n  {name:13}{}", text::printable(value)))
-                    .collect::<String>()
-        };
-        console.print(for_people, || {
-            json!({
-                "ports": first.ports(), "points": first.frequencies_hz.len(), "f_min": span_hz.0, "f_max": span_hz.1,
-                "references": first.references_ohm, "passive": gain.is_none(), "gain_db": gain.map(|gain| gain.0),
-                "reciprocal": mismatch.map(|error| error <= RECIPROCAL), "reciprocity_error": mismatch,
-                "unmeasured": unmeasured, "noise_points": first.noise.len(), "networks": family.members.len(),
-                "variables": family.variables.iter().cloned().zip(values.iter().map(|values| json!(values))).collect::<serde_json::Map<_, _>>(),
-            })
-        })?;
+        let info = Info::of(&Data::read(&self.file, &console.control)?);
+        console.print(|| bold(&text::shown(&self.file)) + &for_people(&info), || for_scripts(&info))?;
         Ok(Status::Done)
     }
+}
+
+fn listed(values: &[f64]) -> String {
+    let each: Vec<String> = values.iter().map(|&value| number::exact(value)).collect();
+    text::abridged(&each.join(", "))
+}
+
+fn for_people(info: &Info) -> String {
+    let passive = match info.gain {
+        Some((db, hz)) => format!("no: up to {} dB of gain, at {}", number::rounded(db, 3), number::hertz(hz)),
+        None => "yes".to_owned(),
+    };
+    let mut lines = vec![
+        ("Ports", info.ports.to_string()),
+        ("Frequencies", format!("{} from {}", info.points, number::hertz_span(info.span_hz))),
+        ("References", format!("{} Ω", listed(&info.references_ohm))),
+        ("Passive", passive),
+    ];
+    if let Some(error) = info.reciprocity_error {
+        let verdict = if info.is_reciprocal() == Some(true) { "yes" } else { "no" };
+        lines.push(("Reciprocal", format!("{verdict}: |Sij − Sji| is up to {error:.2e}")));
+    }
+    if !info.unmeasured.is_empty() {
+        lines.push(("Unmeasured", format!("{} (zero throughout)", text::abridged(&info.unmeasured.join(", ")))));
+    }
+    if info.noise_points > 0 {
+        lines.push(("Noise", text::counted(info.noise_points, "point")));
+    }
+    for (name, values) in &info.variables {
+        lines.push(("Variable", format!("{name} = {}", listed(values))));
+    }
+    if info.networks > 1 {
+        lines.push(("Networks", info.networks.to_string()));
+    }
+    if let Some(word) = info.provenance.word() {
+        lines.push(("Origin", format!("{word}, by its name or header")));
+    }
+    lines.iter().map(|(name, value)| format!("\n  {name:13}{}", text::printable(value))).collect()
+}
+
+fn for_scripts(info: &Info) -> Value {
+    let (low_hz, high_hz) = info.span_hz;
+    json!({
+        "ports": info.ports,
+        "points": info.points,
+        "f_min": low_hz,
+        "f_max": high_hz,
+        "references": info.references_ohm,
+        "passive": info.gain.is_none(),
+        "gain_db": info.gain.map(|(db, _)| db),
+        "reciprocal": info.is_reciprocal(),
+        "reciprocity_error": info.reciprocity_error,
+        "unmeasured": info.unmeasured,
+        "noise_points": info.noise_points,
+        "networks": info.networks,
+        "variables": object(info.variables.iter().cloned()),
+    })
 }

@@ -2,15 +2,13 @@
 
 use std::path::PathBuf;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::arguments::NetlistArgs;
-use super::console::{Console, Status, shown};
-use super::tuned;
-use crate::analysis::assessment::Assessment;
+use super::console::{Console, Status, shown_in, tables_text};
+use super::json::{goals, params};
+use crate::api::{OptimizeOptions, Optimum, Output};
 use crate::base::diagnostic::Result;
-use crate::design::optimize::Optimizer;
-use crate::report::figures;
 
 /// Move the .tune parameters to meet each .goal and lower .minimize
 #[derive(clap::Args)]
@@ -31,36 +29,34 @@ pub struct Args {
 
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
-        let project = self.input.load(console)?;
-        let optimizer = Optimizer::new(&project)?;
-        let folder = console.folder(self.out.as_deref(), "optimize", project.path())?;
-        console.begin_search();
-        let optimum = optimizer.run(self.seed, self.effort.into())?;
-        let space = &optimizer.space;
-        let revised = tuned::write_netlist(&project, space, &optimum.values, "optimized", &folder)?;
-        let netlist = revised.name();
-        let path = folder.finish()?.join(netlist);
-        let assessment = Assessment::new(&revised.project, &Default::default(), None)?;
-        let after = assessment.score(&mut assessment.start(), &[])?;
-        let goals = &assessment.goals;
-        let is_met = after.is_met();
-        let for_people = || {
-            let goals = figures::goal_table(goals, &[("Before", &optimum.before), ("After", &after)]);
-            let verdict = match is_met {
-                _ if after.outcomes.is_empty() => "There is no goal. The search ended",
-                true => "Every goal is met",
-                false => "Not every goal is met",
-            };
-            let ending = format!("{verdict}, after {} evaluations. Wrote {}", optimum.evaluations, shown(&path));
-            tuned::table(space, &optimum.values, None).for_terminal() + &goals.for_terminal() + &ending
-        };
-        console.print(for_people, || {
-            json!({
-                "params": figures::params_json(&space.freedom().tuned, &optimum.values), "met": is_met,
-                "objective": after.objective, "netlist": netlist, "goals": figures::goals_json(goals, &after),
-                "evaluations": optimum.evaluations,
-            })
-        })?;
-        Ok(Status::of(is_met))
+        console.catch_interrupts();
+        let output = Output { folder: self.out.clone(), ..Output::default() };
+        let options = OptimizeOptions { seed: self.seed, effort: self.effort, output: Some(output) };
+        let optimum = self.input.load(console)?.optimize(&options, &console.control)?;
+        console.print(|| for_people(&optimum), || for_scripts(&optimum))?;
+        Ok(Status::of(optimum.after.is_met()))
     }
+}
+
+fn for_people(optimum: &Optimum) -> String {
+    let verdict = if optimum.after.goals.is_empty() {
+        "There is no goal to meet. The search ended"
+    } else if optimum.after.is_met() {
+        "Every goal is met,"
+    } else {
+        "Not every goal is met,"
+    };
+    let path = shown_in(&optimum.folder, &optimum.netlist.name);
+    tables_text(&optimum.tables) + &format!("{verdict} after {} evaluations. Wrote {path}", optimum.evaluations)
+}
+
+fn for_scripts(optimum: &Optimum) -> Value {
+    json!({
+        "params": params(&optimum.parameters),
+        "met": optimum.after.is_met(),
+        "objective": optimum.after.objective,
+        "netlist": optimum.netlist.name,
+        "goals": goals(&optimum.after),
+        "evaluations": optimum.evaluations,
+    })
 }

@@ -3,10 +3,10 @@
 use super::least_squares;
 use crate::analysis::figures::StateFigures;
 use crate::analysis::trajectory::{Responder, Trajectory};
+use crate::base::control::Control;
 use crate::base::diagnostic::{Diagnostic, Error, Result};
 use crate::base::number;
-use crate::base::progress::{self, Progress};
-use crate::circuit::Sweep;
+use crate::params::Sweep;
 
 const MOST_ROWS: usize = 100_000;
 /// Points along each control in the map that gives the starting values for a pair.
@@ -29,7 +29,7 @@ pub struct Row {
 }
 
 #[derive(Default)]
-pub struct Table {
+pub struct Settings {
     pub rows: Vec<Row>,
     /// The greatest magnitude of Δφ in each band.
     pub reach_deg: Vec<f64>,
@@ -44,7 +44,7 @@ impl Wanted {
             Self::Steps(step) => step,
         };
         if reach_deg.iter().map(|reach| (reach / step).floor() + 1.0).product::<f64>() > MOST_ROWS as f64 {
-            return Err(Error::new(format!("this step gives more than the limit of {MOST_ROWS} rows")));
+            return Err(Error::past_limit(format!("this step gives more than the limit of {MOST_ROWS} rows")));
         }
         let extend = |rows: Vec<Vec<f64>>, reach: &f64| {
             let steps = || (0..=(reach / step) as usize).map(|index| number::rounded(index as f64 * step, 12));
@@ -55,12 +55,12 @@ impl Wanted {
 }
 
 /// For the responder's one band, along the sweep. A grid's axes move together.
-pub fn one_band(responder: &mut Responder, sweep: &Sweep, wanted: &Wanted) -> Result<Table> {
+pub fn one_band(responder: &mut Responder, sweep: &Sweep, wanted: &Wanted, control: &Control) -> Result<Settings> {
     let trajectory = Trajectory::trace(responder, sweep, None)?;
-    let mut table = Table { reach_deg: vec![trajectory.reach_deg(0)], ..Table::default() };
+    let mut table = Settings { reach_deg: vec![trajectory.reach_deg(0)], ..Settings::default() };
     let rows = wanted.rows(&table.reach_deg)?;
-    let progress = Progress::new("bias", rows.len());
-    for wanted_deg in rows.into_iter().take_while(|_| !progress::is_interrupted()) {
+    let progress = control.stage("bias", rows.len());
+    for wanted_deg in rows.into_iter().take_while(|_| !control.is_cancelled()) {
         match trajectory.solve(responder, 0, wanted_deg[0])? {
             Some(stop) => table.rows.push(Row { wanted_deg, values: stop.values, figures: stop.figures }),
             None => table.missed.push((wanted_deg, table.reach_deg.clone())),
@@ -76,7 +76,7 @@ fn snapped(point: Vec<f64>) -> Vec<f64> {
 }
 
 /// For the responder's two bands. The sweep's two parameters move freely within their ranges.
-pub fn two_bands(responder: &mut Responder, sweep: &Sweep, wanted: &Wanted) -> Result<Table> {
+pub fn two_bands(responder: &mut Responder, sweep: &Sweep, wanted: &Wanted, control: &Control) -> Result<Settings> {
     if sweep.params.len() != 2 {
         let problem = Diagnostic::new(format!(
             "two bands need two controls, but the sweep `{}` has {}",
@@ -99,10 +99,10 @@ pub fn two_bands(responder: &mut Responder, sweep: &Sweep, wanted: &Wanted) -> R
         map.iter().map(|known| known.1[band].phase_deg).fold(0.0, |a: f64, b| if b.abs() > a.abs() { b } else { a })
     };
     let farthest_deg = [farthest(0), farthest(1)];
-    let mut table = Table { reach_deg: farthest_deg.map(f64::abs).to_vec(), ..Table::default() };
+    let mut table = Settings { reach_deg: farthest_deg.map(f64::abs).to_vec(), ..Settings::default() };
     let rows = wanted.rows(&table.reach_deg)?;
-    let progress = Progress::new("bias", rows.len());
-    for wanted_deg in rows.into_iter().take_while(|_| !progress::is_interrupted()) {
+    let progress = control.stage("bias", rows.len());
+    for wanted_deg in rows.into_iter().take_while(|_| !control.is_cancelled()) {
         let errors = |figures: &[StateFigures]| {
             [0, 1].map(|band| figures[band].phase_deg - wanted_deg[band].copysign(farthest_deg[band]))
         };
@@ -111,7 +111,7 @@ pub fn two_bands(responder: &mut Responder, sweep: &Sweep, wanted: &Wanted) -> R
         let mut residuals = |point: &[f64], out: &mut Vec<f64>| {
             responder.figures(&values_at(point), near).map(|found| *out = errors(&found).to_vec()).is_ok()
         };
-        let values = values_at(&snapped(least_squares::descend(&mut residuals, start.clone(), 50).point));
+        let values = values_at(&snapped(least_squares::descend(&mut residuals, start.clone(), 50, control).point));
         let figures = responder.figures(&values, near)?;
         if distance(&figures) > REACHED_DEG {
             table.missed.push((wanted_deg.clone(), figures.iter().map(|found| found.phase_deg.abs()).collect()));

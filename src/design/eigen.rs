@@ -1,4 +1,6 @@
-//! Eigenvalues of a small real symmetric matrix, by Jacobi's rotations.
+//! Eigenvalues of a small real symmetric matrix, and functions of it.
+
+use crate::base::factorise;
 
 pub struct Eigen {
     pub values: Vec<f64>,
@@ -15,32 +17,10 @@ pub fn identity(size: usize) -> Vec<Vec<f64>> {
 }
 
 impl Eigen {
-    pub fn of(mut matrix: Vec<Vec<f64>>) -> Self {
-        let size = matrix.len();
-        let mut vectors = identity(size);
-        for _ in 0..50 {
-            let mut is_diagonal = true;
-            for (p, q) in (0..size).flat_map(|p| (p + 1..size).map(move |q| (p, q))) {
-                if matrix[p][q].abs() <= 1e-16 * (matrix[p][p] * matrix[q][q]).abs().sqrt() {
-                    continue;
-                }
-                is_diagonal = false;
-                let ratio = (matrix[q][q] - matrix[p][p]) / (2.0 * matrix[p][q]);
-                let tan = ratio.signum() / (ratio.abs() + (ratio * ratio + 1.0).sqrt());
-                let cos = 1.0 / (tan * tan + 1.0).sqrt();
-                let turn = |a: f64, b: f64| (cos * (a - tan * b), cos * (tan * a + b));
-                for rows in [&mut matrix, &mut vectors] {
-                    let (above, below) = rows.split_at_mut(q);
-                    above[p].iter_mut().zip(&mut below[0]).for_each(|(a, b)| (*a, *b) = turn(*a, *b));
-                }
-                matrix.iter_mut().for_each(|row| (row[p], row[q]) = turn(row[p], row[q]));
-                (matrix[p][q], matrix[q][p]) = (0.0, 0.0);
-            }
-            if is_diagonal {
-                break;
-            }
-        }
-        Self { values: (0..size).map(|at| matrix[at][at]).collect(), vectors }
+    pub fn of(matrix: Vec<Vec<f64>>) -> Self {
+        assert!(matrix.iter().all(|row| row.len() == matrix.len()));
+        let (values, vectors) = factorise::symmetric_eigen(matrix);
+        Self { values, vectors }
     }
 
     /// f(matrix) · `vector`.
@@ -48,7 +28,9 @@ impl Eigen {
         let mut result = vec![0.0; vector.len()];
         for (&value, axis) in self.values.iter().zip(&self.vectors) {
             let weight = f(value) * dot(axis, vector);
-            result.iter_mut().zip(axis).for_each(|(sum, part)| *sum += weight * part);
+            for (sum, part) in result.iter_mut().zip(axis) {
+                *sum += weight * part;
+            }
         }
         result
     }

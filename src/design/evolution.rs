@@ -6,7 +6,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::eigen::{self, Eigen, dot};
+use super::eigen;
+use super::eigen::{Eigen, dot};
 
 pub struct Strategy {
     random: ChaCha8Rng,
@@ -31,6 +32,15 @@ fn fold(coordinate: f64) -> f64 {
     0.5 - 0.5 * (std::f64::consts::PI * coordinate).cos()
 }
 
+fn unfold(fraction: f64) -> f64 {
+    (1.0 - 2.0 * fraction).clamp(-1.0, 1.0).acos() / std::f64::consts::PI
+}
+
+/// How many equal weights some unequal ones are worth.
+fn effective_count(weights: &[f64]) -> f64 {
+    weights.iter().sum::<f64>().powi(2) / dot(weights, weights)
+}
+
 impl Strategy {
     pub fn default_population(dimensions: usize) -> usize {
         4 + (3.0 * (dimensions as f64).ln()) as usize
@@ -40,24 +50,20 @@ impl Strategy {
         let n = start.len() as f64;
         let mut weights: Vec<f64> =
             (1..=population).map(|rank| ((population + 1) as f64 / 2.0 / rank as f64).ln()).collect();
-        let sums = |sign: f64| {
-            let own = weights.iter().map(|weight| (weight * sign).max(0.0));
-            (own.clone().sum::<f64>(), own.map(|weight| weight * weight).sum::<f64>())
-        };
-        let ((better, better_squares), (worse, worse_squares)) = (sums(1.0), sums(-1.0));
-        let mu = better * better / better_squares;
+        let (better, worse) = weights.split_at(population / 2);
+        let better_sum: f64 = better.iter().sum();
+        let worse_sum = -worse.iter().sum::<f64>();
+        let mu = effective_count(better);
         let c1 = 2.0 / ((n + 1.3).powi(2) + mu);
         let c_mu = (2.0 * (mu - 1.75 + 1.0 / mu) / ((n + 2.0).powi(2) + mu)).min(1.0 - c1);
-        let negative = (1.0 + c1 / c_mu)
-            .min(1.0 + 2.0 * worse * worse / worse_squares / (mu + 2.0))
-            .min((1.0 - c1 - c_mu) / (n * c_mu));
-        weights.iter_mut().for_each(|weight| *weight *= if *weight > 0.0 { 1.0 / better } else { negative / worse });
+        let negative =
+            (1.0 + c1 / c_mu).min(1.0 + 2.0 * effective_count(worse) / (mu + 2.0)).min((1.0 - c1 - c_mu) / (n * c_mu));
+        for weight in weights.iter_mut() {
+            *weight *= if *weight > 0.0 { 1.0 / better_sum } else { negative / worse_sum };
+        }
         Self {
             random: ChaCha8Rng::seed_from_u64(seed),
-            mean: start
-                .iter()
-                .map(|fraction| (1.0 - 2.0 * fraction).clamp(-1.0, 1.0).acos() / std::f64::consts::PI)
-                .collect(),
+            mean: start.iter().copied().map(unfold).collect(),
             sigma,
             covariance: eigen::identity(start.len()),
             eigen: Eigen::of(eigen::identity(start.len())),
@@ -79,61 +85,97 @@ impl Strategy {
 
     /// A generation of points.
     pub fn ask(&mut self) -> Vec<Vec<f64>> {
-        let mut step = |_| {
+        self.steps.clear();
+        let mut points = Vec::new();
+        for _ in 0..self.weights.len() {
             let noise: Vec<f64> = self.mean.iter().map(|_| self.random.sample(StandardNormal)).collect();
-            self.eigen.apply(|value| value.max(0.0).sqrt(), &noise)
-        };
-        self.steps = self.weights.iter().map(&mut step).collect();
-        let point =
-            |step: &Vec<f64>| self.mean.iter().zip(step).map(|(mean, step)| fold(mean + self.sigma * step)).collect();
-        self.steps.iter().map(point).collect()
+            let step = self.eigen.apply(|value| value.max(0.0).sqrt(), &noise);
+            points.push(self.mean.iter().zip(&step).map(|(mean, step)| fold(mean + self.sigma * step)).collect());
+            self.steps.push(step);
+        }
+        points
     }
 
     /// `order` lists the points last asked for, best first.
     pub fn tell(&mut self, order: &[usize]) {
-        let (n, mu, c1, c_mu) = (self.mean.len() as f64, self.effective_parents, self.rank_one_rate, self.rank_mu_rate);
-        let ranked = || self.weights.iter().zip(order).map(|(&weight, &index)| (weight, &self.steps[index]));
-        let shift: Vec<f64> = (0..self.mean.len())
-            .map(|axis| ranked().map(|(weight, step)| weight.max(0.0) * step[axis]).sum())
-            .collect();
-        let whiten = |step: &[f64]| self.eigen.apply(|value| 1.0 / value.max(1e-30).sqrt(), step);
-        let follow = |path: &mut [f64], rate: f64, step: &[f64]| {
-            let gain = (rate * (2.0 - rate) * mu).sqrt();
-            path.iter_mut().zip(step).for_each(|(path, step)| *path = (1.0 - rate) * *path + gain * step);
-        };
-        let (c_sigma, c_c) = ((mu + 2.0) / (n + mu + 5.0), (4.0 + mu / n) / (n + 4.0 + 2.0 * mu / n));
-        follow(&mut self.sigma_path, c_sigma, &whiten(&shift));
-        let length =
-            dot(&self.sigma_path, &self.sigma_path).sqrt() / (n.sqrt() * (1.0 - 0.25 / n + 1.0 / (21.0 * n * n)));
-        let is_racing = length > 1.4 + 2.0 / (n + 1.0);
-        follow(
-            &mut self.covariance_path,
-            c_c,
-            &shift.iter().map(|step| step * f64::from(!is_racing)).collect::<Vec<_>>(),
-        );
-
-        let kept =
-            1.0 - c1 * (1.0 - f64::from(is_racing) * c_c * (2.0 - c_c)) - c_mu * self.weights.iter().sum::<f64>();
-        self.covariance.iter_mut().flatten().for_each(|entry| *entry *= kept);
-        let scaled = |(weight, step): (f64, &'_ Vec<f64>)| match weight > 0.0 {
-            true => c_mu * weight,
-            false => c_mu * weight * n / whiten(step).iter().map(|part| part * part).sum::<f64>().max(1e-30),
-        };
-        for (rate, step) in ranked().map(|sample| (scaled(sample), sample.1)).chain([(c1, &self.covariance_path)]) {
-            for (row, own) in self.covariance.iter_mut().zip(step) {
-                row.iter_mut().zip(step).for_each(|(entry, other)| *entry += rate * own * other);
-            }
+        let n = self.mean.len() as f64;
+        let mu = self.effective_parents;
+        let mut shift = vec![0.0; self.mean.len()];
+        for (weight, &sample) in self.weights.iter().zip(order) {
+            add_scaled(&mut shift, weight.max(0.0), &self.steps[sample]);
         }
-        self.mean.iter_mut().zip(&shift).for_each(|(mean, step)| *mean += self.sigma * step);
+
+        // A path that is longer than a random one asks for larger steps.
+        let c_sigma = (mu + 2.0) / (n + mu + 5.0);
+        let whitened = self.whitened(&shift);
+        follow(&mut self.sigma_path, c_sigma, mu, &whitened);
+        let random_length = n.sqrt() * (1.0 - 0.25 / n + 1.0 / (21.0 * n * n));
+        let length = dot(&self.sigma_path, &self.sigma_path).sqrt() / random_length;
+        let is_racing = length > 1.4 + 2.0 / (n + 1.0);
+        self.adapt_covariance(order, &shift, is_racing);
+
+        add_scaled(&mut self.mean, self.sigma, &shift);
         let damping = 1.0 + c_sigma + 2.0 * (((mu - 1.0) / (n + 1.0)).sqrt() - 1.0).max(0.0);
-        self.sigma = (self.sigma * (c_sigma / damping * (length - 1.0)).min(1.0).exp()).min(1.0);
+        let growth = (c_sigma / damping * (length - 1.0)).min(1.0).exp();
+        self.sigma = (self.sigma * growth).min(1.0);
         self.generation += 1;
+
         // The shape changes slowly in many dimensions, where its decomposition is dear. In few, a stale one would let
         // the negative weights take the covariance below zero.
-        let generations_apart = (1.0 / (c1 + c_mu) / n).min(n / 4.0).ceil() as usize;
+        let rate = self.rank_one_rate + self.rank_mu_rate;
+        let generations_apart = (1.0 / rate / n).min(n / 4.0).ceil() as usize;
         if self.generation.is_multiple_of(generations_apart) {
             self.eigen = Eigen::of(self.covariance.clone());
         }
+    }
+
+    /// A step as it would be if the covariance were round.
+    fn whitened(&self, step: &[f64]) -> Vec<f64> {
+        self.eigen.apply(|value| 1.0 / value.max(1e-30).sqrt(), step)
+    }
+
+    /// While sigma `is_racing` to grow, the path takes no new step.
+    fn adapt_covariance(&mut self, order: &[usize], shift: &[f64], is_racing: bool) {
+        let n = self.mean.len() as f64;
+        let mu = self.effective_parents;
+        let c_c = (4.0 + mu / n) / (n + 4.0 + 2.0 * mu / n);
+        follow(&mut self.covariance_path, c_c, if is_racing { 0.0 } else { mu }, shift);
+
+        let withheld = f64::from(is_racing) * c_c * (2.0 - c_c);
+        let kept = 1.0 - self.rank_one_rate * (1.0 - withheld) - self.rank_mu_rate * self.weights.iter().sum::<f64>();
+        for entry in self.covariance.iter_mut().flatten() {
+            *entry *= kept;
+        }
+        for (&weight, &sample) in self.weights.iter().zip(order) {
+            let step = &self.steps[sample];
+            let mut rate = self.rank_mu_rate * weight;
+            if weight <= 0.0 {
+                let whitened = self.whitened(step);
+                rate *= n / dot(&whitened, &whitened).max(1e-30);
+            }
+            add_outer_product(&mut self.covariance, rate, step);
+        }
+        add_outer_product(&mut self.covariance, self.rank_one_rate, &self.covariance_path);
+    }
+}
+
+fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
+    for (sum, term) in sums.iter_mut().zip(terms) {
+        *sum += factor * term;
+    }
+}
+
+fn add_outer_product(matrix: &mut [Vec<f64>], rate: f64, step: &[f64]) {
+    for (row, own) in matrix.iter_mut().zip(step) {
+        add_scaled(row, rate * own, step);
+    }
+}
+
+/// Lets a path fade at some rate, and extends it by the mean step of `mu` parents.
+fn follow(path: &mut [f64], rate: f64, mu: f64, step: &[f64]) {
+    let gain = (rate * (2.0 - rate) * mu).sqrt();
+    for (path, step) in path.iter_mut().zip(step) {
+        *path = (1.0 - rate) * *path + gain * step;
     }
 }
 

@@ -5,12 +5,14 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::eigen::{Eigen, dot};
-use super::least_squares::{self, Descent};
+use super::least_squares;
+use super::least_squares::Descent;
 use super::space::{Space, Variable};
-use crate::analysis::overlay::Overlay;
-use crate::base::diagnostic::{Diagnostic, Result};
-use crate::base::progress::{self, Progress};
-use crate::circuit::{Freedom, Project};
+use crate::analysis::overlay::{Overlay, Target};
+use crate::base::control::Control;
+use crate::base::diagnostic::Result;
+use crate::params::FreeInputs;
+use crate::project::Project;
 use crate::solver::Method;
 
 /// Starting points, and the iterations that each gets before the best few go on.
@@ -26,9 +28,10 @@ const UNDETERMINED: f64 = 1e-6;
 pub struct Fitter<'a> {
     pub space: Space,
     pub overlays: Vec<Overlay<'a>>,
+    control: &'a Control,
 }
 
-pub struct Fit {
+pub struct Solution {
     pub values: Vec<f64>,
     /// One standard deviation; none for a parameter that the data does not determine.
     pub uncertainties: Vec<Option<f64>>,
@@ -37,17 +40,21 @@ pub struct Fit {
     pub rms_before: f64,
 }
 
-fn overlays<'a>(project: &'a Project, freedom: &Freedom, free: &[f64]) -> Result<Vec<Overlay<'a>>> {
+fn overlays<'a>(project: &'a Project, free_inputs: &FreeInputs, free: &[f64]) -> Result<Vec<Overlay<'a>>> {
     let mut overlays = Vec::new();
     for sweep in &project.sweeps {
-        overlays.extend(Overlay::new(project, sweep, Method::Planned, freedom, free)?);
+        overlays.extend(Overlay::new(project, sweep, Method::Planned, free_inputs, free)?);
     }
     Ok(overlays)
 }
 
 /// The RMS of |simulated − measured| for a netlist as it stands.
 pub fn rms_abs(project: &Project) -> Result<f64> {
-    let fitter = Fitter { space: Space(Vec::new()), overlays: overlays(project, &Freedom::default(), &[])? };
+    let fitter = Fitter {
+        space: Space(Vec::new()),
+        overlays: overlays(project, &FreeInputs::default(), &[])?,
+        control: &project.control,
+    };
     let mut residuals = Vec::new();
     fitter.errors()(&[], &mut residuals)?;
     Ok((2.0 * dot(&residuals, &residuals) / residuals.len() as f64).sqrt())
@@ -56,14 +63,14 @@ pub fn rms_abs(project: &Project) -> Result<f64> {
 impl<'a> Fitter<'a> {
     pub fn new(project: &'a Project) -> Result<Self> {
         let space = Space::new(project)?;
-        if project.has_axes_moved_by(&space.freedom()) {
+        if project.has_axes_moved_by(&space.free_inputs()) {
             let message = "a tuned parameter also sets .freq, a band or a sweep, which stay at their start in the fit";
-            let problem = Diagnostic::in_file(project.path(), message);
+            let problem = project.netlist.sources.lacks(message);
             project.warnings.push(problem.help("give those a parameter of their own"));
         }
-        let overlays = overlays(project, &space.freedom(), &space.start())?;
-        if overlays.iter().flat_map(|overlay| &overlay.targets).all(|target| target.1.is_empty()) {
-            let problem = Diagnostic::in_file(project.path(), "there are no measurements to fit to");
+        let overlays = overlays(project, &space.free_inputs(), &space.start())?;
+        if overlays.iter().flat_map(|overlay| &overlay.targets).all(|target| target.entries.is_empty()) {
+            let problem = project.netlist.sources.lacks("there are no measurements to fit to");
             return Err(problem.help("add .measured SWEEP file=\"...\"").into());
         }
         let is_set = |name: &str| overlays.iter().any(|overlay| overlay.measured.sweep.position_of(name).is_some());
@@ -72,7 +79,7 @@ impl<'a> Fitter<'a> {
                 .at(tune.param.span, "this cannot be tuned, because the measurements' names set it")
                 .into());
         }
-        Ok(Self { space, overlays })
+        Ok(Self { space, overlays, control: &project.control })
     }
 
     /// A function, with memory of its own, that sets the real and imaginary errors at some values.
@@ -80,11 +87,11 @@ impl<'a> Fitter<'a> {
         let mut memory: Vec<_> = self.overlays.iter().map(|overlay| overlay.simulation.start(false)).collect();
         move |values, out| {
             out.clear();
-            for (overlay, solving) in self.overlays.iter().zip(&mut memory) {
-                overlay.simulation.tune(solving, values)?;
-                for (state, (network, entries)) in overlay.targets.iter().enumerate() {
-                    for (simulated, measured) in overlay.simulate(solving, state)?.zip(network.matrices()) {
-                        let places = entries.iter().map(|(row, column)| row * network.ports() + column);
+            for (overlay, solver) in self.overlays.iter().zip(&mut memory) {
+                overlay.simulation.tune(solver, values)?;
+                for (state, Target { network, entries }) in overlay.targets.iter().enumerate() {
+                    for (simulated, measured) in overlay.simulate(solver, state)?.zip(network.matrices()) {
+                        let places = entries.iter().map(|entry| entry.index(network.ports()));
                         out.extend(
                             places.map(|at| simulated[at] - measured[at]).flat_map(|error| [error.re, error.im]),
                         );
@@ -100,8 +107,9 @@ impl<'a> Fitter<'a> {
         move |point, out| errors(&self.space.values(point), out).is_ok()
     }
 
-    pub fn run(&self, seed: u64) -> Result<Fit> {
-        let (mut errors, mut residuals) = (self.errors(), Vec::new());
+    pub fn run(&self, seed: u64) -> Result<Solution> {
+        let mut errors = self.errors();
+        let mut residuals = Vec::new();
         let mut rms = |values: &[f64]| {
             errors(values, &mut residuals).map(|()| (2.0 * dot(&residuals, &residuals) / residuals.len() as f64).sqrt())
         };
@@ -109,13 +117,13 @@ impl<'a> Fitter<'a> {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut starts = vec![self.space.point(&self.space.start())];
         starts.extend((1..STARTS).map(|_| self.space.0.iter().map(|_| random.random()).collect::<Vec<f64>>()));
-        let progress = Progress::new("fit", STARTS + 4 * FINALISTS);
+        let progress = self.control.stage("fit", STARTS + 4 * FINALISTS);
         for (iterations, kept, share) in [(FIRST_ITERATIONS, FINALISTS, 1), (LAST_ITERATIONS, 1, 4)] {
             let descend = |(index, start): (usize, Vec<f64>)| {
-                if index > 0 && progress::is_interrupted() {
+                if index > 0 && self.control.is_cancelled() {
                     return Descent { point: start, cost: f64::INFINITY };
                 }
-                let found = least_squares::descend(&mut self.in_cube(), start, iterations);
+                let found = least_squares::descend(&mut self.in_cube(), start, iterations, self.control);
                 progress.advance(share);
                 found
             };
@@ -128,18 +136,22 @@ impl<'a> Fitter<'a> {
         let values =
             self.space.shortened(&values, |short| rms(short).is_ok_and(|rms| rms <= least * (1.0 + 1e-6) + 1e-12));
         let (uncertainties, inseparable) = self.uncertainties(&values);
-        Ok(Fit { values, uncertainties, inseparable, rms_before })
+        Ok(Solution { values, uncertainties, inseparable, rms_before })
     }
 
     /// From the linearised model, with the residuals taken as independent noise.
     fn uncertainties(&self, values: &[f64]) -> (Vec<Option<f64>>, Vec<Vec<usize>>) {
-        let (mut residuals, mut here, point) = (self.in_cube(), Vec::new(), self.space.point(values));
+        let mut residuals = self.in_cube();
+        let mut here = Vec::new();
+        let point = self.space.point(values);
         residuals(&point, &mut here);
         let mut columns = least_squares::jacobian(&mut residuals, &point, &here, true);
         let lengths: Vec<f64> = columns.iter().map(|column| dot(column, column).sqrt()).collect();
         let has_effect = |axis: usize| lengths[axis] > 1e-9 * (here.len() as f64).sqrt();
         for (axis, column) in columns.iter_mut().enumerate() {
-            column.iter_mut().for_each(|slope| *slope = if has_effect(axis) { *slope / lengths[axis] } else { 0.0 });
+            for slope in column.iter_mut() {
+                *slope = if has_effect(axis) { *slope / lengths[axis] } else { 0.0 };
+            }
         }
         let eigen = Eigen::of(least_squares::normal_matrix(&columns));
         let modes = || eigen.values.iter().zip(&eigen.vectors);

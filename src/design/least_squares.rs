@@ -1,7 +1,7 @@
 //! Levenberg–Marquardt in the unit cube. A variable on a bound is held there while the slope pushes it outward.
 
 use super::eigen::{Eigen, dot};
-use crate::base::progress;
+use crate::base::control::Control;
 
 const DIFFERENCE: f64 = 1e-7;
 
@@ -15,36 +15,50 @@ pub struct Descent {
     pub cost: f64,
 }
 
+/// The residuals a small step along one variable.
+struct Sample {
+    step: f64,
+    residuals: Vec<f64>,
+}
+
+/// `None` outside the cube, or where there are no residuals.
+fn sample(residuals: Residuals, point: &[f64], axis: usize, step: f64) -> Option<Sample> {
+    let mut moved = point.to_vec();
+    moved[axis] += step;
+    let mut found = Vec::new();
+    let is_valid = (0.0..=1.0).contains(&moved[axis]) && residuals(&moved, &mut found);
+    is_valid.then_some(Sample { step, residuals: found })
+}
+
 /// The slope of the residuals along each variable, by central differences if `precise`.
 pub fn jacobian(residuals: Residuals, point: &[f64], here: &[f64], precise: bool) -> Vec<Vec<f64>> {
-    let column = |axis: usize| {
-        let size = if precise { 100.0 * DIFFERENCE } else { DIFFERENCE };
-        let mut moved = |step: f64| {
-            let (mut point, mut found) = (point.to_vec(), Vec::new());
-            point[axis] += step;
-            ((0.0..=1.0).contains(&point[axis]) && residuals(&point, &mut found)).then_some((step, found))
-        };
-        let ahead = moved(size);
-        let behind = if precise || ahead.is_none() { moved(-size) } else { None };
-        let [ahead, behind] =
-            [&ahead, &behind].map(|side| side.as_ref().map_or((0.0, here), |(step, found)| (*step, found)));
-        let width = if ahead.0 == behind.0 { 1.0 } else { ahead.0 - behind.0 };
-        ahead.1.iter().zip(behind.1).map(|(a, b)| (a - b) / width).collect()
-    };
-    (0..point.len()).map(column).collect()
+    let size = if precise { 100.0 * DIFFERENCE } else { DIFFERENCE };
+    let unmoved = Sample { step: 0.0, residuals: here.to_vec() };
+    let mut columns = Vec::new();
+    for axis in 0..point.len() {
+        let ahead = sample(residuals, point, axis, size);
+        let behind = if precise || ahead.is_none() { sample(residuals, point, axis, -size) } else { None };
+        let ahead = ahead.as_ref().unwrap_or(&unmoved);
+        let behind = behind.as_ref().unwrap_or(&unmoved);
+        let width = if ahead.step == behind.step { 1.0 } else { ahead.step - behind.step };
+        columns.push(ahead.residuals.iter().zip(&behind.residuals).map(|(a, b)| (a - b) / width).collect());
+    }
+    columns
 }
 
 pub fn normal_matrix(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
     columns.iter().map(|a| columns.iter().map(|b| dot(a, b)).collect()).collect()
 }
 
-pub fn descend(residuals: Residuals, mut point: Vec<f64>, iterations: usize) -> Descent {
-    let (mut here, mut there) = (Vec::new(), Vec::new());
+pub fn descend(residuals: Residuals, mut point: Vec<f64>, iterations: usize, control: &Control) -> Descent {
+    let mut here = Vec::new();
+    let mut there = Vec::new();
     if !residuals(&point, &mut here) {
         return Descent { point, cost: f64::INFINITY };
     }
-    let (mut cost, mut damping) = (dot(&here, &here), 1e-2);
-    for _ in (0..iterations).take_while(|_| !progress::is_interrupted()) {
+    let mut cost = dot(&here, &here);
+    let mut damping = 1e-2;
+    for _ in (0..iterations).take_while(|_| !control.is_cancelled()) {
         let mut columns = jacobian(residuals, &point, &here, false);
         for (column, &at) in columns.iter_mut().zip(&point) {
             let slope = dot(column, &here);
@@ -61,7 +75,9 @@ pub fn descend(residuals: Residuals, mut point: Vec<f64>, iterations: usize) -> 
             let next: Vec<f64> = point.iter().zip(step).map(|(at, step)| (at - step).clamp(0.0, 1.0)).collect();
             if residuals(&next, &mut there) && dot(&there, &there) < cost {
                 std::mem::swap(&mut here, &mut there);
-                (point, cost, damping) = (next, dot(&here, &here), f64::max(damping / 6.0, 1e-16));
+                point = next;
+                cost = dot(&here, &here);
+                damping = f64::max(damping / 6.0, 1e-16);
             } else {
                 damping *= 4.0;
             }
@@ -84,7 +100,7 @@ mod tests {
                 *out = vec![10.0 * (point[1] - point[0] * point[0]), target - point[0]];
                 true
             };
-            let found = descend(&mut rosenbrock, vec![0.05, 0.9], 100).point;
+            let found = descend(&mut rosenbrock, vec![0.05, 0.9], 100, &Control::new()).point;
             assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-8), "{found:?}");
         }
     }

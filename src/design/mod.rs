@@ -1,8 +1,8 @@
 //! Going past one run: synthesis, optimisation, fitting, yield and bias tables.
 //!
 //! All of them plan the circuit once and then only change its free inputs. Searches work in the unit cube, to which
-//! [`space`] maps the tuned parameters. The crates for these methods take no bounds, so [`evolution`] and
-//! [`least_squares`] are written here.
+//! [`space`] maps the tuned parameters. [`evolution`] and [`least_squares`] are written here: `basin` has
+//! bounded ones, but would make the first build a fifth longer.
 
 pub mod bias;
 pub mod capacitance;

@@ -6,12 +6,13 @@ use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
 use crate::analysis::assessment::Assessment;
-use crate::base::diagnostic::{Diagnostic, Result};
+use crate::analysis::goals::{Score, Verdict};
+use crate::base::control::Control;
+use crate::base::diagnostic::Result;
 use crate::base::number;
-use crate::base::progress::{self, Progress};
-use crate::circuit::goals::Score;
-use crate::circuit::tolerance::{Distribution, Draw};
-use crate::circuit::{Freedom, Project};
+use crate::params::FreeInputs;
+use crate::params::tolerance::{Distribution, Draw};
+use crate::project::Project;
 
 const BATCH_TRIALS: usize = 4_096;
 const BINS: usize = 128;
@@ -38,16 +39,29 @@ pub struct Spread {
     covariances: Vec<[f64; 2]>,
 }
 
-pub struct Yield {
+pub struct Statistics {
     pub trials: usize,
     pub passed: usize,
     /// Trials whose values made no circuit, such as a negative capacitance. They count as failed.
     pub invalid: usize,
-    pub nominal: Score,
+    pub nominal: Verdict,
     pub goals: Vec<Spread>,
     pub draws: Vec<Draw>,
-    /// For each draw and for its square, the running mean and sum of squares.
-    moments: Vec<[(f64, f64); 2]>,
+    /// For each draw and for its square.
+    moments: Vec<[Moments; 2]>,
+}
+
+/// A running mean, and the sum of squares about it.
+#[derive(Clone, Copy, Default)]
+struct Moments {
+    mean: f64,
+    squares: f64,
+}
+
+/// The values that one trial drew, and how the circuit did with them.
+struct Trial {
+    free: Vec<f64>,
+    score: Result<Score>,
 }
 
 impl Histogram {
@@ -59,7 +73,8 @@ impl Histogram {
     fn add(&mut self, value: f64) {
         while !(0.0..BINS as f64).contains(&((value - self.low) / self.bin_width)) && self.bin_width.is_finite() {
             let merged: Vec<u64> = self.counts.chunks(2).map(|pair| pair.iter().sum()).collect();
-            let (empty, is_below) = (vec![0; BINS / 2], value < self.low);
+            let empty = vec![0; BINS / 2];
+            let is_below = value < self.low;
             self.counts = if is_below { [empty, merged] } else { [merged, empty] }.concat();
             self.low -= f64::from(is_below) * self.bin_width * BINS as f64;
             self.bin_width *= 2.0;
@@ -69,57 +84,65 @@ impl Histogram {
 }
 
 pub fn prepare(project: &Project) -> Result<Assessment<'_>> {
-    let missing = |what: &str, example: &str| {
-        Err(Diagnostic::in_file(project.path(), format!("there is no {what}"))
-            .help(format!("add a line such as {example}"))
-            .into())
-    };
+    let sources = &project.netlist.sources;
     if project.netlist.varies.is_empty() {
-        return missing(".vary", ".vary *.Lc.l tol=5%");
+        return Err(sources.lacks("there is no .vary").help("add a line such as .vary *.Lc.l tol=5%").into());
     }
-    let assessment = Assessment::new(project, &Freedom { tuned: Vec::new(), drawn: true }, Some(&[]))?;
+    let assessment = Assessment::new(project, &FreeInputs { tuned: Vec::new(), drawn: true }, Some(&[]))?;
     if assessment.circuit().is_none() || project.netlist.goals.is_empty() {
-        return missing(".goal on a figure", ".goal il(nominal, pass) <= 1");
+        let problem = sources.lacks("there is no .goal on the circuit's response");
+        return Err(problem.help("add a line such as .goal il(nominal, pass) <= 1").into());
     }
     Ok(assessment)
 }
 
 /// Each trial has a random stream of its own, so the result does not depend on the threads.
-pub fn run(assessment: &Assessment, trials: usize, seed: u64) -> Result<Yield> {
-    let draws = assessment.circuit().map(|circuit| circuit.draws().to_vec()).unwrap_or_default();
+fn drawn(draws: &[Draw], streams: &ChaCha8Rng, trial: usize) -> Vec<f64> {
+    let mut random = streams.clone();
+    random.set_stream(trial as u64);
+    let values = draws.iter().map(|draw| match draw.distribution {
+        Distribution::Uniform => random.random_range(-1.0..=1.0),
+        Distribution::Normal => random.sample(StandardNormal),
+    });
+    values.collect()
+}
+
+/// Once it is cancelled, it ends with the trials that are done: one at least.
+pub fn run(assessment: &Assessment, trials: usize, seed: u64, control: &Control) -> Result<Statistics> {
+    let draws = assessment.circuit().map_or(&[][..], |circuit| circuit.draws());
     let nominal = assessment.score(&mut assessment.start(), &vec![0.0; draws.len()])?;
-    let moments = vec![[(0.0, 0.0); 2]; draws.len()];
-    let mut result =
-        Yield { trials: 0, passed: 0, invalid: 0, nominal, goals: Vec::new(), draws: draws.clone(), moments };
-    let (progress, streams) = (Progress::new("yield", trials), ChaCha8Rng::seed_from_u64(seed));
-    let trial = |memory: &mut _, index: usize| {
-        let mut random = streams.clone();
-        random.set_stream(index as u64);
-        let draw = |draw: &Draw| match draw.distribution {
-            Distribution::Uniform => random.random_range(-1.0..=1.0),
-            Distribution::Normal => random.sample(StandardNormal),
-        };
-        let free: Vec<f64> = draws.iter().map(draw).collect();
-        progress.advance(1);
-        (index == 0 || !progress::is_interrupted()).then(|| (assessment.score(memory, &free), free))
+    let mut statistics = Statistics {
+        trials: 0,
+        passed: 0,
+        invalid: 0,
+        nominal: assessment.goals.verdict(&nominal),
+        goals: Vec::new(),
+        draws: draws.to_vec(),
+        moments: vec![Default::default(); draws.len()],
     };
+    let progress = control.stage("yield", trials);
+    let streams = ChaCha8Rng::seed_from_u64(seed);
     let batch_trials = (BATCH_TRIALS * 1_000 / draws.len().max(1_000)).max(16);
-    for start in (0..trials).step_by(batch_trials).take_while(|&start| start == 0 || !progress::is_interrupted()) {
+    for start in (0..trials).step_by(batch_trials).take_while(|&start| start == 0 || !control.is_cancelled()) {
         let indices = (start..trials.min(start + batch_trials)).into_par_iter();
-        let batch: Vec<(Result<Score>, Vec<f64>)> = indices.map_init(|| assessment.start(), trial).flatten().collect();
+        let indices = indices.filter(|&index| index == 0 || !control.is_cancelled());
+        let batch = indices.map_init(
+            || assessment.start(),
+            |memory, index| {
+                let free = drawn(draws, &streams, index);
+                progress.advance(1);
+                Trial { score: assessment.score(memory, &free), free }
+            },
+        );
+        let batch: Vec<Trial> = batch.collect();
         if start == 0 {
-            if let (Err(error), true) = (&batch[0].0, batch.iter().all(|trial| trial.0.is_err())) {
-                return Err(error.clone());
-            }
-            let scores = || batch.iter().filter_map(|trial| trial.0.as_ref().ok());
-            let spread = |goal: usize| {
-                Spread::new(number::extent(scores().map(|score| score.outcomes[goal].value)), draws.len())
-            };
-            result.goals = (0..result.nominal.outcomes.len()).map(spread).collect();
+            statistics.size_histograms(&batch)?;
         }
-        batch.iter().for_each(|(score, free)| result.add(score.as_ref().ok(), free));
+        for trial in &batch {
+            statistics.add(trial.score.as_ref().ok(), &trial.free);
+        }
     }
-    Ok(result)
+    Ok(statistics)
 }
 
 impl Spread {
@@ -135,7 +158,20 @@ impl Spread {
     }
 }
 
-impl Yield {
+impl Statistics {
+    /// From the first trials. An error if none of them made a circuit.
+    fn size_histograms(&mut self, batch: &[Trial]) -> Result<()> {
+        let scores = batch.iter().filter_map(|trial| trial.score.as_ref().ok());
+        if let (None, Err(error)) = (scores.clone().next(), &batch[0].score) {
+            return Err(error.clone());
+        }
+        for goal in 0..self.nominal.goals.len() {
+            let values = scores.clone().map(|score| score.outcomes[goal].value);
+            self.goals.push(Spread::new(number::extent(values), self.draws.len()));
+        }
+        Ok(())
+    }
+
     /// Welford's updates, which lose no digits to a large mean.
     fn add(&mut self, score: Option<&Score>, free: &[f64]) {
         self.trials += 1;
@@ -146,7 +182,7 @@ impl Yield {
         self.passed += usize::from(score.is_met());
         let count = (self.trials - self.invalid) as f64;
         for (moments, &draw) in self.moments.iter_mut().zip(free) {
-            for ((mean, squares), term) in moments.iter_mut().zip([draw, draw * draw]) {
+            for (Moments { mean, squares }, term) in moments.iter_mut().zip([draw, draw * draw]) {
                 let step = term - *mean;
                 *mean += step / count;
                 *squares += step * (term - *mean);
@@ -160,7 +196,8 @@ impl Yield {
             goal.extent = (goal.extent.0.min(outcome.value), goal.extent.1.max(outcome.value));
             goal.histogram.add(outcome.value);
             for ((sums, moments), &draw) in goal.covariances.iter_mut().zip(&self.moments).zip(free) {
-                *sums = [sums[0] + step * (draw - moments[0].0), sums[1] + step * (draw * draw - moments[1].0)];
+                sums[0] += step * (draw - moments[0].mean);
+                sums[1] += step * (draw * draw - moments[1].mean);
             }
         }
     }
@@ -171,7 +208,8 @@ impl Yield {
 
     /// Wilson's 95 % interval, which is sound at 0 and 100 % too.
     pub fn interval(&self) -> [f64; 2] {
-        let (p, widening) = (self.fraction(), CONFIDENCE * CONFIDENCE / self.trials as f64);
+        let p = self.fraction();
+        let widening = CONFIDENCE * CONFIDENCE / self.trials as f64;
         let half = (widening * p * (1.0 - p) + widening * widening / 4.0).sqrt();
         [-half, half].map(|side| ((p + widening / 2.0 + side) / (1.0 + widening)).clamp(0.0, 1.0))
     }
@@ -183,25 +221,28 @@ impl Yield {
     /// The share of a goal's variance that a draw explains alone. Its square counts too, since a part that is
     /// nominally matched does harm in either direction.
     pub fn share(&self, goal: usize, draw: usize) -> f64 {
-        let explained = |term: usize| {
-            self.goals[goal].covariances[draw][term].powi(2) / (self.moments[draw][term].1 * self.goals[goal].squares)
-        };
-        Some(explained(0) + explained(1))
-            .filter(|share| share.is_finite() && self.deviation(goal) > 1e-9)
-            .unwrap_or(0.0)
-            .min(1.0)
+        let spread = &self.goals[goal];
+        let terms = spread.covariances[draw].iter().zip(&self.moments[draw]);
+        let share: f64 =
+            terms.map(|(covariance, moments)| covariance.powi(2) / (moments.squares * spread.squares)).sum();
+        let does_vary = self.deviation(goal) > 1e-9 * spread.mean.abs().min(1.0);
+        if share.is_finite() && does_vary { share.min(1.0) } else { 0.0 }
     }
 
     /// Each draw with its share of the goals' variance, the goals weighted by how often they fail; greatest first.
     pub fn ranking(&self) -> Vec<(usize, f64)> {
-        let failures = |goal: &Spread| (self.trials - self.invalid - goal.passed) as f64;
-        let is_clean = self.goals.iter().all(|goal| failures(goal) == 0.0);
-        let weights: Vec<f64> = self.goals.iter().map(|goal| if is_clean { 1.0 } else { failures(goal) }).collect();
-        let weighted =
-            |draw| weights.iter().enumerate().map(|(goal, weight)| weight * self.share(goal, draw)).sum::<f64>();
-        let mut ranking: Vec<_> =
-            (0..self.draws.len()).map(|draw| (draw, weighted(draw) / weights.iter().sum::<f64>())).collect();
-        ranking.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let valid = self.trials - self.invalid;
+        let mut weights: Vec<f64> = self.goals.iter().map(|goal| (valid - goal.passed) as f64).collect();
+        if weights.iter().all(|&failures| failures == 0.0) {
+            weights.fill(1.0);
+        }
+        let total: f64 = weights.iter().sum();
+        let mut ranking = Vec::new();
+        for draw in 0..self.draws.len() {
+            let weighted: f64 = weights.iter().enumerate().map(|(goal, weight)| weight * self.share(goal, draw)).sum();
+            ranking.push((draw, weighted / total));
+        }
+        ranking.sort_by(|(_, a), (_, b)| b.total_cmp(a));
         ranking
     }
 }

@@ -6,11 +6,12 @@ use rayon::prelude::*;
 
 use super::evolution::Strategy;
 use super::space::Space;
-use crate::analysis::assessment::{Assessing, Assessment};
-use crate::base::diagnostic::{Diagnostic, Result};
-use crate::base::progress::{self, Progress};
-use crate::circuit::goals::{Outcome, Score};
-use crate::circuit::{Freedom, Project};
+use crate::analysis::assessment::{Assessment, AssessmentState};
+use crate::analysis::goals::{Outcome, Score};
+use crate::base::control::Stage;
+use crate::base::diagnostic::Result;
+use crate::params::FreeInputs;
+use crate::project::Project;
 
 /// The searches that run in each round, and their evaluations for each tuned parameter.
 const ROUNDS: [(usize, usize); 3] = [(8, 70), (4, 110), (2, 200)];
@@ -20,9 +21,8 @@ const PENALTY: f64 = 10.0;
 /// Whole races that are run when the goals are not met, or for each step of `effort`.
 const RETRIES: usize = 3;
 
-pub struct Optimum {
+pub struct BestPoint {
     pub values: Vec<f64>,
-    pub before: Score,
 
     pub evaluations: usize,
 }
@@ -54,7 +54,7 @@ impl Trial {
 
 struct Search {
     strategy: Strategy,
-    memory: Option<Assessing>,
+    memory: Option<AssessmentState>,
     best: Trial,
     best_merit: f64,
     evaluations: usize,
@@ -73,40 +73,41 @@ struct Race<'a> {
     /// Below this size, an objective counts by its difference.
     scale: f64,
     has_objective: bool,
-    progress: Progress,
+    progress: Stage<'a>,
 }
 
 impl<'a> Optimizer<'a> {
     pub fn new(project: &'a Project) -> Result<Self> {
         if project.netlist.goals.is_empty() && project.netlist.minimize.is_none() {
-            let problem = Diagnostic::in_file(project.path(), "there is no .goal and no .minimize");
+            let problem = project.netlist.sources.lacks("there is no .goal and no .minimize");
             return Err(problem.help("add a line such as .goal il(nominal, pass) <= 1").into());
         }
         let space = Space::new(project)?;
-        if project.has_axes_moved_by(&space.freedom()) {
-            Assessment::new(project, &Freedom::default(), Some(&[]))?;
+        if project.has_axes_moved_by(&space.free_inputs()) {
+            Assessment::new(project, &FreeInputs::default(), Some(&[]))?;
             return Ok(Self { space, project, planned: None });
         }
-        let planned = Some(Assessment::new(project, &space.freedom(), Some(&space.start()))?);
+        let planned = Some(Assessment::new(project, &space.free_inputs(), Some(&space.start()))?);
         Ok(Self { space, project, planned })
     }
 
-    fn start(&self) -> Option<Assessing> {
+    fn start(&self) -> Option<AssessmentState> {
         self.planned.as_ref().map(Assessment::start)
     }
 
-    fn score(&self, memory: &mut Option<Assessing>, values: &[f64]) -> Result<Score> {
+    fn score(&self, memory: &mut Option<AssessmentState>, values: &[f64]) -> Result<Score> {
         if let Some((assessment, memory)) = self.planned.as_ref().zip(memory.as_mut()) {
             return assessment.score(memory, values);
         }
-        let project = self.project.with_values(&self.space.freedom().tuned, values)?;
-        let assessment = Assessment::new(&project, &Freedom::default(), None)?;
+        let project = self.project.with_values(&self.space.free_inputs().tuned, values)?;
+        let assessment = Assessment::new(&project, &FreeInputs::default(), None)?;
         assessment.score(&mut assessment.start(), &[])
     }
 
     /// The result depends on `seed` and `effort` alone, not on the threads.
-    pub fn run(&self, seed: u64, effort: usize) -> Result<Optimum> {
-        let (start, mut memory) = (self.space.start(), self.start());
+    pub fn run(&self, seed: u64, effort: usize) -> Result<BestPoint> {
+        let start = self.space.start();
+        let mut memory = self.start();
         let before = self.score(&mut memory, &start)?;
         let mut best = Trial::new(start.clone(), Some(&before));
         let budget = start.len() * (ROUNDS.iter().map(|round| round.0 * round.1).sum::<usize>() + POLISH_EVALUATIONS);
@@ -115,9 +116,10 @@ impl<'a> Optimizer<'a> {
             optimizer: self,
             scale,
             has_objective: before.objective.is_some(),
-            progress: Progress::new("optimize", budget * effort),
+            progress: self.project.control.stage("optimize", budget * effort),
         };
-        let (mut random, mut evaluations) = (ChaCha8Rng::seed_from_u64(seed), 1);
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        let mut evaluations = 1;
         for attempt in 0..effort * RETRIES {
             if race.is_done(&best) || attempt >= effort && best.miss == 0.0 {
                 break;
@@ -128,19 +130,20 @@ impl<'a> Optimizer<'a> {
             let short = Trial::new(Vec::new(), self.score(&mut memory, short).ok().as_ref());
             short.miss <= best.miss * (1.0 + 1e-5) && short.objective <= best.objective + 1e-4 * best.objective.abs()
         });
-        Ok(Optimum { values, before, evaluations })
+        Ok(BestPoint { values, evaluations })
     }
 }
 
 impl Race<'_> {
     fn is_done(&self, best: &Trial) -> bool {
-        progress::is_interrupted() || !self.has_objective && best.miss == 0.0
+        self.progress.control.is_cancelled() || !self.has_objective && best.miss == 0.0
     }
 
     /// Improves `best`, and returns the number of evaluations. Later attempts search more widely.
     fn run(&self, best: &mut Trial, random: &mut ChaCha8Rng, attempt: usize) -> usize {
         let space = &self.optimizer.space;
-        let (dimensions, widening) = (best.values.len(), 1 + attempt % RETRIES);
+        let dimensions = best.values.len();
+        let widening = 1 + attempt % RETRIES;
         let population = Strategy::default_population(dimensions).max(8) * widening;
         let new = |index: usize| {
             let is_local = index < ROUNDS[0].0 / 2 && attempt == 0;
@@ -191,7 +194,7 @@ impl Race<'_> {
                 .ask()
                 .iter()
                 .map(|point| space.values(point))
-                .take_while(|_| !progress::is_interrupted())
+                .take_while(|_| !self.progress.control.is_cancelled())
             {
                 // Values for which the circuit makes no sense are simply the worst.
                 let score = self.optimizer.score(&mut search.memory, &values).ok();

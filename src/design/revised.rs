@@ -3,11 +3,14 @@
 use std::path::Path;
 
 use super::space::Space;
+use crate::base::control::Control;
 use crate::base::diagnostic::Result;
 use crate::base::{files, text};
-use crate::circuit::{Expanded, Freedom, Project};
-use crate::netlist::rewrite::{self, Revision};
-use crate::netlist::{Netlist, Term};
+use crate::netlist::rewrite::Revision;
+use crate::netlist::{Netlist, Term, rewrite};
+use crate::params::FreeInputs;
+use crate::project::Project;
+use crate::simulation::SweptCircuit;
 
 pub struct RevisedNetlist {
     /// The name and the text of each file, the main one first.
@@ -19,8 +22,9 @@ pub struct RevisedNetlist {
 impl RevisedNetlist {
     /// `<name>.<suffix>.net`, with paths that lead from `folder`.
     pub fn new(project: &Project, space: &Space, values: &[f64], suffix: &str, folder: &Path) -> Result<Self> {
-        let quiet = project.revised(project.netlist.clone())?;
-        let circuit = Expanded::new(&quiet, project.sweeps[0].clone(), &project.frequencies_hz, &Freedom::default())?;
+        let quiet = project.for_job(&Control::new());
+        let circuit =
+            SweptCircuit::new(&quiet, project.sweeps[0].clone(), &project.frequencies_hz, &FreeInputs::default())?;
         let mut revisions = Vec::new();
         for set in &project.netlist.overrides {
             let is_constant = set.value.walk().all(|expr| !matches!(expr.term, Term::Name(_)));
@@ -36,9 +40,5 @@ impl RevisedNetlist {
         let files = rewrite::rewritten(&project.netlist, &revisions, &name, folder);
         let project = project.revised(Netlist::parse_copies(&files, folder)?)?;
         Ok(Self { files, project })
-    }
-
-    pub fn name(&self) -> &str {
-        &self.files[0].0
     }
 }

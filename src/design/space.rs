@@ -3,7 +3,9 @@
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::unit::Unit;
 use crate::base::{limits, number};
-use crate::circuit::{Expanded, Freedom, Project};
+use crate::params::FreeInputs;
+use crate::project::Project;
+use crate::simulation::SweptCircuit;
 
 pub struct Variable {
     pub name: String,
@@ -22,17 +24,19 @@ impl Variable {
     }
 
     fn value(&self, fraction: f64) -> f64 {
-        let value = match self.is_logarithmic() {
-            true => self.low * (self.high / self.low).powf(fraction),
-            false => self.low + (self.high - self.low) * fraction,
+        let value = if self.is_logarithmic() {
+            self.low * (self.high / self.low).powf(fraction)
+        } else {
+            self.low + (self.high - self.low) * fraction
         };
         if fraction >= 1.0 { self.high } else { value.clamp(self.low, self.high) }
     }
 
     fn fraction(&self, value: f64) -> f64 {
-        match self.is_logarithmic() {
-            true => (value / self.low).ln() / (self.high / self.low).ln(),
-            false => (value - self.low) / (self.high - self.low),
+        if self.is_logarithmic() {
+            (value / self.low).ln() / (self.high / self.low).ln()
+        } else {
+            (value - self.low) / (self.high - self.low)
         }
     }
 
@@ -56,13 +60,17 @@ impl Space {
             );
             return Err(problem.help("free a parameter with .tune NAME low high").into());
         }
-        let circuit = Expanded::new(project, project.sweeps[0].clone(), &project.frequencies_hz, &Freedom::default())?;
+        let circuit =
+            SweptCircuit::new(project, project.sweeps[0].clone(), &project.frequencies_hz, &FreeInputs::default())?;
         let mut variables = Vec::new();
         for tune in tunes {
-            let (name, at) = (&tune.param.text, |message: String| project.at(tune.param.span, message));
+            let name = &tune.param.text;
+            let at = |message: String| project.at(tune.param.span, message);
             let unit = circuit.unit_of(name);
             let bound = |expr| project.constant(expr, Some(unit).filter(|&unit| unit != Unit::Ratio));
-            let (low, high, start) = (bound(&tune.low)?, bound(&tune.high)?, project.nominal(name)?);
+            let low = bound(&tune.low)?;
+            let high = bound(&tune.high)?;
+            let start = project.nominal(name)?;
             if low >= high {
                 return Err(at(format!("the low bound of `{name}` must be below its high bound")).into());
             } else if let Some(sweep) = project.sweeps.iter().find(|sweep| sweep.position_of(name).is_some()) {
@@ -75,8 +83,8 @@ impl Space {
         Ok(Self(variables))
     }
 
-    pub fn freedom(&self) -> Freedom {
-        Freedom { tuned: self.0.iter().map(|variable| variable.name.clone()).collect(), drawn: false }
+    pub fn free_inputs(&self) -> FreeInputs {
+        FreeInputs { tuned: self.0.iter().map(|variable| variable.name.clone()).collect(), drawn: false }
     }
 
     pub fn start(&self) -> Vec<f64> {

@@ -5,18 +5,19 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 use std::path::Path;
-use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::analysis::assessment::Assessment;
+use crate::analysis::assessment::{Assessment, AssessmentState};
+use crate::base::control::Control;
 use crate::base::diagnostic::{Error, Result};
 use crate::base::number;
-use crate::base::progress::{self, Progress};
 use crate::base::unit::Unit;
-use crate::circuit::{Freedom, Project};
-use crate::elements::{Values, diode};
+use crate::elements::Values;
+use crate::elements::diode::Diode;
 use crate::netlist::Netlist;
+use crate::params::FreeInputs;
+use crate::project::Project;
 
 const MOST_CANDIDATES: usize = 2_000_000;
 
@@ -63,9 +64,7 @@ pub const BAND_NAMES: [&str; 2] = ["low", "high"];
 
 impl Brief {
     pub fn junction_at_f(&self, reverse_v: f64) -> f64 {
-        let mut keys = self.varactor.clone();
-        keys[diode::VOLTAGE] = Some(reverse_v);
-        diode::junction_capacitance_f(Values(&keys))
+        Diode::read(Values(&self.varactor)).junction_capacitance_f(reverse_v)
     }
 
     /// The part that cancels the stub at the branch's own centre: eq. 3.2 for an inductor, and 3.10 for a capacitor.
@@ -94,91 +93,118 @@ impl Brief {
 
     /// One branch alone as a one-port, with the junction's capacitance swept.
     fn branch_netlist(&self, band: usize) -> String {
-        let ([own_hz, other_hz], width_hz) = ([self.centres_hz[band], self.centres_hz[1 - band]], self.width_hz);
+        let own_hz = self.centres_hz[band];
+        let other_hz = self.centres_hz[1 - band];
+        let width_hz = self.width_hz;
         let part = if self.compensation(band, 1.0).0 == Unit::Henry { "Lc" } else { "Cc" };
         let points = self
             .centres_hz
             .iter()
             .flat_map(|hz| number::linear_steps(hz - width_hz / 2.0, hz + width_hz / 2.0, self.band_points));
         let points = points.map(number::exact).collect::<Vec<_>>().join(", ");
-        let [rs, area, cp, ls] = ["rs", "area", "cp", "ls"].map(|key| diode::KIND.value(&self.varactor, key));
+        let Diode { rs, area, cp, ls, .. } = Diode::read(Values(&self.varactor));
         let rs = rs / area;
-        let ([most_f, least_f], steps) = (self.junction_f, self.capacitance_steps);
+        let [most_f, least_f] = self.junction_f;
+        let steps = self.capacitance_steps;
         format!(
             ".param z_line=50 z_stub=50 part=1 cj=1\n\
              T1 in a tline z0=z_line e=90 f={other_hz}\nS1 a open_stub z0=z_stub e=90 f={other_hz}\n{part} a 0 {{part}}\n\
              D1 0 a diode vr=0 cjo=cj rs={rs} cp={cp} ls={ls}\n\
              .port 1 in\n.freq [{points}]\n.band own {own_hz} {width_hz}\n.band other {other_hz} {width_hz}\n\
              .sweep s cj=lin({most_f}, {least_f}, {steps})\n\
-             .minimize psr(s,own) + pd(s,own) + il(s,own) + pd(s,other) + il(s,other)\n"
+             .goal psr(s,own) >= 0\n.goal pd(s,own) >= 0\n.goal il(s,own) >= 0\n\
+             .goal pd(s,other) >= 0\n.goal il(s,other) >= 0\n"
         )
     }
 
-    pub fn search(&self, band: usize) -> Result<Branch> {
+    pub fn search(&self, band: usize, control: &Control) -> Result<Branch> {
         let count = self.lines_ohm.len().saturating_mul(self.stubs_ohm.len());
         if count > MOST_CANDIDATES {
-            return Err(Error::new(format!("{count} pairs of impedances are past the limit of {MOST_CANDIDATES}")));
+            return Err(Error::past_limit(format!(
+                "{count} pairs of impedances are past the limit of {MOST_CANDIDATES}"
+            )));
         }
-        let project = Project::new(Netlist::parse(Path::new("branch"), self.branch_netlist(band))?, Arc::default())?;
-        let freedom = Freedom { tuned: ["z_line", "z_stub", "part"].map(str::to_owned).to_vec(), drawn: false };
-        let (assessment, progress) =
-            (Assessment::new(&project, &freedom, None)?, Progress::new(BAND_NAMES[band], count));
-        let candidate = |memory: &mut _, index: usize| {
-            let (line_ohm, stub_ohm) =
-                (self.lines_ohm[index / self.stubs_ohm.len()], self.stubs_ohm[index % self.stubs_ohm.len()]);
-            let found = assessment.figures(memory, &[line_ohm, stub_ohm, self.compensation(band, stub_ohm).1])?;
-            progress.advance(1);
-            let (worst_pd_deg, worst_il_db) = (found[1].max(found[3]), found[2].max(found[4]));
-            Ok(Candidate {
-                line_ohm,
-                stub_ohm,
-                psr_deg: found[0],
-                pd_deg: found[1],
-                il_db: found[2],
-                worst_pd_deg,
-                worst_il_db,
-            })
-        };
-        let indices = (0..count).into_par_iter().filter(|index| index % 997 == 0 || !progress::is_interrupted());
-        let candidates = indices.map_init(|| assessment.start(), candidate).collect::<Result<Vec<_>>>()?;
-        let feasible = || candidates.iter().filter(|candidate| self.is_feasible(candidate));
-        let chosen = feasible().min_by(|a, b| a.pd_deg.total_cmp(&b.pd_deg)).copied();
-        Ok(Branch { band, feasible: feasible().count(), chosen, candidates })
+        let project = Project::new(Netlist::parse(Path::new("branch"), self.branch_netlist(band))?)?;
+        let free_inputs = FreeInputs { tuned: ["z_line", "z_stub", "part"].map(str::to_owned).to_vec(), drawn: false };
+        let assessment = Assessment::new(&project, &free_inputs, None)?;
+        let progress = control.stage(BAND_NAMES[band], count);
+        // Once it is cancelled, a thin sample is still taken.
+        let indices = (0..count).into_par_iter().filter(|index| index % 997 == 0 || !control.is_cancelled());
+        let candidates = indices.map_init(
+            || assessment.start(),
+            |memory, index| {
+                progress.advance(1);
+                self.candidate(band, index, &assessment, memory)
+            },
+        );
+        let candidates: Vec<Candidate> = candidates.collect::<Result<_>>()?;
+        let feasible = candidates.iter().filter(|candidate| self.is_feasible(candidate));
+        let chosen = feasible.clone().min_by(|a, b| a.pd_deg.total_cmp(&b.pd_deg)).copied();
+        Ok(Branch { band, feasible: feasible.count(), chosen, candidates })
+    }
+
+    fn candidate(
+        &self,
+        band: usize,
+        index: usize,
+        assessment: &Assessment,
+        memory: &mut AssessmentState,
+    ) -> Result<Candidate> {
+        let line_ohm = self.lines_ohm[index / self.stubs_ohm.len()];
+        let stub_ohm = self.stubs_ohm[index % self.stubs_ohm.len()];
+        let (_, part) = self.compensation(band, stub_ohm);
+        let score = assessment.score(memory, &[line_ohm, stub_ohm, part])?;
+        // In the order of the goals in `branch_netlist`.
+        let [psr_deg, pd_deg, il_db, other_pd_deg, other_il_db] =
+            std::array::from_fn(|goal| score.outcomes[goal].value);
+        Ok(Candidate {
+            line_ohm,
+            stub_ohm,
+            psr_deg,
+            pd_deg,
+            il_db,
+            worst_pd_deg: pd_deg.max(other_pd_deg),
+            worst_il_db: il_db.max(other_il_db),
+        })
     }
 
     /// For a branch with nothing feasible: which limits stand in the way, and what could be had.
     pub fn obstacles(&self, branch: &Branch) -> Vec<String> {
-        let limits = [
-            ("--min-psr", self.least_psr_deg, "°"),
-            ("--max-pd", self.most_pd_deg, "°"),
-            ("--max-loss", self.most_loss_db, " dB"),
-        ];
-        let best = |limit: usize, others_met: bool| {
-            let meets_others = |candidate: &&Candidate| {
-                !others_met || (0..3).all(|other| other == limit || self.meets(candidate)[other])
-            };
-            let figure =
-                |candidate: &Candidate| [-candidate.psr_deg, candidate.worst_pd_deg, candidate.worst_il_db][limit];
-            branch.candidates.iter().filter(meets_others).map(figure).min_by(f64::total_cmp).map(f64::abs)
-        };
-        let describe = |limit: usize, condition: &str, value: f64| {
-            let (flag, asked, unit) = limits[limit];
-            format!("{flag} {asked} stands in the way: the best {condition} is {value:.2}{unit}")
-        };
-        let relaxed: Vec<String> =
-            (0..3).filter_map(|limit| Some(describe(limit, "within the other limits", best(limit, true)?))).collect();
+        let mut relaxed = Vec::new();
+        let mut hopeless = Vec::new();
+        for limit in 0..3 {
+            let candidates = branch.candidates.iter();
+            let within_others = candidates.clone().filter(|candidate| {
+                let mut verdicts = self.meets(candidate).into_iter().enumerate();
+                verdicts.all(|(other, is_met)| is_met || other == limit)
+            });
+            relaxed.extend(self.obstacle(limit, "within the other limits", within_others));
+            if !candidates.clone().any(|candidate| self.meets(candidate)[limit]) {
+                hopeless.extend(self.obstacle(limit, "of any design", candidates));
+            }
+        }
         if !relaxed.is_empty() {
-            return relaxed;
-        }
-        let is_never_met = |limit: &usize| branch.candidates.iter().all(|candidate| !self.meets(candidate)[*limit]);
-        let hopeless: Vec<String> = (0..3)
-            .filter(is_never_met)
-            .filter_map(|limit| Some(describe(limit, "of any design", best(limit, false)?)))
-            .collect();
-        if hopeless.is_empty() {
-            vec!["no two of --min-psr, --max-pd and --max-loss can be met together".to_owned()]
-        } else {
+            relaxed
+        } else if !hopeless.is_empty() {
             hopeless
+        } else {
+            vec!["no two of --min-psr, --max-pd and --max-loss can be met together".to_owned()]
         }
+    }
+
+    /// The best that some candidates do by one limit, which is a place in the result of [`Self::meets`].
+    fn obstacle<'a>(
+        &self,
+        limit: usize,
+        condition: &str,
+        candidates: impl Iterator<Item = &'a Candidate>,
+    ) -> Option<String> {
+        let costs =
+            candidates.map(|candidate| [-candidate.psr_deg, candidate.worst_pd_deg, candidate.worst_il_db][limit]);
+        let best = costs.min_by(f64::total_cmp)?.abs();
+        let flag = ["--min-psr", "--max-pd", "--max-loss"][limit];
+        let asked = [self.least_psr_deg, self.most_pd_deg, self.most_loss_db][limit];
+        let unit = ["°", "°", " dB"][limit];
+        Some(format!("{flag} {asked} stands in the way: the best {condition} is {best:.2}{unit}"))
     }
 }

@@ -1,36 +1,44 @@
 //! An ideal pair of coupled TEM lines.
 
+use super::key::keys;
 use super::{Dc, Fault, Key, Kind, Notes, Values, Wiring, tline, two_port};
 use crate::base::unit::Unit;
 use crate::solver::{Device, Line, REFERENCE_OHM};
+
+keys! {
+    struct CoupledLine {
+        even_ohm: f64 = Key::new("ze", Unit::Ohm, "even-mode impedance").positive(),
+        odd_ohm: f64 = Key::new("zo", Unit::Ohm, "odd-mode impedance").positive(),
+        length_deg: f64 = Key::new("e", Unit::Degree, "electrical length at f"),
+        at_hz: f64 = Key::new("f", Unit::Hertz, "where e and loss hold").positive(),
+        loss_db: f64 = Key::new("loss", Unit::Decibel, "of each mode at f; grows as √frequency")
+            .or(0.0)
+            .not_negative(),
+    }
+}
 
 pub static KIND: Kind = Kind {
     name: "coupled_line",
     summary: "Ideal coupled lines: in to thru, and coupled to isolated, with coupled beside in",
     source: "Even and odd modes: Jones and Bolljahn, IRE Trans. MTT 4, 1956.",
     pins: &["in", "thru", "coupled", "isolated"],
-    keys: &[
-        Key::new("ze", Unit::Ohm, "even-mode impedance").positive(),
-        Key::new("zo", Unit::Ohm, "odd-mode impedance").positive(),
-        Key::new("e", Unit::Degree, "electrical length at f"),
-        Key::new("f", Unit::Hertz, "where e and loss hold").positive(),
-        Key::new("loss", Unit::Decibel, "of each mode at f; grows as √frequency").or(0.0).not_negative(),
-    ],
-    wiring: Wiring::Block,
+    keys: CoupledLine::KEYS,
+    wiring: Wiring::ReciprocalBlock,
     dc: Dc::Wires(&[(0, 1), (2, 3)]),
     build,
     ..Kind::TWO_TERMINAL
 };
 
 fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
-    let [ze_ohm, zo_ohm, e_deg, f_hz, loss_db] = values.all();
-    if ze_ohm < zo_ohm {
+    let pair = CoupledLine::read(values);
+    if pair.even_ohm < pair.odd_ohm {
         notes.warn("modes", || "`ze` is below `zo`, which no real pair of lines has".to_owned());
     }
-    let (delay_s, nepers_per_root_hz) = (e_deg / 360.0 / f_hz, tline::nepers_per_root_hz(loss_db, f_hz));
+    let delay_s = pair.length_deg / 360.0 / pair.at_hz;
+    let nepers_per_root_hz = tline::nepers_per_root_hz(pair.loss_db, pair.at_hz);
+    let modes = [pair.even_ohm, pair.odd_ohm].map(|z0_ohm| Line { z0_ohm, delay_s, nepers_per_root_hz });
     Ok(Device::block(move |frequency_hz, s| {
-        let mode =
-            |z0_ohm| two_port::line_waves(&Line { z0_ohm, delay_s, nepers_per_root_hz }, frequency_hz, REFERENCE_OHM);
-        two_port::coupled_pair(mode(ze_ohm), mode(zo_ohm), s);
+        let [even, odd] = modes.map(|line| two_port::line_waves(&line, frequency_hz, REFERENCE_OHM));
+        two_port::coupled_pair(even, odd, s);
     }))
 }

@@ -1,15 +1,22 @@
 //! Ideal parts of a bias network, each a short or an open at RF.
 
+use super::key::keys;
 use super::{Dc, Key, Kind};
 use crate::base::unit::Unit;
 use crate::solver::{Device, Impedance};
+
+keys! {
+    struct Source {
+        volts: f64 = Key::new("v", Unit::Volt, "voltage").also(&["dc", "vdc"]),
+    }
+}
 
 pub static SOURCE: Kind = Kind {
     name: "V",
     summary: "DC voltage source, and a short at RF. Short form: V1 bias 0 5V",
     pins: &["plus", "minus"],
-    keys: &[Key::new("v", Unit::Volt, "voltage").also(&["dc", "vdc"])],
-    dc: Dc::Source,
+    keys: Source::KEYS,
+    dc: Dc::Source(|values| Source::read(values).volts),
     ..Kind::TWO_TERMINAL
 };
 

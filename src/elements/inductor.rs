@@ -4,72 +4,86 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::{Dc, Fault, Key, Kind, Notes, Values, two_port};
+use super::key::keys;
+use super::parasitics::Loss;
+use super::{Dc, Fault, Key, Kind, Notes, Values, parasitics, two_port};
 use crate::base::matrix::Matrix;
 use crate::base::unit::Unit;
 use crate::solver::{Device, Impedance, REFERENCE_OHM};
 
+keys! {
+    struct Inductor {
+        inductance_h: f64 = Key::new("l", Unit::Henry, "inductance"),
+        esr_ohm: Option<f64> = Key::new("esr", Unit::Ohm, "series resistance")
+            .optional()
+            .not_negative()
+            .also(&["rser"]),
+        q: Option<f64> = Key::new("q", Unit::Ratio, "quality at f, for a fixed esr = 2πf·l/q")
+            .optional()
+            .positive(),
+        q_at_hz: Option<f64> = Key::new("f", Unit::Hertz, "where q holds").optional().positive(),
+        parallel_f: Option<f64> = Key::new("cp", Unit::Farad, "parallel capacitance")
+            .optional()
+            .not_negative()
+            .also(&["cpar"]),
+        srf_hz: Option<f64> = Key::new("srf", Unit::Hertz, "self-resonance, in place of cp")
+            .optional()
+            .positive(),
+    }
+}
+
 pub static KIND: Kind = Kind {
     name: "L",
     summary: "Inductor: l and esr in series, with cp across both. Short form: L1 a b 3.9nH",
-    keys: &[
-        Key::new("l", Unit::Henry, "inductance"),
-        Key::new("esr", Unit::Ohm, "series resistance").optional().not_negative().also(&["rser"]),
-        Key::new("q", Unit::Ratio, "quality at f, for a fixed esr = 2πf·l/q").optional().positive(),
-        Key::new("f", Unit::Hertz, "where q holds").optional().positive(),
-        Key::new("cp", Unit::Farad, "parallel capacitance").optional().not_negative().also(&["cpar"]),
-        Key::new("srf", Unit::Hertz, "self-resonance, in place of cp").optional().positive(),
-    ],
+    keys: Inductor::KEYS,
     ignored_keys: &["ic", "tc", "tc1", "tc2"],
-    dc: Dc::Resistance(series_resistance_ohm),
+    dc: Dc::Resistance(|values| Inductor::read(values).series_ohm()),
     build,
     ..Kind::TWO_TERMINAL
 };
 
 pub static COUPLING: Key = Key::new("k", Unit::Ratio, "coupling").within(super::Bound::Between(-1.0, 1.0));
 
-/// From keys in the order of [`KIND`], which the capacitor shares. `reactance_ohm` takes an angular frequency.
-pub(super) fn loss_ohm(values: Values, reactance_ohm: impl Fn(f64) -> f64) -> Result<f64, Fault> {
-    match values.given() {
-        [_, Some(_), Some(_), _] => Err("give `esr` or `q`, not both".into()),
-        [_, _, Some(_), None] => Err("`q` needs `f`, the frequency at which it holds".into()),
-        [_, _, None, Some(_)] => Err("`f` has no meaning without `q`".into()),
-        [Some(value), _, Some(q), Some(f_hz)] if value != 0.0 => Ok(reactance_ohm(TAU * f_hz).abs() / q),
-        [_, esr_ohm, ..] => Ok(esr_ohm.unwrap_or(0.0)),
-    }
+/// Two inductors of a group, by their places in it, and their coupling factor.
+pub struct Coupling {
+    pub pair: [usize; 2],
+    pub k: f64,
 }
 
-/// The capacitance of an inductor or the inductance of a capacitor, given outright or by `srf`.
-pub(super) fn parasitic(values: Values, name: &str) -> Result<f64, Fault> {
-    match values.given() {
-        [_, _, _, _, Some(_), Some(_)] => Err(format!("give `{name}` or `srf`, not both")),
-        [Some(value), .., Some(srf_hz)] if value != 0.0 => Ok(1.0 / ((TAU * srf_hz).powi(2) * value)),
-        [.., parasitic, _] => Ok(parasitic.unwrap_or(0.0)),
+impl Inductor {
+    fn series_ohm(&self) -> Result<f64, Fault> {
+        let loss = Loss { esr_ohm: self.esr_ohm, q: self.q, q_at_hz: self.q_at_hz };
+        loss.resistance_ohm(|omega| omega * self.inductance_h)
     }
-}
 
-fn series_resistance_ohm(values: Values) -> Result<f64, Fault> {
-    loss_ohm(values, |omega| omega * values.all::<1>()[0])
+    fn capacitance_f(&self) -> Result<f64, Fault> {
+        parasitics::reactive(self.inductance_h, "cp", self.parallel_f, self.srf_hz)
+    }
 }
 
 fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
-    let ([l], esr, cp) = (values.all(), series_resistance_ohm(values)?, parasitic(values, "cp")?);
+    let inductor = Inductor::read(values);
+    let l = inductor.inductance_h;
+    let esr = inductor.series_ohm()?;
+    let cp = inductor.capacitance_f()?;
     Ok(Device::Impedance(Impedance { numerator: [esr, l, 0.0, 0.0], denominator: [1.0, cp * esr, cp * l] }))
 }
 
 /// Inductors with mutual inductance k·√(Li·Lj) between some pairs. The block has both pins of each in turn.
-pub fn coupled(inductors: &[Values], couplings: &[(usize, usize, f64)]) -> Result<Device, Fault> {
+pub fn coupled(inductors: &[Values], couplings: &[Coupling]) -> Result<Device, Fault> {
     let count = inductors.len();
-    let (mut resistance, mut inductance) = (Matrix::zeros(count, count), Matrix::zeros(count, count));
+    let mut resistance = Matrix::zeros(count, count);
+    let mut inductance = Matrix::zeros(count, count);
     for (index, &values) in inductors.iter().enumerate() {
-        let [l] = values.all();
-        if parasitic(values, "cp")? != 0.0 || l < 0.0 {
+        let inductor = Inductor::read(values);
+        if inductor.capacitance_f()? != 0.0 || inductor.inductance_h < 0.0 {
             return Err("a coupled inductor must be positive, and takes no `cp` or `srf`".into());
         }
-        resistance[(index, index)] = (series_resistance_ohm(values)? + 2.0 * REFERENCE_OHM).into();
-        inductance[(index, index)] = l.into();
+        resistance[(index, index)] = (inductor.series_ohm()? + 2.0 * REFERENCE_OHM).into();
+        inductance[(index, index)] = inductor.inductance_h.into();
     }
-    for &(a, b, k) in couplings {
+    for &Coupling { pair: [a, b], k } in couplings {
+        COUPLING.check(k)?;
         let mutual = k * (inductance[(a, a)] * inductance[(b, b)]).sqrt();
         inductance[(a, b)] += mutual;
         inductance[(b, a)] += mutual;

@@ -1,6 +1,6 @@
 //! The table that defines an element. Parsing, checking, error messages and the manual all come from it.
 
-use super::microstrip::substrate;
+use super::key::{Fallback, Fault, Key, Values};
 use crate::base::unit::Unit;
 use crate::solver::{Device, Impedance};
 
@@ -13,8 +13,8 @@ pub struct Kind {
     pub keys: &'static [Key],
     /// Keys of SPICE's that have no effect on a small signal at the nominal temperature.
     pub ignored_keys: &'static [&'static str],
-    /// Whether it takes `sub=`, and the substrate's keys after its own.
-    pub on_substrate: bool,
+    /// The keys of the model that `sub=` names, which follow its own.
+    pub substrate_keys: &'static [Key],
     pub wiring: Wiring,
     pub dc: Dc,
     pub build: Build,
@@ -30,7 +30,9 @@ pub enum Wiring {
     /// A line from the pin to a node of its own.
     LinkToOpen,
     LinkToGround,
-    /// A reciprocal S-matrix with a port on each pin.
+    /// A symmetric S-matrix with a port on each pin. The solver works out only half of it.
+    ReciprocalBlock,
+    /// Any S-matrix with a port on each pin.
     Block,
 }
 
@@ -42,53 +44,22 @@ pub enum Dc {
     Wires(&'static [(usize, usize)]),
     Grounded,
     Resistance(fn(Values) -> Result<f64, Fault>),
-    /// The first key is the voltage.
-    Source,
+    /// With its voltage.
+    Source(fn(Values) -> f64),
     Junction,
 }
-
-#[derive(Clone, Copy)]
-pub struct Key {
-    pub name: &'static str,
-    /// Other simulators' names for it.
-    pub aliases: &'static [&'static str],
-    pub unit: Unit,
-    /// If there are any, the value is the index of one of these.
-    pub words: &'static [&'static str],
-    pub fallback: Fallback,
-    pub bound: Bound,
-    /// From this size on a value is likely to be in the wrong unit, and this is the likely one.
-    pub doubtful: Option<(f64, &'static str)>,
-    pub help: &'static str,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Fallback {
-    Required,
-    Optional,
-    Default(f64),
-}
-
-#[derive(Clone, Copy)]
-pub enum Bound {
-    Any,
-    Positive,
-    AtLeast(f64),
-    Between(f64, f64),
-}
-
-/// The value of each key, in the order of the table, with defaults filled in.
-#[derive(Clone, Copy)]
-pub struct Values<'a>(pub &'a [Option<f64>]);
-
-/// Why some values make no element.
-pub type Fault = String;
 
 /// Where a model reports that it is used outside its range.
 pub struct Notes {
     pub highest_hz: f64,
-    /// A topic, by which a warning is given once, and its text. `None` when nobody listens.
-    pub warnings: Option<Vec<(&'static str, String)>>,
+    /// `None` when nobody listens.
+    pub warnings: Option<Vec<Note>>,
+}
+
+pub struct Note {
+    /// A part is warned of each topic once.
+    pub topic: &'static str,
+    pub text: String,
 }
 
 impl Kind {
@@ -100,94 +71,47 @@ impl Kind {
         pins: &["a", "b"],
         keys: &[],
         ignored_keys: &[],
-        on_substrate: false,
+        substrate_keys: &[],
         wiring: Wiring::Link,
         dc: Dc::Wires(&[(0, 1)]),
         build: |_, _| Ok(Device::Impedance(Impedance::SHORT)),
     };
 
     pub fn all_keys(&self) -> impl Iterator<Item = &'static Key> + use<> {
-        self.keys.iter().chain(if self.on_substrate { substrate::KEYS } else { &[] })
+        self.keys.iter().chain(self.substrate_keys)
+    }
+
+    pub fn is_on_substrate(&self) -> bool {
+        !self.substrate_keys.is_empty()
     }
 
     pub fn key(&self, name: &str) -> Option<(usize, &'static Key)> {
         self.all_keys().enumerate().find(|(_, key)| key.is_called(name))
     }
 
-    /// One key's value by its name; zero if it is absent.
-    pub fn value(&self, values: &[Option<f64>], name: &str) -> f64 {
-        self.key(name).and_then(|(index, _)| values[index]).unwrap_or_default()
+    /// The values of its keys: those given by name, over `base`, over the defaults.
+    pub fn values(&self, given: &[(String, f64)], base: &[Option<f64>]) -> Result<Vec<Option<f64>>, Fault> {
+        if let Some((unknown, _)) = given.iter().find(|(name, _)| self.key(name).is_none()) {
+            return Err(format!("the {} has no key `{unknown}`", self.name));
+        }
+        let mut values = Vec::new();
+        for (index, key) in self.keys.iter().enumerate() {
+            let named = given.iter().rfind(|(name, _)| key.is_called(name)).map(|&(_, value)| value);
+            let value = named.or(base.get(index).copied().flatten());
+            values.push(match (value, key.fallback) {
+                (Some(value), _) => key.check(value).map(|()| Some(value))?,
+                (None, Fallback::Default(value)) => Some(value),
+                (None, Fallback::Optional) => None,
+                (None, Fallback::Required) => {
+                    return Err(format!("the {} needs --{}: its {}", self.name, key.name, key.help));
+                }
+            });
+        }
+        Ok(values)
     }
 
     pub fn is(&self, other: &Kind) -> bool {
         self.name == other.name
-    }
-}
-
-impl Key {
-    pub const fn new(name: &'static str, unit: Unit, help: &'static str) -> Self {
-        let doubtful = None;
-        Self { name, aliases: &[], unit, words: &[], fallback: Fallback::Required, bound: Bound::Any, doubtful, help }
-    }
-
-    pub const fn doubtful_from(self, size: f64, likely_unit: &'static str) -> Self {
-        Self { doubtful: Some((size, likely_unit)), ..self }
-    }
-
-    pub const fn optional(self) -> Self {
-        Self { fallback: Fallback::Optional, ..self }
-    }
-
-    pub const fn or(self, default: f64) -> Self {
-        Self { fallback: Fallback::Default(default), ..self }
-    }
-
-    pub const fn within(self, bound: Bound) -> Self {
-        Self { bound, ..self }
-    }
-
-    pub const fn positive(self) -> Self {
-        self.within(Bound::Positive)
-    }
-
-    pub const fn not_negative(self) -> Self {
-        self.within(Bound::AtLeast(0.0))
-    }
-
-    pub const fn also(self, aliases: &'static [&'static str]) -> Self {
-        Self { aliases, ..self }
-    }
-
-    /// The first word is the default.
-    pub const fn choice(name: &'static str, words: &'static [&'static str], help: &'static str) -> Self {
-        Self { words, ..Self::new(name, Unit::Ratio, help).or(0.0) }
-    }
-
-    pub fn is_called(&self, name: &str) -> bool {
-        self.name.eq_ignore_ascii_case(name) || self.aliases.iter().any(|alias| alias.eq_ignore_ascii_case(name))
-    }
-
-    pub fn check(&self, value: f64) -> Result<(), Fault> {
-        let rule = match self.bound {
-            Bound::Positive if value <= 0.0 => "positive".to_owned(),
-            Bound::AtLeast(least) if value < least => format!("at least {least}"),
-            Bound::Between(least, most) if !(least..=most).contains(&value) => format!("from {least} to {most}"),
-            _ if value.abs() > 1e30 => "of a usable size".to_owned(),
-            _ => return Ok(()),
-        };
-        Err(format!("`{}` must be {rule}, not {}", self.name, self.unit.show(value, 6)))
-    }
-}
-
-impl Values<'_> {
-    /// The first keys, which may be absent.
-    pub fn given<const N: usize>(self) -> [Option<f64>; N] {
-        std::array::from_fn(|key| self.0[key])
-    }
-
-    /// The first keys, with zero for one that is absent.
-    pub fn all<const N: usize>(self) -> [f64; N] {
-        self.given().map(Option::unwrap_or_default)
     }
 }
 
@@ -198,14 +122,16 @@ impl Notes {
 
     pub fn warn(&mut self, topic: &'static str, text: impl FnOnce() -> String) {
         if let Some(warnings) = &mut self.warnings {
-            warnings.push((topic, text()));
+            warnings.push(Note { topic, text: text() });
         }
     }
 
     pub fn expect_within(&mut self, what: &'static str, value: f64, (least, most): (f64, f64)) {
         if !(least..=most).contains(&value) {
-            let value = Unit::Ratio.show(value, 3);
-            self.warn(what, || format!("{what} is {value}, outside the model's range of {least} to {most}"));
+            self.warn(what, || {
+                let value = Unit::Ratio.show(value, 3);
+                format!("{what} is {value}, outside the model's range of {least} to {most}")
+            });
         }
     }
 }

@@ -6,13 +6,16 @@ pub mod coupler;
 pub mod diode;
 mod ideal_bias;
 pub mod inductor;
+mod key;
 mod kind;
 pub mod microstrip;
+mod parasitics;
 mod resistor;
 mod tline;
 pub mod two_port;
 
-pub use kind::{Bound, Dc, Fallback, Fault, Key, Kind, Notes, Values, Wiring};
+pub use key::{Bound, Fallback, Fault, Key, Values};
+pub use kind::{Dc, Kind, Notes, Wiring};
 
 pub static KINDS: &[&Kind] = &[
     &resistor::KIND,

@@ -1,15 +1,22 @@
 //! The resistor.
 
+use super::key::keys;
 use super::{Dc, Key, Kind};
 use crate::base::unit::Unit;
 use crate::solver::{Device, Impedance};
 
+keys! {
+    struct Resistor {
+        ohm: f64 = Key::new("r", Unit::Ohm, "resistance; zero is a wire"),
+    }
+}
+
 pub static KIND: Kind = Kind {
     name: "R",
     summary: "Resistor. Short form: R1 a b 50",
-    keys: &[Key::new("r", Unit::Ohm, "resistance; zero is a wire")],
+    keys: Resistor::KEYS,
     ignored_keys: &["tc", "tc1", "tc2"],
-    dc: Dc::Resistance(|values| Ok(values.all::<1>()[0])),
-    build: |values, _| Ok(Device::Impedance(Impedance::resistance(values.all::<1>()[0]))),
+    dc: Dc::Resistance(|values| Ok(Resistor::read(values).ohm)),
+    build: |values, _| Ok(Device::Impedance(Impedance::resistance(Resistor::read(values).ohm))),
     ..Kind::TWO_TERMINAL
 };

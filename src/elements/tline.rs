@@ -2,28 +2,41 @@
 
 use std::f64::consts::LN_10;
 
+use super::key::keys;
 use super::{Bound, Dc, Fault, Key, Kind, Values, Wiring, two_port};
 use crate::base::unit::Unit;
 use crate::solver::{Device, Line, REFERENCE_OHM};
 
 pub const LIGHT_M_PER_S: f64 = 299_792_458.0;
 
-const KEYS: &[Key] = &[
-    Key::new("z0", Unit::Ohm, "characteristic impedance").or(50.0).positive().also(&["z", "zo"]),
-    Key::new("e", Unit::Degree, "electrical length at f").optional(),
-    Key::new("f", Unit::Hertz, "where e and loss hold").optional().positive(),
-    Key::new("len", Unit::Metre, "physical length, in place of e").optional(),
-    Key::new("eeff", Unit::Ratio, "effective permittivity for len; 1 unless given")
-        .optional()
-        .within(Bound::AtLeast(1.0)),
-    Key::new("td", Unit::Second, "delay, in place of e").optional(),
-    Key::new("loss", Unit::Decibel, "of the whole line at f; grows as √frequency").or(0.0).not_negative(),
-];
+keys! {
+    struct IdealLine {
+        z0_ohm: f64 = Key::new("z0", Unit::Ohm, "characteristic impedance")
+            .or(50.0)
+            .positive()
+            .also(&["z", "zo"]),
+        length_deg: Option<f64> = Key::new("e", Unit::Degree, "electrical length at f").optional(),
+        at_hz: Option<f64> = Key::new("f", Unit::Hertz, "where e and loss hold")
+            .optional()
+            .positive(),
+        length_m: Option<f64> = Key::new("len", Unit::Metre, "physical length, in place of e")
+            .optional(),
+        eeff: Option<f64> =
+            Key::new("eeff", Unit::Ratio, "effective permittivity for len; 1 unless given")
+                .optional()
+                .within(Bound::AtLeast(1.0)),
+        delay_s: Option<f64> = Key::new("td", Unit::Second, "delay, in place of e").optional(),
+        loss_db: f64 =
+            Key::new("loss", Unit::Decibel, "of the whole line at f; grows as √frequency")
+                .or(0.0)
+                .not_negative(),
+    }
+}
 
 pub static LINE: Kind = Kind {
     name: "tline",
     summary: "Ideal line over ground. Give e and f, or len, or td",
-    keys: KEYS,
+    keys: IdealLine::KEYS,
     build: |values, _| line(values).map(Device::Line),
     ..Kind::TWO_TERMINAL
 };
@@ -51,7 +64,7 @@ pub static FLOATING: Kind = Kind {
     summary: "Ideal line with a return pin at each end: SPICE's T",
     pins: &["a", "a_return", "b", "b_return"],
     ignored_keys: &["ic"],
-    wiring: Wiring::Block,
+    wiring: Wiring::ReciprocalBlock,
     dc: Dc::Wires(&[(0, 2), (1, 3)]),
     build: |values, _| line(values).map(floating),
     ..LINE
@@ -62,19 +75,18 @@ pub(super) fn nepers_per_root_hz(loss_db: f64, frequency_hz: f64) -> f64 {
 }
 
 fn line(values: Values) -> Result<Line, Fault> {
-    let [_, e_deg, f_hz, len_m, eeff, td_s] = values.given();
-    let [z0_ohm, _, _, _, _, _, loss_db] = values.all();
-    let delay_s = match (e_deg, len_m, td_s) {
+    let IdealLine { z0_ohm, length_deg, at_hz, length_m, eeff, delay_s, loss_db } = IdealLine::read(values);
+    let delay_s = match (length_deg, length_m, delay_s) {
         (_, None, _) if eeff.is_some() => return Err("`eeff` has no meaning without `len`".into()),
-        (Some(e_deg), None, None) => e_deg / 360.0 / f_hz.ok_or("`e` needs `f`, the frequency at which it holds")?,
+        (Some(e_deg), None, None) => e_deg / 360.0 / at_hz.ok_or("`e` needs `f`, the frequency at which it holds")?,
         (None, Some(len_m), None) => len_m * eeff.unwrap_or(1.0).sqrt() / LIGHT_M_PER_S,
         (None, None, Some(td_s)) => td_s,
         _ => return Err("give its length in one way: `e` with `f`, or `len`, or `td`".into()),
     };
-    if loss_db != 0.0 && f_hz.is_none() {
+    if loss_db != 0.0 && at_hz.is_none() {
         return Err("`loss` needs `f`, the frequency at which it holds".into());
     }
-    Ok(Line { z0_ohm, delay_s, nepers_per_root_hz: nepers_per_root_hz(loss_db, f_hz.unwrap_or(1.0)) })
+    Ok(Line { z0_ohm, delay_s, nepers_per_root_hz: nepers_per_root_hz(loss_db, at_hz.unwrap_or(1.0)) })
 }
 
 /// Each end lies between two ports, and so sees twice their reference.

@@ -4,7 +4,10 @@ use std::ops::Mul;
 
 use num_complex::Complex64;
 
-use crate::solver::{Line, REFERENCE_OHM};
+use super::key::Fault;
+use crate::base::matrix::Matrix;
+use crate::network::waves;
+use crate::solver::{Device, Line, REFERENCE_OHM};
 
 /// The ABCD matrix of a reciprocal two-port.
 #[derive(Clone, Copy)]
@@ -36,7 +39,8 @@ impl Abcd {
 
     pub fn scattering(self) -> [Complex64; 4] {
         let [a, b, c, d] = self.0;
-        let (b, c) = (b / REFERENCE_OHM, c * REFERENCE_OHM);
+        let b = b / REFERENCE_OHM;
+        let c = c * REFERENCE_OHM;
         let scale = (a + b + c + d).finv();
         [(a + b - c - d) * scale, 2.0 * scale, 2.0 * scale, (d + b - c - a) * scale]
     }
@@ -53,8 +57,8 @@ impl Mul for Abcd {
 
 /// The reflection and the transmission of a line.
 pub fn line_waves(line: &Line, frequency_hz: f64, reference_ohm: f64) -> [Complex64; 2] {
-    let (step, through) =
-        ((line.z0_ohm - reference_ohm) / (line.z0_ohm + reference_ohm), line.transmission(frequency_hz));
+    let step = (line.z0_ohm - reference_ohm) / (line.z0_ohm + reference_ohm);
+    let through = line.transmission(frequency_hz);
     let echoes = 1.0 - (step * through).powi(2);
     [step * (1.0 - through * through) / echoes, through * (1.0 - step * step) / echoes]
 }
@@ -62,14 +66,27 @@ pub fn line_waves(line: &Line, frequency_hz: f64, reference_ohm: f64) -> [Comple
 /// A symmetric pair of lines (in, thru, coupled, isolated) from the reflection and transmission of its two modes.
 pub fn coupled_pair(even: [Complex64; 2], odd: [Complex64; 2], s: &mut [Complex64]) {
     let first_row = [even[0] + odd[0], even[1] + odd[1], even[0] - odd[0], even[1] - odd[1]];
-    s.iter_mut().enumerate().for_each(|(entry, value)| *value = first_row[(entry / 4) ^ (entry % 4)] / 2.0);
+    for (entry, value) in s.iter_mut().enumerate() {
+        *value = first_row[(entry / 4) ^ (entry % 4)] / 2.0;
+    }
 }
 
 /// Branches that float between two pins each. `drawn(a, b)` is the wave that goes through branch a for one into b.
 pub fn floating(branches: usize, drawn: impl Fn(usize, usize) -> Complex64, s: &mut [Complex64]) {
     for (entry, value) in s.iter_mut().enumerate() {
-        let (row, column) = (entry / (2 * branches), entry % (2 * branches));
+        let row = entry / (2 * branches);
+        let column = entry % (2 * branches);
         let sign = if row % 2 == column % 2 { 1.0 } else { -1.0 };
         *value = f64::from(row == column) - sign * drawn(row / 2, column / 2);
     }
+}
+
+/// A part that is the same at every frequency, from its S-matrix at its own reference.
+pub fn flat_block(mut matrix: Matrix, z0_ohm: f64) -> Result<Device, Fault> {
+    if z0_ohm != REFERENCE_OHM {
+        let ports = matrix.rows;
+        let renormalised = waves::renormalise(&matrix, &vec![z0_ohm; ports], &vec![REFERENCE_OHM; ports]);
+        matrix = renormalised.ok_or("`z0` is out of range")?;
+    }
+    Ok(Device::block(move |_, s| s.copy_from_slice(&matrix.entries)))
 }

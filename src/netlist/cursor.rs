@@ -4,16 +4,13 @@ use nom::branch::alt;
 use nom::bytes::complete::{is_not, tag, tag_no_case, take_till, take_while, take_while1};
 use nom::character::complete::{char, satisfy};
 use nom::combinator::{not, recognize};
-use nom::sequence::{delimited, terminated};
+use nom::sequence::terminated;
 use nom::{IResult, Parser};
 
 use super::source::Dialect;
-use super::{Expr, Setting, Sources, Span, Term, Word};
-use crate::base::diagnostic::Diagnostic;
+use super::{Sources, Span, Word};
+use crate::base::diagnostic::{Diagnostic, ErrorKind};
 use crate::base::text;
-
-/// Keys whose values are text even without quotes.
-const TEXT_KEYS: [&str; 6] = ["file", "label", "mfg", "type", "tc", "ic"];
 
 pub type Parsed<T> = Result<T, Diagnostic>;
 
@@ -39,8 +36,8 @@ pub fn identifier(input: &str) -> IResult<&str, &str> {
 }
 
 fn quoted(input: &str) -> IResult<&str, &str> {
-    let between = |mark: char| delimited(char(mark), take_till(move |character| character == mark), char(mark));
-    alt((between('"'), between('\''))).parse(input)
+    let (rest, mark) = alt((char('"'), char('\''))).parse(input)?;
+    terminated(take_till(move |character| character == mark), char(mark)).parse(rest)
 }
 
 impl<'a> Cursor<'a> {
@@ -78,7 +75,7 @@ impl<'a> Cursor<'a> {
         Some(token)
     }
 
-    fn take_word(
+    pub fn take_word(
         &mut self,
         parser: impl Parser<&'a str, Output = &'a str, Error = nom::error::Error<&'a str>>,
     ) -> Option<Word> {
@@ -101,7 +98,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn problem(&self, span: Span, message: impl Into<String>) -> Diagnostic {
-        self.sources.at(span, message)
+        self.sources.at(span, message).of_kind(ErrorKind::Syntax)
     }
 
     pub fn expected(&self, what: &str) -> Diagnostic {
@@ -144,57 +141,5 @@ impl<'a> Cursor<'a> {
             return self.text(what);
         }
         self.take_word(take_while1(|_| true)).ok_or_else(|| self.expected(what))
-    }
-
-    pub fn setting(&mut self) -> Parsed<Setting> {
-        if !self.at_setting() {
-            let problem = self.expected("key=value");
-            let is_arithmetic = self.rest.starts_with(['*', '/', '+', '-', '^', '(']);
-            return Err(if is_arithmetic {
-                problem.help("an expression goes in braces, as in {2*a}")
-            } else {
-                problem
-            });
-        }
-        let key = self.name("a key")?;
-        self.require("=")?;
-        let is_text =
-            self.rest.starts_with('"') || TEXT_KEYS.iter().any(|name| key.is(name)) && !self.rest.starts_with('{');
-        let text = if is_text && self.dialect == Dialect::Spice {
-            self.take_word(is_not(" \t)")).ok_or_else(|| self.expected("a value"))?
-        } else if is_text {
-            self.text("text in quotes")?
-        } else if key.is("ports") {
-            let list = take_while1(|c: char| c.is_ascii_digit() || ", \t[]".contains(c));
-            self.take_word(list).ok_or_else(|| self.expected("port numbers, as in ports=1,4,3,2"))?
-        } else if self.dialect == Dialect::Spice && !self.at_setting() {
-            return Ok(Setting { key, value: self.spice_value()? });
-        } else {
-            return Ok(Setting { key, value: self.value()? });
-        };
-        Ok(Setting { key, value: Expr { term: Term::Text(text.text), span: text.span } })
-    }
-
-    /// Settings up to the end, or up to a closing bracket.
-    pub fn settings(&mut self) -> Parsed<Vec<Setting>> {
-        let mut settings: Vec<Setting> = Vec::with_capacity(self.rest.bytes().filter(|&byte| byte == b'=').count());
-        while !self.rest.is_empty() && !self.rest.starts_with(')') {
-            settings.push(self.setting()?);
-            if self.rest.starts_with(',')
-                && !self.follows_space()
-                && self.rest[1..].starts_with(|c: char| c.is_ascii_digit())
-            {
-                return Err(self.problem(self.here(), "a number takes a decimal point, not a comma"));
-            }
-            self.symbol(",");
-        }
-        let mut keys: Vec<&Word> = settings.iter().map(|setting| &setting.key).collect();
-        keys.sort_by(|a, b| {
-            a.text.bytes().map(|c| c.to_ascii_lowercase()).cmp(b.text.bytes().map(|c| c.to_ascii_lowercase()))
-        });
-        match keys.windows(2).find(|pair| pair[0].is(&pair[1].text)) {
-            Some(pair) => Err(self.problem(pair[1].span, format!("`{}` is given twice", pair[1].text))),
-            None => Ok(settings),
-        }
     }
 }

@@ -3,7 +3,6 @@
 use super::cursor::{Cursor, Parsed};
 use super::source::Dialect;
 use super::{Band, Element, Expr, Goal, Model, Port, Series, Setting, Span, Sweep, Targeted, Tune, Word, setting};
-use crate::base::diagnostic::Diagnostic;
 use crate::base::{limits, suggest};
 
 const IN_SPICE_FILES: [&str; 9] = ["subckt", "ends", "model", "param", "params", "include", "inc", "title", "end"];
@@ -114,7 +113,8 @@ impl Cursor<'_> {
     }
 
     fn model(&mut self) -> Parsed<Model> {
-        let (name, mut kind) = (self.word("the model's name")?, self.word("its kind, such as diode or substrate")?);
+        let name = self.word("the model's name")?;
+        let mut kind = self.word("its kind, such as diode or substrate")?;
         if kind.is("d") {
             kind.text = "diode".to_owned();
         } else if self.dialect == Dialect::Spice {
@@ -146,9 +146,12 @@ impl Cursor<'_> {
     fn port(&mut self) -> Parsed<Port> {
         let written = self.word("the port's number")?;
         let number = written.text.parse().ok().filter(|number| (1..=limits::PORTS).contains(number));
-        let unfit = || self.problem(written.span, format!("a port's number is 1 to at most {}", limits::PORTS));
-        let number = number.ok_or_else(|| unfit().help("write it as in .port 1 in"))?;
-        let (node, mut settings) = (self.word("the port's node")?, self.settings()?);
+        let Some(number) = number else {
+            let message = format!("a port's number is 1 to at most {}", limits::PORTS);
+            return Err(self.problem(written.span, message).help("write it as in .port 1 in"));
+        };
+        let node = self.word("the port's node")?;
+        let mut settings = self.settings()?;
         if let Some(other) = settings.iter().find(|setting| !setting.key.is("z0")) {
             return Err(self
                 .problem(other.key.span, format!("a port has no key `{}`", other.key.text))
@@ -161,8 +164,11 @@ impl Cursor<'_> {
         if self.rest.starts_with('[') {
             return self.series();
         }
-        let usage = |problem: Diagnostic| problem.help("write .freq start stop points, or .freq [f1, f2]");
-        let values = [self.value()?, self.value().map_err(usage)?, self.value().map_err(usage)?];
+        const USAGE: &str = "write .freq start stop points, or .freq [f1, f2]";
+        let start = self.value()?;
+        let stop = self.value().map_err(|problem| problem.help(USAGE))?;
+        let count = self.value().map_err(|problem| problem.help(USAGE))?;
+        let values = [start, stop, count];
         Ok(if !self.keyword("lin") && self.keyword("log") {
             Series::Logarithmic(values)
         } else {
@@ -185,8 +191,7 @@ impl Cursor<'_> {
             let mut ahead = self.clone();
             if ahead.keyword(name) && ahead.symbol("(") {
                 *self = ahead;
-                let mut argument = |closer| self.expression().and_then(|value| self.require(closer).map(|()| value));
-                return Ok(series([argument(",")?, argument(",")?, argument(")")?]));
+                return Ok(series([self.argument(",")?, self.argument(",")?, self.argument(")")?]));
             }
         }
         let start = self.value()?;
@@ -196,6 +201,12 @@ impl Cursor<'_> {
         let step = self.value()?;
         self.require(":").map_err(|problem| problem.help("a range is start:step:stop"))?;
         Ok(Series::Steps([start, step, self.value()?]))
+    }
+
+    fn argument(&mut self, closer: &str) -> Parsed<Expr> {
+        let value = self.expression()?;
+        self.require(closer)?;
+        Ok(value)
     }
 
     fn sweep(&mut self) -> Parsed<Sweep> {

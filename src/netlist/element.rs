@@ -13,14 +13,16 @@ impl Cursor<'_> {
                 .help("a comment starts with * or ;"));
         }
         let may_be_short = name.text.starts_with(|first| "RLCVKrlcvk".contains(first));
-        let (mut words, mut short_value) = (Vec::new(), None);
+        let mut words = Vec::new();
+        let mut short_value = None;
         while !self.rest.is_empty() && !self.at_setting() && !self.symbol("params:") && !self.symbol("PARAMS:") {
             if words.len() == 2 && may_be_short {
                 let mut ahead = self.clone();
                 let value = ahead.short_value(&name);
                 if self.rest.starts_with(['{', '\'', '(']) || value.is_ok() && ahead.passed_brackets_since(self) {
                     words.push(Word { text: String::new(), span: value.as_ref().map_err(Clone::clone)?.span });
-                    (*self, short_value) = (ahead, Some(value));
+                    *self = ahead;
+                    short_value = Some(value);
                     break;
                 }
                 short_value = Some(value);
@@ -51,10 +53,7 @@ impl Cursor<'_> {
         }
         Err(match self.rest.chars().next() {
             Some(',') => self.problem(value.span.to(self.here()), "a number takes a decimal point, not a comma"),
-            Some('*' | '/' | '+' | '-' | '^') => {
-                self.expected("key=value").help("an expression goes in braces, as in {2*a}")
-            }
-            _ => self.expected("key=value"),
+            _ => self.expected_setting(),
         })
     }
 }

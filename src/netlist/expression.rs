@@ -3,11 +3,11 @@
 use nom::bytes::complete::take_while;
 
 use super::cursor::{Cursor, Parsed};
-use super::quantity::{self, Quantity};
+use super::quantity::{Mistake, Quantity};
 use super::source::Dialect;
-use super::{Expr, Figure, Measure, Operation, Span, Term, Word};
+use super::{Expr, Figure, Measure, Operation, Span, Term, Word, quantity};
 use crate::base::{limits, suggest};
-use crate::network::parse_entry_name;
+use crate::network::Entry;
 
 const FUNCTIONS: [(&str, Operation); 12] = [
     ("sqrt", Operation::Sqrt),
@@ -28,7 +28,8 @@ const FIGURES: [&str; 6] = ["psr", "pd", "il", "rl", "db_min", "db_max"];
 impl Cursor<'_> {
     /// What may stand after `=`: a signed number or name, or an expression in braces.
     pub fn value(&mut self) -> Parsed<Expr> {
-        (self.terms, self.depth) = (0, 0);
+        self.terms = 0;
+        self.depth = 0;
         let first = self.here();
         if self.at_setting() {
             return Err(self.expected("a value"));
@@ -40,7 +41,8 @@ impl Cursor<'_> {
 
     /// Arithmetic, with or without braces.
     pub fn expression(&mut self) -> Parsed<Expr> {
-        (self.terms, self.depth) = (0, 0);
+        self.terms = 0;
+        self.depth = 0;
         self.sum()
     }
 
@@ -69,12 +71,13 @@ impl Cursor<'_> {
     /// A sign binds less tightly than a power: -2^2 is -4. Powers group to the right.
     fn signed(&mut self) -> Parsed<Expr> {
         let first = self.here();
-        (self.terms, self.depth) = (self.terms + 1, self.depth + 1);
+        self.terms += 1;
+        self.depth += 1;
         if self.depth > limits::NESTING || self.terms > limits::EXPRESSION_TERMS {
-            let (levels, terms) = (limits::NESTING, limits::EXPRESSION_TERMS);
-            return Err(
-                self.problem(first, format!("this expression is past the limit of {levels} levels or {terms} terms"))
-            );
+            let levels = limits::NESTING;
+            let terms = limits::EXPRESSION_TERMS;
+            let message = format!("this expression is past the limit of {levels} levels or {terms} terms");
+            return Err(self.problem(first, message).past_limit());
         }
         let expression = if self.symbol("-") {
             let operand = self.signed()?;
@@ -83,9 +86,10 @@ impl Cursor<'_> {
             self.signed()?
         } else {
             let base = self.atom()?;
-            match self.symbol("^") || self.symbol("**") {
-                true => self.signed().map(|exponent| self.applied(Operation::Power, vec![base, exponent], first))?,
-                false => base,
+            if self.symbol("^") || self.symbol("**") {
+                self.signed().map(|exponent| self.applied(Operation::Power, vec![base, exponent], first))?
+            } else {
+                base
             }
         };
         self.depth -= 1;
@@ -138,7 +142,7 @@ impl Cursor<'_> {
             }
             Ok(quantity) if quantity.value.is_finite() => Ok(quantity),
             Ok(_) => Err(self.problem(self.since(first), "this number is too large")),
-            Err((cause, help)) => Err(self.problem(self.since(first), cause).help(help)),
+            Err(Mistake { cause, help }) => Err(self.problem(self.since(first), cause).help(help)),
         }
     }
 
@@ -172,9 +176,11 @@ impl Cursor<'_> {
             Some(&measure) => measure,
             None => {
                 let entry = self.word("an S-parameter, such as s21")?;
-                let unknown = || self.problem(entry.span, "expected an S-parameter, such as s21 or s10_2");
-                let (row, column) = parse_entry_name(&entry.text).ok_or_else(unknown)?;
+                let Some(entry) = Entry::parse(&entry.text) else {
+                    return Err(self.problem(entry.span, "expected an S-parameter, such as s21 or s10_2"));
+                };
                 self.require(",")?;
+                let Entry { row, column } = entry;
                 if FIGURES[figure] == "db_min" { Measure::DbMin(row, column) } else { Measure::DbMax(row, column) }
             }
         };

@@ -9,14 +9,18 @@ use super::directive::{Global, Statement};
 use super::source::{Dialect, statements, without_comment};
 use super::{Body, Expr, Netlist, PathMention, Setting, Span, Targeted, Term, Word, setting};
 use crate::base::diagnostic::{Errors, Result};
+use crate::base::inputs::Inputs;
 use crate::base::{files, limits};
 
-/// A statement from outside the text, as the command line gives it.
+/// A change to a netlist from outside its text, spelt as for the flag of the same name.
 #[derive(Clone, Debug)]
-pub enum Addition {
+#[non_exhaustive]
+pub enum Change {
     /// `name=value`.
     Set(String),
+    /// `TARGET=FILE`, or what follows `.use`.
     Use(String),
+    /// `SWEEP=PATTERN`, or what follows `.measured`.
     Measured(String),
 }
 
@@ -41,8 +45,8 @@ struct Loader {
     body: usize,
     /// The files being read, outermost first.
     open_files: Vec<PathBuf>,
-    /// Each file that has been included, the body that took it, and its number.
-    included: Vec<(PathBuf, usize, u32)>,
+    /// The number of each file that has been included, by its real path and the body that took it.
+    included: HashMap<(PathBuf, usize), u32>,
     /// Where each name was first given, by its body.
     names: HashMap<(usize, Namespace, String), Span>,
     /// Texts that stand in for files, by their paths.
@@ -56,36 +60,32 @@ fn dialect_of(path: &Path) -> Dialect {
 }
 
 impl Netlist {
-    pub fn load(path: &Path) -> Result<Self> {
-        Self::load_as(path, Dialect::Native)
+    pub fn load(path: &Path, inputs: &Inputs) -> Result<Self> {
+        Self::load_as(path, Dialect::Native, inputs)
     }
 
     /// A file of models, read as `.include` would read it.
-    pub fn load_library(path: &Path) -> Result<Self> {
-        Self::load_as(path, dialect_of(path))
+    pub fn load_library(path: &Path, inputs: &Inputs) -> Result<Self> {
+        Self::load_as(path, dialect_of(path), inputs)
     }
 
-    fn load_as(path: &Path, dialect: Dialect) -> Result<Self> {
-        let (text, warning) = files::read_text(path, limits::NETLIST_BYTES, |line| without_comment(line, dialect))?;
-        let mut netlist = Self::parse_as(path, text, dialect)?;
-        netlist.warnings.extend(warning);
-        Ok(netlist)
+    fn load_as(path: &Path, dialect: Dialect, inputs: &Inputs) -> Result<Self> {
+        let mut loader = Loader::default();
+        loader.netlist.inputs = inputs.clone();
+        let text = loader.text_of(path, limits::NETLIST_BYTES, dialect)?;
+        loader.load(path, text, dialect)
     }
 
     /// `path` names the text in messages, and its folder is where relative paths start.
     pub fn parse(path: &Path, text: String) -> Result<Self> {
-        Self::parse_as(path, text, Dialect::Native)
+        Loader::default().load(path, text, Dialect::Native)
     }
 
-    /// Reads what [`rewritten`](super::rewrite::rewritten) made for `folder`, whether or not it has been saved there.
+    /// Reads the files that `rewrite` made for `folder`, whether or not they have been saved there.
     pub fn parse_copies(copies: &[(String, String)], folder: &Path) -> Result<Self> {
         let drafts = copies.iter().map(|(name, text)| (folder.join(name), text.clone())).collect();
         let (name, text) = &copies[0];
         Loader { drafts, ..Loader::default() }.load(&folder.join(name), text.clone(), Dialect::Native)
-    }
-
-    fn parse_as(path: &Path, text: String, dialect: Dialect) -> Result<Self> {
-        Loader::default().load(path, text, dialect)
     }
 
     /// Overrides a top-level parameter.
@@ -98,25 +98,25 @@ impl Netlist {
         Ok(())
     }
 
-    /// Paths in an addition are relative to the current folder.
-    pub fn add(&mut self, addition: &Addition) -> Result<()> {
-        let (flag, text) = match addition {
-            Addition::Set(text) => ("--set", text),
-            Addition::Use(text) => ("--use", text),
-            Addition::Measured(text) => ("--measured", text),
+    /// Paths in a change are relative to the current folder.
+    pub fn add(&mut self, change: &Change) -> Result<()> {
+        let (flag, text) = match change {
+            Change::Set(text) => ("--set", text),
+            Change::Use(text) => ("--use", text),
+            Change::Measured(text) => ("--measured", text),
         };
         let file =
             self.sources.add(Path::new(flag), text.replace(['\n', '\r'], " ").trim().to_owned(), Dialect::Native);
         let text = &self.sources.files()[file as usize].text;
         let mut cursor =
             Cursor::new(&self.sources, Dialect::Native, text, Span { file, start: 0, end: text.len() as u32 });
-        match addition {
-            Addition::Set(_) => {
+        match change {
+            Change::Set(_) => {
                 self.overrides.push(cursor.setting()?);
                 self.overrides.extend(cursor.settings()?);
             }
-            Addition::Use(_) => self.uses.push(cursor.with_file("TARGET=FILE")?),
-            Addition::Measured(_) => self.measured.push(cursor.with_file("SWEEP=PATTERN")?),
+            Change::Use(_) => self.uses.push(cursor.with_file("TARGET=FILE")?),
+            Change::Measured(_) => self.measured.push(cursor.with_file("SWEEP=PATTERN")?),
         }
         Ok(cursor.finish()?)
     }
@@ -128,6 +128,16 @@ impl Loader {
         self.read(path, text, dialect);
         self.errors.finish()?;
         Ok(self.netlist)
+    }
+
+    fn text_of(&mut self, path: &Path, limit_bytes: u64, dialect: Dialect) -> Result<String> {
+        if let Some(draft) = self.drafts.get(path) {
+            return Ok(draft.clone());
+        }
+        self.netlist.inputs.note_file(path);
+        let text = files::read_text(path, limit_bytes, |line| without_comment(line, dialect))?;
+        self.netlist.warnings.extend(text.warning);
+        Ok(text.content)
     }
 
     fn fail(&mut self, span: Span, message: impl Into<String>) {
@@ -191,7 +201,11 @@ impl Loader {
                 self.note_file(&element.settings);
                 self.netlist.bodies[body].elements.push(element);
             }
-            Statement::Params(params) => params.into_iter().for_each(|param| self.add_param(param)),
+            Statement::Params(params) => {
+                for param in params {
+                    self.add_param(param);
+                }
+            }
             Statement::Model(model) => {
                 self.define(Namespace::Model, &model.name);
                 self.netlist.bodies[body].models.insert(model.name.key(), model);
@@ -199,12 +213,15 @@ impl Loader {
             Statement::Subcircuit { name, pins, keys } => {
                 self.define(Namespace::Subcircuit, &name);
                 if self.netlist.enclosing(body).nth(limits::NESTING).is_some() {
-                    self.fail(name.span, format!("subcircuits nest past the limit of {}", limits::NESTING));
+                    let message = format!("subcircuits nest past the limit of {}", limits::NESTING);
+                    self.errors.push(self.netlist.sources.at(name.span, message).past_limit());
                 }
                 let index = self.netlist.bodies.len();
                 self.netlist.bodies[body].subcircuits.insert(name.key(), index);
                 self.open_body(Body { name: Some(name), pins, key_count: keys.len(), ..Body::default() });
-                keys.into_iter().for_each(|key| self.add_param(key));
+                for key in keys {
+                    self.add_param(key);
+                }
             }
             Statement::EndSubcircuit if body == outer_body => self.fail(first, "this .ends has no .subckt"),
             Statement::EndSubcircuit => self.body = self.netlist.bodies[body].parent.unwrap_or(0),
@@ -240,11 +257,12 @@ impl Loader {
     }
 
     fn record_global(&mut self, global: Global, first: Span) {
-        let word = |text: String, span: Span| Word { text, span };
         match &global {
-            Global::Port(port) => _ = self.define(Namespace::Port, &word(format!("port {}", port.number), port.span)),
-            Global::Frequencies(_) => _ = self.define(Namespace::Once, &word(".freq".to_owned(), first)),
-            Global::Minimize(_) => _ = self.define(Namespace::Once, &word(".minimize".to_owned(), first)),
+            Global::Port(port) => {
+                _ = self.define(Namespace::Port, &Word::at(format!("port {}", port.number), port.span))
+            }
+            Global::Frequencies(_) => _ = self.define(Namespace::Once, &Word::at(".freq", first)),
+            Global::Minimize(_) => _ = self.define(Namespace::Once, &Word::at(".minimize", first)),
             Global::Band(band) => _ = self.define(Namespace::Band, &band.name),
             Global::Sweep(sweep) => _ = self.define(Namespace::Sweep, &sweep.name),
             Global::Tune(tune) => _ = self.define(Namespace::Tune, &tune.param),
@@ -278,22 +296,19 @@ impl Loader {
         let loaded_bytes: usize = sources.files().iter().map(|file| file.text.len()).sum();
         if self.open_files.contains(&real) {
             return Err(sources.at(written.span, format!("{} includes itself", files::name(&path))).into());
-        } else if let Some(earlier) = self.included.iter().find(|earlier| earlier.0 == real && earlier.1 == self.body) {
-            return Ok(earlier.2);
+        } else if let Some(&earlier) = self.included.get(&(real.clone(), self.body)) {
+            return Ok(earlier);
         } else if self.open_files.len() > limits::NESTING || sources.files().len() > limits::INCLUDES {
-            let (levels, count) = (limits::NESTING, limits::INCLUDES);
-            return Err(sources
-                .at(written.span, format!("includes are past the limit of {levels} levels or {count} files"))
-                .into());
+            let levels = limits::NESTING;
+            let count = limits::INCLUDES;
+            let message = format!("includes are past the limit of {levels} levels or {count} files");
+            return Err(sources.at(written.span, message).past_limit().into());
         }
-        let (dialect, room) = (dialect_of(&path), limits::NETLIST_BYTES.saturating_sub(loaded_bytes as u64));
-        let (text, warning) = match self.drafts.get(&path) {
-            Some(draft) => (draft.clone(), None),
-            None => files::read_text(&path, room, |line| without_comment(line, dialect))?,
-        };
-        self.netlist.warnings.extend(warning);
+        let dialect = dialect_of(&path);
+        let room = limits::NETLIST_BYTES.saturating_sub(loaded_bytes as u64);
+        let text = self.text_of(&path, room, dialect)?;
         let file = self.read(&path, text, dialect);
-        self.included.push((real, self.body, file));
+        self.included.insert((real, self.body), file);
         Ok(file)
     }
 }

@@ -24,8 +24,21 @@ impl From<f64> for Quantity {
     }
 }
 
-/// What is wrong, and how to write it.
-pub type Mistake = (String, String);
+pub struct Mistake {
+    pub cause: String,
+    /// How to write it.
+    pub help: String,
+}
+
+impl Mistake {
+    fn new(cause: impl Into<String>, help: impl Into<String>) -> Self {
+        Self { cause: cause.into(), help: help.into() }
+    }
+
+    fn in_one_line(self) -> String {
+        format!("{}; {}", self.cause, self.help)
+    }
+}
 
 pub(super) fn digits(input: &str) -> IResult<&str, &str> {
     // Not `digit0`: at the end of the input, nom 8.0's `recognize` loses what that has taken.
@@ -72,77 +85,85 @@ fn mils(value: f64) -> f64 {
     number::shift_decimal(value * 254.0, -7)
 }
 
+fn scaled(value: f64, exponent: i32, unit: Option<Unit>) -> Quantity {
+    Quantity { value: number::shift_decimal(value, exponent), unit, bare_milli: false }
+}
+
+fn exact(value: f64, unit: Unit) -> Quantity {
+    scaled(value, 0, Some(unit))
+}
+
 /// `None` if the suffix is no prefix or unit at all.
 pub(super) fn with_suffix(value: f64, suffix: &str, dialect: Dialect) -> Option<Result<Quantity, Mistake>> {
     let lower = suffix.to_lowercase();
-    let scaled = |exponent: i32, unit: Option<Unit>| Quantity { unit, ..number::shift_decimal(value, exponent).into() };
-    let exact = |value: f64, unit: Unit| Quantity { unit: Some(unit), ..value.into() };
     if dialect == Dialect::Spice {
         // SPICE reads a prefix and ignores the letters after it.
-        let quantity = match lower.starts_with("mil") {
-            true => mils(value).into(),
-            false => scaled(split_prefix(&lower).map_or(0, |prefix| prefix.0), None),
+        let quantity = if lower.starts_with("mil") {
+            mils(value).into()
+        } else {
+            scaled(value, split_prefix(&lower).map_or(0, |prefix| prefix.0), None)
         };
         return lower.chars().all(char::is_alphabetic).then_some(Ok(quantity));
     }
     let capital_m = suffix.starts_with('M');
     Some(Ok(match (lower.as_str(), split_prefix(&lower)) {
         ("", _) => value.into(),
-        ("mhz", _) => scaled(6, Some(Unit::Hertz)),
+        ("mhz", _) => scaled(value, 6, Some(Unit::Hertz)),
         ("mil" | "mils" | "thou", _) => exact(mils(value), Unit::Metre),
         ("inch", _) => exact(mils(1000.0 * value), Unit::Metre),
-        ("cm", _) => scaled(-2, Some(Unit::Metre)),
-        ("mm", _) => scaled(-3, Some(Unit::Metre)),
+        ("cm", _) => scaled(value, -2, Some(Unit::Metre)),
+        ("mm", _) => scaled(value, -3, Some(Unit::Metre)),
         ("deg" | "degree" | "degrees" | "°" | "º", _) => exact(value, Unit::Degree),
         ("rad", _) => exact(value.to_degrees(), Unit::Degree),
         ("db", _) => exact(value, Unit::Decibel),
-        ("%", _) => scaled(-2, Some(Unit::Percent)),
-        (_, Some((-3, rest))) if capital_m && base_unit(rest) == Some(Unit::Ohm) => scaled(6, Some(Unit::Ohm)),
+        ("%", _) => scaled(value, -2, Some(Unit::Percent)),
+        (_, Some((-3, rest))) if capital_m && base_unit(rest) == Some(Unit::Ohm) => scaled(value, 6, Some(Unit::Ohm)),
         (_, Some((-3, rest))) if capital_m && (rest.is_empty() || base_unit(rest).is_some()) => {
-            let (value, unit) = (number::exact(value), &suffix[1..]);
+            let value = number::exact(value);
+            let unit = &suffix[1..];
             let others = if unit.is_empty() { format!(", {value}MOhm or {value}MHz") } else { String::new() };
             let help = format!("write {value}Meg{unit}{others} for mega, or {value}m{unit} for milli");
-            return Some(Err(("`M` is milli in SPICE and mega in ADS, so it is not guessed".to_owned(), help)));
+            return Some(Err(Mistake::new("`M` is milli in SPICE and mega in ADS, so it is not guessed", help)));
         }
-        (_, Some((exponent, ""))) => Quantity { bare_milli: exponent == -3, ..scaled(exponent, None) },
-        (_, Some((exponent, rest))) if base_unit(rest).is_some() => scaled(exponent, base_unit(rest)),
-        (whole, _) => scaled(0, Some(base_unit(whole)?)),
+        (_, Some((exponent, ""))) => Quantity { bare_milli: exponent == -3, ..scaled(value, exponent, None) },
+        (_, Some((exponent, rest))) if base_unit(rest).is_some() => scaled(value, exponent, base_unit(rest)),
+        (whole, _) => scaled(value, 0, Some(base_unit(whole)?)),
     }))
 }
 
 pub(super) fn unknown_suffix(suffix: &str) -> Mistake {
     let help = "the prefixes are f p n u m k Meg G T, and the units Hz H F Ohm s V A mm mil deg dB";
-    (format!("`{}` is not a prefix or a unit", text::abridged(suffix)), help.to_owned())
+    Mistake::new(format!("`{}` is not a prefix or a unit", text::abridged(suffix)), help)
 }
 
 impl Quantity {
     /// Reads a whole text, such as a flag's, as a value of some unit. The error is the cause.
     pub fn parse(text: &str, unit: Unit) -> Result<f64, String> {
         let quantity = Self::parse_any(text)?;
-        quantity.check(unit).map(|()| quantity.value).map_err(|(cause, help)| format!("{cause}; {help}"))
+        quantity.check(unit).map(|()| quantity.value).map_err(Mistake::in_one_line)
     }
 
     pub fn parse_any(text: &str) -> Result<Self, String> {
         let plain = text::plain_punctuation(text.trim());
-        let not_number = || format!("`{}` is not a number", text::abridged(text));
-        let suffix = digits(plain.strip_prefix(['-', '+']).unwrap_or(&plain)).map_err(|_| not_number())?.0;
-        let value = plain[..plain.len() - suffix.len()].parse().map_err(|_| not_number())?;
+        let not_number = format!("`{}` is not a number", text::abridged(text));
+        let suffix = digits(plain.strip_prefix(['-', '+']).unwrap_or(&plain)).map_err(|_| &not_number)?.0;
+        let value = plain[..plain.len() - suffix.len()].parse().map_err(|_| &not_number)?;
         let quantity =
             with_suffix(value, suffix.trim(), Dialect::Native).unwrap_or_else(|| Err(unknown_suffix(suffix)));
-        let quantity = quantity.map_err(|(cause, help)| format!("{cause}; {help}"))?;
-        if quantity.value.is_finite() { Ok(quantity) } else { Err(not_number()) }
+        let quantity = quantity.map_err(Mistake::in_one_line)?;
+        if quantity.value.is_finite() { Ok(quantity) } else { Err(not_number) }
     }
 
     pub fn check(&self, wanted: Unit) -> Result<(), Mistake> {
         match self.unit {
             None if self.bare_milli && wanted == Unit::Metre => {
                 let help = "write mm for millimetres; for metres write `metre`, or no unit";
-                Err(("a bare `m` on a length could be milli or metres".to_owned(), help.to_owned()))
+                Err(Mistake::new("a bare `m` on a length could be milli or metres", help))
             }
             Some(unit) if unit != wanted && (unit, wanted) != (Unit::Percent, Unit::Ratio) => {
                 let written = unit.write(number::rounded(self.value, 6));
                 let cause = format!("{written} is {}, where {} is needed", unit.quantity(), wanted.quantity());
-                Err((cause, format!("write it as in {}", wanted.example())))
+                Err(Mistake::new(cause, format!("write it as in {}", wanted.example())))
             }
             _ => Ok(()),
         }

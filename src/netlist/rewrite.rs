@@ -1,12 +1,12 @@
 //! A netlist's text with new values for some parameters, made to run from another folder. Comments stay.
 
-use std::collections::BTreeMap;
-use std::path::{Component, Path, PathBuf};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 
 use super::source::Dialect;
 use super::{Expr, Netlist, Span, Targeted, Term};
-use crate::base::files;
-use crate::base::unit::{self, Unit};
+use crate::base::unit::Unit;
+use crate::base::{files, unit};
 
 /// A new value for a top-level parameter.
 pub struct Revision {
@@ -53,32 +53,36 @@ fn edit_for(revision: &Revision, netlist: &Netlist) -> Option<(Span, String)> {
 pub fn rewritten(netlist: &Netlist, revisions: &[Revision], main_name: &str, folder: &Path) -> Vec<(String, String)> {
     let sources = &netlist.sources;
     let mut edits: BTreeMap<Span, String> = revisions.iter().filter_map(|one| edit_for(one, netlist)).collect();
-    let mut copied: Vec<u32> = [0].into_iter().chain(edits.keys().map(|span| span.file)).collect();
-    // An include is listed after all those inside it, so one pass finds every file on the way to an edit.
-    for mention in &netlist.paths {
-        if mention.included.is_some_and(|file| copied.contains(&file)) {
-            copied.push(mention.path.span.file);
-        }
-    }
-    copied.sort_unstable();
-    copied.dedup();
-    let name_of = |file: u32| match file {
-        0 => main_name.to_owned(),
-        _ => format!(
-            "{}.{file}.{}",
-            files::stem(Path::new(main_name)),
-            files::name(&sources.files()[file as usize].path)
-        ),
-    };
+    let copied = files_to_copy(netlist, &edits);
     for mention in &netlist.paths {
         let target = match mention.included.filter(|file| copied.contains(file)) {
-            Some(file) => name_of(file),
+            Some(file) => copy_name(netlist, file, main_name),
             None => relative(&files::resolve(sources.folder(mention.path.span), &mention.path.text), folder),
         };
         edits.insert(mention.path.span, format!("\"{target}\""));
     }
     edits.extend(added_directives(netlist, folder));
-    copied.iter().map(|&file| (name_of(file), edited(netlist, file, &edits))).collect()
+    copied.iter().map(|&file| (copy_name(netlist, file, main_name), edited(netlist, file, &edits))).collect()
+}
+
+/// The main file, those with an edit, and those on the way to one.
+fn files_to_copy(netlist: &Netlist, edits: &BTreeMap<Span, String>) -> BTreeSet<u32> {
+    let mut copied: BTreeSet<u32> = edits.keys().map(|span| span.file).chain([0]).collect();
+    // An include is listed after all those inside it, so one pass is enough.
+    for mention in &netlist.paths {
+        if mention.included.is_some_and(|file| copied.contains(&file)) {
+            copied.insert(mention.path.span.file);
+        }
+    }
+    copied
+}
+
+fn copy_name(netlist: &Netlist, file: u32, main_name: &str) -> String {
+    if file == 0 {
+        return main_name.to_owned();
+    }
+    let own_name = files::name(&netlist.sources.files()[file as usize].path);
+    format!("{}.{file}.{own_name}", files::stem(Path::new(main_name)))
 }
 
 fn edited(netlist: &Netlist, file: u32, edits: &BTreeMap<Span, String>) -> String {
@@ -95,36 +99,46 @@ fn edited(netlist: &Netlist, file: u32, edits: &BTreeMap<Span, String>) -> Strin
 
 /// What the command line added, as lines for the end of the main file.
 fn added_directives(netlist: &Netlist, folder: &Path) -> Option<(Span, String)> {
-    let is_added = |line: &&Targeted| !netlist.paths.iter().any(|known| known.path.span.file == line.target.span.file);
-    let written = |directive: &str, line: &Targeted| {
-        let settings = line.settings.iter().map(|setting| match setting.text() {
-            Some(path) if setting.key.is("file") => {
-                format!(" file=\"{}\"", relative(&files::resolve(Path::new(""), path), folder))
-            }
-            _ => format!(" {}={}", setting.key.text, netlist.sources.text(setting.value.span)),
-        });
-        format!("{directive} {}{}\n", line.target.text, settings.collect::<String>())
-    };
-    let uses = netlist.uses.iter().filter(is_added).map(|line| written(".use", line));
-    let lines: String =
-        uses.chain(netlist.measured.iter().filter(is_added).map(|line| written(".measured", line))).collect();
+    let in_text: BTreeSet<u32> = netlist.paths.iter().map(|known| known.path.span.file).collect();
+    let mut lines = String::new();
+    for (directive, all) in [(".use", &netlist.uses), (".measured", &netlist.measured)] {
+        for line in all.iter().filter(|line| !in_text.contains(&line.target.span.file)) {
+            lines += &format!("{directive} {}{}\n", line.target.text, settings_text(line, netlist, folder));
+        }
+    }
     let end = netlist.end.map_or(netlist.sources.main().text.len() as u32, |end| end.start);
     (!lines.is_empty()).then_some((Span { file: 0, start: end, end }, lines))
+}
+
+fn settings_text(line: &Targeted, netlist: &Netlist, folder: &Path) -> String {
+    let mut text = String::new();
+    for setting in &line.settings {
+        let value = match setting.text().filter(|_| setting.key.is("file")) {
+            Some(path) => format!("\"{}\"", relative(&files::resolve(Path::new(""), path), folder)),
+            None => netlist.sources.text(setting.value.span).to_owned(),
+        };
+        text += &format!(" {}={value}", setting.key.text);
+    }
+    text
 }
 
 /// The real path of whatever part exists, with the rest, such as a pattern, after it.
 fn real(path: &Path) -> PathBuf {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let existing = |start: &Path| Some(start.canonicalize().ok()?.join(absolute.strip_prefix(start).ok()?));
-    absolute.ancestors().skip(usize::from(!path.is_dir())).find_map(existing).unwrap_or_else(|| absolute.clone())
+    for start in absolute.ancestors().skip(usize::from(!path.is_dir())) {
+        if let (Ok(real_start), Ok(rest)) = (start.canonicalize(), absolute.strip_prefix(start)) {
+            return real_start.join(rest);
+        }
+    }
+    absolute
 }
 
 /// `path` as seen from `folder`.
-pub fn relative(path: &Path, folder: &Path) -> String {
-    let (path, folder) = (real(path), real(folder));
-    let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
-    let ups = folder.components().skip(shared).map(|_| Component::ParentDir);
-    let relative: PathBuf =
-        if shared == 0 { path.clone() } else { ups.chain(path.components().skip(shared)).collect() };
-    relative.to_string_lossy().replace('\\', "/")
+fn relative(path: &Path, folder: &Path) -> String {
+    let path = real(path);
+    let folder = real(folder);
+    // On Windows they may be on different drives.
+    let share_a_root = path.components().next() == folder.components().next();
+    let relative = pathdiff::diff_paths(&path, folder).filter(|_| share_a_root);
+    relative.unwrap_or(path).to_string_lossy().replace('\\', "/")
 }

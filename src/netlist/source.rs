@@ -1,10 +1,11 @@
 //! The text of a netlist's files, places in it, and its division into statements.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Diagnostic, ErrorKind};
 use crate::base::{files, text};
 
 /// Some bytes of one file.
@@ -57,6 +58,11 @@ impl Sources {
         &self.0[0]
     }
 
+    /// A problem with the netlist as a whole.
+    pub fn lacks(&self, message: impl std::fmt::Display) -> Diagnostic {
+        Diagnostic::in_file(&self.main().path, message).of_kind(ErrorKind::Netlist)
+    }
+
     pub fn files(&self) -> &[SourceFile] {
         &self.0
     }
@@ -78,17 +84,20 @@ impl Sources {
 
     /// `line 3` as seen from the same file, and otherwise `parts.net:3`.
     pub fn place(&self, span: Span, seen_from: Span) -> String {
-        match span.file == seen_from.file {
-            true => format!("line {}", self.line(span)),
-            false => format!("{}:{}", self.0[span.file as usize].path.display(), self.line(span)),
+        if span.file == seen_from.file {
+            format!("line {}", self.line(span))
+        } else {
+            format!("{}:{}", self.0[span.file as usize].path.display(), self.line(span))
         }
     }
 
     pub fn at(&self, span: Span, message: impl Into<String>) -> Diagnostic {
-        let (file, bytes) = (&self.0[span.file as usize], span.bytes());
+        let file = &self.0[span.file as usize];
+        let bytes = span.bytes();
         let start = file.text[..bytes.start].rfind('\n').map_or(0, |end| end + 1);
         let line = file.text[start..].lines().next().unwrap_or_default();
-        Diagnostic::new(message).at_text(&file.path, self.line(span), line, bytes.start - start..bytes.end - start)
+        let problem = Diagnostic::new(message).of_kind(ErrorKind::Netlist);
+        problem.at_text(&file.path, self.line(span), line, bytes.start - start..bytes.end - start)
     }
 }
 
@@ -97,21 +106,23 @@ fn comment_start(line: &str, dialect: Dialect) -> usize {
     if line.trim_start().starts_with(['*', '#']) {
         return 0;
     }
-    let (bytes, mut quote) = (line.as_bytes(), None);
-    let starts_comment = |&at: &usize| {
-        match (bytes[at], quote) {
-            (mark @ (b'"' | b'\''), None) if line[at + 1..].contains(char::from(mark)) => quote = Some(mark),
-            (mark, Some(open)) if mark == open => quote = None,
-            (b';', None) => return true,
-            // PSpice's own nodes are $N_0001 and so on.
-            (b'$', None) if dialect == Dialect::Spice && !line[at..].starts_with("$N_") => {
-                return at == 0 || bytes[at - 1].is_ascii_whitespace();
-            }
+    let mut quote = None;
+    for (at, byte) in line.bytes().enumerate() {
+        match (byte, quote) {
+            (b'"' | b'\'', None) if line[at + 1..].contains(char::from(byte)) => quote = Some(byte),
+            (_, Some(open)) if byte == open => quote = None,
+            (b';', None) => return at,
+            (b'$', None) if dialect == Dialect::Spice && starts_spice_comment(line, at) => return at,
             _ => {}
         }
-        false
-    };
-    (0..line.len()).find(starts_comment).unwrap_or(line.len())
+    }
+    line.len()
+}
+
+/// For a `$`. PSpice's own nodes are $N_0001 and so on.
+fn starts_spice_comment(line: &str, at: usize) -> bool {
+    let follows_space = at == 0 || line.as_bytes()[at - 1].is_ascii_whitespace();
+    follows_space && !line[at..].starts_with("$N_")
 }
 
 pub(super) fn without_comment(line: &str, dialect: Dialect) -> &str {
@@ -121,11 +132,11 @@ pub(super) fn without_comment(line: &str, dialect: Dialect) -> &str {
 /// A line with typographic spaces, quotes and dashes made plain, except in its comment and between straight quotes.
 fn with_plain_code(line: &str) -> String {
     let (code, comment) = line.split_at(comment_start(line, Dialect::Native));
-    let plain = |(index, piece): (usize, &str)| match index % 2 {
-        0 => text::plain_punctuation(piece).into_owned(),
-        _ => piece.to_owned(),
-    };
-    code.split('"').enumerate().map(plain).collect::<Vec<_>>().join("\"") + comment
+    let mut pieces: Vec<Cow<str>> = code.split('"').map(Cow::Borrowed).collect();
+    for outside_quotes in pieces.iter_mut().step_by(2) {
+        *outside_quotes = text::plain_punctuation(outside_quotes).into_owned().into();
+    }
+    pieces.join("\"") + comment
 }
 
 /// A copy of a text in which comments and continuation marks are spaces, and the bytes of each statement in it.

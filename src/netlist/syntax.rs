@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use super::quantity::Quantity;
 use super::{Sources, Span};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::inputs::Inputs;
 
 /// A name, a node or a piece of text, as written.
 #[derive(Clone, Debug)]
@@ -14,6 +15,11 @@ pub struct Word {
 }
 
 impl Word {
+    /// A word that the text implies at some place.
+    pub fn at(text: impl Into<String>, span: Span) -> Self {
+        Self { text: text.into(), span }
+    }
+
     /// The form in which names are compared.
     pub fn key(&self) -> String {
         self.text.to_lowercase()
@@ -41,6 +47,10 @@ pub enum Term {
 }
 
 impl Expr {
+    pub fn number(value: f64, span: Span) -> Self {
+        Self { term: Term::Number(value.into()), span }
+    }
+
     /// Itself and all the expressions inside it.
     pub fn walk(&self) -> impl Iterator<Item = &Expr> {
         let mut pending = vec![self];
@@ -221,6 +231,8 @@ pub struct PathMention {
 #[derive(Clone, Default)]
 pub struct Netlist {
     pub sources: Sources,
+    /// Its own files, and the data files that have been read for it.
+    pub inputs: Inputs,
     pub title: Option<String>,
     /// The top level is the first.
     pub bodies: Vec<Body>,

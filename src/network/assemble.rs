@@ -1,9 +1,12 @@
 //! An N-port from two-port measurements of its pairs, each taken with the other ports matched.
 
+use std::path::Path;
+
 use num_complex::Complex64;
 
+use super::Network;
+use super::entry::Entry;
 use super::interpolate::Interpolation;
-use super::{Network, entry_name};
 use crate::base::diagnostic::{Diagnostic, Error, Result, Warnings};
 use crate::base::{files, limits, number, text};
 
@@ -25,44 +28,58 @@ pub fn assemble(pairs: &[Pair], ports: usize, missing_as_zero: bool, warnings: &
     }
     let frequencies_hz = networks[0].shared_frequencies_hz(&networks[1..])?;
     if frequencies_hz.len() * ports * ports > limits::MATRIX_ENTRIES {
-        return Err(Error::new(format!("{ports} ports at {} frequencies is past the limit", frequencies_hz.len())));
+        return Err(Error::past_limit(format!(
+            "{ports} ports at {} frequencies is past the limit",
+            frequencies_hz.len()
+        )));
     }
     if networks.iter().any(|network| network.frequencies_hz != frequencies_hz) {
         let span = number::hertz_span(number::extent(frequencies_hz.iter().copied()));
         warnings.push(networks[0].problem(format!("the files' frequencies differ, so this one's are used, {span}")));
     }
     let reference_ohm = networks[0].references_ohm[0];
-    let mut readings: Vec<Vec<(Vec<Complex64>, &Network)>> = vec![Vec::new(); ports * ports];
+    let mut readings: Vec<Vec<Reading>> = vec![Vec::new(); ports * ports];
     for pair in pairs {
         let network = pair.network.resampled(&frequencies_hz, Interpolation::default(), warnings)?;
         let network = network.renormalised(&[reference_ohm; 2])?;
-        let driven = if pair.network.is_one_path() { 0..1 } else { 0..2 };
-        for (row, column) in driven.flat_map(|column| [(0, column), (1, column)]) {
-            let reading = (network.trace(row, column).collect(), &pair.network);
-            readings[pair.ports[row] * ports + pair.ports[column]].push(reading);
+        let driven_ports = if pair.network.is_one_path() { 1 } else { 2 };
+        for own in Entry::all(2).filter(|own| own.column < driven_ports) {
+            let entry = Entry::new(pair.ports[own.row], pair.ports[own.column]);
+            let values = network.trace(own).collect();
+            readings[entry.index(ports)].push(Reading { values, file: &pair.network.origin });
         }
     }
-    report_gaps(|row, column| !readings[row * ports + column].is_empty(), ports, missing_as_zero, warnings)?;
+    report_gaps(|entry| !readings[entry.index(ports)].is_empty(), ports, missing_as_zero, warnings)?;
+
     let mut s = vec![Complex64::ZERO; frequencies_hz.len() * ports * ports];
-    for (entry, own) in readings.iter().enumerate() {
-        let (row, column) = (entry / ports, entry % ports);
-        report_disagreement(&entry_name(row, column), own, &frequencies_hz, warnings);
-        let taken = if own.is_empty() { &readings[column * ports + row] } else { own };
-        for (point, value) in s[entry..].iter_mut().step_by(ports * ports).enumerate() {
-            *value = taken.iter().map(|(trace, _)| trace[point]).sum::<Complex64>() / taken.len().max(1) as f64;
+    for (entry, own) in Entry::all(ports).zip(&readings) {
+        warnings.extend(disagreement(entry, own, &frequencies_hz));
+        let taken = if own.is_empty() { &readings[entry.transposed().index(ports)] } else { own };
+        for (point, matrix) in s.chunks_mut(ports * ports).enumerate() {
+            let sum: Complex64 = taken.iter().map(|reading| reading.values[point]).sum();
+            matrix[entry.index(ports)] = sum / taken.len().max(1) as f64;
         }
     }
     Ok(Network::new(frequencies_hz, s, vec![reference_ohm; ports]))
 }
 
-fn report_gaps(has: impl Fn(usize, usize) -> bool, ports: usize, allowed: bool, warnings: &Warnings) -> Result<()> {
-    let (mut missing, mut mirrored) = (Vec::new(), Vec::new());
-    for (row, column) in (0..ports).flat_map(|row| (0..ports).map(move |column| (row, column))) {
-        match (has(row, column), has(column, row)) {
-            (false, true) => mirrored.push(entry_name(row, column)),
-            (false, false) if row < column => missing.push(format!("{},{}", row + 1, column + 1)),
-            (false, false) if row == column => missing.push(entry_name(row, row)),
-            _ => {}
+/// One entry as one file has it.
+#[derive(Clone)]
+struct Reading<'a> {
+    values: Vec<Complex64>,
+    file: &'a Path,
+}
+
+fn report_gaps(has: impl Fn(Entry) -> bool, ports: usize, allowed: bool, warnings: &Warnings) -> Result<()> {
+    let mut missing = Vec::new();
+    let mut mirrored = Vec::new();
+    for entry in Entry::all(ports).filter(|&entry| !has(entry)) {
+        if has(entry.transposed()) {
+            mirrored.push(entry.to_string());
+        } else if entry.is_reflection() {
+            missing.push(entry.to_string());
+        } else if entry.row < entry.column {
+            missing.push(format!("{},{}", entry.row + 1, entry.column + 1));
         }
     }
     if !mirrored.is_empty() {
@@ -78,12 +95,25 @@ fn report_gaps(has: impl Fn(usize, usize) -> bool, ports: usize, allowed: bool, 
     Ok(())
 }
 
-fn report_disagreement(name: &str, readings: &[(Vec<Complex64>, &Network)], frequencies_hz: &[f64], to: &Warnings) {
-    let rivals = readings.iter().enumerate().flat_map(|(at, a)| readings[..at].iter().map(move |b| (b, a)));
-    let gaps = rivals.flat_map(|(a, b)| (0..a.0.len()).map(move |at| ((a.0[at] - b.0[at]).norm(), at, a.1, b.1)));
-    if let Some((gap, at, a, b)) = gaps.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|worst| worst.0 > AGREEMENT) {
-        let (a, b, frequency) = (files::name(&a.origin), files::name(&b.origin), number::hertz(frequencies_hz[at]));
-        let message = format!("{a} and {b} disagree on {name} by {gap:.3} at {frequency}; the mean is used");
-        to.push(Diagnostic::new(message).help("check the port numbers, and that the idle ports were terminated"));
+/// A warning of the greatest difference between readings of one entry, if it is large.
+fn disagreement(entry: Entry, readings: &[Reading], frequencies_hz: &[f64]) -> Option<Diagnostic> {
+    let mut greatest_gap = AGREEMENT;
+    let mut worst = None;
+    for (index, later) in readings.iter().enumerate() {
+        for earlier in &readings[..index] {
+            for (point, &hz) in frequencies_hz.iter().enumerate() {
+                let gap = (earlier.values[point] - later.values[point]).norm();
+                if gap > greatest_gap {
+                    greatest_gap = gap;
+                    worst = Some(([earlier.file, later.file], hz));
+                }
+            }
+        }
     }
+    let (paths, hz) = worst?;
+    let [first, second] = paths.map(files::name);
+    let frequency = number::hertz(hz);
+    let message =
+        format!("{first} and {second} disagree on {entry} by {greatest_gap:.3} at {frequency}; the mean is used");
+    Some(Diagnostic::new(message).help("check the port numbers, and that the idle ports were terminated"))
 }

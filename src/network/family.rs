@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::Network;
 use super::interpolate::{Estimate, Method, Stencil};
-use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::diagnostic::{Diagnostic, ErrorKind, Result};
 use crate::base::number;
 
 /// A single file is a family of one member and no variables.
@@ -33,8 +33,8 @@ pub enum Blend {
 
 /// `vl=2, vh=0.5`.
 pub fn assignments(names: &[String], values: &[f64]) -> String {
-    let assign = |(name, &value)| format!("{name}={}", number::exact(number::rounded(value, 6)));
-    names.iter().zip(values).map(assign).collect::<Vec<_>>().join(", ")
+    let each = names.iter().zip(values).map(|(name, &value)| format!("{name}={}", number::short(value, 6)));
+    each.collect::<Vec<_>>().join(", ")
 }
 
 impl Family {
@@ -44,7 +44,8 @@ impl Family {
             return Err(Diagnostic::in_file(&origin, "it holds no data").into());
         }
         for [a, b] in members.array_windows() {
-            let (first, second) = (a.network.origin.display(), b.network.origin.display());
+            let first = a.network.origin.display();
+            let second = b.network.origin.display();
             let message = if a.values == b.values && a.network.origin == b.network.origin {
                 format!("two blocks have the same variables ({})", assignments(&variables, &a.values))
             } else if a.values == b.values {
@@ -93,17 +94,18 @@ impl Family {
             starts.push(starts[starts.len() - 1] + group.len());
         }
         let Some(stencil) = Stencil::new(&positions, value, hold) else {
-            let (name, shown) = (&self.variables[axis], |value| number::exact(number::rounded(value, 9)));
-            let (low, high, value) = (shown(positions[0]), shown(positions[positions.len() - 1]), shown(value));
+            let name = &self.variables[axis];
+            let low = number::short(positions[0], 9);
+            let high = number::short(positions[positions.len() - 1], 9);
+            let value = number::short(value, 9);
             let message = format!("it covers {name} from {low} to {high}, but {name}={value} is needed");
-            return Err(Diagnostic::in_file(&self.origin, message).into());
+            return Err(Diagnostic::in_file(&self.origin, message).of_kind(ErrorKind::Data).into());
         };
-        let inner = |group: usize| self.blend_among(starts[group]..starts[group + 1], values, axis + 1, hold);
-        if stencil.points.len() == 1 {
-            return inner(stencil.points.start);
+        let mut blends = Vec::new();
+        for group in stencil.points.clone() {
+            blends.push(self.blend_among(starts[group]..starts[group + 1], values, axis + 1, hold)?);
         }
-        let blends = stencil.points.clone().map(inner).collect::<Result<_>>()?;
-        Ok(Blend::Between(Box::new(stencil), blends))
+        Ok(if blends.len() == 1 { blends.remove(0) } else { Blend::Between(Box::new(stencil), blends) })
     }
 }
 

@@ -35,40 +35,79 @@ pub fn deembed(
         let span = number::hertz_span(part.span_hz());
         warnings.push(whole.problem(format!("only {span} is kept, which the fixtures cover")));
     }
-    for (fixture, on_right) in [(left, false), (right, true)] {
-        let Some(fixture) = fixture else { continue };
-        let (side, ports) = (fixture.ports() / 2, part.ports());
-        let (mut outer, mut inner): (Vec<usize>, Vec<usize>) = ((0..side).collect(), (side..2 * side).collect());
-        let first = if on_right { ports - side } else { 0 };
-        if on_right {
-            std::mem::swap(&mut outer, &mut inner);
-        }
-        let references_ohm = part.references_ohm[first..first + side].repeat(2);
-        let fixture = fixture.resampled(&frequencies_hz, Interpolation::default(), warnings)?;
-        let fixture = fixture.renormalised(&references_ohm)?;
-        for (point, &frequency_hz) in frequencies_hz.iter().enumerate() {
-            let removed = remove(&part.matrix(point), &fixture.matrix(point), (&outer, &inner), first);
-            let opaque = || format!("it passes nothing at {}, so it cannot be removed", number::hertz(frequency_hz));
-            let removed = removed.ok_or_else(|| fixture.problem(opaque()))?;
-            part.s[point * ports * ports..][..ports * ports].copy_from_slice(&removed.entries);
+    for (fixture, side) in [(left, Side::Left), (right, Side::Right)] {
+        if let Some(fixture) = fixture {
+            take_off(&mut part, fixture, side, warnings)?;
         }
     }
     Ok(part)
 }
 
-/// With the fixture as blocks A (outer), B (inner to outer), C and D (inner), whole = A + B·X·C where
-/// X = S·(I − D·S)⁻¹, so S = (I + X·D)⁻¹·X. The part itself need not transmit, as it must for T-matrices.
-fn remove(whole: &Matrix, fixture: &Matrix, (outer, inner): (&[usize], &[usize]), first: usize) -> Option<Matrix> {
-    let ports = whole.rows;
-    let widened = |rows: &[usize], columns: &[usize], elsewhere: f64| {
-        Matrix::from_fn(ports, ports, |row, column| {
-            match (rows.get(row.wrapping_sub(first)), columns.get(column.wrapping_sub(first))) {
-                (Some(&row), Some(&column)) => fixture[(row, column)],
-                _ => (elsewhere * f64::from(row == column)).into(),
+#[derive(Clone, Copy)]
+enum Side {
+    Left,
+    Right,
+}
+
+/// How a fixture is joined to the part.
+struct Joint {
+    /// The fixture's ports that face the analyser, and those that face the part.
+    outer: Vec<usize>,
+    inner: Vec<usize>,
+    /// The first of the part's ports that it covers.
+    first: usize,
+    part_ports: usize,
+}
+
+impl Joint {
+    fn new(side: Side, width: usize, part_ports: usize) -> Self {
+        let facing_left = (0..width).collect();
+        let facing_right = (width..2 * width).collect();
+        match side {
+            Side::Left => Self { outer: facing_left, inner: facing_right, first: 0, part_ports },
+            Side::Right => Self { outer: facing_right, inner: facing_left, first: part_ports - width, part_ports },
+        }
+    }
+
+    /// A block of the fixture at the ports that it covers, with `elsewhere` on the rest of the diagonal.
+    fn block(&self, fixture: &Matrix, rows: &[usize], columns: &[usize], elsewhere: f64) -> Matrix {
+        Matrix::from_fn(self.part_ports, self.part_ports, |row, column| {
+            let own_row = rows.get(row.wrapping_sub(self.first));
+            let own_column = columns.get(column.wrapping_sub(self.first));
+            match own_row.zip(own_column) {
+                Some((&row, &column)) => fixture[(row, column)],
+                None => (elsewhere * f64::from(row == column)).into(),
             }
         })
-    };
-    let x_c = widened(outer, inner, 1.0).solve(whole - &widened(outer, outer, 0.0))?;
-    let x = widened(inner, outer, 1.0).transposed().solve(x_c.transposed())?.transposed();
-    (&Matrix::identity(ports) + &(&x * &widened(inner, inner, 0.0))).solve(x)
+    }
+}
+
+fn take_off(part: &mut Network, fixture: &Network, side: Side, warnings: &Warnings) -> Result<()> {
+    let width = fixture.ports() / 2;
+    let entries = part.ports().pow(2);
+    let joint = Joint::new(side, width, part.ports());
+    let references_ohm = part.references_ohm[joint.first..][..width].repeat(2);
+    let fixture = fixture.resampled(&part.frequencies_hz, Interpolation::default(), warnings)?;
+    let fixture = fixture.renormalised(&references_ohm)?;
+    for (point, &hz) in fixture.frequencies_hz.iter().enumerate() {
+        let Some(removed) = remove(&part.matrix(point), &fixture.matrix(point), &joint) else {
+            let message = format!("it passes nothing at {}, so it cannot be removed", number::hertz(hz));
+            return Err(fixture.problem(message).into());
+        };
+        part.s[point * entries..][..entries].copy_from_slice(&removed.entries);
+    }
+    Ok(())
+}
+
+/// With the fixture as blocks A (outer), B (inner to outer), C and D (inner), whole = A + B·X·C where
+/// X = S·(I − D·S)⁻¹, so S = (I + X·D)⁻¹·X. The part itself need not transmit, as it must for T-matrices.
+fn remove(whole: &Matrix, fixture: &Matrix, joint: &Joint) -> Option<Matrix> {
+    let Joint { outer, inner, .. } = joint;
+    let a = joint.block(fixture, outer, outer, 0.0);
+    let b = joint.block(fixture, outer, inner, 1.0);
+    let c = joint.block(fixture, inner, outer, 1.0);
+    let d = joint.block(fixture, inner, inner, 0.0);
+    let x_c = b.solve(whole - &a)?;
+    let x = c.transposed().solve(x_c.transposed())?.transposed();
+    (&Matrix::identity(whole.rows) + &(&x * &d)).solve(x)
 }

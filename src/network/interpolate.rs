@@ -7,6 +7,7 @@
 //! A value may be larger than both its neighbours only where all the points around bear its curve out, so noise and
 //! sharp edges get no peak that was never measured. Between passive points the result is passive.
 
+use std::f64::consts::PI;
 use std::ops::Range;
 
 use num_complex::Complex64;
@@ -77,7 +78,8 @@ impl Stencil {
     /// `None` outside the span, unless `hold` is set.
     pub fn new(positions: &[f64], position: f64, hold: bool) -> Option<Self> {
         let nearest = number::nearest(positions, position);
-        let (first, last) = (positions[0], positions[positions.len() - 1]);
+        let first = positions[0];
+        let last = positions[positions.len() - 1];
         let outside = !(first..=last).contains(&position);
         // A value such as 0.1 + 0.2 - 0.3 is on the point 0.
         let on_point = number::same(positions[nearest], position)
@@ -91,9 +93,13 @@ impl Stencil {
         let left = nearest - usize::from(positions[nearest] > position);
         let count = WINDOW.min(positions.len());
         let start = left.saturating_sub(WINDOW / 2 - 1).min(positions.len() - count);
-        let scaled = |position: f64| (position - positions[left]) / (positions[left + 1] - positions[left]);
-        (stencil.points, stencil.left, stencil.fraction) = (start..start + count, left - start, scaled(position));
-        (0..count).for_each(|index| stencil.offsets[index] = scaled(positions[start + index]));
+        let interval = positions[left + 1] - positions[left];
+        stencil.points = start..start + count;
+        stencil.left = left - start;
+        stencil.fraction = (position - positions[left]) / interval;
+        for (offset, own) in stencil.offsets.iter_mut().zip(&positions[start..]) {
+            *offset = (own - positions[left]) / interval;
+        }
         stencil.slope_weights = [0, 1].map(|end| slope_weights(&stencil.offsets[..count], stencil.left + end));
         Some(stencil)
     }
@@ -102,17 +108,23 @@ impl Stencil {
     pub fn apply(&self, method: Method, mut value_at: impl FnMut(usize) -> Complex64) -> Estimate {
         let mut window = [Complex64::ZERO; WINDOW];
         let values = &mut window[..self.points.len()];
-        values.iter_mut().zip(self.points.clone()).for_each(|(value, index)| *value = value_at(index));
+        for (value, index) in values.iter_mut().zip(self.points.clone()) {
+            *value = value_at(index);
+        }
         if values.iter().all(|value| *value == values[0]) {
             return values[0].into();
         }
-        let (from, to, t) = (values[self.left], values[self.left + 1], self.fraction);
+        let from = values[self.left];
+        let to = values[self.left + 1];
+        let t = self.fraction;
         let turn = (to * from.conj()).arg();
         let chord = from + (to - from) * t;
-        let arc = || Complex64::from_polar(from.norm() + (to.norm() - from.norm()) * t, from.arg() + turn * t);
         let mut estimate = match method {
             Method::Linear => Estimate { value: chord, doubt: self.cubic(values, 0.0).doubt },
-            Method::Polar => Estimate { value: arc(), doubt: self.smooth(values).doubt },
+            Method::Polar => {
+                let size = from.norm() + (to.norm() - from.norm()) * t;
+                Estimate { value: Complex64::from_polar(size, from.arg() + turn * t), doubt: self.smooth(values).doubt }
+            }
             Method::Cubic => self.cubic(values, 0.0),
             Method::Smooth => self.smooth(values),
         };
@@ -189,12 +201,12 @@ impl Stencil {
         for (rate, at) in rates.iter_mut().zip(first..first + count) {
             *rate = (values[at + 1] * values[at].conj()).arg() / (self.offsets[at + 1] - self.offsets[at]);
         }
-        match count {
+        let median = match count {
             3 => rates[0].clamp(rates[1].min(rates[2]), rates[1].max(rates[2])),
             2 if rates[1].abs() < rates[0].abs() => rates[1],
             _ => rates[0],
-        }
-        .clamp(-std::f64::consts::PI, std::f64::consts::PI)
+        };
+        median.clamp(-PI, PI)
     }
 
     /// The four points around the interval.
@@ -212,7 +224,9 @@ impl Stencil {
             let slope: Complex64 = still.iter().zip(weights).map(|(value, weight)| value * weight).sum();
             if slope.norm_sqr() > steepest * steepest { slope * (steepest / slope.norm()) } else { slope }
         });
-        let (from, rise, t) = (still[self.left], still[self.left + 1] - still[self.left], self.fraction);
+        let from = still[self.left];
+        let rise = still[self.left + 1] - still[self.left];
+        let t = self.fraction;
         let value = from + rise * t + ((first_slope - rise) * (1.0 - t) - (second_slope - rise) * t) * t * (1.0 - t);
         let doubt = self.inner(still).map_or(0.0, |(x, y)| parabolas_disagreement(&x, &y, 0.5)) / 2.0;
         Estimate { value: value * Complex64::cis(rotation * t), doubt }
@@ -261,11 +275,13 @@ fn circle(x: &[f64], y: &[Complex64], at: f64) -> Complex64 {
 fn slope_weights(offsets: &[f64], at: usize) -> [f64; WINDOW] {
     let count = offsets.len().min(5);
     let start = at.saturating_sub(2).min(offsets.len() - count);
-    let others = || (start..start + count).filter(move |&other| other != at);
+    let others = (start..start + count).filter(|&other| other != at);
     let mut weights = [0.0; WINDOW];
-    for point in others() {
-        let ratio = |other: usize| (offsets[at] - offsets[other]) / (offsets[point] - offsets[other]);
-        let product: f64 = others().filter(|&other| other != point).map(ratio).product();
+    for point in others.clone() {
+        let mut product = 1.0;
+        for other in others.clone().filter(|&other| other != point) {
+            product *= (offsets[at] - offsets[other]) / (offsets[point] - offsets[other]);
+        }
         weights[point] = product / (offsets[point] - offsets[at]);
         weights[at] -= weights[point];
     }
@@ -277,31 +293,18 @@ impl Network {
     pub fn resampled(&self, frequencies_hz: &[f64], how: Interpolation, warnings: &Warnings) -> Result<Network> {
         let wanted = number::extent(frequencies_hz.iter().copied());
         if !(how.hold || number::within(wanted.0, self.span_hz()) && number::within(wanted.1, self.span_hz())) {
-            let (has, needs) = (number::hertz_span(self.span_hz()), number::hertz_span(wanted));
+            let has = number::hertz_span(self.span_hz());
+            let needs = number::hertz_span(wanted);
             return Err(self.problem(format!("it covers {has}, but {needs} is needed")).into());
         }
         let entries = self.ports().pow(2);
         let mut s = vec![Complex64::ZERO; frequencies_hz.len() * entries];
-        let fill = |(matrix, &frequency_hz): (&mut [Complex64], &f64)| {
-            let mut doubt = 0.0f64;
-            if let Some(stencil) = Stencil::new(&self.frequencies_hz, frequency_hz, true) {
-                for (entry, value) in matrix.iter_mut().enumerate() {
-                    let estimate = stencil.apply(how.method, |point| self.s[point * entries + entry]);
-                    (*value, doubt) = (estimate.value, doubt.max(estimate.doubt));
-                }
-                if how.method == Method::Smooth && stencil.points.len() > 1 {
-                    let neighbours = &self.s[(stencil.points.start + stencil.left) * entries..][..2 * entries];
-                    if neighbours.chunks(entries).all(passivity::is_passive) {
-                        passivity::enforce(matrix);
-                    }
-                }
-            }
-            (doubt > COARSE).then_some(frequency_hz)
-        };
         let coarse_hz = if s.len() > 10_000 {
-            s.par_chunks_mut(entries).zip(frequencies_hz).filter_map(fill).min_by(f64::total_cmp)
+            let points = s.par_chunks_mut(entries).zip(frequencies_hz);
+            points.filter_map(|(matrix, &hz)| self.interpolate(hz, how.method, matrix)).min_by(f64::total_cmp)
         } else {
-            s.chunks_mut(entries).zip(frequencies_hz).filter_map(fill).min_by(f64::total_cmp)
+            let points = s.chunks_mut(entries).zip(frequencies_hz);
+            points.filter_map(|(matrix, &hz)| self.interpolate(hz, how.method, matrix)).min_by(f64::total_cmp)
         };
         if let Some(frequency_hz) = coarse_hz {
             let near = number::with_prefix(frequency_hz, "Hz", 3);
@@ -310,6 +313,25 @@ impl Network {
         }
         let resampled = Network::new(frequencies_hz.to_vec(), s, self.references_ohm.clone());
         Ok(Network { comments: self.comments.clone(), ..resampled.named(&self.origin) })
+    }
+
+    /// Sets the matrix at one frequency. Returns that frequency if the grid is too coarse there.
+    fn interpolate(&self, frequency_hz: f64, method: Method, matrix: &mut [Complex64]) -> Option<f64> {
+        let entries = matrix.len();
+        let stencil = Stencil::new(&self.frequencies_hz, frequency_hz, true)?;
+        let mut doubt: f64 = 0.0;
+        for (entry, value) in matrix.iter_mut().enumerate() {
+            let estimate = stencil.apply(method, |point| self.s[point * entries + entry]);
+            *value = estimate.value;
+            doubt = doubt.max(estimate.doubt);
+        }
+        if method == Method::Smooth && stencil.points.len() > 1 {
+            let neighbours = &self.s[(stencil.points.start + stencil.left) * entries..][..2 * entries];
+            if neighbours.chunks(entries).all(passivity::is_passive) {
+                passivity::enforce(matrix);
+            }
+        }
+        (doubt > COARSE).then_some(frequency_hz)
     }
 }
 

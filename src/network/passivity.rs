@@ -2,6 +2,8 @@
 
 use num_complex::Complex64;
 
+use crate::base::factorise;
+
 /// A gain of less than this is the rounding of a file's digits.
 pub const ROUNDING: f64 = 1e-6;
 /// A gain of less than this is the rounding of our own arithmetic.
@@ -54,29 +56,20 @@ fn total_power(entries: &[Complex64]) -> f64 {
     entries.iter().map(Complex64::norm_sqr).sum()
 }
 
-/// Whether no excitation comes back amplified by `gain` or more: gain²·I − SᴴS has a Cholesky factor.
+/// Whether no excitation comes back amplified by `gain` or more: gain²·I − SᴴS is positive definite.
 fn gain_is_below(s: &[Complex64], gain: f64) -> bool {
     if total_power(s) < gain * gain {
         return true;
     }
     let ports = s.len().isqrt();
-    let mut factor = vec![Complex64::ZERO; ports * ports];
+    let mut margin = vec![Complex64::ZERO; ports * ports];
     for row in 0..ports {
         for column in 0..=row {
             let gram: Complex64 = (0..ports).map(|k| s[k * ports + row].conj() * s[k * ports + column]).sum();
-            let known: Complex64 =
-                (0..column).map(|k| factor[row * ports + k] * factor[column * ports + k].conj()).sum();
-            let rest = f64::from(row == column) * gain * gain - gram - known;
-            factor[row * ports + column] = if row != column {
-                rest / factor[column * ports + column].re
-            } else if rest.re > 0.0 {
-                rest.re.sqrt().into()
-            } else {
-                return false;
-            };
+            margin[row * ports + column] = f64::from(row == column) * gain * gain - gram;
         }
     }
-    true
+    factorise::is_positive_definite(ports, margin)
 }
 
 #[cfg(test)]

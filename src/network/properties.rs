@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::entry::Entry;
 use super::{Network, passivity};
 use crate::base::diagnostic::Result;
 
@@ -22,28 +23,35 @@ impl Network {
     /// The greatest |Sij − Sji|.
     pub fn reciprocity_error(&self) -> f64 {
         let ports = self.ports();
-        let pairs = || (0..ports).flat_map(|row| (0..row).map(move |column| (row, column)));
-        let of = |s: &[Complex64]| {
-            let difference = |(row, column): (usize, usize)| s[row * ports + column] - s[column * ports + row];
-            pairs().map(|pair| difference(pair).norm_sqr()).fold(0.0, f64::max)
-        };
-        self.matrices().map(of).fold(0.0, f64::max).sqrt()
+        let mut greatest: f64 = 0.0;
+        for s in self.matrices() {
+            for row in 0..ports {
+                for column in 0..row {
+                    greatest = greatest.max((s[row * ports + column] - s[column * ports + row]).norm_sqr());
+                }
+            }
+        }
+        greatest.sqrt()
     }
 
     /// Whether an entry is other than zero anywhere.
-    pub fn has_entry(&self, row: usize, column: usize) -> bool {
-        self.trace(row, column).any(|value| value != Complex64::ZERO)
+    pub fn has_entry(&self, entry: Entry) -> bool {
+        self.trace(entry).any(|value| value != Complex64::ZERO)
+    }
+
+    /// The entries that are other than zero somewhere.
+    pub fn measured(&self) -> Vec<Entry> {
+        Entry::all(self.ports()).filter(|&entry| self.has_entry(entry)).collect()
     }
 
     /// The entries that are zero at every frequency.
-    pub fn unmeasured(&self) -> Vec<(usize, usize)> {
-        let entries = (0..self.ports()).flat_map(|row| (0..self.ports()).map(move |column| (row, column)));
-        entries.filter(|&(row, column)| !self.has_entry(row, column)).collect()
+    pub fn unmeasured(&self) -> Vec<Entry> {
+        Entry::all(self.ports()).filter(|&entry| !self.has_entry(entry)).collect()
     }
 
     /// Whether it is a two-port from an analyser that drives port 1 only.
     pub fn is_one_path(&self) -> bool {
-        self.ports() == 2 && self.unmeasured() == [(0, 1), (1, 1)]
+        self.ports() == 2 && self.unmeasured() == [Entry::new(0, 1), Entry::new(1, 1)]
     }
 
     /// As [`Self::renormalised`], but refuses one-path data, whose zeros would be taken for measurements.
@@ -57,7 +65,8 @@ impl Network {
     /// Completes one-path data as a symmetric part: S12 = S21 and S22 = S11.
     pub fn mirror(&mut self) {
         for [s11, s12, s21, s22] in self.s.as_chunks_mut().0 {
-            (*s12, *s22) = (*s21, *s11);
+            *s12 = *s21;
+            *s22 = *s11;
         }
     }
 }

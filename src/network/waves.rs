@@ -16,32 +16,54 @@ pub enum Waves {
     Power,
 }
 
-/// `excite(port, excitation)` gives a voltage and an inward current.
-fn from_excitations(references_ohm: &[f64], excite: impl Fn(usize, usize) -> (Complex64, Complex64)) -> Option<Matrix> {
+/// The voltage at a port, and the current into it.
+struct PortState {
+    voltage: Complex64,
+    current: Complex64,
+}
+
+/// `excite` takes a port and the number of an excitation.
+fn from_excitations(references_ohm: &[f64], excite: impl Fn(usize, usize) -> PortState) -> Option<Matrix> {
     let ports = references_ohm.len();
-    let transposed_waves = |sign: f64| {
-        Matrix::from_fn(ports, ports, |excitation, port| {
-            let (voltage, current) = excite(port, excitation);
-            (voltage + sign * references_ohm[port] * current) / references_ohm[port].sqrt()
-        })
-    };
-    Some(transposed_waves(1.0).solve(transposed_waves(-1.0))?.transposed())
+    // Each excitation is a row, so both are transposed.
+    let mut incident = Matrix::zeros(ports, ports);
+    let mut reflected = Matrix::zeros(ports, ports);
+    for excitation in 0..ports {
+        for (port, &ohm) in references_ohm.iter().enumerate() {
+            let PortState { voltage, current } = excite(port, excitation);
+            incident[(excitation, port)] = (voltage + ohm * current) / ohm.sqrt();
+            reflected[(excitation, port)] = (voltage - ohm * current) / ohm.sqrt();
+        }
+    }
+    Some(incident.solve(reflected)?.transposed())
 }
 
 /// From a Z, Y, H or G matrix. `current_driven` tells whether a port's column multiplies a current.
 pub fn from_immittance(matrix: &Matrix, current_driven: impl Fn(usize) -> bool, to_ohm: &[f64]) -> Option<Matrix> {
     from_excitations(to_ohm, |port, excitation| {
-        let (drive, response) = (Complex64::from(f64::from(port == excitation)), matrix[(port, excitation)]);
-        if current_driven(port) { (response, drive) } else { (drive, response) }
+        let drive = Complex64::from(f64::from(port == excitation));
+        let response = matrix[(port, excitation)];
+        if current_driven(port) {
+            PortState { voltage: response, current: drive }
+        } else {
+            PortState { voltage: drive, current: response }
+        }
     })
 }
 
 pub fn from_complex_references(s: &Matrix, from_ohm: &[Complex64], waves: Waves, to_ohm: &[f64]) -> Option<Matrix> {
     from_excitations(to_ohm, |port, excitation| {
-        let (incident, reflected, z) = (f64::from(port == excitation), s[(port, excitation)], from_ohm[port]);
+        let incident = f64::from(port == excitation);
+        let reflected = s[(port, excitation)];
+        let z = from_ohm[port];
         match waves {
-            Waves::Travelling => (z.sqrt() * (incident + reflected), (incident - reflected) / z.sqrt()),
-            Waves::Power => ((z.conj() * incident + z * reflected) / z.re.sqrt(), (incident - reflected) / z.re.sqrt()),
+            Waves::Travelling => {
+                PortState { voltage: z.sqrt() * (incident + reflected), current: (incident - reflected) / z.sqrt() }
+            }
+            Waves::Power => PortState {
+                voltage: (z.conj() * incident + z * reflected) / z.re.sqrt(),
+                current: (incident - reflected) / z.re.sqrt(),
+            },
         }
     })
 }

@@ -4,8 +4,9 @@ use serde_json::{Value, json};
 
 use super::table::{Table, bold};
 use crate::base::unit::pretty_symbol;
+use crate::elements;
 use crate::elements::microstrip::substrate;
-use crate::elements::{self, Bound, Fallback, Key, Kind};
+use crate::elements::{Bound, Fallback, Key, Kind};
 
 /// Not built from equations, but listed with those that are.
 static TOUCHSTONE: Kind = Kind {
@@ -42,7 +43,12 @@ fn usage(kind: &Kind) -> String {
     match kind.pins {
         [] => format!(".model NAME {} ...", kind.name),
         pins => {
-            format!("NAME {} {}{}", pins.join(" "), kind.name, if kind.on_substrate { " sub=SUBSTRATE" } else { "" })
+            format!(
+                "NAME {} {}{}",
+                pins.join(" "),
+                kind.name,
+                if kind.is_on_substrate() { " sub=SUBSTRATE" } else { "" }
+            )
         }
     }
 }
@@ -79,8 +85,11 @@ pub fn for_markdown(kind: &Kind) -> String {
     heading.into_iter().chain(keys).chain(remarks(kind)).map(|paragraph| format!("\n{paragraph}\n")).collect()
 }
 
+fn key_json(key: &Key) -> Value {
+    json!({"name": key.name, "unit": key.unit.symbol(), "default": default_text(key), "help": key.help})
+}
+
 pub fn for_json(kind: &Kind) -> Value {
-    let key = |key: &Key| json!({"name": key.name, "unit": key.unit.symbol(), "default": default_text(key), "help": key.help});
-    let keys: Vec<Value> = kind.keys.iter().map(key).collect();
+    let keys: Vec<Value> = kind.keys.iter().map(key_json).collect();
     json!({"name": kind.name, "summary": kind.summary, "nodes": kind.pins, "keys": keys, "source": kind.source})
 }

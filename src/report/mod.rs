@@ -1,11 +1,8 @@
-//! Results for people and for scripts: tables, CSV, plots, the HTML report, and the folder that holds them.
+//! Results for people: [`tables`], [`charts`], the [`html`] report, CSV files and the reference of the [`elements`].
 
 pub mod charts;
+pub mod csv;
 pub mod elements;
-pub mod figures;
-mod file_list;
-pub mod folder;
 pub mod html;
-pub mod names;
-pub mod plot;
 pub mod table;
+pub mod tables;

@@ -1,16 +1,21 @@
 //! One table, for a terminal, for HTML or for Markdown.
 
+use std::fmt;
+use std::ops::Range;
+
 use anstyle::Style;
 use unicode_width::UnicodeWidthStr;
 
-use super::names::for_markup;
 use crate::base::text;
+use crate::output::names::for_markup;
 
+/// A table for people. It displays as plain text.
+#[derive(Clone, Debug)]
 pub struct Table {
-    pub title: String,
+    title: String,
     headings: Vec<String>,
     /// The columns that hold numbers, and so are set to the right.
-    numeric: std::ops::Range<usize>,
+    numeric: Range<usize>,
     rows: Vec<Vec<String>>,
 }
 
@@ -20,63 +25,93 @@ pub fn bold(content: &str) -> String {
 }
 
 impl Table {
-    pub fn new(title: impl Into<String>, headings: &[&str], numeric: std::ops::Range<usize>) -> Self {
-        Self {
-            title: title.into(),
-            headings: headings.iter().map(|&heading| heading.to_owned()).collect(),
-            numeric,
-            rows: Vec::new(),
-        }
+    /// What it shows.
+    pub fn title(&self) -> &str {
+        &self.title
     }
 
-    pub fn row(&mut self, cells: impl IntoIterator<Item = String>) {
-        self.rows.push(cells.into_iter().map(|cell| text::printable(&cell)).collect());
+    /// One for each column.
+    pub fn headings(&self) -> &[String] {
+        &self.headings
     }
 
-    pub fn is_empty(&self) -> bool {
+    /// The text of the cells. A row may leave out its last ones.
+    pub fn rows(&self) -> &[Vec<String>] {
+        &self.rows
+    }
+
+    /// An HTML fragment, as a notebook shows it.
+    pub fn to_html(&self) -> String {
+        let head = if self.is_empty() { String::new() } else { self.html_row("th", &self.headings) };
+        let body: String = self.rows.iter().map(|cells| self.html_row("td", cells)).collect();
+        let title = for_markup(&self.title);
+        format!("<div class=\"scrolls\"><table><caption>{title}</caption>\n{head}{body}</table></div>\n")
+    }
+
+    pub(crate) fn new(title: impl Into<String>, headings: &[&str], numeric: Range<usize>) -> Self {
+        let headings = headings.iter().map(|heading| text::printable(heading)).collect();
+        Self { title: title.into(), headings, numeric, rows: Vec::new() }
+    }
+
+    pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = String>) {
+        let cells: Vec<String> = cells.into_iter().map(|cell| text::printable(&cell)).collect();
+        assert!(cells.len() <= self.headings.len(), "every cell has a column");
+        self.rows.push(cells);
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
         self.rows.is_empty()
     }
 
     /// Ends with a blank line.
-    pub fn for_terminal(&self) -> String {
-        let lines = || [&self.headings].into_iter().filter(|_| !self.is_empty()).chain(&self.rows);
-        let width =
-            |column: usize| lines().filter_map(|cells| cells.get(column)).map(|cell| cell.width()).max().unwrap_or(0);
-        let widths: Vec<usize> = (0..self.headings.len()).map(width).collect();
-        let mut out = if self.title.is_empty() { String::new() } else { bold(&self.title) + "\n" };
-        for cells in lines() {
-            let padded = cells.iter().zip(&widths).enumerate().map(|(column, (cell, width))| {
-                let gap = " ".repeat(width - cell.width());
-                if self.numeric.contains(&column) { format!("  {gap}{cell}") } else { format!("  {cell}{gap}") }
-            });
-            out += padded.collect::<String>().trim_end();
-            out.push('\n');
-        }
-        out + "\n"
+    pub(crate) fn for_terminal(&self) -> String {
+        let title = if self.title.is_empty() { String::new() } else { bold(&self.title) + "\n" };
+        title + &self.aligned_lines() + "\n"
     }
 
-    pub fn for_html(&self) -> String {
-        let row = |tag: &str, cells: &[String]| {
-            let cell = |(column, cell): (usize, &String)| {
-                let class = if self.numeric.contains(&column) { " class=\"number\"" } else { "" };
-                format!("<{tag}{class}>{}</{tag}>", for_markup(cell))
-            };
-            format!("<tr>{}</tr>\n", cells.iter().enumerate().map(cell).collect::<String>())
-        };
-        let head = if self.is_empty() { String::new() } else { row("th", &self.headings) };
-        let body: String = self.rows.iter().map(|cells| row("td", cells)).collect();
-        format!(
-            "<div class=\"scrolls\"><table><caption>{}</caption>\n{head}{body}</table></div>\n",
-            for_markup(&self.title)
-        )
-    }
-
-    pub fn for_markdown(&self) -> String {
+    pub(crate) fn for_markdown(&self) -> String {
         let rule = vec!["---".to_owned(); self.headings.len()];
-        [&self.headings, &rule]
-            .into_iter()
-            .chain(&self.rows)
-            .map(|cells| format!("| {} |\n", cells.join(" | ")))
-            .collect()
+        let lines = [&self.headings, &rule].into_iter().chain(&self.rows);
+        lines.map(|cells| format!("| {} |\n", cells.join(" | "))).collect()
+    }
+
+    fn aligned_lines(&self) -> String {
+        if self.is_empty() {
+            return String::new();
+        }
+        let lines = [&self.headings].into_iter().chain(&self.rows);
+        let mut widths = vec![0; self.headings.len()];
+        for cells in lines.clone() {
+            for (width, cell) in widths.iter_mut().zip(cells) {
+                *width = cell.width().max(*width);
+            }
+        }
+        let mut text = String::new();
+        for cells in lines {
+            let mut line = String::new();
+            for (column, cell) in cells.iter().enumerate() {
+                let gap = " ".repeat(widths[column] - cell.width());
+                line +=
+                    &if self.numeric.contains(&column) { format!("  {gap}{cell}") } else { format!("  {cell}{gap}") };
+            }
+            text += line.trim_end();
+            text.push('\n');
+        }
+        text
+    }
+
+    fn html_row(&self, tag: &str, cells: &[String]) -> String {
+        let mut row = "<tr>".to_owned();
+        for (column, cell) in cells.iter().enumerate() {
+            let class = if self.numeric.contains(&column) { " class=\"number\"" } else { "" };
+            row += &format!("<{tag}{class}>{}</{tag}>", for_markup(cell));
+        }
+        row + "</tr>\n"
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}\n{}", text::printable(&self.title), self.aligned_lines())
     }
 }

@@ -5,8 +5,8 @@
 
 use num_complex::Complex64;
 
+use super::Device;
 use super::plan::{Link, Plan, Step, StepId};
-use super::{Device, REFERENCE_OHM};
 use crate::base::matrix::Matrix;
 
 const ZERO_PIVOT: f64 = 1e-13;
@@ -40,31 +40,55 @@ fn short() -> Matrix {
 
 /// Connects the last port of `near` to the first of `far`.
 fn cascade(near: &Matrix, far: &Matrix) -> Option<Matrix> {
-    let (near_outer, far_outer): (Vec<usize>, Vec<usize>) = ((0..near.rows - 1).collect(), (1..far.rows).collect());
-    connect((near, &near_outer, &[near.rows - 1]), (far, &far_outer, &[0]))
+    let near_outer: Vec<usize> = (0..near.rows - 1).collect();
+    let far_outer: Vec<usize> = (1..far.rows).collect();
+    connect(
+        Operand { matrix: near, outer: &near_outer, inner: &[near.rows - 1] },
+        Operand { matrix: far, outer: &far_outer, inner: &[0] },
+    )
 }
 
-/// Each side is a matrix, its outer ports and its inner ports; `kernel::join` has the equations.
-fn connect(first: (&Matrix, &[usize], &[usize]), second: (&Matrix, &[usize], &[usize])) -> Option<Matrix> {
-    let ((a, a_outer, a_inner), (b, b_outer, b_inner)) = (first, second);
-    if a.largest().max(b.largest()) > LARGEST_ENTRY {
+/// One side of a join.
+#[derive(Clone, Copy)]
+struct Operand<'a> {
+    matrix: &'a Matrix,
+    outer: &'a [usize],
+    inner: &'a [usize],
+}
+
+impl Operand<'_> {
+    /// Some rows against all the result's `ports`, of which its own start at `first`. The others get zeros.
+    fn against_outer(&self, rows: &[usize], first: usize, ports: usize) -> Matrix {
+        Matrix::from_fn(rows.len(), ports, |row, column| {
+            let own = self.outer.get(column.wrapping_sub(first));
+            own.map_or(Complex64::ZERO, |&port| self.matrix[(rows[row], port)])
+        })
+    }
+
+    fn against_inner(&self, rows: &[usize]) -> Matrix {
+        self.matrix.select(rows, self.inner)
+    }
+}
+
+/// `kernel::join` has the equations.
+fn connect(a: Operand, b: Operand) -> Option<Matrix> {
+    assert_eq!(a.inner.len(), b.inner.len());
+    if a.matrix.largest().max(b.matrix.largest()) > LARGEST_ENTRY {
         return None;
     }
-    let (split, ports) = (a_outer.len(), a_outer.len() + b_outer.len());
-    // Rows of a block against all the outer ports, with zeros for the other block's.
-    let widened = |matrix: &Matrix, rows: &[usize], outer: &[usize], offset: usize| {
-        Matrix::from_fn(rows.len(), ports, |row, column| {
-            outer.get(column.wrapping_sub(offset)).map_or(Complex64::ZERO, |&port| matrix[(rows[row], port)])
-        })
-    };
-    let (a_ii, b_ii) = (a.select(a_inner, a_inner), b.select(b_inner, b_inner));
-    let a_io = widened(a, a_inner, a_outer, 0);
-    let system = &Matrix::identity(a_inner.len()) - &(&b_ii * &a_ii);
-    let x = system.solve_deficient(&(&b_ii * &a_io) + &widened(b, b_inner, b_outer, split), ZERO_PIVOT)?;
+    let split = a.outer.len();
+    let ports = split + b.outer.len();
+    let a_ii = a.against_inner(a.inner);
+    let b_ii = b.against_inner(b.inner);
+    let a_io = a.against_outer(a.inner, 0, ports);
+    let b_io = b.against_outer(b.inner, split, ports);
+
+    let system = &Matrix::identity(a.inner.len()) - &(&b_ii * &a_ii);
+    let x = system.solve_deficient(&(&b_ii * &a_io) + &b_io, ZERO_PIVOT)?;
     let y = &a_io + &(&a_ii * &x);
-    let mut entries = (&widened(a, a_outer, a_outer, 0) + &(&a.select(a_outer, a_inner) * &x)).entries;
-    entries.extend((&widened(b, b_outer, b_outer, split) + &(&b.select(b_outer, b_inner) * &y)).entries);
-    Some(Matrix { rows: ports, columns: ports, entries })
+    let upper = &a.against_outer(a.outer, 0, ports) + &(&a.against_inner(a.outer) * &x);
+    let lower = &b.against_outer(b.outer, split, ports) + &(&b.against_inner(b.outer) * &y);
+    Some(Matrix::square(ports, &[upper.entries, lower.entries].concat()))
 }
 
 impl Point<'_> {
@@ -79,8 +103,11 @@ impl Point<'_> {
             Step::Block { part, ports } => Some(self.device(*part, *ports)),
             Step::Mesh(_) => None,
             Step::Join(join) => {
-                let [first, second] =
-                    join.sides.each_ref().map(|side| (&self.results[side.step], &side.outer[..], &side.inner[..]));
+                let [first, second] = join.sides.each_ref().map(|side| Operand {
+                    matrix: &self.results[side.step],
+                    outer: &side.outer,
+                    inner: &side.inner,
+                });
                 connect(first, second)
             }
         }
@@ -99,24 +126,8 @@ impl Point<'_> {
     }
 
     fn device(&self, part: usize, ports: usize) -> Matrix {
-        let (reflected, through) = match &self.devices[part] {
-            Device::Impedance(impedance) => {
-                let (numerator, denominator) = impedance.at(self.frequency_hz);
-                let ends = denominator * (2.0 * REFERENCE_OHM);
-                (numerator.fdiv(numerator + ends), ends.fdiv(numerator + ends))
-            }
-            Device::Line(line) => {
-                let mismatch = (line.z0_ohm - REFERENCE_OHM) / (line.z0_ohm + REFERENCE_OHM);
-                let wave = line.transmission(self.frequency_hz);
-                let bounces = 1.0 - mismatch * mismatch * wave * wave;
-                (mismatch * (1.0 - wave * wave) / bounces, wave * (1.0 - mismatch * mismatch) / bounces)
-            }
-            Device::Block(response) => {
-                let mut matrix = Matrix::zeros(ports, ports);
-                response.scattering(self.frequency_hz, &mut matrix.entries);
-                return matrix;
-            }
-        };
-        Matrix::square(2, &[reflected, through, through, reflected])
+        let mut matrix = Matrix::zeros(ports, ports);
+        self.devices[part].scattering(self.frequency_hz, &mut matrix.entries);
+        matrix
     }
 }

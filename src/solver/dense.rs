@@ -33,62 +33,37 @@ pub fn solve(topology: &Topology, devices: &[Device], frequency_hz: f64) -> Opti
         system[(node, node)] += 1.0;
         sources[(node, port)] += 2.0;
     }
-    (0..size).for_each(|column| system[(GROUND, column)] = f64::from(column == GROUND).into());
-    if !system.is_finite() {
-        return None;
+    for column in 0..size {
+        system[(GROUND, column)] = f64::from(column == GROUND).into();
     }
-    let voltages = solve_system(system, sources)?;
+    let voltages = system.solve_deficient(sources, ZERO_PIVOT)?;
     let ports: Vec<usize> = (0..topology.ports.len()).collect();
     Some(&voltages.select(&topology.ports, &ports) - &Matrix::identity(ports.len()))
 }
 
 /// P and Q of P·v + Q·i = 0, with the currents flowing into the device.
 fn equations(device: &Device, terminals: usize, frequency_hz: f64) -> (Matrix, Matrix) {
-    let (zero, one) = (Complex64::ZERO, Complex64::ONE);
+    let zero = Complex64::ZERO;
+    let one = Complex64::ONE;
     match device {
         Device::Impedance(impedance) => {
             let (numerator, denominator) = impedance.at(frequency_hz);
             let scale = numerator.norm().max(denominator.norm() * REFERENCE_OHM);
-            let (across, along) = (denominator * REFERENCE_OHM / scale, numerator / scale);
+            let across = denominator * REFERENCE_OHM / scale;
+            let along = numerator / scale;
             (Matrix::square(2, &[across, -across, zero, zero]), Matrix::square(2, &[-along, zero, one, one]))
         }
         Device::Line(line) => {
             // The wave that leaves one end is the wave that entered the other, delayed.
-            let (wave, z) = (line.transmission(frequency_hz), one * (line.z0_ohm / REFERENCE_OHM));
+            let wave = line.transmission(frequency_hz);
+            let z = one * (line.z0_ohm / REFERENCE_OHM);
             (Matrix::square(2, &[one, -wave, -wave, one]), Matrix::square(2, &[-z, -z * wave, -z * wave, -z]))
         }
         Device::Block(response) => {
-            let (mut scattering, identity) = (Matrix::zeros(terminals, terminals), Matrix::identity(terminals));
+            let mut scattering = Matrix::zeros(terminals, terminals);
+            let identity = Matrix::identity(terminals);
             response.scattering(frequency_hz, &mut scattering.entries);
             (&scattering - &identity, &scattering + &identity)
         }
     }
-}
-
-#[cfg(not(feature = "lapack"))]
-fn solve_system(system: Matrix, sources: Matrix) -> Option<Matrix> {
-    system.solve_deficient(sources, ZERO_PIVOT)
-}
-
-/// Through the singular values, since loops of wires and floating nodes make the system singular.
-#[cfg(feature = "lapack")]
-fn solve_system(system: Matrix, sources: Matrix) -> Option<Matrix> {
-    use ndarray::Array2;
-    use ndarray_linalg::SVD;
-
-    let array = |matrix: &Matrix| Array2::from_shape_fn((matrix.rows, matrix.columns), |at| matrix[at]);
-    let adjoint = |array: &Array2<Complex64>| array.t().mapv(|entry| entry.conj());
-    let (Some(left), values, Some(right)) = array(&system).svd(true, true).ok()? else { return None };
-    let mut modes = adjoint(&left).dot(&array(&sources));
-    for (mut mode, &value) in modes.rows_mut().into_iter().zip(&values) {
-        if value > ZERO_PIVOT {
-            mode.mapv_inplace(|entry| entry / value);
-        } else if mode.iter().all(|entry| entry.norm() < 8.0 * ZERO_PIVOT.sqrt()) {
-            mode.fill(Complex64::ZERO);
-        } else {
-            return None;
-        }
-    }
-    let solution = adjoint(&right).dot(&modes);
-    Some(Matrix::from_fn(sources.rows, sources.columns, |row, column| solution[(row, column)]))
 }

@@ -78,6 +78,25 @@ impl Device {
     pub fn block(scattering: impl Fn(f64, &mut [Complex64]) + Send + Sync + 'static) -> Self {
         Self::Block(Arc::new(scattering))
     }
+
+    /// Writes the row-major S-matrix. An impedance is taken in series.
+    pub fn scattering(&self, frequency_hz: f64, matrix: &mut [Complex64]) {
+        let (reflected, through) = match self {
+            Self::Block(response) => return response.scattering(frequency_hz, matrix),
+            Self::Impedance(impedance) => {
+                let (numerator, denominator) = impedance.at(frequency_hz);
+                let ends = denominator * (2.0 * REFERENCE_OHM);
+                (numerator.fdiv(numerator + ends), ends.fdiv(numerator + ends))
+            }
+            Self::Line(line) => {
+                let mismatch = (line.z0_ohm - REFERENCE_OHM) / (line.z0_ohm + REFERENCE_OHM);
+                let wave = line.transmission(frequency_hz);
+                let bounces = 1.0 - mismatch * mismatch * wave * wave;
+                (mismatch * (1.0 - wave * wave) / bounces, wave * (1.0 - mismatch * mismatch) / bounces)
+            }
+        };
+        matrix.copy_from_slice(&[reflected, through, through, reflected]);
+    }
 }
 
 impl Impedance {
@@ -91,8 +110,7 @@ impl Impedance {
     /// The numerator and the denominator at a frequency.
     pub fn at(&self, frequency_hz: f64) -> (Complex64, Complex64) {
         let s = Complex64::new(0.0, TAU * frequency_hz);
-        let polynomial = |terms: &[f64]| terms.iter().rev().fold(Complex64::ZERO, |sum, term| sum * s + term);
-        (polynomial(&self.numerator), polynomial(&self.denominator))
+        (polynomial(&self.numerator, s), polynomial(&self.denominator, s))
     }
 }
 
@@ -102,4 +120,8 @@ impl Line {
         let attenuation = (-self.nepers_per_root_hz * frequency_hz.sqrt()).exp();
         Complex64::from_polar(attenuation, -TAU * (frequency_hz * self.delay_s).fract())
     }
+}
+
+fn polynomial(terms: &[f64], s: Complex64) -> Complex64 {
+    terms.iter().rev().fold(Complex64::ZERO, |sum, term| sum * s + term)
 }

@@ -6,12 +6,12 @@ use num_complex::Complex64;
 use pulp::Arch;
 use rayon::prelude::*;
 
-use super::fallback::{self, Fallback, Point, all_finite};
+use super::fallback::{Fallback, Point, all_finite};
 use super::kernel::{Frequencies, LANES, Packet, Pass, Scratch};
 use super::plan::Plan;
-use super::schedule::Schedule;
-use super::{Device, Devices, Grid, Impedance, Topology, Varies, dense};
-use crate::base::diagnostic::{Diagnostic, Error, Result};
+use super::schedule::{Schedule, Stage};
+use super::{Device, Devices, Grid, Impedance, Topology, Varies, dense, fallback};
+use crate::base::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use crate::base::pool::Pool;
 use crate::base::{limits, number};
 
@@ -31,6 +31,13 @@ pub enum Method {
 }
 
 type Tables = Vec<Arc<Vec<Packet>>>;
+
+/// One stage at one state.
+#[derive(Clone, Copy)]
+struct Turn {
+    stage: usize,
+    state: usize,
+}
 
 /// Immutable, and shared between threads.
 pub struct Engine {
@@ -66,13 +73,15 @@ impl Engine {
         method: Method,
         source: &dyn Devices,
     ) -> Result<Self> {
+        assert!(topology.parts.iter().enumerate().all(|(index, part)| part.twin <= index), "a twin comes first");
         if frequencies_hz.len() * topology.ports.len().pow(2) > limits::MATRIX_ENTRIES {
             let limit = limits::MATRIX_ENTRIES;
-            return Err(Error::new(format!("frequencies times ports squared is past the limit of {limit}")));
+            return Err(Error::past_limit(format!("frequencies times ports squared is past the limit of {limit}")));
         }
         if method == Method::Dense && dense::unknowns(&topology) > limits::DENSE_UNKNOWNS {
-            let (count, limit) = (dense::unknowns(&topology), limits::DENSE_UNKNOWNS);
-            return Err(Error::new(format!("{count} unknowns are past the dense solver's limit of {limit}")));
+            let count = dense::unknowns(&topology);
+            let limit = limits::DENSE_UNKNOWNS;
+            return Err(Error::past_limit(format!("{count} unknowns are past the dense solver's limit of {limit}")));
         }
         let packets: Vec<Frequencies> = frequencies_hz.chunks(LANES).map(Frequencies::new).collect();
         let plan = Plan::new(&topology)?;
@@ -130,32 +139,65 @@ impl Engine {
 
     fn fill_tables(&self, workspace: &mut Workspace, source: &dyn Devices, tuned: bool) -> Result<()> {
         for (index, stage) in self.schedule.stages[..self.tables.len()].iter().enumerate() {
-            if stage.varies.includes(Varies::WHEN_TUNED) != tuned || self.method == Method::Dense {
-                continue;
+            if stage.varies.includes(Varies::WHEN_TUNED) == tuned && self.method != Method::Dense {
+                let mut table = std::mem::take(Arc::make_mut(&mut workspace.tables[index]));
+                self.fill_table(workspace, source, index, &mut table)?;
+                *Arc::make_mut(&mut workspace.tables[index]) = table;
             }
-            let mut table = std::mem::take(Arc::make_mut(&mut workspace.tables[index]));
-            let state_entries = self.packets.len() * stage.row_entries;
-            table.resize(self.grid.substates(stage.varies) * state_entries, Packet::default());
-            let fill = |workspace: &mut Workspace, (substate, rows): (usize, &mut [Packet])| {
-                let state = self.grid.first_with(stage.varies, substate);
-                self.run_stage(workspace, source, (index, state), rows, stage.row_entries, |scratch, slot, row| {
-                    for place in stage.exports.iter().map(|&step| &self.schedule.places[step]) {
-                        row[place.in_row.clone()].copy_from_slice(scratch.result(place, slot));
-                    }
-                })
-            };
-            let substates = self.grid.substates(stage.varies);
-            let cost = substates * self.packets.len() * self.packet_cost(index);
-            if workspace.threaded && substates > 1 && cost >= WORTH_THREADS {
-                let own = || Workspace { threaded: false, ..workspace.clone() };
-                let filled = table.par_chunks_mut(state_entries).enumerate().map_init(own, fill);
-                filled.find_first(Result::is_err).transpose()?;
-            } else {
-                table.chunks_mut(state_entries.max(1)).enumerate().try_for_each(|rows| fill(workspace, rows))?;
-            }
-            *Arc::make_mut(&mut workspace.tables[index]) = table;
         }
         Ok(())
+    }
+
+    fn fill_table(
+        &self,
+        workspace: &mut Workspace,
+        source: &dyn Devices,
+        stage: usize,
+        table: &mut Vec<Packet>,
+    ) -> Result<()> {
+        let substates = self.grid.substates(self.schedule.stages[stage].varies);
+        let state_entries = self.packets.len() * self.schedule.stages[stage].row_entries;
+        table.resize(substates * state_entries, Packet::default());
+        let cost = substates * self.packets.len() * self.packet_cost(stage);
+        if workspace.threaded && substates > 1 && cost >= WORTH_THREADS {
+            let filled = table.par_chunks_mut(state_entries).enumerate().map_init(
+                || Workspace { threaded: false, ..workspace.clone() },
+                |own, (substate, rows)| self.fill_rows(own, source, stage, substate, rows),
+            );
+            return filled.find_first(Result::is_err).unwrap_or(Ok(()));
+        }
+        for (substate, rows) in table.chunks_mut(state_entries.max(1)).enumerate() {
+            self.fill_rows(workspace, source, stage, substate, rows)?;
+        }
+        Ok(())
+    }
+
+    /// The rows of a stage's table for one of its own states.
+    fn fill_rows(
+        &self,
+        workspace: &mut Workspace,
+        source: &dyn Devices,
+        stage: usize,
+        substate: usize,
+        rows: &mut [Packet],
+    ) -> Result<()> {
+        let Stage { varies, exports, row_entries, .. } = &self.schedule.stages[stage];
+        let turn = Turn { stage, state: self.grid.first_with(*varies, substate) };
+        self.run_stage(workspace, source, turn, rows, *row_entries, |scratch, slot, row| {
+            for place in exports.iter().map(|&step| &self.schedule.places[step]) {
+                row[place.in_row.clone()].copy_from_slice(scratch.result(place, slot));
+            }
+        })
+    }
+
+    /// The rows that each earlier stage has for this state.
+    fn rows_for<'t>(&self, turn: Turn, tables: &'t Tables) -> Vec<&'t [Packet]> {
+        let mut rows = Vec::with_capacity(turn.stage);
+        for (earlier, table) in self.schedule.stages.iter().zip(&tables[..turn.stage]) {
+            let first_row = self.grid.substate(earlier.varies, turn.state) * self.packets.len();
+            rows.push(&table[(first_row * earlier.row_entries).min(table.len())..]);
+        }
+        rows
     }
 
     /// Runs a stage at a state over all packets, and lets `collect` fill each packet's `row_length` entries of `out`.
@@ -163,31 +205,28 @@ impl Engine {
         &self,
         workspace: &mut Workspace,
         source: &dyn Devices,
-        (stage, state): (usize, usize),
+        turn: Turn,
         out: &mut [T],
         row_length: usize,
         collect: impl Fn(&Scratch, usize, &mut [T]) + Sync,
     ) -> Result<()> {
+        let Turn { stage, state } = turn;
         let Workspace { tables, devices, scratch, threaded } = workspace;
         let parts = &self.schedule.stages[stage].parts;
         if !parts.is_empty() {
             source.evaluate(state, parts, devices)?;
         }
-        let rows_of = |(earlier, table): (usize, &'_ Arc<Vec<Packet>>)| {
-            let earlier = &self.schedule.stages[earlier];
-            (self.grid.substate(earlier.varies, state) * self.packets.len() * earlier.row_entries).min(table.len())
-        };
-        let tables: Vec<&[Packet]> =
-            tables[..stage].iter().enumerate().map(|table| &table.1[rows_of(table)..]).collect();
+        let tables = self.rows_for(turn, tables);
         let pass =
             Pass { arch: self.arch(), plan: &self.plan, schedule: &self.schedule, stage, devices, tables: &tables };
         let block_packets = self.schedule.block_packets;
         let run = |scratch: &mut Scratch, first_packet: usize, rows: &mut [T]| {
-            for (first, rows) in
-                (first_packet..).step_by(block_packets).zip(rows.chunks_mut(block_packets * row_length))
-            {
+            let starts = (first_packet..).step_by(block_packets);
+            for (first, rows) in starts.zip(rows.chunks_mut(block_packets * row_length)) {
                 pass.run(first, &self.packets[first..self.packets.len().min(first + block_packets)], scratch);
-                rows.chunks_mut(row_length).enumerate().for_each(|(slot, row)| collect(scratch, slot, row));
+                for (slot, row) in rows.chunks_mut(row_length).enumerate() {
+                    collect(scratch, slot, row);
+                }
             }
         };
         let packet_cost = self.packet_cost(stage);
@@ -212,6 +251,7 @@ impl Engine {
         state: usize,
         out: &mut Vec<Complex64>,
     ) -> Result<()> {
+        debug_assert!(state < self.grid.states());
         let entries = self.ports().pow(2);
         out.resize(self.frequencies_hz.len() * entries, Complex64::ZERO);
         if self.method == Method::Dense {
@@ -229,9 +269,9 @@ impl Engine {
         state: usize,
         out: &mut [Complex64],
     ) -> Result<()> {
-        let last_stage = self.tables.len();
+        let turn = Turn { stage: self.tables.len(), state };
         let row_length = LANES * self.ports().pow(2);
-        self.run_stage(workspace, source, (last_stage, state), out, row_length, |scratch, slot, out| {
+        self.run_stage(workspace, source, turn, out, row_length, |scratch, slot, out| {
             scratch.read_root(&self.plan, &self.schedule, slot, out);
         })
     }
@@ -246,29 +286,32 @@ impl Engine {
     ) -> Result<()> {
         source.evaluate(state, &self.originals, &mut workspace.devices)?;
         let devices = &workspace.devices;
-        let solve = |points: &mut [Point]| {
-            if self.plan.is_mesh() && self.method != Method::Dense {
-                self.fallback.solve_by_joins(&self.topology, self.arch(), devices, points);
-            }
-            points.iter_mut().filter(|point| !all_finite(point.0)).try_for_each(|point| {
-                let is_solved = match self.method {
-                    Method::Dense => fallback::solve_densely(&self.topology, devices, point),
-                    _ => self.fallback.solve_carefully(&self.topology, devices, point),
-                };
-                if is_solved { Ok(()) } else { Err(no_response(point.1)) }
-            })
-        };
-        let points = out.chunks_mut(self.ports().pow(2)).zip(self.frequencies_hz.iter().copied());
-        let mut unsolved: Vec<Point> = points.filter(|(matrix, _)| !all_finite(matrix)).collect();
-        if workspace.threaded
-            && unsolved.len() > LANES
-            && unsolved.len() * self.packet_cost(self.tables.len()) >= WORTH_THREADS
-        {
+        let points = out.chunks_mut(self.ports().pow(2)).zip(&self.frequencies_hz);
+        let points = points.map(|(matrix, &frequency_hz)| Point { matrix, frequency_hz });
+        let mut unsolved: Vec<Point> = points.filter(|point| !all_finite(point.matrix)).collect();
+        let cost = unsolved.len() * self.packet_cost(self.tables.len());
+        if workspace.threaded && unsolved.len() > LANES && cost >= WORTH_THREADS {
             let share = unsolved.len().div_ceil(4 * rayon::current_num_threads()).next_multiple_of(LANES);
-            unsolved.par_chunks_mut(share).map(solve).find_first(Result::is_err).unwrap_or(Ok(()))
-        } else {
-            solve(&mut unsolved)
+            let results = unsolved.par_chunks_mut(share).map(|points| self.solve_points(devices, points));
+            return results.find_first(Result::is_err).unwrap_or(Ok(()));
         }
+        self.solve_points(devices, &mut unsolved)
+    }
+
+    fn solve_points(&self, devices: &[Device], points: &mut [Point]) -> Result<()> {
+        if self.plan.is_mesh() && self.method != Method::Dense {
+            self.fallback.solve_by_joins(&self.topology, self.arch(), devices, points);
+        }
+        for point in points.iter_mut().filter(|point| !all_finite(point.matrix)) {
+            let is_solved = match self.method {
+                Method::Dense => fallback::solve_densely(&self.topology, devices, point),
+                _ => self.fallback.solve_carefully(&self.topology, devices, point),
+            };
+            if !is_solved {
+                return Err(no_response(point.frequency_hz));
+            }
+        }
+        Ok(())
     }
 
     /// As [`Self::solve`], but with NaN wherever the kernels give up.
@@ -293,6 +336,7 @@ impl Engine {
 
 fn no_response(frequency_hz: f64) -> Error {
     Diagnostic::new(format!("the circuit has no finite response at {}", number::hertz(frequency_hz)))
+        .of_kind(ErrorKind::NoSolution)
         .help("an active part or a negative resistance makes it oscillate there, or a value is far out of range")
         .into()
 }

@@ -14,10 +14,27 @@ use crate::base::matrix::Matrix;
 
 /// A plan of joins alone, in one stage. It is made when it is first needed, which for most circuits is never.
 #[derive(Default)]
-pub struct Fallback(OnceLock<Option<(Plan, Vec<StepId>, Schedule)>>);
+pub struct Fallback(OnceLock<Option<Joins>>);
 
-/// A row-major S-matrix, and its frequency.
-pub type Point<'a> = (&'a mut [Complex64], f64);
+struct Joins {
+    plan: Plan,
+    order: Vec<StepId>,
+    schedule: Schedule,
+}
+
+impl Joins {
+    fn new(topology: &Topology) -> Option<Self> {
+        let mut plan = Plan::of_joins(topology).ok()?;
+        plan.varies.fill(Varies::NEVER);
+        Some(Self { order: plan.order(), schedule: Schedule::new(&plan, &Grid::default(), 0), plan })
+    }
+}
+
+/// A row-major S-matrix that is yet to be found.
+pub struct Point<'a> {
+    pub matrix: &'a mut [Complex64],
+    pub frequency_hz: f64,
+}
 
 /// Whether every value, and its square, is finite.
 pub fn all_finite(values: &[Complex64]) -> bool {
@@ -31,42 +48,44 @@ pub fn all_finite(values: &[Complex64]) -> bool {
 }
 
 /// Whether it succeeded.
-pub fn solve_densely(topology: &Topology, devices: &[Device], (matrix, frequency_hz): &mut Point) -> bool {
-    dense::unknowns(topology) <= limits::DENSE_UNKNOWNS && keep(dense::solve(topology, devices, *frequency_hz), matrix)
+pub fn solve_densely(topology: &Topology, devices: &[Device], point: &mut Point) -> bool {
+    dense::unknowns(topology) <= limits::DENSE_UNKNOWNS
+        && keep(dense::solve(topology, devices, point.frequency_hz), point.matrix)
 }
 
 fn keep(solved: Option<Matrix>, matrix: &mut [Complex64]) -> bool {
-    solved.filter(|solved| all_finite(&solved.entries)).map(|solved| matrix.copy_from_slice(&solved.entries)).is_some()
+    let Some(solved) = solved.filter(|solved| all_finite(&solved.entries)) else { return false };
+    matrix.copy_from_slice(&solved.entries);
+    true
 }
 
 impl Fallback {
-    fn joins(&self, topology: &Topology) -> Option<&(Plan, Vec<StepId>, Schedule)> {
-        let plan = || {
-            let mut plan = Plan::of_joins(topology).ok()?;
-            plan.varies.fill(Varies::NEVER);
-            let (order, schedule) = (plan.order(), Schedule::new(&plan, &Grid::default(), 0));
-            Some((plan, order, schedule))
-        };
-        self.0.get_or_init(plan).as_ref()
+    fn joins(&self, topology: &Topology) -> Option<&Joins> {
+        self.0.get_or_init(|| Joins::new(topology)).as_ref()
     }
 
     /// Runs the kernels of the joins, which may leave some points as NaN again.
     pub fn solve_by_joins(&self, topology: &Topology, arch: Arch, devices: &[Device], points: &mut [Point]) {
-        let Some((plan, _, schedule)) = self.joins(topology) else { return };
+        let Some(Joins { plan, schedule, .. }) = self.joins(topology) else { return };
         let pass = Pass { arch, plan, schedule, stage: 0, devices, tables: &[] };
         let mut scratch = Scratch::new(plan, schedule);
         let mut matrices = vec![Complex64::ZERO; LANES * plan.entry_order.len()];
         for points in points.chunks_mut(LANES) {
-            pass.run(0, &[Frequencies::new(&points.iter().map(|point| point.1).collect::<Vec<_>>())], &mut scratch);
+            let frequencies_hz: Vec<f64> = points.iter().map(|point| point.frequency_hz).collect();
+            pass.run(0, &[Frequencies::new(&frequencies_hz)], &mut scratch);
             scratch.read_root(plan, schedule, 0, &mut matrices);
             let solved = matrices.chunks(plan.entry_order.len());
-            points.iter_mut().zip(solved).for_each(|(point, matrix)| point.0.copy_from_slice(matrix));
+            for (point, matrix) in points.iter_mut().zip(solved) {
+                point.matrix.copy_from_slice(matrix);
+            }
         }
     }
 
     /// Whether it succeeded.
     pub fn solve_carefully(&self, topology: &Topology, devices: &[Device], point: &mut Point) -> bool {
-        let solved = self.joins(topology).and_then(|(plan, order, _)| careful::solve(plan, order, devices, point.1));
-        keep(solved, point.0) || solve_densely(topology, devices, point)
+        let solved = self
+            .joins(topology)
+            .and_then(|joins| careful::solve(&joins.plan, &joins.order, devices, point.frequency_hz));
+        keep(solved, point.matrix) || solve_densely(topology, devices, point)
     }
 }

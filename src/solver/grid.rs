@@ -42,17 +42,25 @@ impl FromIterator<Varies> for Varies {
 /// States numbered with the last axis fastest. No axes at all is one state.
 #[derive(Clone, Debug, Default)]
 pub struct Grid {
-    /// The length and the stride of each axis.
-    axes: Vec<(usize, usize)>,
+    axes: Vec<Axis>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Axis {
+    length: usize,
+    /// States from one position to the next.
+    stride: usize,
 }
 
 impl Grid {
     pub fn new(lengths: &[usize]) -> Self {
-        Self { axes: (0..lengths.len()).map(|axis| (lengths[axis], lengths[axis + 1..].iter().product())).collect() }
+        assert!(!lengths.contains(&0), "every axis has a value");
+        let strides = (1..=lengths.len()).map(|later| lengths[later..].iter().product());
+        Self { axes: lengths.iter().zip(strides).map(|(&length, stride)| Axis { length, stride }).collect() }
     }
 
     pub fn states(&self) -> usize {
-        self.axes.first().map_or(1, |(length, stride)| length * stride)
+        self.axes.first().map_or(1, |axis| axis.length * axis.stride)
     }
 
     pub fn axes(&self) -> usize {
@@ -60,16 +68,16 @@ impl Grid {
     }
 
     pub fn length(&self, axis: usize) -> usize {
-        self.axes[axis].0
+        self.axes[axis].length
     }
 
     pub fn stride(&self, axis: usize) -> usize {
-        self.axes[axis].1
+        self.axes[axis].stride
     }
 
     /// How far along an axis a state lies.
     pub fn position(&self, state: usize, axis: usize) -> usize {
-        let (length, stride) = self.axes[axis];
+        let Axis { length, stride } = self.axes[axis];
         state / stride % length
     }
 

@@ -30,6 +30,13 @@ pub struct Stage {
     pub cost: usize,
 }
 
+impl Stage {
+    fn table_bytes(&self, grid: &Grid, packets: usize) -> usize {
+        let rows = grid.substates(self.varies) * packets;
+        rows.saturating_mul(self.row_entries * size_of::<Packet>())
+    }
+}
+
 /// Where the result of a step is found.
 #[derive(Clone, Default)]
 pub struct Place {
@@ -75,7 +82,9 @@ impl Schedule {
     fn split(plan: &Plan, order: &[StepId], varies: &[Varies]) -> Self {
         // A subset's bits make a smaller number, so this order puts every stage after those that it reads.
         let mut by_varies: BTreeMap<Varies, Vec<StepId>> = BTreeMap::new();
-        order.iter().for_each(|&step| by_varies.entry(varies[step]).or_default().push(step));
+        for &step in order.iter() {
+            by_varies.entry(varies[step]).or_default().push(step);
+        }
         let mut places = vec![Place::default(); plan.steps.len()];
         let mut stages: Vec<Stage> = Vec::new();
         for (varies, steps) in by_varies {
@@ -100,15 +109,14 @@ impl Schedule {
     }
 
     fn oversized_stage(&self, grid: &Grid, packets: usize) -> Option<Varies> {
-        let bytes = |stage: &&Stage| {
-            (grid.substates(stage.varies) * packets).saturating_mul(stage.row_entries * size_of::<Packet>())
-        };
-        let (constant, varying): (Vec<&Stage>, Vec<&Stage>) =
-            self.stages.iter().partition(|stage| stage.varies == Varies::NEVER);
-        if varying.iter().map(bytes).fold(0, usize::saturating_add) > TABLE_BYTES {
-            return varying.into_iter().max_by_key(bytes).map(|stage| stage.varies);
+        let varying = self.stages.iter().filter(|stage| stage.varies != Varies::NEVER);
+        let varying_bytes =
+            varying.clone().map(|stage| stage.table_bytes(grid, packets)).fold(0, usize::saturating_add);
+        if varying_bytes > TABLE_BYTES {
+            return varying.max_by_key(|stage| stage.table_bytes(grid, packets)).map(|stage| stage.varies);
         }
-        constant.iter().any(|stage| bytes(stage) > CONSTANT_TABLE_BYTES).then_some(Varies::NEVER)
+        let constant = self.stages.iter().find(|stage| stage.varies == Varies::NEVER)?;
+        (constant.table_bytes(grid, packets) > CONSTANT_TABLE_BYTES).then_some(Varies::NEVER)
     }
 
     /// Gives a buffer back as soon as its last reader has run, so that the working set stays in cache.
@@ -118,7 +126,9 @@ impl Schedule {
         for (index, stage) in self.stages.iter().enumerate() {
             let operands = stage.steps.iter().flat_map(|&step| plan.steps[step].operands());
             let local = operands.filter(|&operand| self.places[operand].stage == index);
-            local.chain(stage.exports.iter().copied()).for_each(|operand| readers[operand] += 1);
+            for operand in local.chain(stage.exports.iter().copied()) {
+                readers[operand] += 1;
+            }
             for &step in &stage.steps {
                 let entries = plan.steps[step].entries();
                 self.places[step].entries = entries;

@@ -43,7 +43,8 @@ impl Devices for Sample {
 fn link(random: &mut ChaCha8Rng, allowed: Allowed) -> Device {
     let loss = f64::from(allowed.loss);
     let impedance = |numerator, denominator| Device::Impedance(Impedance { numerator, denominator });
-    let (henry, farad) = (random.random_range(0.5e-9..9e-9), random.random_range(0.2e-12..5e-12));
+    let henry = random.random_range(0.5e-9..9e-9);
+    let farad = random.random_range(0.2e-12..5e-12);
     let ohm = loss * random.random_range(1.0..200.0);
     match random.random_range(0..8) {
         0 => Device::Impedance(Impedance::SHORT),
@@ -126,7 +127,9 @@ impl Sample {
     /// Every S-matrix of the sweep.
     fn solve(&self, frequencies_hz: &[f64], method: Method, reciprocal: bool) -> Vec<Matrix> {
         let engine = self.engine(frequencies_hz, method, reciprocal);
-        let (mut workspace, mut values, mut all) = (engine.workspace(true), Vec::new(), Vec::new());
+        let mut workspace = engine.workspace(true);
+        let mut values = Vec::new();
+        let mut all = Vec::new();
         for state in 0..Grid::new(&AXES).states() {
             engine.solve(&mut workspace, self, state, &mut values).unwrap();
             all.extend(values.chunks(engine.ports().pow(2)).map(|entries| Matrix::square(engine.ports(), entries)));

@@ -114,7 +114,8 @@ fn fit_gives_the_textbook_uncertainty_and_names_what_it_cannot_separate() {
 fn yield_draws_each_part_alone() {
     let scratch = Scratch::new();
     // The goal holds for a load of 47.5 Ω to 52.63 Ω.
-    let (below, above) = (2.5f64, 50.0 / 0.95 - 50.0f64);
+    let below = 2.5f64;
+    let above = 50.0 / 0.95 - 50.0f64;
     let goal = format!(".band b 1G 0\n.goal db_max(s11,nominal,b) <= {}{AT_1_GHZ}", 20.0 * (2.5f64 / 97.5).log10());
     let triangular = 1.0 - ((5.0 - below).powi(2) + (5.0 - above).powi(2)) / 50.0;
     for (lines, expected) in [
@@ -157,7 +158,8 @@ fn two_controls_hit_two_phases_despite_their_cross_coupling() {
         |gigahertz: f64| 2.0 * (10.0 * gigahertz + (j_omega(gigahertz * 1e9).im * 4e-9 / 50.0).atan().to_degrees());
     let row =
         &scratch.json(&format!("bias a.net --band low --band high --phase {},{}", phase(1.0), phase(4.0)))["rows"][0];
-    let (x, y) = (number(&row["params"]["x"]), number(&row["params"]["y"]));
+    let x = number(&row["params"]["x"]);
+    let y = number(&row["params"]["y"]);
     for gigahertz in [1.0, 4.0] {
         assert_near(
             2.0 * (y * gigahertz + (j_omega(gigahertz * 1e9).im * x * 1e-9 / 50.0).atan().to_degrees()),

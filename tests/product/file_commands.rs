@@ -87,12 +87,9 @@ fn deembed_recovers_a_part_even_one_that_passes_nothing() {
     for (part, expected) in [("R5 m n 100", [0.5; 4]), ("R5 m 0 150\nR6 n 0 50", [0.5, 0.0, 0.0, 0.0])] {
         save("whole.s2p", fixtures("a", "m", "n", "b") + part);
         scratch.ok("deembed whole.s2p part.s2p --left left.s2p --right right.s2p");
-        scratch
-            .network("part.s2p")
-            .s()
-            .iter()
-            .zip(expected.repeat(3))
-            .for_each(|(&found, expected)| assert_near(found, expected, 1e-13));
+        for (&found, expected) in scratch.network("part.s2p").s().iter().zip(expected.repeat(3)) {
+            assert_near(found, expected, 1e-13);
+        }
     }
 }
 

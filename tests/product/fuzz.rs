@@ -97,8 +97,9 @@ fn mutated(seed: &str, random: &mut ChaCha8Rng) -> Vec<u8> {
         let up_to = |stops: &[u8]| {
             start + bytes[start..].iter().position(|byte| stops.contains(byte)).unwrap_or(bytes.len() - start)
         };
-        let (word, line, token) =
-            (start..up_to(b" \n"), start..up_to(b"\n"), TOKENS.choose(random).unwrap().as_bytes().to_vec());
+        let word = start..up_to(b" \n");
+        let line = start..up_to(b"\n");
+        let token = TOKENS.choose(random).unwrap().as_bytes().to_vec();
         let elsewhere =
             seed.split_inclusive(['\n', ' ']).collect::<Vec<_>>().choose(random).unwrap().as_bytes().to_vec();
         let (place, new) = match random.random_range(0..8) {
@@ -118,8 +119,11 @@ fn mutated(seed: &str, random: &mut ChaCha8Rng) -> Vec<u8> {
 /// `accepts` gets the number of a seed and a mutation of it. Some must be accepted and some not.
 fn fuzz(seeds: &[&str], accepts: impl Fn(usize, &[u8]) -> bool) {
     let rounds = std::env::var("FUZZ_ROUNDS").map_or(3_000, |rounds| rounds.parse().unwrap());
-    let (mut random, mut accepted) = (ChaCha8Rng::seed_from_u64(2022), 0);
-    seeds.iter().enumerate().for_each(|(index, seed)| assert!(accepts(index, seed.as_bytes()), "{seed}"));
+    let mut random = ChaCha8Rng::seed_from_u64(2022);
+    let mut accepted = 0;
+    for (index, seed) in seeds.iter().enumerate() {
+        assert!(accepts(index, seed.as_bytes()), "{seed}");
+    }
     for index in (0..rounds).map(|round| round % seeds.len()) {
         let input = mutated(seeds[index], &mut random);
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| accepts(index, &input)));

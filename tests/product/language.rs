@@ -55,7 +55,8 @@ fn a_line_has_one_length_however_it_is_given() {
 #[test]
 fn real_parts_have_their_loss_and_resonance() {
     let s = j_omega(1e9);
-    let (esr, cp) = (TAU * 2e9 * 4e-9 / 50.0, 1.0 / (TAU * 5e9).powi(2) / 4e-9);
+    let esr = TAU * 2e9 * 4e-9 / 50.0;
+    let cp = 1.0 / (TAU * 5e9).powi(2) / 4e-9;
     assert_near(ohms("L1 a 0 4nH q=50 f=2GHz srf=5GHz"), 1.0 / (s * cp + 1.0 / (esr + s * 4e-9)), 1e-12);
     assert_near(ohms("C1 a 0 2pF q=100 f=1GHz srf=1GHz"), 1.0 / (TAU * 1e9 * 2e-12 * 100.0), 1e-12);
 }
@@ -65,7 +66,8 @@ fn a_diode_is_never_clamped_and_conducts_forward() {
     let s = j_omega(1e9);
     assert_near(ohms("D1 0 a diode cjo=1pF vj=20 m=15 vr=2"), 1.1f64.powi(15) / (s * 1e-12), 1e-9);
     let thermal_v: f64 = 1.380649e-23 * 300.15 / 1.602176634e-19;
-    let (siemens, farads) = (1e-14 / thermal_v * (0.7 / thermal_v).exp(), 1e-12 * (0.25 + 0.35) / 0.5f64.powf(1.5));
+    let siemens = 1e-14 / thermal_v * (0.7 / thermal_v).exp();
+    let farads = 1e-12 * (0.25 + 0.35) / 0.5f64.powf(1.5);
     assert_near(ohms("D1 0 a diode cjo=1pF vr=-0.7"), 1.0 / (siemens + s * farads), 1e-10);
 }
 

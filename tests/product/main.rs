@@ -7,6 +7,8 @@ mod errors;
 mod file_commands;
 mod fuzz;
 mod language;
+mod layers;
+mod library;
 mod limits;
 mod manual;
 mod outputs;

@@ -5,7 +5,8 @@ use std::fs;
 use crate::support::*;
 
 fn follow(page: &str) -> (Scratch, usize) {
-    let (scratch, mut steps) = (Scratch::with_examples(), 0);
+    let scratch = Scratch::with_examples();
+    let mut steps = 0;
     for block in fs::read_to_string(project_file(page)).unwrap().split("```").skip(1).step_by(2) {
         let (marker, content) = block.split_once('\n').unwrap();
         if let Some(name) = marker.strip_prefix("spice ") {
@@ -46,7 +47,9 @@ fn the_shipped_data_is_what_its_recipe_makes() {
         in_folder("data/bench").chain(in_folder("data/varactor")).chain(["data/synthetic_coupler.s4p".to_owned()])
     {
         let shipped = rtps_sim::Network::read(project_file(&name)).unwrap();
-        shipped.s().iter().zip(scratch.network(&name).s()).for_each(|(&a, &b)| assert_near(a, b, 1e-12));
+        for (&a, &b) in shipped.s().iter().zip(scratch.network(&name).s()) {
+            assert_near(a, b, 1e-12);
+        }
         assert!(name.contains("synthetic") && scratch.read(&name).contains("! Synthetic data"));
     }
 }
@@ -69,8 +72,8 @@ fn the_page_of_elements_is_current() {
 
 #[test]
 fn every_command_is_in_the_reference_and_has_an_example_that_works() {
-    let (scratch, reference) =
-        (Scratch::with_examples(), fs::read_to_string(project_file("docs/commands.md")).unwrap());
+    let scratch = Scratch::with_examples();
+    let reference = fs::read_to_string(project_file("docs/commands.md")).unwrap();
     for name in ["simulated", "measured", "board", "launch_in", "launch_out", "p12", "p13", "p23"] {
         scratch.write_network(&format!("{name}.s2p"), &[1e9], |_| in_series(10.0.into()));
     }
@@ -80,6 +83,8 @@ fn every_command_is_in_the_reference_and_has_an_example_that_works() {
         let own = scratch.ok(&format!("{command} --help")).stdout;
         let examples: Vec<&str> = own.lines().filter_map(|line| line.strip_prefix("  rtps-sim ")).collect();
         assert!(!examples.is_empty() && reference.contains(&format!("`{command}")), "{command}");
-        examples.into_iter().for_each(|example| _ = scratch.ok(example));
+        for example in examples {
+            scratch.ok(example);
+        }
     }
 }

@@ -122,7 +122,8 @@ pub fn assert_says(text: &str, parts: &[&str]) {
 
 #[track_caller]
 pub fn assert_near(found: impl Into<Complex64>, expected: impl Into<Complex64>, tolerance: f64) {
-    let (found, expected) = (found.into(), expected.into());
+    let found = found.into();
+    let expected = expected.into();
     assert!((found - expected).norm() <= tolerance, "{found} is not within {tolerance} of {expected}");
 }
 

@@ -108,6 +108,8 @@ fn the_three_solvers_and_any_thread_count_agree_on_the_board() {
     let planned = solve("--threads 1");
     assert_eq!(planned, solve("--threads 3"));
     for other in [solve("--solver scalar"), solve("--solver dense")] {
-        planned.iter().zip(&other).for_each(|(&a, &b)| assert_near(a, b, 1e-11));
+        for (&a, &b) in planned.iter().zip(&other) {
+            assert_near(a, b, 1e-11);
+        }
     }
 }

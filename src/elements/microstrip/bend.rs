@@ -4,25 +4,37 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
+use super::common::{ON_SUBSTRATE, WIDTH};
 use super::substrate::Substrate;
-use super::{ON_SUBSTRATE, WIDTH};
+use crate::elements::key::keys;
 use crate::elements::two_port::Abcd;
 use crate::elements::{Fault, Key, Kind, Notes, Values};
 use crate::solver::Device;
+
+keys! {
+    struct Bend {
+        width_m: f64 = WIDTH,
+        mitre: f64 =
+            Key::choice("mitre", &["none", "half"], "half cuts the square along its diagonal")
+                .also(&["miter"]),
+    }
+}
 
 pub static KIND: Kind = Kind {
     name: "microstrip_bend",
     summary: "Right-angle bend; the pins are at the edges of the corner's square",
     source: "Kirschning, Jansen and Koster, IEEE MTT-S Digest, 1983. Valid for w/h 0.2 to 6, er 2 to 13 and f·h to \
         12 GHz·mm.",
-    keys: &[WIDTH, Key::choice("mitre", &["none", "half"], "half cuts the square along its diagonal").also(&["miter"])],
+    keys: Bend::KEYS,
     build,
     ..ON_SUBSTRATE
 };
 
 fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
-    let ([width_m, mitre], substrate) = (values.all(), Substrate::of(values));
-    let (u, er) = (width_m / substrate.height_m, substrate.er);
+    let Bend { width_m, mitre } = Bend::read(values);
+    let substrate = Substrate::of(values);
+    let u = width_m / substrate.height_m;
+    let er = substrate.er;
     notes.expect_within("w/h", u, (0.2, 6.0));
     notes.expect_within("er", er, (2.0, 13.0));
     notes.expect_within("f·h in GHz·mm", substrate.ghz_mm(notes.highest_hz), (0.0, 12.0));
@@ -31,7 +43,8 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     } else {
         ((3.93 * er + 0.62) * u + 7.6 * er + 3.8, 440.0 * (1.0 - 1.062 * (-0.177 * u.powf(0.947)).exp()))
     };
-    let (capacitance_f, inductance_h) = (pf_per_m * width_m * 1e-12, nh_per_m * substrate.height_m * 1e-9);
+    let capacitance_f = pf_per_m * width_m * 1e-12;
+    let inductance_h = nh_per_m * substrate.height_m * 1e-9;
     Ok(Device::block(move |frequency_hz, s| {
         let s_hz = Complex64::new(0.0, TAU * frequency_hz);
         let arm = Abcd::series(s_hz * inductance_h);

@@ -1,11 +1,20 @@
 //! A symmetric pair of coupled strips. Short names are those of the paper.
 
+use super::common::{LENGTH, ON_SUBSTRATE, WIDTH};
 use super::strip::{Mode, Strip, dispersed_eeff, static_eeff};
-use super::substrate::Substrate;
-use super::{FREE_SPACE_OHM, LENGTH, ON_SUBSTRATE, WIDTH};
+use super::substrate::{FREE_SPACE_OHM, Substrate};
 use crate::base::unit::Unit;
+use crate::elements::key::keys;
 use crate::elements::{Dc, Fault, Key, Kind, Notes, Values, two_port};
 use crate::solver::Device;
+
+keys! {
+    struct Pair {
+        width_m: f64 = WIDTH,
+        gap_m: f64 = Key::new("s", Unit::Metre, "gap").positive(),
+        length_m: f64 = LENGTH,
+    }
+}
 
 pub static KIND: Kind = Kind {
     name: "microstrip_coupled",
@@ -14,14 +23,15 @@ pub static KIND: Kind = Kind {
         speeds. Their impedances disperse as a single strip's does, and thickness adds the capacitance between the \
         facing edges. Valid for w/h and s/h 0.1 to 10, er to 18 and f·h to 15 GHz·mm.",
     pins: &["in", "thru", "coupled", "isolated"],
-    keys: &[WIDTH, Key::new("s", Unit::Metre, "gap").positive(), LENGTH],
+    keys: Pair::KEYS,
     dc: Dc::Wires(&[(0, 1), (2, 3)]),
     build,
     ..ON_SUBSTRATE
 };
 
 fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
-    let ([width_m, gap_m, length_m], substrate) = (values.all(), Substrate::of(values));
+    let Pair { width_m, gap_m, length_m } = Pair::read(values);
+    let substrate = Substrate::of(values);
     notes.expect_within("w/h", width_m / substrate.height_m, (0.1, 10.0));
     notes.expect_within("s/h", gap_m / substrate.height_m, (0.1, 10.0));
     notes.expect_within("er", substrate.er, (1.0, 18.0));
@@ -39,9 +49,11 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
 /// The even and the odd mode.
 pub(super) fn modes(strip: &Strip, gap_m: f64, frequency_hz: f64) -> [Mode; 2] {
     let substrate = &strip.substrate;
-    let (er, ghz_mm) = (substrate.dielectric(frequency_hz).0, substrate.ghz_mm(frequency_hz));
+    let er = substrate.dielectric(frequency_hz).0;
+    let ghz_mm = substrate.ghz_mm(frequency_hz);
     let (single, u) = strip.static_mode(er);
-    let (u, g) = (u.clamp(0.01, 100.0), (gap_m / substrate.height_m).clamp(0.01, 1000.0));
+    let u = u.clamp(0.01, 100.0);
+    let g = (gap_m / substrate.height_m).clamp(0.01, 1000.0);
     let [even, mut odd] = static_modes(single, u, g, er);
 
     // Capacitances over ε0. The facing edges have air between them.
@@ -68,12 +80,11 @@ fn static_modes(single: Mode, u: f64, g: f64, er: f64) -> [Mode; 2] {
     let d = 0.593 + 0.694 * (-0.562 * u).exp();
     let odd_eeff = (mean + a - single.eeff) * (-c * g.powf(d)).exp() + single.eeff;
 
-    let knee = |corner: f64| (g.powi(10) / (1.0 + (g / corner).powi(10))).ln();
     let q2 = 1.0 + 0.7519 * g + 0.189 * g.powf(2.31);
-    let q3 = 0.1975 + (16.6 + (8.4 / g).powi(6)).powf(-0.387) + knee(3.4) / 241.0;
+    let q3 = 0.1975 + (16.6 + (8.4 / g).powi(6)).powf(-0.387) + knee(g, 3.4) / 241.0;
     let q4 = 2.0 * 0.8695 * u.powf(0.194) / q2 / ((-g).exp() * u.powf(q3) + (2.0 - (-g).exp()) * u.powf(-q3));
     let q5 = 1.794 + 1.14 * (0.638 / (g + 0.517 * g.powf(2.43))).ln_1p();
-    let q6 = 0.2305 + knee(5.8) / 281.3 + (0.598 * g.powf(1.154)).ln_1p() / 5.1;
+    let q6 = 0.2305 + knee(g, 5.8) / 281.3 + (0.598 * g.powf(1.154)).ln_1p() / 5.1;
     let q7 = (10.0 + 190.0 * g * g) / (1.0 + 82.3 * g.powi(3));
     let q8 = (-6.5 - 0.95 * g.ln() - (g / 0.15).powi(5)).exp();
     let q9 = q7.ln() * (q8 + 1.0 / 16.5);
@@ -83,6 +94,10 @@ fn static_modes(single: Mode, u: f64, g: f64, er: f64) -> [Mode; 2] {
         let eeff = eeff.max(1.0);
         Mode { z0_ohm: in_air_ohm / eeff.sqrt() / (1.0 - in_air_ohm / FREE_SPACE_OHM * q).max(0.1), eeff }
     })
+}
+
+fn knee(g: f64, corner: f64) -> f64 {
+    (g.powi(10) / (1.0 + (g / corner).powi(10))).ln()
 }
 
 fn dispersion_factors(u: f64, g: f64, er: f64, ghz_mm: f64) -> [f64; 2] {

@@ -1,10 +1,18 @@
 //! A length of microstrip.
 
+use super::common::{LENGTH, ON_SUBSTRATE, WIDTH};
 use super::strip::Strip;
 use super::substrate::Substrate;
-use super::{LENGTH, ON_SUBSTRATE, WIDTH};
+use crate::elements::key::keys;
 use crate::elements::{Fault, Kind, Notes, Values};
 use crate::solver::Device;
+
+keys! {
+    struct Line {
+        width_m: f64 = WIDTH,
+        length_m: f64 = LENGTH,
+    }
+}
 
 pub static KIND: Kind = Kind {
     name: "microstrip",
@@ -12,13 +20,13 @@ pub static KIND: Kind = Kind {
     source: "Hammerstad and Jensen, IEEE MTT-S Digest, 1980. Dispersion: Kirschning and Jansen, Electronics Letters \
         18, 1982, and Jansen and Kirschning, AEÜ 37, 1983. Valid for w/h 0.1 to 100, er to 20, t/h to 0.35 and f·h \
         to 39 GHz·mm.",
-    keys: &[WIDTH, LENGTH],
+    keys: Line::KEYS,
     build,
     ..ON_SUBSTRATE
 };
 
 fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
-    let [width_m, length_m] = values.all();
+    let Line { width_m, length_m } = Line::read(values);
     let strip = Strip { substrate: Substrate::of(values), width_m };
     strip.check_range(notes);
     Ok(Device::block(move |frequency_hz, s| {

@@ -1,17 +1,25 @@
 //! A microstrip stub with an open end.
 
+use super::common::{LENGTH, ON_SUBSTRATE, WIDTH};
 use super::strip::Strip;
 use super::substrate::Substrate;
-use super::{LENGTH, ON_SUBSTRATE, WIDTH};
+use crate::elements::key::keys;
 use crate::elements::{Dc, Fault, Kind, Notes, Values};
 use crate::solver::{Device, REFERENCE_OHM};
+
+keys! {
+    struct Stub {
+        width_m: f64 = WIDTH,
+        length_m: f64 = LENGTH,
+    }
+}
 
 pub static KIND: Kind = Kind {
     name: "microstrip_open",
     summary: "Open microstrip stub, with the fringing field of its end",
     source: "Kirschning, Jansen and Koster, Electronics Letters 17, 1981. Valid as the line is. No radiation.",
     pins: &["a"],
-    keys: &[WIDTH, LENGTH],
+    keys: Stub::KEYS,
     dc: Dc::Open,
     build,
     ..ON_SUBSTRATE
@@ -21,7 +29,8 @@ pub static KIND: Kind = Kind {
 pub fn end_extension_m(strip: &Strip) -> f64 {
     let er = strip.substrate.er;
     let (mode, u) = strip.static_mode(er);
-    let (permittivity, shape) = (mode.eeff.powf(0.81), u.powf(0.8544));
+    let permittivity = mode.eeff.powf(0.81);
+    let shape = u.powf(0.8544);
     let x1 = 0.434907 * (permittivity + 0.26) / (permittivity - 0.189) * (shape + 0.236) / (shape + 0.87);
     let x2 = 1.0 + u.powf(0.371) / (2.358 * er + 1.0);
     let x3 = 1.0 + 0.5274 * (0.084 * u.powf(1.9413 / x2)).atan() / mode.eeff.powf(0.9236);
@@ -31,7 +40,7 @@ pub fn end_extension_m(strip: &Strip) -> f64 {
 }
 
 fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
-    let [width_m, length_m] = values.all();
+    let Stub { width_m, length_m } = Stub::read(values);
     let strip = Strip { substrate: Substrate::of(values), width_m };
     strip.check_range(notes);
     let length_m = length_m + end_extension_m(&strip);

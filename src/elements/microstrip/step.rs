@@ -4,14 +4,23 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use num_complex::Complex64;
 
+use super::common::ON_SUBSTRATE;
+use super::open;
 use super::strip::Strip;
-use super::substrate::Substrate;
-use super::{MU0_H_PER_M, ON_SUBSTRATE, open};
+use super::substrate::{MU0_H_PER_M, Substrate};
 use crate::base::unit::Unit;
+use crate::elements::key::keys;
 use crate::elements::tline::LIGHT_M_PER_S;
 use crate::elements::two_port::Abcd;
 use crate::elements::{Fault, Key, Kind, Notes, Values};
 use crate::solver::Device;
+
+keys! {
+    struct Step {
+        width_a_m: f64 = Key::new("w1", Unit::Metre, "width at a").positive(),
+        width_b_m: f64 = Key::new("w2", Unit::Metre, "width at b").positive(),
+    }
+}
 
 pub static KIND: Kind = Kind {
     name: "microstrip_step",
@@ -19,14 +28,16 @@ pub static KIND: Kind = Kind {
     source: "Series inductance: Altschuler and Oliner, IRE Trans. MTT 8, 1960. Shunt capacitance: the exposed share \
         of the wide strip's open end, Edwards, Foundations for Microstrip Circuit Design, 1981. Valid for a ratio \
         of widths to 10, while the wide strip is under a quarter of a wavelength across.",
-    keys: &[Key::new("w1", Unit::Metre, "width at a").positive(), Key::new("w2", Unit::Metre, "width at b").positive()],
+    keys: Step::KEYS,
     build,
     ..ON_SUBSTRATE
 };
 
 fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
-    let ([w1_m, w2_m], substrate) = (values.all(), Substrate::of(values));
-    let [narrow, wide] = [w1_m.min(w2_m), w1_m.max(w2_m)].map(|width_m| Strip { substrate, width_m });
+    let Step { width_a_m, width_b_m } = Step::read(values);
+    let substrate = Substrate::of(values);
+    let narrow = Strip { substrate, width_m: width_a_m.min(width_b_m) };
+    let wide = Strip { substrate, width_m: width_a_m.max(width_b_m) };
     let [narrow_mode, wide_mode] = [narrow, wide].map(|strip| strip.static_mode(substrate.er).0);
     narrow.check_range(notes);
     notes.expect_within("the ratio of widths", wide.width_m / narrow.width_m, (1.0, 10.0));

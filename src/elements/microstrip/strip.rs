@@ -4,8 +4,7 @@ use std::f64::consts::{E, TAU};
 
 use num_complex::Complex64;
 
-use super::FREE_SPACE_OHM;
-use super::substrate::Substrate;
+use super::substrate::{FREE_SPACE_OHM, Substrate};
 use crate::elements::Notes;
 use crate::elements::tline::LIGHT_M_PER_S;
 use crate::elements::two_port::Abcd;
@@ -84,17 +83,20 @@ impl Strip {
 
     /// The quasi-static wave, and w/h widened for the strip's thickness: Hammerstad and Jensen, eqs 6 to 9.
     pub(super) fn static_mode(&self, er: f64) -> (Mode, f64) {
-        let (u, t) = (self.ratio(), self.substrate.thickness_m / self.substrate.height_m);
+        let u = self.ratio();
+        let t = self.substrate.thickness_m / self.substrate.height_m;
         let spread = 4.0 * E * (6.517 * u).sqrt().tanh().powi(2);
         let widening = if t > 1e-12 { 2.0 * t / TAU * (spread / t).ln_1p() } else { 0.0 };
         let ur = u + widening * (1.0 + 1.0 / (er - 1.0).sqrt().cosh()) / 2.0;
-        let (in_air_ohm, eeff) = (impedance_in_air_ohm(ur), static_eeff(ur, er));
+        let in_air_ohm = impedance_in_air_ohm(ur);
+        let eeff = static_eeff(ur, er);
         let thick_eeff = eeff * (impedance_in_air_ohm(u + widening) / in_air_ohm).powi(2);
         (Mode { z0_ohm: in_air_ohm / eeff.sqrt(), eeff: thick_eeff }, ur)
     }
 
     pub fn wave(&self, frequency_hz: f64) -> Wave {
-        let (er, ghz_mm) = (self.substrate.dielectric(frequency_hz).0, self.substrate.ghz_mm(frequency_hz));
+        let er = self.substrate.dielectric(frequency_hz).0;
+        let ghz_mm = self.substrate.ghz_mm(frequency_hz);
         let (still, u) = self.static_mode(er);
         let eeff = dispersed_eeff(still.eeff, u, er, ghz_mm, [1.0; 2]);
         let z0_ohm = still.z0_ohm * impedance_dispersion(still.eeff, eeff, u, er, ghz_mm);
@@ -136,24 +138,35 @@ impl Strip {
 
     /// The strip with a given impedance at a frequency, if there is one.
     pub fn with_impedance(substrate: Substrate, z0_ohm: f64, frequency_hz: f64) -> Option<Self> {
-        let of_ratio = |ratio: f64| Self { substrate, width_m: ratio * substrate.height_m };
-        let is_too_narrow = |ratio: f64| of_ratio(ratio).wave(frequency_hz).mode.z0_ohm > z0_ohm;
-        let (mut narrow, mut wide) = (1e-3, 1e3);
-        if !is_too_narrow(narrow) || is_too_narrow(wide) {
+        let mut narrow = Self { substrate, width_m: 1e-3 * substrate.height_m };
+        let mut wide = Self { substrate, width_m: 1e3 * substrate.height_m };
+        if !(wide.impedance_ohm(frequency_hz)..narrow.impedance_ohm(frequency_hz)).contains(&z0_ohm) {
             return None;
         }
         for _ in 0..60 {
-            let middle = f64::sqrt(narrow * wide);
-            *(if is_too_narrow(middle) { &mut narrow } else { &mut wide }) = middle;
+            let middle = Self { substrate, width_m: (narrow.width_m * wide.width_m).sqrt() };
+            if middle.impedance_ohm(frequency_hz) > z0_ohm {
+                narrow = middle;
+            } else {
+                wide = middle;
+            }
         }
-        Some(of_ratio(narrow))
+        Some(narrow)
+    }
+
+    fn impedance_ohm(&self, frequency_hz: f64) -> f64 {
+        self.wave(frequency_hz).mode.z0_ohm
     }
 }
 
 impl Wave {
     pub fn section(&self, length_m: f64) -> Abcd {
-        let along = |nepers_per_m: f64| Complex64::new(2.0 * nepers_per_m, self.radians_per_m) * length_m;
-        let z0_ohm = self.mode.z0_ohm;
-        Abcd::distributed(along(self.conductor_nepers_per_m) * z0_ohm, along(self.dielectric_nepers_per_m) / z0_ohm)
+        let series = Complex64::new(2.0 * self.conductor_nepers_per_m, self.radians_per_m) * length_m;
+        let shunt = Complex64::new(2.0 * self.dielectric_nepers_per_m, self.radians_per_m) * length_m;
+        Abcd::distributed(series * self.mode.z0_ohm, shunt / self.mode.z0_ohm)
+    }
+
+    pub fn lossless(self) -> Self {
+        Self { conductor_nepers_per_m: 0.0, dielectric_nepers_per_m: 0.0, ..self }
     }
 }

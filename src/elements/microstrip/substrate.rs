@@ -4,11 +4,22 @@ use std::f64::consts::{FRAC_2_PI, PI};
 
 use num_complex::Complex64;
 
-use super::MU0_H_PER_M;
 use crate::base::unit::Unit;
+use crate::elements::key::keys;
+use crate::elements::tline::LIGHT_M_PER_S;
 use crate::elements::{Bound, Key, Kind, Values};
 
 pub const NAME: &str = "substrate";
+
+pub const FREE_SPACE_OHM: f64 = 376.730_313_412;
+pub const MU0_H_PER_M: f64 = FREE_SPACE_OHM / LIGHT_M_PER_S;
+/// The place of `wideband` among the words of the key `dielectric`.
+pub const WIDEBAND: f64 = 1.0;
+
+/// The logarithm in Djordjevic's permittivity.
+fn relaxation(frequency_hz: f64) -> Complex64 {
+    (Complex64::new(1e12, frequency_hz) / Complex64::new(1e3, frequency_hz)).ln()
+}
 
 /// Not an element, but its keys are read and listed as an element's are.
 pub static KIND: Kind = Kind {
@@ -17,50 +28,51 @@ pub static KIND: Kind = Kind {
     source: "Wideband: Djordjevic, Biljic, Likar-Smiljanic and Sarkar, IEEE Trans. EMC 43, 2001, with corners at \
         1 kHz and 1 THz. Roughness: Hammerstad and Bekkadal, ELAB report STF44 A74169, 1975.",
     pins: &[],
-    keys: KEYS,
+    keys: Substrate::KEYS,
     ..Kind::TWO_TERMINAL
 };
 
-pub const KEYS: &[Key] = &[
-    Key::new("er", Unit::Ratio, "relative permittivity").within(Bound::Between(1.0, 10_000.0)),
-    Key::new("h", Unit::Metre, "height").positive(),
-    Key::new("t", Unit::Metre, "metal thickness; at 0 the metal has no loss")
-        .or(0.0)
-        .not_negative()
-        .doubtful_from(5e-3, "um"),
-    Key::new("tand", Unit::Ratio, "loss tangent").or(0.0).within(Bound::Between(0.0, 1.0)),
-    Key::new("rho", Unit::OhmMetre, "resistivity of the metal").or(1.72e-8).within(Bound::Between(0.0, 1.0)),
-    Key::new("rough", Unit::Metre, "RMS roughness of the metal").or(0.0).not_negative().doubtful_from(1e-4, "um"),
-    Key::choice("dielectric", &["constant", "wideband"], "wideband is causal: er falls slowly with frequency"),
-    Key::new("f", Unit::Hertz, "where er and tand hold for a wideband dielectric").or(1e9).positive(),
-];
-
-#[derive(Clone, Copy)]
-pub struct Substrate {
-    pub er: f64,
-    pub height_m: f64,
-    pub thickness_m: f64,
-    pub loss_tangent: f64,
-    pub resistivity_ohm_m: f64,
-    pub roughness_m: f64,
-    /// Where `er` and the loss tangent hold, if the dielectric is wideband.
-    pub wideband_at_hz: Option<f64>,
+keys! {
+    pub struct Substrate {
+        er: f64 = Key::new("er", Unit::Ratio, "relative permittivity")
+            .within(Bound::Between(1.0, 10_000.0)),
+        height_m: f64 = Key::new("h", Unit::Metre, "height").positive(),
+        thickness_m: f64 = Key::new("t", Unit::Metre, "metal thickness; at 0 the metal has no loss")
+            .or(0.0)
+            .not_negative()
+            .doubtful_from(5e-3, "um"),
+        loss_tangent: f64 = Key::new("tand", Unit::Ratio, "loss tangent")
+            .or(0.0)
+            .within(Bound::Between(0.0, 1.0)),
+        resistivity_ohm_m: f64 = Key::new("rho", Unit::OhmMetre, "resistivity of the metal")
+            .or(1.72e-8)
+            .within(Bound::Between(0.0, 1.0)),
+        roughness_m: f64 = Key::new("rough", Unit::Metre, "RMS roughness of the metal")
+            .or(0.0)
+            .not_negative()
+            .doubtful_from(1e-4, "um"),
+        dielectric: f64 =
+            Key::choice("dielectric", &["constant", "wideband"], "wideband is causal: er falls slowly with frequency"),
+        given_at_hz: f64 =
+            Key::new("f", Unit::Hertz, "where er and tand hold for a wideband dielectric")
+                .or(1e9)
+                .positive(),
+    }
 }
 
 impl Substrate {
     /// From the last of an element's values.
     pub fn of(values: Values) -> Self {
-        let own = Values(&values.0[values.0.len() - KEYS.len()..]);
-        let [er, height_m, thickness_m, loss_tangent, resistivity_ohm_m, roughness_m, wideband, f_hz] = own.all();
-        let wideband_at_hz = (wideband == 1.0).then_some(f_hz);
-        Self { er, height_m, thickness_m, loss_tangent, resistivity_ohm_m, roughness_m, wideband_at_hz }
+        Self::read(Values(&values.0[values.0.len() - Self::KEYS.len()..]))
     }
 
     /// The relative permittivity and the loss tangent.
     pub fn dielectric(&self, frequency_hz: f64) -> (f64, f64) {
-        let Some(given_hz) = self.wideband_at_hz else { return (self.er, self.loss_tangent) };
-        let relaxation = |hz: f64| (Complex64::new(1e12, hz) / Complex64::new(1e3, hz)).ln();
-        let (given, here) = (relaxation(given_hz), relaxation(frequency_hz));
+        if self.dielectric != WIDEBAND {
+            return (self.er, self.loss_tangent);
+        }
+        let given = relaxation(self.given_at_hz);
+        let here = relaxation(frequency_hz);
         let strength = -self.loss_tangent * self.er / given.im;
         let er = (self.er + strength * (here.re - given.re)).max(1.0);
         (er, -strength * here.im / er)

@@ -4,10 +4,11 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
+use super::common::ON_SUBSTRATE;
 use super::strip::{Strip, Wave};
-use super::substrate::Substrate;
-use super::{FREE_SPACE_OHM, MU0_H_PER_M, ON_SUBSTRATE};
+use super::substrate::{FREE_SPACE_OHM, MU0_H_PER_M, Substrate};
 use crate::base::unit::Unit;
+use crate::elements::key::keys;
 use crate::elements::two_port::Abcd;
 use crate::elements::{Dc, Fault, Key, Kind, Notes, Values};
 use crate::solver::{Device, REFERENCE_OHM};
@@ -15,17 +16,21 @@ use crate::solver::{Device, REFERENCE_OHM};
 /// The fraction of the first higher mode's cut-off up to which the fit holds. Above it, its terms are held.
 const VALID_FRACTION: f64 = 0.5;
 
+keys! {
+    struct Tee {
+        width_a_m: f64 = Key::new("w1", Unit::Metre, "width at a").positive(),
+        width_b_m: f64 = Key::new("w2", Unit::Metre, "width at b").positive(),
+        branch_width_m: f64 = Key::new("w3", Unit::Metre, "width of the branch").positive(),
+    }
+}
+
 pub static KIND: Kind = Kind {
     name: "microstrip_tee",
     summary: "T-junction: a and b in line, and a branch; the pins are at the edges of the junction",
     source: "Hammerstad, IEEE MTT-S Digest, 1981. Valid for a main line of 0.2 to 5 times the branch's impedance, up \
         to half the cut-off of the first higher mode, 0.4 GHz·mm/Ω × z0/h.",
     pins: &["a", "b", "branch"],
-    keys: &[
-        Key::new("w1", Unit::Metre, "width at a").positive(),
-        Key::new("w2", Unit::Metre, "width at b").positive(),
-        Key::new("w3", Unit::Metre, "width of the branch").positive(),
-    ],
+    keys: Tee::KEYS,
     dc: Dc::Wires(&[(0, 1), (0, 2)]),
     build,
     ..ON_SUBSTRATE
@@ -36,7 +41,9 @@ fn cut_off_hz(strip: &Strip, wave: &Wave) -> f64 {
 }
 
 fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
-    let strips = values.all::<3>().map(|width_m| Strip { substrate: Substrate::of(values), width_m });
+    let tee = Tee::read(values);
+    let strips = [tee.width_a_m, tee.width_b_m, tee.branch_width_m]
+        .map(|width_m| Strip { substrate: Substrate::of(values), width_m });
     let branch_ohm = strips[2].wave(0.0).mode.z0_ohm;
     for strip in &strips {
         let wave = strip.wave(0.0);
@@ -54,12 +61,13 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
 /// Each arm from its pin to the centre, and the susceptance there.
 fn equivalent_circuit(strips: &[Strip; 3], frequency_hz: f64) -> ([Abcd; 3], f64) {
     // The shifts of the planes can be negative, and a negative length of lossy line would amplify.
-    let lossless = |wave: Wave| Wave { conductor_nepers_per_m: 0.0, dielectric_nepers_per_m: 0.0, ..wave };
-    let waves = strips.map(|strip| lossless(strip.wave(frequency_hz)));
+    let waves = strips.map(|strip| strip.wave(frequency_hz).lossless());
     let z = waves.map(|wave| wave.mode.z0_ohm);
     let plate_m = [0, 1, 2].map(|arm| strips[arm].plate_width_m(waves[arm].mode));
     let f = [0, 1].map(|arm| (frequency_hz / cut_off_hz(&strips[arm], &waves[arm])).min(VALID_FRACTION));
-    let (r, q, main_plate_m) = ((z[0] * z[1]).sqrt() / z[2], f[0] * f[1], (plate_m[0] * plate_m[1]).sqrt());
+    let r = (z[0] * z[1]).sqrt() / z[2];
+    let q = f[0] * f[1];
+    let main_plate_m = (plate_m[0] * plate_m[1]).sqrt();
 
     let shift_m = [0, 1].map(|arm| 0.055 * plate_m[2] * z[arm] / z[2] * (1.0 - 2.0 * z[arm] / z[2] * f[arm].powi(2)));
     let branch_shift_m = main_plate_m * (0.5 - r * (0.05 + 0.7 * (-1.6 * r).exp() + 0.25 * r * q - 0.17 * r.ln()));
@@ -74,10 +82,12 @@ fn equivalent_circuit(strips: &[Strip; 3], frequency_hz: f64) -> ([Abcd; 3], f64
     let susceptance_s =
         5.5 * wavelengths * (er + 2.0) / er / (z[2] * turns[0] * turns[1]) * mean_shift_m / plate_m[2] * fit;
 
-    let main =
-        |arm: usize| waves[arm].section(strips[2].width_m / 2.0 - shift_m[arm]) * Abcd::transformer(1.0 / turns[arm]);
+    let [a, b] = [0, 1].map(|arm| {
+        let line = waves[arm].section(strips[2].width_m / 2.0 - shift_m[arm]);
+        line * Abcd::transformer(1.0 / turns[arm])
+    });
     let branch = waves[2].section(strips[0].width_m.max(strips[1].width_m) / 2.0 - branch_shift_m);
-    ([main(0), main(1), branch], susceptance_s)
+    ([a, b, branch], susceptance_s)
 }
 
 /// Two-ports whose far ends meet at one node.
@@ -86,7 +96,8 @@ fn star(arms: [Abcd; 3], susceptance_s: f64, s: &mut [Complex64]) {
     let loading = arms.iter().zip(transfer).map(|(Abcd([a, _, c, _]), transfer)| (a + REFERENCE_OHM * c) * transfer);
     let admittance_s = loading.sum::<Complex64>() + Complex64::new(0.0, susceptance_s);
     for (entry, value) in s.iter_mut().enumerate() {
-        let (row, column) = (entry / 3, entry % 3);
+        let row = entry / 3;
+        let column = entry % 3;
         let [_, b, _, d] = arms[row].0;
         let when_shorted = (b - REFERENCE_OHM * d) * transfer[row] * f64::from(row == column);
         *value = when_shorted + 2.0 * REFERENCE_OHM * transfer[row] * transfer[column] / admittance_s;

@@ -8,6 +8,8 @@ use super::strip::Strip;
 use super::substrate::Substrate;
 use super::*;
 use crate::base::matrix::Matrix;
+use crate::elements::key::Key;
+use crate::elements::kind::Kind;
 use crate::elements::{Fallback, Notes, Values};
 use crate::solver::Device;
 
@@ -43,7 +45,8 @@ fn assert_near(found: f64, expected: f64, fraction: f64) {
 /// The series inductance and the shunt capacitance of a short two-port, from its response at a low frequency.
 fn lumped(kind: &Kind, given: &[&[(&str, f64)]]) -> (f64, f64) {
     let s = scattering(kind, given, 1e6);
-    let (sum, difference) = (-s[(1, 0)].im / (TAU * 1e6), s[(0, 0)].im / (TAU * 1e6));
+    let sum = -s[(1, 0)].im / (TAU * 1e6);
+    let difference = s[(0, 0)].im / (TAU * 1e6);
     ((sum + difference) * 50.0, (sum - difference) / 50.0)
 }
 
@@ -160,10 +163,9 @@ fn coupled_strips_agree_with_a_field_solution_and_part_into_single_ones() {
         (0.5, 2.0, 4.4, [101.33, 3.2076, 89.11, 2.8817]),
     ] {
         let [even, odd] = coupled::modes(&strip(&[&[("er", er), ("h", 1e-3)]], u * 1e-3), g * 1e-3, 0.0);
-        [even.z0_ohm, even.eeff, odd.z0_ohm, odd.eeff]
-            .iter()
-            .zip(expected)
-            .for_each(|(&found, expected)| assert_near(found, expected, 0.01));
+        for (&found, expected) in [even.z0_ohm, even.eeff, odd.z0_ohm, odd.eeff].iter().zip(expected) {
+            assert_near(found, expected, 0.01);
+        }
     }
     let single = strip(&[&ALUMINA, &[("t", 5e-6)]], 0.6e-3);
     for mode in coupled::modes(&single, 0.1, 10e9) {
@@ -174,7 +176,7 @@ fn coupled_strips_agree_with_a_field_solution_and_part_into_single_ones() {
 
 #[test]
 fn every_model_is_finite_far_outside_its_range() {
-    let kinds = crate::elements::KINDS.iter().filter(|kind| kind.on_substrate);
+    let kinds = crate::elements::KINDS.iter().filter(|kind| kind.is_on_substrate());
     for (kind, er) in kinds.flat_map(|kind| [1.0, 1.03, 2.2, 100.0, 10_000.0].map(|er| (kind, er))) {
         for (width_m, frequency_hz) in
             [1e-8, 1e-5, 1e-3, 0.5].into_iter().flat_map(|w| [0.0, 1e9, 3e11, 1e14].map(|hz| (w, hz)))

@@ -4,12 +4,19 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
-use super::substrate::Substrate;
-use super::{MU0_H_PER_M, ON_SUBSTRATE};
+use super::common::ON_SUBSTRATE;
+use super::substrate::{MU0_H_PER_M, Substrate};
 use crate::base::unit::Unit;
+use crate::elements::key::keys;
 use crate::elements::tline::LIGHT_M_PER_S;
 use crate::elements::{Dc, Fault, Key, Kind, Notes, Values};
 use crate::solver::{Device, REFERENCE_OHM};
+
+keys! {
+    struct Via {
+        diameter_m: f64 = Key::new("d", Unit::Metre, "diameter").positive(),
+    }
+}
 
 pub static KIND: Kind = Kind {
     name: "via",
@@ -17,23 +24,26 @@ pub static KIND: Kind = Kind {
     source: "Goldfarb and Pucel, IEEE Microwave and Guided Wave Letters 1, 1991. Valid for d/h 0.2 to 3 and h to 0.03 \
         of a wavelength in free space.",
     pins: &["a"],
-    keys: &[Key::new("d", Unit::Metre, "diameter").positive()],
+    keys: Via::KEYS,
     dc: Dc::Grounded,
     build,
     ..ON_SUBSTRATE
 };
 
 fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
-    let ([diameter_m], substrate) = (values.all(), Substrate::of(values));
-    let (r, h) = (diameter_m / 2.0, substrate.height_m);
+    let Via { diameter_m } = Via::read(values);
+    let substrate = Substrate::of(values);
+    let r = diameter_m / 2.0;
+    let h = substrate.height_m;
     notes.expect_within("d/h", diameter_m / h, (0.2, 3.0));
     notes.expect_within("h in wavelengths", h * notes.highest_hz / LIGHT_M_PER_S, (0.0, 0.03));
     let inductance_h = MU0_H_PER_M / TAU * (h * (h / r).asinh() + 1.5 * (r - r.hypot(h)));
-    let (wall_m, rho) = (substrate.thickness_m.min(r), substrate.resistivity_ohm_m);
+    let wall_m = substrate.thickness_m.min(r);
+    let rho = substrate.resistivity_ohm_m;
     Ok(Device::block(move |frequency_hz, s| {
-        let skin_factor = || (1.0 + frequency_hz * PI * MU0_H_PER_M * wall_m * wall_m / rho).sqrt();
+        let skin_factor = (1.0 + frequency_hz * PI * MU0_H_PER_M * wall_m * wall_m / rho).sqrt();
         let area_m2 = PI * wall_m * (diameter_m - wall_m);
-        let resistance_ohm = if substrate.metal_is_lossy() { rho * h / area_m2 * skin_factor() } else { 0.0 };
+        let resistance_ohm = if substrate.metal_is_lossy() { rho * h / area_m2 * skin_factor } else { 0.0 };
         let impedance_ohm = Complex64::new(resistance_ohm, TAU * frequency_hz * inductance_h);
         s[0] = (impedance_ohm - REFERENCE_OHM) / (impedance_ohm + REFERENCE_OHM);
     }))

@@ -1,12 +1,13 @@
 //! The plots of the design commands.
 
-use super::{x_extent, y_extent};
+use super::points::{x_extent, y_extent};
+use crate::analysis::goals::GoalResult;
 use crate::base::number;
 use crate::base::unit::Unit;
-use crate::circuit::goals::{Goal, Goals};
-use crate::design::monte_carlo::Yield;
+use crate::design::capacitance::CapacitanceCurves;
+use crate::design::monte_carlo::{Histogram, Spread, Statistics};
 use crate::design::synthesis::{BAND_NAMES, Branch, Brief, Candidate};
-use crate::report::plot::{Axis, Colour, Figure, GREY, INK, LegendEntry, Panel, Point, Stroke, Trace, colour};
+use crate::plot::{Axis, Colour, Figure, GREY, INK, LegendEntry, Panel, Point, Stroke, Trace, colour};
 
 const MOST_DOTS: usize = 3_000;
 const MOST_BARS: usize = 48;
@@ -16,108 +17,114 @@ fn guide(from: Point, to: Point) -> Trace {
     Trace { points: vec![from, to], colour: INK, stroke: Stroke::Guide }
 }
 
+const MISSED_DOTS: Colour = GREY;
+
+fn dots<'a>(candidates: impl Iterator<Item = &'a Candidate>, colour: Colour) -> Trace {
+    let points: Vec<Point> = candidates.map(|candidate| (candidate.pd_deg, candidate.psr_deg)).collect();
+    let kept = number::spread(points.len(), MOST_DOTS).into_iter().map(|index| points[index]);
+    Trace::new(kept.collect(), colour, Stroke::Dots)
+}
+
+fn including((low, high): (f64, f64), value: f64) -> (f64, f64) {
+    (low.min(value), high.max(value))
+}
+
+fn trade_off_panel(brief: &Brief, branch: &Branch) -> Panel {
+    let candidates = branch.candidates.iter();
+    let mut traces = vec![
+        dots(candidates.clone().filter(|candidate| !brief.is_feasible(candidate)), MISSED_DOTS),
+        dots(candidates.filter(|candidate| brief.is_feasible(candidate)), colour(0, 2)),
+        dots(branch.chosen.iter(), colour(1, 2)),
+    ];
+    let x = Axis::around("Phase deviation, ±", Unit::Degree, including(x_extent(&traces), brief.most_pd_deg), 1.0);
+    let y = Axis::around("Phase-shifting range", Unit::Degree, including(y_extent(&traces), brief.least_psr_deg), 1.0);
+    let corner = (brief.most_pd_deg, brief.least_psr_deg);
+    traces.push(guide((x.low, brief.least_psr_deg), corner));
+    traces.push(guide(corner, (brief.most_pd_deg, y.high)));
+    let choice = branch.chosen.map(|chosen| format!(": line {} Ω, stub {} Ω", chosen.line_ohm, chosen.stub_ohm));
+    let caption = format!("The {} branch{}", BAND_NAMES[branch.band], choice.unwrap_or_default());
+    Panel { caption, x, y, traces, ..Panel::default() }
+}
+
 pub fn trade_off(brief: &Brief, branches: &[Branch]) -> Figure {
-    let kinds = [("misses a limit", GREY), ("feasible", colour(0, 2)), ("chosen", colour(1, 2))];
-    let panel = |branch: &Branch| {
-        let dots = |candidates: Vec<&Candidate>, colour: Colour| {
-            let points = number::spread(candidates.len(), MOST_DOTS)
-                .into_iter()
-                .map(|at| (candidates[at].pd_deg, candidates[at].psr_deg));
-            Trace { points: points.collect(), colour, stroke: Stroke::Dots }
-        };
-        let (feasible, others) = branch.candidates.iter().partition(|candidate| brief.is_feasible(candidate));
-        let mut traces = vec![
-            dots(others, kinds[0].1),
-            dots(feasible, kinds[1].1),
-            dots(branch.chosen.iter().collect(), kinds[2].1),
-        ];
-        let with_limit = |(low, high): (f64, f64), limit: f64| (low.min(limit), high.max(limit));
-        let x = Axis::around("Phase deviation, ±", Unit::Degree, with_limit(x_extent(&traces), brief.most_pd_deg), 1.0);
-        let y =
-            Axis::around("Phase-shifting range", Unit::Degree, with_limit(y_extent(&traces), brief.least_psr_deg), 1.0);
-        let corner = (brief.most_pd_deg, brief.least_psr_deg);
-        traces.extend([guide((x.low, corner.1), corner), guide(corner, (corner.0, y.high))]);
-        let choice = branch.chosen.map(|chosen| format!(": line {} Ω, stub {} Ω", chosen.line_ohm, chosen.stub_ohm));
-        Panel {
-            caption: format!("The {} branch{}", BAND_NAMES[branch.band], choice.unwrap_or_default()),
-            x,
-            y,
-            traces,
-            ..Panel::default()
-        }
-    };
-    let legend = kinds.map(|(text, colour)| LegendEntry::new(text, colour, Stroke::Dots));
     Figure {
         name: "trade_off".to_owned(),
         title: "Range against deviation".to_owned(),
         subtitle: "A dot for each pair of line and stub impedances, in the branch's own band".to_owned(),
-        panels: branches.iter().map(panel).collect(),
-        legend: [&legend[..], &[LegendEntry::new("limits", INK, Stroke::Guide)]].concat(),
+        panels: branches.iter().map(|branch| trade_off_panel(brief, branch)).collect(),
+        legend: vec![
+            LegendEntry::new("misses a limit", MISSED_DOTS, Stroke::Dots),
+            LegendEntry::new("feasible", colour(0, 2), Stroke::Dots),
+            LegendEntry::new("chosen", colour(1, 2), Stroke::Dots),
+            LegendEntry::new("limits", INK, Stroke::Guide),
+        ],
     }
 }
 
-pub fn histograms(result: &Yield, goals: &Goals, title: &str) -> Figure {
-    let (met, missed) = (colour(0, 2), colour(1, 2));
-    let panel = |(index, goal): (usize, &Goal)| {
-        let (histogram, limit) = (&result.goals[index].histogram, result.nominal.outcomes[index].limit);
-        let first = histogram.counts.iter().position(|&count| count > 0).unwrap_or(0);
-        let used = &histogram.counts[first..=histogram.counts.iter().rposition(|&count| count > 0).unwrap_or(0)];
-        let merged = used.len().div_ceil(MOST_BARS);
-        let mut traces = Vec::new();
-        for (bar, counts) in used.chunks(merged).enumerate() {
-            let [left, right] =
-                [bar, bar + 1].map(|edge| histogram.low + histogram.bin_width * (first + edge * merged) as f64);
-            let share = counts.iter().sum::<u64>() as f64 / result.trials as f64;
-            let split = limit.clamp(left, right);
-            for (from, to, is_above) in
-                [(left, split, false), (split, right, true)].into_iter().filter(|piece| piece.1 > piece.0)
-            {
-                let colour = if is_above == goal.at_least { met } else { missed };
-                traces.push(Trace {
-                    points: vec![(from, 0.0), (from, share), (to, share), (to, 0.0)],
-                    colour,
-                    stroke: Stroke::Area,
-                });
+fn verdict_colour(is_met: bool) -> Colour {
+    colour(usize::from(!is_met), 2)
+}
+
+/// A bar that the limit passes through is drawn in two colours.
+fn bars(histogram: &Histogram, goal: &GoalResult, trials: usize) -> Vec<Trace> {
+    let first = histogram.counts.iter().position(|&count| count > 0).unwrap_or(0);
+    let last = histogram.counts.iter().rposition(|&count| count > 0).unwrap_or(0);
+    let used = &histogram.counts[first..=last];
+    let merged = used.len().div_ceil(MOST_BARS);
+    let mut traces = Vec::new();
+    for (bar, counts) in used.chunks(merged).enumerate() {
+        let left = histogram.low + histogram.bin_width * (first + bar * merged) as f64;
+        let right = left + histogram.bin_width * merged as f64;
+        let share = counts.iter().sum::<u64>() as f64 / trials as f64;
+        let split = goal.limit.max(left).min(right);
+        for (from, to, is_met) in [(left, split, !goal.at_least), (split, right, goal.at_least)] {
+            if to > from {
+                let outline = vec![(from, 0.0), (from, share), (to, share), (to, 0.0)];
+                traces.push(Trace::new(outline, verdict_colour(is_met), Stroke::Area));
             }
         }
-        let (low, high) = x_extent(&traces);
-        let x = Axis::around(&goal.text, Unit::Ratio, (low.min(limit), high.max(limit)), 0.0);
-        let y = Axis::exact("Trials", Unit::Percent, (0.0, 1.1 * y_extent(&traces).1));
-        traces.push(guide((limit, 0.0), (limit, y.high)));
-        let passed = 100.0 * result.goals[index].passed as f64 / result.trials as f64;
-        Panel {
-            caption: format!("{} {} {limit}: {passed:.1} % pass", goal.text, goal.relation()),
-            x,
-            y,
-            traces,
-            ..Panel::default()
-        }
-    };
+    }
+    traces
+}
+
+fn histogram_panel(spread: &Spread, goal: &GoalResult, trials: usize) -> Panel {
+    let mut traces = bars(&spread.histogram, goal, trials);
+    let x = Axis::around(&goal.expression, Unit::Ratio, including(x_extent(&traces), goal.limit), 0.0);
+    let y = Axis::exact("Trials", Unit::Percent, (0.0, 1.1 * y_extent(&traces).1));
+    traces.push(guide((goal.limit, 0.0), (goal.limit, y.high)));
+    let passed = 100.0 * spread.passed as f64 / trials as f64;
+    Panel { caption: format!("{}: {passed:.1} % pass", goal.statement()), x, y, traces, ..Panel::default() }
+}
+
+pub fn histograms(statistics: &Statistics, title: &str) -> Figure {
+    let goals = statistics.goals.iter().zip(&statistics.nominal.goals).take(MOST_HISTOGRAMS);
     Figure {
         name: "histograms".to_owned(),
         title: title.to_owned(),
-        subtitle: format!("Yield {:.2} % of {} trials", 100.0 * result.fraction(), result.trials),
-        panels: goals.goals.iter().enumerate().take(MOST_HISTOGRAMS).map(panel).collect(),
+        subtitle: format!("Yield {:.2} % of {} trials", 100.0 * statistics.fraction(), statistics.trials),
+        panels: goals.map(|(spread, goal)| histogram_panel(spread, goal, statistics.trials)).collect(),
         legend: vec![
-            LegendEntry::new("met", met, Stroke::Area),
-            LegendEntry::new("missed", missed, Stroke::Area),
+            LegendEntry::new("met", verdict_colour(true), Stroke::Area),
+            LegendEntry::new("missed", verdict_colour(false), Stroke::Area),
             LegendEntry::new("limit", INK, Stroke::Guide),
         ],
     }
 }
 
 /// A diode's capacitance against its bias: before the fit, after it, and as the measurements give it.
-pub fn capacitance([before, after, measured]: [Vec<Point>; 3], measured_label: &str, title: &str) -> Figure {
-    let kinds = [
-        ("before the fit", GREY, Stroke::Solid),
-        ("after the fit", colour(0, 2), Stroke::Solid),
-        (measured_label, colour(1, 2), Stroke::Dots),
-    ];
-    let shown: Vec<_> =
-        [before, after, measured].into_iter().zip(kinds).filter(|(points, _)| !points.is_empty()).collect();
-    let legend = shown.iter().map(|(_, (text, colour, stroke))| LegendEntry::new(*text, *colour, *stroke)).collect();
-    let traces: Vec<Trace> =
-        shown.into_iter().map(|(points, (_, colour, stroke))| Trace { points, colour, stroke }).collect();
+pub fn capacitance(curves: CapacitanceCurves, measured_label: &str, title: &str) -> Figure {
+    let mut traces = Vec::new();
+    let mut legend = Vec::new();
+    for (text, trace) in [
+        ("before the fit", Trace::new(curves.before, GREY, Stroke::Solid)),
+        ("after the fit", Trace::new(curves.after, colour(0, 2), Stroke::Solid)),
+        (measured_label, Trace::new(curves.measured, colour(1, 2), Stroke::Dots)),
+    ] {
+        if !trace.points.is_empty() {
+            legend.push(LegendEntry::new(text, trace.colour, trace.stroke));
+            traces.push(trace);
+        }
+    }
     let x = Axis::exact("Reverse voltage", Unit::Volt, x_extent(&traces));
     let y = Axis::exact("Capacitance", Unit::Farad, (0.0, 1.08 * y_extent(&traces).1));
     let subtitle = "Junction and package together".to_owned();

@@ -1,13 +1,14 @@
 //! The plots of a sweep: phase shift and losses against frequency, phase against bias, and the Smith chart.
 
-use super::{all_points, broken_at_jumps, joined, smith, x_extent, y_extent};
-use crate::analysis::curves::Curves;
-use crate::analysis::view::{Control, View};
+use super::points::{all_points, broken_at_jumps, joined, x_extent, y_extent};
+use super::smith;
 use crate::base::number;
 use crate::base::unit::Unit;
-use crate::circuit::Band;
-use crate::report::names;
-use crate::report::plot::{Axis, Figure, INK, LegendEntry, Panel, Point, Stroke, Trace, colour};
+use crate::output::names;
+use crate::plot::{Axis, Figure, INK, LegendEntry, Panel, Point, Stroke, Trace, colour};
+use crate::project::Band;
+use crate::views::curves::Curves;
+use crate::views::view::{Control, View};
 
 /// Past this, a return loss is a null or rounding, and would squeeze the rest of its plot.
 const SHOWN_RETURN_LOSS_DB: f64 = 60.0;
@@ -117,10 +118,8 @@ fn control_panel(control: &Control) -> Panel {
         };
         traces.extend(bands.iter().enumerate().map(trace));
     }
-    let (x, y) = (
-        Axis::exact(&control.name, control.unit, x_extent(&traces)),
-        Axis::around("Phase shift", Unit::Degree, y_extent(&traces), 2.0),
-    );
+    let x = Axis::exact(&control.name, control.unit, x_extent(&traces));
+    let y = Axis::around("Phase shift", Unit::Degree, y_extent(&traces), 2.0);
     Panel { x, y, traces, ..Panel::default() }
 }
 

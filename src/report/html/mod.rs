@@ -2,14 +2,15 @@
 
 use serde_json::{Value, json};
 
-use super::names::for_markup;
 use super::table::Table;
-use crate::analysis::curves::Curves;
-use crate::analysis::explorer::Explored;
 use crate::base::unit::Unit;
 use crate::base::{number, text};
-use crate::circuit::{Band, Project, Swept};
 use crate::network::common_span_hz;
+use crate::output::names::for_markup;
+use crate::params::Swept;
+use crate::project::{Band, Project};
+use crate::views::curves::Curves;
+use crate::views::explorer::Explored;
 
 const PLOTTING_LIBRARY: &str = include_str!("vendor/uPlot.iife.min.js");
 const PLOTTING_LICENCE: &str = include_str!("vendor/uPlot.LICENSE");
@@ -71,7 +72,8 @@ fn sweep_json(project: &Project, section: &Section) -> Value {
 }
 
 fn sweep_html(project: &Project, section: &Section) -> String {
-    let (shown, all) = (section.explored.states.len(), section.explored.all_states);
+    let shown = section.explored.states.len();
+    let all = section.explored.all_states;
     let thinned = (shown < all).then(|| {
         format!("<p class=\"note\">Thinned for display: {shown} of {all} states. The figures use all of them.</p>\n")
     });
@@ -79,7 +81,7 @@ fn sweep_html(project: &Project, section: &Section) -> String {
         "<section><h2>Sweep {}</h2>\n<div class=\"tables\">{}</div>\n{}<div class=\"explorer\"><script type=\"application/json\">{}</script></div>\n\
          <details open><summary>Plots</summary><div class=\"plots\">{}</div></details></section>\n",
         for_markup(&section.explored.sweep.name),
-        section.tables.iter().map(Table::for_html).collect::<String>(),
+        section.tables.iter().map(Table::to_html).collect::<String>(),
         thinned.unwrap_or_default(),
         sweep_json(project, section).to_string().replace('<', "\\u003c"),
         section.plots.concat(),
@@ -89,8 +91,9 @@ fn sweep_html(project: &Project, section: &Section) -> String {
 fn data_table(project: &Project) -> Table {
     let mut table = Table::new("", &["File or pattern", "Networks", "Ports", "Frequencies", ""], 1..3);
     for family in project.families() {
-        let (first, span) = (family.first(), number::hertz_span(common_span_hz(family.networks())));
-        let kind = if first.is_synthetic() { "synthetic" } else { "" };
+        let first = family.first();
+        let span = number::hertz_span(common_span_hz(family.networks()));
+        let kind = first.provenance().word().unwrap_or_default();
         table.row([
             family.origin.display().to_string(),
             family.members.len().to_string(),
@@ -117,20 +120,18 @@ pub fn page(project: &Project, remark: &str, goals: Option<&Table>, sections: &[
             for_markup(&warnings.join("\n"))
         );
     }
-    body.extend(goals.map(Table::for_html));
+    body.extend(goals.map(Table::to_html));
     body.extend(sections.iter().map(|section| sweep_html(project, section)));
     body.extend(
         Some(data_table(project))
             .filter(|table| !table.is_empty())
-            .map(|table| format!("<h2>Data files</h2>\n{}", table.for_html())),
+            .map(|table| format!("<h2>Data files</h2>\n{}", table.to_html())),
     );
     body += "<h2>Netlist</h2>\n";
     for (index, file) in project.netlist.sources.files().iter().enumerate() {
         let kept = &file.text[..file.text.floor_char_boundary(SHOWN_SOURCE_BYTES)];
-        let (open, cut) = (
-            if index == 0 { " open" } else { "" },
-            if kept.len() < file.text.len() { "\n[the rest is not shown]" } else { "" },
-        );
+        let open = if index == 0 { " open" } else { "" };
+        let cut = if kept.len() < file.text.len() { "\n[the rest is not shown]" } else { "" };
         let name = for_markup(&file.path.display().to_string());
         body += &format!("<details{open}><summary>{name}</summary><pre>{}{cut}</pre></details>\n", for_markup(kept));
     }

@@ -1,9 +1,9 @@
 //! ABCD cascading in homogeneous form: the matrix times a divisor, so that opens and shorts need no infinity.
 //! Currents are multiplied by the reference impedance, which makes every entry a pure number.
 
-use pulp::Simd;
+use super::vectors::Vectors;
 
-use super::Context;
+use super::context::Context;
 use super::lanes::{Complex, LANES, Packet, Real};
 use crate::solver::plan::Link;
 use crate::solver::{Device, Impedance, Line, REFERENCE_OHM};
@@ -13,42 +13,46 @@ const LINKS_PER_RESCALE: usize = 8;
 
 /// Voltage and current at the near end, for each way of ending the far end: open and, for a two-port, short.
 #[derive(Clone, Copy)]
-struct Columns<S, const N: usize> {
+struct Columns<S: Vectors, const N: usize> {
     voltage: [Complex<S>; N],
     current: [Complex<S>; N],
     divisor: Complex<S>,
 }
 
 #[inline(always)]
-pub fn load<S: Simd>(simd: S, context: &Context, links: &[Link], out: &mut [Packet]) {
+pub fn load<S: Vectors>(simd: S, context: &Context, links: &[Link], out: &mut [Packet]) {
     let Columns { voltage: [voltage], current: [current], .. } = cascade::<S, 1>(simd, context, links);
     out[..2].copy_from_slice(&[voltage.packet(), current.packet()]);
 }
 
 #[inline(always)]
-pub fn chain<S: Simd>(simd: S, context: &Context, links: &[Link], out: &mut [Packet]) {
+pub fn chain<S: Vectors>(simd: S, context: &Context, links: &[Link], out: &mut [Packet]) {
     let Columns { voltage: [a, b], current: [c, d], divisor } = cascade::<S, 2>(simd, context, links);
     out[..5].copy_from_slice(&[a.packet(), b.packet(), c.packet(), d.packet(), divisor.packet()]);
 }
 
 /// Every link is reciprocal, so S12 is S21 and no determinant, with its cancellation, is needed.
 #[inline(always)]
-pub fn two_port<S: Simd>(simd: S, chain: &[Packet], out: &mut [Packet]) {
-    let (a, b) = (Complex::load(simd, &chain[0]), Complex::load(simd, &chain[1]));
-    let (c, d) = (Complex::load(simd, &chain[2]), Complex::load(simd, &chain[3]));
+pub fn two_port<S: Vectors>(simd: S, chain: &[Packet], out: &mut [Packet]) {
+    let a = Complex::load(simd, &chain[0]);
+    let b = Complex::load(simd, &chain[1]);
+    let c = Complex::load(simd, &chain[2]);
+    let d = Complex::load(simd, &chain[3]);
     let divisor = Complex::load(simd, &chain[4]);
     let inverse = (a + d + b + c).pivot_inverse(a.norm_sqr() + b.norm_sqr() + c.norm_sqr() + d.norm_sqr());
     let through = ((divisor + divisor) * inverse).packet();
-    let (s11, s22) = (((b - c) + (a - d)) * inverse, ((b - c) - (a - d)) * inverse);
+    let s11 = ((b - c) + (a - d)) * inverse;
+    let s22 = ((b - c) - (a - d)) * inverse;
     out[..4].copy_from_slice(&[s11.packet(), through, through, s22.packet()]);
 }
 
 /// Arms in parallel with a load of admittance y: S = 2 / (arms + y) − I.
 #[inline(always)]
-pub fn junction<S: Simd>(simd: S, arms: usize, load: Option<&[Packet]>, out: &mut [Packet]) {
+pub fn junction<S: Vectors>(simd: S, arms: usize, load: Option<&[Packet]>, out: &mut [Packet]) {
     let through = match load {
         Some(load) => {
-            let (voltage, current) = (Complex::load(simd, &load[0]), Complex::load(simd, &load[1]));
+            let voltage = Complex::load(simd, &load[0]);
+            let current = Complex::load(simd, &load[1]);
             let total = current + voltage.scale(Real::new(simd, [arms as f64; LANES]));
             (voltage + voltage) * total.pivot_inverse(current.norm_sqr())
         }
@@ -62,10 +66,12 @@ pub fn junction<S: Simd>(simd: S, arms: usize, load: Option<&[Packet]>, out: &mu
 }
 
 #[inline(always)]
-fn cascade<S: Simd, const N: usize>(simd: S, context: &Context, links: &[Link]) -> Columns<S, N> {
-    let (zero, one) = (Complex::constant(simd, 0.0), Complex::constant(simd, 1.0));
+fn cascade<S: Vectors, const N: usize>(simd: S, context: &Context, links: &[Link]) -> Columns<S, N> {
+    let zero = Complex::constant(simd, 0.0);
+    let one = Complex::constant(simd, 1.0);
     let mut columns = Columns { voltage: [zero; N], current: [one; N], divisor: one };
-    (columns.voltage[0], columns.current[0]) = (one, zero);
+    columns.voltage[0] = one;
+    columns.current[0] = zero;
     for run in links.chunks(LINKS_PER_RESCALE) {
         for &link in run {
             columns.apply(simd, context, link);
@@ -79,8 +85,9 @@ fn cascade<S: Simd, const N: usize>(simd: S, context: &Context, links: &[Link]) 
 
 /// A polynomial in jω, times `scale`.
 #[inline(always)]
-fn polynomial<S: Simd>(omega: Real<S>, [c0, c1, c2, c3]: [f64; 4], scale: f64) -> Complex<S> {
-    let (re, slope) = (omega.splat(c0 * scale), omega.splat(c1 * scale));
+fn polynomial<S: Vectors>(omega: Real<S>, [c0, c1, c2, c3]: [f64; 4], scale: f64) -> Complex<S> {
+    let re = omega.splat(c0 * scale);
+    let slope = omega.splat(c1 * scale);
     if c2 == 0.0 && c3 == 0.0 {
         return Complex { re, im: omega * slope };
     }
@@ -90,20 +97,22 @@ fn polynomial<S: Simd>(omega: Real<S>, [c0, c1, c2, c3]: [f64; 4], scale: f64) -
 
 /// cosh γl and sinh γl, each times the third value, e^−αl, which keeps a very lossy line finite.
 #[inline(always)]
-fn hyperbolic<S: Simd>(simd: S, context: &Context, line: &Line) -> (Complex<S>, Complex<S>, Real<S>) {
+fn hyperbolic<S: Vectors>(simd: S, context: &Context, line: &Line) -> (Complex<S>, Complex<S>, Real<S>) {
     let (sin, cos) = sin_cos(simd, context, line);
     let decay = (Real::new(simd, context.frequencies.root_hz) * line.nepers_per_root_hz).decay();
-    let (half, half_decay) = (decay.splat(0.5), decay * 0.5);
-    let (even, odd) = (half.plus(half_decay, decay), half.minus(half_decay, decay));
+    let half = decay.splat(0.5);
+    let half_decay = decay * 0.5;
+    let even = half.plus(half_decay, decay);
+    let odd = half.minus(half_decay, decay);
     (Complex { re: even * cos, im: odd * sin }, Complex { re: odd * cos, im: even * sin }, decay)
 }
 
 #[inline(always)]
-fn sin_cos<S: Simd>(simd: S, context: &Context, line: &Line) -> (Real<S>, Real<S>) {
+fn sin_cos<S: Vectors>(simd: S, context: &Context, line: &Line) -> (Real<S>, Real<S>) {
     (Real::new(simd, context.frequencies.hz) * (4.0 * line.delay_s)).sin_cos_quarter_turns()
 }
 
-impl<S: Simd, const N: usize> Columns<S, N> {
+impl<S: Vectors, const N: usize> Columns<S, N> {
     #[inline(always)]
     fn apply(&mut self, simd: S, context: &Context, link: Link) {
         match link {
@@ -121,7 +130,8 @@ impl<S: Simd, const N: usize> Columns<S, N> {
             }
             Link::Cascade(chain) => {
                 let chain = context.result(chain);
-                let (a, b) = (Complex::load(simd, &chain[0]), Complex::load(simd, &chain[1]));
+                let a = Complex::load(simd, &chain[0]);
+                let b = Complex::load(simd, &chain[1]);
                 self.multiply([a, b, Complex::load(simd, &chain[2]), Complex::load(simd, &chain[3])]);
                 self.divisor = self.divisor * Complex::load(simd, &chain[4]);
             }
@@ -145,19 +155,23 @@ impl<S: Simd, const N: usize> Columns<S, N> {
                 self.current[n] = self.current[n].plus(y, self.voltage[n]);
             }
         } else {
-            let (voltage, current) = (polynomial(omega, numerator, 1.0), polynomial(omega, denominator, REFERENCE_OHM));
+            let voltage = polynomial(omega, numerator, 1.0);
+            let current = polynomial(omega, denominator, REFERENCE_OHM);
             if in_shunt { self.shunt(voltage, current) } else { self.series(voltage, current) }
         }
     }
 
     #[inline(always)]
     fn line(&mut self, simd: S, context: &Context, line: &Line, in_shunt: bool) {
-        let (z, y) = (line.z0_ohm * (1.0 / REFERENCE_OHM), REFERENCE_OHM / line.z0_ohm);
+        let z = line.z0_ohm * (1.0 / REFERENCE_OHM);
+        let y = REFERENCE_OHM / line.z0_ohm;
         if !in_shunt && line.nepers_per_root_hz == 0.0 {
             let (sin, cos) = sin_cos(simd, context, line);
-            let (z_sin, y_sin) = (sin * z, sin * y);
+            let z_sin = sin * z;
+            let y_sin = sin * y;
             for n in 0..N {
-                let (voltage, current) = (self.voltage[n], self.current[n]);
+                let voltage = self.voltage[n];
+                let current = self.current[n];
                 self.voltage[n] = voltage.scale(cos).plus_imaginary(z_sin, current);
                 self.current[n] = current.scale(cos).plus_imaginary(y_sin, voltage);
             }
@@ -193,7 +207,8 @@ impl<S: Simd, const N: usize> Columns<S, N> {
     #[inline(always)]
     fn multiply(&mut self, [a, b, c, d]: [Complex<S>; 4]) {
         for n in 0..N {
-            let (voltage, current) = (self.voltage[n], self.current[n]);
+            let voltage = self.voltage[n];
+            let current = self.current[n];
             self.voltage[n] = (a * voltage).plus(b, current);
             self.current[n] = (c * voltage).plus(d, current);
         }
@@ -204,7 +219,8 @@ impl<S: Simd, const N: usize> Columns<S, N> {
     fn rescale(&mut self) {
         let mut size = self.divisor.re.splat(0.0);
         for n in 0..N {
-            let (voltage, current) = (self.voltage[n], self.current[n]);
+            let voltage = self.voltage[n];
+            let current = self.current[n];
             size = size + ((voltage.re.abs() + voltage.im.abs()) + (current.re.abs() + current.im.abs()));
         }
         let factor = size.guarded_inverse(size.splat(1e-200));

@@ -9,7 +9,7 @@
 //! and the result is `diag(Aoo, Boo) + [Aoi·X; Boi·Y]`. For passive blocks Bii·Aii is a contraction, so elimination is
 //! stable without pivoting, and every frequency can take the same path.
 
-use pulp::Simd;
+use super::vectors::Vectors;
 
 use super::lanes::{Complex, LANES, Packet, Real};
 use crate::solver::plan::{Join, Side};
@@ -41,7 +41,7 @@ impl<'a> Operand<'a> {
     }
 
     #[inline(always)]
-    fn at<S: Simd>(self, simd: S, row: usize, column: usize) -> Complex<S> {
+    fn at<S: Vectors>(self, simd: S, row: usize, column: usize) -> Complex<S> {
         Complex::load(simd, &self.matrix[row * self.ports + column])
     }
 
@@ -55,7 +55,7 @@ impl<'a> Operand<'a> {
 
     /// `sum` plus the inner columns of a row times `waves`.
     #[inline(always)]
-    fn row_times<S: Simd>(self, simd: S, mut sum: Complex<S>, row: usize, waves: &[Packet]) -> Complex<S> {
+    fn row_times<S: Vectors>(self, simd: S, mut sum: Complex<S>, row: usize, waves: &[Packet]) -> Complex<S> {
         let row = &self.matrix[row * self.ports..][..self.ports];
         for (&column, wave) in self.inner.iter().zip(waves) {
             sum = sum.plus(Complex::load(simd, &row[column]), Complex::load(simd, wave));
@@ -66,7 +66,7 @@ impl<'a> Operand<'a> {
 
 /// `sum` less the dot product of two lists.
 #[inline(always)]
-fn less_dot<S: Simd>(simd: S, mut sum: Complex<S>, left: &[Packet], right: &[Packet]) -> Complex<S> {
+fn less_dot<S: Vectors>(simd: S, mut sum: Complex<S>, left: &[Packet], right: &[Packet]) -> Complex<S> {
     for (left, right) in left.iter().zip(right) {
         sum = sum.minus(Complex::load(simd, left), Complex::load(simd, right));
     }
@@ -74,8 +74,9 @@ fn less_dot<S: Simd>(simd: S, mut sum: Complex<S>, left: &[Packet], right: &[Pac
 }
 
 #[inline(always)]
-pub fn join<S: Simd>(simd: S, join: &Join, matrices: [&[Packet]; 2], scratch: &mut [Packet], out: &mut [Packet]) {
-    let (a, b) = (Operand::new(&join.sides[0], matrices[0]), Operand::new(&join.sides[1], matrices[1]));
+pub fn join<S: Vectors>(simd: S, join: &Join, matrices: [&[Packet]; 2], scratch: &mut [Packet], out: &mut [Packet]) {
+    let a = Operand::new(&join.sides[0], matrices[0]);
+    let b = Operand::new(&join.sides[1], matrices[1]);
     if let (&[a_inner], &[b_inner]) = (a.inner, b.inner) {
         // With their sizes known, the loops of the small cases are unrolled.
         return match (a.outer.len(), b.outer.len()) {
@@ -85,7 +86,9 @@ pub fn join<S: Simd>(simd: S, join: &Join, matrices: [&[Packet]; 2], scratch: &m
             _ => join_on_one_wire(simd, join, (a, a_inner), (b, b_inner), out),
         };
     }
-    let (inner, ports, split) = (a.inner.len(), join.ports(), a.outer.len());
+    let inner = a.inner.len();
+    let ports = join.ports();
+    let split = a.outer.len();
     let zero = Complex::constant(simd, 0.0);
     let (factors, scratch) = scratch.split_at_mut(inner * inner);
     let (x, scratch) = scratch.split_at_mut(inner);
@@ -123,7 +126,7 @@ pub fn join<S: Simd>(simd: S, join: &Join, matrices: [&[Packet]; 2], scratch: &m
 }
 
 #[inline(always)]
-fn store<S: Simd>(join: &Join, out: &mut [Packet], ports: usize, (row, column): (usize, usize), value: Complex<S>) {
+fn store<S: Vectors>(join: &Join, out: &mut [Packet], ports: usize, (row, column): (usize, usize), value: Complex<S>) {
     out[row * ports + column] = value.packet();
     if join.reciprocal {
         out[column * ports + row] = value.packet();
@@ -132,16 +135,18 @@ fn store<S: Simd>(join: &Join, out: &mut [Packet], ports: usize, (row, column): 
 
 /// The commonest case, with all that concerns the inner port in registers.
 #[inline(always)]
-fn join_on_one_wire<S: Simd>(
+fn join_on_one_wire<S: Vectors>(
     simd: S,
     join: &Join,
     (a, a_inner): (Operand, usize),
     (b, b_inner): (Operand, usize),
     out: &mut [Packet],
 ) {
-    let (ports, split) = (a.outer.len() + b.outer.len(), a.outer.len());
+    let ports = a.outer.len() + b.outer.len();
+    let split = a.outer.len();
     let out = &mut out[..ports * ports];
-    let (a_reflection, b_reflection) = (a.at(simd, a_inner, a_inner), b.at(simd, b_inner, b_inner));
+    let a_reflection = a.at(simd, a_inner, a_inner);
+    let b_reflection = b.at(simd, b_inner, b_inner);
     let one = Complex::constant(simd, 1.0);
     let inverse = one.minus(a_reflection, b_reflection).pivot_inverse(one.re);
     for (column, &source) in a.outer.iter().enumerate() {
@@ -169,7 +174,7 @@ fn join_on_one_wire<S: Simd>(
 
 /// Forms I − Bii·Aii a column at a time and stores its LU factors by rows, with the pivots inverted.
 #[inline(always)]
-fn factorise<S: Simd>(simd: S, a: Operand, b: Operand, factors: &mut [Packet], column_of_a: &mut [Packet]) {
+fn factorise<S: Vectors>(simd: S, a: Operand, b: Operand, factors: &mut [Packet], column_of_a: &mut [Packet]) {
     let size = a.inner.len();
     let zero = Complex::constant(simd, 0.0);
     for (column, &source) in a.inner.iter().enumerate() {
@@ -198,7 +203,7 @@ fn factorise<S: Simd>(simd: S, a: Operand, b: Operand, factors: &mut [Packet], c
 }
 
 #[inline(always)]
-fn substitute<S: Simd>(simd: S, factors: &[Packet], waves: &mut [Packet]) {
+fn substitute<S: Vectors>(simd: S, factors: &[Packet], waves: &mut [Packet]) {
     let size = waves.len();
     for row in 1..size {
         waves[row] = less_dot(simd, Complex::load(simd, &waves[row]), &factors[row * size..], &waves[..row]).packet();

@@ -7,7 +7,9 @@ use std::f64::consts::{FRAC_PI_2, LN_2, LOG2_E};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use num_complex::Complex64;
-use pulp::Simd;
+use pulp::bytemuck::cast;
+
+use super::vectors::Vectors;
 
 pub const LANES: usize = 8;
 
@@ -27,47 +29,29 @@ impl Packet {
 }
 
 #[derive(Clone, Copy)]
-pub struct Real<S> {
+pub struct Real<S: Vectors> {
     simd: S,
-    lanes: [f64; LANES],
+    vector: S::Vector,
 }
 
 #[derive(Clone, Copy)]
-pub struct Complex<S> {
+pub struct Complex<S: Vectors> {
     pub re: Real<S>,
     pub im: Real<S>,
 }
 
-#[inline(always)]
-const fn vectors_in_packet<S: Simd>() -> usize {
-    LANES / S::F64_LANES
-}
-
-/// Applies an expression to each of the machine's vectors in some `Real`s.
-macro_rules! each_vector {
-    ($simd:expr, $($name:ident = $real:expr),+ => $result:expr) => {{
-        let mut lanes = [0.0; LANES];
-        $(let $name = S::as_simd_f64s(&$real.lanes).0;)+
-        for index in 0..vectors_in_packet::<S>() {
-            $(let $name = $name[index];)+
-            S::as_mut_simd_f64s(&mut lanes).0[index] = $result;
-        }
-        Real { simd: $simd, lanes }
-    }};
-}
-
 macro_rules! real_operator {
     ($($operator:ident $method:ident $instruction:ident),+) => {$(
-        impl<S: Simd> $operator for Real<S> {
+        impl<S: Vectors> $operator for Real<S> {
             type Output = Self;
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                each_vector!(self.simd, a = self, b = other => self.simd.$instruction(a, b))
+                self.with(self.simd.$instruction(self.vector, other.vector))
             }
         }
 
-        impl<S: Simd> $operator<f64> for Real<S> {
+        impl<S: Vectors> $operator<f64> for Real<S> {
             type Output = Self;
 
             #[inline(always)]
@@ -78,14 +62,14 @@ macro_rules! real_operator {
     )+};
 }
 
-real_operator!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
+real_operator!(Add add add, Sub sub subtract, Mul mul multiply, Div div divide);
 
-impl<S: Simd> Neg for Real<S> {
+impl<S: Vectors> Neg for Real<S> {
     type Output = Self;
 
     #[inline(always)]
     fn neg(self) -> Self {
-        each_vector!(self.simd, a = self => self.simd.neg_f64s(a))
+        self.with(self.simd.negate(self.vector))
     }
 }
 
@@ -94,7 +78,9 @@ const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
 
 /// Taylor coefficients ±1/n! for n = first, first + step, ...; the sign alternates if `step` is 2.
 const fn taylor<const TERMS: usize>(first: usize, step: usize) -> [f64; TERMS] {
-    let (mut terms, mut factorial, mut n) = ([0.0; TERMS], 1.0, 0);
+    let mut terms = [0.0; TERMS];
+    let mut factorial = 1.0;
+    let mut n = 0;
     while n < first + step * TERMS {
         if n >= first && (n - first).is_multiple_of(step) {
             let index = (n - first) / step;
@@ -106,40 +92,48 @@ const fn taylor<const TERMS: usize>(first: usize, step: usize) -> [f64; TERMS] {
     terms
 }
 
-impl<S: Simd> Real<S> {
+impl<S: Vectors> Real<S> {
     #[inline(always)]
     pub fn new(simd: S, lanes: [f64; LANES]) -> Self {
-        Self { simd, lanes }
+        Self { simd, vector: cast(lanes) }
+    }
+
+    #[inline(always)]
+    fn lanes(self) -> [f64; LANES] {
+        cast(self.vector)
+    }
+
+    #[inline(always)]
+    fn with(self, vector: S::Vector) -> Self {
+        Self { simd: self.simd, vector }
     }
 
     #[inline(always)]
     pub fn splat(self, value: f64) -> Self {
-        Self::new(self.simd, [value; LANES])
+        self.with(self.simd.splat(value))
     }
 
     /// `self + a·b`
     #[inline(always)]
     pub fn plus(self, a: Self, b: Self) -> Self {
-        each_vector!(self.simd, c = self, a = a, b = b => self.simd.mul_add_e_f64s(a, b, c))
+        self.with(self.simd.plus(a.vector, b.vector, self.vector))
     }
 
     /// `self − a·b`
     #[inline(always)]
     pub fn minus(self, a: Self, b: Self) -> Self {
-        each_vector!(self.simd, c = self, a = a, b = b => self.simd.negate_mul_add_e_f64s(a, b, c))
+        self.with(self.simd.minus(a.vector, b.vector, self.vector))
     }
 
     #[inline(always)]
     pub fn abs(self) -> Self {
-        each_vector!(self.simd, a = self => self.simd.abs_f64s(a))
+        self.with(self.simd.abs(self.vector))
     }
 
     /// `below` where `self < limit`, and `otherwise` elsewhere.
     #[inline(always)]
     pub fn if_below(self, limit: Self, below: Self, otherwise: Self) -> Self {
-        let simd = self.simd;
-        each_vector!(simd, a = self, b = limit, c = below, d = otherwise
-            => simd.select_f64s(simd.less_than_f64s(a, b), c, d))
+        self.with(self.simd.if_below(self.vector, limit.vector, below.vector, otherwise.vector))
     }
 
     /// The reciprocal, or NaN where `self` is below `floor` or has overflowed.
@@ -184,16 +178,17 @@ impl<S: Simd> Real<S> {
     pub fn decay(self) -> Self {
         let limit = self.splat(700.0);
         let exponent = -self.if_below(limit, self, limit);
-        let mut power_of_two = exponent * LOG2_E + ROUNDER;
-        let rest = exponent.minus(power_of_two - ROUNDER, self.splat(LN_2));
-        for lane in &mut power_of_two.lanes {
+        let rounded = exponent * LOG2_E + ROUNDER;
+        let rest = exponent.minus(rounded - ROUNDER, self.splat(LN_2));
+        let mut powers_of_two = rounded.lanes();
+        for lane in &mut powers_of_two {
             *lane = f64::from_bits(lane.to_bits().wrapping_add(1023) << 52);
         }
-        rest.polynomial(const { taylor::<14>(0, 1) }) * power_of_two
+        rest.polynomial(const { taylor::<14>(0, 1) }) * Self::new(self.simd, powers_of_two)
     }
 }
 
-impl<S: Simd> Complex<S> {
+impl<S: Vectors> Complex<S> {
     #[inline(always)]
     pub fn load(simd: S, packet: &Packet) -> Self {
         Self { re: Real::new(simd, packet.re), im: Real::new(simd, packet.im) }
@@ -201,12 +196,13 @@ impl<S: Simd> Complex<S> {
 
     #[inline(always)]
     pub fn constant(simd: S, value: f64) -> Self {
-        Self { re: Real::new(simd, [value; LANES]), im: Real::new(simd, [0.0; LANES]) }
+        let re = Real { simd, vector: simd.splat(value) };
+        Self { re, im: re.splat(0.0) }
     }
 
     #[inline(always)]
     pub fn packet(self) -> Packet {
-        Packet { re: self.re.lanes, im: self.im.lanes }
+        Packet { re: self.re.lanes(), im: self.im.lanes() }
     }
 
     /// `self + a·b`
@@ -246,7 +242,7 @@ impl<S: Simd> Complex<S> {
     }
 }
 
-impl<S: Simd> Add for Complex<S> {
+impl<S: Vectors> Add for Complex<S> {
     type Output = Self;
 
     #[inline(always)]
@@ -255,7 +251,7 @@ impl<S: Simd> Add for Complex<S> {
     }
 }
 
-impl<S: Simd> Sub for Complex<S> {
+impl<S: Vectors> Sub for Complex<S> {
     type Output = Self;
 
     #[inline(always)]
@@ -264,7 +260,7 @@ impl<S: Simd> Sub for Complex<S> {
     }
 }
 
-impl<S: Simd> Mul for Complex<S> {
+impl<S: Vectors> Mul for Complex<S> {
     type Output = Self;
 
     #[inline(always)]
@@ -277,9 +273,10 @@ impl<S: Simd> Mul for Complex<S> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::solver::kernel::vectors::{Native, Twice};
 
-    fn real(value: f64) -> Real<pulp::Scalar> {
-        Real::new(pulp::Scalar::new(), [value; LANES])
+    fn real(value: f64) -> Real<impl Vectors> {
+        Real::new(Twice(Twice(Twice(Native(pulp::Scalar::new())))), [value; LANES])
     }
 
     #[test]
@@ -288,14 +285,14 @@ mod tests {
             let turns = f64::from(step) / 512.0;
             let (sin, cos) = real(turns + 4096.0).sin_cos_quarter_turns();
             let radians = (turns - 4.0 * (turns / 4.0).round()) * FRAC_PI_2;
-            assert!((sin.lanes[0] - radians.sin()).abs() < 5e-16 && (cos.lanes[0] - radians.cos()).abs() < 5e-16);
-            assert!((real(turns.abs()).decay().lanes[0] / (-turns.abs()).exp() - 1.0).abs() < 2e-15);
+            assert!((sin.lanes()[0] - radians.sin()).abs() < 5e-16 && (cos.lanes()[0] - radians.cos()).abs() < 5e-16);
+            assert!((real(turns.abs()).decay().lanes()[0] / (-turns.abs()).exp() - 1.0).abs() < 2e-15);
         }
     }
 
     #[test]
     fn a_quarter_wave_is_exact() {
         let (sin, cos) = real(3.0_f64.next_up()).sin_cos_quarter_turns();
-        assert_eq!((sin.lanes[0], cos.lanes[0]), (-1.0, 0.0));
+        assert_eq!((sin.lanes()[0], cos.lanes()[0]), (-1.0, 0.0));
     }
 }

@@ -1,8 +1,8 @@
 //! Removes the nodes of a [`Mesh`] one at a time. Admittances are in units of the reference's.
 
-use pulp::Simd;
+use super::vectors::Vectors;
 
-use super::Context;
+use super::context::Context;
 use super::lanes::{Complex, LANES, Packet, Real};
 use crate::solver::plan::Mesh;
 
@@ -10,27 +10,31 @@ use crate::solver::plan::Mesh;
 const LARGEST_TERM: f64 = 1e4;
 
 #[inline(always)]
-fn larger<S: Simd>(a: Real<S>, b: Real<S>) -> Real<S> {
+fn larger<S: Vectors>(a: Real<S>, b: Real<S>) -> Real<S> {
     a.if_below(b, b, a)
 }
 
 #[inline(always)]
-fn add<S: Simd>(simd: S, entry: &mut Packet, admittance: Complex<S>) {
+fn add<S: Vectors>(simd: S, entry: &mut Packet, admittance: Complex<S>) {
     *entry = (Complex::load(simd, entry) + admittance).packet();
 }
 
 #[inline(always)]
-pub fn reduce<S: Simd>(simd: S, context: &Context, mesh: &Mesh, matrix: &mut [Packet], out: &mut [Packet]) {
-    let (zero, one) = (Complex::constant(simd, 0.0), Complex::constant(simd, 1.0));
+pub fn reduce<S: Vectors>(simd: S, context: &Context, mesh: &Mesh, matrix: &mut [Packet], out: &mut [Packet]) {
+    let zero = Complex::constant(simd, 0.0);
+    let one = Complex::constant(simd, 1.0);
     let matrix = &mut matrix[..mesh.entries];
     matrix.fill(Packet::default());
     // The square of the largest term so far.
     let mut largest = zero.re;
     for &(chain, [near, far, between]) in &mesh.branches {
         let chain = &context.result(chain)[..5];
-        let (a, d) = (Complex::load(simd, &chain[0]), Complex::load(simd, &chain[3]));
+        let a = Complex::load(simd, &chain[0]);
+        let d = Complex::load(simd, &chain[3]);
         let inverse = Complex::load(simd, &chain[1]).pivot_inverse(zero.re);
-        let (at_near, at_far, through) = (d * inverse, a * inverse, Complex::load(simd, &chain[4]) * inverse);
+        let at_near = d * inverse;
+        let at_far = a * inverse;
+        let through = Complex::load(simd, &chain[4]) * inverse;
         largest = larger(largest, at_near.norm_sqr() + at_far.norm_sqr() + through.norm_sqr());
         add(simd, &mut matrix[near], at_near);
         add(simd, &mut matrix[far], at_far);
@@ -50,7 +54,8 @@ pub fn reduce<S: Simd>(simd: S, context: &Context, mesh: &Mesh, matrix: &mut [Pa
         matrix[tie] = one.packet();
     }
 
-    let (mut start, mut updates) = (0, &mesh.updates[..]);
+    let mut start = 0;
+    let mut updates = &mesh.updates[..];
     for &length in &mesh.lengths {
         let end = start + length;
         let (done, later) = matrix.split_at_mut(end);

@@ -2,7 +2,8 @@
 
 use std::cmp::Reverse;
 
-use super::{Block, Link, Step, StepId, Steps};
+use super::steps::{Block, Steps};
+use super::{Link, Step, StepId};
 use crate::solver::{GROUND, Shape, Topology, Varies};
 
 /// A node with more arms is split, since a junction's cost grows as the square of its arms.
@@ -24,7 +25,7 @@ struct Node {
     arms: Vec<usize>,
 }
 
-struct Folder<'a, 'b> {
+struct Reduction<'a, 'b> {
     steps: &'a mut Steps<'b>,
     topology: &'b Topology,
     nodes: Vec<Node>,
@@ -35,20 +36,22 @@ struct Folder<'a, 'b> {
 pub(super) fn blocks(steps: &mut Steps) -> Vec<Block> {
     let topology = steps.topology;
     let nodes = (0..topology.node_count).map(|_| Node::default()).collect();
-    let mut folder = Folder { steps, topology, nodes, blocks: Vec::new(), wire_count: topology.ports.len() };
+    let mut reduction = Reduction { steps, topology, nodes, blocks: Vec::new(), wire_count: topology.ports.len() };
     let parts = reachable_parts(topology);
-    folder.attach(&parts);
-    folder.fold_branches();
-    folder.add_parts(&parts);
-    folder.add_junctions();
-    folder.blocks
+    reduction.attach(&parts);
+    reduction.fold_branches();
+    reduction.add_parts(&parts);
+    reduction.add_junctions();
+    reduction.blocks
 }
 
 /// The parts that a port can see. Islands cannot change the result, and are often singular.
 fn reachable_parts(topology: &Topology) -> Vec<usize> {
     let mut parts_at = vec![Vec::new(); topology.node_count];
     for (index, part) in topology.parts.iter().enumerate() {
-        part.nodes.iter().filter(|&&node| node != GROUND).for_each(|&node| parts_at[node].push(index));
+        for &node in part.nodes.iter().filter(|&&node| node != GROUND) {
+            parts_at[node].push(index);
+        }
     }
     let mut reached = vec![false; topology.parts.len()];
     let mut pending = topology.ports.clone();
@@ -62,7 +65,7 @@ fn reachable_parts(topology: &Topology) -> Vec<usize> {
     (0..reached.len()).filter(|&part| reached[part]).collect()
 }
 
-impl Folder<'_, '_> {
+impl Reduction<'_, '_> {
     fn attach(&mut self, parts: &[usize]) {
         for &index in parts {
             let part = &self.topology.parts[index];
@@ -75,14 +78,16 @@ impl Folder<'_, '_> {
                 }
             }
         }
-        self.topology.ports.iter().enumerate().for_each(|(port, &node)| self.nodes[node].ports.push(port));
+        for (port, &node) in self.topology.ports.iter().enumerate() {
+            self.nodes[node].ports.push(port);
+        }
     }
 
     /// Whether a node has `count` terminals, all of links, and no port.
     fn joins_only_links(&self, node: usize, count: usize) -> bool {
         let Node { terminals, ports, .. } = &self.nodes[node];
-        let is_link = |&(part, _): &Terminal| self.topology.parts[part].shape == Shape::Link;
-        node != GROUND && ports.is_empty() && terminals.len() == count && terminals.iter().all(is_link)
+        let mut shapes = terminals.iter().map(|&(part, _)| self.topology.parts[part].shape);
+        node != GROUND && ports.is_empty() && terminals.len() == count && shapes.all(|shape| shape == Shape::Link)
     }
 
     /// Turns every dead-end branch into a load on the node that it hangs from.
@@ -96,18 +101,22 @@ impl Folder<'_, '_> {
             let mut links = self.take_loads(node);
             links.push(Link::Through(self.topology.parts[part].twin));
             let next = self.topology.parts[part].nodes[1 - pin];
-            self.nodes[next].terminals.retain(|terminal| terminal.0 != part);
+
+            let terminals = &mut self.nodes[next].terminals;
+            if let Some(own) = terminals.iter().position(|&(other, _)| other == part) {
+                terminals.remove(own);
+            }
             self.nodes[next].loads.push(links);
             pending.push(next);
         }
     }
 
     fn varies(&self, links: &[Link]) -> Varies {
-        let of_link = |link: &Link| match *link {
+        let each = links.iter().map(|link| match *link {
             Link::Through(part) | Link::Grounded(part) => self.topology.parts[part].varies,
             Link::Shunt(step) | Link::Cascade(step) => self.steps.varies[step],
-        };
-        links.iter().map(of_link).collect()
+        });
+        each.collect()
     }
 
     /// All of a node's loads as one. The longest is continued, so that a long ladder stays one step.
@@ -247,7 +256,9 @@ impl Folder<'_, '_> {
             let mut wires = std::mem::take(&mut self.nodes[node].arms);
             wires.extend(&self.nodes[node].ports);
             if node == GROUND {
-                wires.into_iter().for_each(|wire| self.add_block(Step::Short, vec![wire]));
+                for wire in wires {
+                    self.add_block(Step::Short, vec![wire]);
+                }
             } else if !wires.is_empty() && !self.is_plain_connection(node) {
                 let links = self.take_loads(node);
                 let load = (!links.is_empty()).then(|| self.load(&links));

@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Block, Join, Side, Step, Steps};
+use super::steps::{Block, Steps};
+use super::{Join, Side, Step};
 use crate::base::diagnostic::{Error, Result};
 use crate::base::limits;
 
@@ -58,10 +59,10 @@ impl Joiner<'_, '_> {
 
     fn insert(&mut self, block: Block) {
         let index = self.blocks.len();
-        let is_live = |other: &usize| self.blocks.get(*other).is_some_and(Option::is_some);
+
         let mut neighbours = Vec::with_capacity(block.wires.len());
         for &wire in &block.wires {
-            let other = self.ends[wire].into_iter().find(is_live);
+            let other = self.ends[wire].into_iter().find(|&other| self.blocks.get(other).is_some_and(Option::is_some));
             self.ends[wire] = [index, other.unwrap_or(NOWHERE)];
             neighbours.extend(other);
         }
@@ -94,7 +95,7 @@ fn join(steps: &mut Steps, first: &Block, second: &Block) -> Result<Block> {
     sides[1].outer = (0..second.wires.len()).filter(|port| !sides[1].inner.contains(port)).collect();
     wires.extend(sides[1].outer.iter().map(|&port| second.wires[port]));
     if wires.len() > limits::BLOCK_PORTS {
-        return Err(Error::new(format!(
+        return Err(Error::past_limit(format!(
             "the circuit is too densely connected: its reduction passes the limit of {} ports in one block",
             limits::BLOCK_PORTS
         )));

@@ -7,35 +7,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Block, Step, StepId, Steps};
+use super::steps::{Block, Mesh, Steps};
+use super::{Step, StepId};
 use crate::solver::Varies;
 
 /// With fewer loops, joins are as quick.
 const LEAST_LOOPS: usize = 8;
 /// The list of updates has to be kept.
 const MOST_UPDATES: usize = 40_000_000;
-
-/// A symmetric matrix of admittances as a flat list of entries, and the order of work on it.
-///
-/// Each port is a node of its own that is never removed, tied to its place in the circuit so that what remains in the
-/// end is −(I + S)/2.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Mesh {
-    /// A [`Step::Chain`], and the entries of its near end, its far end and the two together.
-    pub branches: Vec<(StepId, [usize; 3])>,
-    /// A [`Step::Load`], and the entry of its node.
-    pub loads: Vec<(StepId, usize)>,
-    /// For each port, the entry of its node and that between the port and the node.
-    pub ports: Vec<[usize; 2]>,
-    /// For each node in turn, the entries that it has: its own, and then one for each neighbour that is left.
-    pub lengths: Vec<usize>,
-    /// For each node in turn, the entry that each pair of its neighbours shares.
-    pub updates: Vec<u32>,
-    /// The entry for each row-major entry of S.
-    pub result: Vec<usize>,
-    /// The last one takes what goes to ground, and is never read.
-    pub entries: usize,
-}
 
 /// The chains and the loads on numbered nodes, the first of which are the ports.
 struct Graph {
@@ -51,6 +30,75 @@ fn root(parents: &mut [usize], mut wire: usize) -> usize {
         wire = parents[wire];
     }
     wire
+}
+
+fn tidy(list: &mut Vec<usize>) {
+    list.sort();
+    list.dedup();
+}
+
+/// A node, and the neighbours that it has when its turn comes.
+struct Column {
+    node: usize,
+    around: Vec<usize>,
+}
+
+/// Where the entries of the symmetric matrix lie: column by column, in the order of removal.
+struct Layout {
+    /// Their neighbours are given by rank, ascending.
+    columns: Vec<Column>,
+    /// Each node's place in that order.
+    rank: Vec<usize>,
+    starts: Vec<usize>,
+    entries: usize,
+}
+
+impl Layout {
+    fn new(mut columns: Vec<Column>) -> Self {
+        let mut rank = vec![0; columns.len()];
+        let mut starts = Vec::new();
+        let mut entries = 0;
+        for (index, column) in columns.iter().enumerate() {
+            rank[column.node] = index;
+            starts.push(entries);
+            entries += 1 + column.around.len();
+        }
+        for column in &mut columns {
+            for node in &mut column.around {
+                *node = rank[*node];
+            }
+            column.around.sort_unstable();
+        }
+        Self { columns, rank, starts, entries }
+    }
+
+    fn entry(&self, a: usize, b: usize) -> usize {
+        let first = self.rank[a].min(self.rank[b]);
+        let last = self.rank[a].max(self.rank[b]);
+        self.starts[first] + self.columns[first].around.partition_point(|&other| other <= last)
+    }
+
+    /// `None` is ground, whose entry comes after all the others.
+    fn entry_or_ground(&self, a: Option<usize>, b: Option<usize>) -> usize {
+        a.zip(b).map_or(self.entries, |(a, b)| self.entry(a, b))
+    }
+
+    /// See [`Mesh::updates`].
+    fn updates(&self, removed: usize) -> Option<Vec<u32>> {
+        let mut updates = Vec::new();
+        for Column { around, .. } in &self.columns[..removed] {
+            for (index, &first) in around.iter().enumerate() {
+                // A neighbour's own list holds all the later ones, in the same order.
+                let mut places = self.columns[first].around.iter().zip(self.starts[first] + 1..);
+                updates.push(self.starts[first] as u32);
+                for later in &around[index + 1..] {
+                    let (_, entry) = places.find(|(node, _)| *node == later)?;
+                    updates.push(entry as u32);
+                }
+            }
+        }
+        Some(updates)
+    }
 }
 
 impl Graph {
@@ -71,13 +119,15 @@ impl Graph {
                 parents[own] = node;
             }
         }
-        let (mut numbers, mut nodes) = (vec![None; ground], ports);
+        let mut numbers = vec![None; ground];
+        let mut nodes = ports;
         let mut node_of = |wire: usize| {
             let number = numbers.get_mut(root(&mut parents, wire))?;
             nodes += usize::from(number.is_none());
             Some(*number.get_or_insert(nodes - 1))
         };
-        let (mut branches, mut loads) = (Vec::new(), Vec::new());
+        let mut branches = Vec::new();
+        let mut loads = Vec::new();
         for Block { step, wires, .. } in blocks {
             match steps.steps[*step] {
                 Step::TwoPort(chain) => branches.push((chain, [node_of(wires[0]), node_of(wires[1])])),
@@ -91,21 +141,18 @@ impl Graph {
 
     /// Joins can reuse all that a sweep leaves alone, so they are better where little changes.
     fn is_worth_it(&self, steps: &Steps) -> bool {
-        let varies = || {
-            self.branches
-                .iter()
-                .map(|branch| branch.0)
-                .chain(self.loads.iter().map(|load| load.0))
-                .map(|step| steps.varies[step])
-        };
-        let whole: Varies = varies().collect();
+        let chains = self.branches.iter().map(|&(chain, _)| chain);
+        let loads = self.loads.iter().map(|&(load, _)| load);
+        let varies: Vec<Varies> = chains.chain(loads).map(|step| steps.varies[step]).collect();
+        let whole: Varies = varies.iter().copied().collect();
+        let always_redone = varies.iter().filter(|&&own| own == whole).count();
         let has_loops = self.branches.len() + self.port_nodes.len() + 1 >= self.nodes + LEAST_LOOPS;
         let ends_differ = self.branches.iter().all(|(_, [near, far])| near != far);
-        has_loops && ends_differ && 8 * varies().filter(|&own| own == whole).count() >= varies().count()
+        has_loops && ends_differ && 8 * always_redone >= varies.len()
     }
 
     /// The nodes in the order of their removal, each with the neighbours that it has by then.
-    fn removals(&self) -> Option<Vec<(usize, Vec<usize>)>> {
+    fn removals(&self) -> Option<Vec<Column>> {
         let ports = self.port_nodes.len();
         let mut neighbours = vec![Vec::new(); self.nodes];
         let links = self.branches.iter().filter_map(|(_, [near, far])| near.zip(*far));
@@ -113,14 +160,13 @@ impl Graph {
             neighbours[a].push(b);
             neighbours[b].push(a);
         }
-        let tidy = |list: &mut Vec<usize>| {
-            list.sort();
-            list.dedup();
-        };
+
         neighbours.iter_mut().for_each(tidy);
         let mut waiting: BinaryHeap<_> =
             (ports..self.nodes).map(|node| Reverse((neighbours[node].len(), node))).collect();
-        let (mut removals, mut is_removed, mut updates) = (Vec::new(), vec![false; self.nodes], 0);
+        let mut removals = Vec::new();
+        let mut is_removed = vec![false; self.nodes];
+        let mut updates = 0;
         while let Some(Reverse((degree, node))) = waiting.pop() {
             if degree != neighbours[node].len() || std::mem::replace(&mut is_removed[node], true) {
                 continue;
@@ -134,7 +180,7 @@ impl Graph {
                 waiting.push(Reverse((list.len(), other)));
             }
             updates = Some(updates + degree * (degree + 1) / 2).filter(|&updates| updates <= MOST_UPDATES)?;
-            removals.push((node, around));
+            removals.push(Column { node, around });
         }
         Some(removals)
     }
@@ -143,50 +189,23 @@ impl Graph {
 /// `None` where joins are the better plan.
 pub(super) fn plan(steps: &Steps, blocks: &[Block]) -> Option<Mesh> {
     let graph = Graph::of(steps, blocks).filter(|graph| graph.is_worth_it(steps))?;
-    let (ports, mut columns) = (graph.port_nodes.len(), graph.removals()?);
+    let ports = graph.port_nodes.len();
+    let mut columns = graph.removals()?;
     let removed = columns.len();
-    columns.extend((0..ports).map(|port| (port, (port + 1..ports).collect())));
-    let (mut rank, mut starts, mut entries) = (vec![0; graph.nodes], Vec::new(), 0);
-    for (index, (node, around)) in columns.iter().enumerate() {
-        rank[*node] = index;
-        starts.push(entries);
-        entries += 1 + around.len();
-    }
-    for (_, around) in &mut columns {
-        around.iter_mut().for_each(|node| *node = rank[*node]);
-        around.sort_unstable();
-    }
-    let entry = |a: usize, b: usize| {
-        let (first, last) = (rank[a].min(rank[b]), rank[a].max(rank[b]));
-        starts[first] + columns[first].1.partition_point(|&other| other <= last)
-    };
-    let mut updates = Vec::new();
-    for (_, around) in &columns[..removed] {
-        for (index, &first) in around.iter().enumerate() {
-            // A neighbour's own list holds all the later ones, in the same order.
-            let mut places = columns[first].1.iter().zip(starts[first] + 1..);
-            updates.push(starts[first] as u32);
-            for later in &around[index + 1..] {
-                updates.push(places.find(|place| place.0 == later)?.1 as u32);
-            }
-        }
-    }
-    let or_ground = |a: Option<usize>, b: Option<usize>| a.zip(b).map_or(entries, |(a, b)| entry(a, b));
-    let branch = |&(chain, [near, far]): &(StepId, [Option<usize>; 2])| {
-        (chain, [or_ground(near, near), or_ground(far, far), or_ground(near, far)])
-    };
+    columns.extend((0..ports).map(|port| Column { node: port, around: (port + 1..ports).collect() }));
+    let layout = Layout::new(columns);
+
+    let branches = graph.branches.iter().map(|&(chain, [near, far])| {
+        (chain, [[near, near], [far, far], [near, far]].map(|[a, b]| layout.entry_or_ground(a, b)))
+    });
+    let port_nodes = graph.port_nodes.iter().enumerate();
     Some(Mesh {
-        branches: graph.branches.iter().map(branch).collect(),
-        loads: graph.loads.iter().map(|&(load, node)| (load, entry(node, node))).collect(),
-        ports: graph
-            .port_nodes
-            .iter()
-            .enumerate()
-            .map(|(port, &node)| [entry(node, node), entry(port, node)])
-            .collect(),
-        lengths: columns[..removed].iter().map(|column| 1 + column.1.len()).collect(),
-        result: (0..ports * ports).map(|at| entry(at / ports, at % ports)).collect(),
-        updates,
-        entries: entries + 1,
+        branches: branches.collect(),
+        loads: graph.loads.iter().map(|&(load, node)| (load, layout.entry(node, node))).collect(),
+        ports: port_nodes.map(|(port, &node)| [layout.entry(node, node), layout.entry(port, node)]).collect(),
+        lengths: layout.columns[..removed].iter().map(|column| 1 + column.around.len()).collect(),
+        result: (0..ports * ports).map(|at| layout.entry(at / ports, at % ports)).collect(),
+        updates: layout.updates(removed)?,
+        entries: layout.entries + 1,
     })
 }

@@ -1,0 +1,252 @@
+//! `bias`: the table from phase to control values.
+
+use std::path::{Path, PathBuf};
+
+use super::data::Data;
+use super::measure::check_bands;
+use super::output::Destination;
+use super::{Circuit, Output};
+use crate::analysis::binding;
+use crate::analysis::figures::Sampling;
+use crate::analysis::measured::Measured;
+use crate::analysis::trajectory::Responder;
+use crate::base::control::Control;
+use crate::base::diagnostic::{Diagnostic, Error, Result, Warnings};
+use crate::base::inputs::Inputs;
+use crate::base::number;
+use crate::design::bias;
+use crate::design::bias::{Settings, Wanted};
+use crate::params::{FreeInputs, Sweep};
+use crate::project::{Band, Project};
+use crate::report::csv;
+use crate::simulation::SweptCircuit;
+
+/// For [`Circuit::bias`] and [`Data::bias`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BiasOptions {
+    /// The sweep that gives the controls and their ranges; needed if the netlist has several.
+    pub sweep: Option<String>,
+    /// One band, or two that are solved together; needed unless the netlist has just one.
+    pub bands: Vec<Band>,
+    /// Between rows.
+    pub step_deg: f64,
+    /// Phases to solve for in place of steps; in pairs for two bands.
+    pub phases_deg: Vec<f64>,
+    /// Whether to use the sweep's `.measured` data in place of the simulation.
+    pub from_measured: bool,
+    /// Where to write `bias.csv`.
+    pub output: Option<Output>,
+}
+
+impl Default for BiasOptions {
+    fn default() -> Self {
+        Self {
+            sweep: None,
+            bands: Vec::new(),
+            step_deg: 30.0,
+            phases_deg: Vec::new(),
+            from_measured: false,
+            output: None,
+        }
+    }
+}
+
+/// The control values that give each wanted phase.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BiasTable {
+    /// The names of the controls.
+    pub parameters: Vec<String>,
+    /// The bands that were solved for.
+    pub bands: Vec<Band>,
+    /// The greatest size of the phase shift in each band.
+    pub range_deg: Vec<f64>,
+    /// One for each wanted phase that has a setting.
+    pub rows: Vec<BiasRow>,
+    /// Each phase that was asked for and is out of reach.
+    pub misses: Vec<Diagnostic>,
+    /// The rows as CSV.
+    pub csv: String,
+    /// Where its files are.
+    pub folder: Option<PathBuf>,
+    /// What was assumed or looked doubtful, as text for people.
+    pub warnings: Vec<String>,
+}
+
+/// One setting of the controls.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BiasRow {
+    /// Of each control.
+    pub values: Vec<f64>,
+    /// What it does in each band.
+    pub bands: Vec<BiasSetting>,
+}
+
+/// What a setting does in one band.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct BiasSetting {
+    /// The wanted size of the shift.
+    pub phase_deg: f64,
+    /// The shift that results, with its sign.
+    pub shift_deg: f64,
+    /// The highest loss in the band.
+    pub il_db: f64,
+    /// Half the spread of the shift across the band.
+    pub pd_deg: f64,
+}
+
+/// What a table is made from, besides the response.
+struct Request<'a> {
+    options: &'a BiasOptions,
+    bands: &'a [Band],
+    subject: &'a Path,
+    inputs: &'a Inputs,
+    warnings: &'a Warnings,
+    control: &'a Control,
+}
+
+impl Circuit {
+    /// Solves for the control values that give each wanted phase shift.
+    pub fn bias(&self, options: &BiasOptions, control: &Control) -> Result<BiasTable> {
+        let project = self.project_for(control);
+        let bands = if options.bands.is_empty() && project.bands.len() == 1 { &project.bands } else { &options.bands };
+        let warnings = &project.warnings;
+        let request =
+            Request { options, bands, subject: project.path(), inputs: &project.netlist.inputs, warnings, control };
+        request.check(&project.bands)?;
+        let sweep = chosen_sweep(&project, options.sweep.as_deref())?;
+        if options.from_measured {
+            let Some(measured) = binding::measurements(&project, sweep)? else {
+                return Err(Error::new(format!("the sweep `{}` has no .measured", sweep.name)));
+            };
+            return request.of_measurements(&measured);
+        }
+        let sampling = Sampling::in_bands(&project.frequencies_hz, bands, project.ports());
+        SweptCircuit::new(&project, sweep.clone(), &sampling.frequencies_hz, &FreeInputs::default())?.validate(&[])?;
+        request.solve(Responder::of_circuit(&project, sweep, bands)?, sweep)
+    }
+}
+
+impl Data {
+    /// As [`Circuit::bias`], between the measured values of the family's variables.
+    pub fn bias(&self, options: &BiasOptions, control: &Control) -> Result<BiasTable> {
+        let warnings = &self.warnings_for(control);
+        let subject = &self.family.origin;
+        let request = Request { options, bands: &options.bands, subject, inputs: &self.inputs, warnings, control };
+        request.check(&[])?;
+        request.of_measurements(&Measured::of_family("measured", &self.family)?)
+    }
+}
+
+fn chosen_sweep<'a>(project: &'a Project, name: Option<&str>) -> Result<&'a Sweep> {
+    match (name, &project.sweeps[..]) {
+        (Some(name), sweeps) => Ok(&sweeps[project.sweep_index(name)?]),
+        (None, [only]) => Ok(only),
+        (None, sweeps) => {
+            let names: Vec<&str> = sweeps.iter().map(|sweep| sweep.name.as_str()).collect();
+            Err(Error::new(format!("choose a sweep with --sweep: {}", names.join(", "))))
+        }
+    }
+}
+
+fn listed(phases_deg: &[f64]) -> String {
+    let each: Vec<String> = phases_deg.iter().map(|&deg| format!("{}°", number::fixed(deg, 2))).collect();
+    each.join(" and ")
+}
+
+impl Request<'_> {
+    /// The netlist's own bands have been checked already.
+    fn check(&self, known: &[Band]) -> Result<()> {
+        let BiasOptions { step_deg, phases_deg, .. } = self.options;
+        if !(1..=2).contains(&self.bands.len()) {
+            return Err(Error::new("choose one band or two with --band"));
+        } else if !phases_deg.len().is_multiple_of(self.bands.len()) {
+            return Err(Error::new("with two bands, --phase takes pairs, such as 45,90"));
+        } else if *step_deg == 0.0 || !phases_deg.iter().chain([step_deg]).all(|deg| (0.0..=1e30).contains(deg)) {
+            return Err(Error::new("the step must be positive, and no phase negative"));
+        }
+        let own: Vec<Band> = self.bands.iter().filter(|band| !known.contains(band)).cloned().collect();
+        check_bands(&own, self.warnings)
+    }
+
+    fn of_measurements(&self, measured: &Measured) -> Result<BiasTable> {
+        if measured.sweep.grid.axes() == 1 && self.bands.len() == 2 {
+            return Err(Error::new("two bands need measurements on a full grid of two controls"));
+        }
+        self.solve(Responder::of_measurements(measured, self.bands, self.warnings)?, &measured.sweep)
+    }
+
+    fn solve(&self, mut responder: Responder, sweep: &Sweep) -> Result<BiasTable> {
+        if sweep.states() < 2 {
+            return Err(Error::new(format!(
+                "`{}` has one state only, so there is no control to solve for",
+                sweep.name
+            )));
+        }
+        let phases: Vec<Vec<f64>> = self.options.phases_deg.chunks(self.bands.len()).map(<[f64]>::to_vec).collect();
+        let wanted = if phases.is_empty() { Wanted::Steps(self.options.step_deg) } else { Wanted::Phases(phases) };
+        let settings = if self.bands.len() == 1 {
+            bias::one_band(&mut responder, sweep, &wanted, self.control)?
+        } else {
+            bias::two_bands(&mut responder, sweep, &wanted, self.control)?
+        };
+        let misses = self.misses(&settings, &wanted);
+        let csv = csv::bias(&settings, sweep, self.bands);
+        let destination =
+            Destination::open(self.options.output.as_ref(), "bias", self.subject, self.inputs, self.warnings)?;
+        destination.write("bias.csv", &csv)?;
+        Ok(BiasTable {
+            parameters: sweep.names(),
+            bands: self.bands.to_vec(),
+            range_deg: settings.reach_deg,
+            rows: settings.rows.into_iter().map(row).collect(),
+            misses,
+            csv,
+            folder: destination.finish()?,
+            warnings: self.warnings.rendered(),
+        })
+    }
+
+    /// A table of steps misses nothing that was asked for, so it only warns.
+    fn misses(&self, settings: &Settings, wanted: &Wanted) -> Vec<Diagnostic> {
+        let Wanted::Steps(step_deg) = *wanted else {
+            return settings
+                .missed
+                .iter()
+                .map(|(wanted, nearest)| self.out_of_reach(wanted, nearest, settings))
+                .collect();
+        };
+        let count = settings.missed.len();
+        if count > 0 {
+            let message = format!(
+                "in {count} rows the controls' ranges allow only the nearest phases; see the shift_deg columns"
+            );
+            self.warnings.push(Diagnostic::new(message));
+        } else if settings.rows.len() == 1 {
+            self.warnings.push(self.out_of_reach(&[step_deg], &settings.reach_deg, settings));
+        }
+        Vec::new()
+    }
+
+    fn out_of_reach(&self, wanted_deg: &[f64], nearest_deg: &[f64], settings: &Settings) -> Diagnostic {
+        let ranges = self.bands.iter().zip(&settings.reach_deg);
+        let ranges: Vec<String> =
+            ranges.map(|(band, &deg)| format!("0° to {} in `{}`", listed(&[deg]), band.name)).collect();
+        let problem =
+            Diagnostic::new(format!("{} is out of reach; the nearest is {}", listed(wanted_deg), listed(nearest_deg)));
+        problem.help(format!("the reachable range is {}", ranges.join(", and ")))
+    }
+}
+
+fn row(row: bias::Row) -> BiasRow {
+    let bands = row.wanted_deg.iter().zip(&row.figures).map(|(&phase_deg, found)| BiasSetting {
+        phase_deg,
+        shift_deg: found.phase_deg,
+        il_db: found.il_db,
+        pd_deg: found.pd_deg,
+    });
+    BiasRow { bands: bands.collect(), values: row.values }
+}

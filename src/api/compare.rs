@@ -1,0 +1,173 @@
+//! `compare`: the errors of one file or family against another.
+
+use std::path::{Path, PathBuf};
+
+use super::data::Data;
+use super::output::Destination;
+use super::{Circuit, Output};
+use crate::analysis::compare;
+use crate::analysis::compare::{Differences, EntryError, Pair};
+use crate::analysis::overlay::Overlay;
+use crate::base::control::Control;
+use crate::base::diagnostic::{Diagnostic, Error, Result, Warnings};
+use crate::base::inputs::Inputs;
+use crate::base::{files, number, text};
+use crate::network::Entry;
+use crate::network::family::Family;
+use crate::params::FreeInputs;
+use crate::plot;
+use crate::report::table::Table;
+use crate::report::{charts, tables};
+use crate::solver::Method;
+
+/// For [`Data::compare`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CompareOptions {
+    /// The greatest difference of level that passes.
+    pub max_db: Option<f64>,
+    /// The greatest difference of phase that passes.
+    pub max_deg: Option<f64>,
+    /// The row and column of each entry to compare, counted from 0; all that both have, if it is empty.
+    pub entries: Vec<(usize, usize)>,
+    /// Where to draw the overlay and the residual.
+    pub output: Option<Output>,
+}
+
+/// How two sets of networks differ.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// Frequencies that were compared.
+    pub points: usize,
+    /// Pairs of networks that were compared.
+    pub networks: usize,
+    /// One for each entry that was compared.
+    pub errors: Vec<EntryError>,
+    /// The names of entries that one side did not measure.
+    pub left_out: Vec<String>,
+    /// Each limit that was missed.
+    pub misses: Vec<Diagnostic>,
+    /// The result for people.
+    pub tables: Vec<Table>,
+    /// Where its files are.
+    pub folder: Option<PathBuf>,
+    /// What was assumed or looked doubtful, as text for people.
+    pub warnings: Vec<String>,
+}
+
+impl CompareOptions {
+    fn wants(&self, entry: Entry) -> bool {
+        self.entries.is_empty() || self.entries.contains(&(entry.row, entry.column))
+    }
+
+    fn misses(&self, pairs: &[Pair], errors: &[EntryError]) -> Vec<Diagnostic> {
+        let mut misses = Vec::new();
+        if self.max_db.is_some() || self.max_deg.is_some() {
+            for (entry, path) in compare::dead_paths(pairs).into_iter().filter(|(entry, _)| self.wants(*entry)) {
+                let problem = Diagnostic::new(format!("{entry} is zero throughout in {} only", text::shown(&path)));
+                misses.push(problem.help("if that is as it should be, name the others with --entries"));
+            }
+        }
+        for error in errors {
+            for (found, limit, flag) in
+                [(error.max_db, self.max_db, "--max-db"), (error.max_deg, self.max_deg, "--max-deg")]
+            {
+                if let Some(limit) = limit.filter(|&limit| found > limit || limit.is_nan()) {
+                    let found = number::rounded(found, 4);
+                    misses.push(Diagnostic::new(format!(
+                        "{} differs by {found}, more than {flag} {limit}",
+                        error.entry()
+                    )));
+                }
+            }
+        }
+        misses
+    }
+}
+
+impl Data {
+    /// Its errors against `standard`, at that one's frequencies and references.
+    pub fn compare(&self, standard: &Data, options: &CompareOptions, control: &Control) -> Result<Comparison> {
+        control.check()?;
+        let warnings = self.warnings_for(control);
+        warnings.extend(standard.warnings().iter().cloned());
+        let pairs = compare::pair_up(&self.family, &standard.family, &warnings)?;
+        let sides = Sides {
+            paths: [&self.family.origin, &standard.family.origin],
+            labels: [label(&self.family), label(&standard.family)],
+            inputs: self.inputs.with(&standard.inputs),
+        };
+        judge(pairs, &sides, options, &warnings)
+    }
+}
+
+impl Circuit {
+    /// The errors of one sweep against its `.measured` data, at that data's biases and frequencies.
+    pub fn compare(&self, sweep: &str, options: &CompareOptions, control: &Control) -> Result<Comparison> {
+        control.check()?;
+        let project = self.project_for(control);
+        let sweep = &project.sweeps[project.sweep_index(sweep)?];
+        let Some(overlay) = Overlay::new(&project, sweep, Method::Planned, &FreeInputs::default(), &[])? else {
+            return Err(project.netlist.sources.lacks(format!("the sweep `{}` has no .measured", sweep.name)).into());
+        };
+        let sides = Sides {
+            paths: [project.path(), &overlay.measured.networks[0].origin],
+            labels: ["simulated".to_owned(), overlay.measured.label.clone()],
+            inputs: project.netlist.inputs.clone(),
+        };
+        judge(overlay.pairs(&[])?, &sides, options, &project.warnings)
+    }
+}
+
+/// The subject and the standard.
+struct Sides<'a> {
+    paths: [&'a Path; 2],
+    labels: [String; 2],
+    inputs: Inputs,
+}
+
+fn label(family: &Family) -> String {
+    text::shown(&family.origin) + family.first().provenance().mark()
+}
+
+fn judge(mut pairs: Vec<Pair>, sides: &Sides, options: &CompareOptions, warnings: &Warnings) -> Result<Comparison> {
+    for pair in &mut pairs {
+        pair.entries.retain(|&entry| options.wants(entry));
+    }
+    let mut differences = Differences::of(&pairs);
+    differences.left_out.retain(|&entry| options.wants(entry));
+    let mut asked = options.entries.iter().map(|&(row, column)| Entry::new(row, column));
+    if let Some(entry) = asked.find(|&entry| !differences.errors.iter().any(|error| error.entry() == entry)) {
+        return Err(Error::new(format!("{entry} is missing, or zero throughout, in one of the files")));
+    }
+    if differences.errors.is_empty() {
+        return Err(Error::new("there is nothing to compare: no entry was measured in both files"));
+    }
+    differences.warn_of_left_out(warnings);
+
+    let output = options.output.as_ref().filter(|output| output.plots);
+    let destination = Destination::open(output, "compare", sides.paths[0], &sides.inputs, warnings)?;
+    if let Some(folder) = destination.for_plots() {
+        let title = sides.paths.map(files::name).join(" against ");
+        let names = sides.labels.each_ref().map(String::as_str);
+        let figures =
+            [charts::network::overlay(&pairs, names, &title), charts::network::residual(&pairs, names, &title)];
+        plot::save(&figures, folder)?;
+    }
+    let frequencies_hz = pairs.iter().flat_map(|pair| pair.standard.frequencies_hz.iter().copied());
+    let frequencies_hz = number::sorted_distinct(frequencies_hz.collect());
+    let points = frequencies_hz.len();
+    let span = number::hertz_span(number::extent(frequencies_hz));
+    let title = format!("{} from {span}, {}", text::counted(points, "point"), text::counted(pairs.len(), "network"));
+    Ok(Comparison {
+        points,
+        networks: pairs.len(),
+        left_out: differences.left_out_names(),
+        misses: options.misses(&pairs, &differences.errors),
+        tables: vec![tables::errors(title, &differences.errors)],
+        errors: differences.errors,
+        folder: destination.finish()?,
+        warnings: warnings.rendered(),
+    })
+}

@@ -1,0 +1,300 @@
+//! `design`: synthesises a dual-band reflection-type phase shifter.
+
+use std::path::{Path, PathBuf};
+
+use super::output::Destination;
+use super::run::RunOptions;
+use super::tuned::WrittenNetlist;
+use super::{Circuit, Output};
+use crate::analysis::figures::BandFigures;
+use crate::base::control::Control;
+use crate::base::diagnostic::{Diagnostic, Error, Result};
+use crate::base::inputs::Inputs;
+use crate::base::suggest;
+use crate::design::synthesis::{BAND_NAMES, Branch, Brief, Candidate};
+use crate::design::synthesis_netlist;
+use crate::elements::diode;
+use crate::elements::microstrip::substrate;
+use crate::netlist::Netlist;
+use crate::parts::keys;
+use crate::plot;
+use crate::project::Project;
+use crate::report::table::Table;
+use crate::report::tables::BandRow;
+use crate::report::{charts, tables};
+
+/// The thesis's fit of the SMV1231, and the least junction capacitance of its tables.
+const THESIS_VARACTOR: [(&str, f64); 6] =
+    [("cjo", 2.435e-12), ("vj", 1.299), ("m", 1.0), ("rs", 3.0), ("cp", 0.12e-12), ("ls", 0.7689e-9)];
+const THESIS_LEAST_JUNCTION_F: f64 = 0.18e-12;
+const THESIS_BIAS_V: f64 = 16.0;
+const NETLIST: &str = "design.net";
+
+/// For [`Circuit::design`]. The defaults are the thesis's.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DesignOptions {
+    /// The centre of the low band.
+    pub low_hz: f64,
+    /// The centre of the high band.
+    pub high_hz: f64,
+    /// The width of each band.
+    pub width_hz: f64,
+    /// Impedances to try for the lines.
+    pub lines_ohm: Vec<f64>,
+    /// Impedances to try for the stubs.
+    pub stubs_ohm: Vec<f64>,
+    /// The least phase-shifting range, in a branch's own band.
+    pub min_psr_deg: f64,
+    /// The greatest phase deviation, in either band.
+    pub max_pd_deg: f64,
+    /// The greatest loss, in either band.
+    pub max_loss_db: f64,
+    /// Equal steps of junction capacitance.
+    pub steps: u16,
+    /// Frequencies in each band.
+    pub points: u16,
+    /// A netlist or a SPICE file with the varactor's `.model`.
+    pub varactor_file: Option<PathBuf>,
+    /// The name of that model, if there are several.
+    pub varactor_model: Option<String>,
+    /// Keys of `diode` that override the varactor's.
+    pub varactor_keys: Vec<(String, f64)>,
+    /// The greatest bias; 16 V unless given.
+    pub max_bias_v: Option<f64>,
+    /// Unless given, the thesis's 0.18 pF for its own junction and bias, and otherwise the model's.
+    pub least_junction: Option<LeastJunction>,
+    /// Keys of `substrate`, for a netlist in microstrip.
+    pub substrate_keys: Vec<(String, f64)>,
+    /// Where to write the netlist and the plot.
+    pub output: Option<Output>,
+}
+
+/// The capacitance down to which the search takes the junction.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum LeastJunction {
+    /// This many farads.
+    Farads(f64),
+    /// What the model has at the greatest bias.
+    OfModel,
+}
+
+impl Default for DesignOptions {
+    fn default() -> Self {
+        Self {
+            low_hz: 1.88e9,
+            high_hz: 2.44e9,
+            width_hz: 100e6,
+            lines_ohm: (20..=70).map(f64::from).collect(),
+            stubs_ohm: (100..=120).map(f64::from).collect(),
+            min_psr_deg: 100.0,
+            max_pd_deg: 10.0,
+            max_loss_db: 1.0,
+            steps: 17,
+            points: 11,
+            varactor_file: None,
+            varactor_model: None,
+            varactor_keys: Vec::new(),
+            max_bias_v: None,
+            least_junction: None,
+            substrate_keys: Vec::new(),
+            output: None,
+        }
+    }
+}
+
+/// A synthesised phase shifter.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Design {
+    /// The low band's and the high band's; none where no pair of impedances is feasible.
+    pub branches: [Option<BranchDesign>; 2],
+    /// For each branch, the pairs of impedances that meet the limits.
+    pub feasible: [usize; 2],
+    /// For each branch, the pairs that were tried.
+    pub tried: [usize; 2],
+    /// The greatest and the least junction capacitance of the search.
+    pub junction_f: [f64; 2],
+    /// What the model has at the greatest bias.
+    pub junction_at_max_bias_f: f64,
+    /// There if both branches are feasible.
+    pub netlist: Option<WrittenNetlist>,
+    /// That netlist's results in each band, while the band's own bias is swept.
+    pub bands: Vec<BandFigures>,
+    /// For each branch that is not feasible, what stands in the way.
+    pub misses: Vec<Diagnostic>,
+    /// The result for people.
+    pub tables: Vec<Table>,
+    /// Where its files are.
+    pub folder: Option<PathBuf>,
+    /// What was assumed or looked doubtful, as text for people.
+    pub warnings: Vec<String>,
+}
+
+/// One branch, and how it does alone in its own band.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct BranchDesign {
+    /// The line's impedance.
+    pub line_ohm: f64,
+    /// The stub's impedance.
+    pub stub_ohm: f64,
+    /// The part that cancels the stub, in henries or farads.
+    pub compensation: f64,
+    /// `H` or `F`.
+    pub compensation_unit: &'static str,
+    /// The phase-shifting range.
+    pub psr_deg: f64,
+    /// The phase deviation.
+    pub pd_deg: f64,
+    /// The greatest loss.
+    pub il_db: f64,
+}
+
+impl DesignOptions {
+    fn check(&self) -> Result<()> {
+        let are_apart = self.high_hz - self.low_hz > self.width_hz;
+        if !(are_apart && (0.0..2.0 * self.low_hz).contains(&self.width_hz) && self.high_hz <= 1e13) {
+            return Err(Error::new("the bands must lie apart and above 0 Hz, with --low below --high"));
+        }
+        let half_waves = (self.high_hz / self.low_hz - 1.0) / 2.0;
+        if (half_waves - half_waves.round()).abs() < 1e-6 {
+            return Err(Error::new("--high is an odd multiple of --low, so a stub that shorts one band shorts both"));
+        }
+        let mut sizes = self.lines_ohm.iter().chain(&self.stubs_ohm).chain(&self.max_bias_v);
+        if self.steps.min(self.points) < 2 || !sizes.all(|size| (1e-30..=1e30).contains(size)) {
+            return Err(Error::new("the impedances and the bias must be positive, with two steps and points at least"));
+        }
+        Ok(())
+    }
+
+    fn varactor(&self, inputs: &Inputs) -> Result<Vec<Option<f64>>> {
+        let base = match &self.varactor_file {
+            Some(path) => self.model_in(path, inputs)?,
+            None => {
+                let keys = THESIS_VARACTOR.map(|(key, value)| (key.to_owned(), value));
+                diode::KIND.values(&keys, &[]).map_err(Error::new)?
+            }
+        };
+        let mut keys = diode::KIND.values(&self.varactor_keys, &base).map_err(Error::new)?;
+        if let Some((voltage, _)) = diode::KIND.key(diode::VOLTAGE_KEY) {
+            keys[voltage] = None;
+        }
+        Ok(keys)
+    }
+
+    fn model_in(&self, path: &Path, inputs: &Inputs) -> Result<Vec<Option<f64>>> {
+        let netlist = Netlist::load_library(path, inputs)?;
+        let diodes = netlist.bodies[0].models.values().filter(|model| model.kind.is(diode::KIND.name));
+        let wanted = self.varactor_model.as_deref();
+        let chosen: Vec<_> = diodes.clone().filter(|model| wanted.is_none_or(|name| model.name.is(name))).collect();
+        let [model] = chosen[..] else {
+            let hint = suggest::hint(wanted.unwrap_or_default(), diodes.map(|model| &model.name.text));
+            return Err(Diagnostic::in_file(path, "choose one of its top-level diode models with --model")
+                .help(hint)
+                .into());
+        };
+        keys::model_values(&netlist, model, &diode::KIND)
+    }
+
+    fn has_thesis_junction(&self) -> bool {
+        let mut keys = self.varactor_keys.iter().map(|(key, _)| key.as_str());
+        let changes_only_package = keys.all(|key| ["rs", "cp", "ls"].contains(&key));
+        self.varactor_file.is_none() && self.max_bias_v.is_none() && changes_only_package
+    }
+
+    fn brief(&self, inputs: &Inputs) -> Result<Brief> {
+        self.check()?;
+        let mut brief = Brief {
+            centres_hz: [self.low_hz, self.high_hz],
+            width_hz: self.width_hz,
+            lines_ohm: self.lines_ohm.clone(),
+            stubs_ohm: self.stubs_ohm.clone(),
+            least_psr_deg: self.min_psr_deg,
+            most_pd_deg: self.max_pd_deg,
+            most_loss_db: self.max_loss_db,
+            varactor: self.varactor(inputs)?,
+            most_bias_v: self.max_bias_v.unwrap_or(THESIS_BIAS_V),
+            junction_f: [0.0; 2],
+            capacitance_steps: self.steps.into(),
+            band_points: self.points.into(),
+        };
+        let greatest_f = brief.junction_at_f(0.0);
+        let least_f = match self.least_junction {
+            Some(LeastJunction::Farads(farads)) => farads,
+            None if self.has_thesis_junction() => THESIS_LEAST_JUNCTION_F,
+            _ => brief.junction_at_f(brief.most_bias_v),
+        };
+        if !(0.0..=greatest_f).contains(&least_f) {
+            return Err(Error::new("--cj-min is above the junction's capacitance at 0 V"));
+        }
+        brief.junction_f = [greatest_f, least_f];
+        Ok(brief)
+    }
+
+    fn board(&self) -> Result<Option<Vec<Option<f64>>>> {
+        if self.substrate_keys.is_empty() {
+            return Ok(None);
+        }
+        substrate::KIND.values(&self.substrate_keys, &[]).map(Some).map_err(Error::new)
+    }
+}
+
+impl Circuit {
+    /// Designs a dual-band reflection-type phase shifter, by section 3.3 of the thesis.
+    pub fn design(options: &DesignOptions, control: &Control) -> Result<Design> {
+        let warnings = control.warnings();
+        let brief = options.brief(&control.inputs)?;
+        let board = options.board()?;
+        let branches = [brief.search(0, control)?, brief.search(1, control)?];
+        let mut all_tables = vec![tables::branches(&brief, &branches)];
+        let mut netlist = None;
+        let mut bands = Vec::new();
+        if let Some((low, high)) = branches[0].chosen.zip(branches[1].chosen) {
+            let text = synthesis_netlist::text(&brief, &[low, high], board.as_deref())?;
+            let circuit = Circuit::of(Project::new(Netlist::parse(Path::new(NETLIST), text.clone())?)?);
+            let sweeps = circuit.run(&RunOptions::default(), &Control::new())?.sweeps;
+            bands = (0..branches.len()).map(|band| sweeps[band].bands[band].clone()).collect();
+            let rows: Vec<BandRow> = bands.iter().map(|band| BandRow::of("simulated", band)).collect();
+            all_tables
+                .push(tables::phase_shifter("The written netlist, with each band's own bias swept".to_owned(), &rows));
+            netlist = Some(WrittenNetlist { name: NETLIST.to_owned(), text, circuit });
+        }
+
+        let destination =
+            Destination::open(options.output.as_ref(), "design", Path::new("design"), &control.inputs, &warnings)?;
+        if let Some(netlist) = &netlist {
+            destination.write(NETLIST, &netlist.text)?;
+        }
+        if let Some(folder) = destination.for_plots() {
+            plot::save(&[charts::design::trade_off(&brief, &branches)], folder)?;
+        }
+        Ok(Design {
+            branches: branches.each_ref().map(|branch| chosen(&brief, branch)),
+            feasible: branches.each_ref().map(|branch| branch.feasible),
+            tried: branches.each_ref().map(|branch| branch.candidates.len()),
+            junction_f: brief.junction_f,
+            junction_at_max_bias_f: brief.junction_at_f(brief.most_bias_v),
+            netlist,
+            bands,
+            misses: branches.iter().filter_map(|branch| miss(&brief, branch)).collect(),
+            tables: all_tables,
+            folder: destination.finish()?,
+            warnings: warnings.rendered(),
+        })
+    }
+}
+
+fn chosen(brief: &Brief, branch: &Branch) -> Option<BranchDesign> {
+    let Candidate { line_ohm, stub_ohm, psr_deg, pd_deg, il_db, .. } = branch.chosen?;
+    let (unit, compensation) = brief.compensation(branch.band, stub_ohm);
+    Some(BranchDesign { line_ohm, stub_ohm, compensation, compensation_unit: unit.symbol(), psr_deg, pd_deg, il_db })
+}
+
+fn miss(brief: &Brief, branch: &Branch) -> Option<Diagnostic> {
+    branch.chosen.is_none().then(|| {
+        let problem = Diagnostic::new(format!("no design of the {} branch is feasible", BAND_NAMES[branch.band]));
+        problem.help(brief.obstacles(branch).join("; or "))
+    })
+}

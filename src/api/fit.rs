@@ -1,0 +1,121 @@
+//! `fit`: matches the measurements.
+
+use std::path::PathBuf;
+
+use super::output::Destination;
+use super::tuned::{TunedParameter, WrittenNetlist};
+use super::{Circuit, Output, tuned};
+use crate::analysis::overlay::Overlay;
+use crate::base::control::Control;
+use crate::base::diagnostic::{Diagnostic, Result, Warnings};
+use crate::design::fit::Fitter;
+use crate::design::{capacitance, fit};
+use crate::output::names;
+use crate::plot;
+use crate::plot::Figure;
+use crate::report::table::Table;
+use crate::report::{charts, tables};
+
+/// For [`Circuit::fit`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FitOptions {
+    /// The same seed gives the same result, on any number of threads.
+    pub seed: u64,
+    /// Where to write the netlist and the plots.
+    pub output: Option<Output>,
+}
+
+impl Default for FitOptions {
+    fn default() -> Self {
+        Self { seed: 1, output: None }
+    }
+}
+
+/// The values that best explain the measurements.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fit {
+    /// In the order of the `.tune` lines.
+    pub parameters: Vec<TunedParameter>,
+    /// Groups of parameters that make up for one another.
+    pub inseparable: Vec<Vec<String>>,
+    /// The RMS of |simulated − measured| at the starting values.
+    pub rms_abs_before: f64,
+    /// The same for the written netlist.
+    pub rms_abs: f64,
+    /// With the new values.
+    pub netlist: WrittenNetlist,
+    /// The result for people.
+    pub tables: Vec<Table>,
+    /// Where its files are.
+    pub folder: Option<PathBuf>,
+    /// What was assumed or looked doubtful, as text for people.
+    pub warnings: Vec<String>,
+}
+
+impl Circuit {
+    /// Moves the `.tune` parameters to match the `.measured` data. The circuit stays as it is.
+    pub fn fit(&self, options: &FitOptions, control: &Control) -> Result<Fit> {
+        let project = self.project_for(control);
+        let fitter = Fitter::new(&project)?;
+        let space = &fitter.space;
+        // A folder that cannot be written is found before the search, but is not kept from others during it.
+        Destination::of_project(options.output.as_ref(), "fit", &project)?;
+        let solution = fitter.run(options.seed)?;
+
+        let destination = Destination::of_project(options.output.as_ref(), "fit", &project)?;
+        let netlist = WrittenNetlist::revised(&project, space, &solution.values, "fitted", &destination)?;
+        if let Some(folder) = destination.for_plots() {
+            for overlay in &fitter.overlays {
+                plot::save(&plots(overlay, &space.start(), &solution.values)?, folder)?;
+            }
+        }
+        let mut parameters = tuned::parameters(space, &solution.values);
+        for (parameter, &uncertainty) in parameters.iter_mut().zip(&solution.uncertainties) {
+            parameter.uncertainty = uncertainty;
+        }
+        let groups = solution.inseparable.iter();
+        let inseparable: Vec<Vec<String>> =
+            groups.map(|group| group.iter().map(|&index| parameters[index].name.clone()).collect()).collect();
+        warn_of_undetermined(&parameters, &inseparable, &project.warnings);
+        Ok(Fit {
+            parameters,
+            inseparable,
+            rms_abs_before: solution.rms_before,
+            rms_abs: fit::rms_abs(&netlist.project())?,
+            netlist,
+            tables: vec![tables::parameters(space, &solution.values, Some(&solution.uncertainties))],
+            folder: destination.finish()?,
+            warnings: project.warnings.rendered(),
+        })
+    }
+}
+
+fn warn_of_undetermined(parameters: &[TunedParameter], inseparable: &[Vec<String>], warnings: &Warnings) {
+    for group in inseparable {
+        let problem = Diagnostic::new(format!("the data cannot tell these parameters apart: {}", group.join(", ")));
+        warnings.push(problem.help("fix one of them, or measure over more frequencies or biases"));
+    }
+    for TunedParameter { name, uncertainty, .. } in parameters {
+        if uncertainty.is_none() && !inseparable.iter().any(|group| group.contains(name)) {
+            warnings.push(Diagnostic::new(format!("the data does not determine `{name}`")));
+        }
+    }
+}
+
+fn plots(overlay: &Overlay, before: &[f64], after: &[f64]) -> Result<Vec<Figure>> {
+    let title = overlay.simulation.project().title();
+    let label = &overlay.measured.label;
+    let fitted = overlay.pairs(after)?;
+    let mut figures = vec![
+        ("before", charts::network::overlay(&overlay.pairs(before)?, ["simulated before the fit", label], &title)),
+        ("after", charts::network::overlay(&fitted, ["simulated after the fit", label], &title)),
+        ("residual", charts::network::residual(&fitted, ["simulated after the fit", label], &title)),
+    ];
+    if let Some(curves) = capacitance::against_bias(overlay, before, after)? {
+        figures.push(("capacitance", charts::design::capacitance(curves, label, &title)));
+    }
+    let sweep = names::for_path(&overlay.measured.sweep.name);
+    Ok(figures.into_iter().map(|(suffix, figure)| Figure { name: format!("{sweep}.{suffix}"), ..figure }).collect())
+}

@@ -1,0 +1,126 @@
+//! `yield`: Monte Carlo over the tolerances.
+
+use std::path::PathBuf;
+
+use super::output::Destination;
+use super::{Circuit, Output};
+use crate::analysis::goals::GoalResult;
+use crate::base::control::Control;
+use crate::base::diagnostic::{Diagnostic, Error, Result};
+use crate::base::{limits, text};
+use crate::design::monte_carlo;
+use crate::plot;
+use crate::report::table::Table;
+use crate::report::{charts, csv, tables};
+
+/// For [`Circuit::monte_carlo`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct YieldOptions {
+    /// How many circuits to draw.
+    pub trials: usize,
+    /// The same seed gives the same result, on any number of threads.
+    pub seed: u64,
+    /// Where to write the parts' shares and the histograms.
+    pub output: Option<Output>,
+}
+
+impl Default for YieldOptions {
+    fn default() -> Self {
+        Self { trials: 10_000, seed: 1, output: None }
+    }
+}
+
+/// How many circuits meet their goals, and which parts matter.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Yield {
+    /// Circuits that were drawn.
+    pub trials: usize,
+    /// Those that met every goal.
+    pub passed: usize,
+    /// The share that passed.
+    pub fraction: f64,
+    /// Wilson's 95 % confidence interval of that share.
+    pub interval: [f64; 2],
+    /// In the netlist's order.
+    pub goals: Vec<GoalSpread>,
+    /// The one that matters most comes first.
+    pub parts: Vec<PartShare>,
+    /// The result for people.
+    pub tables: Vec<Table>,
+    /// Where its files are.
+    pub folder: Option<PathBuf>,
+    /// What was assumed or looked doubtful, as text for people.
+    pub warnings: Vec<String>,
+}
+
+/// One goal's value over the trials.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct GoalSpread {
+    /// With nothing varied.
+    pub nominal: GoalResult,
+    /// The share of the trials that met it.
+    pub fraction: f64,
+    /// The mean.
+    pub mean: f64,
+    /// The standard deviation.
+    pub sigma: f64,
+}
+
+/// One varied value.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PartShare {
+    /// As in `X1.Lc.l`.
+    pub name: String,
+    /// Of the goals' variance, with the goals weighted by how often they fail.
+    pub share: f64,
+}
+
+impl Circuit {
+    /// Draws circuits as the `.vary` lines say, and judges each by the goals.
+    pub fn monte_carlo(&self, options: &YieldOptions, control: &Control) -> Result<Yield> {
+        if !(1..=limits::TRIALS).contains(&options.trials) {
+            return Err(Error::past_limit(format!("the trials must number 1 to {}", limits::TRIALS)));
+        }
+        let project = self.project_for(control);
+        let assessment = monte_carlo::prepare(&project)?;
+        // A folder that cannot be written is found before the trials, but is not kept from others during them.
+        Destination::of_project(options.output.as_ref(), "yield", &project)?;
+        let statistics = monte_carlo::run(&assessment, options.trials, options.seed, control)?;
+        if statistics.invalid > 0 {
+            let trials = text::counted(statistics.invalid, "trial");
+            project
+                .warnings
+                .push(Diagnostic::new(format!("{trials} drew a value outside its range, and count as failed")));
+        }
+
+        let destination = Destination::of_project(options.output.as_ref(), "yield", &project)?;
+        destination.write("sensitivity.csv", csv::shares(&statistics))?;
+        if let Some(folder) = destination.for_plots() {
+            plot::save(&[charts::design::histograms(&statistics, &project.title())], folder)?;
+        }
+        let goals = statistics.goals.iter().enumerate().map(|(index, spread)| GoalSpread {
+            nominal: statistics.nominal.goals[index].clone(),
+            fraction: spread.passed as f64 / statistics.trials as f64,
+            mean: spread.mean,
+            sigma: statistics.deviation(index),
+        });
+        let ranking = statistics.ranking().into_iter();
+        Ok(Yield {
+            trials: statistics.trials,
+            passed: statistics.passed,
+            fraction: statistics.fraction(),
+            interval: statistics.interval(),
+            goals: goals.collect(),
+            parts: ranking
+                .map(|(draw, share)| PartShare { name: statistics.draws[draw].name.clone(), share })
+                .collect(),
+            tables: vec![tables::spreads(&statistics), tables::shares(&statistics)],
+            folder: destination.finish()?,
+            warnings: project.warnings.rendered(),
+        })
+    }
+}

@@ -1,0 +1,89 @@
+//! `optimize`: meets the goals.
+
+use std::path::PathBuf;
+
+use super::output::Destination;
+use super::tuned::{TunedParameter, WrittenNetlist};
+use super::{Circuit, Output, tuned};
+use crate::analysis::assessment;
+use crate::analysis::goals::Verdict;
+use crate::base::control::Control;
+use crate::base::diagnostic::Result;
+use crate::design::optimize::Optimizer;
+use crate::project::Project;
+use crate::report::table::Table;
+use crate::report::tables;
+
+/// For [`Circuit::optimize`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct OptimizeOptions {
+    /// The same seed gives the same result, on any number of threads.
+    pub seed: u64,
+    /// The search is about this many times as long.
+    pub effort: u16,
+    /// Where to write the netlist.
+    pub output: Option<Output>,
+}
+
+impl Default for OptimizeOptions {
+    fn default() -> Self {
+        Self { seed: 1, effort: 1, output: None }
+    }
+}
+
+/// The best design that was found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Optimum {
+    /// In the order of the `.tune` lines.
+    pub parameters: Vec<TunedParameter>,
+    /// At the starting values.
+    pub before: Verdict,
+    /// Of the written netlist.
+    pub after: Verdict,
+    /// Designs that were tried.
+    pub evaluations: usize,
+    /// With the new values.
+    pub netlist: WrittenNetlist,
+    /// The result for people.
+    pub tables: Vec<Table>,
+    /// Where its files are.
+    pub folder: Option<PathBuf>,
+    /// What was assumed or looked doubtful, as text for people.
+    pub warnings: Vec<String>,
+}
+
+impl Circuit {
+    /// Moves the `.tune` parameters to meet each `.goal`, and then to improve the objective. The circuit stays as it is.
+    pub fn optimize(&self, options: &OptimizeOptions, control: &Control) -> Result<Optimum> {
+        let project = self.project_for(control);
+        let optimizer = Optimizer::new(&project)?;
+        let space = &optimizer.space;
+        let before = judged(&project.with_values(&space.free_inputs().tuned, &space.start())?)?;
+        // A folder that cannot be written is found before the search, but is not kept from others during it.
+        Destination::of_project(options.output.as_ref(), "optimize", &project)?;
+        let best = optimizer.run(options.seed, options.effort.max(1).into())?;
+
+        let destination = Destination::of_project(options.output.as_ref(), "optimize", &project)?;
+        let netlist = WrittenNetlist::revised(&project, space, &best.values, "optimized", &destination)?;
+        let after = judged(&netlist.project())?;
+        Ok(Optimum {
+            parameters: tuned::parameters(space, &best.values),
+            tables: vec![
+                tables::parameters(space, &best.values, None),
+                tables::goals(&[("Before", &before), ("After", &after)]),
+            ],
+            before,
+            after,
+            evaluations: best.evaluations,
+            netlist,
+            folder: destination.finish()?,
+            warnings: project.warnings.rendered(),
+        })
+    }
+}
+
+fn judged(project: &Project) -> Result<Verdict> {
+    Ok(assessment::verdict(project)?.expect("the optimiser has a goal or an objective"))
+}

@@ -1,0 +1,79 @@
+//! Where a job writes its files.
+
+use std::path::{Path, PathBuf};
+
+use crate::base::diagnostic::{Result, Warnings};
+use crate::base::files;
+use crate::base::inputs::Inputs;
+use crate::output::Folder;
+use crate::project::Project;
+
+/// Where a job writes, and what.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Output {
+    /// `out/<the input's name>` unless given.
+    pub folder: Option<PathBuf>,
+    /// Whether to draw the plots and write the report.
+    pub plots: bool,
+    /// Whether `run` writes a Touchstone file for each state.
+    pub states: bool,
+}
+
+impl Default for Output {
+    fn default() -> Self {
+        Self { folder: None, plots: true, states: true }
+    }
+}
+
+impl Output {
+    /// Everything, into this folder.
+    pub fn to(folder: impl Into<PathBuf>) -> Self {
+        Self { folder: Some(folder.into()), ..Self::default() }
+    }
+}
+
+/// One job's place on the disk. Without an [`Output`] it takes everything and writes nothing.
+pub(super) struct Destination<'a> {
+    folder: Option<Folder<'a>>,
+    wants_plots: bool,
+}
+
+impl<'a> Destination<'a> {
+    /// For a command that works on the file `subject`.
+    pub fn open(
+        output: Option<&Output>,
+        command: &str,
+        subject: &Path,
+        inputs: &Inputs,
+        warnings: &'a Warnings,
+    ) -> Result<Self> {
+        let Some(output) = output else { return Ok(Self { folder: None, wants_plots: false }) };
+        let stem = files::stem(subject).replace(['{', '}'], "");
+        let name = if stem.trim_matches('.').is_empty() { command } else { &stem };
+        let path = output.folder.clone().unwrap_or_else(|| Path::new("out").join(name));
+        let folder = Folder::open(path, command, name, inputs.clone(), warnings)?;
+        Ok(Self { folder: Some(folder), wants_plots: output.plots })
+    }
+
+    pub fn of_project(output: Option<&Output>, command: &str, project: &'a Project) -> Result<Self> {
+        Self::open(output, command, project.path(), &project.netlist.inputs, &project.warnings)
+    }
+
+    pub fn folder(&self) -> Option<&Folder<'a>> {
+        self.folder.as_ref()
+    }
+
+    /// The folder, if plots are wanted.
+    pub fn for_plots(&self) -> Option<&Folder<'a>> {
+        self.folder().filter(|_| self.wants_plots)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> Result<()> {
+        self.folder().map_or(Ok(()), |folder| folder.write(name, content.as_ref()))
+    }
+
+    pub fn finish(self) -> Result<Option<PathBuf>> {
+        self.folder.map(Folder::finish).transpose()
+    }
+}

@@ -1,0 +1,111 @@
+//! S-parameters as arrays.
+
+use std::sync::Mutex;
+
+use ndarray::{Array2, Array4, ArrayView1, ArrayView2, ArrayView4};
+use num_complex::Complex64;
+
+use super::{Circuit, Network};
+use crate::analysis::figures::BandFigures;
+use crate::analysis::sweep::SweepSolver;
+use crate::base::control::Control;
+use crate::base::diagnostic::{Error, Result};
+use crate::base::limits;
+use crate::base::sync::locked;
+use crate::network;
+use crate::params::Sweep;
+use crate::simulation::Simulation;
+use crate::solver::Method;
+
+impl Circuit {
+    /// Solves with every parameter at its `.param` or [`set`](Self::set) value.
+    pub fn solve(&self) -> Result<Network> {
+        let project = self.project_for(&Control::new());
+        let simulation = Simulation::new(&project, Sweep::nominal(), &project.frequencies_hz, Method::Planned)?;
+        let network = simulation.network(&mut simulation.start(true), 0)?;
+        Ok(Network::wrap(network, &project.warnings))
+    }
+
+    /// Solves every state of a sweep. Fails at once if the result would pass 4 GB.
+    pub fn solve_sweep(&self, name: &str) -> Result<SweepResult> {
+        self.solve_sweep_with(name, &Control::new())
+    }
+
+    /// As [`solve_sweep`](Self::solve_sweep), with progress and cancellation.
+    pub fn solve_sweep_with(&self, name: &str, control: &Control) -> Result<SweepResult> {
+        let project = self.project_for(control);
+        let sweep = &project.sweeps[project.sweep_index(name)?];
+        let points = project.frequencies_hz.len();
+        let ports = project.ports();
+        let state_entries = points * ports * ports;
+        if state_entries.saturating_mul(sweep.states()) > limits::SWEEP_ENTRIES {
+            return Err(Error::past_limit(format!(
+                "the sweep is past the limit of {} values in all",
+                limits::SWEEP_ENTRIES
+            )));
+        }
+        let all = Mutex::new(vec![Complex64::ZERO; sweep.states() * state_entries]);
+        let bands = SweepSolver::new(&project, sweep, Method::Planned)?.run(
+            Some(&|state, network: network::Network| {
+                locked(&all)[state * state_entries..][..state_entries].copy_from_slice(&network.s);
+                Ok(())
+            }),
+            |_, _| {},
+        )?;
+        let all = std::mem::take(&mut *locked(&all));
+        let s = Array4::from_shape_vec((sweep.states(), points, ports, ports), all);
+        Ok(SweepResult {
+            parameters: sweep.names(),
+            values: Array2::from_shape_fn((sweep.states(), sweep.params.len()), |(state, param)| {
+                sweep.value(state, param)
+            }),
+            frequencies_hz: project.frequencies_hz.clone(),
+            s: s.expect("there is a whole matrix for each state and frequency"),
+            bands,
+            warnings: project.warnings.rendered(),
+        })
+    }
+}
+
+/// Every state of one sweep.
+#[derive(Clone, Debug)]
+pub struct SweepResult {
+    parameters: Vec<String>,
+    values: Array2<f64>,
+    frequencies_hz: Vec<f64>,
+    s: Array4<Complex64>,
+    bands: Vec<BandFigures>,
+    warnings: Vec<String>,
+}
+
+impl SweepResult {
+    /// The names of the swept parameters.
+    pub fn parameters(&self) -> &[String] {
+        &self.parameters
+    }
+
+    /// Indexed by state and parameter. In a grid, the last parameter moves fastest.
+    pub fn values(&self) -> ArrayView2<'_, f64> {
+        self.values.view()
+    }
+
+    /// The netlist's frequencies.
+    pub fn frequencies_hz(&self) -> ArrayView1<'_, f64> {
+        ArrayView1::from(&self.frequencies_hz)
+    }
+
+    /// Indexed by state, frequency, row and column, all from 0.
+    pub fn s(&self) -> ArrayView4<'_, Complex64> {
+        self.s.view()
+    }
+
+    /// The figures in each `.band`.
+    pub fn bands(&self) -> &[BandFigures] {
+        &self.bands
+    }
+
+    /// What was assumed or looked doubtful, as text for people.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}

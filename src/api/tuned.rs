@@ -1,0 +1,72 @@
+//! What the searches share: their parameters, and the netlist that they write.
+
+use super::Circuit;
+use super::output::Destination;
+use crate::base::control::Control;
+use crate::base::diagnostic::Result;
+use crate::base::files;
+use crate::design::revised::RevisedNetlist;
+use crate::design::space::Space;
+use crate::project::Project;
+
+/// One `.tune` parameter after a search.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TunedParameter {
+    /// Its name.
+    pub name: String,
+    /// Where the search began.
+    pub start: f64,
+    /// Where it ended.
+    pub value: f64,
+    /// Whether that is one of its bounds.
+    pub is_at_bound: bool,
+    /// After a fit, one standard deviation; none if the data does not determine it.
+    pub uncertainty: Option<f64>,
+}
+
+/// A netlist that a job made. The job's results come from reading this text back.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct WrittenNetlist {
+    /// The name of its file in the output folder.
+    pub name: String,
+    /// Its text. Paths in it lead from the output folder, or from the first netlist's folder if there is none.
+    pub text: String,
+    /// That text, ready for another job.
+    pub circuit: Circuit,
+}
+
+pub(super) fn parameters(space: &Space, values: &[f64]) -> Vec<TunedParameter> {
+    let each = space.0.iter().zip(values).map(|(variable, &value)| TunedParameter {
+        name: variable.name.clone(),
+        start: variable.start,
+        value,
+        is_at_bound: variable.is_at_bound(value),
+        uncertainty: None,
+    });
+    each.collect()
+}
+
+impl WrittenNetlist {
+    /// The project's netlist with new values, as `<name>.<suffix>.net`.
+    pub(super) fn revised(
+        project: &Project,
+        space: &Space,
+        values: &[f64],
+        suffix: &str,
+        destination: &Destination,
+    ) -> Result<Self> {
+        let folder = destination.folder().map_or(files::folder_of(project.path()), |folder| &folder.path);
+        let mut revised = RevisedNetlist::new(project, space, values, suffix, folder)?;
+        for (name, text) in &revised.files {
+            destination.write(name, text)?;
+        }
+        let (name, text) = revised.files.swap_remove(0);
+        Ok(Self { name, text, circuit: Circuit::of(revised.project) })
+    }
+
+    pub(super) fn project(&self) -> Project {
+        self.circuit.project_for(&Control::new())
+    }
+}

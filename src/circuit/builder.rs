@@ -1,0 +1,65 @@
+//! A circuit while it is being flattened.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+use crate::base::diagnostic::Errors;
+use crate::dc::BiasBuilder;
+use crate::netlist::Word;
+use crate::params::{Compiler, target};
+use crate::parts::Part;
+use crate::parts::data::DataPart;
+use crate::project::Project;
+
+pub struct Node<'a> {
+    pub first_mention: Option<&'a Word>,
+    pub terminals: usize,
+}
+
+pub struct Builder<'a> {
+    pub project: &'a Project,
+    /// `None` when only errors are sought, and no data is read.
+    pub frequencies_hz: Option<&'a Arc<[f64]>>,
+    pub compiler: Compiler<'a>,
+    pub errors: Errors,
+    pub nodes: Vec<Node<'a>>,
+    pub parts: Vec<Part>,
+    pub bias: BiasBuilder,
+    pub uses: target::Index,
+    pub use_is_matched: Vec<bool>,
+    /// By the address of their family.
+    pub data: HashMap<usize, Vec<Arc<DataPart>>>,
+    /// Names for suggestions, kept only if something points at names.
+    pub paths: Vec<String>,
+}
+
+/// The top level or one instance, while it is expanded.
+#[derive(Default)]
+pub struct Instance {
+    pub scope: usize,
+    pub body: usize,
+    pub prefix: String,
+    pub nodes: HashMap<String, usize>,
+    /// Inside an instance that data replaces, only the bias network is kept.
+    pub is_replaced: bool,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(project: &'a Project, compiler: Compiler<'a>, frequencies_hz: Option<&'a Arc<[f64]>>) -> Self {
+        let ground = Node { first_mention: None, terminals: 0 };
+        Self {
+            project,
+            frequencies_hz,
+            compiler,
+            errors: Errors::default(),
+            nodes: vec![ground],
+            parts: Vec::new(),
+            bias: BiasBuilder::new(project),
+            uses: target::Index::new(&project.netlist.uses),
+            use_is_matched: vec![false; project.netlist.uses.len()],
+            data: HashMap::default(),
+            paths: Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! The list of commands, and the flags that all of them take.
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use super::console::{Console, Status};
+use super::{
+    assemble, bias, check, compare, convert, deembed, design, elements, fit, info, init, line, manual, measure,
+    monte_carlo, optimize, plot, run,
+};
+use crate::base::diagnostic::{Error, Result};
+
+/// A fast, Touchstone-driven simulator for linear RF circuits
+#[derive(Parser)]
+#[command(name = "rtps-sim", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print the result as one JSON object
+    #[arg(long, global = true, display_order = 100)]
+    json: bool,
+    /// Use this many threads [default: all cores]
+    #[arg(long, global = true, value_name = "N", display_order = 100, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+const AFTER_HELP: &str = "Example:\n  rtps-sim init . && rtps-sim run netlists/dual_band.net\n\n\
+    Exit status: 0 done, 1 a limit or goal was missed, 2 bad input.";
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Args),
+    Check(check::Args),
+    Init(init::Args),
+    Elements(elements::Args),
+    Line(line::Args),
+    Info(info::Args),
+    Convert(convert::Args),
+    Plot(plot::Args),
+    Compare(compare::Args),
+    Measure(measure::Args),
+    Assemble(assemble::Args),
+    Deembed(deembed::Args),
+    Design(Box<design::Args>),
+    Optimize(optimize::Args),
+    Fit(fit::Args),
+    Yield(monte_carlo::Args),
+    Bias(bias::Args),
+    Completions(manual::Completions),
+    Man(manual::Man),
+}
+
+impl Cli {
+    fn execute(&self, console: &Console) -> Result<Status> {
+        // Without the flag, the pool starts only when some work is long enough to need it.
+        if let Some(threads) = self.threads {
+            let started =
+                rayon::ThreadPoolBuilder::new().num_threads(threads.into()).use_current_thread().build_global();
+            started.map_err(|error| Error::new(format!("cannot start {threads} threads: {error}")))?;
+        }
+        match &self.command {
+            Command::Run(args) => args.execute(console),
+            Command::Check(args) => args.execute(console),
+            Command::Init(args) => args.execute(console),
+            Command::Elements(args) => args.execute(console),
+            Command::Line(args) => args.execute(console),
+            Command::Info(args) => args.execute(console),
+            Command::Convert(args) => args.execute(console),
+            Command::Plot(args) => args.execute(console),
+            Command::Compare(args) => args.execute(console),
+            Command::Measure(args) => args.execute(console),
+            Command::Assemble(args) => args.execute(console),
+            Command::Deembed(args) => args.execute(console),
+            Command::Design(args) => args.execute(console),
+            Command::Optimize(args) => args.execute(console),
+            Command::Fit(args) => args.execute(console),
+            Command::Yield(args) => args.execute(console),
+            Command::Bias(args) => args.execute(console),
+            Command::Completions(args) => args.execute(console, <Self as clap::CommandFactory>::command()),
+            Command::Man(args) => args.execute(console, <Self as clap::CommandFactory>::command()),
+        }
+    }
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let console = Console::new(cli.json);
+    console.conclude(cli.execute(&console))
+}

@@ -1,0 +1,89 @@
+//! The pieces of JSON that several commands share.
+
+use serde::ser::{Serialize, SerializeMap, Serializer};
+use serde_json::{Value, json};
+
+use crate::analysis::compare::EntryError;
+use crate::analysis::figures::BandFigures;
+use crate::analysis::goals::Verdict;
+use crate::api::{States, TunedParameter};
+
+pub fn object<K: Into<String>, V: Into<Value>>(entries: impl IntoIterator<Item = (K, V)>) -> Value {
+    Value::Object(entries.into_iter().map(|(key, value)| (key.into(), value.into())).collect())
+}
+
+pub fn bands(bands: &[BandFigures]) -> Value {
+    let each = bands.iter().map(|band| {
+        json!({
+            "name": band.name,
+            "psr_deg": band.psr_deg,
+            "pd_deg": band.pd_deg,
+            "il_db": band.il_db,
+            "rl_db": band.rl_db,
+        })
+    });
+    each.collect()
+}
+
+pub fn errors(errors: &[EntryError]) -> Value {
+    object(errors.iter().map(|error| {
+        let sizes = json!({
+            "max_abs": error.max_abs,
+            "rms_abs": error.rms_abs,
+            "max_db": error.max_db,
+            "max_deg": error.max_deg,
+        });
+        (error.entry().key(), sizes)
+    }))
+}
+
+pub fn goals(verdict: &Verdict) -> Value {
+    let each = verdict.goals.iter().map(|goal| {
+        json!({
+            "figure": goal.expression,
+            "relation": goal.relation(),
+            "limit": goal.limit,
+            "value": goal.value,
+            "met": goal.is_met(),
+        })
+    });
+    each.collect()
+}
+
+pub fn params(parameters: &[TunedParameter]) -> Value {
+    object(parameters.iter().map(|parameter| (&parameter.name, parameter.value)))
+}
+
+/// Written as they are listed, since there may be millions.
+pub struct StateList<'a>(pub &'a States);
+
+#[derive(serde::Serialize)]
+struct State<'a> {
+    params: Params<'a>,
+    file: Option<String>,
+}
+
+struct Params<'a> {
+    states: &'a States,
+    state: usize,
+}
+
+impl Serialize for StateList<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let states = self.0;
+        serializer.collect_seq((0..states.count()).map(|state| State {
+            params: Params { states, state },
+            file: states.file(state).map(|path| path.to_string_lossy().into_owned()),
+        }))
+    }
+}
+
+impl Serialize for Params<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        for (name, value) in self.states.parameters().zip(self.states.values(self.state)) {
+            map.serialize_entry(name, &value)?;
+        }
+        map.end()
+    }
+}

@@ -1,0 +1,160 @@
+//! `run`: solves each sweep, and writes its data, its plots and the report.
+
+use std::time::Duration;
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::arguments::{NetlistArgs, OutArgs};
+use super::console::{Console, Status, remark, shown_in, tables_text};
+use super::json::{StateList, bands, errors, goals};
+use crate::analysis::goals::Verdict;
+use crate::api::{Output, REPORT, Run, RunOptions, SweepRun};
+use crate::base::diagnostic::Result;
+use crate::base::{number, text};
+use crate::project::Band;
+use crate::report::table::bold;
+use crate::report::tables;
+use crate::solver::Method;
+
+const WATCH_INTERVAL: Duration = Duration::from_millis(100);
+
+/// Simulate a netlist: tables, Touchstone files, plots and report.html
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  rtps-sim run netlists/dual_band.net --set vh=4")]
+pub struct Args {
+    #[command(flatten)]
+    input: NetlistArgs,
+    #[command(flatten)]
+    output: OutArgs,
+    /// Write no file for each state
+    #[arg(long)]
+    no_data: bool,
+    /// Run again whenever the netlist or a file that it uses changes
+    #[arg(long)]
+    watch: bool,
+    /// How to solve
+    #[arg(long, value_enum, default_value_t)]
+    solver: Solver,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Solver {
+    /// Planned port reduction, with vector instructions
+    #[default]
+    Plan,
+    /// The same plan, with no instructions that a processor may lack
+    Scalar,
+    /// One dense nodal solve at each frequency: a slow, independent check
+    Dense,
+}
+
+impl Args {
+    pub fn execute(&self, console: &Console) -> Result<Status> {
+        if !self.watch {
+            return self.once(console);
+        }
+        loop {
+            let fresh = Console::new(console.json);
+            fresh.conclude(self.once(&fresh));
+            remark("Watching for changes. Ctrl-C stops.");
+            while !fresh.control.inputs.have_changed() {
+                std::thread::sleep(WATCH_INTERVAL);
+            }
+            // An editor may save in several steps.
+            std::thread::sleep(WATCH_INTERVAL);
+        }
+    }
+
+    fn once(&self, console: &Console) -> Result<Status> {
+        let circuit = self.input.load(console)?;
+        let method = match self.solver {
+            Solver::Plan => Method::Planned,
+            Solver::Scalar => Method::Scalar,
+            Solver::Dense => Method::Dense,
+        };
+        let output = Output { states: !self.no_data, ..self.output.output() };
+        let run = circuit.run(&RunOptions { output: Some(output), method }, &console.control)?;
+        console.print(
+            || heading(&run, circuit.bands()) + &tables_text(&run.tables) + &self.ending(&run),
+            || self.for_scripts(&run),
+        )?;
+        if !self.watch {
+            // The process ends here, and freeing a large netlist piece by piece is a good part of a short run.
+            std::mem::forget(circuit);
+        }
+        Ok(Status::of(run.verdict.is_none_or(|verdict| verdict.is_met())))
+    }
+
+    fn ending(&self, run: &Run) -> String {
+        let states: usize = run.sweeps.iter().map(|sweep| sweep.states.count()).sum();
+        let data =
+            if self.no_data { String::new() } else { format!(" and {}", text::counted(states, "Touchstone file")) };
+        let mut text = format!("Wrote figures.csv{data} into {}\n", shown_in(&run.folder, ""));
+        if !self.output.no_plots {
+            text +=
+                &format!("Plots are in {}; open {}\n", shown_in(&run.folder, "plots"), shown_in(&run.folder, REPORT));
+        }
+        text
+    }
+
+    fn for_scripts<'a>(&self, run: &'a Run) -> RunJson<'a> {
+        RunJson {
+            sweeps: run.sweeps.iter().map(sweep_json).collect(),
+            goals: run.verdict.as_ref().map(goals),
+            met: run.verdict.as_ref().map(Verdict::is_met),
+            report: (!self.output.no_plots).then_some(REPORT),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct RunJson<'a> {
+    sweeps: Vec<SweepJson<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    goals: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    met: Option<bool>,
+    report: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+struct SweepJson<'a> {
+    name: &'a str,
+    states: StateList<'a>,
+    bands: Value,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    measured: Option<Value>,
+}
+
+fn sweep_json(sweep: &SweepRun) -> SweepJson<'_> {
+    let measured = sweep.measured.as_ref().map(|measured| {
+        json!({
+            "label": measured.label,
+            "states": StateList(&measured.states),
+            "bands": bands(&measured.bands),
+            "error": errors(&measured.errors),
+        })
+    });
+    SweepJson { name: &sweep.name, states: StateList(&sweep.states), bands: bands(&sweep.bands), measured }
+}
+
+fn heading(run: &Run, bands: &[Band]) -> String {
+    let ports = text::counted(run.ports, "port");
+    let points = text::counted(run.frequencies_hz.len(), "point");
+    let span = number::hertz_span(number::extent(run.frequencies_hz.iter().copied()));
+    let mut lines = vec![format!("{ports}, {points} from {span}")];
+    if !bands.is_empty() {
+        let each: Vec<String> = bands.iter().map(describe).collect();
+        lines.push(format!("Bands: {}", each.join(", ")));
+    }
+    if !run.synthetic_data.is_empty() {
+        lines.push(tables::synthetic_remark(&run.synthetic_data));
+    }
+    let lines: String = lines.iter().map(|line| text::printable(line) + "\n").collect();
+    format!("{}\n{lines}\n", bold(&run.title))
+}
+
+fn describe(band: &Band) -> String {
+    format!("{} = {} ± {}", band.name, number::hertz(band.centre_hz), number::hertz(band.width_hz / 2.0))
+}

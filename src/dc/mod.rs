@@ -1,0 +1,12 @@
+//! The bias network: the DC voltages of the diodes that have no `vr`.
+//!
+//! Ground, capacitors and `dc_block`s split the [`network`] into pieces. Only a piece with such a diode is solved, and
+//! its voltage depends only on that piece's values, so a sweep of one source leaves the diodes of another alone.
+//! [`solve`] finds a piece's operating point by Newton's method, with a linear [`nodal`] solve at each step.
+
+mod network;
+mod nodal;
+mod solve;
+
+pub use network::{BiasBuilder, BiasNetwork, Branch, Load};
+pub use solve::{OperatingPoint, operating_point};

@@ -1,0 +1,192 @@
+//! Gathers the parts that carry direct current, and splits them into pieces.
+
+use super::nodal::Groups;
+use crate::base::diagnostic::Result;
+use crate::base::limits;
+use crate::elements::Dc;
+use crate::netlist::Span;
+use crate::params::program::Program;
+use crate::parts::{Operand, Part};
+use crate::project::Project;
+use crate::project::classify::Class;
+use crate::solver::{GROUND, Varies};
+
+/// A part, or one wire of it, on two nodes.
+pub struct BiasElement {
+    pub part: Part,
+    /// Any wire is `Wires`, whatever its list.
+    pub dc: Dc,
+}
+
+/// Where a reverse voltage is read.
+#[derive(Clone, Copy)]
+pub enum Branch {
+    /// Across the junction that was added last, inside its series resistance.
+    Last,
+    Terminals,
+}
+
+pub struct Probe {
+    pub name: String,
+    pub span: Span,
+    /// Anode and cathode.
+    pub nodes: [usize; 2],
+    /// The element of the piece whose junction it reads.
+    pub junction: Option<usize>,
+    pub piece: usize,
+}
+
+/// Its nodes are numbered afresh, with ground as 0.
+#[derive(Default)]
+pub struct Piece {
+    pub node_count: usize,
+    pub elements: Vec<BiasElement>,
+    pub loads: Vec<Load>,
+    pub varies: Varies,
+}
+
+/// A port, as a resistor to ground.
+pub struct Load {
+    /// Counted from 1.
+    pub port: usize,
+    pub node: usize,
+    pub ohm: f64,
+}
+
+#[derive(Default)]
+pub struct BiasNetwork {
+    pub pieces: Vec<Piece>,
+    pub probes: Vec<Probe>,
+}
+
+#[derive(Default)]
+pub struct BiasBuilder {
+    elements: Vec<BiasElement>,
+    probes: Vec<Probe>,
+    /// Whether the netlist has anything that could need the elements.
+    is_needed: bool,
+}
+
+impl BiasNetwork {
+    pub fn varies(&self, probe: usize) -> Varies {
+        self.pieces[self.probes[probe].piece].varies
+    }
+}
+
+fn may_need_bias(class: &Class) -> bool {
+    match class {
+        Class::Builtin { kind, .. } => matches!(kind.dc, Dc::Junction),
+        other => matches!(other, Class::Touchstone),
+    }
+}
+
+impl BiasBuilder {
+    pub fn new(project: &Project) -> Self {
+        let is_needed = !project.netlist.uses.is_empty() || project.classes.iter().flatten().any(may_need_bias);
+        Self { is_needed, ..Self::default() }
+    }
+
+    pub fn add(&mut self, part: &Part, dc: Dc) {
+        if !self.is_needed {
+            return;
+        }
+        match dc {
+            Dc::Open => {}
+            Dc::Wires(pairs) => {
+                for &(a, b) in pairs {
+                    self.add_between([part.nodes[a], part.nodes[b]], part, dc);
+                }
+            }
+            Dc::Grounded => self.add_between([part.nodes[0], GROUND], part, Dc::Wires(&[])),
+            Dc::Resistance(_) | Dc::Source(_) | Dc::Junction => self.add_between(ends(part), part, dc),
+        }
+    }
+
+    fn add_between(&mut self, nodes: [usize; 2], part: &Part, dc: Dc) {
+        let operands = if matches!(dc, Dc::Wires(_)) { Vec::new() } else { part.operands.clone() };
+        self.elements.push(BiasElement { part: Part { nodes: nodes.to_vec(), operands, ..part.clone() }, dc });
+    }
+
+    pub fn probe(&mut self, part: &Part, branch: Branch) -> Operand {
+        let junction = self.elements.len().checked_sub(1).filter(|_| matches!(branch, Branch::Last));
+        self.probes.push(Probe { name: part.name.clone(), span: part.span, nodes: ends(part), junction, piece: 0 });
+        Operand::Probe(self.probes.len() - 1)
+    }
+
+    pub fn finish(
+        self,
+        node_count: usize,
+        loads: Vec<Load>,
+        program: &Program,
+        project: &Project,
+    ) -> Result<BiasNetwork> {
+        let Self { elements, mut probes, .. } = self;
+        if probes.is_empty() {
+            return Ok(BiasNetwork::default());
+        }
+        let Split { mut pieces, piece_of, local } = Split::new(node_count, &elements, &mut probes);
+        let mut places = vec![0; elements.len()];
+        for (mut element, place) in elements.into_iter().zip(&mut places) {
+            let [a, b] = ends(&element.part);
+            let Some(piece) = piece_of[a.max(b)].map(|piece| &mut pieces[piece]) else { continue };
+            element.part.nodes = vec![local[a], local[b]];
+            piece.varies |= element.part.varies(program, |_| Varies::NEVER);
+            *place = piece.elements.len();
+            piece.elements.push(element);
+        }
+        for load in loads {
+            if let Some(piece) = piece_of[load.node] {
+                pieces[piece].loads.push(Load { node: local[load.node], ..load });
+            }
+        }
+        for probe in &mut probes {
+            probe.nodes = probe.nodes.map(|node| local[node]);
+            probe.junction = probe.junction.map(|element| places[element]);
+            if pieces[probe.piece].node_count > limits::DC_NODES {
+                let message = format!("its bias network is past the limit of {} nodes", limits::DC_NODES);
+                return Err(project.at(probe.span, message).past_limit().into());
+            }
+        }
+        Ok(BiasNetwork { pieces, probes })
+    }
+}
+
+fn ends(part: &Part) -> [usize; 2] {
+    [part.nodes[0], part.nodes[1]]
+}
+
+/// The pieces that have a probe, still empty, and where each of the circuit's nodes lies in them.
+struct Split {
+    pieces: Vec<Piece>,
+    piece_of: Vec<Option<usize>>,
+    local: Vec<usize>,
+}
+
+impl Split {
+    /// Also gives each probe its piece.
+    fn new(node_count: usize, elements: &[BiasElement], probes: &mut [Probe]) -> Self {
+        let mut groups = Groups::new(node_count);
+        let pairs = elements.iter().map(|element| ends(&element.part)).chain(probes.iter().map(|probe| probe.nodes));
+        for [a, b] in pairs.filter(|nodes| !nodes.contains(&GROUND)) {
+            groups.join(a, b, 0.0);
+        }
+        let mut pieces = Vec::new();
+        let mut piece_of = vec![None; node_count];
+        for probe in probes {
+            let root = groups.place(probe.nodes[0].max(probe.nodes[1])).root;
+            probe.piece = *piece_of[root].get_or_insert_with(|| {
+                pieces.push(Piece { node_count: 1, ..Piece::default() });
+                pieces.len() - 1
+            });
+        }
+        let mut local = vec![GROUND; node_count];
+        for node in 1..node_count {
+            piece_of[node] = piece_of[groups.place(node).root];
+            if let Some(piece) = piece_of[node] {
+                local[node] = pieces[piece].node_count;
+                pieces[piece].node_count += 1;
+            }
+        }
+        Self { pieces, piece_of, local }
+    }
+}

@@ -1,0 +1,124 @@
+//! Linear DC networks: nodes tied by wires and sources, and conductances between the groups that those make.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Sets of nodes with known voltages between them. The root of a set is its lowest node, so ground stays a root.
+pub struct Groups {
+    /// Each node's place relative to another that is nearer to the root.
+    parents: Vec<Place>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub root: usize,
+    pub volts_above: f64,
+}
+
+impl Groups {
+    pub fn new(nodes: usize) -> Self {
+        Self { parents: (0..nodes).map(|root| Place { root, volts_above: 0.0 }).collect() }
+    }
+
+    pub fn place(&mut self, mut node: usize) -> Place {
+        let mut volts_above = 0.0;
+        while self.parents[node].root != node {
+            // Skipping a parent shortens the way for the next search.
+            let parent = self.parents[node];
+            let grandparent = self.parents[parent.root];
+            self.parents[node] =
+                Place { root: grandparent.root, volts_above: parent.volts_above + grandparent.volts_above };
+            volts_above += self.parents[node].volts_above;
+            node = grandparent.root;
+        }
+        Place { root: node, volts_above }
+    }
+
+    pub fn are_joined(&mut self, [a, b]: [usize; 2]) -> bool {
+        self.place(a).root == self.place(b).root
+    }
+
+    /// Holds `plus` at `volts` above `minus`. False if they are already held at another voltage.
+    pub fn join(&mut self, plus: usize, minus: usize, volts: f64) -> bool {
+        let a = self.place(plus);
+        let b = self.place(minus);
+        let a_over_b = volts + b.volts_above - a.volts_above;
+        if a.root > b.root {
+            self.parents[a.root] = Place { root: b.root, volts_above: a_over_b };
+        } else if a.root < b.root {
+            self.parents[b.root] = Place { root: a.root, volts_above: -a_over_b };
+        }
+        a.root != b.root || a_over_b.abs() <= 1e-9 * (1.0 + volts.abs())
+    }
+}
+
+/// A node as it was when it was removed.
+struct Star {
+    node: usize,
+    /// Each neighbour, and the conductance to it.
+    arms: Vec<(usize, f64)>,
+    /// Of all the arms in parallel; zero if there are none.
+    ohm: f64,
+}
+
+/// Conductances between nodes, and currents into them. Node 0 is at 0 V.
+pub struct Nodal {
+    neighbours: Vec<BTreeMap<usize, f64>>,
+    currents_a: Vec<f64>,
+}
+
+impl Nodal {
+    pub fn new(nodes: usize) -> Self {
+        Self { neighbours: vec![BTreeMap::new(); nodes], currents_a: vec![0.0; nodes] }
+    }
+
+    /// A branch that carries `siemens · (Va − Vb) + amperes` from `a` to `b`.
+    pub fn add(&mut self, a: usize, b: usize, siemens: f64, amperes: f64) {
+        if a != b {
+            *self.neighbours[a].entry(b).or_default() += siemens;
+            *self.neighbours[b].entry(a).or_default() += siemens;
+            self.currents_a[a] -= amperes;
+            self.currents_a[b] += amperes;
+        }
+    }
+
+    /// By star-mesh elimination, which subtracts no conductances and so is accurate from milliohms to teraohms.
+    /// The last node of an island is put at 0 V.
+    pub fn voltages(mut self) -> Vec<f64> {
+        let nodes = self.neighbours.len();
+        let mut waiting: BTreeSet<(usize, usize)> =
+            (1..nodes).map(|node| (self.neighbours[node].len(), node)).collect();
+        let mut stars = Vec::with_capacity(nodes);
+        while let Some((_, node)) = waiting.pop_first() {
+            let arms: Vec<(usize, f64)> = std::mem::take(&mut self.neighbours[node]).into_iter().collect();
+            for &(other, _) in &arms {
+                waiting.remove(&(self.neighbours[other].len(), other));
+            }
+            let star = self.remove(node, arms);
+            for &(other, _) in star.arms.iter().filter(|(other, _)| *other != 0) {
+                waiting.insert((self.neighbours[other].len(), other));
+            }
+            stars.push(star);
+        }
+        let mut volts = vec![0.0; nodes];
+        for Star { node, arms, ohm } in stars.into_iter().rev() {
+            let from_neighbours_a: f64 = arms.iter().map(|&(other, siemens)| siemens * volts[other]).sum();
+            volts[node] = ohm * (self.currents_a[node] + from_neighbours_a);
+        }
+        volts
+    }
+
+    /// Replaces a node's arms by a conductance between each pair of its neighbours.
+    fn remove(&mut self, node: usize, arms: Vec<(usize, f64)>) -> Star {
+        let total_s: f64 = arms.iter().map(|(_, siemens)| siemens).sum();
+        let ohm = if total_s == 0.0 { 0.0 } else { 1.0 / total_s };
+        for (at, &(a, siemens)) in arms.iter().enumerate() {
+            self.neighbours[a].remove(&node);
+            let share = siemens * ohm;
+            self.currents_a[a] += share * self.currents_a[node];
+            for &(b, other_s) in &arms[..at] {
+                self.add(a, b, share * other_s, 0.0);
+            }
+        }
+        Star { node, arms, ohm }
+    }
+}

@@ -1,0 +1,143 @@
+//! An element's keys, and the struct through which its equations read them by name.
+
+use crate::base::unit::Unit;
+
+#[derive(Clone, Copy)]
+pub struct Key {
+    pub name: &'static str,
+    /// Other simulators' names for it.
+    pub aliases: &'static [&'static str],
+    pub unit: Unit,
+    /// If there are any, the value is the index of one of these.
+    pub words: &'static [&'static str],
+    pub fallback: Fallback,
+    pub bound: Bound,
+    /// From this size on a value is likely to be in the wrong unit, and this is the likely one.
+    pub doubtful: Option<(f64, &'static str)>,
+    pub help: &'static str,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Fallback {
+    Required,
+    Optional,
+    Default(f64),
+}
+
+#[derive(Clone, Copy)]
+pub enum Bound {
+    Any,
+    Positive,
+    AtLeast(f64),
+    Between(f64, f64),
+}
+
+/// The value of each key, in the order of the table, with defaults filled in.
+#[derive(Clone, Copy)]
+pub struct Values<'a>(pub &'a [Option<f64>]);
+
+/// Why some values make no element.
+pub type Fault = String;
+
+impl Key {
+    pub const fn new(name: &'static str, unit: Unit, help: &'static str) -> Self {
+        let doubtful = None;
+        Self { name, aliases: &[], unit, words: &[], fallback: Fallback::Required, bound: Bound::Any, doubtful, help }
+    }
+
+    pub const fn doubtful_from(self, size: f64, likely_unit: &'static str) -> Self {
+        Self { doubtful: Some((size, likely_unit)), ..self }
+    }
+
+    pub const fn optional(self) -> Self {
+        Self { fallback: Fallback::Optional, ..self }
+    }
+
+    pub const fn or(self, default: f64) -> Self {
+        Self { fallback: Fallback::Default(default), ..self }
+    }
+
+    pub const fn within(self, bound: Bound) -> Self {
+        Self { bound, ..self }
+    }
+
+    pub const fn positive(self) -> Self {
+        self.within(Bound::Positive)
+    }
+
+    pub const fn not_negative(self) -> Self {
+        self.within(Bound::AtLeast(0.0))
+    }
+
+    pub const fn also(self, aliases: &'static [&'static str]) -> Self {
+        Self { aliases, ..self }
+    }
+
+    /// The first word is the default.
+    pub const fn choice(name: &'static str, words: &'static [&'static str], help: &'static str) -> Self {
+        Self { words, ..Self::new(name, Unit::Ratio, help).or(0.0) }
+    }
+
+    pub fn is_called(&self, name: &str) -> bool {
+        self.name.eq_ignore_ascii_case(name) || self.aliases.iter().any(|alias| alias.eq_ignore_ascii_case(name))
+    }
+
+    pub fn check(&self, value: f64) -> Result<(), Fault> {
+        let rule = match self.bound {
+            Bound::Positive if value <= 0.0 => "positive".to_owned(),
+            Bound::AtLeast(least) if value < least => format!("at least {least}"),
+            Bound::Between(least, most) if !(least..=most).contains(&value) => format!("from {least} to {most}"),
+            _ if value.abs() > 1e30 || value.is_nan() => "of a usable size".to_owned(),
+            _ => return Ok(()),
+        };
+        Err(format!("`{}` must be {rule}, not {}", self.name, self.unit.show(value, 6)))
+    }
+}
+
+/// The type of a field that holds a key's value.
+pub trait Field {
+    const MAY_BE_ABSENT: bool;
+
+    fn from_value(value: Option<f64>) -> Self;
+}
+
+impl Field for f64 {
+    const MAY_BE_ABSENT: bool = false;
+
+    /// A required key is absent only from an element that data replaces.
+    fn from_value(value: Option<f64>) -> Self {
+        value.unwrap_or_default()
+    }
+}
+
+impl Field for Option<f64> {
+    const MAY_BE_ABSENT: bool = true;
+
+    fn from_value(value: Option<f64>) -> Self {
+        value
+    }
+}
+
+/// Defines a struct with a field for each key, its table `KEYS`, and `read`, which fills it from [`Values`].
+///
+/// The field of an optional key must be an `Option<f64>`, and any other an `f64`. The compiler checks that.
+macro_rules! keys {
+    ($visibility:vis struct $name:ident { $($field:ident: $type:ty = $key:expr,)+ }) => {
+        #[derive(Clone, Copy)]
+        $visibility struct $name {
+            $(pub $field: $type,)+
+        }
+
+        impl $name {
+            pub const KEYS: &'static [$crate::elements::key::Key] = &[$($key),+];
+
+            pub fn read(values: $crate::elements::key::Values) -> Self {
+                use $crate::elements::key::{Fallback, Field};
+                $(const { assert!(matches!($key.fallback, Fallback::Optional) == <$type>::MAY_BE_ABSENT) };)+
+                let mut values = values.0.iter().copied();
+                Self { $($field: Field::from_value(values.next().flatten()),)+ }
+            }
+        }
+    };
+}
+pub(super) use keys;

@@ -1,0 +1,170 @@
+//! Reading CITIfile: variables, their lists of values, and one block of pairs for each `DATA` line.
+
+use std::path::Path;
+
+use num_complex::Complex64;
+
+use super::columns::{Column, Selection};
+use super::decimal::required_number;
+use super::options::{Format, Options};
+use crate::base::diagnostic::{Diagnostic, Result, Warnings};
+use crate::base::{number, text};
+use crate::network::family::{Family, Member};
+
+#[derive(Default)]
+struct Package {
+    /// The last one moves fastest.
+    variables: Vec<Variable>,
+    lists: Vec<Vec<f64>>,
+    columns: Vec<Column>,
+    formats: Vec<Format>,
+    blocks: Vec<Block>,
+}
+
+struct Variable {
+    name: String,
+    length: usize,
+}
+
+struct Block {
+    /// Of its BEGIN.
+    line: usize,
+    values: Vec<Complex64>,
+}
+
+/// Every point takes some bytes of the file, so a greater count is false.
+fn count(word: &str, file_bytes: usize) -> Result<usize, String> {
+    let count = word.parse().ok().filter(|count| (1..file_bytes).contains(count));
+    count.ok_or_else(|| format!("the file cannot hold `{}` points", text::abridged(word)))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Inside {
+    Header,
+    List,
+    Block,
+}
+
+pub fn parse(path: &Path, text: &str, warnings: &Warnings) -> Result<Family> {
+    let mut package = Package::default();
+    let mut inside = Inside::Header;
+    for (line, whole) in (1..).zip(text.lines()) {
+        let content = text::plain_punctuation(whole);
+        if !content.trim_start().starts_with(['#', '!']) {
+            let next = package.read_line(&content, inside, line, text.len());
+            inside = next.map_err(|cause| Diagnostic::new(cause).at_text(path, line, whole, 0..whole.len()))?;
+        }
+    }
+    if inside != Inside::Header || package.blocks.len() < package.columns.len() {
+        let last_line = text.lines().count();
+        return Err(Diagnostic::new("the file is truncated: data is missing").at_line(path, last_line).into());
+    }
+    package.family(path, warnings)
+}
+
+impl Package {
+    fn read_line(&mut self, content: &str, inside: Inside, line: usize, file_bytes: usize) -> Result<Inside, String> {
+        let words: Vec<&str> = content.split_whitespace().collect();
+        let Some(first) = words.first() else { return Ok(inside) };
+        match (inside, first.to_uppercase().as_str(), &words[1..]) {
+            (Inside::Header, "CITIFILE", _) if !self.variables.is_empty() => {
+                return Err("a second package is not supported; save each in a file of its own".to_owned());
+            }
+            (Inside::Header, "CITIFILE" | "NAME" | "COMMENT" | "CONSTANT", _) => {}
+            (Inside::Header, "VAR", [name, _, length]) => {
+                self.variables.push(Variable { name: (*name).to_owned(), length: count(length, file_bytes)? });
+            }
+            (Inside::Header, "DATA", [name, format]) => {
+                self.columns.push(Column::named(name));
+                self.formats.push(match format.to_uppercase().as_str() {
+                    "RI" => Format::RealImaginary,
+                    "MAGANGLE" | "MA" => Format::MagnitudeAngle,
+                    "DBANGLE" | "DB" => Format::DecibelAngle,
+                    _ => return Err("the format must be RI, MAGANGLE or DBANGLE".to_owned()),
+                });
+            }
+            (Inside::Header, "VAR_LIST_BEGIN" | "SEG_LIST_BEGIN", _) => {
+                self.lists.push(Vec::new());
+                return Ok(Inside::List);
+            }
+            (Inside::Header, "BEGIN", _) if self.blocks.len() < self.columns.len() => {
+                self.blocks.push(Block { line, values: Vec::new() });
+                return Ok(Inside::Block);
+            }
+            (Inside::Header, ..) => return Err("this line has no meaning here in a CITI file".to_owned()),
+            (Inside::List, "VAR_LIST_END" | "SEG_LIST_END", _) | (Inside::Block, "END", _) => {
+                return Ok(Inside::Header);
+            }
+            (Inside::List, "SEG", [start, stop, length]) => {
+                let length = count(length, file_bytes)?;
+                if self.lists.iter().map(Vec::len).sum::<usize>() + length > file_bytes {
+                    return Err("the file cannot hold so many points".to_owned());
+                }
+                let last = self.lists.len() - 1;
+                self.lists[last].extend(number::linear_steps(required_number(start)?, required_number(stop)?, length));
+            }
+            (Inside::List, ..) => {
+                let last = self.lists.len() - 1;
+                self.lists[last].push(required_number(content.trim())?);
+            }
+            (Inside::Block, ..) => {
+                let pair = content.split_once(',').or_else(|| content.trim().split_once(char::is_whitespace));
+                let (first, second) = pair.ok_or("expected two numbers")?;
+                let last = self.blocks.len() - 1;
+                let value = self.formats[last].decode(required_number(first.trim())?, required_number(second.trim())?);
+                self.blocks[last].values.push(value);
+            }
+        }
+        Ok(inside)
+    }
+
+    /// The points that the variables from `first` on make together.
+    fn points_from(&self, first: usize) -> usize {
+        self.variables[first..].iter().fold(1, |points, variable| points.saturating_mul(variable.length))
+    }
+
+    /// How far along a variable's list a point lies.
+    fn position(&self, point: usize, variable: usize) -> usize {
+        point / self.points_from(variable + 1) % self.variables[variable].length
+    }
+
+    fn check_lengths(&self, path: &Path) -> Result<()> {
+        for (index, Variable { name, length }) in self.variables.iter().enumerate() {
+            if self.lists.get(index).map(Vec::len) != Some(*length) {
+                return Err(Diagnostic::in_file(path, format!("VAR {name} has no list of {length} values")).into());
+            }
+        }
+        let points = self.points_from(0);
+        if let Some(block) = self.blocks.iter().find(|block| block.values.len() != points) {
+            let message = format!("this block has {} values, but the variables need {points}", block.values.len());
+            return Err(Diagnostic::new(message).at_line(path, block.line).into());
+        }
+        Ok(())
+    }
+
+    fn family(self, path: &Path, warnings: &Warnings) -> Result<Family> {
+        let selection = Selection::among(&self.columns).map_err(|cause| Diagnostic::in_file(path, cause))?;
+        self.check_lengths(path)?;
+        let frequency = self.variables.iter().rposition(|variable| variable.name.to_lowercase().starts_with("freq"));
+        let frequency = frequency.ok_or_else(|| Diagnostic::in_file(path, "no VAR is freq"))?;
+        let others: Vec<usize> = (0..self.variables.len()).filter(|&variable| variable != frequency).collect();
+        let options = Options { unit_exponent: 0, ..Options::default() };
+        let stride = self.points_from(frequency + 1);
+
+        let mut members = Vec::new();
+        for start in (0..self.points_from(0)).filter(|&point| self.position(point, frequency) == 0) {
+            let network = selection.network(
+                &options,
+                false,
+                self.lists[frequency].clone(),
+                |row, column| self.blocks[column].values[start + row * stride],
+                &|row, message| Diagnostic::new(message).at_line(path, self.blocks[0].line + 1 + start + row * stride),
+                warnings,
+            )?;
+            let values = others.iter().map(|&variable| self.lists[variable][self.position(start, variable)]).collect();
+            members.push(Member { values, network: network.named(path) });
+        }
+        let names = others.iter().map(|&variable| self.variables[variable].name.clone()).collect();
+        Family::new(path.to_owned(), names, members)
+    }
+}

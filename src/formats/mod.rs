@@ -1,0 +1,21 @@
+//! Network data in files: Touchstone 1 and 2 both ways, and MDIF and CITI for reading.
+//!
+//! [`detect`] tells the format from the [`content`], and [`pattern`] finds the files of a family. Each format lists its
+//! numbers in its own way, and [`raw`] makes S-parameters of what any of them gave.
+
+mod citi;
+mod columns;
+mod content;
+mod decimal;
+mod detect;
+mod mdif;
+mod options;
+pub mod pattern;
+mod raw;
+#[cfg(test)]
+mod tests;
+pub mod touchstone;
+
+pub use detect::{read_file, read_network};
+pub use options::{Format, is_reference};
+pub use touchstone::ports_in_name;

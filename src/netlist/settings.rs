@@ -1,0 +1,89 @@
+//! `key=value`.
+
+use nom::bytes::complete::{is_not, take_while1};
+
+use super::cursor::{Cursor, Parsed};
+use super::source::Dialect;
+use super::syntax::{Expr, Setting, Term, Word};
+use crate::base::diagnostic::Diagnostic;
+
+/// Keys whose values are text even without quotes.
+const TEXT_KEYS: [&str; 6] = ["file", "label", "mfg", "type", "tc", "ic"];
+const OPERATORS: [char; 5] = ['*', '/', '+', '-', '^'];
+
+impl Cursor<'_> {
+    pub fn setting(&mut self) -> Parsed<Setting> {
+        if !self.at_setting() {
+            return Err(self.expected_setting());
+        }
+        let key = self.name("a key")?;
+        self.require("=")?;
+        let value = match self.text_of(&key)? {
+            Some(word) => Expr { term: Term::Text(word.text), span: word.span },
+            None if self.dialect == Dialect::Spice => self.value_without_braces()?,
+            None => self.value()?,
+        };
+        Ok(Setting { key, value })
+    }
+
+    pub fn expected_setting(&self) -> Diagnostic {
+        let is_arithmetic = self.rest.starts_with(OPERATORS) || self.rest.starts_with('(');
+        let help = is_arithmetic.then(|| "an expression goes in braces, as in {2*a}".to_owned());
+        self.expected("key=value").maybe_help(help)
+    }
+
+    /// The value, if it is text.
+    fn text_of(&mut self, key: &Word) -> Parsed<Option<Word>> {
+        let takes_text = TEXT_KEYS.iter().any(|name| key.is(name)) && !self.rest.starts_with('{');
+        let is_text = takes_text || self.rest.starts_with('"');
+        let word = if is_text && self.dialect == Dialect::Spice {
+            self.take_word(is_not(" \t)")).ok_or_else(|| self.expected("a value"))?
+        } else if is_text {
+            self.text("text in quotes")?
+        } else if key.is("ports") {
+            let list = take_while1(|c: char| c.is_ascii_digit() || ", \t[]".contains(c));
+            self.take_word(list).ok_or_else(|| self.expected("port numbers, as in ports=1,4,3,2"))?
+        } else {
+            return Ok(None);
+        };
+        Ok(Some(word))
+    }
+
+    /// A value, or arithmetic that needs no braces.
+    pub fn value_without_braces(&mut self) -> Parsed<Expr> {
+        let start = self.clone();
+        let value = self.value()?;
+        if !self.rest.starts_with(OPERATORS) {
+            return Ok(value);
+        }
+        *self = start;
+        self.expression()
+    }
+
+    /// Settings up to the end, or up to a closing bracket.
+    pub fn settings(&mut self) -> Parsed<Vec<Setting>> {
+        let mut settings = Vec::with_capacity(self.rest.bytes().filter(|&byte| byte == b'=').count());
+        while !self.rest.is_empty() && !self.rest.starts_with(')') {
+            settings.push(self.setting()?);
+            let after_comma = self.rest.strip_prefix(',').filter(|_| !self.follows_space());
+            if after_comma.is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit())) {
+                return Err(self.problem(self.here(), "a number takes a decimal point, not a comma"));
+            }
+            self.symbol(",");
+        }
+        match repeated_key(&settings) {
+            Some(key) => Err(self.problem(key.span, format!("`{}` is given twice", key.text))),
+            None => Ok(settings),
+        }
+    }
+}
+
+fn repeated_key(settings: &[Setting]) -> Option<&Word> {
+    let mut keys: Vec<&Word> = settings.iter().map(|setting| &setting.key).collect();
+    keys.sort_by(|a, b| lower_bytes(a).cmp(lower_bytes(b)));
+    keys.array_windows().find(|[first, second]| first.is(&second.text)).map(|[_, second]| *second)
+}
+
+fn lower_bytes(word: &Word) -> impl Iterator<Item = u8> {
+    word.text.bytes().map(|byte| byte.to_ascii_lowercase())
+}

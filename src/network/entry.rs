@@ -1,0 +1,94 @@
+//! Entries of a matrix and lists of ports, as people write them.
+
+use std::fmt;
+
+use crate::base::text;
+
+/// A place in an S-matrix. Ports count from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Entry {
+    pub row: usize,
+    pub column: usize,
+}
+
+impl Entry {
+    pub const S11: Self = Self::new(0, 0);
+    pub const S21: Self = Self::new(1, 0);
+
+    pub const fn new(row: usize, column: usize) -> Self {
+        Self { row, column }
+    }
+
+    /// Row by row.
+    pub fn all(ports: usize) -> impl Iterator<Item = Self> + Clone {
+        (0..ports * ports).map(move |index| Self::new(index / ports, index % ports))
+    }
+
+    /// S21, or S11 for a one-port.
+    pub fn response(ports: usize) -> Self {
+        if ports > 1 { Self::S21 } else { Self::S11 }
+    }
+
+    /// From `s21`, `S10,2` or `s10_2`.
+    pub fn parse(name: &str) -> Option<Self> {
+        Self::parse_digits(name.strip_prefix(['s', 'S'])?)
+    }
+
+    /// From `21`, `10,2` or `10_2`.
+    pub fn parse_digits(digits: &str) -> Option<Self> {
+        let (row, column) =
+            if digits.len() == 2 { digits.split_at_checked(1)? } else { digits.split_once([',', '_'])? };
+        let row = row.parse::<usize>().ok()?.checked_sub(1)?;
+        let column = column.parse::<usize>().ok()?.checked_sub(1)?;
+        Some(Self { row, column })
+    }
+
+    /// Its place in a row-major matrix.
+    pub fn index(self, ports: usize) -> usize {
+        self.row * ports + self.column
+    }
+
+    pub fn transposed(self) -> Self {
+        Self::new(self.column, self.row)
+    }
+
+    pub fn is_reflection(self) -> bool {
+        self.row == self.column
+    }
+
+    /// The fewest ports that a network with this entry has.
+    pub fn ports_needed(self) -> usize {
+        self.row.max(self.column).saturating_add(1)
+    }
+
+    /// `s21` or `s10_2`, as in a netlist and in JSON.
+    pub fn key(self) -> String {
+        self.to_string().to_lowercase().replace(',', "_")
+    }
+}
+
+/// `S21`, or `S10,2` where digits alone would be ambiguous.
+impl fmt::Display for Entry {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let separator = if self.ports_needed() > 9 { "," } else { "" };
+        write!(formatter, "S{}{separator}{}", self.row + 1, self.column + 1)
+    }
+}
+
+/// `1,4,3,2`, counted from 0. The error is the cause.
+pub fn port_list(written: &str, available: usize) -> Result<Vec<usize>, String> {
+    let mut ports = Vec::new();
+    for word in written.split([',', ' ', '\t', '[', ']']).filter(|word| !word.is_empty()) {
+        let port = word.parse::<usize>().ok().filter(|port| (1..=available).contains(port));
+        let port =
+            port.ok_or_else(|| format!("the file has no port {word}: it has {}", text::counted(available, "port")))?;
+        if ports.contains(&(port - 1)) {
+            return Err(format!("port {port} is listed twice"));
+        }
+        ports.push(port - 1);
+    }
+    if ports.is_empty() {
+        return Err("the list of ports is empty: write it as in 2,1".to_owned());
+    }
+    Ok(ports)
+}

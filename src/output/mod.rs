@@ -1,0 +1,7 @@
+//! The output folder, and users' names made safe for its paths and files.
+
+mod file_list;
+mod folder;
+pub mod names;
+
+pub use folder::Folder;

@@ -1,0 +1,16 @@
+//! From parameters and expressions to values.
+//!
+//! A [`Compiler`] looks names up in their [`scope`] and turns each expression into a [`program`] in which all that a
+//! [`Sweep`] leaves alone is already a constant. [`tags`] follow a value's unit through the arithmetic. [`tolerance`]
+//! adds the random draws of `.vary`, whose names [`target`] matches.
+
+pub mod program;
+mod scope;
+mod sweep;
+mod tags;
+pub mod target;
+pub mod tolerance;
+
+pub use scope::{Compiler, FreeInputs, Slot, Typed};
+pub use sweep::{Sweep, Swept};
+pub use tags::Tags;

@@ -1,0 +1,102 @@
+//! The states of a sweep.
+
+use super::tags::Tags;
+use crate::base::number;
+use crate::base::unit::Unit;
+use crate::network::family;
+use crate::solver::Grid;
+
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    pub name: String,
+    pub params: Vec<Swept>,
+    pub grid: Grid,
+}
+
+#[derive(Clone, Debug)]
+pub struct Swept {
+    pub name: String,
+    /// Parameters that move together share an axis.
+    pub axis: usize,
+    pub values: Vec<f64>,
+    pub tags: Tags,
+}
+
+impl Swept {
+    pub fn new(name: &str, axis: usize, values: Vec<f64>) -> Self {
+        Self { name: name.to_owned(), axis, values, tags: Tags::default() }
+    }
+
+    pub fn unit(&self) -> Option<Unit> {
+        self.tags.unit
+    }
+
+    /// The value at a position that may lie between two of the list's.
+    pub fn value_at(&self, position: f64) -> f64 {
+        let index = position as usize;
+        let here = self.values[index.min(self.values.len() - 1)];
+        match self.values.get(index + 1) {
+            Some(next) if position.fract() > 0.0 => here + (next - here) * position.fract(),
+            _ => here,
+        }
+    }
+
+    /// Where the list has a value, or else first passes it.
+    pub fn position_of(&self, value: f64) -> Option<f64> {
+        if let Some(index) = self.values.iter().position(|&own| number::same(own, value)) {
+            return Some(index as f64);
+        }
+        self.values.array_windows().enumerate().find_map(|(index, [before, after])| {
+            let fraction = (value - before) / (after - before);
+            (0.0..=1.0).contains(&fraction).then_some(index as f64 + fraction)
+        })
+    }
+}
+
+impl Sweep {
+    /// Axes must be numbered from 0 in the order of the parameters.
+    pub fn new(name: &str, params: Vec<Swept>) -> Self {
+        debug_assert!(params.is_sorted_by_key(|swept| swept.axis));
+        let lengths: Vec<usize> = params.chunk_by(|a, b| a.axis == b.axis).map(|axis| axis[0].values.len()).collect();
+        Self { name: name.to_owned(), grid: Grid::new(&lengths), params }
+    }
+
+    pub fn nominal() -> Self {
+        Self::new("nominal", Vec::new())
+    }
+
+    /// The same parameters, moving together through the given states.
+    pub fn through(&self, states: &[Vec<f64>]) -> Self {
+        let mut params = Vec::new();
+        for (index, swept) in self.params.iter().enumerate() {
+            let values = states.iter().map(|state| state[index]).collect();
+            params.push(Swept { tags: swept.tags, ..Swept::new(&swept.name, 0, values) });
+        }
+        Self::new(&self.name, params)
+    }
+
+    pub fn states(&self) -> usize {
+        self.grid.states()
+    }
+
+    pub fn value(&self, state: usize, param: usize) -> f64 {
+        self.params[param].values[self.grid.position(state, self.params[param].axis)]
+    }
+
+    pub fn values(&self, state: usize) -> Vec<f64> {
+        (0..self.params.len()).map(|param| self.value(state, param)).collect()
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        self.params.iter().map(|swept| swept.name.clone()).collect()
+    }
+
+    pub fn position_of(&self, name: &str) -> Option<usize> {
+        self.params.iter().position(|swept| swept.name.to_lowercase() == name.to_lowercase())
+    }
+
+    /// `vl=2, vh=0`.
+    pub fn describe(&self, state: usize) -> String {
+        family::assignments(&self.names(), &self.values(state))
+    }
+}

@@ -1,0 +1,123 @@
+//! What is known of a value's unit as it passes through parameters and arithmetic.
+//!
+//! A number without a unit may stand for any quantity, so a product's dimension is unknown and is never refused.
+//! Angles are followed further, because degrees inside a sine must be converted or refused.
+
+use crate::base::unit::Unit;
+use crate::netlist::Operation;
+use crate::netlist::quantity::{Mistake, Quantity};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Angle {
+    #[default]
+    None,
+    Degrees,
+    /// Degrees mixed with something that may be in radians, or may have converted them.
+    Unclear,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tags {
+    pub unit: Option<Unit>,
+    pub bare_milli: bool,
+    pub angle: Angle,
+    /// Whether it holds a factor, such as pi or 180, that people convert angles with.
+    pub converts_angles: bool,
+    /// The power to which it is a percentage: 1 for `6%/3`, 2 for `(2%)^2`, and 0 for `1 + 5%` or `5% * 50Ohm`.
+    pub percent_power: f32,
+    /// The top-level parameter that it is, unchanged.
+    pub param: Option<usize>,
+}
+
+impl Tags {
+    pub fn of(quantity: Quantity) -> Self {
+        let factors = [std::f64::consts::PI, std::f64::consts::TAU, 180.0, 360.0, 1f64.to_degrees(), 1f64.to_radians()];
+        let is_factor = factors.iter().any(|factor| (quantity.value / factor - 1.0).abs() < 3e-3);
+        Self {
+            unit: quantity.unit,
+            bare_milli: quantity.bare_milli,
+            angle: if quantity.unit == Some(Unit::Degree) { Angle::Degrees } else { Angle::None },
+            converts_angles: is_factor && quantity.unit.is_none(),
+            percent_power: f32::from(quantity.unit == Some(Unit::Percent)),
+            param: None,
+        }
+    }
+
+    /// `value` is for the message only.
+    pub fn check(&self, value: Option<f64>, wanted: Unit) -> Result<(), Mistake> {
+        let quantity = Quantity { value: value.unwrap_or(1.0), unit: self.unit, bare_milli: self.bare_milli };
+        quantity.check(wanted)
+    }
+
+    pub fn is_percentage(&self) -> bool {
+        self.percent_power == 1.0
+    }
+
+    /// The unit that a number needs to stand in for this value.
+    pub fn written_unit(&self) -> Option<Unit> {
+        let angle = (self.angle == Angle::Degrees).then_some(Unit::Degree);
+        self.unit.or(angle).or(self.is_percentage().then_some(Unit::Percent))
+    }
+
+    /// The tags of a result. The error is the cause.
+    pub fn combined(operation: Operation, a: Self, b: Self) -> Result<Self, String> {
+        use Operation::{Abs, Add, Atan, Cos, Divide, Max, Min, Multiply, Negate, Sin, Subtract, Tan};
+        let mut result = Self {
+            bare_milli: a.bare_milli || b.bare_milli,
+            converts_angles: a.converts_angles || b.converts_angles,
+            ..Self::default()
+        };
+        result.angle = match (operation, a.angle, b.angle) {
+            (Sin | Cos | Tan, Angle::Unclear, _) => {
+                return Err("this mixes degrees with what may be radians".to_owned());
+            }
+            (Sin | Cos | Tan | Atan, ..) => return Ok(Self::default()),
+            (_, Angle::None, Angle::None) | (Divide, Angle::Degrees, Angle::Degrees) => Angle::None,
+            (Add | Subtract | Min | Max | Negate | Abs, Angle::Degrees, Angle::Degrees) => Angle::Degrees,
+            (Multiply | Divide, Angle::Degrees, Angle::None) | (Multiply, Angle::None, Angle::Degrees)
+                if !result.converts_angles =>
+            {
+                Angle::Degrees
+            }
+            _ => Angle::Unclear,
+        };
+        if matches!(operation, Add | Subtract | Min | Max | Negate | Abs) {
+            let [a, b] = [a.unit, b.unit].map(|unit| unit.filter(|&unit| unit != Unit::Percent));
+            if let Some((a, b)) = a.zip(b).filter(|(a, b)| a != b) {
+                return Err(format!("this combines {} with {}", a.quantity(), b.quantity()));
+            }
+            result.unit = a.or(b);
+        }
+        Ok(result)
+    }
+}
+
+/// One side of an operation, for [`percent_power`].
+pub struct Factor {
+    pub percent_power: f32,
+    pub constant: Option<f64>,
+    /// Whether it is known to be a resistance, a length or the like.
+    pub has_dimension: bool,
+}
+
+impl Factor {
+    /// Whether a percentage times this is a share of some quantity, as in `5% * 100`, rather than a multiple of the
+    /// percentage, as in `3 * 2%`.
+    fn is_quantity(&self) -> bool {
+        let is_multiple = self.constant.is_none_or(|factor| (0.05..=20.0).contains(&factor.abs()));
+        self.percent_power == 0.0 && (self.has_dimension || !is_multiple)
+    }
+}
+
+/// See [`Tags::percent_power`]. An operation on one value has it twice.
+pub fn percent_power(operation: Operation, a: &Factor, b: &Factor) -> f32 {
+    use Operation::{Abs, Add, Divide, Max, Min, Multiply, Negate, Power, Sqrt, Subtract};
+    match operation {
+        Multiply if !a.is_quantity() && !b.is_quantity() => a.percent_power + b.percent_power,
+        Divide if !b.has_dimension => a.percent_power - b.percent_power,
+        Power => a.percent_power * b.constant.unwrap_or(0.0) as f32,
+        Sqrt => a.percent_power / 2.0,
+        Add | Subtract | Min | Max | Negate | Abs if a.percent_power == b.percent_power => a.percent_power,
+        _ => 0.0,
+    }
+}

@@ -1,0 +1,304 @@
+//! A file or a family as a part: its ports, its mounting, and its values at the solver's frequencies.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use num_complex::Complex64;
+
+use super::keys;
+use crate::base::diagnostic::{Diagnostic, ErrorKind, Result, Warnings};
+use crate::base::{number, suggest, text};
+use crate::netlist::{Setting, Span};
+use crate::network::family::{Blend, Family};
+use crate::network::interpolate::{COARSE, Estimate, Interpolation, Method};
+use crate::network::{Entry, Network, family, passivity, waves};
+use crate::project::Project;
+use crate::solver::{Device, REFERENCE_OHM};
+use crate::{netlist, network};
+
+pub const KEYS: [&str; 7] = ["file", "ports", "mount", "interp", "extrapolate", "unmeasured", "dc"];
+/// A gain of less than 0.01 dB is not worth a warning.
+const NOTABLE_GAIN: f64 = 1.001;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mount {
+    /// A port on each node.
+    Direct,
+    /// The impedance that was measured from a through line to ground.
+    Shunt,
+    /// The impedance of a one-port.
+    OnePort,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Unmeasured {
+    Guess,
+    Mirror,
+    Zero,
+}
+
+/// One member of the family, at the solver's frequencies and reference.
+struct Prepared {
+    s: Vec<Complex64>,
+    is_passive: bool,
+}
+
+pub struct DataPart {
+    pub family: Arc<Family>,
+    /// The file's port for each node.
+    pub ports: Vec<usize>,
+    mount: Mount,
+    interpolation: Interpolation,
+    unmeasured: Unmeasured,
+    pub passes_dc: bool,
+    pub frequencies_hz: Arc<[f64]>,
+    /// Each member as the solver takes it, once it is needed.
+    members: Vec<OnceLock<Result<Arc<Prepared>>>>,
+    has_warned: AtomicBool,
+    /// Where the file is named.
+    pub span: Span,
+}
+
+/// A line that puts data in the place of a part.
+pub struct Request<'a> {
+    pub project: &'a Project,
+    pub file: &'a Setting,
+    pub settings: &'a [Setting],
+    /// The part's name, and how many nodes it has.
+    pub name: &'a str,
+    pub nodes: usize,
+}
+
+impl Request<'_> {
+    fn problem(&self, message: impl Into<String>) -> Diagnostic {
+        self.project.at(self.file.value.span, message)
+    }
+
+    /// The meaning of the word that a key was given.
+    fn choice<T: Copy>(&self, key: &str, options: &[(&str, T)]) -> Result<Option<T>> {
+        let Some(given) = netlist::setting(self.settings, key) else { return Ok(None) };
+        let words: Vec<&str> = options.iter().map(|&(word, _)| word).collect();
+        let (_, meaning) = options[keys::choice(&self.project.netlist, key, &words, &given.value)?];
+        Ok(Some(meaning))
+    }
+
+    fn check_keys(&self, family: &Family) -> Result<()> {
+        let names: Vec<&str> = KEYS.into_iter().chain(family.variables.iter().map(String::as_str)).collect();
+        let mut keys = self.settings.iter().map(|setting| &setting.key);
+        let Some(key) = keys.find(|key| !names.iter().any(|name| key.is(name))) else { return Ok(()) };
+        let problem = self.project.at(key.span, format!("data has no key `{}`", key.text));
+        Err(problem.help(suggest::hint(&key.text, names)).into())
+    }
+
+    fn interpolation(&self) -> Result<Interpolation> {
+        use Method::{Cubic, Linear, Polar, Smooth};
+        let method =
+            self.choice("interp", &[("smooth", Smooth), ("cubic", Cubic), ("linear", Linear), ("polar", Polar)])?;
+        let hold = self.choice("extrapolate", &[("error", false), ("hold", true)])?;
+        Ok(Interpolation { method: method.unwrap_or_default(), hold: hold.unwrap_or(false) })
+    }
+
+    fn ports(&self, available: usize) -> Result<Vec<usize>> {
+        let Some(given) = netlist::setting(self.settings, "ports") else { return Ok((0..available).collect()) };
+        let ports = network::port_list(given.text().unwrap_or_default(), available);
+        ports.map_err(|cause| self.project.at(given.value.span, cause).into())
+    }
+
+    fn mount(&self, family: &Family, ports: usize) -> Result<Mount> {
+        let is_shunt = self.choice("mount", &[("series", false), ("shunt", true)])?.unwrap_or(false);
+        match (ports, self.nodes) {
+            (1, 2) => Ok(Mount::OnePort),
+            (2, 2) if is_shunt => Ok(Mount::Shunt),
+            _ if is_shunt => Err(self.problem("mount=shunt needs a two-port file and a part with two nodes").into()),
+            _ if ports == self.nodes => Ok(Mount::Direct),
+            _ => {
+                let has = text::counted(ports, "port");
+                let needs = text::counted(self.nodes, "node");
+                let message = format!("{} gives {has}, but `{}` has {needs}", family.origin.display(), self.name);
+                let help = (ports > self.nodes).then(|| "choose the file's port for each node with ports=".to_owned());
+                Err(self.problem(message).maybe_help(help).into())
+            }
+        }
+    }
+
+    fn check_span(&self, family: &Family, frequencies_hz: &[f64]) -> Result<()> {
+        let needed_hz = (frequencies_hz[0], frequencies_hz[frequencies_hz.len() - 1]);
+        let Some(short) = family.networks().find(|network| !number::covers(network.span_hz(), needed_hz)) else {
+            return Ok(());
+        };
+        let has = number::hertz_span(short.span_hz());
+        let needs = number::hertz_span(needed_hz);
+        let problem = self.problem(format!("{} covers {has}, but the circuit needs {needs}", short.origin.display()));
+        Err(problem.of_kind(ErrorKind::Data).help("narrow .freq and the bands, or add extrapolate=hold").into())
+    }
+
+    fn passes_dc(&self, first: &Network, ports: &[usize], mount: Mount) -> Result<bool> {
+        let shows_dc = first.frequencies_hz[0] == 0.0 && mount == Mount::Direct && self.nodes == 2;
+        let conducts = shows_dc && first.matrix(0)[(ports[1], ports[0])].re > 0.5;
+        let passes_dc = self.choice("dc", &[("open", false), ("short", true)])?.unwrap_or(conducts);
+        if passes_dc && self.nodes != 2 {
+            return Err(self.problem("dc=short needs a part with two nodes").into());
+        }
+        Ok(passes_dc)
+    }
+}
+
+impl DataPart {
+    pub fn new(request: &Request, frequencies_hz: &Arc<[f64]>) -> Result<Self> {
+        let interpolation = request.interpolation()?;
+        let unmeasured = request.choice("unmeasured", &[("mirror", Unmeasured::Mirror), ("zero", Unmeasured::Zero)])?;
+        let family = request.project.family(request.file)?;
+        let ports = request.ports(family.first().ports())?;
+        let mount = request.mount(&family, ports.len())?;
+        if !interpolation.hold {
+            request.check_span(&family, frequencies_hz)?;
+        }
+        request.check_keys(&family)?;
+        Ok(Self {
+            passes_dc: request.passes_dc(family.first(), &ports, mount)?,
+            members: family.members.iter().map(|_| OnceLock::new()).collect(),
+            family,
+            ports,
+            mount,
+            interpolation,
+            unmeasured: unmeasured.unwrap_or(Unmeasured::Guess),
+            frequencies_hz: Arc::clone(frequencies_hz),
+            has_warned: AtomicBool::new(false),
+            span: request.file.value.span,
+        })
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.family, &other.family)
+            && self.ports == other.ports
+            && self.mount == other.mount
+            && self.interpolation == other.interpolation
+            && self.unmeasured == other.unmeasured
+            && self.passes_dc == other.passes_dc
+    }
+
+    fn prepare(&self, measured: &Network, warnings: &Warnings) -> Result<Arc<Prepared>> {
+        let mut network = measured.resampled(&self.frequencies_hz, self.interpolation, warnings)?;
+        if measured.is_one_path() && self.mount == Mount::Direct {
+            // An ideal isolator or amplifier has the same zeros, but no reflection, or gain.
+            let is_passive_part =
+                measured.has_entry(Entry::S11) && measured.trace(Entry::S21).all(|s21| s21.norm() < 1.1);
+            if self.unmeasured == Unmeasured::Mirror || self.unmeasured == Unmeasured::Guess && is_passive_part {
+                network.mirror();
+            }
+            if self.unmeasured == Unmeasured::Guess {
+                let taken = if is_passive_part { "taken as S21 and S11, as for a symmetric part" } else { "left zero" };
+                let problem = measured.problem(format!("S12 and S22 were not measured, and are {taken}"));
+                warnings.push(problem.help("choose with unmeasured=mirror or unmeasured=zero"));
+            }
+        }
+        let network = network.with_ports(&self.ports)?;
+        let greatest_gain = network.greatest_gain();
+        if let Some((gain, frequency_hz)) = greatest_gain.filter(|found| found.0 > NOTABLE_GAIN) {
+            let gain_db = number::power_db(gain * gain);
+            let frequency = number::with_prefix(frequency_hz, "Hz", 4);
+            warnings.push(
+                measured
+                    .problem(format!("the data is active, not passive: up to {gain_db:.2} dB of gain at {frequency}")),
+            );
+        }
+        let own_ohm = if self.mount == Mount::Direct { REFERENCE_OHM } else { network.references_ohm[0] };
+        let network = network.renormalised(&vec![own_ohm; self.ports.len()])?;
+        let s = match self.mount {
+            Mount::Direct => network.s,
+            Mount::Shunt => network.matrices().flat_map(|s| shunt_part_in_series(s[2], own_ohm)).collect(),
+            Mount::OnePort => network.matrices().flat_map(|s| one_port_in_series(s[0], own_ohm)).collect(),
+        };
+        Ok(Arc::new(Prepared { s, is_passive: greatest_gain.is_none() }))
+    }
+
+    /// Only the first member that has anything to report does so, since the others tend to say the same.
+    fn member(&self, index: usize, warnings: Option<&Warnings>) -> Result<Arc<Prepared>> {
+        if let Some(known) = self.members[index].get() {
+            return known.clone();
+        }
+        // Not inside `get_or_init`: while a thread waits for parallel work it takes other tasks, which may ask for this
+        // same member. Two threads may prepare it, with the same result.
+        let own = Warnings::default();
+        let prepared = self.prepare(&self.family.members[index].network, &own);
+        if let Some(warnings) = warnings
+            && !own.all().is_empty()
+            && !self.has_warned.swap(true, Ordering::Relaxed)
+        {
+            warnings.extend(own.all());
+        }
+        self.members[index].get_or_init(|| prepared).clone()
+    }
+
+    /// The part at some values of the family's variables. A note is returned if the members lie too far apart.
+    pub fn device(&self, values: &[f64], warnings: Option<&Warnings>) -> Result<(Device, Option<String>)> {
+        let blend = self.family.blend(values, self.interpolation.hold);
+        let hint = "add extrapolate=hold to use the nearest file";
+        let blend = blend.map_err(|error| error.map(|problem| problem.help(hint)))?;
+        let mut members = Vec::new();
+        for index in blend.members() {
+            members.push((index, self.member(index, warnings)?));
+        }
+        let mixture = Mixture { blend, method: self.interpolation.method, members };
+        let is_coarse = warnings.is_some() && mixture.is_coarse();
+        let note = is_coarse.then(|| {
+            let place = family::assignments(&self.family.variables, values);
+            format!("its family is too coarse to interpolate reliably at {place}")
+        });
+        let frequencies_hz = Arc::clone(&self.frequencies_hz);
+        let device = Device::block(move |hz, s| mixture.matrix(number::nearest(&frequencies_hz, hz), s));
+        Ok((device, note))
+    }
+
+    /// A voltage from the DC solution, put on a member's if only leakage through the bias resistors parts them.
+    pub fn settled(&self, variable: usize, volts: f64) -> f64 {
+        let listed = self.family.values_of(variable);
+        let nearest = listed[number::nearest(&listed, volts)];
+        let is_inside = (listed[0]..=listed[listed.len() - 1]).contains(&volts);
+        // Inside the family a wider step would hide the slope from a fit.
+        let leakage_v = if is_inside { 2e-8 } else { 1e-6 };
+        if (volts - nearest).abs() <= leakage_v { nearest } else { volts }
+    }
+}
+
+fn shunt_part_in_series(s21: Complex64, own_ohm: f64) -> [Complex64; 4] {
+    waves::series_impedance(own_ohm * s21, 2.0 * (1.0 - s21), REFERENCE_OHM)
+}
+
+fn one_port_in_series(s11: Complex64, own_ohm: f64) -> [Complex64; 4] {
+    waves::series_impedance(own_ohm * (1.0 + s11), 1.0 - s11, REFERENCE_OHM)
+}
+
+/// The members that one state lies between.
+struct Mixture {
+    blend: Blend,
+    method: Method,
+    /// By their ascending places in the family.
+    members: Vec<(usize, Arc<Prepared>)>,
+}
+
+impl Mixture {
+    /// `entry` counts through all the frequencies.
+    fn estimate(&self, entry: usize) -> Estimate {
+        self.blend.apply(self.method, &|member| {
+            let place = self.members.partition_point(|(index, _)| *index < member);
+            self.members[place].1.s[entry]
+        })
+    }
+
+    fn is_coarse(&self) -> bool {
+        let entries = number::spread(self.members[0].1.s.len(), 101);
+        entries.into_iter().any(|entry| self.estimate(entry).doubt > COARSE)
+    }
+
+    fn matrix(&self, point: usize, s: &mut [Complex64]) {
+        let start = point * s.len();
+        for (entry, value) in s.iter_mut().enumerate() {
+            *value = self.estimate(start + entry).value;
+        }
+        let is_between_passive = self.members.len() > 1 && self.members.iter().all(|(_, member)| member.is_passive);
+        if self.method == Method::Smooth && is_between_passive {
+            passivity::enforce(s);
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! The values of a built-in element's keys: from its line, its model, its substrate and the defaults, in that order.
+
+use super::part::Operand;
+use crate::base::diagnostic::{Diagnostic, Errors, Result};
+use crate::base::suggest;
+use crate::elements::microstrip::substrate;
+use crate::elements::{Fallback, Key, Kind};
+use crate::netlist;
+use crate::netlist::{Element, Expr, Netlist, Setting, Span, Term};
+use crate::params::program::Value;
+use crate::params::tolerance::Subject;
+use crate::params::{Compiler, FreeInputs, Slot};
+use crate::project::classify::Form;
+use crate::project::slips;
+
+/// One element being resolved.
+pub struct Keys<'a, 'c> {
+    pub netlist: &'a Netlist,
+    pub compiler: &'c mut Compiler<'a>,
+    pub scope: usize,
+    pub path: &'c str,
+}
+
+/// A key's value as written, and the scope to read it in.
+type Written<'a> = Option<(&'a Expr, usize)>;
+
+impl<'a> Keys<'a, '_> {
+    /// With `lenient`, required keys may be missing: the element is replaced by data.
+    pub fn resolve(
+        &mut self,
+        element: &'a Element,
+        kind: &Kind,
+        form: Form,
+        lenient: bool,
+    ) -> Result<Vec<(Operand, Span)>> {
+        let mut errors = Errors::default();
+        let mut written: Vec<Written> = vec![None; kind.all_keys().count()];
+        if let Some(Ok(value)) = element.short_value.as_ref().filter(|_| form == Form::Short) {
+            written[0] = Some((value, self.scope));
+        }
+        let model = element
+            .words
+            .last()
+            .filter(|_| form == Form::Model)
+            .and_then(|name| self.compiler.model(self.scope, &name.text));
+        let mut layers = vec![(&element.settings[..], self.scope)];
+        layers.extend(model.map(|(model, scope)| (&model.settings[..], scope)));
+        let sub = layers.iter().find_map(|&(settings, scope)| Some((netlist::setting(settings, "sub")?, scope)));
+        for (depth, (settings, scope)) in layers.into_iter().enumerate() {
+            self.fill(&mut written, kind, (settings, scope), depth == 0, &mut errors);
+        }
+        if let Some((sub, scope)) = sub.filter(|_| kind.is_on_substrate()) {
+            let own = kind.keys.len();
+            if let Some(layer) = errors.keep(self.substrate(sub, scope)) {
+                self.fill(&mut written[own..], &substrate::KIND, layer, false, &mut errors);
+            }
+        }
+        let is_sound = errors.is_empty();
+        let mut operands = Vec::with_capacity(written.len());
+        for (index, (key, written)) in kind.all_keys().zip(written).enumerate() {
+            let span = written.map_or(element.name.span, |(expr, _)| expr.span);
+            let value = match (written, key.fallback) {
+                (Some((expr, scope)), _) => errors.keep(self.value(key, expr, scope)),
+                (None, Fallback::Default(number)) => Some(Value::fixed(number)),
+                (None, Fallback::Required) if is_sound && !lenient => {
+                    let needs_substrate = index >= kind.keys.len() && sub.is_none();
+                    errors.push(self.missing(element, key, needs_substrate));
+                    None
+                }
+                (None, _) => None,
+            };
+            let is_main = index == 0 && kind.name.len() == 1;
+            let model = model.map(|(model, _)| model.name.text.as_str());
+            let subject = Subject { owner: self.path, model, key: key.name, unit: Some(key.unit), is_main };
+            let value = value.and_then(|value| errors.keep(self.compiler.varied(value, &subject)));
+            operands.push((value.map_or(Operand::Absent, Operand::Value), span));
+        }
+        errors.finish().map(|()| operands)
+    }
+
+    fn missing(&self, element: &Element, key: &Key, needs_substrate: bool) -> Diagnostic {
+        let (name, help) = if needs_substrate {
+            ("sub", "define one with .model NAME substrate er=... h=...")
+        } else {
+            (key.name, key.help)
+        };
+        self.netlist.sources.at(element.name.span, format!("`{}` needs `{name}`", element.name.text)).help(help)
+    }
+
+    /// Takes the keys that nothing nearer to the element has given.
+    fn fill(
+        &self,
+        written: &mut [Written<'a>],
+        kind: &Kind,
+        (settings, scope): (&'a [Setting], usize),
+        is_own: bool,
+        errors: &mut Errors,
+    ) {
+        for Setting { key, value } in settings {
+            match kind.key(&key.text) {
+                Some((index, known)) if is_own && written[index].is_some() => {
+                    errors.push(self.netlist.sources.at(key.span, format!("`{}` is given twice", known.name)));
+                }
+                Some((index, _)) => _ = written[index].get_or_insert((value, scope)),
+                None if kind.is_on_substrate() && key.is("sub")
+                    || kind.ignored_keys.iter().any(|name| key.is(name)) => {}
+                None => {
+                    let names = kind.all_keys().map(|key| key.name).chain(kind.is_on_substrate().then_some("sub"));
+                    let problem =
+                        self.netlist.sources.at(key.span, format!("`{}` has no key `{}`", kind.name, key.text));
+                    errors.push(problem.help(suggest::hint(&key.text, names)));
+                }
+            }
+        }
+    }
+
+    fn substrate(&mut self, sub: &'a Setting, scope: usize) -> Result<(&'a [Setting], usize)> {
+        let name = sub.text().unwrap_or_default();
+        let found = match self.compiler.look_up(scope, name).transpose()? {
+            Some(Slot::Model(model, scope)) => Some((model, scope)),
+            _ => self.compiler.model(scope, name),
+        };
+        if let Some((model, scope)) = found.filter(|(model, _)| model.kind.is(substrate::NAME)) {
+            return Ok((&model.settings, scope));
+        }
+        let models = self.netlist.bodies.iter().flat_map(|body| body.models.values());
+        let names = models.filter(|model| model.kind.is(substrate::NAME)).map(|model| &model.name.text);
+        let problem = self.netlist.sources.at(sub.value.span, format!("there is no substrate `{name}`"));
+        Err(problem.help(suggest::hint(name, names)).into())
+    }
+
+    fn value(&mut self, key: &Key, expr: &'a Expr, scope: usize) -> Result<Value> {
+        if !key.words.is_empty() {
+            return choice(self.netlist, key.name, key.words, expr).map(|index| Value::fixed(index as f64));
+        }
+        let typed = self.compiler.compile(scope, expr)?;
+        self.compiler.check(typed, key.unit, expr.span)?;
+        slips::check_size(self.netlist, self.compiler, key, typed, expr.span);
+        let value = typed.value;
+        if let Some(number) = value.constant() {
+            key.check(number).map_err(|fault| self.netlist.sources.at(expr.span, fault))?;
+        }
+        Ok(value)
+    }
+}
+
+/// The place among `words` of the word that a key was given.
+pub fn choice(netlist: &Netlist, key: &str, words: &[&str], expr: &Expr) -> Result<usize> {
+    let found = match &expr.term {
+        Term::Name(word) | Term::Text(word) => words.iter().position(|other| other.eq_ignore_ascii_case(word)),
+        _ => None,
+    };
+    found.ok_or_else(|| netlist.sources.at(expr.span, format!("`{key}` takes {}", words.join(" or "))).into())
+}
+
+/// The keys of a top-level `.model` of this kind, outside any sweep.
+pub fn model_values(netlist: &Netlist, model: &netlist::Model, kind: &Kind) -> Result<Vec<Option<f64>>> {
+    let element =
+        Element { name: model.name.clone(), words: Vec::new(), short_value: None, settings: model.settings.clone() };
+    let fixed = FreeInputs::default();
+    let mut compiler = Compiler::new(netlist, None, &fixed);
+    let mut keys = Keys { netlist, compiler: &mut compiler, scope: 0, path: &model.name.text };
+    let operands = keys.resolve(&element, kind, Form::Kind, false)?;
+    Ok(operands.into_iter().map(|(operand, _)| operand.constant()).collect())
+}

@@ -1,0 +1,11 @@
+//! One element with its values: a [`Part`].
+//!
+//! [`keys`] finds the value of each key of a built-in element. [`data`] makes a part of a file or a family, and
+//! [`coupler_check`] looks at the order of such a file's ports.
+
+pub mod coupler_check;
+pub mod data;
+pub mod keys;
+mod part;
+
+pub use part::{Model, Operand, Part};

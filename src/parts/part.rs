@@ -1,0 +1,59 @@
+//! A part on numbered nodes, and where its values come from.
+
+use std::sync::Arc;
+
+use super::data::DataPart;
+use crate::elements::Kind;
+use crate::netlist::Span;
+use crate::params::program::{Program, Value};
+use crate::solver::Varies;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Operand {
+    Absent,
+    Value(Value),
+    /// A reverse voltage from the DC solution.
+    Probe(usize),
+}
+
+impl Operand {
+    pub fn constant(self) -> Option<f64> {
+        if let Self::Value(value) = self { value.constant() } else { None }
+    }
+}
+
+#[derive(Clone)]
+pub enum Model {
+    Builtin(&'static Kind),
+    /// The operands are the family's variables.
+    Data(Arc<DataPart>),
+    /// The operands are the keys of each inductor, and then the coupling of each of these pairs.
+    CoupledInductors(Vec<[usize; 2]>),
+    /// Lets the solver, whose ports are all 50 Ω, see a port of this many ohms.
+    PortTransformer(f64),
+    /// A subcircuit or a `touchstone` line, before it is expanded or given its data.
+    Instance,
+}
+
+#[derive(Clone)]
+pub struct Part {
+    /// `X1.D1`.
+    pub name: String,
+    pub span: Span,
+    pub nodes: Vec<usize>,
+    pub model: Model,
+    /// Each with the place where it was written.
+    pub operands: Vec<(Operand, Span)>,
+}
+
+impl Part {
+    /// `of_probe` tells what a voltage of the DC solution depends on.
+    pub fn varies(&self, program: &Program, of_probe: impl Fn(usize) -> Varies) -> Varies {
+        let each = self.operands.iter().map(|(operand, _)| match *operand {
+            Operand::Absent => Varies::NEVER,
+            Operand::Value(value) => program.varies(value),
+            Operand::Probe(probe) => of_probe(probe),
+        });
+        each.collect()
+    }
+}

@@ -1,0 +1,45 @@
+//! The built-in font, so that plots look the same on a machine that has none.
+
+use std::sync::LazyLock;
+
+use ab_glyph::{Font, FontRef, GlyphId, Outline};
+
+use crate::base::text;
+
+static FONT: LazyLock<Option<FontRef>> = LazyLock::new(|| FontRef::try_from_slice(dejavu::sans::regular()).ok());
+
+/// Pixels for each of the font's own units.
+pub fn scale(size_px: f32) -> f32 {
+    FONT.as_ref().and_then(Font::units_per_em).map_or(0.0, |units| size_px / units)
+}
+
+/// Each glyph with its advance, in the font's units.
+fn glyphs(text: &str) -> impl Iterator<Item = (&'static FontRef<'static>, GlyphId, f32)> {
+    FONT.iter().flat_map(|font| {
+        let glyphs = text.chars().map(|character| font.glyph_id(character));
+        glyphs.map(move |glyph| (font, glyph, font.h_advance_unscaled(glyph)))
+    })
+}
+
+pub fn width_px(text: &str, size_px: f32) -> f32 {
+    glyphs(text).map(|glyph| glyph.2).sum::<f32>() * scale(size_px)
+}
+
+/// Each glyph's outline and how far along the line it starts, in the font's units.
+pub fn outlines(text: &str) -> impl Iterator<Item = (Outline, f32)> {
+    let mut pen = 0.0;
+    glyphs(text).filter_map(move |(font, glyph, advance)| {
+        pen += advance;
+        Some((font.outline(glyph)?, pen - advance))
+    })
+}
+
+/// The text, cut with an ellipsis if it is wider than `room_px`.
+pub fn fitted(text: &str, size_px: f32, room_px: f32) -> String {
+    let mut kept: String = text::printable(text).chars().take(300).collect();
+    if width_px(&kept, size_px) <= room_px {
+        return kept;
+    }
+    while width_px(&kept, size_px) + size_px > room_px && kept.pop().is_some() {}
+    kept + "…"
+}

@@ -1,0 +1,32 @@
+//! A named range of frequencies.
+
+use crate::base::limits;
+
+/// A named range of frequencies, as `.band` gives it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Band {
+    /// Its name.
+    pub name: String,
+    /// Its centre.
+    pub centre_hz: f64,
+    /// From edge to edge.
+    pub width_hz: f64,
+}
+
+impl Band {
+    /// The job that is given the band checks it.
+    pub fn new(name: impl Into<String>, centre_hz: f64, width_hz: f64) -> Self {
+        Self { name: name.into(), centre_hz, width_hz }
+    }
+
+    /// Its low edge and its high edge.
+    pub fn edges_hz(&self) -> (f64, f64) {
+        (self.centre_hz - self.width_hz / 2.0, self.centre_hz + self.width_hz / 2.0)
+    }
+
+    pub(crate) fn is_in_range(&self) -> bool {
+        let (low_hz, high_hz) = self.edges_hz();
+        self.width_hz >= 0.0 && low_hz >= 0.0 && high_hz <= limits::FREQUENCY_HZ
+    }
+}

@@ -1,0 +1,14 @@
+//! A netlist whose directives are checked and evaluated: a [`Project`].
+//!
+//! [`classify`] finds what each element's line means, [`series`] lists the values of sweeps and of `.freq`, and
+//! [`directives`] evaluates the rest. [`slips`] warns of what is valid but seldom meant.
+
+mod band;
+pub mod classify;
+mod directives;
+mod series;
+mod settings;
+pub mod slips;
+
+pub use band::Band;
+pub use settings::Project;

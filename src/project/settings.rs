@@ -1,0 +1,230 @@
+//! A netlist with its frequencies, bands, sweeps and data, as one job sees it.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use super::band::Band;
+use super::classify::Class;
+use super::{classify, directives, series, slips};
+use crate::base::control::Control;
+use crate::base::diagnostic::{Diagnostic, Error, Errors, Result, Warnings};
+use crate::base::sync::locked;
+use crate::base::unit::Unit;
+use crate::base::{files, limits, suggest};
+use crate::formats::pattern;
+use crate::netlist::{Expr, Netlist, Setting, Span, Term, Word};
+use crate::network::Provenance;
+use crate::network::family::Family;
+use crate::params::{Compiler, FreeInputs, Sweep};
+
+pub struct Project {
+    pub netlist: Arc<Netlist>,
+    pub frequencies_hz: Vec<f64>,
+    pub bands: Vec<Band>,
+    /// Never empty.
+    pub sweeps: Vec<Sweep>,
+    pub references_ohm: Vec<f64>,
+    /// What each element of each body in use is.
+    pub classes: Arc<Vec<Vec<Class>>>,
+    pub warnings: Warnings,
+    pub control: Control,
+    /// What has been read, by its path or pattern. Revisions of the project share it.
+    data: Arc<Mutex<BTreeMap<PathBuf, DataFile>>>,
+}
+
+/// A file or a pattern, and what reading it had to say.
+struct DataFile {
+    family: Arc<Family>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Project {
+    /// Where a directive has an error, the project has a stand-in, so that the elements can still be checked.
+    pub fn read(mut netlist: Netlist, control: &Control, errors: &mut Errors) -> Self {
+        netlist.ports.sort_by_key(|port| port.number);
+        let classes = classify::all(&netlist, errors);
+        let fixed = FreeInputs::default();
+        let mut compiler = Compiler::new(&netlist, None, &fixed);
+        let frequencies_hz = errors.keep(directives::frequencies_hz(&netlist, &mut compiler)).unwrap_or_default();
+        let references_ohm = errors.keep(directives::references_ohm(&netlist, &mut compiler)).unwrap_or_default();
+        let mut bands = Vec::new();
+        for written in &netlist.bands {
+            bands.extend(errors.keep(directives::band(written, &mut compiler, &netlist.sources)));
+        }
+        let mut sweeps = Vec::new();
+        for written in &netlist.sweeps {
+            sweeps.extend(errors.keep(series::sweep(written, &mut compiler, &netlist.sources)));
+        }
+        if sweeps.is_empty() {
+            sweeps.push(Sweep::nominal());
+        }
+        check_parameter_names(&netlist, errors);
+        let warnings = control.warnings();
+        warnings.extend(netlist.warnings.iter().cloned().chain(compiler.warnings.all()));
+
+        let project = Self {
+            netlist: Arc::new(netlist),
+            frequencies_hz,
+            bands,
+            sweeps,
+            references_ohm,
+            classes: Arc::new(classes),
+            warnings,
+            control: control.clone(),
+            data: Arc::default(),
+        };
+        for measured in &project.netlist.measured {
+            errors.keep(project.sweep_named(&measured.target));
+        }
+        project
+    }
+
+    /// One that tells nobody of its warnings or its progress.
+    pub fn new(netlist: Netlist) -> Result<Self> {
+        let mut errors = Errors::default();
+        let project = Self::read(netlist, &Control::default(), &mut errors);
+        errors.finish().map(|()| project)
+    }
+
+    /// The same project under another control, with a list of warnings of its own.
+    pub fn for_job(&self, control: &Control) -> Self {
+        let warnings = control.warnings();
+        warnings.extend(self.warnings.all());
+        Self {
+            netlist: Arc::clone(&self.netlist),
+            frequencies_hz: self.frequencies_hz.clone(),
+            bands: self.bands.clone(),
+            sweeps: self.sweeps.clone(),
+            references_ohm: self.references_ohm.clone(),
+            classes: Arc::clone(&self.classes),
+            warnings,
+            control: control.clone(),
+            data: Arc::clone(&self.data),
+        }
+    }
+
+    /// Lets go of the caller's listeners, so that it can be kept.
+    pub fn detach(&mut self) {
+        self.control = Control::new();
+        let earlier = std::mem::take(&mut self.warnings);
+        self.warnings.extend(earlier.all());
+    }
+
+    /// Another netlist, without reading any data again.
+    pub fn revised(&self, netlist: Netlist) -> Result<Self> {
+        Ok(Self { data: Arc::clone(&self.data), ..Self::new(netlist)? })
+    }
+
+    /// With these values for some top-level parameters, and the frequencies, bands and sweeps that follow from them.
+    pub fn with_values(&self, names: &[String], values: &[f64]) -> Result<Self> {
+        let mut netlist = Netlist::clone(&self.netlist);
+        for (name, &value) in names.iter().zip(values) {
+            netlist.set(self.param_named(name)?.clone(), value)?;
+        }
+        self.revised(netlist)
+    }
+
+    /// Whether the free inputs move the frequencies, a band, a port's reference or a sweep's values.
+    pub fn has_axes_moved_by(&self, free_inputs: &FreeInputs) -> bool {
+        slips::free_inputs_move_axes(&self.netlist, &mut Compiler::new(&self.netlist, None, free_inputs))
+    }
+
+    pub fn at(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        self.netlist.sources.at(span, message)
+    }
+
+    /// Points an error that has no place yet at `span`.
+    pub fn locate(&self, span: Span, error: Error) -> Error {
+        let here = self.at(span, "");
+        error.map(|problem| problem.or_located_as(&here))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.netlist.sources.main().path
+    }
+
+    pub fn title(&self) -> String {
+        self.netlist.title.clone().filter(|title| !title.is_empty()).unwrap_or_else(|| files::stem(self.path()))
+    }
+
+    pub fn ports(&self) -> usize {
+        self.references_ohm.len()
+    }
+
+    pub fn sweep_index(&self, name: &str) -> Result<usize> {
+        index_of("sweep", name, self.sweeps.iter().map(|sweep| &sweep.name))
+    }
+
+    pub fn band_index(&self, name: &str) -> Result<usize> {
+        index_of("band", name, self.bands.iter().map(|band| &band.name))
+    }
+
+    pub fn sweep_named(&self, name: &Word) -> Result<usize> {
+        self.sweep_index(&name.text).map_err(|error| self.locate(name.span, error))
+    }
+
+    pub fn param_named(&self, name: &str) -> Result<&Word> {
+        let params = &self.netlist.bodies[0].params;
+        Ok(&params[index_of("parameter", name, params.iter().map(|param| &param.key.text))?].key)
+    }
+
+    /// The value of a top-level parameter outside any sweep.
+    pub fn nominal(&self, name: &str) -> Result<f64> {
+        let key = self.param_named(name)?;
+        self.constant(&Expr { term: Term::Name(key.text.clone()), span: key.span }, None)
+    }
+
+    pub fn constant(&self, expr: &Expr, unit: Option<Unit>) -> Result<f64> {
+        Ok(Compiler::new(&self.netlist, None, &FreeInputs::default()).constant(expr, unit)?.0)
+    }
+
+    /// The data that `file=` names, read once.
+    pub fn family(&self, file: &Setting) -> Result<Arc<Family>> {
+        let span = file.value.span;
+        let written = file.text().ok_or_else(|| self.at(span, "a file's name goes in quotes"))?;
+        let folder = self.netlist.sources.folder(span);
+        let path = files::resolve(folder, written);
+        if !locked(&self.data).contains_key(&path) {
+            let warnings = Warnings::default();
+            let family = pattern::read_family(folder, written, &self.netlist.inputs, &warnings);
+            let family = family.map_err(|error| self.locate(span, error))?;
+            let read = DataFile { family: Arc::new(family), warnings: warnings.all() };
+            locked(&self.data).entry(path.clone()).or_insert(read);
+        }
+        let found = &locked(&self.data)[&path];
+        self.warnings.extend(found.warnings.iter().cloned());
+        Ok(Arc::clone(&found.family))
+    }
+
+    pub fn families(&self) -> Vec<Arc<Family>> {
+        locked(&self.data).values().map(|known| Arc::clone(&known.family)).collect()
+    }
+
+    /// The names of the files that have been read which are made up rather than measured.
+    pub fn synthetic_data(&self) -> Vec<String> {
+        let families = self.families();
+        let synthetic = families.iter().filter(|family| family.first().provenance() == Provenance::Synthetic);
+        synthetic.map(|family| files::name(&family.origin)).collect()
+    }
+}
+
+fn index_of<'a>(what: &str, name: &str, names: impl Iterator<Item = &'a String> + Clone) -> Result<usize> {
+    let wanted = name.to_lowercase();
+    match names.clone().position(|other| other.to_lowercase() == wanted) {
+        Some(index) => Ok(index),
+        None => Err(Diagnostic::new(format!("there is no {what} `{name}`")).help(suggest::hint(name, names)).into()),
+    }
+}
+
+fn check_parameter_names(netlist: &Netlist, errors: &mut Errors) {
+    let swept = netlist.sweeps.iter().flat_map(|sweep| &sweep.params).map(|(name, _)| name);
+    let set = netlist.overrides.iter().map(|set| &set.key);
+    let tuned = netlist.tunes.iter().map(|tune| &tune.param);
+    let unknown = swept.chain(set).chain(tuned).filter(|name| netlist.param(&name.text).is_none());
+    for name in unknown.take(limits::ERRORS) {
+        let hint = suggest::near_miss(&name.text, netlist.bodies[0].params.iter().map(|param| &param.key.text));
+        let help = hint.unwrap_or_else(|| format!("declare it with .param {}=...", name.text));
+        errors.push(netlist.sources.at(name.span, format!("there is no parameter `{}`", name.text)).help(help));
+    }
+}

@@ -1,0 +1,109 @@
+//! Results as CSV.
+
+use super::tables::BandRow;
+use crate::analysis::figures::StateFigures;
+use crate::base::number;
+use crate::design::bias::Settings;
+use crate::design::monte_carlo::Statistics;
+use crate::output::names;
+use crate::output::names::for_csv;
+use crate::params::Sweep;
+use crate::project::Band;
+
+/// `figures.csv`, which `.reference` reads.
+pub struct FiguresCsv(pub String);
+
+impl FiguresCsv {
+    pub const NAME: &str = "figures.csv";
+
+    pub fn new() -> Self {
+        Self("source,sweep,band,psr_deg,pd_deg,il_db,rl_db\n".to_owned())
+    }
+
+    pub fn add(&mut self, sweep: &str, rows: &[BandRow]) {
+        for row in rows {
+            let names = [&row.source, sweep, &row.band].map(for_csv);
+            let figures = row.figures.map(|figure| figure.map(number::exact).unwrap_or_default());
+            self.0 += &format!("{},{}\n", names.join(","), figures.join(","));
+        }
+    }
+}
+
+/// Each state's own figures, a line at a time.
+pub struct StatesCsv(pub Vec<u8>);
+
+impl StatesCsv {
+    pub fn name(sweep: &Sweep) -> String {
+        format!("{}.states.csv", names::for_path(&sweep.name))
+    }
+
+    pub fn new(sweep: &Sweep, bands: &[Band]) -> Self {
+        let mut names = sweep.names();
+        for band in bands {
+            names.extend(["phase_deg", "pd_deg", "il_db", "rl_db"].map(|figure| format!("{}_{figure}", band.name)));
+        }
+        Self(header(&names).into_bytes())
+    }
+
+    pub fn add(&mut self, values: &[f64], figures: &[StateFigures]) {
+        for &value in values {
+            self.push(Some(value));
+        }
+        for found in figures {
+            self.push(Some(found.phase_deg));
+            self.push(Some(found.pd_deg));
+            self.push(Some(found.il_db));
+            self.push(found.rl_db);
+        }
+        self.0.pop();
+        self.0.push(b'\n');
+    }
+
+    fn push(&mut self, cell: Option<f64>) {
+        if let Some(value) = cell {
+            number::push_exact(&mut self.0, value);
+        }
+        self.0.push(b',');
+    }
+}
+
+fn header(names: &[String]) -> String {
+    names.iter().map(|name| for_csv(name)).collect::<Vec<_>>().join(",") + "\n"
+}
+
+/// Each part's share of each goal's variance.
+pub fn shares(statistics: &Statistics) -> String {
+    let goals = &statistics.nominal.goals;
+    let names = goals.iter().map(|goal| goal.expression.clone());
+    let mut text = header(&["part".to_owned()].into_iter().chain(names).collect::<Vec<_>>());
+    for (draw, _) in statistics.ranking() {
+        text += &for_csv(&statistics.draws[draw].name);
+        for goal in 0..goals.len() {
+            text += &format!(",{}", number::fixed(statistics.share(goal, draw), 5));
+        }
+        text.push('\n');
+    }
+    text
+}
+
+pub fn bias(settings: &Settings, sweep: &Sweep, bands: &[Band]) -> String {
+    let prefixes: Vec<String> = match bands {
+        [_] => vec![String::new()],
+        _ => bands.iter().map(|band| format!("{}_", band.name)).collect(),
+    };
+    let mut names: Vec<String> = prefixes.iter().map(|prefix| format!("{prefix}phase_deg")).collect();
+    names.extend(sweep.names());
+    for prefix in &prefixes {
+        names.extend(["il_db", "pd_deg", "shift_deg"].map(|figure| format!("{prefix}{figure}")));
+    }
+    let mut text = header(&names);
+    for row in &settings.rows {
+        let mut cells: Vec<String> =
+            row.wanted_deg.iter().chain(&row.values).map(|&value| number::short(value, 8)).collect();
+        for found in &row.figures {
+            cells.extend([found.il_db, found.pd_deg, found.phase_deg].map(|value| number::fixed(value, 4)));
+        }
+        text += &(cells.join(",") + "\n");
+    }
+    text
+}

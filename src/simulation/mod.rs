@@ -1,0 +1,9 @@
+//! Solves one sweep of a flat circuit.
+//!
+//! A [`SweptCircuit`] is checked, and then [`planned`] into a [`Simulation`]. When the solver asks what a part is in
+//! some state, [`evaluate`] runs the circuit's program, solves the bias and builds the part.
+
+mod evaluate;
+mod planned;
+
+pub use planned::{Simulation, SolverState, SweptCircuit};

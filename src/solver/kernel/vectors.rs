@@ -1,0 +1,92 @@
+//! The processor's vector instructions, doubled up until they hold eight numbers.
+//!
+//! Doubling by types leaves no loop and no slice in an operation. The kernels inline thousands of operations, and
+//! tidying those away took the compiler longer than all the rest of the crate.
+
+use pulp::Simd;
+use pulp::bytemuck::Pod;
+
+/// Proof that some instructions may be used, and the arithmetic that they give.
+pub trait Vectors: Copy {
+    type Vector: Pod;
+
+    fn splat(self, value: f64) -> Self::Vector;
+    fn negate(self, a: Self::Vector) -> Self::Vector;
+    fn abs(self, a: Self::Vector) -> Self::Vector;
+    fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn subtract(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn multiply(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn divide(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// `c + a·b`
+    fn plus(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
+    /// `c − a·b`
+    fn minus(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
+    /// `c` where `a < b`, and `d` elsewhere.
+    fn if_below(self, a: Self::Vector, b: Self::Vector, c: Self::Vector, d: Self::Vector) -> Self::Vector;
+}
+
+/// One of the processor's own vectors.
+#[derive(Clone, Copy)]
+pub struct Native<S>(pub S);
+
+/// Two vectors side by side.
+#[derive(Clone, Copy)]
+pub struct Twice<V>(pub V);
+
+macro_rules! operations {
+    ($($name:ident($($operand:ident),+) = $instruction:ident;)+) => {
+        impl<S: Simd> Vectors for Native<S> {
+            type Vector = S::f64s;
+
+            #[inline(always)]
+            fn splat(self, value: f64) -> S::f64s {
+                self.0.splat_f64s(value)
+            }
+
+            #[inline(always)]
+            fn if_below(self, a: S::f64s, b: S::f64s, c: S::f64s, d: S::f64s) -> S::f64s {
+                self.0.select_f64s(self.0.less_than_f64s(a, b), c, d)
+            }
+
+            $(
+                #[inline(always)]
+                fn $name(self, $($operand: S::f64s),+) -> S::f64s {
+                    self.0.$instruction($($operand),+)
+                }
+            )+
+        }
+
+        impl<V: Vectors> Vectors for Twice<V> {
+            type Vector = [V::Vector; 2];
+
+            #[inline(always)]
+            fn splat(self, value: f64) -> Self::Vector {
+                let half = self.0.splat(value);
+                [half, half]
+            }
+
+            on_both_halves!(if_below(a, b, c, d));
+            $(on_both_halves!($name($($operand),+));)+
+        }
+    };
+}
+
+macro_rules! on_both_halves {
+    ($name:ident($($operand:ident),+)) => {
+        #[inline(always)]
+        fn $name(self, $($operand: Self::Vector),+) -> Self::Vector {
+            [self.0.$name($($operand[0]),+), self.0.$name($($operand[1]),+)]
+        }
+    };
+}
+
+operations! {
+    negate(a) = neg_f64s;
+    abs(a) = abs_f64s;
+    add(a, b) = add_f64s;
+    subtract(a, b) = sub_f64s;
+    multiply(a, b) = mul_f64s;
+    divide(a, b) = div_f64s;
+    plus(a, b, c) = mul_add_e_f64s;
+    minus(a, b, c) = negate_mul_add_e_f64s;
+}

@@ -1,0 +1,209 @@
+//! The steps that a plan is made of.
+
+use foldhash::HashMap;
+
+use crate::solver::{Topology, Varies};
+
+pub type StepId = usize;
+
+/// One two-port of a chain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Link {
+    /// An impedance in series, or a line, by its part.
+    Through(usize),
+    /// An impedance or a line with its far end on ground, in shunt.
+    Grounded(usize),
+    /// The result of a [`Step::Load`], in shunt.
+    Shunt(StepId),
+    /// The result of a [`Step::Chain`].
+    Cascade(StepId),
+}
+
+/// Links are listed from the far end to the near end, which is port 1.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Step {
+    /// A one-port with its far end open. Gives a voltage and a current in proportion, so it may be open or short.
+    Load(Vec<Link>),
+    /// Gives A, B, C, D and a common divisor.
+    Chain(Vec<Link>),
+    /// The S-matrix of a [`Step::Chain`].
+    TwoPort(StepId),
+    /// The S-matrix of a node with some arms and perhaps a [`Step::Load`]; or of a grounded terminal.
+    Junction {
+        arms: usize,
+        load: Option<StepId>,
+    },
+    Short,
+    /// The S-matrix of a part.
+    Block {
+        part: usize,
+        ports: usize,
+    },
+    Join(Box<Join>),
+    /// The S-matrix of the whole network, in place of joins.
+    Mesh(Box<Mesh>),
+}
+
+/// Connects `inner` ports of two blocks in pairs. The result has the first block's `outer` ports, then the second's.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Join {
+    pub sides: [Side; 2],
+    pub reciprocal: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Side {
+    pub step: StepId,
+    pub outer: Vec<usize>,
+    pub inner: Vec<usize>,
+}
+
+impl Link {
+    fn step(self) -> Option<StepId> {
+        match self {
+            Link::Shunt(step) | Link::Cascade(step) => Some(step),
+            Link::Through(_) | Link::Grounded(_) => None,
+        }
+    }
+
+    fn part(self) -> Option<usize> {
+        match self {
+            Link::Through(part) | Link::Grounded(part) => Some(part),
+            Link::Shunt(_) | Link::Cascade(_) => None,
+        }
+    }
+}
+
+impl Side {
+    pub fn ports(&self) -> usize {
+        self.outer.len() + self.inner.len()
+    }
+}
+
+impl Mesh {
+    fn operands(&self) -> impl Iterator<Item = StepId> {
+        let chains = self.branches.iter().map(|&(chain, _)| chain);
+        chains.chain(self.loads.iter().map(|&(load, _)| load))
+    }
+}
+
+impl Join {
+    pub fn ports(&self) -> usize {
+        self.sides[0].outer.len() + self.sides[1].outer.len()
+    }
+}
+
+impl Step {
+    /// The steps whose results this one reads.
+    pub fn operands(&self) -> impl Iterator<Item = StepId> {
+        let direct = match self {
+            Step::TwoPort(chain) => [Some(*chain), None],
+            Step::Junction { load, .. } => [*load, None],
+            Step::Join(join) => [Some(join.sides[0].step), Some(join.sides[1].step)],
+            _ => [None, None],
+        };
+        let mesh = if let Step::Mesh(mesh) = self { Some(mesh) } else { None };
+        let of_mesh = mesh.into_iter().flat_map(|mesh| mesh.operands());
+        let of_links = self.links().iter().filter_map(|link| link.step());
+        direct.into_iter().flatten().chain(of_links).chain(of_mesh)
+    }
+
+    /// The parts whose devices this step reads.
+    pub fn parts(&self) -> impl Iterator<Item = usize> {
+        let block = if let Step::Block { part, .. } = self { Some(*part) } else { None };
+        block.into_iter().chain(self.links().iter().filter_map(|link| link.part()))
+    }
+
+    fn links(&self) -> &[Link] {
+        if let Step::Load(links) | Step::Chain(links) = self { links } else { &[] }
+    }
+
+    /// The complex numbers in its result.
+    pub fn entries(&self) -> usize {
+        match self {
+            Step::Load(_) => 2,
+            Step::Chain(_) => 5,
+            Step::TwoPort(_) => 4,
+            Step::Short => 1,
+            Step::Junction { arms: ports, .. } | Step::Block { ports, .. } => ports * ports,
+            Step::Join(join) => join.ports().pow(2),
+            Step::Mesh(mesh) => mesh.result.len(),
+        }
+    }
+
+    /// Roughly its complex multiplications for one frequency.
+    pub fn cost(&self) -> usize {
+        10 + match self {
+            Step::Load(links) | Step::Chain(links) => 8 * links.len(),
+            Step::Block { ports, .. } => 40 * ports * ports,
+            Step::Join(join) => {
+                let inner = join.sides[0].inner.len();
+                let outer = join.ports();
+                inner * inner * (4 * inner / 3 + 2 * outer) + (inner + 1) * outer * outer / 2
+            }
+            Step::Mesh(mesh) => mesh.updates.len() + 4 * mesh.entries,
+            _ => self.entries(),
+        }
+    }
+}
+
+/// Collects steps, sharing those that are equal.
+pub struct Steps<'a> {
+    pub topology: &'a Topology,
+    pub steps: Vec<Step>,
+    pub varies: Vec<Varies>,
+    known: HashMap<Step, StepId>,
+}
+
+impl<'a> Steps<'a> {
+    pub fn new(topology: &'a Topology) -> Self {
+        Self { topology, steps: Vec::new(), varies: Vec::new(), known: HashMap::default() }
+    }
+
+    pub fn add(&mut self, step: Step) -> StepId {
+        if let Some(&known) = self.known.get(&step) {
+            return known;
+        }
+        self.known.insert(step.clone(), self.steps.len());
+        self.push(step)
+    }
+
+    /// Without looking for an equal one.
+    pub fn push(&mut self, step: Step) -> StepId {
+        debug_assert!(step.operands().all(|operand| operand < self.steps.len()), "a step reads only earlier ones");
+        let parts = step.parts().map(|part| self.topology.parts[part].varies);
+        let varies = parts.chain(step.operands().map(|operand| self.varies[operand])).collect();
+        self.varies.push(varies);
+        self.steps.push(step);
+        self.steps.len() - 1
+    }
+}
+
+/// An S-matrix that is yet to be joined. Each port is on a wire that leads to one other port, or out of the network.
+pub struct Block {
+    pub step: StepId,
+    pub wires: Vec<usize>,
+    pub reciprocal: bool,
+}
+
+/// A symmetric matrix of admittances as a flat list of entries, and the order of work on it.
+///
+/// Each port is a node of its own that is never removed, tied to its place in the circuit so that what remains in the
+/// end is −(I + S)/2.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Mesh {
+    /// A [`Step::Chain`], and the entries of its near end, its far end and the two together.
+    pub branches: Vec<(StepId, [usize; 3])>,
+    /// A [`Step::Load`], and the entry of its node.
+    pub loads: Vec<(StepId, usize)>,
+    /// For each port, the entry of its node and that between the port and the node.
+    pub ports: Vec<[usize; 2]>,
+    /// For each node in turn, the entries that it has: its own, and then one for each neighbour that is left.
+    pub lengths: Vec<usize>,
+    /// For each node in turn, the entry that each pair of its neighbours shares.
+    pub updates: Vec<u32>,
+    /// The entry for each row-major entry of S.
+    pub result: Vec<usize>,
+    /// The last one takes what goes to ground, and is never read.
+    pub entries: usize,
+}
