@@ -8,29 +8,52 @@ use rtps_sim::{Circuit, Network};
 const POINTS: usize = 100_000;
 
 fn main() {
-    rayon::ThreadPoolBuilder::new().num_threads(1).build_global().expect("the pool is built once");
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .build_global()
+        .expect("the pool is built once");
     divan::main();
 }
 
 /// Sections with values that all differ, so that none is shared.
 fn ladder(sections: usize, section: impl Fn(usize, f64) -> String) -> Circuit {
-    let parts: String = (0..sections).map(|index| section(index, 1.0 + index as f64 * 1e-4)).collect();
-    Circuit::parse(&format!("{parts}.port 1 n0\n.port 2 n{sections}\n.freq 0.1GHz 3GHz {POINTS}"))
-        .expect("the ladder is valid")
+    let parts: String = (0..sections)
+        .map(|index| section(index, 1.0 + index as f64 * 1e-4))
+        .collect();
+    Circuit::parse(&format!(
+        "{parts}.port 1 n0\n.port 2 n{sections}\n.freq 0.1GHz 3GHz {POINTS}"
+    ))
+    .expect("the ladder is valid")
 }
 
 /// An item is one part at one frequency.
 #[divan::bench(sample_count = 10)]
 fn lumped_chain(bencher: Bencher) {
-    let circuit = ladder(500, |n, scale| format!("L{n} n{n} n{0} {scale}n\nC{n} n{0} 0 {1}p\n", n + 1, 0.4 * scale));
-    bencher.counter(ItemsCount::new(1_000 * POINTS)).bench(|| circuit.solve());
+    let circuit = ladder(500, |n, scale| {
+        format!(
+            "L{n} n{n} n{0} {scale}n\nC{n} n{0} 0 {1}p\n",
+            n + 1,
+            0.4 * scale
+        )
+    });
+    bencher
+        .counter(ItemsCount::new(1_000 * POINTS))
+        .bench(|| circuit.solve());
 }
 
 /// An item is one line at one frequency.
 #[divan::bench(sample_count = 10)]
 fn line_chain(bencher: Bencher) {
-    let circuit = ladder(1_000, |n, scale| format!("T{n} n{n} n{} tline z0={} td={scale}n\n", n + 1, 50.0 * scale));
-    bencher.counter(ItemsCount::new(1_000 * POINTS)).bench(|| circuit.solve());
+    let circuit = ladder(1_000, |n, scale| {
+        format!(
+            "T{n} n{n} n{} tline z0={} td={scale}n\n",
+            n + 1,
+            50.0 * scale
+        )
+    });
+    bencher
+        .counter(ItemsCount::new(1_000 * POINTS))
+        .bench(|| circuit.solve());
 }
 
 /// The processor's limit, from independent sums that stay in registers. An item is one multiply-add.
@@ -54,15 +77,22 @@ fn arithmetic_limit(bencher: Bencher) {
             black_box(sums);
         }
     }
-    bencher.counter(ItemsCount::new(8 * SUMS * ROUNDS)).bench(|| Arch::new().dispatch(Sums));
+    bencher
+        .counter(ItemsCount::new(8 * SUMS * ROUNDS))
+        .bench(|| Arch::new().dispatch(Sums));
 }
 
 /// An item is one state.
 #[divan::bench]
 fn phase_shifter_sweep(bencher: Bencher) {
-    let circuit =
-        Circuit::load(concat!(env!("CARGO_MANIFEST_DIR"), "/netlists/dual_band.net")).expect("the example is valid");
-    bencher.counter(ItemsCount::new(17_usize)).bench(|| circuit.solve_sweep("dual_band"));
+    let circuit = Circuit::load(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/netlists/dual_band.net"
+    ))
+    .expect("the example is valid");
+    bencher
+        .counter(ItemsCount::new(17_usize))
+        .bench(|| circuit.solve_sweep("dual_band"));
 }
 
 #[divan::bench(sample_count = 10)]
@@ -70,6 +100,12 @@ fn read_touchstone(bencher: Bencher) {
     let folder = tempfile::tempdir().expect("there is a temporary folder");
     let path = folder.path().join("line.s2p");
     let line = ladder(1, |_, _| "T1 n0 n1 tline z0=60 td=1n\n".to_owned());
-    line.solve().and_then(|network| network.write(&path)).expect("the line is written");
-    bencher.counter(BytesCount::new(path.metadata().map_or(0, |facts| facts.len()))).bench(|| Network::read(&path));
+    line.solve()
+        .and_then(|network| network.write(&path))
+        .expect("the line is written");
+    bencher
+        .counter(BytesCount::new(
+            path.metadata().map_or(0, |facts| facts.len()),
+        ))
+        .bench(|| Network::read(&path));
 }

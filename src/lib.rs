@@ -63,10 +63,10 @@ pub use analysis::compare::EntryError;
 pub use analysis::figures::BandFigures;
 pub use analysis::goals::{GoalResult, Verdict};
 pub use api::{
-    BiasOptions, BiasRow, BiasSetting, BiasTable, BranchDesign, Check, Circuit, CompareOptions, Comparison, Data,
-    Design, DesignOptions, Fit, FitOptions, GoalSpread, LeastJunction, MeasureOptions, Measurement, Network,
-    OptimizeOptions, Optimum, Output, PartShare, Run, RunOptions, States, SweepResult, SweepRun, TunedParameter,
-    WrittenNetlist, Yield, YieldOptions,
+    BiasOptions, BiasRow, BiasSetting, BiasTable, BranchDesign, Check, Circuit, CompareOptions,
+    Comparison, Data, Design, DesignOptions, Fit, FitOptions, GoalSpread, LeastJunction,
+    MeasureOptions, Measurement, Network, OptimizeOptions, Optimum, Output, PartShare, Run,
+    RunOptions, States, SweepResult, SweepRun, TunedParameter, WrittenNetlist, Yield, YieldOptions,
 };
 pub use base::control::{Control, Progress};
 pub use base::diagnostic::{Diagnostic, Error, ErrorKind};

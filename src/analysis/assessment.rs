@@ -34,21 +34,47 @@ pub struct AssessmentState {
 
 impl<'a> Assessment<'a> {
     /// With `checked_at`, the circuit is validated with the free inputs at those values.
-    pub fn new(project: &'a Project, free_inputs: &FreeInputs, checked_at: Option<&[f64]>) -> Result<Self> {
+    pub fn new(
+        project: &'a Project,
+        free_inputs: &FreeInputs,
+        checked_at: Option<&[f64]>,
+    ) -> Result<Self> {
         let goals = Goals::new(project, &free_inputs.tuned)?;
         let mut stages = Vec::new();
         for (sweep, states) in project.sweeps.iter().enumerate() {
-            let is_wanted =
-                |band: &usize| goals.wanted.iter().any(|wanted| wanted.sweep == sweep && wanted.band == *band);
+            let is_wanted = |band: &usize| {
+                goals
+                    .wanted
+                    .iter()
+                    .any(|wanted| wanted.sweep == sweep && wanted.band == *band)
+            };
             let bands: Vec<usize> = (0..project.bands.len()).filter(is_wanted).collect();
             if !bands.is_empty() {
-                let sampled: Vec<Band> = bands.iter().map(|&band| project.bands[band].clone()).collect();
-                let sampling = Sampling::in_bands(&project.frequencies_hz, &sampled, project.ports());
-                let expanded = SweptCircuit::new(project, states.clone(), &sampling.frequencies_hz, free_inputs)?;
-                stages.push(Stage { sweep, simulation: expanded.plan(Method::Planned, checked_at)?, bands, sampling });
+                let sampled: Vec<Band> = bands
+                    .iter()
+                    .map(|&band| project.bands[band].clone())
+                    .collect();
+                let sampling =
+                    Sampling::in_bands(&project.frequencies_hz, &sampled, project.ports());
+                let expanded = SweptCircuit::new(
+                    project,
+                    states.clone(),
+                    &sampling.frequencies_hz,
+                    free_inputs,
+                )?;
+                stages.push(Stage {
+                    sweep,
+                    simulation: expanded.plan(Method::Planned, checked_at)?,
+                    bands,
+                    sampling,
+                });
             }
         }
-        Ok(Self { project, goals, stages })
+        Ok(Self {
+            project,
+            goals,
+            stages,
+        })
     }
 
     /// The circuit of some sweep, for what all of them share.
@@ -58,7 +84,11 @@ impl<'a> Assessment<'a> {
 
     pub fn start(&self) -> AssessmentState {
         AssessmentState {
-            solver: self.stages.iter().map(|stage| stage.simulation.start(false)).collect(),
+            solver: self
+                .stages
+                .iter()
+                .map(|stage| stage.simulation.start(false))
+                .collect(),
             first: Vec::new(),
         }
     }
@@ -72,10 +102,16 @@ impl<'a> Assessment<'a> {
         for (stage, solver) in self.stages.iter().zip(&mut memory.solver) {
             let grid = &stage.simulation.sweep().grid;
             let place = |wanted: &Wanted| {
-                stage.bands.iter().position(|&band| wanted.sweep == stage.sweep && band == wanted.band)
+                stage
+                    .bands
+                    .iter()
+                    .position(|&band| wanted.sweep == stage.sweep && band == wanted.band)
             };
             let own = || {
-                wanted.iter().enumerate().filter_map(|(index, wanted)| Some((index, wanted.measure, place(wanted)?)))
+                wanted
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(index, wanted)| Some((index, wanted.measure, place(wanted)?)))
             };
             let mut tallies = vec![Tally::new(grid); stage.bands.len()];
             stage.simulation.tune(solver, free)?;
@@ -84,12 +120,18 @@ impl<'a> Assessment<'a> {
                 if state == 0 {
                     memory.first.clone_from(&solver.s);
                 }
-                for (tally, found) in tallies.iter_mut().zip(stage.sampling.all_bands(&solver.s, &memory.first)) {
+                for (tally, found) in tallies
+                    .iter_mut()
+                    .zip(stage.sampling.all_bands(&solver.s, &memory.first))
+                {
                     tally.add(grid, state, found);
                 }
                 for (index, measure, band) in own() {
                     if let Measure::DbMin(row, column) | Measure::DbMax(row, column) = measure {
-                        let (least, most) = stage.sampling.power_extent(&solver.s, band, row * ports + column);
+                        let (least, most) =
+                            stage
+                                .sampling
+                                .power_extent(&solver.s, band, row * ports + column);
                         powers[index] = (powers[index].0.min(least), powers[index].1.max(most));
                     }
                 }
@@ -110,7 +152,8 @@ impl<'a> Assessment<'a> {
     }
 
     pub fn score(&self, memory: &mut AssessmentState, free: &[f64]) -> Result<Score> {
-        self.goals.score(self.project, &self.figures(memory, free)?, free)
+        self.goals
+            .score(self.project, &self.figures(memory, free)?, free)
     }
 }
 

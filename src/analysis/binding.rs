@@ -22,49 +22,89 @@ enum Binding {
 
 /// Those of the sweep's last `.measured`, if it has one.
 pub fn measurements(project: &Project, sweep: &Sweep) -> Result<Option<Measured>> {
-    let mut lines = project.netlist.measured.iter().rev().filter(|line| line.target.is(&sweep.name));
-    let Some(line) = lines.next() else { return Ok(None) };
+    let mut lines = project
+        .netlist
+        .measured
+        .iter()
+        .rev()
+        .filter(|line| line.target.is(&sweep.name));
+    let Some(line) = lines.next() else {
+        return Ok(None);
+    };
     if let Some(earlier) = lines.find(|earlier| earlier.target.span.file == line.target.span.file) {
-        project.warnings.push(project.at(earlier.target.span, "a later .measured for this sweep replaces this one"));
+        project.warnings.push(project.at(
+            earlier.target.span,
+            "a later .measured for this sweep replaces this one",
+        ));
     }
-    bind(project, sweep, line).map(Some).map_err(|error| project.locate(line.target.span, error))
+    bind(project, sweep, line)
+        .map(Some)
+        .map_err(|error| project.locate(line.target.span, error))
 }
 
 /// The measurements of a `.measured` line that lie within the sweep, at the circuit's references.
 fn bind(project: &Project, sweep: &Sweep, line: &Targeted) -> Result<Measured> {
     check_keys(project, line)?;
-    let file = netlist::setting(&line.settings, "file").ok_or_else(|| Error::new("this needs file="))?;
+    let file =
+        netlist::setting(&line.settings, "file").ok_or_else(|| Error::new("this needs file="))?;
     let family = project.family(file)?;
     let ports = chosen_ports(project, line, family.first())?;
     let own_sweep = sweep_of_family(project, sweep, &family);
     let sweep = own_sweep.as_ref().unwrap_or(sweep);
-    let bindings =
-        family.variables.iter().enumerate().map(|(variable, name)| binding(project, sweep, &family, variable, name));
+    let bindings = family
+        .variables
+        .iter()
+        .enumerate()
+        .map(|(variable, name)| binding(project, sweep, &family, variable, name));
     let bindings: Vec<Binding> = bindings.collect::<Result<_>>()?;
 
     let mut placed = Vec::new();
     let mut outside = 0;
-    for member in family.members.iter().filter(|member| has_held_values(member, &bindings)) {
+    for member in family
+        .members
+        .iter()
+        .filter(|member| has_held_values(member, &bindings))
+    {
         let Some(place) = place(sweep, member, &bindings) else {
             outside += 1;
             continue;
         };
-        let network = member.network.clone().with_ports(&ports)?.at_references(&project.references_ohm)?;
-        placed.push(Placed { positions: place.positions, values: place.values, network });
+        let network = member
+            .network
+            .clone()
+            .with_ports(&ports)?
+            .at_references(&project.references_ohm)?;
+        placed.push(Placed {
+            positions: place.positions,
+            values: place.values,
+            network,
+        });
     }
     let span = file.value.span;
     if placed.is_empty() {
         return Err(project
-            .at(span, format!("none of these measurements lies within the sweep `{}`", sweep.name))
+            .at(
+                span,
+                format!(
+                    "none of these measurements lies within the sweep `{}`",
+                    sweep.name
+                ),
+            )
             .into());
     }
     if outside > 0 {
         let count = text::counted(outside, "measurement");
-        project.warnings.push(project.at(span, format!("left out as outside the sweep `{}`: {count}", sweep.name)));
+        project.warnings.push(project.at(
+            span,
+            format!("left out as outside the sweep `{}`: {count}", sweep.name),
+        ));
     }
     if let Some(unnamed) = unbound_parameter(sweep, &bindings) {
         let first = family::assignments(std::slice::from_ref(&unnamed.name), &unnamed.values);
-        let message = format!("the file's name has no {{{}}}, so it is compared at {first}", unnamed.name);
+        let message = format!(
+            "the file's name has no {{{}}}, so it is compared at {first}",
+            unnamed.name
+        );
         project.warnings.push(project.at(span, message));
     }
     Ok(Measured::arrange(sweep, placed, text_of(line, "label")))
@@ -76,7 +116,9 @@ fn text_of<'a>(line: &'a Targeted, key: &str) -> Option<&'a str> {
 
 fn check_keys(project: &Project, line: &Targeted) -> Result<()> {
     let mut keys = line.settings.iter().map(|setting| &setting.key);
-    let Some(other) = keys.find(|key| !KEYS.iter().any(|name| key.is(name))) else { return Ok(()) };
+    let Some(other) = keys.find(|key| !KEYS.iter().any(|name| key.is(name))) else {
+        return Ok(());
+    };
     let problem = project.at(other.span, format!(".measured has no key `{}`", other.text));
     Err(problem.help(suggest::hint(&other.text, KEYS)).into())
 }
@@ -88,25 +130,48 @@ fn chosen_ports(project: &Project, line: &Targeted, network: &Network) -> Result
     };
     if ports.len() != project.ports() {
         let has = text::counted(ports.len(), "port");
-        return Err(network.problem(format!("it gives {has}, but the circuit has {}", project.ports())).into());
+        return Err(network
+            .problem(format!(
+                "it gives {has}, but the circuit has {}",
+                project.ports()
+            ))
+            .into());
     }
     Ok(ports)
 }
 
 /// With no sweep to follow, each variable is an axis of its own.
 fn sweep_of_family(project: &Project, sweep: &Sweep, family: &Family) -> Option<Sweep> {
-    let are_parameters = family.variables.iter().all(|name| project.netlist.param(name).is_some());
-    let axes = family.variables.iter().enumerate().map(|(axis, name)| Swept::new(name, axis, family.values_of(axis)));
+    let are_parameters = family
+        .variables
+        .iter()
+        .all(|name| project.netlist.param(name).is_some());
+    let axes = family
+        .variables
+        .iter()
+        .enumerate()
+        .map(|(axis, name)| Swept::new(name, axis, family.values_of(axis)));
     (sweep.params.is_empty() && are_parameters).then(|| Sweep::new(&sweep.name, axes.collect()))
 }
 
-fn binding(project: &Project, sweep: &Sweep, family: &Family, variable: usize, name: &str) -> Result<Binding> {
+fn binding(
+    project: &Project,
+    sweep: &Sweep,
+    family: &Family,
+    variable: usize,
+    name: &str,
+) -> Result<Binding> {
     match sweep.position_of(name) {
         Some(param) => Ok(Binding::Swept(param)),
         None if project.netlist.param(name).is_some() => project.nominal(name).map(Binding::Held),
         None if family.variables.len() == 1 && sweep.grid.axes() == 1 => {
-            let message = format!("`{name}` is no parameter, so it is taken as `{}`", sweep.params[0].name);
-            project.warnings.push(Diagnostic::in_file(&family.origin, message));
+            let message = format!(
+                "`{name}` is no parameter, so it is taken as `{}`",
+                sweep.params[0].name
+            );
+            project
+                .warnings
+                .push(Diagnostic::in_file(&family.origin, message));
             Ok(Binding::Swept(0))
         }
         None if family.values_of(variable).len() == 1 => Ok(Binding::Nothing),
@@ -115,10 +180,14 @@ fn binding(project: &Project, sweep: &Sweep, family: &Family, variable: usize, n
 }
 
 fn has_held_values(member: &Member, bindings: &[Binding]) -> bool {
-    member.values.iter().zip(bindings).all(|(&value, binding)| match binding {
-        Binding::Held(held) => number::same(*held, value),
-        Binding::Swept(_) | Binding::Nothing => true,
-    })
+    member
+        .values
+        .iter()
+        .zip(bindings)
+        .all(|(&value, binding)| match binding {
+            Binding::Held(held) => number::same(*held, value),
+            Binding::Swept(_) | Binding::Nothing => true,
+        })
 }
 
 /// A parameter that moves along an axis for which the family has no variable.
@@ -129,7 +198,10 @@ fn unbound_parameter<'a>(sweep: &'a Sweep, bindings: &[Binding]) -> Option<&'a S
             is_bound[sweep.params[*param].axis] = true;
         }
     }
-    sweep.params.iter().find(|swept| !is_bound[swept.axis] && swept.values.len() > 1)
+    sweep
+        .params
+        .iter()
+        .find(|swept| !is_bound[swept.axis] && swept.values.len() > 1)
 }
 
 struct Place {
@@ -141,15 +213,23 @@ struct Place {
 
 /// `None` outside the sweep.
 fn place(sweep: &Sweep, member: &Member, bindings: &[Binding]) -> Option<Place> {
-    let named = member.values.iter().zip(bindings).filter_map(|(&value, binding)| match binding {
-        Binding::Swept(param) => Some((*param, value)),
-        _ => None,
-    });
+    let named = member
+        .values
+        .iter()
+        .zip(bindings)
+        .filter_map(|(&value, binding)| match binding {
+            Binding::Swept(param) => Some((*param, value)),
+            _ => None,
+        });
     let mut positions = vec![0.0; sweep.grid.axes()];
     for (param, value) in named.clone().rev() {
         positions[sweep.params[param].axis] = sweep.params[param].position_of(value)?;
     }
-    let mut values: Vec<f64> = sweep.params.iter().map(|swept| swept.value_at(positions[swept.axis])).collect();
+    let mut values: Vec<f64> = sweep
+        .params
+        .iter()
+        .map(|swept| swept.value_at(positions[swept.axis]))
+        .collect();
     for (param, value) in named {
         values[param] = value;
     }

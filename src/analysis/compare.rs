@@ -57,25 +57,40 @@ pub struct Residual {
 
 impl Pair {
     pub fn residuals(&self, entry: Entry) -> impl Iterator<Item = Residual> {
-        self.subject.trace(entry).zip(self.standard.trace(entry)).map(|(a, b)| {
-            let has_phase = a.norm() > FLOOR && b.norm() > FLOOR;
-            Residual {
-                distance: (a - b).norm(),
-                db: 20.0 * (a.norm().max(FLOOR) / b.norm().max(FLOOR)).log10(),
-                deg: if has_phase { (a * b.conj()).arg().to_degrees() } else { 0.0 },
-            }
-        })
+        self.subject
+            .trace(entry)
+            .zip(self.standard.trace(entry))
+            .map(|(a, b)| {
+                let has_phase = a.norm() > FLOOR && b.norm() > FLOOR;
+                Residual {
+                    distance: (a - b).norm(),
+                    db: 20.0 * (a.norm().max(FLOOR) / b.norm().max(FLOOR)).log10(),
+                    deg: if has_phase {
+                        (a * b.conj()).arg().to_degrees()
+                    } else {
+                        0.0
+                    },
+                }
+            })
     }
 }
 
 impl EntryError {
     /// `None` if no pair has the entry.
     fn of(pairs: &[Pair], entry: Entry) -> Option<Self> {
-        let mut error =
-            Self { row: entry.row, column: entry.column, max_abs: 0.0, rms_abs: 0.0, max_db: 0.0, max_deg: 0.0 };
+        let mut error = Self {
+            row: entry.row,
+            column: entry.column,
+            max_abs: 0.0,
+            rms_abs: 0.0,
+            max_db: 0.0,
+            max_deg: 0.0,
+        };
         let mut squares = 0.0;
         let mut count = 0;
-        let having = pairs.iter().filter(|pair| pair.entries.binary_search(&entry).is_ok());
+        let having = pairs
+            .iter()
+            .filter(|pair| pair.entries.binary_search(&entry).is_ok());
         for residual in having.flat_map(|pair| pair.residuals(entry)) {
             error.max_abs = error.max_abs.max(residual.distance);
             error.max_db = error.max_db.max(residual.db.abs());
@@ -111,7 +126,9 @@ impl Differences {
     pub fn warn_of_left_out(&self, warnings: &Warnings) {
         if !self.left_out.is_empty() {
             let names = text::abridged(&self.left_out_names().join(", "));
-            warnings.push(Diagnostic::new(format!("left out of the comparison as not measured (all zero): {names}")));
+            warnings.push(Diagnostic::new(format!(
+                "left out of the comparison as not measured (all zero): {names}"
+            )));
         }
     }
 }
@@ -121,7 +138,10 @@ impl Differences {
 pub fn dead_paths(pairs: &[Pair]) -> BTreeMap<Entry, PathBuf> {
     let mut found = BTreeMap::new();
     for pair in pairs {
-        for [silent, other] in [[&pair.subject, &pair.standard], [&pair.standard, &pair.subject]] {
+        for [silent, other] in [
+            [&pair.subject, &pair.standard],
+            [&pair.standard, &pair.subject],
+        ] {
             let mut is_driven = vec![false; silent.ports()];
             for entry in silent.measured() {
                 is_driven[entry.column] = true;
@@ -146,13 +166,26 @@ pub fn pair_up(subject: &Family, standard: &Family, warnings: &Warnings) -> Resu
     let b = standard.origin.display();
     if subject.first().ports() != standard.first().ports() {
         let has = text::counted(subject.first().ports(), "port");
-        return Err(Error::new(format!("{a} has {has}, but {b} has {}", standard.first().ports())));
+        return Err(Error::new(format!(
+            "{a} has {has}, but {b} has {}",
+            standard.first().ports()
+        )));
     }
-    let leader = if standard.members.len() > 1 { standard } else { subject };
+    let leader = if standard.members.len() > 1 {
+        standard
+    } else {
+        subject
+    };
     // Variables go together by name if they can, and otherwise in order.
-    let by_name =
-        standard.variables.iter().map(|name| subject.variables.iter().position(|own| own.eq_ignore_ascii_case(name)));
-    let order: Vec<usize> = by_name.collect::<Option<_>>().unwrap_or_else(|| (0..standard.variables.len()).collect());
+    let by_name = standard.variables.iter().map(|name| {
+        subject
+            .variables
+            .iter()
+            .position(|own| own.eq_ignore_ascii_case(name))
+    });
+    let order: Vec<usize> = by_name
+        .collect::<Option<_>>()
+        .unwrap_or_else(|| (0..standard.variables.len()).collect());
     let mut pairs = Vec::new();
     for own in &standard.members {
         let partners = if own.values.is_empty() || subject.variables.is_empty() {
@@ -161,16 +194,31 @@ pub fn pair_up(subject: &Family, standard: &Family, warnings: &Warnings) -> Resu
             partner(subject, &own.values, &order).map_or(&[][..], std::slice::from_ref)
         };
         for other in partners {
-            let values = if standard.members.len() > 1 { &own.values } else { &other.values };
-            pairs.push(pair(family::assignments(&leader.variables, values), &other.network, &own.network, warnings)?);
+            let values = if standard.members.len() > 1 {
+                &own.values
+            } else {
+                &other.values
+            };
+            pairs.push(pair(
+                family::assignments(&leader.variables, values),
+                &other.network,
+                &own.network,
+                warnings,
+            )?);
         }
     }
-    let unmatched = subject.members.len().max(pairs.len()) + standard.members.len().max(pairs.len()) - 2 * pairs.len();
+    let unmatched = subject.members.len().max(pairs.len())
+        + standard.members.len().max(pairs.len())
+        - 2 * pairs.len();
     if pairs.is_empty() {
-        return Err(Error::new(format!("{a} and {b} have no member with the same values")));
+        return Err(Error::new(format!(
+            "{a} and {b} have no member with the same values"
+        )));
     } else if unmatched > 0 {
-        warnings
-            .push(Diagnostic::new(format!("left out for want of a partner: {}", text::counted(unmatched, "member"))));
+        warnings.push(Diagnostic::new(format!(
+            "left out for want of a partner: {}",
+            text::counted(unmatched, "member")
+        )));
     }
     Ok(pairs)
 }
@@ -185,8 +233,14 @@ fn partner<'a>(family: &'a Family, values: &[f64], order: &[usize]) -> Option<&'
         wanted[variable] = value;
     }
     let found = family.members.binary_search_by(|member| {
-        let difference = member.values.iter().zip(&wanted).find(|(own, wanted)| !number::same(**own, **wanted));
-        difference.map_or(std::cmp::Ordering::Equal, |(own, wanted)| own.total_cmp(wanted))
+        let difference = member
+            .values
+            .iter()
+            .zip(&wanted)
+            .find(|(own, wanted)| !number::same(**own, **wanted));
+        difference.map_or(std::cmp::Ordering::Equal, |(own, wanted)| {
+            own.total_cmp(wanted)
+        })
     });
     found.ok().map(|index| &family.members[index])
 }
@@ -195,12 +249,29 @@ fn pair(label: String, subject: &Network, standard: &Network, warnings: &Warning
     let frequencies_hz = standard.shared_frequencies_hz(&[subject])?;
     if frequencies_hz.len() < standard.frequencies_hz.len() {
         let span = number::hertz_span(number::extent(frequencies_hz.iter().copied()));
-        warnings.push(Diagnostic::new(format!("only {span} is compared, which both files cover")));
+        warnings.push(Diagnostic::new(format!(
+            "only {span} is compared, which both files cover"
+        )));
     }
-    let entries = standard.measured().into_iter().filter(|&entry| subject.has_entry(entry)).collect();
-    let references_ohm = if subject.is_one_path() { &subject.references_ohm } else { &standard.references_ohm };
+    let entries = standard
+        .measured()
+        .into_iter()
+        .filter(|&entry| subject.has_entry(entry))
+        .collect();
+    let references_ohm = if subject.is_one_path() {
+        &subject.references_ohm
+    } else {
+        &standard.references_ohm
+    };
     let [subject, standard] = [subject, standard].map(|network| {
-        network.resampled(&frequencies_hz, Interpolation::default(), warnings)?.at_references(references_ohm)
+        network
+            .resampled(&frequencies_hz, Interpolation::default(), warnings)?
+            .at_references(references_ohm)
     });
-    Ok(Pair { label, subject: subject?, standard: standard?, entries })
+    Ok(Pair {
+        label,
+        subject: subject?,
+        standard: standard?,
+        entries,
+    })
 }

@@ -51,25 +51,54 @@ pub struct BandFigures {
 impl Sampling {
     /// All of `grid_hz`, which ascends, and the bands' own points.
     pub fn new(grid_hz: &[f64], bands: &[Band], ports: usize) -> Self {
-        let is_new = |hz: &f64| grid_hz.is_empty() || !number::same(grid_hz[number::nearest(grid_hz, *hz)], *hz);
-        let own = bands.iter().flat_map(|band| [band.edges_hz().0, band.centre_hz, band.edges_hz().1]).filter(is_new);
+        let is_new = |hz: &f64| {
+            grid_hz.is_empty() || !number::same(grid_hz[number::nearest(grid_hz, *hz)], *hz)
+        };
+        let own = bands
+            .iter()
+            .flat_map(|band| [band.edges_hz().0, band.centre_hz, band.edges_hz().1])
+            .filter(is_new);
         let mut frequencies_hz = [grid_hz, &number::sorted_distinct(own.collect())].concat();
         frequencies_hz.sort_by(f64::total_cmp);
         let at = |hz: f64| number::nearest(&frequencies_hz, hz);
-        let bands =
-            bands.iter().map(|band| (at(band.edges_hz().0)..at(band.edges_hz().1) + 1, at(band.centre_hz))).collect();
-        Self { frequencies_hz, bands, ports }
+        let bands = bands
+            .iter()
+            .map(|band| {
+                (
+                    at(band.edges_hz().0)..at(band.edges_hz().1) + 1,
+                    at(band.centre_hz),
+                )
+            })
+            .collect();
+        Self {
+            frequencies_hz,
+            bands,
+            ports,
+        }
     }
 
     /// Only what the figures need.
     pub fn in_bands(grid_hz: &[f64], bands: &[Band], ports: usize) -> Self {
-        let inside = |hz: &f64| bands.iter().any(|band| number::within(*hz, band.edges_hz()));
-        Self::new(&grid_hz.iter().copied().filter(inside).collect::<Vec<_>>(), bands, ports)
+        let inside = |hz: &f64| {
+            bands
+                .iter()
+                .any(|band| number::within(*hz, band.edges_hz()))
+        };
+        Self::new(
+            &grid_hz.iter().copied().filter(inside).collect::<Vec<_>>(),
+            bands,
+            ports,
+        )
     }
 
     /// The least and the greatest power of one entry in a band.
     pub fn power_extent(&self, s: &[Complex64], band: usize, entry: usize) -> (f64, f64) {
-        number::extent(self.bands[band].0.clone().map(|point| s[point * self.ports * self.ports + entry].norm_sqr()))
+        number::extent(
+            self.bands[band]
+                .0
+                .clone()
+                .map(|point| s[point * self.ports * self.ports + entry].norm_sqr()),
+        )
     }
 
     /// `first` is the first state's `s`.
@@ -77,7 +106,8 @@ impl Sampling {
         let entries = self.ports * self.ports;
         let response = response_entry(self.ports);
         let (points, centre) = &self.bands[band];
-        let shift = |point: usize| s[point * entries + response] * first[point * entries + response].conj();
+        let shift =
+            |point: usize| s[point * entries + response] * first[point * entries + response].conj();
         let at_centre = shift(*centre);
         let mut low = 0.0f64;
         let mut high = 0.0f64;
@@ -93,7 +123,9 @@ impl Sampling {
         };
         follow(&mut (centre + 1..points.end));
         follow(&mut (points.start..*centre).rev());
-        let return_loss_db = || (0.0 - number::power_db(self.power_extent(s, band, 0).1)).min(GREATEST_RETURN_LOSS_DB);
+        let return_loss_db = || {
+            (0.0 - number::power_db(self.power_extent(s, band, 0).1)).min(GREATEST_RETURN_LOSS_DB)
+        };
         StateFigures {
             phase_deg: angle(at_centre).to_degrees(),
             pd_deg: (high - low).to_degrees() / 2.0,
@@ -102,7 +134,11 @@ impl Sampling {
         }
     }
 
-    pub fn all_bands(&self, s: &[Complex64], first: &[Complex64]) -> impl Iterator<Item = StateFigures> {
+    pub fn all_bands(
+        &self,
+        s: &[Complex64],
+        first: &[Complex64],
+    ) -> impl Iterator<Item = StateFigures> {
         (0..self.bands.len()).map(move |band| self.state_figures(s, first, band))
     }
 }
@@ -112,9 +148,16 @@ fn angle(value: Complex64) -> f64 {
     // The step between neighbouring points is nearly always small, and there the series is exact to the last digit.
     if value.im.abs() < 0.1 * value.re {
         let t = value.im / value.re;
-        return t * (0..8).rev().fold(0.0, |sum, term| 1.0 / f64::from(2 * term + 1) - t * t * sum);
+        return t
+            * (0..8)
+                .rev()
+                .fold(0.0, |sum, term| 1.0 / f64::from(2 * term + 1) - t * t * sum);
     }
-    if value == Complex64::ZERO { 0.0 } else { value.arg() }
+    if value == Complex64::ZERO {
+        0.0
+    } else {
+        value.arg()
+    }
 }
 
 /// Takes a sweep's states in order, and unwraps Δφ along each axis.
@@ -130,21 +173,39 @@ pub struct Tally {
 
 impl Tally {
     pub fn new(grid: &Grid) -> Self {
-        let worst = StateFigures { il_db: f64::NEG_INFINITY, ..StateFigures::default() };
-        Self { anchors_deg: vec![0.0; grid.axes()], extent_deg: (0.0, 0.0), worst, largest_step_deg: 0.0 }
+        let worst = StateFigures {
+            il_db: f64::NEG_INFINITY,
+            ..StateFigures::default()
+        };
+        Self {
+            anchors_deg: vec![0.0; grid.axes()],
+            extent_deg: (0.0, 0.0),
+            worst,
+            largest_step_deg: 0.0,
+        }
     }
 
     /// Returns the state's figures with Δφ unwrapped.
     pub fn add(&mut self, grid: &Grid, state: usize, mut figures: StateFigures) -> StateFigures {
-        if let Some(axis) = (0..grid.axes()).rev().find(|&axis| grid.position(state, axis) > 0) {
+        if let Some(axis) = (0..grid.axes())
+            .rev()
+            .find(|&axis| grid.position(state, axis) > 0)
+        {
             figures.phase_deg = number::unwrapped_deg(figures.phase_deg, self.anchors_deg[axis]);
-            self.largest_step_deg = self.largest_step_deg.max((figures.phase_deg - self.anchors_deg[axis]).abs());
+            self.largest_step_deg = self
+                .largest_step_deg
+                .max((figures.phase_deg - self.anchors_deg[axis]).abs());
             self.anchors_deg[axis..].fill(figures.phase_deg);
         }
-        self.extent_deg = (self.extent_deg.0.min(figures.phase_deg), self.extent_deg.1.max(figures.phase_deg));
+        self.extent_deg = (
+            self.extent_deg.0.min(figures.phase_deg),
+            self.extent_deg.1.max(figures.phase_deg),
+        );
         self.worst.pd_deg = self.worst.pd_deg.max(figures.pd_deg);
         self.worst.il_db = self.worst.il_db.max(figures.il_db);
-        self.worst.rl_db = figures.rl_db.map(|db| db.min(self.worst.rl_db.unwrap_or(db)));
+        self.worst.rl_db = figures
+            .rl_db
+            .map(|db| db.min(self.worst.rl_db.unwrap_or(db)));
         figures
     }
 
@@ -157,8 +218,19 @@ impl Tally {
     }
 
     pub fn figures(&self, name: &str) -> BandFigures {
-        let StateFigures { pd_deg, il_db, rl_db, .. } = self.worst;
-        BandFigures { name: name.to_owned(), psr_deg: self.psr_deg(), pd_deg, il_db, rl_db }
+        let StateFigures {
+            pd_deg,
+            il_db,
+            rl_db,
+            ..
+        } = self.worst;
+        BandFigures {
+            name: name.to_owned(),
+            psr_deg: self.psr_deg(),
+            pd_deg,
+            il_db,
+            rl_db,
+        }
     }
 }
 
@@ -169,7 +241,10 @@ mod tests {
     #[test]
     fn the_small_angle_series_is_as_exact_as_the_library() {
         for radians in [1e-9, -0.01, 0.0996, 0.5, -3.0] {
-            assert!((angle(Complex64::cis(radians)) / radians - 1.0).abs() < 5e-16, "{radians}");
+            assert!(
+                (angle(Complex64::cis(radians)) / radians - 1.0).abs() < 5e-16,
+                "{radians}"
+            );
         }
     }
 
@@ -178,8 +253,12 @@ mod tests {
         let grid = Grid::new(&[4, 5]);
         let mut tally = Tally::new(&grid);
         for state in 0..grid.states() {
-            let true_deg = 100.0 * grid.position(state, 0) as f64 + 70.0 * grid.position(state, 1) as f64;
-            let wrapped = StateFigures { phase_deg: number::unwrapped_deg(true_deg, 0.0), ..StateFigures::default() };
+            let true_deg =
+                100.0 * grid.position(state, 0) as f64 + 70.0 * grid.position(state, 1) as f64;
+            let wrapped = StateFigures {
+                phase_deg: number::unwrapped_deg(true_deg, 0.0),
+                ..StateFigures::default()
+            };
             assert_eq!(tally.add(&grid, state, wrapped).phase_deg, true_deg);
         }
         assert_eq!(tally.psr_deg(), 580.0);

@@ -79,7 +79,11 @@ pub struct Verdict {
 impl GoalResult {
     /// Whether the value is within the limit.
     pub fn is_met(&self) -> bool {
-        if self.at_least { self.value >= self.limit } else { self.value <= self.limit }
+        if self.at_least {
+            self.value >= self.limit
+        } else {
+            self.value <= self.limit
+        }
     }
 
     pub(crate) fn relation(&self) -> &'static str {
@@ -87,7 +91,12 @@ impl GoalResult {
     }
 
     pub(crate) fn statement(&self) -> String {
-        format!("{} {} {}", self.expression, self.relation(), number::short(self.limit, 9))
+        format!(
+            "{} {} {}",
+            self.expression,
+            self.relation(),
+            number::short(self.limit, 9)
+        )
     }
 }
 
@@ -101,11 +110,18 @@ impl Verdict {
 impl Goals {
     pub fn new(project: &Project, tuned: &[String]) -> Result<Self> {
         let netlist = &project.netlist;
-        let free_inputs = FreeInputs { tuned: tuned.to_vec(), drawn: false };
+        let free_inputs = FreeInputs {
+            tuned: tuned.to_vec(),
+            drawn: false,
+        };
         let mut compiler = Compiler::new(netlist, None, &free_inputs);
         let mut errors = Errors::default();
         compiler.figures = Some(Vec::new());
-        let mut compiled = |expr| errors.keep(compiler.compile(0, expr)).map_or(Value::fixed(0.0), |typed| typed.value);
+        let mut compiled = |expr| {
+            errors
+                .keep(compiler.compile(0, expr))
+                .map_or(Value::fixed(0.0), |typed| typed.value)
+        };
         let written = |expr: &Expr| {
             let words: Vec<&str> = netlist.sources.text(expr.span).split_whitespace().collect();
             let text = words.join(" ");
@@ -124,21 +140,44 @@ impl Goals {
                 limit: compiled(&goal.limit),
             });
         }
-        let objective = netlist.minimize.as_ref().map(|expr| (written(expr), compiled(expr)));
-        let wanted =
-            compiler.figures.iter().flatten().filter_map(|figure| errors.keep(wanted(project, figure))).collect();
-        errors.finish().map(|()| Self { wanted, goals, objective, program: compiler.program })
+        let objective = netlist
+            .minimize
+            .as_ref()
+            .map(|expr| (written(expr), compiled(expr)));
+        let wanted = compiler
+            .figures
+            .iter()
+            .flatten()
+            .filter_map(|figure| errors.keep(wanted(project, figure)))
+            .collect();
+        errors.finish().map(|()| Self {
+            wanted,
+            goals,
+            objective,
+            program: compiler.program,
+        })
     }
 
     pub fn verdict(&self, score: &Score) -> Verdict {
-        let goals = self.goals.iter().zip(&score.outcomes).map(|(goal, outcome)| GoalResult {
-            expression: goal.text.clone(),
-            at_least: goal.at_least,
-            limit: outcome.limit,
-            value: outcome.value,
-        });
-        let objective_statement = self.objective.as_ref().map(|(text, _)| format!("minimize {text}"));
-        Verdict { goals: goals.collect(), objective: score.objective, objective_statement }
+        let goals = self
+            .goals
+            .iter()
+            .zip(&score.outcomes)
+            .map(|(goal, outcome)| GoalResult {
+                expression: goal.text.clone(),
+                at_least: goal.at_least,
+                limit: outcome.limit,
+                value: outcome.value,
+            });
+        let objective_statement = self
+            .objective
+            .as_ref()
+            .map(|(text, _)| format!("minimize {text}"));
+        Verdict {
+            goals: goals.collect(),
+            objective: score.objective,
+            objective_statement,
+        }
     }
 
     /// `figures` has a value for each of [`Self::wanted`].
@@ -148,15 +187,33 @@ impl Goals {
             Input::Free(index) => tuned[index],
             Input::Swept(_) => f64::NAN,
         });
-        let number =
-            |value| self.program.checked(&registers, value).map_err(|failure| project.at(failure.span, failure.cause));
+        let number = |value| {
+            self.program
+                .checked(&registers, value)
+                .map_err(|failure| project.at(failure.span, failure.cause))
+        };
         let outcome = |goal: &Goal| {
             let value = number(goal.figure)?;
             let limit = number(goal.limit)?;
-            Ok(Outcome { value, limit, margin: if goal.at_least { value - limit } else { limit - value } })
+            Ok(Outcome {
+                value,
+                limit,
+                margin: if goal.at_least {
+                    value - limit
+                } else {
+                    limit - value
+                },
+            })
         };
-        let objective = self.objective.as_ref().map(|objective| number(objective.1)).transpose()?;
-        Ok(Score { outcomes: self.goals.iter().map(outcome).collect::<Result<_>>()?, objective })
+        let objective = self
+            .objective
+            .as_ref()
+            .map(|objective| number(objective.1))
+            .transpose()?;
+        Ok(Score {
+            outcomes: self.goals.iter().map(outcome).collect::<Result<_>>()?,
+            objective,
+        })
     }
 }
 
@@ -168,8 +225,10 @@ fn wanted(project: &Project, figure: &Figure) -> Result<Wanted> {
     };
     if ports_needed > project.ports() {
         let has = text::counted(project.ports(), "port");
-        let problem =
-            project.at(figure.sweep.span, format!("this figure needs {ports_needed} ports, but the circuit has {has}"));
+        let problem = project.at(
+            figure.sweep.span,
+            format!("this figure needs {ports_needed} ports, but the circuit has {has}"),
+        );
         return Err(if figure.measure == Measure::Rl {
             problem.help("for a one-port, use il or db_max(s11, ...)")
         } else {
@@ -177,6 +236,12 @@ fn wanted(project: &Project, figure: &Figure) -> Result<Wanted> {
         }
         .into());
     }
-    let band = project.band_index(&figure.band.text).map_err(|error| project.locate(figure.band.span, error))?;
-    Ok(Wanted { measure: figure.measure, sweep: project.sweep_named(&figure.sweep)?, band })
+    let band = project
+        .band_index(&figure.band.text)
+        .map_err(|error| project.locate(figure.band.span, error))?;
+    Ok(Wanted {
+        measure: figure.measure,
+        sweep: project.sweep_named(&figure.sweep)?,
+        band,
+    })
 }

@@ -45,8 +45,12 @@ impl Target {
         if frequencies_hz.is_empty() {
             frequencies_hz.clone_from(&project.frequencies_hz);
         }
-        let network = measured.resampled(&frequencies_hz, Interpolation::default(), &project.warnings)?;
-        Ok(Self { network, entries: measured.measured() })
+        let network =
+            measured.resampled(&frequencies_hz, Interpolation::default(), &project.warnings)?;
+        Ok(Self {
+            network,
+            entries: measured.measured(),
+        })
     }
 }
 
@@ -59,13 +63,29 @@ impl<'a> Overlay<'a> {
         free_inputs: &FreeInputs,
         free: &[f64],
     ) -> Result<Option<Self>> {
-        let Some(measured) = binding::measurements(project, sweep)? else { return Ok(None) };
-        let targets: Vec<Target> =
-            measured.networks.iter().map(|network| Target::new(project, network)).collect::<Result<_>>()?;
-        let all_hz = targets.iter().flat_map(|target| target.network.frequencies_hz.iter().copied());
+        let Some(measured) = binding::measurements(project, sweep)? else {
+            return Ok(None);
+        };
+        let targets: Vec<Target> = measured
+            .networks
+            .iter()
+            .map(|network| Target::new(project, network))
+            .collect::<Result<_>>()?;
+        let all_hz = targets
+            .iter()
+            .flat_map(|target| target.network.frequencies_hz.iter().copied());
         let frequencies_hz = number::sorted_distinct(all_hz.collect());
-        let circuit = SweptCircuit::new(project, measured.sweep.clone(), &frequencies_hz, free_inputs)?;
-        Ok(Some(Self { measured, targets, simulation: circuit.plan(method, Some(free))? }))
+        let circuit = SweptCircuit::new(
+            project,
+            measured.sweep.clone(),
+            &frequencies_hz,
+            free_inputs,
+        )?;
+        Ok(Some(Self {
+            measured,
+            targets,
+            simulation: circuit.plan(method, Some(free))?,
+        }))
     }
 
     /// Solves a state, and gives its matrix at each measured frequency.
@@ -80,10 +100,18 @@ impl<'a> Overlay<'a> {
         let has_all = own.frequencies_hz.len() == all_hz.len();
         let entries = own.ports().pow(2);
         let s = &solver.s;
-        Ok(own.frequencies_hz.iter().enumerate().map(move |(index, &hz)| {
-            let point = if has_all { index } else { number::nearest(all_hz, hz) };
-            &s[point * entries..][..entries]
-        }))
+        Ok(own
+            .frequencies_hz
+            .iter()
+            .enumerate()
+            .map(move |(index, &hz)| {
+                let point = if has_all {
+                    index
+                } else {
+                    number::nearest(all_hz, hz)
+                };
+                &s[point * entries..][..entries]
+            }))
     }
 
     /// The simulation beside each measurement.
@@ -92,10 +120,18 @@ impl<'a> Overlay<'a> {
         self.simulation.tune(&mut solver, free)?;
         let mut pairs = Vec::new();
         for (state, Target { network, entries }) in self.targets.iter().enumerate() {
-            let s = self.simulate(&mut solver, state)?.flatten().copied().collect();
+            let s = self
+                .simulate(&mut solver, state)?
+                .flatten()
+                .copied()
+                .collect();
             pairs.push(Pair {
                 label: self.measured.sweep.describe(state),
-                subject: Network::new(network.frequencies_hz.clone(), s, network.references_ohm.clone()),
+                subject: Network::new(
+                    network.frequencies_hz.clone(),
+                    s,
+                    network.references_ohm.clone(),
+                ),
                 standard: network.clone(),
                 entries: entries.clone(),
             });
@@ -119,6 +155,11 @@ impl<'a> Overlay<'a> {
             }
         }
         let figures = measured.figures(&bands, &project.warnings)?;
-        Ok(Agreement { measured, bands, figures, differences })
+        Ok(Agreement {
+            measured,
+            bands,
+            figures,
+            differences,
+        })
     }
 }

@@ -33,16 +33,34 @@ pub type Save<'a> = &'a (dyn Fn(usize, Network) -> Result<()> + Sync);
 impl<'a> SweepSolver<'a> {
     pub fn new(project: &'a Project, sweep: &Sweep, method: Method) -> Result<Self> {
         let sampling = Sampling::new(&project.frequencies_hz, &project.bands, project.ports());
-        Ok(Self { simulation: Simulation::new(project, sweep.clone(), &sampling.frequencies_hz, method)?, sampling })
+        Ok(Self {
+            simulation: Simulation::new(project, sweep.clone(), &sampling.frequencies_hz, method)?,
+            sampling,
+        })
     }
 
     fn network(&self, s: &[Complex64]) -> Network {
         let project = self.simulation.project();
         let entries = project.ports().pow(2);
-        let matrix = |&hz: &f64| &s[number::nearest(&self.sampling.frequencies_hz, hz) * entries..][..entries];
+        let matrix = |&hz: &f64| {
+            &s[number::nearest(&self.sampling.frequencies_hz, hz) * entries..][..entries]
+        };
         let is_whole = project.frequencies_hz.len() == self.sampling.frequencies_hz.len();
-        let s = if is_whole { s.to_vec() } else { project.frequencies_hz.iter().flat_map(matrix).copied().collect() };
-        Network::new(project.frequencies_hz.clone(), s, project.references_ohm.clone())
+        let s = if is_whole {
+            s.to_vec()
+        } else {
+            project
+                .frequencies_hz
+                .iter()
+                .flat_map(matrix)
+                .copied()
+                .collect()
+        };
+        Network::new(
+            project.frequencies_hz.clone(),
+            s,
+            project.references_ohm.clone(),
+        )
     }
 
     /// `each_state` gets every state in order, with its figures in each band.
@@ -55,7 +73,10 @@ impl<'a> SweepSolver<'a> {
         let simulation = &self.simulation;
         let sweep = self.simulation.sweep();
         let bands = &simulation.project().bands;
-        let progress = simulation.project().control.stage(&sweep.name, sweep.states());
+        let progress = simulation
+            .project()
+            .control
+            .stage(&sweep.name, sweep.states());
         let mut own = simulation.start(true);
         simulation.solve(&mut own, 0)?;
         let first = std::mem::take(&mut own.s);
@@ -73,12 +94,14 @@ impl<'a> SweepSolver<'a> {
         let mut tallies = vec![Tally::new(&sweep.grid); bands.len()];
         let task = |solver: &mut SolverState, start: usize, figures: &mut [StateFigures]| {
             progress.control.check()?;
-            let done =
-                (start..).zip(figures.chunks_mut(width)).try_for_each(|(state, figures)| solve(solver, state, figures));
+            let done = (start..)
+                .zip(figures.chunks_mut(width))
+                .try_for_each(|(state, figures)| solve(solver, state, figures));
             progress.advance(figures.len() / width);
             done
         };
-        let cost = simulation.state_cost() + save.map_or(0, |_| FILE_COST + WRITING_COST * first.len());
+        let cost =
+            simulation.state_cost() + save.map_or(0, |_| FILE_COST + WRITING_COST * first.len());
         let spread = sweep.states() >= 4 && cost.saturating_mul(sweep.states()) >= WORTH_THREADS;
         let pool = Pool::new(|| simulation.start(false));
         let task_states = TASK_COST.div_ceil(cost);
@@ -88,8 +111,9 @@ impl<'a> SweepSolver<'a> {
             batch.resize(states.len() * width, StateFigures::default());
             if spread {
                 let tasks = batch.par_chunks_mut(task_states * width).enumerate();
-                let results = tasks
-                    .map(|(index, figures)| pool.with(|solver| task(solver, start + index * task_states, figures)));
+                let results = tasks.map(|(index, figures)| {
+                    pool.with(|solver| task(solver, start + index * task_states, figures))
+                });
                 results.find_first(Result::is_err).transpose()?;
             } else {
                 let starts = states.clone().step_by(task_states);
@@ -104,18 +128,39 @@ impl<'a> SweepSolver<'a> {
                 each_state(state, &figures[..bands.len()]);
             }
         }
-        Ok(summarise(&tallies, sweep, bands, &simulation.project().warnings))
+        Ok(summarise(
+            &tallies,
+            sweep,
+            bands,
+            &simulation.project().warnings,
+        ))
     }
 }
 
-pub fn summarise(tallies: &[Tally], sweep: &Sweep, bands: &[Band], warnings: &Warnings) -> Vec<BandFigures> {
-    for (tally, band) in tallies.iter().zip(bands).filter(|(tally, _)| tally.largest_step_deg > AMBIGUOUS_STEP_DEG) {
+pub fn summarise(
+    tallies: &[Tally],
+    sweep: &Sweep,
+    bands: &[Band],
+    warnings: &Warnings,
+) -> Vec<BandFigures> {
+    for (tally, band) in tallies
+        .iter()
+        .zip(bands)
+        .filter(|(tally, _)| tally.largest_step_deg > AMBIGUOUS_STEP_DEG)
+    {
         let step = tally.largest_step_deg;
         let sweep = &sweep.name;
         let band = &band.name;
-        let message =
-            format!("in the sweep `{sweep}`, the phase in the band `{band}` steps by {step:.0}° between two states");
-        warnings.push(Diagnostic::new(message).help("the range may be off by a whole turn; use finer steps"));
+        let message = format!(
+            "in the sweep `{sweep}`, the phase in the band `{band}` steps by {step:.0}° between two states"
+        );
+        warnings.push(
+            Diagnostic::new(message).help("the range may be off by a whole turn; use finer steps"),
+        );
     }
-    tallies.iter().zip(bands).map(|(tally, band)| tally.figures(&band.name)).collect()
+    tallies
+        .iter()
+        .zip(bands)
+        .map(|(tally, band)| tally.figures(&band.name))
+        .collect()
 }

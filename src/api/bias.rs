@@ -112,20 +112,39 @@ impl Circuit {
     /// Solves for the control values that give each wanted phase shift.
     pub fn bias(&self, options: &BiasOptions, control: &Control) -> Result<BiasTable> {
         let project = self.project_for(control);
-        let bands = if options.bands.is_empty() && project.bands.len() == 1 { &project.bands } else { &options.bands };
+        let bands = if options.bands.is_empty() && project.bands.len() == 1 {
+            &project.bands
+        } else {
+            &options.bands
+        };
         let warnings = &project.warnings;
-        let request =
-            Request { options, bands, subject: project.path(), inputs: &project.netlist.inputs, warnings, control };
+        let request = Request {
+            options,
+            bands,
+            subject: project.path(),
+            inputs: &project.netlist.inputs,
+            warnings,
+            control,
+        };
         request.check(&project.bands)?;
         let sweep = chosen_sweep(&project, options.sweep.as_deref())?;
         if options.from_measured {
             let Some(measured) = binding::measurements(&project, sweep)? else {
-                return Err(Error::new(format!("the sweep `{}` has no .measured", sweep.name)));
+                return Err(Error::new(format!(
+                    "the sweep `{}` has no .measured",
+                    sweep.name
+                )));
             };
             return request.of_measurements(&measured);
         }
         let sampling = Sampling::in_bands(&project.frequencies_hz, bands, project.ports());
-        SweptCircuit::new(&project, sweep.clone(), &sampling.frequencies_hz, &FreeInputs::default())?.validate(&[])?;
+        SweptCircuit::new(
+            &project,
+            sweep.clone(),
+            &sampling.frequencies_hz,
+            &FreeInputs::default(),
+        )?
+        .validate(&[])?;
         request.solve(Responder::of_circuit(&project, sweep, bands)?, sweep)
     }
 }
@@ -135,7 +154,14 @@ impl Data {
     pub fn bias(&self, options: &BiasOptions, control: &Control) -> Result<BiasTable> {
         let warnings = &self.warnings_for(control);
         let subject = &self.family.origin;
-        let request = Request { options, bands: &options.bands, subject, inputs: &self.inputs, warnings, control };
+        let request = Request {
+            options,
+            bands: &options.bands,
+            subject,
+            inputs: &self.inputs,
+            warnings,
+            control,
+        };
         request.check(&[])?;
         request.of_measurements(&Measured::of_family("measured", &self.family)?)
     }
@@ -147,36 +173,65 @@ fn chosen_sweep<'a>(project: &'a Project, name: Option<&str>) -> Result<&'a Swee
         (None, [only]) => Ok(only),
         (None, sweeps) => {
             let names: Vec<&str> = sweeps.iter().map(|sweep| sweep.name.as_str()).collect();
-            Err(Error::new(format!("choose a sweep with --sweep: {}", names.join(", "))))
+            Err(Error::new(format!(
+                "choose a sweep with --sweep: {}",
+                names.join(", ")
+            )))
         }
     }
 }
 
 fn listed(phases_deg: &[f64]) -> String {
-    let each: Vec<String> = phases_deg.iter().map(|&deg| format!("{}°", number::fixed(deg, 2))).collect();
+    let each: Vec<String> = phases_deg
+        .iter()
+        .map(|&deg| format!("{}°", number::fixed(deg, 2)))
+        .collect();
     each.join(" and ")
 }
 
 impl Request<'_> {
     /// The netlist's own bands have been checked already.
     fn check(&self, known: &[Band]) -> Result<()> {
-        let BiasOptions { step_deg, phases_deg, .. } = self.options;
+        let BiasOptions {
+            step_deg,
+            phases_deg,
+            ..
+        } = self.options;
         if !(1..=2).contains(&self.bands.len()) {
             return Err(Error::new("choose one band or two with --band"));
         } else if !phases_deg.len().is_multiple_of(self.bands.len()) {
-            return Err(Error::new("with two bands, --phase takes pairs, such as 45,90"));
-        } else if *step_deg == 0.0 || !phases_deg.iter().chain([step_deg]).all(|deg| (0.0..=1e30).contains(deg)) {
-            return Err(Error::new("the step must be positive, and no phase negative"));
+            return Err(Error::new(
+                "with two bands, --phase takes pairs, such as 45,90",
+            ));
+        } else if *step_deg == 0.0
+            || !phases_deg
+                .iter()
+                .chain([step_deg])
+                .all(|deg| (0.0..=1e30).contains(deg))
+        {
+            return Err(Error::new(
+                "the step must be positive, and no phase negative",
+            ));
         }
-        let own: Vec<Band> = self.bands.iter().filter(|band| !known.contains(band)).cloned().collect();
+        let own: Vec<Band> = self
+            .bands
+            .iter()
+            .filter(|band| !known.contains(band))
+            .cloned()
+            .collect();
         check_bands(&own, self.warnings)
     }
 
     fn of_measurements(&self, measured: &Measured) -> Result<BiasTable> {
         if measured.sweep.grid.axes() == 1 && self.bands.len() == 2 {
-            return Err(Error::new("two bands need measurements on a full grid of two controls"));
+            return Err(Error::new(
+                "two bands need measurements on a full grid of two controls",
+            ));
         }
-        self.solve(Responder::of_measurements(measured, self.bands, self.warnings)?, &measured.sweep)
+        self.solve(
+            Responder::of_measurements(measured, self.bands, self.warnings)?,
+            &measured.sweep,
+        )
     }
 
     fn solve(&self, mut responder: Responder, sweep: &Sweep) -> Result<BiasTable> {
@@ -186,8 +241,17 @@ impl Request<'_> {
                 sweep.name
             )));
         }
-        let phases: Vec<Vec<f64>> = self.options.phases_deg.chunks(self.bands.len()).map(<[f64]>::to_vec).collect();
-        let wanted = if phases.is_empty() { Wanted::Steps(self.options.step_deg) } else { Wanted::Phases(phases) };
+        let phases: Vec<Vec<f64>> = self
+            .options
+            .phases_deg
+            .chunks(self.bands.len())
+            .map(<[f64]>::to_vec)
+            .collect();
+        let wanted = if phases.is_empty() {
+            Wanted::Steps(self.options.step_deg)
+        } else {
+            Wanted::Phases(phases)
+        };
         let settings = if self.bands.len() == 1 {
             bias::one_band(&mut responder, sweep, &wanted, self.control)?
         } else {
@@ -195,8 +259,13 @@ impl Request<'_> {
         };
         let misses = self.misses(&settings, &wanted);
         let csv = csv::bias(&settings, sweep, self.bands);
-        let destination =
-            Destination::open(self.options.output.as_ref(), "bias", self.subject, self.inputs, self.warnings)?;
+        let destination = Destination::open(
+            self.options.output.as_ref(),
+            "bias",
+            self.subject,
+            self.inputs,
+            self.warnings,
+        )?;
         destination.write("bias.csv", &csv)?;
         Ok(BiasTable {
             parameters: sweep.names(),
@@ -226,27 +295,44 @@ impl Request<'_> {
             );
             self.warnings.push(Diagnostic::new(message));
         } else if settings.rows.len() == 1 {
-            self.warnings.push(self.out_of_reach(&[step_deg], &settings.reach_deg, settings));
+            self.warnings
+                .push(self.out_of_reach(&[step_deg], &settings.reach_deg, settings));
         }
         Vec::new()
     }
 
-    fn out_of_reach(&self, wanted_deg: &[f64], nearest_deg: &[f64], settings: &Settings) -> Diagnostic {
+    fn out_of_reach(
+        &self,
+        wanted_deg: &[f64],
+        nearest_deg: &[f64],
+        settings: &Settings,
+    ) -> Diagnostic {
         let ranges = self.bands.iter().zip(&settings.reach_deg);
-        let ranges: Vec<String> =
-            ranges.map(|(band, &deg)| format!("0° to {} in `{}`", listed(&[deg]), band.name)).collect();
-        let problem =
-            Diagnostic::new(format!("{} is out of reach; the nearest is {}", listed(wanted_deg), listed(nearest_deg)));
+        let ranges: Vec<String> = ranges
+            .map(|(band, &deg)| format!("0° to {} in `{}`", listed(&[deg]), band.name))
+            .collect();
+        let problem = Diagnostic::new(format!(
+            "{} is out of reach; the nearest is {}",
+            listed(wanted_deg),
+            listed(nearest_deg)
+        ));
         problem.help(format!("the reachable range is {}", ranges.join(", and ")))
     }
 }
 
 fn row(row: bias::Row) -> BiasRow {
-    let bands = row.wanted_deg.iter().zip(&row.figures).map(|(&phase_deg, found)| BiasSetting {
-        phase_deg,
-        shift_deg: found.phase_deg,
-        il_db: found.il_db,
-        pd_deg: found.pd_deg,
-    });
-    BiasRow { bands: bands.collect(), values: row.values }
+    let bands = row
+        .wanted_deg
+        .iter()
+        .zip(&row.figures)
+        .map(|(&phase_deg, found)| BiasSetting {
+            phase_deg,
+            shift_deg: found.phase_deg,
+            il_db: found.il_db,
+            pd_deg: found.pd_deg,
+        });
+    BiasRow {
+        bands: bands.collect(),
+        values: row.values,
+    }
 }

@@ -30,14 +30,22 @@ impl Circuit {
     /// Finds the errors and the warnings that any job would, without solving.
     pub fn check(&self, control: &Control) -> Result<Check> {
         let project = self.project_for(control);
-        let frequencies_hz = Sampling::new(&project.frequencies_hz, &project.bands, project.ports()).frequencies_hz;
-        let with_draws = FreeInputs { tuned: Vec::new(), drawn: true };
+        let frequencies_hz =
+            Sampling::new(&project.frequencies_hz, &project.bands, project.ports()).frequencies_hz;
+        let with_draws = FreeInputs {
+            tuned: Vec::new(),
+            drawn: true,
+        };
         let mut errors = Errors::default();
         let mut parts = 0;
         for sweep in &project.sweeps {
             control.check()?;
-            if let Some(circuit) = errors.keep(SweptCircuit::new(&project, sweep.clone(), &frequencies_hz, &with_draws))
-            {
+            if let Some(circuit) = errors.keep(SweptCircuit::new(
+                &project,
+                sweep.clone(),
+                &frequencies_hz,
+                &with_draws,
+            )) {
                 errors.keep(circuit.validate(&[]));
                 parts = circuit.part_count();
             }

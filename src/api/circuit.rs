@@ -36,7 +36,11 @@ impl Circuit {
 
     /// As [`load`](Self::load), with changes. Paths in those are relative to the current folder.
     pub fn open(path: impl AsRef<Path>, changes: &[Change], control: &Control) -> Result<Self> {
-        Self::changed(Netlist::load(path.as_ref(), &control.inputs)?, changes, control)
+        Self::changed(
+            Netlist::load(path.as_ref(), &control.inputs)?,
+            changes,
+            control,
+        )
     }
 
     /// Reads a netlist from text. Paths in it are relative to the current folder.
@@ -54,7 +58,9 @@ impl Circuit {
 
     pub(super) fn of(mut project: Project) -> Self {
         project.detach();
-        Self { project: Arc::new(project) }
+        Self {
+            project: Arc::new(project),
+        }
     }
 
     pub(super) fn project_for(&self, control: &Control) -> Project {
@@ -63,7 +69,10 @@ impl Circuit {
 
     /// Sets a top-level `.param`, as `--set` does. After an error the circuit is as it was.
     pub fn set(&mut self, parameter: &str, value: f64) -> Result<()> {
-        *self = Self::of(self.project.with_values(&[parameter.to_owned()], &[value])?);
+        *self = Self::of(
+            self.project
+                .with_values(&[parameter.to_owned()], &[value])?,
+        );
         Ok(())
     }
 
@@ -78,7 +87,12 @@ impl Circuit {
         netlist.add(change)?;
         let project = self.project.revised(netlist)?;
         let trial = project.for_job(&Control::new());
-        Simulation::new(&trial, trial.sweeps[0].clone(), &trial.frequencies_hz, Method::Planned)?;
+        Simulation::new(
+            &trial,
+            trial.sweeps[0].clone(),
+            &trial.frequencies_hz,
+            Method::Planned,
+        )?;
         *self = Self::of(project);
         Ok(())
     }
@@ -90,12 +104,20 @@ impl Circuit {
 
     /// The names of the top-level `.param`s.
     pub fn parameters(&self) -> Vec<&str> {
-        self.project.netlist.bodies[0].params.iter().map(|param| param.key.text.as_str()).collect()
+        self.project.netlist.bodies[0]
+            .params
+            .iter()
+            .map(|param| param.key.text.as_str())
+            .collect()
     }
 
     /// The names of the sweeps; `nominal` alone if the netlist has no `.sweep`.
     pub fn sweeps(&self) -> Vec<&str> {
-        self.project.sweeps.iter().map(|sweep| sweep.name.as_str()).collect()
+        self.project
+            .sweeps
+            .iter()
+            .map(|sweep| sweep.name.as_str())
+            .collect()
     }
 
     /// Its bands.
@@ -111,6 +133,9 @@ impl Circuit {
 
 impl fmt::Debug for Circuit {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Circuit").field("path", &self.project.path()).finish_non_exhaustive()
+        formatter
+            .debug_struct("Circuit")
+            .field("path", &self.project.path())
+            .finish_non_exhaustive()
     }
 }

@@ -64,15 +64,24 @@ impl CompareOptions {
     fn misses(&self, pairs: &[Pair], errors: &[EntryError]) -> Vec<Diagnostic> {
         let mut misses = Vec::new();
         if self.max_db.is_some() || self.max_deg.is_some() {
-            for (entry, path) in compare::dead_paths(pairs).into_iter().filter(|(entry, _)| self.wants(*entry)) {
-                let problem = Diagnostic::new(format!("{entry} is zero throughout in {} only", text::shown(&path)));
-                misses.push(problem.help("if that is as it should be, name the others with --entries"));
+            for (entry, path) in compare::dead_paths(pairs)
+                .into_iter()
+                .filter(|(entry, _)| self.wants(*entry))
+            {
+                let problem = Diagnostic::new(format!(
+                    "{entry} is zero throughout in {} only",
+                    text::shown(&path)
+                ));
+                misses.push(
+                    problem.help("if that is as it should be, name the others with --entries"),
+                );
             }
         }
         for error in errors {
-            for (found, limit, flag) in
-                [(error.max_db, self.max_db, "--max-db"), (error.max_deg, self.max_deg, "--max-deg")]
-            {
+            for (found, limit, flag) in [
+                (error.max_db, self.max_db, "--max-db"),
+                (error.max_deg, self.max_deg, "--max-deg"),
+            ] {
                 if let Some(limit) = limit.filter(|&limit| found > limit || limit.is_nan()) {
                     let found = number::rounded(found, 4);
                     misses.push(Diagnostic::new(format!(
@@ -88,7 +97,12 @@ impl CompareOptions {
 
 impl Data {
     /// Its errors against `standard`, at that one's frequencies and references.
-    pub fn compare(&self, standard: &Data, options: &CompareOptions, control: &Control) -> Result<Comparison> {
+    pub fn compare(
+        &self,
+        standard: &Data,
+        options: &CompareOptions,
+        control: &Control,
+    ) -> Result<Comparison> {
         control.check()?;
         let warnings = self.warnings_for(control);
         warnings.extend(standard.warnings().iter().cloned());
@@ -104,12 +118,28 @@ impl Data {
 
 impl Circuit {
     /// The errors of one sweep against its `.measured` data, at that data's biases and frequencies.
-    pub fn compare(&self, sweep: &str, options: &CompareOptions, control: &Control) -> Result<Comparison> {
+    pub fn compare(
+        &self,
+        sweep: &str,
+        options: &CompareOptions,
+        control: &Control,
+    ) -> Result<Comparison> {
         control.check()?;
         let project = self.project_for(control);
         let sweep = &project.sweeps[project.sweep_index(sweep)?];
-        let Some(overlay) = Overlay::new(&project, sweep, Method::Planned, &FreeInputs::default(), &[])? else {
-            return Err(project.netlist.sources.lacks(format!("the sweep `{}` has no .measured", sweep.name)).into());
+        let Some(overlay) = Overlay::new(
+            &project,
+            sweep,
+            Method::Planned,
+            &FreeInputs::default(),
+            &[],
+        )?
+        else {
+            return Err(project
+                .netlist
+                .sources
+                .lacks(format!("the sweep `{}` has no .measured", sweep.name))
+                .into());
         };
         let sides = Sides {
             paths: [project.path(), &overlay.measured.networks[0].origin],
@@ -131,35 +161,61 @@ fn label(family: &Family) -> String {
     text::shown(&family.origin) + family.first().provenance().mark()
 }
 
-fn judge(mut pairs: Vec<Pair>, sides: &Sides, options: &CompareOptions, warnings: &Warnings) -> Result<Comparison> {
+fn judge(
+    mut pairs: Vec<Pair>,
+    sides: &Sides,
+    options: &CompareOptions,
+    warnings: &Warnings,
+) -> Result<Comparison> {
     for pair in &mut pairs {
         pair.entries.retain(|&entry| options.wants(entry));
     }
     let mut differences = Differences::of(&pairs);
     differences.left_out.retain(|&entry| options.wants(entry));
-    let mut asked = options.entries.iter().map(|&(row, column)| Entry::new(row, column));
-    if let Some(entry) = asked.find(|&entry| !differences.errors.iter().any(|error| error.entry() == entry)) {
-        return Err(Error::new(format!("{entry} is missing, or zero throughout, in one of the files")));
+    let mut asked = options
+        .entries
+        .iter()
+        .map(|&(row, column)| Entry::new(row, column));
+    if let Some(entry) = asked.find(|&entry| {
+        !differences
+            .errors
+            .iter()
+            .any(|error| error.entry() == entry)
+    }) {
+        return Err(Error::new(format!(
+            "{entry} is missing, or zero throughout, in one of the files"
+        )));
     }
     if differences.errors.is_empty() {
-        return Err(Error::new("there is nothing to compare: no entry was measured in both files"));
+        return Err(Error::new(
+            "there is nothing to compare: no entry was measured in both files",
+        ));
     }
     differences.warn_of_left_out(warnings);
 
     let output = options.output.as_ref().filter(|output| output.plots);
-    let destination = Destination::open(output, "compare", sides.paths[0], &sides.inputs, warnings)?;
+    let destination =
+        Destination::open(output, "compare", sides.paths[0], &sides.inputs, warnings)?;
     if let Some(folder) = destination.for_plots() {
         let title = sides.paths.map(files::name).join(" against ");
         let names = sides.labels.each_ref().map(String::as_str);
-        let figures =
-            [charts::network::overlay(&pairs, names, &title), charts::network::residual(&pairs, names, &title)];
+        let figures = [
+            charts::network::overlay(&pairs, names, &title),
+            charts::network::residual(&pairs, names, &title),
+        ];
         plot::save(&figures, folder)?;
     }
-    let frequencies_hz = pairs.iter().flat_map(|pair| pair.standard.frequencies_hz.iter().copied());
+    let frequencies_hz = pairs
+        .iter()
+        .flat_map(|pair| pair.standard.frequencies_hz.iter().copied());
     let frequencies_hz = number::sorted_distinct(frequencies_hz.collect());
     let points = frequencies_hz.len();
     let span = number::hertz_span(number::extent(frequencies_hz));
-    let title = format!("{} from {span}, {}", text::counted(points, "point"), text::counted(pairs.len(), "network"));
+    let title = format!(
+        "{} from {span}, {}",
+        text::counted(points, "point"),
+        text::counted(pairs.len(), "network")
+    );
     Ok(Comparison {
         points,
         networks: pairs.len(),

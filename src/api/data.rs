@@ -36,7 +36,11 @@ impl Data {
             Some(pattern) => pattern::read_family(Path::new(""), pattern, &inputs, &warnings)?,
             None => formats::read_file(path, &inputs, &warnings)?,
         };
-        Ok(Self { family: Arc::new(family), inputs, warnings: warnings.all() })
+        Ok(Self {
+            family: Arc::new(family),
+            inputs,
+            warnings: warnings.all(),
+        })
     }
 
     /// The names of the variables; none for a single network.
@@ -47,7 +51,12 @@ impl Data {
     /// Each network with its value of each variable, in the order of those values.
     pub fn members(&self) -> impl ExactSizeIterator<Item = (&[f64], Network)> {
         let members = self.family.members.iter();
-        members.map(|member| (&member.values[..], Network::wrap(member.network.clone(), &Warnings::default())))
+        members.map(|member| {
+            (
+                &member.values[..],
+                Network::wrap(member.network.clone(), &Warnings::default()),
+            )
+        })
     }
 
     /// What was assumed or looked doubtful in reading it.
@@ -65,6 +74,10 @@ impl Data {
 
 impl From<Network> for Data {
     fn from(network: Network) -> Self {
-        Self { family: Arc::new(Family::single(network.data)), inputs: Inputs::default(), warnings: Vec::new() }
+        Self {
+            family: Arc::new(Family::single(network.data)),
+            inputs: Inputs::default(),
+            warnings: Vec::new(),
+        }
     }
 }

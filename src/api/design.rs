@@ -24,8 +24,14 @@ use crate::report::tables::BandRow;
 use crate::report::{charts, tables};
 
 /// The thesis's fit of the SMV1231, and the least junction capacitance of its tables.
-const THESIS_VARACTOR: [(&str, f64); 6] =
-    [("cjo", 2.435e-12), ("vj", 1.299), ("m", 1.0), ("rs", 3.0), ("cp", 0.12e-12), ("ls", 0.7689e-9)];
+const THESIS_VARACTOR: [(&str, f64); 6] = [
+    ("cjo", 2.435e-12),
+    ("vj", 1.299),
+    ("m", 1.0),
+    ("rs", 3.0),
+    ("cp", 0.12e-12),
+    ("ls", 0.7689e-9),
+];
 const THESIS_LEAST_JUNCTION_F: f64 = 0.18e-12;
 const THESIS_BIAS_V: f64 = 16.0;
 const NETLIST: &str = "design.net";
@@ -155,16 +161,27 @@ pub struct BranchDesign {
 impl DesignOptions {
     fn check(&self) -> Result<()> {
         let are_apart = self.high_hz - self.low_hz > self.width_hz;
-        if !(are_apart && (0.0..2.0 * self.low_hz).contains(&self.width_hz) && self.high_hz <= 1e13) {
-            return Err(Error::new("the bands must lie apart and above 0 Hz, with --low below --high"));
+        if !(are_apart && (0.0..2.0 * self.low_hz).contains(&self.width_hz) && self.high_hz <= 1e13)
+        {
+            return Err(Error::new(
+                "the bands must lie apart and above 0 Hz, with --low below --high",
+            ));
         }
         let half_waves = (self.high_hz / self.low_hz - 1.0) / 2.0;
         if (half_waves - half_waves.round()).abs() < 1e-6 {
-            return Err(Error::new("--high is an odd multiple of --low, so a stub that shorts one band shorts both"));
+            return Err(Error::new(
+                "--high is an odd multiple of --low, so a stub that shorts one band shorts both",
+            ));
         }
-        let mut sizes = self.lines_ohm.iter().chain(&self.stubs_ohm).chain(&self.max_bias_v);
+        let mut sizes = self
+            .lines_ohm
+            .iter()
+            .chain(&self.stubs_ohm)
+            .chain(&self.max_bias_v);
         if self.steps.min(self.points) < 2 || !sizes.all(|size| (1e-30..=1e30).contains(size)) {
-            return Err(Error::new("the impedances and the bias must be positive, with two steps and points at least"));
+            return Err(Error::new(
+                "the impedances and the bias must be positive, with two steps and points at least",
+            ));
         }
         Ok(())
     }
@@ -177,7 +194,9 @@ impl DesignOptions {
                 diode::KIND.values(&keys, &[]).map_err(Error::new)?
             }
         };
-        let mut keys = diode::KIND.values(&self.varactor_keys, &base).map_err(Error::new)?;
+        let mut keys = diode::KIND
+            .values(&self.varactor_keys, &base)
+            .map_err(Error::new)?;
         if let Some((voltage, _)) = diode::KIND.key(diode::VOLTAGE_KEY) {
             keys[voltage] = None;
         }
@@ -186,14 +205,26 @@ impl DesignOptions {
 
     fn model_in(&self, path: &Path, inputs: &Inputs) -> Result<Vec<Option<f64>>> {
         let netlist = Netlist::load_library(path, inputs)?;
-        let diodes = netlist.bodies[0].models.values().filter(|model| model.kind.is(diode::KIND.name));
+        let diodes = netlist.bodies[0]
+            .models
+            .values()
+            .filter(|model| model.kind.is(diode::KIND.name));
         let wanted = self.varactor_model.as_deref();
-        let chosen: Vec<_> = diodes.clone().filter(|model| wanted.is_none_or(|name| model.name.is(name))).collect();
+        let chosen: Vec<_> = diodes
+            .clone()
+            .filter(|model| wanted.is_none_or(|name| model.name.is(name)))
+            .collect();
         let [model] = chosen[..] else {
-            let hint = suggest::hint(wanted.unwrap_or_default(), diodes.map(|model| &model.name.text));
-            return Err(Diagnostic::in_file(path, "choose one of its top-level diode models with --model")
-                .help(hint)
-                .into());
+            let hint = suggest::hint(
+                wanted.unwrap_or_default(),
+                diodes.map(|model| &model.name.text),
+            );
+            return Err(Diagnostic::in_file(
+                path,
+                "choose one of its top-level diode models with --model",
+            )
+            .help(hint)
+            .into());
         };
         keys::model_values(&netlist, model, &diode::KIND)
     }
@@ -227,7 +258,9 @@ impl DesignOptions {
             _ => brief.junction_at_f(brief.most_bias_v),
         };
         if !(0.0..=greatest_f).contains(&least_f) {
-            return Err(Error::new("--cj-min is above the junction's capacitance at 0 V"));
+            return Err(Error::new(
+                "--cj-min is above the junction's capacitance at 0 V",
+            ));
         }
         brief.junction_f = [greatest_f, least_f];
         Ok(brief)
@@ -237,7 +270,10 @@ impl DesignOptions {
         if self.substrate_keys.is_empty() {
             return Ok(None);
         }
-        substrate::KIND.values(&self.substrate_keys, &[]).map(Some).map_err(Error::new)
+        substrate::KIND
+            .values(&self.substrate_keys, &[])
+            .map(Some)
+            .map_err(Error::new)
     }
 }
 
@@ -253,17 +289,36 @@ impl Circuit {
         let mut bands = Vec::new();
         if let Some((low, high)) = branches[0].chosen.zip(branches[1].chosen) {
             let text = synthesis_netlist::text(&brief, &[low, high], board.as_deref())?;
-            let circuit = Circuit::of(Project::new(Netlist::parse(Path::new(NETLIST), text.clone())?)?);
+            let circuit = Circuit::of(Project::new(Netlist::parse(
+                Path::new(NETLIST),
+                text.clone(),
+            )?)?);
             let sweeps = circuit.run(&RunOptions::default(), &Control::new())?.sweeps;
-            bands = (0..branches.len()).map(|band| sweeps[band].bands[band].clone()).collect();
-            let rows: Vec<BandRow> = bands.iter().map(|band| BandRow::of("simulated", band)).collect();
-            all_tables
-                .push(tables::phase_shifter("The written netlist, with each band's own bias swept".to_owned(), &rows));
-            netlist = Some(WrittenNetlist { name: NETLIST.to_owned(), text, circuit });
+            bands = (0..branches.len())
+                .map(|band| sweeps[band].bands[band].clone())
+                .collect();
+            let rows: Vec<BandRow> = bands
+                .iter()
+                .map(|band| BandRow::of("simulated", band))
+                .collect();
+            all_tables.push(tables::phase_shifter(
+                "The written netlist, with each band's own bias swept".to_owned(),
+                &rows,
+            ));
+            netlist = Some(WrittenNetlist {
+                name: NETLIST.to_owned(),
+                text,
+                circuit,
+            });
         }
 
-        let destination =
-            Destination::open(options.output.as_ref(), "design", Path::new("design"), &control.inputs, &warnings)?;
+        let destination = Destination::open(
+            options.output.as_ref(),
+            "design",
+            Path::new("design"),
+            &control.inputs,
+            &warnings,
+        )?;
         if let Some(netlist) = &netlist {
             destination.write(NETLIST, &netlist.text)?;
         }
@@ -278,7 +333,10 @@ impl Circuit {
             junction_at_max_bias_f: brief.junction_at_f(brief.most_bias_v),
             netlist,
             bands,
-            misses: branches.iter().filter_map(|branch| miss(&brief, branch)).collect(),
+            misses: branches
+                .iter()
+                .filter_map(|branch| miss(&brief, branch))
+                .collect(),
             tables: all_tables,
             folder: destination.finish()?,
             warnings: warnings.rendered(),
@@ -287,14 +345,32 @@ impl Circuit {
 }
 
 fn chosen(brief: &Brief, branch: &Branch) -> Option<BranchDesign> {
-    let Candidate { line_ohm, stub_ohm, psr_deg, pd_deg, il_db, .. } = branch.chosen?;
+    let Candidate {
+        line_ohm,
+        stub_ohm,
+        psr_deg,
+        pd_deg,
+        il_db,
+        ..
+    } = branch.chosen?;
     let (unit, compensation) = brief.compensation(branch.band, stub_ohm);
-    Some(BranchDesign { line_ohm, stub_ohm, compensation, compensation_unit: unit.symbol(), psr_deg, pd_deg, il_db })
+    Some(BranchDesign {
+        line_ohm,
+        stub_ohm,
+        compensation,
+        compensation_unit: unit.symbol(),
+        psr_deg,
+        pd_deg,
+        il_db,
+    })
 }
 
 fn miss(brief: &Brief, branch: &Branch) -> Option<Diagnostic> {
     branch.chosen.is_none().then(|| {
-        let problem = Diagnostic::new(format!("no design of the {} branch is feasible", BAND_NAMES[branch.band]));
+        let problem = Diagnostic::new(format!(
+            "no design of the {} branch is feasible",
+            BAND_NAMES[branch.band]
+        ));
         problem.help(brief.obstacles(branch).join("; or "))
     })
 }

@@ -40,10 +40,15 @@ impl Examples {
                 continue;
             }
             if std::fs::read(&path).ok().as_deref() != Some(file.contents()) {
-                warnings.push(Diagnostic::in_file(&path, "it differs from the example, and is left as it is"));
+                warnings.push(Diagnostic::in_file(
+                    &path,
+                    "it differs from the example, and is left as it is",
+                ));
             }
             self.kept.push(path);
         }
-        source.dirs().try_for_each(|inner| self.copy(inner, root, warnings))
+        source
+            .dirs()
+            .try_for_each(|inner| self.copy(inner, root, warnings))
     }
 }

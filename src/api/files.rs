@@ -45,7 +45,10 @@ impl Info {
     pub fn of(data: &Data) -> Self {
         let family = &data.family;
         let first = family.first();
-        let gain = family.networks().filter_map(Network::greatest_gain).max_by(|(a, _), (b, _)| a.total_cmp(b));
+        let gain = family
+            .networks()
+            .filter_map(Network::greatest_gain)
+            .max_by(|(a, _), (b, _)| a.total_cmp(b));
         let mismatches = family.networks().map(Network::reciprocity_error);
         let variables = family.variables.iter().enumerate();
         Self {
@@ -58,7 +61,9 @@ impl Info {
             unmeasured: first.unmeasured().iter().map(Entry::to_string).collect(),
             noise_points: first.noise.len(),
             networks: family.members.len(),
-            variables: variables.map(|(index, name)| (name.clone(), family.values_of(index))).collect(),
+            variables: variables
+                .map(|(index, name)| (name.clone(), family.values_of(index)))
+                .collect(),
             provenance: first.provenance(),
         }
     }
@@ -80,7 +85,10 @@ fn save_all(networks: Vec<(PathBuf, Network)>, format: Format, inputs: &Inputs) 
     for (path, _) in &networks {
         inputs.protect(path)?;
     }
-    let folders: BTreeSet<&Path> = networks.iter().map(|(path, _)| files::folder_of(path)).collect();
+    let folders: BTreeSet<&Path> = networks
+        .iter()
+        .map(|(path, _)| files::folder_of(path))
+        .collect();
     for folder in folders {
         draft::remove_abandoned(folder);
     }
@@ -107,37 +115,62 @@ pub struct Conversion<'a> {
 impl Conversion<'_> {
     pub fn apply(&self, data: Data, control: &Control) -> Result<Saved> {
         let warnings = control.warnings();
-        let Family { origin, variables, members } = Arc::unwrap_or_clone(data.family);
+        let Family {
+            origin,
+            variables,
+            members,
+        } = Arc::unwrap_or_clone(data.family);
         let mut converted = Vec::new();
         let mut taken = BTreeSet::new();
         for member in members {
             let path = filled_in(self.output, &variables, &member.values);
             if !taken.insert(path.clone()) {
-                let places: Vec<String> = variables.iter().map(|name| format!("{{{name}}}")).collect();
-                let problem = Diagnostic::in_file(&origin, "it holds several networks, which need a name each");
-                return Err(problem.help(format!("put {} into the name of OUT", places.join(" and "))).into());
+                let places: Vec<String> =
+                    variables.iter().map(|name| format!("{{{name}}}")).collect();
+                let problem = Diagnostic::in_file(
+                    &origin,
+                    "it holds several networks, which need a name each",
+                );
+                return Err(problem
+                    .help(format!("put {} into the name of OUT", places.join(" and ")))
+                    .into());
             }
             if member.network.is_one_path() {
-                warnings.push(Diagnostic::in_file(&origin, "S12 and S22 were not measured, and stay zero"));
+                warnings.push(Diagnostic::in_file(
+                    &origin,
+                    "S12 and S22 were not measured, and stay zero",
+                ));
             }
-            converted.push((path, self.renormalised(self.with_ports(member.network, &warnings)?)?));
+            converted.push((
+                path,
+                self.renormalised(self.with_ports(member.network, &warnings)?)?,
+            ));
         }
         save_all(converted, self.format, &data.inputs)
     }
 
     fn with_ports(&self, network: Network, warnings: &Warnings) -> Result<Network> {
-        let Some(list) = self.ports else { return Ok(network) };
+        let Some(list) = self.ports else {
+            return Ok(network);
+        };
         let had_noise = !network.noise.is_empty();
-        let ports = network::port_list(list, network.ports()).map_err(|cause| network.problem(cause))?;
+        let ports =
+            network::port_list(list, network.ports()).map_err(|cause| network.problem(cause))?;
         let network = network.with_ports(&ports)?;
         if had_noise && network.noise.is_empty() {
-            warnings.push(network.problem("its noise data does not hold for these ports, and is left out"));
+            warnings.push(
+                network.problem("its noise data does not hold for these ports, and is left out"),
+            );
         }
         Ok(network)
     }
 
     fn renormalised(&self, network: Network) -> Result<Network> {
-        if !self.references_ohm.iter().all(|&ohm| formats::is_reference(ohm.into())) {
+        if !self
+            .references_ohm
+            .iter()
+            .all(|&ohm| formats::is_reference(ohm.into()))
+        {
             return Err(Error::new("--z0 is out of range"));
         }
         let ports = network.ports();
@@ -145,14 +178,18 @@ impl Conversion<'_> {
             [] => Ok(network),
             [all] => network.at_references(&vec![all; ports]),
             _ if self.references_ohm.len() == ports => network.at_references(self.references_ohm),
-            _ => Err(Error::new(format!("--z0 takes one reference, or one for each of the {ports} ports"))),
+            _ => Err(Error::new(format!(
+                "--z0 takes one reference, or one for each of the {ports} ports"
+            ))),
         }
     }
 }
 
 /// A pattern with values in the places of its variables.
 fn filled_in(pattern: &Path, variables: &[String], values: &[f64]) -> PathBuf {
-    let Some(text) = pattern.to_str() else { return pattern.to_owned() };
+    let Some(text) = pattern.to_str() else {
+        return pattern.to_owned();
+    };
     let mut text = text.to_owned();
     for (name, &value) in variables.iter().zip(values) {
         for spelling in [name.clone(), name.to_lowercase()] {
@@ -176,13 +213,27 @@ pub fn assemble(
     for (ports, path) in measurements {
         let network = formats::read_network(path, &control.inputs, &warnings)?;
         let mark = network.provenance().mark();
-        comments.push(format!("Ports {} and {}: {}{mark}", ports[0] + 1, ports[1] + 1, files::name(path)));
-        pairs.push(Pair { ports: *ports, network });
+        comments.push(format!(
+            "Ports {} and {}: {}{mark}",
+            ports[0] + 1,
+            ports[1] + 1,
+            files::name(path)
+        ));
+        pairs.push(Pair {
+            ports: *ports,
+            network,
+        });
     }
     let named = pairs.iter().flat_map(|pair| pair.ports).max().unwrap_or(0) + 1;
-    let ports = formats::ports_in_name(output).unwrap_or(0).clamp(named, limits::PORTS);
+    let ports = formats::ports_in_name(output)
+        .unwrap_or(0)
+        .clamp(named, limits::PORTS);
     let whole = assemble::assemble(&pairs, ports, allow_missing, &warnings)?;
-    save_all(vec![(output.to_owned(), Network { comments, ..whole })], format, &control.inputs)
+    save_all(
+        vec![(output.to_owned(), Network { comments, ..whole })],
+        format,
+        &control.inputs,
+    )
 }
 
 /// `fixtures` are the left one and the right one.
@@ -195,13 +246,23 @@ pub fn deembed(
 ) -> Result<Saved> {
     let warnings = control.warnings();
     let whole = formats::read_network(input, &control.inputs, &warnings)?;
-    let [left, right] = fixtures.map(|path| path.map(|path| formats::read_network(path, &control.inputs, &warnings)));
-    let mut part = fixture::deembed(&whole, left.transpose()?.as_ref(), right.transpose()?.as_ref(), &warnings)?;
+    let [left, right] = fixtures
+        .map(|path| path.map(|path| formats::read_network(path, &control.inputs, &warnings)));
+    let mut part = fixture::deembed(
+        &whole,
+        left.transpose()?.as_ref(),
+        right.transpose()?.as_ref(),
+        &warnings,
+    )?;
     if !whole.noise.is_empty() {
         warnings.push(whole.problem("its noise data includes the fixtures, and is left out"));
     }
     let removed: Vec<String> = fixtures.into_iter().flatten().map(files::name).collect();
-    part.comments.push(format!("De-embedded by rtps-sim: {} without {}", files::name(input), removed.join(" and ")));
+    part.comments.push(format!(
+        "De-embedded by rtps-sim: {} without {}",
+        files::name(input),
+        removed.join(" and ")
+    ));
     save_all(vec![(output.to_owned(), part)], format, &control.inputs)
 }
 
@@ -213,7 +274,10 @@ pub struct Plotted {
 
 /// Every member with a label that tells it from the others.
 fn labelled(all: &[Data]) -> Vec<(String, &Network)> {
-    let names: Vec<String> = all.iter().map(|data| files::name(&data.family.origin)).collect();
+    let names: Vec<String> = all
+        .iter()
+        .map(|data| files::name(&data.family.origin))
+        .collect();
     let mut networks = Vec::new();
     for (data, name) in all.iter().zip(&names) {
         let is_ambiguous = names.iter().filter(|other| *other == name).count() > 1;
@@ -225,33 +289,72 @@ fn labelled(all: &[Data]) -> Vec<(String, &Network)> {
             String::new()
         };
         for member in &data.family.members {
-            let label = format!("{name} {}", family::assignments(&data.family.variables, &member.values));
-            networks.push((member.network.provenance().marked(label.trim()).trim().to_owned(), &member.network));
+            let label = format!(
+                "{name} {}",
+                family::assignments(&data.family.variables, &member.values)
+            );
+            networks.push((
+                member
+                    .network
+                    .provenance()
+                    .marked(label.trim())
+                    .trim()
+                    .to_owned(),
+                &member.network,
+            ));
         }
     }
     networks
 }
 
 /// `entries` are as many as fit, if it is empty.
-pub fn plot(all: &[Data], entries: &[Entry], output: &Output, control: &Control) -> Result<Plotted> {
+pub fn plot(
+    all: &[Data],
+    entries: &[Entry],
+    output: &Output,
+    control: &Control,
+) -> Result<Plotted> {
     let warnings = control.warnings();
     let networks = labelled(all);
     if networks.len() > MOST_PLOTTED_NETWORKS {
-        warnings.push(Diagnostic::new(format!("{MOST_PLOTTED_NETWORKS} of the {} networks are drawn", networks.len())));
+        warnings.push(Diagnostic::new(format!(
+            "{MOST_PLOTTED_NETWORKS} of the {} networks are drawn",
+            networks.len()
+        )));
     }
     let kept = number::spread(networks.len(), MOST_PLOTTED_NETWORKS);
-    let drawn: Vec<_> = kept.into_iter().map(|index| networks[index].clone()).collect();
+    let drawn: Vec<_> = kept
+        .into_iter()
+        .map(|index| networks[index].clone())
+        .collect();
     let series = charts::network::series(&drawn, entries);
     if series.is_empty() {
-        return Err(Error::new("there is nothing to plot: these entries are missing, or zero throughout"));
+        return Err(Error::new(
+            "there is nothing to plot: these entries are missing, or zero throughout",
+        ));
     }
-    let names: Vec<String> = all.iter().map(|data| files::name(&data.family.origin)).collect();
-    let figures = Quantity::ALL.map(|quantity| charts::network::figure(quantity, &series, &names.join(", "), ""));
+    let names: Vec<String> = all
+        .iter()
+        .map(|data| files::name(&data.family.origin))
+        .collect();
+    let figures = Quantity::ALL
+        .map(|quantity| charts::network::figure(quantity, &series, &names.join(", "), ""));
 
-    let destination = Destination::open(Some(output), "plot", &all[0].family.origin, &control.inputs, &warnings)?;
+    let destination = Destination::open(
+        Some(output),
+        "plot",
+        &all[0].family.origin,
+        &control.inputs,
+        &warnings,
+    )?;
     if let Some(folder) = destination.folder() {
         plot::save(&figures, folder)?;
     }
-    let files = figures.iter().flat_map(|figure| ["svg", "png"].map(|kind| format!("plots/{}.{kind}", figure.name)));
-    Ok(Plotted { files: files.collect(), folder: destination.finish()?.unwrap_or_default() })
+    let files = figures
+        .iter()
+        .flat_map(|figure| ["svg", "png"].map(|kind| format!("plots/{}.{kind}", figure.name)));
+    Ok(Plotted {
+        files: files.collect(),
+        folder: destination.finish()?.unwrap_or_default(),
+    })
 }

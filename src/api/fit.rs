@@ -28,7 +28,10 @@ pub struct FitOptions {
 
 impl Default for FitOptions {
     fn default() -> Self {
-        Self { seed: 1, output: None }
+        Self {
+            seed: 1,
+            output: None,
+        }
     }
 }
 
@@ -65,7 +68,8 @@ impl Circuit {
         let solution = fitter.run(options.seed)?;
 
         let destination = Destination::of_project(options.output.as_ref(), "fit", &project)?;
-        let netlist = WrittenNetlist::revised(&project, space, &solution.values, "fitted", &destination)?;
+        let netlist =
+            WrittenNetlist::revised(&project, space, &solution.values, "fitted", &destination)?;
         if let Some(folder) = destination.for_plots() {
             for overlay in &fitter.overlays {
                 plot::save(&plots(overlay, &space.start(), &solution.values)?, folder)?;
@@ -76,8 +80,14 @@ impl Circuit {
             parameter.uncertainty = uncertainty;
         }
         let groups = solution.inseparable.iter();
-        let inseparable: Vec<Vec<String>> =
-            groups.map(|group| group.iter().map(|&index| parameters[index].name.clone()).collect()).collect();
+        let inseparable: Vec<Vec<String>> = groups
+            .map(|group| {
+                group
+                    .iter()
+                    .map(|&index| parameters[index].name.clone())
+                    .collect()
+            })
+            .collect();
         warn_of_undetermined(&parameters, &inseparable, &project.warnings);
         Ok(Fit {
             parameters,
@@ -85,21 +95,37 @@ impl Circuit {
             rms_abs_before: solution.rms_before,
             rms_abs: fit::rms_abs(&netlist.project())?,
             netlist,
-            tables: vec![tables::parameters(space, &solution.values, Some(&solution.uncertainties))],
+            tables: vec![tables::parameters(
+                space,
+                &solution.values,
+                Some(&solution.uncertainties),
+            )],
             folder: destination.finish()?,
             warnings: project.warnings.rendered(),
         })
     }
 }
 
-fn warn_of_undetermined(parameters: &[TunedParameter], inseparable: &[Vec<String>], warnings: &Warnings) {
+fn warn_of_undetermined(
+    parameters: &[TunedParameter],
+    inseparable: &[Vec<String>],
+    warnings: &Warnings,
+) {
     for group in inseparable {
-        let problem = Diagnostic::new(format!("the data cannot tell these parameters apart: {}", group.join(", ")));
+        let problem = Diagnostic::new(format!(
+            "the data cannot tell these parameters apart: {}",
+            group.join(", ")
+        ));
         warnings.push(problem.help("fix one of them, or measure over more frequencies or biases"));
     }
-    for TunedParameter { name, uncertainty, .. } in parameters {
+    for TunedParameter {
+        name, uncertainty, ..
+    } in parameters
+    {
         if uncertainty.is_none() && !inseparable.iter().any(|group| group.contains(name)) {
-            warnings.push(Diagnostic::new(format!("the data does not determine `{name}`")));
+            warnings.push(Diagnostic::new(format!(
+                "the data does not determine `{name}`"
+            )));
         }
     }
 }
@@ -109,13 +135,35 @@ fn plots(overlay: &Overlay, before: &[f64], after: &[f64]) -> Result<Vec<Figure>
     let label = &overlay.measured.label;
     let fitted = overlay.pairs(after)?;
     let mut figures = vec![
-        ("before", charts::network::overlay(&overlay.pairs(before)?, ["simulated before the fit", label], &title)),
-        ("after", charts::network::overlay(&fitted, ["simulated after the fit", label], &title)),
-        ("residual", charts::network::residual(&fitted, ["simulated after the fit", label], &title)),
+        (
+            "before",
+            charts::network::overlay(
+                &overlay.pairs(before)?,
+                ["simulated before the fit", label],
+                &title,
+            ),
+        ),
+        (
+            "after",
+            charts::network::overlay(&fitted, ["simulated after the fit", label], &title),
+        ),
+        (
+            "residual",
+            charts::network::residual(&fitted, ["simulated after the fit", label], &title),
+        ),
     ];
     if let Some(curves) = capacitance::against_bias(overlay, before, after)? {
-        figures.push(("capacitance", charts::design::capacitance(curves, label, &title)));
+        figures.push((
+            "capacitance",
+            charts::design::capacitance(curves, label, &title),
+        ));
     }
     let sweep = names::for_path(&overlay.measured.sweep.name);
-    Ok(figures.into_iter().map(|(suffix, figure)| Figure { name: format!("{sweep}.{suffix}"), ..figure }).collect())
+    Ok(figures
+        .into_iter()
+        .map(|(suffix, figure)| Figure {
+            name: format!("{sweep}.{suffix}"),
+            ..figure
+        })
+        .collect())
 }

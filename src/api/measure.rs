@@ -69,7 +69,10 @@ impl Measurement {
 /// For bands that come from outside a netlist.
 pub(super) fn check_bands(bands: &[Band], warnings: &Warnings) -> Result<()> {
     if let Some(band) = bands.iter().find(|band| !band.is_in_range()) {
-        return Err(Error::new(format!("the band `{}` is out of range", band.name)));
+        return Err(Error::new(format!(
+            "the band `{}` is out of range",
+            band.name
+        )));
     }
     warnings.extend(bands.iter().filter_map(|band| slips::of_band(band, ":")));
     Ok(())
@@ -84,10 +87,20 @@ impl Data {
         check_bands(bands, &warnings)?;
         let measured = Measured::of_family(SWEEP, &self.family)?;
         let found = measured.figures(bands, &warnings)?;
-        let rows: Vec<BandRow> = found.bands.iter().map(|band| BandRow::of(&measured.label, band)).collect();
+        let rows: Vec<BandRow> = found
+            .bands
+            .iter()
+            .map(|band| BandRow::of(&measured.label, band))
+            .collect();
 
         let origin = &self.family.origin;
-        let destination = Destination::open(options.output.as_ref(), "measure", origin, &self.inputs, &warnings)?;
+        let destination = Destination::open(
+            options.output.as_ref(),
+            "measure",
+            origin,
+            &self.inputs,
+            &warnings,
+        )?;
         let mut figures = FiguresCsv::new();
         figures.add(SWEEP, &rows);
         destination.write(FiguresCsv::NAME, figures.0)?;
@@ -98,9 +111,16 @@ impl Data {
         destination.write(&StatesCsv::name(&measured.sweep), states.0)?;
         if let Some(folder) = destination.for_plots() {
             let view = View::of_measurements(&measured, bands, &found)?;
-            plot::save(&charts::sweep::figures(&view, &files::name(origin), ""), folder)?;
+            plot::save(
+                &charts::sweep::figures(&view, &files::name(origin), ""),
+                folder,
+            )?;
         }
-        let title = format!("{}: {}", text::shown(origin), text::counted(measured.networks.len(), "state"));
+        let title = format!(
+            "{}: {}",
+            text::shown(origin),
+            text::counted(measured.networks.len(), "state")
+        );
         Ok(Measurement {
             tables: vec![tables::phase_shifter(title, &rows)],
             folder: destination.finish()?,

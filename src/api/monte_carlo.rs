@@ -27,7 +27,11 @@ pub struct YieldOptions {
 
 impl Default for YieldOptions {
     fn default() -> Self {
-        Self { trials: 10_000, seed: 1, output: None }
+        Self {
+            trials: 10_000,
+            seed: 1,
+            output: None,
+        }
     }
 }
 
@@ -83,7 +87,10 @@ impl Circuit {
     /// Draws circuits as the `.vary` lines say, and judges each by the goals.
     pub fn monte_carlo(&self, options: &YieldOptions, control: &Control) -> Result<Yield> {
         if !(1..=limits::TRIALS).contains(&options.trials) {
-            return Err(Error::past_limit(format!("the trials must number 1 to {}", limits::TRIALS)));
+            return Err(Error::past_limit(format!(
+                "the trials must number 1 to {}",
+                limits::TRIALS
+            )));
         }
         let project = self.project_for(control);
         let assessment = monte_carlo::prepare(&project)?;
@@ -92,22 +99,29 @@ impl Circuit {
         let statistics = monte_carlo::run(&assessment, options.trials, options.seed, control)?;
         if statistics.invalid > 0 {
             let trials = text::counted(statistics.invalid, "trial");
-            project
-                .warnings
-                .push(Diagnostic::new(format!("{trials} drew a value outside its range, and count as failed")));
+            project.warnings.push(Diagnostic::new(format!(
+                "{trials} drew a value outside its range, and count as failed"
+            )));
         }
 
         let destination = Destination::of_project(options.output.as_ref(), "yield", &project)?;
         destination.write("sensitivity.csv", csv::shares(&statistics))?;
         if let Some(folder) = destination.for_plots() {
-            plot::save(&[charts::design::histograms(&statistics, &project.title())], folder)?;
+            plot::save(
+                &[charts::design::histograms(&statistics, &project.title())],
+                folder,
+            )?;
         }
-        let goals = statistics.goals.iter().enumerate().map(|(index, spread)| GoalSpread {
-            nominal: statistics.nominal.goals[index].clone(),
-            fraction: spread.passed as f64 / statistics.trials as f64,
-            mean: spread.mean,
-            sigma: statistics.deviation(index),
-        });
+        let goals = statistics
+            .goals
+            .iter()
+            .enumerate()
+            .map(|(index, spread)| GoalSpread {
+                nominal: statistics.nominal.goals[index].clone(),
+                fraction: spread.passed as f64 / statistics.trials as f64,
+                mean: spread.mean,
+                sigma: statistics.deviation(index),
+            });
         let ranking = statistics.ranking().into_iter();
         Ok(Yield {
             trials: statistics.trials,
@@ -116,7 +130,10 @@ impl Circuit {
             interval: statistics.interval(),
             goals: goals.collect(),
             parts: ranking
-                .map(|(draw, share)| PartShare { name: statistics.draws[draw].name.clone(), share })
+                .map(|(draw, share)| PartShare {
+                    name: statistics.draws[draw].name.clone(),
+                    share,
+                })
                 .collect(),
             tables: vec![tables::spreads(&statistics), tables::shares(&statistics)],
             folder: destination.finish()?,

@@ -33,36 +33,59 @@ pub struct Network {
 }
 
 fn check_frequencies(frequencies_hz: &[f64]) -> Result<(), Error> {
-    let in_range = frequencies_hz.iter().all(|hz| (0.0..=limits::FREQUENCY_HZ).contains(hz));
+    let in_range = frequencies_hz
+        .iter()
+        .all(|hz| (0.0..=limits::FREQUENCY_HZ).contains(hz));
     let sound = in_range && !frequencies_hz.is_empty() && frequencies_hz.is_sorted_by(|a, b| a < b);
-    sound
-        .then_some(())
-        .ok_or_else(|| Error::new("the frequencies must ascend from 0 Hz or more, and there must be one at least"))
+    sound.then_some(()).ok_or_else(|| {
+        Error::new("the frequencies must ascend from 0 Hz or more, and there must be one at least")
+    })
 }
 
 fn check_references(references_ohm: &[f64], ports: usize) -> Result<(), Error> {
-    let sound = references_ohm.len() == ports && references_ohm.iter().all(|&ohm| formats::is_reference(ohm.into()));
-    sound
-        .then_some(())
-        .ok_or_else(|| Error::new(format!("a positive reference is needed for each of the {ports} ports")))
+    let sound = references_ohm.len() == ports
+        && references_ohm
+            .iter()
+            .all(|&ohm| formats::is_reference(ohm.into()));
+    sound.then_some(()).ok_or_else(|| {
+        Error::new(format!(
+            "a positive reference is needed for each of the {ports} ports"
+        ))
+    })
 }
 
 impl Network {
     pub(super) fn wrap(data: network::Network, warnings: &Warnings) -> Self {
-        Self { data, warnings: warnings.rendered() }
+        Self {
+            data,
+            warnings: warnings.rendered(),
+        }
     }
 
     /// `s` is indexed by frequency, row and column. Fails if the sizes disagree or a value is not finite.
-    pub fn new(frequencies_hz: Vec<f64>, s: Array3<Complex64>, references_ohm: Vec<f64>) -> Result<Self, Error> {
+    pub fn new(
+        frequencies_hz: Vec<f64>,
+        s: Array3<Complex64>,
+        references_ohm: Vec<f64>,
+    ) -> Result<Self, Error> {
         let (points, ports, columns) = s.dim();
         check_frequencies(&frequencies_hz)?;
         check_references(&references_ohm, ports)?;
-        if points != frequencies_hz.len() || ports != columns || ports == 0 || !s.iter().all(|value| value.is_finite())
+        if points != frequencies_hz.len()
+            || ports != columns
+            || ports == 0
+            || !s.iter().all(|value| value.is_finite())
         {
-            return Err(Error::new("s must hold one square matrix of finite values for each frequency"));
+            return Err(Error::new(
+                "s must hold one square matrix of finite values for each frequency",
+            ));
         }
         Ok(Self {
-            data: network::Network::new(frequencies_hz, s.iter().copied().collect(), references_ohm),
+            data: network::Network::new(
+                frequencies_hz,
+                s.iter().copied().collect(),
+                references_ohm,
+            ),
             warnings: Vec::new(),
         })
     }
@@ -70,7 +93,8 @@ impl Network {
     /// Reads a Touchstone file of any version, or an MDIF or CITI file that holds one network.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let warnings = Warnings::default();
-        formats::read_network(path.as_ref(), &Inputs::default(), &warnings).map(|data| Self::wrap(data, &warnings))
+        formats::read_network(path.as_ref(), &Inputs::default(), &warnings)
+            .map(|data| Self::wrap(data, &warnings))
     }
 
     /// Writes Touchstone that loses no digit: version 2 for a `.ts` name or unequal references, and otherwise 1.
@@ -91,7 +115,8 @@ impl Network {
     /// Indexed by frequency, row and column, all from 0: S21 at the first frequency is `s()[[0, 1, 0]]`.
     pub fn s(&self) -> ArrayView3<'_, Complex64> {
         let shape = (self.data.frequencies_hz.len(), self.ports(), self.ports());
-        ArrayView3::from_shape(shape, &self.data.s).expect("a network has a whole matrix for each frequency")
+        ArrayView3::from_shape(shape, &self.data.s)
+            .expect("a network has a whole matrix for each frequency")
     }
 
     /// The reference impedance of each port.
@@ -107,14 +132,22 @@ impl Network {
     /// The same network, seen from a new reference at each port.
     pub fn renormalized(&self, references_ohm: &[f64]) -> Result<Self, Error> {
         check_references(references_ohm, self.ports())?;
-        Ok(Self { data: self.data.clone().at_references(references_ohm)?, warnings: self.warnings.clone() })
+        Ok(Self {
+            data: self.data.clone().at_references(references_ohm)?,
+            warnings: self.warnings.clone(),
+        })
     }
 
     /// The network at other ascending frequencies within its span. It is exact at its own.
     pub fn interpolated(&self, frequencies_hz: &[f64]) -> Result<Self, Error> {
         check_frequencies(frequencies_hz)?;
         let warnings = Warnings::default();
-        let data = self.data.resampled(frequencies_hz, Interpolation::default(), &warnings)?;
-        Ok(Self { data, warnings: [self.warnings.clone(), warnings.rendered()].concat() })
+        let data = self
+            .data
+            .resampled(frequencies_hz, Interpolation::default(), &warnings)?;
+        Ok(Self {
+            data,
+            warnings: [self.warnings.clone(), warnings.rendered()].concat(),
+        })
     }
 }

@@ -28,7 +28,11 @@ pub struct OptimizeOptions {
 
 impl Default for OptimizeOptions {
     fn default() -> Self {
-        Self { seed: 1, effort: 1, output: None }
+        Self {
+            seed: 1,
+            effort: 1,
+            output: None,
+        }
     }
 }
 
@@ -66,7 +70,8 @@ impl Circuit {
         let best = optimizer.run(options.seed, options.effort.max(1).into())?;
 
         let destination = Destination::of_project(options.output.as_ref(), "optimize", &project)?;
-        let netlist = WrittenNetlist::revised(&project, space, &best.values, "optimized", &destination)?;
+        let netlist =
+            WrittenNetlist::revised(&project, space, &best.values, "optimized", &destination)?;
         let after = judged(&netlist.project())?;
         Ok(Optimum {
             parameters: tuned::parameters(space, &best.values),

@@ -22,14 +22,21 @@ pub struct Output {
 
 impl Default for Output {
     fn default() -> Self {
-        Self { folder: None, plots: true, states: true }
+        Self {
+            folder: None,
+            plots: true,
+            states: true,
+        }
     }
 }
 
 impl Output {
     /// Everything, into this folder.
     pub fn to(folder: impl Into<PathBuf>) -> Self {
-        Self { folder: Some(folder.into()), ..Self::default() }
+        Self {
+            folder: Some(folder.into()),
+            ..Self::default()
+        }
     }
 }
 
@@ -48,16 +55,41 @@ impl<'a> Destination<'a> {
         inputs: &Inputs,
         warnings: &'a Warnings,
     ) -> Result<Self> {
-        let Some(output) = output else { return Ok(Self { folder: None, wants_plots: false }) };
+        let Some(output) = output else {
+            return Ok(Self {
+                folder: None,
+                wants_plots: false,
+            });
+        };
         let stem = files::stem(subject).replace(['{', '}'], "");
-        let name = if stem.trim_matches('.').is_empty() { command } else { &stem };
-        let path = output.folder.clone().unwrap_or_else(|| Path::new("out").join(name));
+        let name = if stem.trim_matches('.').is_empty() {
+            command
+        } else {
+            &stem
+        };
+        let path = output
+            .folder
+            .clone()
+            .unwrap_or_else(|| Path::new("out").join(name));
         let folder = Folder::open(path, command, name, inputs.clone(), warnings)?;
-        Ok(Self { folder: Some(folder), wants_plots: output.plots })
+        Ok(Self {
+            folder: Some(folder),
+            wants_plots: output.plots,
+        })
     }
 
-    pub fn of_project(output: Option<&Output>, command: &str, project: &'a Project) -> Result<Self> {
-        Self::open(output, command, project.path(), &project.netlist.inputs, &project.warnings)
+    pub fn of_project(
+        output: Option<&Output>,
+        command: &str,
+        project: &'a Project,
+    ) -> Result<Self> {
+        Self::open(
+            output,
+            command,
+            project.path(),
+            &project.netlist.inputs,
+            &project.warnings,
+        )
     }
 
     pub fn folder(&self) -> Option<&Folder<'a>> {
@@ -70,7 +102,8 @@ impl<'a> Destination<'a> {
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> Result<()> {
-        self.folder().map_or(Ok(()), |folder| folder.write(name, content.as_ref()))
+        self.folder()
+            .map_or(Ok(()), |folder| folder.write(name, content.as_ref()))
     }
 
     pub fn finish(self) -> Result<Option<PathBuf>> {

@@ -28,22 +28,44 @@ pub struct Subject<'a> {
     pub tables: &'a [Table],
 }
 
-pub fn write(project: &Project, subjects: Vec<Subject>, goals: Option<&Table>, folder: &Folder) -> Result<()> {
+pub fn write(
+    project: &Project,
+    subjects: Vec<Subject>,
+    goals: Option<&Table>,
+    folder: &Folder,
+) -> Result<()> {
     let remark = tables::synthetic_remark(&project.synthetic_data());
-    let sections: Vec<Result<Section>> =
-        subjects.into_par_iter().map(|subject| draw(subject, &remark, folder)).collect();
+    let sections: Vec<Result<Section>> = subjects
+        .into_par_iter()
+        .map(|subject| draw(subject, &remark, folder))
+        .collect();
     let sections: Vec<Section> = sections.into_iter().collect::<Result<_>>()?;
-    folder.write(REPORT, html::page(project, &remark, goals, &sections).as_bytes())
+    folder.write(
+        REPORT,
+        html::page(project, &remark, goals, &sections).as_bytes(),
+    )
 }
 
 fn draw<'a>(subject: Subject<'a>, remark: &str, folder: &Folder) -> Result<Section<'a>> {
-    let Subject { simulation, agreement, explorer, tables } = subject;
+    let Subject {
+        simulation,
+        agreement,
+        explorer,
+        tables,
+    } = subject;
     let project = simulation.project();
     project.control.check()?;
-    let mut figures = charts::sweep::figures(&View::of_simulation(simulation, agreement)?, &project.title(), remark);
+    let mut figures = charts::sweep::figures(
+        &View::of_simulation(simulation, agreement)?,
+        &project.title(),
+        remark,
+    );
     figures.extend(overview(project, simulation.sweep(), remark)?);
     let texts = plot::save(&figures, folder)?;
-    let plots = texts.into_iter().zip(&figures).filter(|(_, figure)| !is_repeat(figure));
+    let plots = texts
+        .into_iter()
+        .zip(&figures)
+        .filter(|(_, figure)| !is_repeat(figure));
     Ok(Section {
         tables,
         explored: explorer.explore(simulation, agreement)?,
@@ -54,7 +76,9 @@ fn draw<'a>(subject: Subject<'a>, remark: &str, folder: &Folder) -> Result<Secti
 
 /// The single panels only repeat the first figure.
 fn is_repeat(figure: &Figure) -> bool {
-    [".phase_shift", ".insertion_loss", ".return_loss"].iter().any(|end| figure.name.ends_with(end))
+    [".phase_shift", ".insertion_loss", ".return_loss"]
+        .iter()
+        .any(|end| figure.name.ends_with(end))
 }
 
 /// The magnitudes over the netlist's whole span, in the sweep's first state.
@@ -65,7 +89,8 @@ fn overview(project: &Project, sweep: &Sweep, remark: &str) -> Result<Option<Fig
         return Ok(None);
     }
     let subtitle = charts::sweep::subtitle(&sweep.name, &sweep.describe(0), remark);
-    let mut figure = charts::network::figure(Quantity::Magnitude, &series, &project.title(), &subtitle);
+    let mut figure =
+        charts::network::figure(Quantity::Magnitude, &series, &project.title(), &subtitle);
     figure.name = format!("{}.s_parameters", names::for_path(&sweep.name));
     figure.panels[0].shaded = charts::sweep::shading(&project.bands);
     Ok(Some(figure))

@@ -95,7 +95,9 @@ impl Circuit {
         let project = self.project_for(control);
         // Everything is read and checked first, so that bad input is refused before any file is written.
         let mut errors = Errors::default();
-        let published = errors.keep(published::read_all(&project)).unwrap_or_default();
+        let published = errors
+            .keep(published::read_all(&project))
+            .unwrap_or_default();
         let mut jobs = errors.keep(plan(&project, options)).unwrap_or_default();
         let verdict = errors.keep(assessment::verdict(&project)).flatten();
         errors.finish()?;
@@ -110,16 +112,21 @@ impl Circuit {
             sweep_tables.push(job.tables(&rows));
         }
         destination.write(FiguresCsv::NAME, figures.0)?;
-        let goal_table = verdict.as_ref().map(|verdict| tables::goals(&[("Value", verdict)]));
+        let goal_table = verdict
+            .as_ref()
+            .map(|verdict| tables::goals(&[("Value", verdict)]));
         if let Some(folder) = destination.for_plots() {
-            let subjects = jobs.iter_mut().zip(&sweep_tables).filter_map(|(job, tables)| {
-                Some(Subject {
-                    explorer: job.explorer.take()?,
-                    simulation: &job.solver.simulation,
-                    agreement: job.agreement.as_ref(),
-                    tables,
-                })
-            });
+            let subjects = jobs
+                .iter_mut()
+                .zip(&sweep_tables)
+                .filter_map(|(job, tables)| {
+                    Some(Subject {
+                        explorer: job.explorer.take()?,
+                        simulation: &job.solver.simulation,
+                        agreement: job.agreement.as_ref(),
+                        tables,
+                    })
+                });
             pictures::write(&project, subjects.collect(), goal_table.as_ref(), folder)?;
         }
         Ok(Run {
@@ -129,7 +136,11 @@ impl Circuit {
             sweeps: jobs.into_iter().map(Job::into_result).collect(),
             verdict,
             synthetic_data: project.synthetic_data(),
-            tables: sweep_tables.into_iter().flatten().chain(goal_table).collect(),
+            tables: sweep_tables
+                .into_iter()
+                .flatten()
+                .chain(goal_table)
+                .collect(),
             folder: destination.finish()?,
             warnings: project.warnings.rendered(),
         })
@@ -172,12 +183,23 @@ fn check_file_count(project: &Project) -> Result<()> {
     Ok(())
 }
 
-fn write_state(simulation: &Simulation, state: usize, mut network: Network, name: &str, folder: &Folder) -> Result<()> {
+fn write_state(
+    simulation: &Simulation,
+    state: usize,
+    mut network: Network,
+    name: &str,
+    folder: &Folder,
+) -> Result<()> {
     let project = simulation.project();
-    let origin = format!("{SIMULATED_BY} from {}; not a measurement", files::name(project.path()));
+    let origin = format!(
+        "{SIMULATED_BY} from {}; not a measurement",
+        files::name(project.path())
+    );
     network.comments = vec![project.title(), origin, simulation.sweep().describe(state)];
     network.comments.retain(|line| !line.is_empty());
-    folder.write_with(name, |file| write::send(&network, Format::RealImaginary, false, file))
+    folder.write_with(name, |file| {
+        write::send(&network, Format::RealImaginary, false, file)
+    })
 }
 
 impl Job<'_> {
@@ -185,19 +207,30 @@ impl Job<'_> {
         let simulation = &self.solver.simulation;
         let sweep = simulation.sweep();
         let bands = &simulation.project().bands;
-        let save = self.names.as_ref().zip(destination.folder()).map(|(names, folder)| {
-            move |state, network| write_state(simulation, state, network, &names.of(sweep, state), folder)
-        });
-        let mut states = (save.is_some() && !bands.is_empty()).then(|| StatesCsv::new(sweep, bands));
-        self.figures = self.solver.run(save.as_ref().map(|save| save as Save), |state, figures| {
-            if let Some(csv) = &mut states {
-                csv.add(&sweep.values(state), figures);
-            }
-            if let Some(explorer) = &mut self.explorer {
-                explorer.observe(state, figures);
-            }
-        })?;
-        states.map_or(Ok(()), |csv| destination.write(&StatesCsv::name(sweep), csv.0))
+        let save = self
+            .names
+            .as_ref()
+            .zip(destination.folder())
+            .map(|(names, folder)| {
+                move |state, network| {
+                    write_state(simulation, state, network, &names.of(sweep, state), folder)
+                }
+            });
+        let mut states =
+            (save.is_some() && !bands.is_empty()).then(|| StatesCsv::new(sweep, bands));
+        self.figures =
+            self.solver
+                .run(save.as_ref().map(|save| save as Save), |state, figures| {
+                    if let Some(csv) = &mut states {
+                        csv.add(&sweep.values(state), figures);
+                    }
+                    if let Some(explorer) = &mut self.explorer {
+                        explorer.observe(state, figures);
+                    }
+                })?;
+        states.map_or(Ok(()), |csv| {
+            destination.write(&StatesCsv::name(sweep), csv.0)
+        })
     }
 
     /// For each band in turn: the simulation, the measurement, and what was published.
@@ -206,11 +239,21 @@ impl Job<'_> {
         for (band, simulated) in self.figures.iter().enumerate() {
             rows.push(BandRow::of("simulated", simulated));
             if let Some(agreement) = &self.agreement {
-                let measured = agreement.figures.bands.iter().find(|own| own.name == simulated.name);
-                rows.extend(measured.map(|figures| BandRow::of(&agreement.measured.label, figures)));
+                let measured = agreement
+                    .figures
+                    .bands
+                    .iter()
+                    .find(|own| own.name == simulated.name);
+                rows.extend(
+                    measured.map(|figures| BandRow::of(&agreement.measured.label, figures)),
+                );
             }
             for row in published.clone().filter(|row| row.band == band) {
-                rows.push(BandRow { source: row.source.clone(), band: simulated.name.clone(), figures: row.figures });
+                rows.push(BandRow {
+                    source: row.source.clone(),
+                    band: simulated.name.clone(),
+                    figures: row.figures,
+                });
             }
         }
         rows
@@ -231,9 +274,17 @@ impl Job<'_> {
 
     fn tables(&self, rows: &[BandRow]) -> Vec<Table> {
         let mut all = vec![tables::phase_shifter(self.title(), rows)];
-        if let Some(Agreement { measured, differences, .. }) = &self.agreement {
+        if let Some(Agreement {
+            measured,
+            differences,
+            ..
+        }) = &self.agreement
+        {
             let states = text::counted(measured.networks.len(), "state");
-            let title = format!("{}: simulated against {}, {states}", measured.sweep.name, measured.label);
+            let title = format!(
+                "{}: simulated against {}, {states}",
+                measured.sweep.name, measured.label
+            );
             all.push(tables::errors(title, &differences.errors));
         }
         all

@@ -21,7 +21,12 @@ impl Circuit {
     /// Solves with every parameter at its `.param` or [`set`](Self::set) value.
     pub fn solve(&self) -> Result<Network> {
         let project = self.project_for(&Control::new());
-        let simulation = Simulation::new(&project, Sweep::nominal(), &project.frequencies_hz, Method::Planned)?;
+        let simulation = Simulation::new(
+            &project,
+            Sweep::nominal(),
+            &project.frequencies_hz,
+            Method::Planned,
+        )?;
         let network = simulation.network(&mut simulation.start(true), 0)?;
         Ok(Network::wrap(network, &project.warnings))
     }
@@ -56,9 +61,10 @@ impl Circuit {
         let s = Array4::from_shape_vec((sweep.states(), points, ports, ports), all);
         Ok(SweepResult {
             parameters: sweep.names(),
-            values: Array2::from_shape_fn((sweep.states(), sweep.params.len()), |(state, param)| {
-                sweep.value(state, param)
-            }),
+            values: Array2::from_shape_fn(
+                (sweep.states(), sweep.params.len()),
+                |(state, param)| sweep.value(state, param),
+            ),
             frequencies_hz: project.frequencies_hz.clone(),
             s: s.expect("there is a whole matrix for each state and frequency"),
             bands,

@@ -22,12 +22,21 @@ enum Files {
 
 impl States {
     pub(super) fn simulated(sweep: &Sweep, names: Option<StateNames>) -> Self {
-        Self { sweep: sweep.clone(), files: names.map_or(Files::None, Files::Written) }
+        Self {
+            sweep: sweep.clone(),
+            files: names.map_or(Files::None, Files::Written),
+        }
     }
 
     pub(super) fn measured(measured: &Measured) -> Self {
-        let paths = measured.networks.iter().map(|network| network.origin.clone());
-        Self { sweep: measured.sweep.clone(), files: Files::Read(paths.collect()) }
+        let paths = measured
+            .networks
+            .iter()
+            .map(|network| network.origin.clone());
+        Self {
+            sweep: measured.sweep.clone(),
+            files: Files::Read(paths.collect()),
+        }
     }
 
     /// How many there are: one at least.
@@ -50,7 +59,9 @@ impl States {
     pub fn file(&self, state: usize) -> Option<PathBuf> {
         match &self.files {
             Files::None => None,
-            Files::Written(names) => (state < self.count()).then(|| names.of(&self.sweep, state).into()),
+            Files::Written(names) => {
+                (state < self.count()).then(|| names.of(&self.sweep, state).into())
+            }
             Files::Read(paths) => paths.get(state).cloned(),
         }
     }

@@ -38,13 +38,17 @@ pub struct WrittenNetlist {
 }
 
 pub(super) fn parameters(space: &Space, values: &[f64]) -> Vec<TunedParameter> {
-    let each = space.0.iter().zip(values).map(|(variable, &value)| TunedParameter {
-        name: variable.name.clone(),
-        start: variable.start,
-        value,
-        is_at_bound: variable.is_at_bound(value),
-        uncertainty: None,
-    });
+    let each = space
+        .0
+        .iter()
+        .zip(values)
+        .map(|(variable, &value)| TunedParameter {
+            name: variable.name.clone(),
+            start: variable.start,
+            value,
+            is_at_bound: variable.is_at_bound(value),
+            uncertainty: None,
+        });
     each.collect()
 }
 
@@ -57,13 +61,19 @@ impl WrittenNetlist {
         suffix: &str,
         destination: &Destination,
     ) -> Result<Self> {
-        let folder = destination.folder().map_or(files::folder_of(project.path()), |folder| &folder.path);
+        let folder = destination
+            .folder()
+            .map_or(files::folder_of(project.path()), |folder| &folder.path);
         let mut revised = RevisedNetlist::new(project, space, values, suffix, folder)?;
         for (name, text) in &revised.files {
             destination.write(name, text)?;
         }
         let (name, text) = revised.files.swap_remove(0);
-        Ok(Self { name, text, circuit: Circuit::of(revised.project) })
+        Ok(Self {
+            name,
+            text,
+            circuit: Circuit::of(revised.project),
+        })
     }
 
     pub(super) fn project(&self) -> Project {

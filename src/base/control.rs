@@ -72,7 +72,9 @@ impl Control {
 
     pub(crate) fn check(&self) -> Result<()> {
         if self.is_cancelled() {
-            return Err(Diagnostic::new("the job was cancelled").of_kind(ErrorKind::Cancelled).into());
+            return Err(Diagnostic::new("the job was cancelled")
+                .of_kind(ErrorKind::Cancelled)
+                .into());
         }
         Ok(())
     }
@@ -83,7 +85,12 @@ impl Control {
     }
 
     pub(crate) fn stage<'a>(&'a self, name: &'a str, total: usize) -> Stage<'a> {
-        Stage { control: self, name, total: total as u64, done: AtomicU64::new(0) }
+        Stage {
+            control: self,
+            name,
+            total: total as u64,
+            done: AtomicU64::new(0),
+        }
     }
 }
 
@@ -100,7 +107,10 @@ impl Clone for Control {
 
 impl fmt::Debug for Control {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Control").field("is_cancelled", &self.is_cancelled()).finish_non_exhaustive()
+        formatter
+            .debug_struct("Control")
+            .field("is_cancelled", &self.is_cancelled())
+            .finish_non_exhaustive()
     }
 }
 
@@ -117,7 +127,11 @@ impl Stage<'_> {
         if let Some(listener) = &self.control.on_progress.0 {
             let done = self.done.fetch_add(steps as u64, Ordering::Relaxed) + steps as u64;
             if done < self.total {
-                listener(Progress { stage: self.name, done, total: self.total });
+                listener(Progress {
+                    stage: self.name,
+                    done,
+                    total: self.total,
+                });
             }
         }
     }
@@ -125,8 +139,18 @@ impl Stage<'_> {
 
 impl Drop for Stage<'_> {
     fn drop(&mut self) {
-        if let Some(listener) = self.control.on_progress.0.as_ref().filter(|_| !std::thread::panicking()) {
-            listener(Progress { stage: self.name, done: self.total, total: self.total });
+        if let Some(listener) = self
+            .control
+            .on_progress
+            .0
+            .as_ref()
+            .filter(|_| !std::thread::panicking())
+        {
+            listener(Progress {
+                stage: self.name,
+                done: self.total,
+                total: self.total,
+            });
         }
     }
 }

@@ -92,7 +92,9 @@ impl Diagnostic {
     /// The file at fault.
     pub fn file(&self) -> Option<&Path> {
         let place = self.0.location.as_ref();
-        place.map(|place| place.path.as_path()).or(self.0.subject.as_deref())
+        place
+            .map(|place| place.path.as_path())
+            .or(self.0.subject.as_deref())
     }
 
     /// The line in [`file`](Self::file), counted from 1.
@@ -106,7 +108,13 @@ impl Diagnostic {
     }
 
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind: None, message: message.into(), subject: None, location: None, help: None }))
+        Self(Box::new(Details {
+            kind: None,
+            message: message.into(),
+            subject: None,
+            location: None,
+            help: None,
+        }))
     }
 
     /// A problem with a file as a whole.
@@ -136,12 +144,22 @@ impl Diagnostic {
 
     /// Points at a line, counted from 1.
     pub(crate) fn at_line(mut self, path: &Path, line: usize) -> Self {
-        self.0.location = Some(Location { path: path.to_owned(), line, excerpt: None });
+        self.0.location = Some(Location {
+            path: path.to_owned(),
+            line,
+            excerpt: None,
+        });
         self
     }
 
     /// Points at a line and underlines some bytes of its text.
-    pub(crate) fn at_text(mut self, path: &Path, line: usize, text: &str, bytes: Range<usize>) -> Self {
+    pub(crate) fn at_text(
+        mut self,
+        path: &Path,
+        line: usize,
+        text: &str,
+        bytes: Range<usize>,
+    ) -> Self {
         const CONTEXT_BYTES: usize = 300;
         let start = text.floor_char_boundary(bytes.start);
         let end = text.ceil_char_boundary(bytes.end.clamp(start, start + CONTEXT_BYTES));
@@ -152,7 +170,11 @@ impl Diagnostic {
             underlined: start - from..end - from,
             column: 1 + text[..start].chars().count(),
         };
-        self.0.location = Some(Location { path: path.to_owned(), line, excerpt: Some(excerpt) });
+        self.0.location = Some(Location {
+            path: path.to_owned(),
+            line,
+            excerpt: Some(excerpt),
+        });
         self
     }
 
@@ -181,8 +203,13 @@ impl Diagnostic {
             let path = place.path.display().to_string();
             group = match &place.excerpt {
                 Some(excerpt) => {
-                    let snippet = Snippet::source(&excerpt.text).line_start(place.line).path(path);
-                    group.element(snippet.annotation(AnnotationKind::Primary.span(excerpt.underlined.clone())))
+                    let snippet = Snippet::source(&excerpt.text)
+                        .line_start(place.line)
+                        .path(path);
+                    group.element(
+                        snippet
+                            .annotation(AnnotationKind::Primary.span(excerpt.underlined.clone())),
+                    )
                 }
                 None => group.element(Origin::path(path).line(place.line)),
             };
@@ -190,7 +217,11 @@ impl Diagnostic {
         if let Some(help) = self.hint() {
             group = group.element(Level::HELP.message(text::printable(help)));
         }
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        let renderer = if colour {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
         renderer.render(&[group])
     }
 }
@@ -245,7 +276,11 @@ impl From<Diagnostic> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let rendered: Vec<String> = self.0.iter().map(|problem| problem.render(Severity::Error, false)).collect();
+        let rendered: Vec<String> = self
+            .0
+            .iter()
+            .map(|problem| problem.render(Severity::Error, false))
+            .collect();
         formatter.write_str(&rendered.join("\n"))
     }
 }
@@ -268,7 +303,9 @@ impl Errors {
     /// A fault inside a subcircuit is met once for each instance.
     fn has(&self, problem: &Diagnostic) -> bool {
         let place = &problem.0.location;
-        self.0.iter().any(|known| known == problem || place.is_some() && known.0.location == *place)
+        self.0
+            .iter()
+            .any(|known| known == problem || place.is_some() && known.0.location == *place)
     }
 
     pub fn keep<T>(&mut self, result: Result<T>) -> Option<T> {
@@ -285,8 +322,13 @@ impl Errors {
 
     /// Fails with all that was gathered, in the order of the files' lines.
     pub fn finish(mut self) -> Result<()> {
-        self.0.sort_by_key(|problem| problem.line().unwrap_or(usize::MAX));
-        if self.0.is_empty() { Ok(()) } else { Err(Error(self.0)) }
+        self.0
+            .sort_by_key(|problem| problem.line().unwrap_or(usize::MAX));
+        if self.0.is_empty() {
+            Ok(())
+        } else {
+            Err(Error(self.0))
+        }
     }
 }
 
@@ -301,7 +343,10 @@ impl Warnings {
     const KEPT: usize = 200;
 
     pub fn heard_by(listener: Option<WarningListener>) -> Self {
-        Self { list: Mutex::default(), listener: std::panic::AssertUnwindSafe(listener) }
+        Self {
+            list: Mutex::default(),
+            listener: std::panic::AssertUnwindSafe(listener),
+        }
     }
 
     pub fn push(&self, mut warning: Diagnostic) {
@@ -310,7 +355,10 @@ impl Warnings {
             return;
         }
         if list.len() == Self::KEPT {
-            warning = Diagnostic::new(format!("warnings after the first {} are not shown", Self::KEPT));
+            warning = Diagnostic::new(format!(
+                "warnings after the first {} are not shown",
+                Self::KEPT
+            ));
         }
         list.push(warning.clone());
         drop(list);
@@ -335,6 +383,9 @@ impl Warnings {
     }
 
     pub fn rendered(&self) -> Vec<String> {
-        self.all().iter().map(|warning| warning.render(Severity::Warning, false)).collect()
+        self.all()
+            .iter()
+            .map(|warning| warning.render(Severity::Warning, false))
+            .collect()
     }
 }

@@ -23,17 +23,27 @@ pub struct Draft {
 
 impl Draft {
     /// The draft lies in `folder`, which must be on the same disk as `target`.
-    pub fn write(target: &Path, folder: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Self> {
+    pub fn write(
+        target: &Path,
+        folder: &Path,
+        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<Self> {
         let number = DRAFTS_MADE.fetch_add(1, Ordering::Relaxed);
         let path = folder.join(format!(".rtps-sim-{number}.{}.part", std::process::id()));
         let file = create_locked(&path).map_err(|error| files::failure("write", target, &error))?;
-        let mut draft = Self { target: target.to_owned(), path, file, is_kept: false };
+        let mut draft = Self {
+            target: target.to_owned(),
+            path,
+            file,
+            is_kept: false,
+        };
         content(&mut draft.file).map_err(|error| files::failure("write", target, &error))?;
         Ok(draft)
     }
 
     pub fn keep(mut self) -> Result<()> {
-        fs::rename(&self.path, &self.target).map_err(|error| files::failure("write", &self.target, &error))?;
+        fs::rename(&self.path, &self.target)
+            .map_err(|error| files::failure("write", &self.target, &error))?;
         self.is_kept = true;
         Ok(())
     }
@@ -66,7 +76,9 @@ pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
 
 /// `.NAME.PROCESS.part`.
 fn is_draft(name: &str) -> bool {
-    let middle = name.strip_prefix('.').and_then(|rest| rest.strip_suffix(".part"));
+    let middle = name
+        .strip_prefix('.')
+        .and_then(|rest| rest.strip_suffix(".part"));
     let process = middle.and_then(|middle| middle.rsplit_once('.'));
     process.is_some_and(|(_, process)| process.parse::<u32>().is_ok())
 }

@@ -29,13 +29,26 @@ pub fn solve(
         for below in rank + 1..size {
             let factor = matrix[below * size + rank] * inverse;
             if factor != Complex64::ZERO {
-                subtract(&mut matrix, below * size + rank, factor, rank * size + rank..(rank + 1) * size);
-                subtract(&mut right, below * width, factor, rank * width..(rank + 1) * width);
+                subtract(
+                    &mut matrix,
+                    below * size + rank,
+                    factor,
+                    rank * size + rank..(rank + 1) * size,
+                );
+                subtract(
+                    &mut right,
+                    below * width,
+                    factor,
+                    rank * width..(rank + 1) * width,
+                );
             }
         }
         rank += 1;
     }
-    if right[rank * width..].iter().any(|left_over| left_over.norm() > allowed_residual) {
+    if right[rank * width..]
+        .iter()
+        .any(|left_over| left_over.norm() > allowed_residual)
+    {
         return None;
     }
 
@@ -44,15 +57,23 @@ pub fn solve(
         let entries = &matrix[row * size..][..size];
         let inverse = entries[row].finv();
         for column in 0..width {
-            let known: Complex64 = (row + 1..rank).map(|k| entries[k] * solution[unknowns[k] * width + column]).sum();
-            solution[unknowns[row] * width + column] = (right[row * width + column] - known) * inverse;
+            let known: Complex64 = (row + 1..rank)
+                .map(|k| entries[k] * solution[unknowns[k] * width + column])
+                .sum();
+            solution[unknowns[row] * width + column] =
+                (right[row * width + column] - known) * inverse;
         }
     }
     Some(solution)
 }
 
 /// Its row and column, both from `start` on.
-fn largest_pivot(matrix: &[Complex64], size: usize, start: usize, tiny: f64) -> Option<(usize, usize)> {
+fn largest_pivot(
+    matrix: &[Complex64],
+    size: usize,
+    start: usize,
+    tiny: f64,
+) -> Option<(usize, usize)> {
     let mut largest = tiny * tiny;
     let mut place = None;
     for row in start..size {
@@ -84,7 +105,9 @@ fn subtract(entries: &mut [Complex64], target: usize, factor: Complex64, source:
 pub fn is_positive_definite(size: usize, mut matrix: Vec<Complex64>) -> bool {
     for row in 0..size {
         for column in 0..=row {
-            let known: Complex64 = (0..column).map(|k| matrix[row * size + k] * matrix[column * size + k].conj()).sum();
+            let known: Complex64 = (0..column)
+                .map(|k| matrix[row * size + k] * matrix[column * size + k].conj())
+                .sum();
             let rest = matrix[row * size + column] - known;
             matrix[row * size + column] = if row != column {
                 rest / matrix[column * size + column].re

@@ -34,7 +34,9 @@ pub fn solve(
         }
         return Some(right.iter().copied().collect());
     }
-    let (Some(left_vectors), values, Some(right_vectors)) = matrix.svd(true, true).ok()? else { return None };
+    let (Some(left_vectors), values, Some(right_vectors)) = matrix.svd(true, true).ok()? else {
+        return None;
+    };
     let mut modes = adjoint(&left_vectors).dot(&right);
     for (mut mode, &value) in modes.rows_mut().into_iter().zip(&values) {
         if value > tiny {
@@ -45,7 +47,13 @@ pub fn solve(
             return None;
         }
     }
-    Some(adjoint(&right_vectors).dot(&modes).iter().copied().collect())
+    Some(
+        adjoint(&right_vectors)
+            .dot(&modes)
+            .iter()
+            .copied()
+            .collect(),
+    )
 }
 
 pub fn is_positive_definite(size: usize, matrix: Vec<Complex64>) -> bool {
@@ -55,7 +63,14 @@ pub fn is_positive_definite(size: usize, matrix: Vec<Complex64>) -> bool {
 pub fn symmetric_eigen(matrix: Vec<Vec<f64>>) -> (Vec<f64>, Vec<Vec<f64>>) {
     let size = matrix.len();
     match array(size, matrix.concat()).eigh(UPLO::Lower) {
-        Ok((values, vectors)) => (values.to_vec(), vectors.columns().into_iter().map(|axis| axis.to_vec()).collect()),
+        Ok((values, vectors)) => (
+            values.to_vec(),
+            vectors
+                .columns()
+                .into_iter()
+                .map(|axis| axis.to_vec())
+                .collect(),
+        ),
         // As Jacobi's method gives for a matrix that is not finite.
         Err(_) => (vec![f64::NAN; size], matrix),
     }

@@ -15,7 +15,11 @@ const PARALLEL_BYTES: u64 = 4 << 20;
 /// The error for a failed file operation; `action` is a verb.
 pub fn failure(action: &str, path: &Path, error: &io::Error) -> Error {
     let cause = error.to_string();
-    let cause = cause.split(" (os error").next().unwrap_or_default().to_lowercase();
+    let cause = cause
+        .split(" (os error")
+        .next()
+        .unwrap_or_default()
+        .to_lowercase();
     let problem = Diagnostic::new(format!("cannot {action} {}: {cause}", path.display()));
     problem.about(path).of_kind(ErrorKind::File).into()
 }
@@ -23,7 +27,11 @@ pub fn failure(action: &str, path: &Path, error: &io::Error) -> Error {
 /// The error for a failed read, with the nearest name if the file is missing.
 fn read_failure(path: &Path, error: &io::Error) -> Error {
     let is_missing = error.kind() == io::ErrorKind::NotFound;
-    let hint = if is_missing { suggest::near_miss(&name(path), names_in(folder_of(path))) } else { None };
+    let hint = if is_missing {
+        suggest::near_miss(&name(path), names_in(folder_of(path)))
+    } else {
+        None
+    };
     failure("read", path, error).map(|problem| problem.maybe_help(hint.clone()))
 }
 
@@ -68,19 +76,35 @@ pub struct Text {
 }
 
 /// `without_comment` takes the comment off a line.
-pub fn read_text(path: &Path, limit_bytes: u64, without_comment: impl Fn(&str) -> &str) -> Result<Text> {
+pub fn read_text(
+    path: &Path,
+    limit_bytes: u64,
+    without_comment: impl Fn(&str) -> &str,
+) -> Result<Text> {
     Ok(decode_text(path, read(path, limit_bytes)?, without_comment))
 }
 
 pub fn decode_text(path: &Path, bytes: Vec<u8>, without_comment: impl Fn(&str) -> &str) -> Text {
     let bytes = text::narrow(bytes);
-    let mut decoded = Text { content: String::with_capacity(bytes.len() + 1), warning: None };
+    let mut decoded = Text {
+        content: String::with_capacity(bytes.len() + 1),
+        warning: None,
+    };
     for (number, line) in (1..).zip(text::lines(&bytes)) {
         let line = text::decode_line(line);
         let is_legacy = matches!(line, Cow::Owned(_));
-        if is_legacy && decoded.warning.is_none() && without_comment(&line).contains(differs_between_code_pages) {
-            let problem = Diagnostic::new("this text is not Unicode, so it is read as Western European (Windows-1252)");
-            decoded.warning = Some(problem.at_line(path, number).help("if it looks wrong, save the file as UTF-8"));
+        if is_legacy
+            && decoded.warning.is_none()
+            && without_comment(&line).contains(differs_between_code_pages)
+        {
+            let problem = Diagnostic::new(
+                "this text is not Unicode, so it is read as Western European (Windows-1252)",
+            );
+            decoded.warning = Some(
+                problem
+                    .at_line(path, number)
+                    .help("if it looks wrong, save the file as UTF-8"),
+            );
         }
         decoded.content.push_str(&line);
         decoded.content.push('\n');
@@ -103,9 +127,15 @@ fn read_in_parallel(path: &Path, size: usize) -> io::Result<Vec<u8>> {
 
 /// The names in a folder, sorted; none if it cannot be listed.
 pub fn names_in(folder: &Path) -> Vec<String> {
-    let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+    let folder = if folder.as_os_str().is_empty() {
+        Path::new(".")
+    } else {
+        folder
+    };
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut names: Vec<String> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    let mut names: Vec<String> = entries
+        .map(|entry| entry.file_name().to_string_lossy().into_owned())
+        .collect();
     names.sort();
     names
 }
@@ -121,15 +151,24 @@ pub fn resolve(folder: &Path, written: &str) -> PathBuf {
 
 /// The extension in lower case, or nothing.
 pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }
 
 pub fn stem(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    path.file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
 pub fn name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    path.file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
 pub fn create_folder(folder: &Path) -> Result<()> {

@@ -12,7 +12,10 @@ use super::sync::locked;
 #[derive(Clone, Debug, PartialEq)]
 enum Stamp {
     Missing,
-    File { modified: Option<SystemTime>, size: u64 },
+    File {
+        modified: Option<SystemTime>,
+        size: u64,
+    },
     Folder(Vec<String>),
 }
 
@@ -28,7 +31,10 @@ pub struct Inputs(Arc<Mutex<Record>>);
 
 fn file_stamp(path: &Path) -> Stamp {
     match path.metadata() {
-        Ok(facts) => Stamp::File { modified: facts.modified().ok(), size: facts.len() },
+        Ok(facts) => Stamp::File {
+            modified: facts.modified().ok(),
+            size: facts.len(),
+        },
         Err(_) => Stamp::Missing,
     }
 }
@@ -44,7 +50,9 @@ impl Inputs {
 
     /// For a folder that a pattern was matched in.
     pub fn note_folder(&self, path: &Path) {
-        locked(&self.0).stamps.insert(path.to_owned(), Stamp::Folder(files::names_in(path)));
+        locked(&self.0)
+            .stamps
+            .insert(path.to_owned(), Stamp::Folder(files::names_in(path)));
     }
 
     /// A new record with the files of both.
@@ -57,18 +65,28 @@ impl Inputs {
     }
 
     pub fn have_changed(&self) -> bool {
-        locked(&self.0).stamps.iter().any(|(path, stamp)| match stamp {
-            Stamp::Folder(names) => files::names_in(path) != *names,
-            _ => file_stamp(path) != *stamp,
-        })
+        locked(&self.0)
+            .stamps
+            .iter()
+            .any(|(path, stamp)| match stamp {
+                Stamp::Folder(names) => files::names_in(path) != *names,
+                _ => file_stamp(path) != *stamp,
+            })
     }
 
     /// An error if `path` is an input, under any name.
     pub fn protect(&self, path: &Path) -> Result<()> {
-        let real_path = if path.exists() { path.canonicalize().ok() } else { None };
+        let real_path = if path.exists() {
+            path.canonicalize().ok()
+        } else {
+            None
+        };
         if real_path.is_some_and(|real_path| locked(&self.0).real_paths.contains(&real_path)) {
             let problem = Diagnostic::in_file(path, "this is an input, which is never overwritten");
-            return Err(problem.of_kind(ErrorKind::File).help("choose another output").into());
+            return Err(problem
+                .of_kind(ErrorKind::File)
+                .help("choose another output")
+                .into());
         }
         Ok(())
     }

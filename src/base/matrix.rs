@@ -16,16 +16,34 @@ pub struct Matrix {
 
 impl Matrix {
     pub fn zeros(rows: usize, columns: usize) -> Self {
-        Self { rows, columns, entries: vec![Complex64::ZERO; rows * columns] }
+        Self {
+            rows,
+            columns,
+            entries: vec![Complex64::ZERO; rows * columns],
+        }
     }
 
-    pub fn from_fn(rows: usize, columns: usize, mut entry: impl FnMut(usize, usize) -> Complex64) -> Self {
-        Self { rows, columns, entries: (0..rows * columns).map(|at| entry(at / columns, at % columns)).collect() }
+    pub fn from_fn(
+        rows: usize,
+        columns: usize,
+        mut entry: impl FnMut(usize, usize) -> Complex64,
+    ) -> Self {
+        Self {
+            rows,
+            columns,
+            entries: (0..rows * columns)
+                .map(|at| entry(at / columns, at % columns))
+                .collect(),
+        }
     }
 
     pub fn square(size: usize, entries: &[Complex64]) -> Self {
         assert_eq!(entries.len(), size * size);
-        Self { rows: size, columns: size, entries: entries.to_vec() }
+        Self {
+            rows: size,
+            columns: size,
+            entries: entries.to_vec(),
+        }
     }
 
     pub fn identity(size: usize) -> Self {
@@ -33,7 +51,9 @@ impl Matrix {
     }
 
     pub fn select(&self, rows: &[usize], columns: &[usize]) -> Self {
-        Self::from_fn(rows.len(), columns.len(), |row, column| self[(rows[row], columns[column])])
+        Self::from_fn(rows.len(), columns.len(), |row, column| {
+            self[(rows[row], columns[column])]
+        })
     }
 
     pub fn transposed(&self) -> Self {
@@ -58,8 +78,18 @@ impl Matrix {
         if !self.is_finite() {
             return None;
         }
-        let solution = factorise::solve(self.rows, self.entries, right.entries, tiny, allowed_residual)?;
-        Some(Matrix { entries: solution, ..right }).filter(Matrix::is_finite)
+        let solution = factorise::solve(
+            self.rows,
+            self.entries,
+            right.entries,
+            tiny,
+            allowed_residual,
+        )?;
+        Some(Matrix {
+            entries: solution,
+            ..right
+        })
+        .filter(Matrix::is_finite)
     }
 
     /// Solves `self · x = right`; `None` if there is no finite solution.
@@ -68,7 +98,9 @@ impl Matrix {
     }
 
     fn zip_with(&self, other: &Matrix, combine: fn(Complex64, Complex64) -> Complex64) -> Matrix {
-        Matrix::from_fn(self.rows, self.columns, |row, column| combine(self[(row, column)], other[(row, column)]))
+        Matrix::from_fn(self.rows, self.columns, |row, column| {
+            combine(self[(row, column)], other[(row, column)])
+        })
     }
 }
 
@@ -92,7 +124,9 @@ impl Mul for &Matrix {
     fn mul(self, other: &Matrix) -> Matrix {
         assert_eq!(self.columns, other.rows);
         Matrix::from_fn(self.rows, other.columns, |row, column| {
-            (0..self.columns).map(|k| self[(row, k)] * other[(k, column)]).sum()
+            (0..self.columns)
+                .map(|k| self[(row, k)] * other[(k, column)])
+                .sum()
         })
     }
 }
@@ -118,13 +152,20 @@ mod tests {
     use super::*;
 
     fn real(rows: usize, entries: &[f64]) -> Matrix {
-        Matrix { rows, columns: entries.len() / rows, entries: entries.iter().map(|&entry| entry.into()).collect() }
+        Matrix {
+            rows,
+            columns: entries.len() / rows,
+            entries: entries.iter().map(|&entry| entry.into()).collect(),
+        }
     }
 
     #[test]
     fn a_singular_system_is_solved_only_if_it_is_consistent() {
         let singular = real(2, &[1.0, 2.0, 2.0, 4.0]);
-        let solution = singular.clone().solve_deficient(real(2, &[3.0, 6.0]), 1e-13).unwrap();
+        let solution = singular
+            .clone()
+            .solve_deficient(real(2, &[3.0, 6.0]), 1e-13)
+            .unwrap();
         assert_eq!(&singular * &solution, real(2, &[3.0, 6.0]));
         assert_eq!(singular.solve_deficient(real(2, &[3.0, 7.0]), 1e-13), None);
     }

@@ -10,7 +10,9 @@ pub fn shift_decimal(value: f64, exponent: i32) -> f64 {
     let mut buffer = zmij::Buffer::new();
     let text = buffer.format_finite(value);
     let (digits, own) = text.split_once('e').unwrap_or((text, "0"));
-    format!("{digits}e{}", own.parse::<i32>().unwrap_or(0) + exponent).parse().unwrap_or(f64::NAN)
+    format!("{digits}e{}", own.parse::<i32>().unwrap_or(0) + exponent)
+        .parse()
+        .unwrap_or(f64::NAN)
 }
 
 /// Appends the shortest text that reads back as exactly `value`.
@@ -31,7 +33,10 @@ pub fn exact(value: f64) -> String {
 /// `value` rounded to some significant digits.
 pub fn rounded(value: f64, digits: usize) -> f64 {
     let text = format!("{value:.*e}", digits.clamp(1, 17) - 1);
-    text.parse().ok().filter(|rounded: &f64| rounded.is_finite()).unwrap_or(value)
+    text.parse()
+        .ok()
+        .filter(|rounded: &f64| rounded.is_finite())
+        .unwrap_or(value)
 }
 
 /// The shortest text with at most this many significant digits.
@@ -52,14 +57,20 @@ pub fn fixed(value: f64, decimals: usize) -> String {
 pub fn prefix_for(value: f64) -> (&'static str, i32) {
     const PREFIXES: [&str; 10] = ["f", "p", "n", "µ", "m", "", "k", "M", "G", "T"];
     let group = (value.abs().log10() / 3.0 + 1e-12).floor();
-    if (-5.0..=4.0).contains(&group) { (PREFIXES[(group + 5.0) as usize], 3 * group as i32) } else { ("", 0) }
+    if (-5.0..=4.0).contains(&group) {
+        (PREFIXES[(group + 5.0) as usize], 3 * group as i32)
+    } else {
+        ("", 0)
+    }
 }
 
 /// `1.88 GHz`: some significant digits, a prefix and a unit.
 pub fn with_prefix(value: f64, unit: &str, digits: usize) -> String {
     let value = rounded(value, digits);
     let (prefix, exponent) = prefix_for(value);
-    format!("{} {prefix}{unit}", exact(shift_decimal(value, -exponent))).trim_end().to_owned()
+    format!("{} {prefix}{unit}", exact(shift_decimal(value, -exponent)))
+        .trim_end()
+        .to_owned()
 }
 
 pub fn hertz(frequency_hz: f64) -> String {
@@ -117,18 +128,34 @@ pub fn covers(span: (f64, f64), (low, high): (f64, f64)) -> bool {
 
 /// The least and the greatest; infinite if there are none.
 pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)))
+    values
+        .into_iter()
+        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
+            (low.min(value), high.max(value))
+        })
 }
 
 /// The greatest of some sizes, or zero. Unlike `f64::max`, it does not hide a NaN.
 pub fn greatest(sizes: impl IntoIterator<Item = f64>) -> f64 {
-    sizes.into_iter().fold(0.0, |most, size| if size > most || size.is_nan() { size } else { most })
+    sizes.into_iter().fold(0.0, |most, size| {
+        if size > most || size.is_nan() {
+            size
+        } else {
+            most
+        }
+    })
 }
 
 /// The index of the entry of an ascending list that is nearest to `value`.
 pub fn nearest(sorted: &[f64], value: f64) -> usize {
-    let above = sorted.partition_point(|&entry| entry < value).min(sorted.len().saturating_sub(1));
-    if above > 0 && value - sorted[above - 1] < sorted[above] - value { above - 1 } else { above }
+    let above = sorted
+        .partition_point(|&entry| entry < value)
+        .min(sorted.len().saturating_sub(1));
+    if above > 0 && value - sorted[above - 1] < sorted[above] - value {
+        above - 1
+    } else {
+        above
+    }
 }
 
 /// Sorts, and merges values that differ only by rounding.
@@ -159,7 +186,10 @@ pub fn linear_steps(start: f64, stop: f64, count: usize) -> Vec<f64> {
 /// As [`linear_steps`], but in equal ratios.
 pub fn geometric_steps(start: f64, stop: f64, count: usize) -> Vec<f64> {
     let decades = linear_steps(start.log10(), stop.log10(), count);
-    let mut steps: Vec<f64> = decades.into_iter().map(|decades| 10f64.powf(decades)).collect();
+    let mut steps: Vec<f64> = decades
+        .into_iter()
+        .map(|decades| 10f64.powf(decades))
+        .collect();
     // The ends are exact.
     steps[count - 1] = stop;
     steps[0] = start;
@@ -168,7 +198,9 @@ pub fn geometric_steps(start: f64, stop: f64, count: usize) -> Vec<f64> {
 
 /// Whether ascending values span two decades or more, and crowd at the low end as equal ratios do.
 pub fn is_geometric(sorted: &[f64]) -> bool {
-    let [low, _, .., high] = *sorted else { return false };
+    let [low, _, .., high] = *sorted else {
+        return false;
+    };
     let middle = sorted[sorted.len() / 2];
     low > 0.0 && high >= 100.0 * low && middle < 0.15 * high
 }
@@ -176,7 +208,10 @@ pub fn is_geometric(sorted: &[f64]) -> bool {
 /// `count` indices spread evenly over `0..total`, both ends included; all of them if they are few.
 pub fn spread(total: usize, count: usize) -> Vec<usize> {
     let steps = linear_steps(0.0, total.saturating_sub(1) as f64, count.min(total));
-    steps.into_iter().map(|index| index.round() as usize).collect()
+    steps
+        .into_iter()
+        .map(|index| index.round() as usize)
+        .collect()
 }
 
 #[cfg(test)]

@@ -11,7 +11,10 @@ pub struct Pool<T, F> {
 
 impl<T, F: Fn() -> T> Pool<T, F> {
     pub fn new(make: F) -> Self {
-        Self { spare: Mutex::new(Vec::new()), make }
+        Self {
+            spare: Mutex::new(Vec::new()),
+            make,
+        }
     }
 
     pub fn add(&self, item: T) {

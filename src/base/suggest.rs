@@ -7,7 +7,10 @@ const MOST_TIES: usize = 3;
 
 /// "did you mean ...?" for a near miss, and otherwise the valid names.
 pub fn hint<S: AsRef<str>>(written: &str, valid: impl IntoIterator<Item = S>) -> String {
-    let mut valid: Vec<String> = valid.into_iter().map(|name| name.as_ref().to_owned()).collect();
+    let mut valid: Vec<String> = valid
+        .into_iter()
+        .map(|name| name.as_ref().to_owned())
+        .collect();
     valid.sort();
     valid.dedup();
     if let Some(question) = near_miss(written, &valid) {
@@ -22,7 +25,10 @@ pub fn hint<S: AsRef<str>>(written: &str, valid: impl IntoIterator<Item = S>) ->
 }
 
 /// "did you mean ...?", if some valid name is a likely slip of the fingers away.
-pub fn near_miss<S: AsRef<str>>(written: &str, valid: impl IntoIterator<Item = S>) -> Option<String> {
+pub fn near_miss<S: AsRef<str>>(
+    written: &str,
+    valid: impl IntoIterator<Item = S>,
+) -> Option<String> {
     let written: String = written.to_lowercase().chars().take(80).collect();
     let mut near: Vec<(Distance, String)> = Vec::new();
     for name in valid {
@@ -35,7 +41,10 @@ pub fn near_miss<S: AsRef<str>>(written: &str, valid: impl IntoIterator<Item = S
     near.dedup();
     let least = near.first()?.0;
     let ties = near.iter().take_while(|(distance, _)| *distance == least);
-    let names: Vec<&str> = ties.take(MOST_TIES).map(|(_, name)| name.as_str()).collect();
+    let names: Vec<&str> = ties
+        .take(MOST_TIES)
+        .map(|(_, name)| name.as_str())
+        .collect();
     Some(format!("did you mean {}?", names.join(" or ")))
 }
 
@@ -54,7 +63,10 @@ impl Distance {
         }
         let edits = strsim::osa_distance(written, name);
         let starts_differently = name.chars().next() != written.chars().next();
-        (edits <= allowed_edits).then_some(Self { edits, starts_differently })
+        (edits <= allowed_edits).then_some(Self {
+            edits,
+            starts_differently,
+        })
     }
 }
 
@@ -70,13 +82,19 @@ mod tests {
     #[test]
     fn names_the_nearest_or_lists_all() {
         assert_eq!(hint("tlnie", ["coupler", "tline"]), "did you mean `tline`?");
-        assert_eq!(hint("wilkinson", ["tline", "coupler"]), "the choices are coupler, tline");
+        assert_eq!(
+            hint("wilkinson", ["tline", "coupler"]),
+            "the choices are coupler, tline"
+        );
     }
 
     #[test]
     fn another_word_is_not_taken_for_a_slip() {
         assert_eq!(hint("maximize", ["minimize"]), "the choices are minimize");
         assert_eq!(hint("vswr", ["psr"]), "the choices are psr");
-        assert_eq!(hint("minimze", ["minimize", "maximize"]), "did you mean `minimize`?");
+        assert_eq!(
+            hint("minimze", ["minimize", "maximize"]),
+            "did you mean `minimize`?"
+        );
     }
 }

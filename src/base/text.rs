@@ -13,11 +13,17 @@ pub fn narrow(mut bytes: Vec<u8>) -> Vec<u8> {
     if let Some(text) = decode_wide(&bytes) {
         bytes = text.into_bytes();
     }
-    let marks = bytes.chunks(MARK.len()).take_while(|chunk| *chunk == MARK).count();
+    let marks = bytes
+        .chunks(MARK.len())
+        .take_while(|chunk| *chunk == MARK)
+        .count();
     bytes.drain(..marks * MARK.len());
     // DOS tools end a file with Ctrl-Z.
     if bytes.trim_ascii_end().ends_with(&[CONTROL_Z]) {
-        let last_kept = bytes.trim_ascii_end().iter().rposition(|&byte| byte != CONTROL_Z);
+        let last_kept = bytes
+            .trim_ascii_end()
+            .iter()
+            .rposition(|&byte| byte != CONTROL_Z);
         bytes.truncate(last_kept.map_or(0, |last| last + 1));
     }
     bytes
@@ -40,7 +46,9 @@ fn decode_wide(bytes: &[u8]) -> Option<String> {
 
 fn decode_utf32(bytes: &[u8], code_of: fn([u8; 4]) -> u32) -> String {
     let codes = bytes.as_chunks().0.iter().map(|&four| code_of(four));
-    codes.map(|code| char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+    codes
+        .map(|code| char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER))
+        .collect()
 }
 
 /// Whether most of the odd (1) or even (0) bytes are zero and none of the others, as in UTF-16 without a mark.
@@ -49,7 +57,11 @@ fn has_zeros_at(parity: usize, head: &[u8]) -> bool {
 }
 
 fn zeros_at(parity: usize, head: &[u8]) -> usize {
-    head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count()
+    head.iter()
+        .skip(parity)
+        .step_by(2)
+        .filter(|&&byte| byte == 0)
+        .count()
 }
 
 /// UTF-8 where it is valid, and otherwise Windows-1252, in which `µ` and `°` keep their meaning.
@@ -64,7 +76,9 @@ pub fn decode_line(line: &[u8]) -> Cow<'_, str> {
 pub fn split_line(bytes: &[u8]) -> (&[u8], &[u8]) {
     let (line, rest) = bytes.split_at(memchr::memchr2(b'\n', b'\r', bytes).unwrap_or(bytes.len()));
     match rest {
-        [b'\r', b'\r', b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..] | [_, rest @ ..] => (line, rest),
+        [b'\r', b'\r', b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..] | [_, rest @ ..] => {
+            (line, rest)
+        }
         [] => (line, rest),
     }
 }
@@ -138,7 +152,9 @@ mod tests {
     #[test]
     fn every_encoding_gives_the_same_text() {
         let text = "C1 a b 1µF\n* 25 °C\n";
-        let utf16 = |order: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
+        let utf16 = |order: fn(u16) -> [u8; 2], text: &str| {
+            text.encode_utf16().flat_map(order).collect::<Vec<u8>>()
+        };
         let marked = format!("\u{FEFF}{text}");
         for bytes in [
             marked.clone().into_bytes(),
@@ -146,7 +162,10 @@ mod tests {
             utf16(u16::to_be_bytes, &marked),
             utf16(u16::to_le_bytes, text),
             utf16(u16::to_be_bytes, text),
-            marked.chars().flat_map(|character| u32::from(character).to_le_bytes()).collect(),
+            marked
+                .chars()
+                .flat_map(|character| u32::from(character).to_le_bytes())
+                .collect(),
             b"C1 a b 1\xB5F\r\n* 25 \xB0C\r\n\x1A".to_vec(),
             text.replace('\n', "\r").into_bytes(),
             text.replace('\n', "\r\r\n").into_bytes(),

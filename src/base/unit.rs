@@ -91,7 +91,11 @@ impl Unit {
     pub fn show(self, value: f64, digits: usize) -> String {
         let value = number::rounded(value, digits);
         let (suffix, exponent) = self.scale_for(value);
-        let text = format!("{} {}", number::exact(number::shift_decimal(value, -exponent)), pretty_symbol(&suffix));
+        let text = format!(
+            "{} {}",
+            number::exact(number::shift_decimal(value, -exponent)),
+            pretty_symbol(&suffix)
+        );
         text.replace(" °", "°").trim_end().to_owned()
     }
 }
@@ -106,9 +110,16 @@ pub fn write_bare(value: f64) -> String {
         scale => scale,
     };
     let scaled = number::shift_decimal(value, -exponent);
-    if number::shift_decimal(scaled, exponent) == value { number::exact(scaled) + prefix } else { number::exact(value) }
+    if number::shift_decimal(scaled, exponent) == value {
+        number::exact(scaled) + prefix
+    } else {
+        number::exact(value)
+    }
 }
 
 pub fn pretty_symbol(typed: &str) -> String {
-    typed.replace("Ohm", "Ω").replace("deg", "°").replace('u', "µ")
+    typed
+        .replace("Ohm", "Ω")
+        .replace("deg", "°")
+        .replace('u', "µ")
 }

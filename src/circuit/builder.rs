@@ -46,8 +46,15 @@ pub struct Instance {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(project: &'a Project, compiler: Compiler<'a>, frequencies_hz: Option<&'a Arc<[f64]>>) -> Self {
-        let ground = Node { first_mention: None, terminals: 0 };
+    pub fn new(
+        project: &'a Project,
+        compiler: Compiler<'a>,
+        frequencies_hz: Option<&'a Arc<[f64]>>,
+    ) -> Self {
+        let ground = Node {
+            first_mention: None,
+            terminals: 0,
+        };
         Self {
             project,
             frequencies_hz,

@@ -18,7 +18,12 @@ struct Link<'a> {
 
 impl<'a> Builder<'a> {
     /// The instance's own parts start at `first_part`.
-    pub(super) fn couple(&mut self, instance: &Instance, couplings: &[&'a Element], first_part: usize) -> Result<()> {
+    pub(super) fn couple(
+        &mut self,
+        instance: &Instance,
+        couplings: &[&'a Element],
+        first_part: usize,
+    ) -> Result<()> {
         let mut inductors = HashMap::default();
         for (index, part) in self.parts.iter().enumerate().skip(first_part) {
             if matches!(part.model, Model::Builtin(kind) if kind.is(&inductor::KIND)) {
@@ -37,7 +42,10 @@ impl<'a> Builder<'a> {
             self.parts.push(part);
         }
         let own = (first_part..).zip(self.parts.split_off(first_part));
-        self.parts.extend(own.filter(|(index, _)| !coupled.contains(index)).map(|(_, part)| part));
+        self.parts.extend(
+            own.filter(|(index, _)| !coupled.contains(index))
+                .map(|(_, part)| part),
+        );
         Ok(())
     }
 
@@ -50,25 +58,39 @@ impl<'a> Builder<'a> {
     ) -> Result<Vec<Link<'a>>> {
         let mut named = Vec::new();
         for name in &element.words[..element.words.len() - 1] {
-            let Some(&part) = inductors.get(&format!("{}{}", instance.prefix, name.text).to_lowercase()) else {
+            let Some(&part) =
+                inductors.get(&format!("{}{}", instance.prefix, name.text).to_lowercase())
+            else {
                 let message = format!("`{}` is not an inductor beside this coupling", name.text);
                 return Err(self.project.at(name.span, message).into());
             };
             if named.contains(&part) {
-                return Err(self.project.at(element.name.span, "an inductor cannot be coupled to itself").into());
+                return Err(self
+                    .project
+                    .at(element.name.span, "an inductor cannot be coupled to itself")
+                    .into());
             }
             named.push(part);
             self.check_size(named.len(), element)?;
         }
         let is_well_formed = named.len() >= 2 && element.settings.is_empty();
         let Some(Ok(k)) = element.short_value.as_ref().filter(|_| is_well_formed) else {
-            return Err(self.project.at(element.name.span, "a coupling is written K1 L1 L2 0.9").into());
+            return Err(self
+                .project
+                .at(element.name.span, "a coupling is written K1 L1 L2 0.9")
+                .into());
         };
-        let value = self.compiler.value(instance.scope, k, inductor::COUPLING.unit)?;
+        let value = self
+            .compiler
+            .value(instance.scope, k, inductor::COUPLING.unit)?;
         let strength = (Operand::Value(value), k.span);
         let mut links = Vec::new();
         for (at, &later) in named.iter().enumerate() {
-            links.extend(named[..at].iter().map(|&earlier| Link { ends: [later, earlier], strength, element }));
+            links.extend(named[..at].iter().map(|&earlier| Link {
+                ends: [later, earlier],
+                strength,
+                element,
+            }));
         }
         Ok(links)
     }
@@ -76,22 +98,34 @@ impl<'a> Builder<'a> {
     fn check_size(&self, inductors: usize, element: &Element) -> Result<()> {
         let most = limits::BLOCK_PORTS / 2;
         if inductors > most {
-            let message = format!("this is past the limit of {most} inductors that are coupled together");
-            return Err(self.project.at(element.name.span, message).past_limit().into());
+            let message =
+                format!("this is past the limit of {most} inductors that are coupled together");
+            return Err(self
+                .project
+                .at(element.name.span, message)
+                .past_limit()
+                .into());
         }
         Ok(())
     }
 
     fn warn_of_repeats(&self, links: &[Link]) {
         let mut first_of_pair: HashMap<[usize; 2], &Element> = HashMap::default();
-        for link in links.iter().take_while(|_| !self.project.warnings.is_full()) {
+        for link in links
+            .iter()
+            .take_while(|_| !self.project.warnings.is_full())
+        {
             let [a, b] = link.ends;
             if let Some(first) = first_of_pair.insert([a.min(b), a.max(b)], link.element) {
                 let name = &link.element.name;
-                let message =
-                    format!("`{}` couples the same inductors as `{}`, and the two add up", name.text, first.name.text);
+                let message = format!(
+                    "`{}` couples the same inductors as `{}`, and the two add up",
+                    name.text, first.name.text
+                );
                 let problem = self.project.at(name.span, message);
-                self.project.warnings.push(problem.help("keep one line, or check the inductors' names"));
+                self.project
+                    .warnings
+                    .push(problem.help("keep one line, or check the inductors' names"));
             }
         }
     }
@@ -102,13 +136,20 @@ impl<'a> Builder<'a> {
         members.sort_unstable();
         members.dedup();
         self.check_size(members.len(), element)?;
-        let places = group.iter().map(|link| link.ends.map(|end| members.partition_point(|&member| member < end)));
+        let places = group.iter().map(|link| {
+            link.ends
+                .map(|end| members.partition_point(|&member| member < end))
+        });
         let inductors = members.iter().map(|&member| &self.parts[member]);
-        let keys = inductors.clone().flat_map(|part| part.operands.iter().copied());
+        let keys = inductors
+            .clone()
+            .flat_map(|part| part.operands.iter().copied());
         Ok(Part {
             name: format!("{}{}", instance.prefix, element.name.text),
             span: element.name.span,
-            nodes: inductors.flat_map(|part| part.nodes.iter().copied()).collect(),
+            nodes: inductors
+                .flat_map(|part| part.nodes.iter().copied())
+                .collect(),
             operands: keys.chain(group.iter().map(|link| link.strength)).collect(),
             model: Model::CoupledInductors(places.collect()),
         })
@@ -131,7 +172,13 @@ fn connected_groups<'l, 'a>(links: &'l [Link<'a>]) -> Vec<Vec<&'l Link<'a>>> {
         while let Some(index) = pending.pop() {
             if !std::mem::replace(&mut is_taken[index], true) {
                 group.push(&links[index]);
-                pending.extend(links[index].ends.iter().filter_map(|end| links_at.remove(end)).flatten());
+                pending.extend(
+                    links[index]
+                        .ends
+                        .iter()
+                        .filter_map(|end| links_at.remove(end))
+                        .flatten(),
+                );
             }
         }
         if !group.is_empty() {

@@ -32,7 +32,13 @@ impl Circuit {
         if reference_ohm != REFERENCE_OHM {
             let nodes = vec![node, self.node_count];
             let model = Model::PortTransformer(reference_ohm);
-            self.parts.push(Part { name: "port".to_owned(), span, nodes, model, operands: Vec::new() });
+            self.parts.push(Part {
+                name: "port".to_owned(),
+                span,
+                nodes,
+                model,
+                operands: Vec::new(),
+            });
             node = self.node_count;
             self.node_count += 1;
         }
@@ -67,11 +73,22 @@ impl Circuit {
                 Wiring::Link | Wiring::LinkToOpen | Wiring::LinkToGround => Shape::Link,
             };
             let operands = part.operands.iter().map(|&(operand, _)| operand).collect();
-            let twin = identity.map_or(index, |identity| *originals.entry((identity, operands)).or_insert(index));
-            parts.push(solver::Part { nodes, shape, varies: self.varies(part), twin });
+            let twin = identity.map_or(index, |identity| {
+                *originals.entry((identity, operands)).or_insert(index)
+            });
+            parts.push(solver::Part {
+                nodes,
+                shape,
+                varies: self.varies(part),
+                twin,
+            });
         }
         let ports = self.ports.iter().map(|&node| numbering.of(node)).collect();
-        Topology { node_count: numbering.count, parts, ports }
+        Topology {
+            node_count: numbering.count,
+            parts,
+            ports,
+        }
     }
 }
 

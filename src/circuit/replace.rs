@@ -16,17 +16,29 @@ use crate::project::classify::{Class, Form, TOUCHSTONE};
 
 impl<'a> Builder<'a> {
     /// The settings of the last `.use` that points at an element.
-    pub(super) fn replacement_for(&mut self, path: &str, element: &Element, class: Class) -> Option<&'a [Setting]> {
+    pub(super) fn replacement_for(
+        &mut self,
+        path: &str,
+        element: &Element,
+        class: Class,
+    ) -> Option<&'a [Setting]> {
         let model = match class {
-            Class::Builtin { form: Form::Model, .. } | Class::Subcircuit(_) => element.words.last(),
+            Class::Builtin {
+                form: Form::Model, ..
+            }
+            | Class::Subcircuit(_) => element.words.last(),
             Class::Coupling => return None,
             _ => None,
         };
         let mut chosen = None;
-        let names = [path].into_iter().chain(model.map(|model| model.text.as_str()));
+        let names = [path]
+            .into_iter()
+            .chain(model.map(|model| model.text.as_str()));
         for index in self.uses.candidates(names) {
             let line = &self.project.netlist.uses[index];
-            if target::matches(&line.target.text, path) || model.is_some_and(|model| model.is(&line.target.text)) {
+            if target::matches(&line.target.text, path)
+                || model.is_some_and(|model| model.is(&line.target.text))
+            {
                 self.use_is_matched[index] = true;
                 chosen = Some(&line.settings[..]);
             }
@@ -36,7 +48,10 @@ impl<'a> Builder<'a> {
 
     /// Parts that use one file in one way share its preparation.
     fn shared(&mut self, data: DataPart) -> Arc<DataPart> {
-        let of_family = self.data.entry(Arc::as_ptr(&data.family).addr()).or_default();
+        let of_family = self
+            .data
+            .entry(Arc::as_ptr(&data.family).addr())
+            .or_default();
         if let Some(known) = of_family.iter().find(|known| known.is_same(&data)) {
             return Arc::clone(known);
         }
@@ -54,30 +69,58 @@ impl<'a> Builder<'a> {
         scope: usize,
     ) -> Result<()> {
         let project = self.project;
-        let Some(frequencies_hz) = self.frequencies_hz else { return Ok(()) };
-        let Some(file) = netlist::setting(settings, "file") else {
-            return Err(project.at(original.span, format!("`{}` needs file=\"...\"", element.name.text)).into());
+        let Some(frequencies_hz) = self.frequencies_hz else {
+            return Ok(());
         };
-        let request = Request { project, file, settings, name: &original.name, nodes: original.nodes.len() };
+        let Some(file) = netlist::setting(settings, "file") else {
+            return Err(project
+                .at(
+                    original.span,
+                    format!("`{}` needs file=\"...\"", element.name.text),
+                )
+                .into());
+        };
+        let request = Request {
+            project,
+            file,
+            settings,
+            name: &original.name,
+            nodes: original.nodes.len(),
+        };
         let data = self.shared(DataPart::new(&request, frequencies_hz)?);
         let is_touchstone = element.words.last().is_some_and(|kind| kind.is(TOUCHSTONE));
 
         let mut operands = Vec::new();
         for (index, name) in data.family.variables.iter().enumerate() {
             let own = netlist::setting(&element.settings, name).filter(|_| is_touchstone);
-            operands.push(match self.bind(name, netlist::setting(settings, name).or(own), &original, scope)? {
-                Some(bound) => bound,
-                None => (self.only_value(&data, index)?, data.span),
-            });
+            operands.push(
+                match self.bind(
+                    name,
+                    netlist::setting(settings, name).or(own),
+                    &original,
+                    scope,
+                )? {
+                    Some(bound) => bound,
+                    None => (self.only_value(&data, index)?, data.span),
+                },
+            );
         }
         if is_touchstone && data.passes_dc {
             self.bias.add(&original, Dc::Wires(&[(0, 1)]));
         }
         if matches!(original.model, Model::Builtin(kind) if kind.is(&coupler::KIND)) {
-            let keys: Vec<Option<f64>> = original.operands.iter().map(|(operand, _)| operand.constant()).collect();
+            let keys: Vec<Option<f64>> = original
+                .operands
+                .iter()
+                .map(|(operand, _)| operand.constant())
+                .collect();
             coupler_check::check(project, &data, &keys, &original.name);
         }
-        self.parts.push(Part { model: Model::Data(data), operands, ..original });
+        self.parts.push(Part {
+            model: Model::Data(data),
+            operands,
+            ..original
+        });
         Ok(())
     }
 
@@ -87,8 +130,15 @@ impl<'a> Builder<'a> {
             return Ok(Operand::Value(Value::fixed(only)));
         }
         let name = &data.family.variables[variable];
-        let problem = self.project.at(data.span, format!("the data varies with `{name}`, which nothing here sets"));
-        Err(problem.help(format!("add {name}=... to this line, or define .param {name}")).into())
+        let problem = self.project.at(
+            data.span,
+            format!("the data varies with `{name}`, which nothing here sets"),
+        );
+        Err(problem
+            .help(format!(
+                "add {name}=... to this line, or define .param {name}"
+            ))
+            .into())
     }
 
     /// In order: the line that names the file, a key of the replaced element, a parameter, and for `vr` the bias.
@@ -100,13 +150,22 @@ impl<'a> Builder<'a> {
         scope: usize,
     ) -> Result<Option<(Operand, Span)>> {
         if let Some(given) = given {
-            return Ok(Some((Operand::Value(self.compiler.compile(scope, &given.value)?.value), given.value.span)));
+            return Ok(Some((
+                Operand::Value(self.compiler.compile(scope, &given.value)?.value),
+                given.value.span,
+            )));
         }
-        let key = if let Model::Builtin(kind) = original.model { kind.key(name) } else { None };
+        let key = if let Model::Builtin(kind) = original.model {
+            kind.key(name)
+        } else {
+            None
+        };
         let mut default = None;
-        if let Some((index, key)) = key.filter(|(index, _)| original.operands[*index].0 != Operand::Absent) {
-            let is_default =
-                original.operands[index].1 == original.span && matches!(key.fallback, Fallback::Default(_));
+        if let Some((index, key)) =
+            key.filter(|(index, _)| original.operands[*index].0 != Operand::Absent)
+        {
+            let is_default = original.operands[index].1 == original.span
+                && matches!(key.fallback, Fallback::Default(_));
             if !is_default {
                 return Ok(Some(original.operands[index]));
             }

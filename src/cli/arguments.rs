@@ -28,19 +28,31 @@ pub fn not_negative(unit: Unit) -> impl Fn(&str) -> Result<f64, String> + Clone 
 }
 
 fn at_least(least: f64, value: f64, rule: &str) -> Result<f64, String> {
-    if (least..=1e30).contains(&value) { Ok(value) } else { Err(rule.to_owned()) }
+    if (least..=1e30).contains(&value) {
+        Ok(value)
+    } else {
+        Err(rule.to_owned())
+    }
 }
 
 /// `[NAME=]CENTRE:WIDTH`.
 pub fn band(text: &str) -> Result<Band, String> {
-    let (name, values) = text.split_once('=').map_or((None, text), |(name, values)| (Some(name), values));
-    let (centre, width) = values.split_once(':').ok_or("write a band as CENTRE:WIDTH, such as 2.44GHz:100MHz")?;
+    let (name, values) = text
+        .split_once('=')
+        .map_or((None, text), |(name, values)| (Some(name), values));
+    let (centre, width) = values
+        .split_once(':')
+        .ok_or("write a band as CENTRE:WIDTH, such as 2.44GHz:100MHz")?;
     let centre_hz = not_negative(Unit::Hertz)(centre)?;
     let width_hz = not_negative(Unit::Hertz)(width)?;
     if width_hz > 2.0 * centre_hz || centre_hz > limits::FREQUENCY_HZ {
         return Err("the band is out of range: write it as CENTRE:WIDTH".to_owned());
     }
-    Ok(Band { name: name.map_or_else(|| number::hertz(centre_hz), str::to_owned), centre_hz, width_hz })
+    Ok(Band {
+        name: name.map_or_else(|| number::hertz(centre_hz), str::to_owned),
+        centre_hz,
+        width_hz,
+    })
 }
 
 pub fn entry(name: &str) -> Result<Entry, &'static str> {
@@ -49,7 +61,10 @@ pub fn entry(name: &str) -> Result<Entry, &'static str> {
 
 /// The keys that were given as flags.
 pub fn given_keys<const N: usize>(flags: [(&str, Option<f64>); N]) -> Vec<(String, f64)> {
-    flags.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))).collect()
+    flags
+        .into_iter()
+        .filter_map(|(key, value)| Some((key.to_owned(), value?)))
+        .collect()
 }
 
 #[derive(clap::Args)]
@@ -100,7 +115,11 @@ pub struct OutArgs {
 
 impl OutArgs {
     pub fn output(&self) -> Output {
-        Output { folder: self.out.clone(), plots: !self.no_plots, states: true }
+        Output {
+            folder: self.out.clone(),
+            plots: !self.no_plots,
+            states: true,
+        }
     }
 }
 
@@ -117,7 +136,11 @@ pub enum FormatArg {
 
 impl From<FormatArg> for Format {
     fn from(format: FormatArg) -> Self {
-        [Self::RealImaginary, Self::MagnitudeAngle, Self::DecibelAngle][format as usize]
+        [
+            Self::RealImaginary,
+            Self::MagnitudeAngle,
+            Self::DecibelAngle,
+        ][format as usize]
     }
 }
 

@@ -12,7 +12,9 @@ use crate::network;
 
 /// Build an N-port from two-port measurements of its pairs
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  rtps-sim assemble 1,2=p12.s2p 1,3=p13.s2p 2,3=p23.s2p -o divider.s3p")]
+#[command(
+    after_help = "Example:\n  rtps-sim assemble 1,2=p12.s2p 1,3=p13.s2p 2,3=p23.s2p -o divider.s3p"
+)]
 pub struct Args {
     /// The part's ports that were on the analyser's ports 1 and 2, and the file
     #[arg(required = true, value_name = "I,J=FILE", value_parser = pair)]
@@ -36,8 +38,13 @@ fn pair(text: &str) -> Result<([usize; 2], PathBuf), &'static str> {
 
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
-        let saved =
-            files::assemble(&self.pairs, &self.output, self.allow_missing, self.format.into(), &console.control)?;
+        let saved = files::assemble(
+            &self.pairs,
+            &self.output,
+            self.allow_missing,
+            self.format.into(),
+            &console.control,
+        )?;
         convert::print_saved(&saved, console)
     }
 }

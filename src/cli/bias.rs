@@ -16,9 +16,11 @@ use crate::formats;
 
 /// Solve for the control values that give each step of phase, as CSV
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  rtps-sim bias netlists/dual_band.net --sweep low_band --band low --step 22.5\n  \
+#[command(
+    after_help = "Examples:\n  rtps-sim bias netlists/dual_band.net --sweep low_band --band low --step 22.5\n  \
     rtps-sim bias netlists/dual_band.net --sweep dual_band --band low --band high --phase 45,90\n  \
-    rtps-sim bias 'data/bench/synthetic_low_{vl}V.s2p' --band 1.88GHz:100MHz")]
+    rtps-sim bias 'data/bench/synthetic_low_{vl}V.s2p' --band 1.88GHz:100MHz"
+)]
 pub struct Args {
     /// A netlist, or a measured family: a pattern, or an MDIF or CITI file
     input: PathBuf,
@@ -48,7 +50,8 @@ impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
         console.catch_interrupts();
         let table = if self.input_is_data() {
-            Data::read(&self.input, &console.control)?.bias(&self.options(None)?, &console.control)?
+            Data::read(&self.input, &console.control)?
+                .bias(&self.options(None)?, &console.control)?
         } else {
             let circuit = self.changes.load(&self.input, console)?;
             circuit.bias(&self.options(Some(&circuit))?, &console.control)?
@@ -61,7 +64,9 @@ impl Args {
         let is_pattern = !self.input.is_file() && self.input.to_string_lossy().contains('{');
         let is_touchstone = formats::ports_in_name(&self.input).is_some();
         let extension = files::extension(&self.input);
-        is_pattern || is_touchstone || ["mdf", "mdif", "cti", "citi", "ts"].contains(&extension.as_str())
+        is_pattern
+            || is_touchstone
+            || ["mdf", "mdif", "cti", "citi", "ts"].contains(&extension.as_str())
     }
 
     fn options(&self, circuit: Option<&Circuit>) -> Result<BiasOptions> {
@@ -78,7 +83,10 @@ impl Args {
             step_deg: self.step,
             phases_deg: self.phase.clone(),
             from_measured: self.from_measured,
-            output: Some(Output { folder: self.out.clone(), ..Output::default() }),
+            output: Some(Output {
+                folder: self.out.clone(),
+                ..Output::default()
+            }),
         })
     }
 }

@@ -19,11 +19,27 @@ pub struct Args {
 
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
-        let Check { parts, ports, points, states, warnings } = self.input.load(console)?.check(&console.control)?;
-        let counts =
-            [counted(parts, "part"), counted(ports, "port"), counted(points, "point"), counted(states, "state")];
+        let Check {
+            parts,
+            ports,
+            points,
+            states,
+            warnings,
+        } = self.input.load(console)?.check(&console.control)?;
+        let counts = [
+            counted(parts, "part"),
+            counted(ports, "port"),
+            counted(points, "point"),
+            counted(states, "state"),
+        ];
         console.print(
-            || format!("{} is valid: {}", text::shown(&self.input.netlist), counts.join(", ")),
+            || {
+                format!(
+                    "{} is valid: {}",
+                    text::shown(&self.input.netlist),
+                    counts.join(", ")
+                )
+            },
             || {
                 json!({
                     "parts": parts,

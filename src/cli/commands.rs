@@ -6,8 +6,8 @@ use clap::{Parser, Subcommand};
 
 use super::console::{Console, Status};
 use super::{
-    assemble, bias, check, compare, convert, deembed, design, elements, fit, info, init, line, manual, measure,
-    monte_carlo, optimize, plot, run,
+    assemble, bias, check, compare, convert, deembed, design, elements, fit, info, init, line,
+    manual, measure, monte_carlo, optimize, plot, run,
 };
 use crate::base::diagnostic::{Error, Result};
 
@@ -55,9 +55,12 @@ impl Cli {
     fn execute(&self, console: &Console) -> Result<Status> {
         // Without the flag, the pool starts only when some work is long enough to need it.
         if let Some(threads) = self.threads {
-            let started =
-                rayon::ThreadPoolBuilder::new().num_threads(threads.into()).use_current_thread().build_global();
-            started.map_err(|error| Error::new(format!("cannot start {threads} threads: {error}")))?;
+            let started = rayon::ThreadPoolBuilder::new()
+                .num_threads(threads.into())
+                .use_current_thread()
+                .build_global();
+            started
+                .map_err(|error| Error::new(format!("cannot start {threads} threads: {error}")))?;
         }
         match &self.command {
             Command::Run(args) => args.execute(console),
@@ -77,7 +80,9 @@ impl Cli {
             Command::Fit(args) => args.execute(console),
             Command::Yield(args) => args.execute(console),
             Command::Bias(args) => args.execute(console),
-            Command::Completions(args) => args.execute(console, <Self as clap::CommandFactory>::command()),
+            Command::Completions(args) => {
+                args.execute(console, <Self as clap::CommandFactory>::command())
+            }
             Command::Man(args) => args.execute(console, <Self as clap::CommandFactory>::command()),
         }
     }

@@ -42,7 +42,11 @@ impl Args {
         let options = CompareOptions {
             max_db: self.max_db,
             max_deg: self.max_deg,
-            entries: self.entries.iter().map(|entry| (entry.row, entry.column)).collect(),
+            entries: self
+                .entries
+                .iter()
+                .map(|entry| (entry.row, entry.column))
+                .collect(),
             output: Some(self.output.output()),
         };
         let comparison = subject.compare(&standard, &options, &console.control)?;

@@ -52,9 +52,11 @@ fn show_warning(warning: &Diagnostic) {
 /// A reader that has gone away, as `head` does, is no error.
 fn sent(result: io::Result<()>) -> Result<()> {
     match result {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(files::failure("write to", Path::new("standard output"), &error))
-        }
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(files::failure(
+            "write to",
+            Path::new("standard output"),
+            &error,
+        )),
         _ => Ok(()),
     }
 }
@@ -68,7 +70,11 @@ impl Console {
             let bar = Bar::new();
             control = control.on_progress(move |progress| bar.update(progress));
         }
-        Self { json, control, warnings }
+        Self {
+            json,
+            control,
+            warnings,
+        }
     }
 
     /// Reports how a command ended.
@@ -111,12 +117,17 @@ impl Console {
         for_scripts: impl FnOnce() -> T,
     ) -> Result<()> {
         if self.control.is_cancelled() {
-            self.warnings.push(Diagnostic::new("interrupted: this is the result so far"));
+            self.warnings
+                .push(Diagnostic::new("interrupted: this is the result so far"));
         }
         if self.json {
             sent(write_json(&for_scripts()))
         } else {
-            sent(writeln!(anstream::stdout(), "{}", for_people().trim_end_matches('\n')))
+            sent(writeln!(
+                anstream::stdout(),
+                "{}",
+                for_people().trim_end_matches('\n')
+            ))
         }
     }
 }
@@ -135,5 +146,9 @@ pub fn tables_text(tables: &[Table]) -> String {
 /// A file in a job's output folder, or with an empty name the folder itself.
 pub fn shown_in(folder: &Option<PathBuf>, name: &str) -> String {
     let folder = folder.as_deref().unwrap_or(Path::new(""));
-    if name.is_empty() { text::shown(folder) } else { text::shown(&folder.join(name)) }
+    if name.is_empty() {
+        text::shown(folder)
+    } else {
+        text::shown(&folder.join(name))
+    }
 }

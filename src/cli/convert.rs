@@ -38,7 +38,11 @@ pub struct Args {
 /// Says what was written.
 pub fn print_saved(saved: &Saved, console: &Console) -> Result<Status> {
     let names: Vec<String> = saved.paths.iter().map(|path| text::shown(path)).collect();
-    let what = if let [only] = &names[..] { only.clone() } else { text::counted(names.len(), "file") };
+    let what = if let [only] = &names[..] {
+        only.clone()
+    } else {
+        text::counted(names.len(), "file")
+    };
     let ports = text::counted(saved.ports, "port");
     let points = text::counted(saved.points, "point");
     console.print(

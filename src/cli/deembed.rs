@@ -10,7 +10,9 @@ use crate::base::diagnostic::Result;
 
 /// Remove fixtures from a measurement of left, part and right in cascade
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  rtps-sim deembed board.s2p part.s2p --left launch_in.s2p --right launch_out.s2p")]
+#[command(
+    after_help = "Example:\n  rtps-sim deembed board.s2p part.s2p --left launch_in.s2p --right launch_out.s2p"
+)]
 pub struct Args {
     /// The measurement
     #[arg(value_name = "IN")]
@@ -31,7 +33,13 @@ pub struct Args {
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
         let fixtures = [self.left.as_deref(), self.right.as_deref()];
-        let saved = files::deembed(&self.input, fixtures, &self.output, self.format.into(), &console.control)?;
+        let saved = files::deembed(
+            &self.input,
+            fixtures,
+            &self.output,
+            self.format.into(),
+            &console.control,
+        )?;
         convert::print_saved(&saved, console)
     }
 }

@@ -103,19 +103,37 @@ fn least_junction(text: &str) -> Result<LeastJunction, String> {
 struct Impedances(Vec<f64>);
 
 fn impedances(text: &str) -> Result<Impedances, String> {
-    match text.split(':').map(positive(Unit::Ohm)).collect::<Result<Vec<f64>, String>>()?[..] {
+    match text
+        .split(':')
+        .map(positive(Unit::Ohm))
+        .collect::<Result<Vec<f64>, String>>()?[..]
+    {
         [only] => Ok(Impedances(vec![only])),
         [start, step, stop] if (0.0..1e5).contains(&((stop - start) / step)) => {
             let steps = 0..=((stop - start) / step + 1e-9) as usize;
-            Ok(Impedances(steps.map(|index| number::rounded(start + index as f64 * step, 12)).collect()))
+            Ok(Impedances(
+                steps
+                    .map(|index| number::rounded(start + index as f64 * step, 12))
+                    .collect(),
+            ))
         }
-        _ => Err("write one impedance, or START:STEP:STOP rising in at most 100000 steps".to_owned()),
+        _ => {
+            Err("write one impedance, or START:STEP:STOP rising in at most 100000 steps".to_owned())
+        }
     }
 }
 
 impl Args {
     fn options(&self) -> DesignOptions {
-        let VaractorArgs { cjo, vj, m, rs, cp, ls, .. } = self.varactor;
+        let VaractorArgs {
+            cjo,
+            vj,
+            m,
+            rs,
+            cp,
+            ls,
+            ..
+        } = self.varactor;
         DesignOptions {
             low_hz: self.low,
             high_hz: self.high,
@@ -156,9 +174,14 @@ fn for_people(design: &Design) -> String {
     let [most, least] = design.junction_f.map(|farads| Unit::Farad.show(farads, 4));
     let own = Unit::Farad.show(design.junction_at_max_bias_f, 4);
     let mut text = tables_text(&design.tables);
-    text += &format!("The search took the junction from {most} to {least} (--cj-min). At --v-max it has {own}.\n");
+    text += &format!(
+        "The search took the junction from {most} to {least} (--cj-min). At --v-max it has {own}.\n"
+    );
     if let Some(netlist) = &design.netlist {
-        text += &format!("Next:\n  rtps-sim run {}", shown_in(&design.folder, &netlist.name));
+        text += &format!(
+            "Next:\n  rtps-sim run {}",
+            shown_in(&design.folder, &netlist.name)
+        );
     }
     text
 }

@@ -30,7 +30,10 @@ fn for_people(fit: &Fit) -> String {
 }
 
 fn for_scripts(fit: &Fit) -> Value {
-    let uncertainties = fit.parameters.iter().map(|parameter| (&parameter.name, parameter.uncertainty));
+    let uncertainties = fit
+        .parameters
+        .iter()
+        .map(|parameter| (&parameter.name, parameter.uncertainty));
     json!({
         "params": params(&fit.parameters),
         "uncertainty": object(uncertainties),
@@ -44,7 +47,10 @@ fn for_scripts(fit: &Fit) -> Value {
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
         console.catch_interrupts();
-        let options = FitOptions { seed: self.seed, output: Some(self.output.output()) };
+        let options = FitOptions {
+            seed: self.seed,
+            output: Some(self.output.output()),
+        };
         let fit = self.input.load(console)?.fit(&options, &console.control)?;
         console.print(|| for_people(&fit), || for_scripts(&fit))?;
         Ok(Status::Done)

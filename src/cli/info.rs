@@ -23,7 +23,10 @@ pub struct Args {
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
         let info = Info::of(&Data::read(&self.file, &console.control)?);
-        console.print(|| bold(&text::shown(&self.file)) + &for_people(&info), || for_scripts(&info))?;
+        console.print(
+            || bold(&text::shown(&self.file)) + &for_people(&info),
+            || for_scripts(&info),
+        )?;
         Ok(Status::Done)
     }
 }
@@ -35,21 +38,41 @@ fn listed(values: &[f64]) -> String {
 
 fn for_people(info: &Info) -> String {
     let passive = match info.gain {
-        Some((db, hz)) => format!("no: up to {} dB of gain, at {}", number::rounded(db, 3), number::hertz(hz)),
+        Some((db, hz)) => format!(
+            "no: up to {} dB of gain, at {}",
+            number::rounded(db, 3),
+            number::hertz(hz)
+        ),
         None => "yes".to_owned(),
     };
     let mut lines = vec![
         ("Ports", info.ports.to_string()),
-        ("Frequencies", format!("{} from {}", info.points, number::hertz_span(info.span_hz))),
+        (
+            "Frequencies",
+            format!("{} from {}", info.points, number::hertz_span(info.span_hz)),
+        ),
         ("References", format!("{} Ω", listed(&info.references_ohm))),
         ("Passive", passive),
     ];
     if let Some(error) = info.reciprocity_error {
-        let verdict = if info.is_reciprocal() == Some(true) { "yes" } else { "no" };
-        lines.push(("Reciprocal", format!("{verdict}: |Sij − Sji| is up to {error:.2e}")));
+        let verdict = if info.is_reciprocal() == Some(true) {
+            "yes"
+        } else {
+            "no"
+        };
+        lines.push((
+            "Reciprocal",
+            format!("{verdict}: |Sij − Sji| is up to {error:.2e}"),
+        ));
     }
     if !info.unmeasured.is_empty() {
-        lines.push(("Unmeasured", format!("{} (zero throughout)", text::abridged(&info.unmeasured.join(", ")))));
+        lines.push((
+            "Unmeasured",
+            format!(
+                "{} (zero throughout)",
+                text::abridged(&info.unmeasured.join(", "))
+            ),
+        ));
     }
     if info.noise_points > 0 {
         lines.push(("Noise", text::counted(info.noise_points, "point")));
@@ -63,7 +86,10 @@ fn for_people(info: &Info) -> String {
     if let Some(word) = info.provenance.word() {
         lines.push(("Origin", format!("{word}, by its name or header")));
     }
-    lines.iter().map(|(name, value)| format!("\n  {name:13}{}", text::printable(value))).collect()
+    lines
+        .iter()
+        .map(|(name, value)| format!("\n  {name:13}{}", text::printable(value)))
+        .collect()
 }
 
 fn for_scripts(info: &Info) -> Value {

@@ -20,12 +20,21 @@ pub struct Args {
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
         let examples = Examples::write(&self.dir, &console.control)?;
-        let written: Vec<String> = examples.written.iter().map(|path| text::shown(path)).collect();
+        let written: Vec<String> = examples
+            .written
+            .iter()
+            .map(|path| text::shown(path))
+            .collect();
         let kept: Vec<String> = examples.kept.iter().map(|path| text::shown(path)).collect();
         let count = text::counted(written.len(), "file");
         let next = text::shown(&self.dir.join("netlists/dual_band.net"));
         console.print(
-            || format!("Wrote {count} and kept {}. Next:\n  rtps-sim run {next}", kept.len()),
+            || {
+                format!(
+                    "Wrote {count} and kept {}. Next:\n  rtps-sim run {next}",
+                    kept.len()
+                )
+            },
             || json!({"written": written, "kept": kept}),
         )?;
         Ok(Status::Done)

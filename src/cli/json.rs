@@ -9,7 +9,12 @@ use crate::analysis::goals::Verdict;
 use crate::api::{States, TunedParameter};
 
 pub fn object<K: Into<String>, V: Into<Value>>(entries: impl IntoIterator<Item = (K, V)>) -> Value {
-    Value::Object(entries.into_iter().map(|(key, value)| (key.into(), value.into())).collect())
+    Value::Object(
+        entries
+            .into_iter()
+            .map(|(key, value)| (key.into(), value.into()))
+            .collect(),
+    )
 }
 
 pub fn bands(bands: &[BandFigures]) -> Value {
@@ -51,7 +56,11 @@ pub fn goals(verdict: &Verdict) -> Value {
 }
 
 pub fn params(parameters: &[TunedParameter]) -> Value {
-    object(parameters.iter().map(|parameter| (&parameter.name, parameter.value)))
+    object(
+        parameters
+            .iter()
+            .map(|parameter| (&parameter.name, parameter.value)),
+    )
 }
 
 /// Written as they are listed, since there may be millions.
@@ -71,9 +80,13 @@ struct Params<'a> {
 impl Serialize for StateList<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let states = self.0;
-        serializer.collect_seq((0..states.count()).map(|state| State {
-            params: Params { states, state },
-            file: states.file(state).map(|path| path.to_string_lossy().into_owned()),
+        serializer.collect_seq((0..states.count()).map(|state| {
+            State {
+                params: Params { states, state },
+                file: states
+                    .file(state)
+                    .map(|path| path.to_string_lossy().into_owned()),
+            }
         }))
     }
 }

@@ -11,8 +11,10 @@ use crate::report::table::Table;
 
 /// Microstrip: width and length from impedance and angle, or the reverse
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  rtps-sim line --er 2.2 --h 0.787mm --t 35um --f 2.44GHz --z0 50 --e 90\n  \
-    rtps-sim line --er 2.2 --h 0.787mm --t 35um --f 2.44GHz --w 0.5mm --l 23mm")]
+#[command(
+    after_help = "Examples:\n  rtps-sim line --er 2.2 --h 0.787mm --t 35um --f 2.44GHz --z0 50 --e 90\n  \
+    rtps-sim line --er 2.2 --h 0.787mm --t 35um --f 2.44GHz --w 0.5mm --l 23mm"
+)]
 pub struct Args {
     /// Frequency
     #[arg(long, alias = "freq", value_parser = positive(Unit::Hertz))]
@@ -35,14 +37,33 @@ pub struct Args {
 
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
-        let width = self.w.map_or(Width::ForOhms(self.z0.unwrap_or_default()), Width::Metres);
-        let length = self.l.map_or(Length::ForDegrees(self.e.unwrap_or(90.0)), Length::Metres);
-        let properties = calculate(&self.substrate.keys(), self.f, width, length, &console.control)?;
-        let mut table = Table::new(format!("Microstrip at {}", number::hertz(self.f)), &["Quantity", "Value"], 0..0);
+        let width = self
+            .w
+            .map_or(Width::ForOhms(self.z0.unwrap_or_default()), Width::Metres);
+        let length = self
+            .l
+            .map_or(Length::ForDegrees(self.e.unwrap_or(90.0)), Length::Metres);
+        let properties = calculate(
+            &self.substrate.keys(),
+            self.f,
+            width,
+            length,
+            &console.control,
+        )?;
+        let mut table = Table::new(
+            format!("Microstrip at {}", number::hertz(self.f)),
+            &["Quantity", "Value"],
+            0..0,
+        );
         for property in &properties {
-            table.row([property.name.to_owned(), property.unit.show(property.value, 5)]);
+            table.row([
+                property.name.to_owned(),
+                property.unit.show(property.value, 5),
+            ]);
         }
-        let values = properties.iter().map(|property| (property.key, property.value));
+        let values = properties
+            .iter()
+            .map(|property| (property.key, property.value));
         console.print(|| table.for_terminal(), || object(values))?;
         Ok(Status::Done)
     }

@@ -22,7 +22,9 @@ pub struct Man {
 
 fn print(console: &Console, bytes: &[u8]) -> Result<Status> {
     let text = String::from_utf8_lossy(bytes);
-    console.print(|| text.to_string(), || serde_json::json!({"text": text})).map(|()| Status::Done)
+    console
+        .print(|| text.to_string(), || serde_json::json!({"text": text}))
+        .map(|()| Status::Done)
 }
 
 impl Completions {
@@ -37,12 +39,19 @@ impl Man {
     pub fn execute(&self, console: &Console, mut definition: clap::Command) -> Result<Status> {
         definition.build();
         if let Some(name) = &self.command {
-            let hint = suggest::hint(name, definition.get_subcommands().map(clap::Command::get_name));
+            let hint = suggest::hint(
+                name,
+                definition.get_subcommands().map(clap::Command::get_name),
+            );
             let found = definition.find_subcommand(name).cloned();
-            definition = found.ok_or_else(|| Diagnostic::new(format!("there is no command `{name}`")).help(hint))?;
+            definition = found.ok_or_else(|| {
+                Diagnostic::new(format!("there is no command `{name}`")).help(hint)
+            })?;
         }
         let mut page = Vec::new();
-        clap_mangen::Man::new(definition).render(&mut page).map_err(|error| Error::new(error.to_string()))?;
+        clap_mangen::Man::new(definition)
+            .render(&mut page)
+            .map_err(|error| Error::new(error.to_string()))?;
         print(console, &page)
     }
 }

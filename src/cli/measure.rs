@@ -14,7 +14,9 @@ use crate::project::Band;
 
 /// Give the tables and plots of a measured family, with no netlist
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  rtps-sim measure 'data/bench/synthetic_low_{vl}V.s2p' --band 1.88GHz:100MHz")]
+#[command(
+    after_help = "Example:\n  rtps-sim measure 'data/bench/synthetic_low_{vl}V.s2p' --band 1.88GHz:100MHz"
+)]
 pub struct Args {
     /// Files with the bias in their names, such as 'bench/{v}V.s2p'; or an MDIF or CITI file
     pattern: PathBuf,
@@ -31,8 +33,12 @@ pub struct Args {
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
         let bands = [&self.band[..], &self.more_bands].concat();
-        let options = MeasureOptions { bands, output: Some(self.output.output()) };
-        let measurement = Data::read(&self.pattern, &console.control)?.measure(&options, &console.control)?;
+        let options = MeasureOptions {
+            bands,
+            output: Some(self.output.output()),
+        };
+        let measurement =
+            Data::read(&self.pattern, &console.control)?.measure(&options, &console.control)?;
         let folder = shown_in(&measurement.folder, "");
         console.print(
             || tables_text(&measurement.tables) + &format!("The results are in {folder}"),

@@ -32,7 +32,10 @@ fn for_people(result: &Yield) -> String {
     let found = percent(result.fraction);
     let [low, high] = result.interval.map(percent);
     let mut text = tables_text(&result.tables);
-    text += &format!("Yield {found} of {} trials (95 % confidence: {low} to {high})\n", result.trials);
+    text += &format!(
+        "Yield {found} of {} trials (95 % confidence: {low} to {high})\n",
+        result.trials
+    );
     text + &format!("The results are in {}", shown_in(&result.folder, ""))
 }
 
@@ -45,7 +48,10 @@ fn for_scripts(result: &Yield) -> Value {
             "sigma": goal.sigma,
         })
     });
-    let parts = result.parts.iter().map(|part| json!({"name": part.name, "share": part.share}));
+    let parts = result
+        .parts
+        .iter()
+        .map(|part| json!({"name": part.name, "share": part.share}));
     json!({
         "yield": result.fraction,
         "trials": result.trials,
@@ -59,13 +65,25 @@ impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
         console.catch_interrupts();
         if let Some(least) = self.min_yield.filter(|&least| least > 1.0) {
-            let problem = Diagnostic::new(format!("--min-yield is a fraction, so {least} cannot be met"));
-            console.warnings.push(problem.help(format!("did you mean {least}%?")));
+            let problem = Diagnostic::new(format!(
+                "--min-yield is a fraction, so {least} cannot be met"
+            ));
+            console
+                .warnings
+                .push(problem.help(format!("did you mean {least}%?")));
         }
-        let options =
-            YieldOptions { trials: self.trials as usize, seed: self.seed, output: Some(self.output.output()) };
-        let result = self.input.load(console)?.monte_carlo(&options, &console.control)?;
+        let options = YieldOptions {
+            trials: self.trials as usize,
+            seed: self.seed,
+            output: Some(self.output.output()),
+        };
+        let result = self
+            .input
+            .load(console)?
+            .monte_carlo(&options, &console.control)?;
         console.print(|| for_people(&result), || for_scripts(&result))?;
-        Ok(Status::of(self.min_yield.is_none_or(|least| result.fraction >= least)))
+        Ok(Status::of(
+            self.min_yield.is_none_or(|least| result.fraction >= least),
+        ))
     }
 }

@@ -12,7 +12,10 @@ use crate::base::diagnostic::Result;
 
 /// Move the .tune parameters to meet each .goal and lower .minimize
 #[derive(clap::Args)]
-#[command(alias = "optimise", after_help = "Example:\n  rtps-sim optimize netlists/optimize_flatter.net")]
+#[command(
+    alias = "optimise",
+    after_help = "Example:\n  rtps-sim optimize netlists/optimize_flatter.net"
+)]
 pub struct Args {
     #[command(flatten)]
     input: NetlistArgs,
@@ -30,9 +33,19 @@ pub struct Args {
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
         console.catch_interrupts();
-        let output = Output { folder: self.out.clone(), ..Output::default() };
-        let options = OptimizeOptions { seed: self.seed, effort: self.effort, output: Some(output) };
-        let optimum = self.input.load(console)?.optimize(&options, &console.control)?;
+        let output = Output {
+            folder: self.out.clone(),
+            ..Output::default()
+        };
+        let options = OptimizeOptions {
+            seed: self.seed,
+            effort: self.effort,
+            output: Some(output),
+        };
+        let optimum = self
+            .input
+            .load(console)?
+            .optimize(&options, &console.control)?;
         console.print(|| for_people(&optimum), || for_scripts(&optimum))?;
         Ok(Status::of(optimum.after.is_met()))
     }
@@ -47,7 +60,11 @@ fn for_people(optimum: &Optimum) -> String {
         "Not every goal is met,"
     };
     let path = shown_in(&optimum.folder, &optimum.netlist.name);
-    tables_text(&optimum.tables) + &format!("{verdict} after {} evaluations. Wrote {path}", optimum.evaluations)
+    tables_text(&optimum.tables)
+        + &format!(
+            "{verdict} after {} evaluations. Wrote {path}",
+            optimum.evaluations
+        )
 }
 
 fn for_scripts(optimum: &Optimum) -> Value {

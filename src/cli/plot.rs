@@ -28,11 +28,21 @@ pub struct Args {
 
 impl Args {
     pub fn execute(&self, console: &Console) -> Result<Status> {
-        let all: Vec<Data> = self.files.iter().map(|path| Data::read(path, &console.control)).collect::<Result<_>>()?;
-        let output = Output { folder: self.out.clone(), ..Output::default() };
+        let all: Vec<Data> = self
+            .files
+            .iter()
+            .map(|path| Data::read(path, &console.control))
+            .collect::<Result<_>>()?;
+        let output = Output {
+            folder: self.out.clone(),
+            ..Output::default()
+        };
         let plotted = files::plot(&all, &self.entries, &output, &console.control)?;
         let folder = text::shown(&plotted.folder.join("plots"));
-        console.print(|| format!("Plots are in {folder}"), || json!({"files": plotted.files}))?;
+        console.print(
+            || format!("Plots are in {folder}"),
+            || json!({"files": plotted.files}),
+        )?;
         Ok(Status::Done)
     }
 }

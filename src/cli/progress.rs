@@ -18,7 +18,10 @@ pub struct Bar {
 
 impl Bar {
     pub fn new() -> Self {
-        Self { started: Instant::now(), shown: Mutex::default() }
+        Self {
+            started: Instant::now(),
+            shown: Mutex::default(),
+        }
     }
 
     pub fn update(&self, progress: Progress) {
@@ -27,7 +30,9 @@ impl Bar {
         }
         let mut shown = locked(&self.shown);
         if progress.done < progress.total {
-            shown.get_or_insert_with(|| new_bar(progress)).set_position(progress.done);
+            shown
+                .get_or_insert_with(|| new_bar(progress))
+                .set_position(progress.done);
         } else if let Some(bar) = shown.take() {
             bar.finish_and_clear();
         }
@@ -37,5 +42,7 @@ impl Bar {
 fn new_bar(progress: Progress) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}% {eta}");
     let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
-    ProgressBar::new(progress.total).with_style(style).with_message(text::printable(progress.stage))
+    ProgressBar::new(progress.total)
+        .with_style(style)
+        .with_message(text::printable(progress.stage))
 }

@@ -73,8 +73,17 @@ impl Args {
             Solver::Scalar => Method::Scalar,
             Solver::Dense => Method::Dense,
         };
-        let output = Output { states: !self.no_data, ..self.output.output() };
-        let run = circuit.run(&RunOptions { output: Some(output), method }, &console.control)?;
+        let output = Output {
+            states: !self.no_data,
+            ..self.output.output()
+        };
+        let run = circuit.run(
+            &RunOptions {
+                output: Some(output),
+                method,
+            },
+            &console.control,
+        )?;
         console.print(
             || heading(&run, circuit.bands()) + &tables_text(&run.tables) + &self.ending(&run),
             || self.for_scripts(&run),
@@ -83,17 +92,28 @@ impl Args {
             // The process ends here, and freeing a large netlist piece by piece is a good part of a short run.
             std::mem::forget(circuit);
         }
-        Ok(Status::of(run.verdict.is_none_or(|verdict| verdict.is_met())))
+        Ok(Status::of(
+            run.verdict.is_none_or(|verdict| verdict.is_met()),
+        ))
     }
 
     fn ending(&self, run: &Run) -> String {
         let states: usize = run.sweeps.iter().map(|sweep| sweep.states.count()).sum();
-        let data =
-            if self.no_data { String::new() } else { format!(" and {}", text::counted(states, "Touchstone file")) };
-        let mut text = format!("Wrote figures.csv{data} into {}\n", shown_in(&run.folder, ""));
+        let data = if self.no_data {
+            String::new()
+        } else {
+            format!(" and {}", text::counted(states, "Touchstone file"))
+        };
+        let mut text = format!(
+            "Wrote figures.csv{data} into {}\n",
+            shown_in(&run.folder, "")
+        );
         if !self.output.no_plots {
-            text +=
-                &format!("Plots are in {}; open {}\n", shown_in(&run.folder, "plots"), shown_in(&run.folder, REPORT));
+            text += &format!(
+                "Plots are in {}; open {}\n",
+                shown_in(&run.folder, "plots"),
+                shown_in(&run.folder, REPORT)
+            );
         }
         text
     }
@@ -136,7 +156,12 @@ fn sweep_json(sweep: &SweepRun) -> SweepJson<'_> {
             "error": errors(&measured.errors),
         })
     });
-    SweepJson { name: &sweep.name, states: StateList(&sweep.states), bands: bands(&sweep.bands), measured }
+    SweepJson {
+        name: &sweep.name,
+        states: StateList(&sweep.states),
+        bands: bands(&sweep.bands),
+        measured,
+    }
 }
 
 fn heading(run: &Run, bands: &[Band]) -> String {
@@ -151,10 +176,18 @@ fn heading(run: &Run, bands: &[Band]) -> String {
     if !run.synthetic_data.is_empty() {
         lines.push(tables::synthetic_remark(&run.synthetic_data));
     }
-    let lines: String = lines.iter().map(|line| text::printable(line) + "\n").collect();
+    let lines: String = lines
+        .iter()
+        .map(|line| text::printable(line) + "\n")
+        .collect();
     format!("{}\n{lines}\n", bold(&run.title))
 }
 
 fn describe(band: &Band) -> String {
-    format!("{} = {} ± {}", band.name, number::hertz(band.centre_hz), number::hertz(band.width_hz / 2.0))
+    format!(
+        "{} = {} ± {}",
+        band.name,
+        number::hertz(band.centre_hz),
+        number::hertz(band.width_hz / 2.0)
+    )
 }

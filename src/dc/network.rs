@@ -82,8 +82,12 @@ fn may_need_bias(class: &Class) -> bool {
 
 impl BiasBuilder {
     pub fn new(project: &Project) -> Self {
-        let is_needed = !project.netlist.uses.is_empty() || project.classes.iter().flatten().any(may_need_bias);
-        Self { is_needed, ..Self::default() }
+        let is_needed =
+            !project.netlist.uses.is_empty() || project.classes.iter().flatten().any(may_need_bias);
+        Self {
+            is_needed,
+            ..Self::default()
+        }
     }
 
     pub fn add(&mut self, part: &Part, dc: Dc) {
@@ -98,18 +102,41 @@ impl BiasBuilder {
                 }
             }
             Dc::Grounded => self.add_between([part.nodes[0], GROUND], part, Dc::Wires(&[])),
-            Dc::Resistance(_) | Dc::Source(_) | Dc::Junction => self.add_between(ends(part), part, dc),
+            Dc::Resistance(_) | Dc::Source(_) | Dc::Junction => {
+                self.add_between(ends(part), part, dc)
+            }
         }
     }
 
     fn add_between(&mut self, nodes: [usize; 2], part: &Part, dc: Dc) {
-        let operands = if matches!(dc, Dc::Wires(_)) { Vec::new() } else { part.operands.clone() };
-        self.elements.push(BiasElement { part: Part { nodes: nodes.to_vec(), operands, ..part.clone() }, dc });
+        let operands = if matches!(dc, Dc::Wires(_)) {
+            Vec::new()
+        } else {
+            part.operands.clone()
+        };
+        self.elements.push(BiasElement {
+            part: Part {
+                nodes: nodes.to_vec(),
+                operands,
+                ..part.clone()
+            },
+            dc,
+        });
     }
 
     pub fn probe(&mut self, part: &Part, branch: Branch) -> Operand {
-        let junction = self.elements.len().checked_sub(1).filter(|_| matches!(branch, Branch::Last));
-        self.probes.push(Probe { name: part.name.clone(), span: part.span, nodes: ends(part), junction, piece: 0 });
+        let junction = self
+            .elements
+            .len()
+            .checked_sub(1)
+            .filter(|_| matches!(branch, Branch::Last));
+        self.probes.push(Probe {
+            name: part.name.clone(),
+            span: part.span,
+            nodes: ends(part),
+            junction,
+            piece: 0,
+        });
         Operand::Probe(self.probes.len() - 1)
     }
 
@@ -120,15 +147,25 @@ impl BiasBuilder {
         program: &Program,
         project: &Project,
     ) -> Result<BiasNetwork> {
-        let Self { elements, mut probes, .. } = self;
+        let Self {
+            elements,
+            mut probes,
+            ..
+        } = self;
         if probes.is_empty() {
             return Ok(BiasNetwork::default());
         }
-        let Split { mut pieces, piece_of, local } = Split::new(node_count, &elements, &mut probes);
+        let Split {
+            mut pieces,
+            piece_of,
+            local,
+        } = Split::new(node_count, &elements, &mut probes);
         let mut places = vec![0; elements.len()];
         for (mut element, place) in elements.into_iter().zip(&mut places) {
             let [a, b] = ends(&element.part);
-            let Some(piece) = piece_of[a.max(b)].map(|piece| &mut pieces[piece]) else { continue };
+            let Some(piece) = piece_of[a.max(b)].map(|piece| &mut pieces[piece]) else {
+                continue;
+            };
             element.part.nodes = vec![local[a], local[b]];
             piece.varies |= element.part.varies(program, |_| Varies::NEVER);
             *place = piece.elements.len();
@@ -136,14 +173,20 @@ impl BiasBuilder {
         }
         for load in loads {
             if let Some(piece) = piece_of[load.node] {
-                pieces[piece].loads.push(Load { node: local[load.node], ..load });
+                pieces[piece].loads.push(Load {
+                    node: local[load.node],
+                    ..load
+                });
             }
         }
         for probe in &mut probes {
             probe.nodes = probe.nodes.map(|node| local[node]);
             probe.junction = probe.junction.map(|element| places[element]);
             if pieces[probe.piece].node_count > limits::DC_NODES {
-                let message = format!("its bias network is past the limit of {} nodes", limits::DC_NODES);
+                let message = format!(
+                    "its bias network is past the limit of {} nodes",
+                    limits::DC_NODES
+                );
                 return Err(project.at(probe.span, message).past_limit().into());
             }
         }
@@ -166,7 +209,10 @@ impl Split {
     /// Also gives each probe its piece.
     fn new(node_count: usize, elements: &[BiasElement], probes: &mut [Probe]) -> Self {
         let mut groups = Groups::new(node_count);
-        let pairs = elements.iter().map(|element| ends(&element.part)).chain(probes.iter().map(|probe| probe.nodes));
+        let pairs = elements
+            .iter()
+            .map(|element| ends(&element.part))
+            .chain(probes.iter().map(|probe| probe.nodes));
         for [a, b] in pairs.filter(|nodes| !nodes.contains(&GROUND)) {
             groups.join(a, b, 0.0);
         }
@@ -175,7 +221,10 @@ impl Split {
         for probe in probes {
             let root = groups.place(probe.nodes[0].max(probe.nodes[1])).root;
             probe.piece = *piece_of[root].get_or_insert_with(|| {
-                pieces.push(Piece { node_count: 1, ..Piece::default() });
+                pieces.push(Piece {
+                    node_count: 1,
+                    ..Piece::default()
+                });
                 pieces.len() - 1
             });
         }
@@ -187,6 +236,10 @@ impl Split {
                 pieces[piece].node_count += 1;
             }
         }
-        Self { pieces, piece_of, local }
+        Self {
+            pieces,
+            piece_of,
+            local,
+        }
     }
 }

@@ -16,7 +16,14 @@ pub struct Place {
 
 impl Groups {
     pub fn new(nodes: usize) -> Self {
-        Self { parents: (0..nodes).map(|root| Place { root, volts_above: 0.0 }).collect() }
+        Self {
+            parents: (0..nodes)
+                .map(|root| Place {
+                    root,
+                    volts_above: 0.0,
+                })
+                .collect(),
+        }
     }
 
     pub fn place(&mut self, mut node: usize) -> Place {
@@ -25,12 +32,17 @@ impl Groups {
             // Skipping a parent shortens the way for the next search.
             let parent = self.parents[node];
             let grandparent = self.parents[parent.root];
-            self.parents[node] =
-                Place { root: grandparent.root, volts_above: parent.volts_above + grandparent.volts_above };
+            self.parents[node] = Place {
+                root: grandparent.root,
+                volts_above: parent.volts_above + grandparent.volts_above,
+            };
             volts_above += self.parents[node].volts_above;
             node = grandparent.root;
         }
-        Place { root: node, volts_above }
+        Place {
+            root: node,
+            volts_above,
+        }
     }
 
     pub fn are_joined(&mut self, [a, b]: [usize; 2]) -> bool {
@@ -43,9 +55,15 @@ impl Groups {
         let b = self.place(minus);
         let a_over_b = volts + b.volts_above - a.volts_above;
         if a.root > b.root {
-            self.parents[a.root] = Place { root: b.root, volts_above: a_over_b };
+            self.parents[a.root] = Place {
+                root: b.root,
+                volts_above: a_over_b,
+            };
         } else if a.root < b.root {
-            self.parents[b.root] = Place { root: a.root, volts_above: -a_over_b };
+            self.parents[b.root] = Place {
+                root: a.root,
+                volts_above: -a_over_b,
+            };
         }
         a.root != b.root || a_over_b.abs() <= 1e-9 * (1.0 + volts.abs())
     }
@@ -68,7 +86,10 @@ pub struct Nodal {
 
 impl Nodal {
     pub fn new(nodes: usize) -> Self {
-        Self { neighbours: vec![BTreeMap::new(); nodes], currents_a: vec![0.0; nodes] }
+        Self {
+            neighbours: vec![BTreeMap::new(); nodes],
+            currents_a: vec![0.0; nodes],
+        }
     }
 
     /// A branch that carries `siemens · (Va − Vb) + amperes` from `a` to `b`.
@@ -85,11 +106,14 @@ impl Nodal {
     /// The last node of an island is put at 0 V.
     pub fn voltages(mut self) -> Vec<f64> {
         let nodes = self.neighbours.len();
-        let mut waiting: BTreeSet<(usize, usize)> =
-            (1..nodes).map(|node| (self.neighbours[node].len(), node)).collect();
+        let mut waiting: BTreeSet<(usize, usize)> = (1..nodes)
+            .map(|node| (self.neighbours[node].len(), node))
+            .collect();
         let mut stars = Vec::with_capacity(nodes);
         while let Some((_, node)) = waiting.pop_first() {
-            let arms: Vec<(usize, f64)> = std::mem::take(&mut self.neighbours[node]).into_iter().collect();
+            let arms: Vec<(usize, f64)> = std::mem::take(&mut self.neighbours[node])
+                .into_iter()
+                .collect();
             for &(other, _) in &arms {
                 waiting.remove(&(self.neighbours[other].len(), other));
             }
@@ -101,7 +125,10 @@ impl Nodal {
         }
         let mut volts = vec![0.0; nodes];
         for Star { node, arms, ohm } in stars.into_iter().rev() {
-            let from_neighbours_a: f64 = arms.iter().map(|&(other, siemens)| siemens * volts[other]).sum();
+            let from_neighbours_a: f64 = arms
+                .iter()
+                .map(|&(other, siemens)| siemens * volts[other])
+                .sum();
             volts[node] = ohm * (self.currents_a[node] + from_neighbours_a);
         }
         volts

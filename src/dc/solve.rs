@@ -64,7 +64,9 @@ pub fn operating_point(
             equations.add_resistor([load.node, GROUND], load.ohm);
         }
     }
-    let places: Vec<Place> = (0..piece.node_count).map(|node| equations.ties.place(node)).collect();
+    let places: Vec<Place> = (0..piece.node_count)
+        .map(|node| equations.ties.place(node))
+        .collect();
     for _ in 0..ITERATIONS {
         let volts = equations.linearised_voltages(&places);
         let mut is_settled = volts.iter().all(|volts| volts.is_finite());
@@ -75,10 +77,15 @@ pub fn operating_point(
             return Ok(equations.into_point(volts, piece.elements.len()));
         }
     }
-    let Equations { diodes, mut paths, .. } = equations;
+    let Equations {
+        diodes, mut paths, ..
+    } = equations;
     let floating = diodes.iter().find(|diode| !paths.are_joined(diode.nodes));
     let part = &piece.elements[floating.or(diodes.first()).map_or(0, |diode| diode.element)].part;
-    let problem = project.at(part.span, format!("the DC bias of `{}` has no solution", part.name));
+    let problem = project.at(
+        part.span,
+        format!("the DC bias of `{}` has no solution", part.name),
+    );
     let help = "give each diode a DC path through some resistance, or give it vr=";
     Err(problem.of_kind(ErrorKind::NoSolution).help(help).into())
 }
@@ -94,14 +101,25 @@ impl Equations {
         }
     }
 
-    fn add(&mut self, index: usize, element: &BiasElement, values: Values, project: &Project) -> Result<()> {
+    fn add(
+        &mut self,
+        index: usize,
+        element: &BiasElement,
+        values: Values,
+        project: &Project,
+    ) -> Result<()> {
         let part = &element.part;
         let nodes = [part.nodes[0], part.nodes[1]];
         let mut volts = 0.0;
         match element.dc {
             Dc::Junction => {
                 let law = Diode::read(values).junction();
-                self.diodes.push(BiasedDiode { element: index, nodes, law, forward_v: 0.0 });
+                self.diodes.push(BiasedDiode {
+                    element: index,
+                    nodes,
+                    law,
+                    forward_v: 0.0,
+                });
                 return Ok(());
             }
             Dc::Resistance(ohm) => {
@@ -119,7 +137,10 @@ impl Equations {
         }
         self.paths.join(nodes[0], nodes[1], 0.0);
         if !self.ties.join(nodes[0], nodes[1], volts) {
-            let problem = project.at(part.span, format!("`{}` closes a loop that shorts a DC source", part.name));
+            let problem = project.at(
+                part.span,
+                format!("`{}` closes a loop that shorts a DC source", part.name),
+            );
             let help = "lines and inductors pass DC: part them from the source with a capacitor or a dc_block";
             return Err(problem.help(help).into());
         }
@@ -128,19 +149,36 @@ impl Equations {
 
     fn add_resistor(&mut self, nodes: [usize; 2], ohm: f64) {
         self.paths.join(nodes[0], nodes[1], 0.0);
-        self.resistors.push(Conductor { nodes, siemens: 1.0 / ohm, amperes: 0.0 });
+        self.resistors.push(Conductor {
+            nodes,
+            siemens: 1.0 / ohm,
+            amperes: 0.0,
+        });
     }
 
     /// With each diode replaced by its tangent.
     fn linearised_voltages(&self, places: &[Place]) -> Vec<f64> {
         let mut nodal = Nodal::new(places.len());
-        for conductor in self.resistors.iter().copied().chain(self.diodes.iter().map(BiasedDiode::tangent)) {
+        for conductor in self
+            .resistors
+            .iter()
+            .copied()
+            .chain(self.diodes.iter().map(BiasedDiode::tangent))
+        {
             let [a, b] = conductor.nodes.map(|node| places[node]);
             let offset_a = conductor.siemens * (a.volts_above - b.volts_above);
-            nodal.add(a.root, b.root, conductor.siemens, conductor.amperes + offset_a);
+            nodal.add(
+                a.root,
+                b.root,
+                conductor.siemens,
+                conductor.amperes + offset_a,
+            );
         }
         let roots_v = nodal.voltages();
-        places.iter().map(|place| roots_v[place.root] + place.volts_above).collect()
+        places
+            .iter()
+            .map(|place| roots_v[place.root] + place.volts_above)
+            .collect()
     }
 
     fn into_point(mut self, volts: Vec<f64>, elements: usize) -> OperatingPoint {
@@ -152,7 +190,12 @@ impl Equations {
                 self.paths.join(diode.nodes[0], diode.nodes[1], 0.0);
             }
         }
-        OperatingPoint { volts, junctions_v, paths: self.paths, has_source: self.has_source }
+        OperatingPoint {
+            volts,
+            junctions_v,
+            paths: self.paths,
+            has_source: self.has_source,
+        }
     }
 }
 
@@ -172,38 +215,63 @@ impl BiasedDiode {
     /// Moves to the voltage that the tangent gave, and tells whether it was there already.
     fn step(&mut self, volts: &[f64]) -> bool {
         let across_v = volts[self.nodes[0]] - volts[self.nodes[1]];
-        let Conductor { siemens, amperes, .. } = self.tangent();
+        let Conductor {
+            siemens, amperes, ..
+        } = self.tangent();
         let wanted_v = across_v - (siemens * across_v + amperes) * self.law.series_ohm;
         let settled = (wanted_v - self.forward_v).abs() <= 1e-12 * (1.0 + wanted_v.abs());
         // A forward step is taken in current, since the exponential would overshoot.
         let from_v = self.forward_v.max(0.0);
         let slope_v = self.law.slope_v;
         let is_leap = wanted_v > from_v + 2.0 * slope_v;
-        self.forward_v = if is_leap { from_v + slope_v * ((wanted_v - from_v) / slope_v).ln_1p() } else { wanted_v };
+        self.forward_v = if is_leap {
+            from_v + slope_v * ((wanted_v - from_v) / slope_v).ln_1p()
+        } else {
+            wanted_v
+        };
         settled
     }
 }
 
 impl OperatingPoint {
     /// The reverse voltage, and a note if the bias is likely not what was meant.
-    pub fn read(&mut self, probe: &Probe, piece: &Piece, project: &Project) -> Result<(f64, Option<String>)> {
+    pub fn read(
+        &mut self,
+        probe: &Probe,
+        piece: &Piece,
+        project: &Project,
+    ) -> Result<(f64, Option<String>)> {
         let [anode, cathode] = probe.nodes;
         if !self.paths.are_joined(probe.nodes) {
-            let problem = project.at(probe.span, format!("`{}` has no DC path to set its bias", probe.name));
+            let problem = project.at(
+                probe.span,
+                format!("`{}` has no DC path to set its bias", probe.name),
+            );
             return Err(problem
                 .help("give it vr=, or feed it from a V source through a resistor, a choke or a dc_feed")
                 .into());
         }
-        let note = match piece.loads.iter().find(|load| self.volts[load.node].abs() > 1e-6) {
-            _ if !self.has_source => Some("no source reaches it and it has no `vr`, so its bias is 0 V".to_owned()),
+        let note = match piece
+            .loads
+            .iter()
+            .find(|load| self.volts[load.node].abs() > 1e-6)
+        {
+            _ if !self.has_source => {
+                Some("no source reaches it and it has no `vr`, so its bias is 0 V".to_owned())
+            }
             Some(&Load { port, node, .. }) => {
                 let volts = Unit::Volt.show(self.volts[node], 3);
-                Some(format!("port {port} loads its bias, with {volts} across it; a DC block may be missing"))
+                Some(format!(
+                    "port {port} loads its bias, with {volts} across it; a DC block may be missing"
+                ))
             }
             None => None,
         };
-        let reverse_v =
-            probe.junction.map_or(self.volts[cathode] - self.volts[anode], |element| -self.junctions_v[element]);
+        let reverse_v = probe
+            .junction
+            .map_or(self.volts[cathode] - self.volts[anode], |element| {
+                -self.junctions_v[element]
+            });
         Ok((reverse_v + 0.0, note))
     }
 }

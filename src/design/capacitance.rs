@@ -29,36 +29,61 @@ fn diodes(circuit: &SweptCircuit, state: usize, tuned: &[f64]) -> Result<Vec<Dio
 
 fn curve(diode: &Diode, (least_v, most_v): (f64, f64)) -> Curve {
     let volts = number::linear_steps(least_v, most_v, CURVE_POINTS);
-    volts.into_iter().map(|bias_v| (bias_v, diode.junction_capacitance_f(bias_v) + diode.cp)).collect()
+    volts
+        .into_iter()
+        .map(|bias_v| (bias_v, diode.junction_capacitance_f(bias_v) + diode.cp))
+        .collect()
 }
 
 /// For the first diode whose bias the measurements sweep, with the tuned values before and after a fit.
-pub fn against_bias(overlay: &Overlay, before: &[f64], after: &[f64]) -> Result<Option<CapacitanceCurves>> {
+pub fn against_bias(
+    overlay: &Overlay,
+    before: &[f64],
+    after: &[f64],
+) -> Result<Option<CapacitanceCurves>> {
     let circuit = &overlay.simulation.circuit;
-    let states: Vec<Vec<Diode>> =
-        (0..overlay.targets.len()).map(|state| diodes(circuit, state, after)).collect::<Result<_>>()?;
+    let states: Vec<Vec<Diode>> = (0..overlay.targets.len())
+        .map(|state| diodes(circuit, state, after))
+        .collect::<Result<_>>()?;
     let first = &states[0];
-    let Some(part) = (0..first.len()).find(|&part| states.iter().any(|diodes| diodes[part].vr != first[part].vr))
-    else {
+    let Some(part) = (0..first.len()).find(|&part| {
+        states
+            .iter()
+            .any(|diodes| diodes[part].vr != first[part].vr)
+    }) else {
         return Ok(None);
     };
-    let volts: Vec<f64> = states.iter().map(|diodes| diodes[part].vr.unwrap_or_default()).collect();
+    let volts: Vec<f64> = states
+        .iter()
+        .map(|diodes| diodes[part].vr.unwrap_or_default())
+        .collect();
     let span_v = number::extent(volts.iter().copied());
     let mut measured = Vec::new();
     if circuit.part_count() == 1 {
         for (&bias_v, target) in volts.iter().zip(&overlay.targets) {
-            let found = apparent_capacitance_f(&target.network, first[part].ls, circuit.ports_share_a_node());
+            let found = apparent_capacitance_f(
+                &target.network,
+                first[part].ls,
+                circuit.ports_share_a_node(),
+            );
             measured.extend(found.map(|farads| (bias_v, farads)));
         }
     }
     let before = curve(&diodes(circuit, 0, before)?[part], span_v);
-    Ok(Some(CapacitanceCurves { before, after: curve(&first[part], span_v), measured }))
+    Ok(Some(CapacitanceCurves {
+        before,
+        after: curve(&first[part], span_v),
+        measured,
+    }))
 }
 
 /// The median over the lower frequencies, with the package's inductance taken out.
 fn apparent_capacitance_f(network: &Network, inductance_h: f64, is_shunt: bool) -> Option<f64> {
     let z0 = network.references_ohm[0];
-    let lower = network.matrices().zip(&network.frequencies_hz).take(network.frequencies_hz.len().div_ceil(3));
+    let lower = network
+        .matrices()
+        .zip(&network.frequencies_hz)
+        .take(network.frequencies_hz.len().div_ceil(3));
     let mut found = Vec::new();
     for (s, frequency_hz) in lower {
         let impedance_ohm = match *s {

@@ -13,7 +13,9 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 pub fn identity(size: usize) -> Vec<Vec<f64>> {
-    (0..size).map(|row| (0..size).map(|column| f64::from(row == column)).collect()).collect()
+    (0..size)
+        .map(|row| (0..size).map(|column| f64::from(row == column)).collect())
+        .collect()
 }
 
 impl Eigen {
@@ -42,12 +44,20 @@ mod tests {
 
     #[test]
     fn finds_the_modes_of_a_chain() {
-        let mut eigen = Eigen::of(vec![vec![2.0, -1.0, 0.0], vec![-1.0, 2.0, -1.0], vec![0.0, -1.0, 2.0]]);
+        let mut eigen = Eigen::of(vec![
+            vec![2.0, -1.0, 0.0],
+            vec![-1.0, 2.0, -1.0],
+            vec![0.0, -1.0, 2.0],
+        ]);
         let solved = eigen.apply(f64::recip, &[1.0, 0.0, 1.0]);
         assert!(solved.iter().all(|x| (x - 1.0).abs() < 1e-14));
         eigen.values.sort_by(f64::total_cmp);
         assert!(
-            eigen.values.iter().zip([2.0 - 2f64.sqrt(), 2.0, 2.0 + 2f64.sqrt()]).all(|(a, b)| (a - b).abs() < 1e-14)
+            eigen
+                .values
+                .iter()
+                .zip([2.0 - 2f64.sqrt(), 2.0, 2.0 + 2f64.sqrt()])
+                .all(|(a, b)| (a - b).abs() < 1e-14)
         );
     }
 }

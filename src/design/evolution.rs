@@ -48,18 +48,24 @@ impl Strategy {
 
     pub fn new(start: &[f64], sigma: f64, population: usize, seed: u64) -> Self {
         let n = start.len() as f64;
-        let mut weights: Vec<f64> =
-            (1..=population).map(|rank| ((population + 1) as f64 / 2.0 / rank as f64).ln()).collect();
+        let mut weights: Vec<f64> = (1..=population)
+            .map(|rank| ((population + 1) as f64 / 2.0 / rank as f64).ln())
+            .collect();
         let (better, worse) = weights.split_at(population / 2);
         let better_sum: f64 = better.iter().sum();
         let worse_sum = -worse.iter().sum::<f64>();
         let mu = effective_count(better);
         let c1 = 2.0 / ((n + 1.3).powi(2) + mu);
         let c_mu = (2.0 * (mu - 1.75 + 1.0 / mu) / ((n + 2.0).powi(2) + mu)).min(1.0 - c1);
-        let negative =
-            (1.0 + c1 / c_mu).min(1.0 + 2.0 * effective_count(worse) / (mu + 2.0)).min((1.0 - c1 - c_mu) / (n * c_mu));
+        let negative = (1.0 + c1 / c_mu)
+            .min(1.0 + 2.0 * effective_count(worse) / (mu + 2.0))
+            .min((1.0 - c1 - c_mu) / (n * c_mu));
         for weight in weights.iter_mut() {
-            *weight *= if *weight > 0.0 { 1.0 / better_sum } else { negative / worse_sum };
+            *weight *= if *weight > 0.0 {
+                1.0 / better_sum
+            } else {
+                negative / worse_sum
+            };
         }
         Self {
             random: ChaCha8Rng::seed_from_u64(seed),
@@ -88,9 +94,19 @@ impl Strategy {
         self.steps.clear();
         let mut points = Vec::new();
         for _ in 0..self.weights.len() {
-            let noise: Vec<f64> = self.mean.iter().map(|_| self.random.sample(StandardNormal)).collect();
+            let noise: Vec<f64> = self
+                .mean
+                .iter()
+                .map(|_| self.random.sample(StandardNormal))
+                .collect();
             let step = self.eigen.apply(|value| value.max(0.0).sqrt(), &noise);
-            points.push(self.mean.iter().zip(&step).map(|(mean, step)| fold(mean + self.sigma * step)).collect());
+            points.push(
+                self.mean
+                    .iter()
+                    .zip(&step)
+                    .map(|(mean, step)| fold(mean + self.sigma * step))
+                    .collect(),
+            );
             self.steps.push(step);
         }
         points
@@ -131,7 +147,8 @@ impl Strategy {
 
     /// A step as it would be if the covariance were round.
     fn whitened(&self, step: &[f64]) -> Vec<f64> {
-        self.eigen.apply(|value| 1.0 / value.max(1e-30).sqrt(), step)
+        self.eigen
+            .apply(|value| 1.0 / value.max(1e-30).sqrt(), step)
     }
 
     /// While sigma `is_racing` to grow, the path takes no new step.
@@ -139,10 +156,17 @@ impl Strategy {
         let n = self.mean.len() as f64;
         let mu = self.effective_parents;
         let c_c = (4.0 + mu / n) / (n + 4.0 + 2.0 * mu / n);
-        follow(&mut self.covariance_path, c_c, if is_racing { 0.0 } else { mu }, shift);
+        follow(
+            &mut self.covariance_path,
+            c_c,
+            if is_racing { 0.0 } else { mu },
+            shift,
+        );
 
         let withheld = f64::from(is_racing) * c_c * (2.0 - c_c);
-        let kept = 1.0 - self.rank_one_rate * (1.0 - withheld) - self.rank_mu_rate * self.weights.iter().sum::<f64>();
+        let kept = 1.0
+            - self.rank_one_rate * (1.0 - withheld)
+            - self.rank_mu_rate * self.weights.iter().sum::<f64>();
         for entry in self.covariance.iter_mut().flatten() {
             *entry *= kept;
         }
@@ -155,7 +179,11 @@ impl Strategy {
             }
             add_outer_product(&mut self.covariance, rate, step);
         }
-        add_outer_product(&mut self.covariance, self.rank_one_rate, &self.covariance_path);
+        add_outer_product(
+            &mut self.covariance,
+            self.rank_one_rate,
+            &self.covariance_path,
+        );
     }
 }
 
@@ -184,8 +212,18 @@ mod tests {
     use super::*;
 
     /// The best point after some generations.
-    fn minimum(cost: impl Fn(&[f64]) -> f64, dimensions: usize, generations: usize, seed: u64) -> Vec<f64> {
-        let mut strategy = Strategy::new(&vec![0.2; dimensions], 0.1, Strategy::default_population(dimensions), seed);
+    fn minimum(
+        cost: impl Fn(&[f64]) -> f64,
+        dimensions: usize,
+        generations: usize,
+        seed: u64,
+    ) -> Vec<f64> {
+        let mut strategy = Strategy::new(
+            &vec![0.2; dimensions],
+            0.1,
+            Strategy::default_population(dimensions),
+            seed,
+        );
         let mut best = vec![0.2; dimensions];
         for _ in 0..generations {
             let points = strategy.ask();
@@ -214,7 +252,11 @@ mod tests {
     #[test]
     fn starts_where_it_is_told() {
         let points = Strategy::new(&[0.1, 0.9], 1e-9, 6, 0).ask();
-        assert!(points.iter().all(|point| (point[0] - 0.1).abs() < 1e-7 && (point[1] - 0.9).abs() < 1e-7));
+        assert!(
+            points
+                .iter()
+                .all(|point| (point[0] - 0.1).abs() < 1e-7 && (point[1] - 0.9).abs() < 1e-7)
+        );
     }
 
     #[test]
@@ -232,8 +274,15 @@ mod tests {
 
     #[test]
     fn finds_a_corner_and_a_bound() {
-        let worst = |point: &[f64]| (point[0] - 0.6).abs().max((point[1] - 0.3).abs()) + (1.0 - point[2]);
+        let worst =
+            |point: &[f64]| (point[0] - 0.6).abs().max((point[1] - 0.3).abs()) + (1.0 - point[2]);
         let found = minimum(worst, 3, 200, 1);
-        assert!(found.iter().zip([0.6, 0.3, 1.0]).all(|(a, b)| (a - b).abs() < 1e-7), "{found:?}");
+        assert!(
+            found
+                .iter()
+                .zip([0.6, 0.3, 1.0])
+                .all(|(a, b)| (a - b).abs() < 1e-7),
+            "{found:?}"
+        );
     }
 }

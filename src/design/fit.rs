@@ -40,10 +40,20 @@ pub struct Solution {
     pub rms_before: f64,
 }
 
-fn overlays<'a>(project: &'a Project, free_inputs: &FreeInputs, free: &[f64]) -> Result<Vec<Overlay<'a>>> {
+fn overlays<'a>(
+    project: &'a Project,
+    free_inputs: &FreeInputs,
+    free: &[f64],
+) -> Result<Vec<Overlay<'a>>> {
     let mut overlays = Vec::new();
     for sweep in &project.sweeps {
-        overlays.extend(Overlay::new(project, sweep, Method::Planned, free_inputs, free)?);
+        overlays.extend(Overlay::new(
+            project,
+            sweep,
+            Method::Planned,
+            free_inputs,
+            free,
+        )?);
     }
     Ok(overlays)
 }
@@ -66,34 +76,67 @@ impl<'a> Fitter<'a> {
         if project.has_axes_moved_by(&space.free_inputs()) {
             let message = "a tuned parameter also sets .freq, a band or a sweep, which stay at their start in the fit";
             let problem = project.netlist.sources.lacks(message);
-            project.warnings.push(problem.help("give those a parameter of their own"));
+            project
+                .warnings
+                .push(problem.help("give those a parameter of their own"));
         }
         let overlays = overlays(project, &space.free_inputs(), &space.start())?;
-        if overlays.iter().flat_map(|overlay| &overlay.targets).all(|target| target.entries.is_empty()) {
-            let problem = project.netlist.sources.lacks("there are no measurements to fit to");
+        if overlays
+            .iter()
+            .flat_map(|overlay| &overlay.targets)
+            .all(|target| target.entries.is_empty())
+        {
+            let problem = project
+                .netlist
+                .sources
+                .lacks("there are no measurements to fit to");
             return Err(problem.help("add .measured SWEEP file=\"...\"").into());
         }
-        let is_set = |name: &str| overlays.iter().any(|overlay| overlay.measured.sweep.position_of(name).is_some());
-        if let Some(tune) = project.netlist.tunes.iter().find(|tune| is_set(&tune.param.text)) {
+        let is_set = |name: &str| {
+            overlays
+                .iter()
+                .any(|overlay| overlay.measured.sweep.position_of(name).is_some())
+        };
+        if let Some(tune) = project
+            .netlist
+            .tunes
+            .iter()
+            .find(|tune| is_set(&tune.param.text))
+        {
             return Err(project
-                .at(tune.param.span, "this cannot be tuned, because the measurements' names set it")
+                .at(
+                    tune.param.span,
+                    "this cannot be tuned, because the measurements' names set it",
+                )
                 .into());
         }
-        Ok(Self { space, overlays, control: &project.control })
+        Ok(Self {
+            space,
+            overlays,
+            control: &project.control,
+        })
     }
 
     /// A function, with memory of its own, that sets the real and imaginary errors at some values.
     fn errors(&self) -> impl FnMut(&[f64], &mut Vec<f64>) -> Result<()> {
-        let mut memory: Vec<_> = self.overlays.iter().map(|overlay| overlay.simulation.start(false)).collect();
+        let mut memory: Vec<_> = self
+            .overlays
+            .iter()
+            .map(|overlay| overlay.simulation.start(false))
+            .collect();
         move |values, out| {
             out.clear();
             for (overlay, solver) in self.overlays.iter().zip(&mut memory) {
                 overlay.simulation.tune(solver, values)?;
                 for (state, Target { network, entries }) in overlay.targets.iter().enumerate() {
-                    for (simulated, measured) in overlay.simulate(solver, state)?.zip(network.matrices()) {
+                    for (simulated, measured) in
+                        overlay.simulate(solver, state)?.zip(network.matrices())
+                    {
                         let places = entries.iter().map(|entry| entry.index(network.ports()));
                         out.extend(
-                            places.map(|at| simulated[at] - measured[at]).flat_map(|error| [error.re, error.im]),
+                            places
+                                .map(|at| simulated[at] - measured[at])
+                                .flat_map(|error| [error.re, error.im]),
                         );
                     }
                 }
@@ -111,32 +154,54 @@ impl<'a> Fitter<'a> {
         let mut errors = self.errors();
         let mut residuals = Vec::new();
         let mut rms = |values: &[f64]| {
-            errors(values, &mut residuals).map(|()| (2.0 * dot(&residuals, &residuals) / residuals.len() as f64).sqrt())
+            errors(values, &mut residuals)
+                .map(|()| (2.0 * dot(&residuals, &residuals) / residuals.len() as f64).sqrt())
         };
         let rms_before = rms(&self.space.start())?;
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut starts = vec![self.space.point(&self.space.start())];
-        starts.extend((1..STARTS).map(|_| self.space.0.iter().map(|_| random.random()).collect::<Vec<f64>>()));
+        starts.extend((1..STARTS).map(|_| {
+            self.space
+                .0
+                .iter()
+                .map(|_| random.random())
+                .collect::<Vec<f64>>()
+        }));
         let progress = self.control.stage("fit", STARTS + 4 * FINALISTS);
-        for (iterations, kept, share) in [(FIRST_ITERATIONS, FINALISTS, 1), (LAST_ITERATIONS, 1, 4)] {
+        for (iterations, kept, share) in [(FIRST_ITERATIONS, FINALISTS, 1), (LAST_ITERATIONS, 1, 4)]
+        {
             let descend = |(index, start): (usize, Vec<f64>)| {
                 if index > 0 && self.control.is_cancelled() {
-                    return Descent { point: start, cost: f64::INFINITY };
+                    return Descent {
+                        point: start,
+                        cost: f64::INFINITY,
+                    };
                 }
-                let found = least_squares::descend(&mut self.in_cube(), start, iterations, self.control);
+                let found =
+                    least_squares::descend(&mut self.in_cube(), start, iterations, self.control);
                 progress.advance(share);
                 found
             };
             let mut found: Vec<Descent> = starts.into_par_iter().enumerate().map(descend).collect();
             found.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-            starts = found.into_iter().take(kept).map(|descent| descent.point).collect();
+            starts = found
+                .into_iter()
+                .take(kept)
+                .map(|descent| descent.point)
+                .collect();
         }
         let values = self.space.values(&starts[0]);
         let least = rms(&values)?;
-        let values =
-            self.space.shortened(&values, |short| rms(short).is_ok_and(|rms| rms <= least * (1.0 + 1e-6) + 1e-12));
+        let values = self.space.shortened(&values, |short| {
+            rms(short).is_ok_and(|rms| rms <= least * (1.0 + 1e-6) + 1e-12)
+        });
         let (uncertainties, inseparable) = self.uncertainties(&values);
-        Ok(Solution { values, uncertainties, inseparable, rms_before })
+        Ok(Solution {
+            values,
+            uncertainties,
+            inseparable,
+            rms_before,
+        })
     }
 
     /// From the linearised model, with the residuals taken as independent noise.
@@ -146,30 +211,51 @@ impl<'a> Fitter<'a> {
         let point = self.space.point(values);
         residuals(&point, &mut here);
         let mut columns = least_squares::jacobian(&mut residuals, &point, &here, true);
-        let lengths: Vec<f64> = columns.iter().map(|column| dot(column, column).sqrt()).collect();
+        let lengths: Vec<f64> = columns
+            .iter()
+            .map(|column| dot(column, column).sqrt())
+            .collect();
         let has_effect = |axis: usize| lengths[axis] > 1e-9 * (here.len() as f64).sqrt();
         for (axis, column) in columns.iter_mut().enumerate() {
             for slope in column.iter_mut() {
-                *slope = if has_effect(axis) { *slope / lengths[axis] } else { 0.0 };
+                *slope = if has_effect(axis) {
+                    *slope / lengths[axis]
+                } else {
+                    0.0
+                };
             }
         }
         let eigen = Eigen::of(least_squares::normal_matrix(&columns));
         let modes = || eigen.values.iter().zip(&eigen.vectors);
-        let noise = (dot(&here, &here) / here.len().saturating_sub(values.len()).max(1) as f64).sqrt();
+        let noise =
+            (dot(&here, &here) / here.len().saturating_sub(values.len()).max(1) as f64).sqrt();
         let uncertainty = |(axis, variable): (usize, &Variable)| {
-            let (lost, kept): (Vec<_>, Vec<_>) = modes().partition(|(value, _)| **value < UNDETERMINED * UNDETERMINED);
-            let variance: f64 = kept.iter().map(|(value, mode)| mode[axis].powi(2) / *value).sum();
-            let is_determined = has_effect(axis) && lost.iter().all(|(_, mode)| mode[axis].abs() < 1e-3);
-            is_determined.then(|| noise * variance.sqrt() / lengths[axis] * variable.slope(values[axis]))
+            let (lost, kept): (Vec<_>, Vec<_>) =
+                modes().partition(|(value, _)| **value < UNDETERMINED * UNDETERMINED);
+            let variance: f64 = kept
+                .iter()
+                .map(|(value, mode)| mode[axis].powi(2) / *value)
+                .sum();
+            let is_determined =
+                has_effect(axis) && lost.iter().all(|(_, mode)| mode[axis].abs() < 1e-3);
+            is_determined
+                .then(|| noise * variance.sqrt() / lengths[axis] * variable.slope(values[axis]))
         };
         let members = |mode: &Vec<f64>| {
-            (0..values.len()).filter(|&axis| has_effect(axis) && mode[axis].abs() > 0.2).collect::<Vec<_>>()
+            (0..values.len())
+                .filter(|&axis| has_effect(axis) && mode[axis].abs() > 0.2)
+                .collect::<Vec<_>>()
         };
-        let mut groups: Vec<Vec<usize>> =
-            modes().filter(|(value, _)| **value < INSEPARABLE * INSEPARABLE).map(|(_, mode)| members(mode)).collect();
+        let mut groups: Vec<Vec<usize>> = modes()
+            .filter(|(value, _)| **value < INSEPARABLE * INSEPARABLE)
+            .map(|(_, mode)| members(mode))
+            .collect();
         groups.retain(|group| group.len() > 1);
         groups.sort();
         groups.dedup();
-        (self.space.0.iter().enumerate().map(uncertainty).collect(), groups)
+        (
+            self.space.0.iter().enumerate().map(uncertainty).collect(),
+            groups,
+        )
     }
 }

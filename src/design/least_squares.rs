@@ -27,34 +27,70 @@ fn sample(residuals: Residuals, point: &[f64], axis: usize, step: f64) -> Option
     moved[axis] += step;
     let mut found = Vec::new();
     let is_valid = (0.0..=1.0).contains(&moved[axis]) && residuals(&moved, &mut found);
-    is_valid.then_some(Sample { step, residuals: found })
+    is_valid.then_some(Sample {
+        step,
+        residuals: found,
+    })
 }
 
 /// The slope of the residuals along each variable, by central differences if `precise`.
 pub fn jacobian(residuals: Residuals, point: &[f64], here: &[f64], precise: bool) -> Vec<Vec<f64>> {
-    let size = if precise { 100.0 * DIFFERENCE } else { DIFFERENCE };
-    let unmoved = Sample { step: 0.0, residuals: here.to_vec() };
+    let size = if precise {
+        100.0 * DIFFERENCE
+    } else {
+        DIFFERENCE
+    };
+    let unmoved = Sample {
+        step: 0.0,
+        residuals: here.to_vec(),
+    };
     let mut columns = Vec::new();
     for axis in 0..point.len() {
         let ahead = sample(residuals, point, axis, size);
-        let behind = if precise || ahead.is_none() { sample(residuals, point, axis, -size) } else { None };
+        let behind = if precise || ahead.is_none() {
+            sample(residuals, point, axis, -size)
+        } else {
+            None
+        };
         let ahead = ahead.as_ref().unwrap_or(&unmoved);
         let behind = behind.as_ref().unwrap_or(&unmoved);
-        let width = if ahead.step == behind.step { 1.0 } else { ahead.step - behind.step };
-        columns.push(ahead.residuals.iter().zip(&behind.residuals).map(|(a, b)| (a - b) / width).collect());
+        let width = if ahead.step == behind.step {
+            1.0
+        } else {
+            ahead.step - behind.step
+        };
+        columns.push(
+            ahead
+                .residuals
+                .iter()
+                .zip(&behind.residuals)
+                .map(|(a, b)| (a - b) / width)
+                .collect(),
+        );
     }
     columns
 }
 
 pub fn normal_matrix(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
-    columns.iter().map(|a| columns.iter().map(|b| dot(a, b)).collect()).collect()
+    columns
+        .iter()
+        .map(|a| columns.iter().map(|b| dot(a, b)).collect())
+        .collect()
 }
 
-pub fn descend(residuals: Residuals, mut point: Vec<f64>, iterations: usize, control: &Control) -> Descent {
+pub fn descend(
+    residuals: Residuals,
+    mut point: Vec<f64>,
+    iterations: usize,
+    control: &Control,
+) -> Descent {
     let mut here = Vec::new();
     let mut there = Vec::new();
     if !residuals(&point, &mut here) {
-        return Descent { point, cost: f64::INFINITY };
+        return Descent {
+            point,
+            cost: f64::INFINITY,
+        };
     }
     let mut cost = dot(&here, &here);
     let mut damping = 1e-2;
@@ -68,11 +104,22 @@ pub fn descend(residuals: Residuals, mut point: Vec<f64>, iterations: usize, con
         }
         let gradient: Vec<f64> = columns.iter().map(|column| dot(column, &here)).collect();
         let eigen = Eigen::of(normal_matrix(&columns));
-        let largest = eigen.values.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let largest = eigen
+            .values
+            .iter()
+            .copied()
+            .fold(f64::MIN_POSITIVE, f64::max);
         let before = cost;
         while cost == before && damping < 1e6 {
-            let step = eigen.apply(|value| 1.0 / (value.max(0.0) + damping * largest), &gradient);
-            let next: Vec<f64> = point.iter().zip(step).map(|(at, step)| (at - step).clamp(0.0, 1.0)).collect();
+            let step = eigen.apply(
+                |value| 1.0 / (value.max(0.0) + damping * largest),
+                &gradient,
+            );
+            let next: Vec<f64> = point
+                .iter()
+                .zip(step)
+                .map(|(at, step)| (at - step).clamp(0.0, 1.0))
+                .collect();
             if residuals(&next, &mut there) && dot(&there, &there) < cost {
                 std::mem::swap(&mut here, &mut there);
                 point = next;
@@ -101,7 +148,13 @@ mod tests {
                 true
             };
             let found = descend(&mut rosenbrock, vec![0.05, 0.9], 100, &Control::new()).point;
-            assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-8), "{found:?}");
+            assert!(
+                found
+                    .iter()
+                    .zip(expected)
+                    .all(|(a, b)| (a - b).abs() < 1e-8),
+                "{found:?}"
+            );
         }
     }
 }

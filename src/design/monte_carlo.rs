@@ -67,15 +67,30 @@ struct Trial {
 impl Histogram {
     fn spanning((low, high): (f64, f64)) -> Self {
         let width = (high - low).max(1e-9 * high.abs().max(1e-3));
-        Self { low: low - width / 2.0, bin_width: 2.0 * width / BINS as f64, counts: vec![0; BINS] }
+        Self {
+            low: low - width / 2.0,
+            bin_width: 2.0 * width / BINS as f64,
+            counts: vec![0; BINS],
+        }
     }
 
     fn add(&mut self, value: f64) {
-        while !(0.0..BINS as f64).contains(&((value - self.low) / self.bin_width)) && self.bin_width.is_finite() {
-            let merged: Vec<u64> = self.counts.chunks(2).map(|pair| pair.iter().sum()).collect();
+        while !(0.0..BINS as f64).contains(&((value - self.low) / self.bin_width))
+            && self.bin_width.is_finite()
+        {
+            let merged: Vec<u64> = self
+                .counts
+                .chunks(2)
+                .map(|pair| pair.iter().sum())
+                .collect();
             let empty = vec![0; BINS / 2];
             let is_below = value < self.low;
-            self.counts = if is_below { [empty, merged] } else { [merged, empty] }.concat();
+            self.counts = if is_below {
+                [empty, merged]
+            } else {
+                [merged, empty]
+            }
+            .concat();
             self.low -= f64::from(is_below) * self.bin_width * BINS as f64;
             self.bin_width *= 2.0;
         }
@@ -86,12 +101,24 @@ impl Histogram {
 pub fn prepare(project: &Project) -> Result<Assessment<'_>> {
     let sources = &project.netlist.sources;
     if project.netlist.varies.is_empty() {
-        return Err(sources.lacks("there is no .vary").help("add a line such as .vary *.Lc.l tol=5%").into());
+        return Err(sources
+            .lacks("there is no .vary")
+            .help("add a line such as .vary *.Lc.l tol=5%")
+            .into());
     }
-    let assessment = Assessment::new(project, &FreeInputs { tuned: Vec::new(), drawn: true }, Some(&[]))?;
+    let assessment = Assessment::new(
+        project,
+        &FreeInputs {
+            tuned: Vec::new(),
+            drawn: true,
+        },
+        Some(&[]),
+    )?;
     if assessment.circuit().is_none() || project.netlist.goals.is_empty() {
         let problem = sources.lacks("there is no .goal on the circuit's response");
-        return Err(problem.help("add a line such as .goal il(nominal, pass) <= 1").into());
+        return Err(problem
+            .help("add a line such as .goal il(nominal, pass) <= 1")
+            .into());
     }
     Ok(assessment)
 }
@@ -108,8 +135,15 @@ fn drawn(draws: &[Draw], streams: &ChaCha8Rng, trial: usize) -> Vec<f64> {
 }
 
 /// Once it is cancelled, it ends with the trials that are done: one at least.
-pub fn run(assessment: &Assessment, trials: usize, seed: u64, control: &Control) -> Result<Statistics> {
-    let draws = assessment.circuit().map_or(&[][..], |circuit| circuit.draws());
+pub fn run(
+    assessment: &Assessment,
+    trials: usize,
+    seed: u64,
+    control: &Control,
+) -> Result<Statistics> {
+    let draws = assessment
+        .circuit()
+        .map_or(&[][..], |circuit| circuit.draws());
     let nominal = assessment.score(&mut assessment.start(), &vec![0.0; draws.len()])?;
     let mut statistics = Statistics {
         trials: 0,
@@ -123,7 +157,10 @@ pub fn run(assessment: &Assessment, trials: usize, seed: u64, control: &Control)
     let progress = control.stage("yield", trials);
     let streams = ChaCha8Rng::seed_from_u64(seed);
     let batch_trials = (BATCH_TRIALS * 1_000 / draws.len().max(1_000)).max(16);
-    for start in (0..trials).step_by(batch_trials).take_while(|&start| start == 0 || !control.is_cancelled()) {
+    for start in (0..trials)
+        .step_by(batch_trials)
+        .take_while(|&start| start == 0 || !control.is_cancelled())
+    {
         let indices = (start..trials.min(start + batch_trials)).into_par_iter();
         let indices = indices.filter(|&index| index == 0 || !control.is_cancelled());
         let batch = indices.map_init(
@@ -131,7 +168,10 @@ pub fn run(assessment: &Assessment, trials: usize, seed: u64, control: &Control)
             |memory, index| {
                 let free = drawn(draws, &streams, index);
                 progress.advance(1);
-                Trial { score: assessment.score(memory, &free), free }
+                Trial {
+                    score: assessment.score(memory, &free),
+                    free,
+                }
             },
         );
         let batch: Vec<Trial> = batch.collect();
@@ -167,7 +207,8 @@ impl Statistics {
         }
         for goal in 0..self.nominal.goals.len() {
             let values = scores.clone().map(|score| score.outcomes[goal].value);
-            self.goals.push(Spread::new(number::extent(values), self.draws.len()));
+            self.goals
+                .push(Spread::new(number::extent(values), self.draws.len()));
         }
         Ok(())
     }
@@ -193,9 +234,13 @@ impl Statistics {
             goal.mean += step / count;
             goal.squares += step * (outcome.value - goal.mean);
             goal.passed += usize::from(outcome.margin >= 0.0);
-            goal.extent = (goal.extent.0.min(outcome.value), goal.extent.1.max(outcome.value));
+            goal.extent = (
+                goal.extent.0.min(outcome.value),
+                goal.extent.1.max(outcome.value),
+            );
             goal.histogram.add(outcome.value);
-            for ((sums, moments), &draw) in goal.covariances.iter_mut().zip(&self.moments).zip(free) {
+            for ((sums, moments), &draw) in goal.covariances.iter_mut().zip(&self.moments).zip(free)
+            {
                 sums[0] += step * (draw - moments[0].mean);
                 sums[1] += step * (draw * draw - moments[1].mean);
             }
@@ -215,7 +260,8 @@ impl Statistics {
     }
 
     pub fn deviation(&self, goal: usize) -> f64 {
-        (self.goals[goal].squares / (self.trials - self.invalid).saturating_sub(1).max(1) as f64).sqrt()
+        (self.goals[goal].squares / (self.trials - self.invalid).saturating_sub(1).max(1) as f64)
+            .sqrt()
     }
 
     /// The share of a goal's variance that a draw explains alone. Its square counts too, since a part that is
@@ -223,23 +269,36 @@ impl Statistics {
     pub fn share(&self, goal: usize, draw: usize) -> f64 {
         let spread = &self.goals[goal];
         let terms = spread.covariances[draw].iter().zip(&self.moments[draw]);
-        let share: f64 =
-            terms.map(|(covariance, moments)| covariance.powi(2) / (moments.squares * spread.squares)).sum();
+        let share: f64 = terms
+            .map(|(covariance, moments)| covariance.powi(2) / (moments.squares * spread.squares))
+            .sum();
         let does_vary = self.deviation(goal) > 1e-9 * spread.mean.abs().min(1.0);
-        if share.is_finite() && does_vary { share.min(1.0) } else { 0.0 }
+        if share.is_finite() && does_vary {
+            share.min(1.0)
+        } else {
+            0.0
+        }
     }
 
     /// Each draw with its share of the goals' variance, the goals weighted by how often they fail; greatest first.
     pub fn ranking(&self) -> Vec<(usize, f64)> {
         let valid = self.trials - self.invalid;
-        let mut weights: Vec<f64> = self.goals.iter().map(|goal| (valid - goal.passed) as f64).collect();
+        let mut weights: Vec<f64> = self
+            .goals
+            .iter()
+            .map(|goal| (valid - goal.passed) as f64)
+            .collect();
         if weights.iter().all(|&failures| failures == 0.0) {
             weights.fill(1.0);
         }
         let total: f64 = weights.iter().sum();
         let mut ranking = Vec::new();
         for draw in 0..self.draws.len() {
-            let weighted: f64 = weights.iter().enumerate().map(|(goal, weight)| weight * self.share(goal, draw)).sum();
+            let weighted: f64 = weights
+                .iter()
+                .enumerate()
+                .map(|(goal, weight)| weight * self.share(goal, draw))
+                .sum();
             ranking.push((draw, weighted / total));
         }
         ranking.sort_by(|(_, a), (_, b)| b.total_cmp(a));

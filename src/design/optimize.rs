@@ -39,7 +39,11 @@ impl Trial {
     fn new(values: Vec<f64>, score: Option<&Score>) -> Self {
         let miss = |outcome: &Outcome| (-outcome.margin).max(0.0) / outcome.limit.abs().max(0.1);
         let miss = score.map_or(f64::INFINITY, |score| score.outcomes.iter().map(miss).sum());
-        Self { values, miss, objective: score.and_then(|score| score.objective).unwrap_or(0.0) }
+        Self {
+            values,
+            miss,
+            objective: score.and_then(|score| score.objective).unwrap_or(0.0),
+        }
     }
 
     fn beats(&self, other: &Self) -> bool {
@@ -79,16 +83,33 @@ struct Race<'a> {
 impl<'a> Optimizer<'a> {
     pub fn new(project: &'a Project) -> Result<Self> {
         if project.netlist.goals.is_empty() && project.netlist.minimize.is_none() {
-            let problem = project.netlist.sources.lacks("there is no .goal and no .minimize");
-            return Err(problem.help("add a line such as .goal il(nominal, pass) <= 1").into());
+            let problem = project
+                .netlist
+                .sources
+                .lacks("there is no .goal and no .minimize");
+            return Err(problem
+                .help("add a line such as .goal il(nominal, pass) <= 1")
+                .into());
         }
         let space = Space::new(project)?;
         if project.has_axes_moved_by(&space.free_inputs()) {
             Assessment::new(project, &FreeInputs::default(), Some(&[]))?;
-            return Ok(Self { space, project, planned: None });
+            return Ok(Self {
+                space,
+                project,
+                planned: None,
+            });
         }
-        let planned = Some(Assessment::new(project, &space.free_inputs(), Some(&space.start()))?);
-        Ok(Self { space, project, planned })
+        let planned = Some(Assessment::new(
+            project,
+            &space.free_inputs(),
+            Some(&space.start()),
+        )?);
+        Ok(Self {
+            space,
+            project,
+            planned,
+        })
     }
 
     fn start(&self) -> Option<AssessmentState> {
@@ -99,7 +120,9 @@ impl<'a> Optimizer<'a> {
         if let Some((assessment, memory)) = self.planned.as_ref().zip(memory.as_mut()) {
             return assessment.score(memory, values);
         }
-        let project = self.project.with_values(&self.space.free_inputs().tuned, values)?;
+        let project = self
+            .project
+            .with_values(&self.space.free_inputs().tuned, values)?;
         let assessment = Assessment::new(&project, &FreeInputs::default(), None)?;
         assessment.score(&mut assessment.start(), &[])
     }
@@ -110,8 +133,11 @@ impl<'a> Optimizer<'a> {
         let mut memory = self.start();
         let before = self.score(&mut memory, &start)?;
         let mut best = Trial::new(start.clone(), Some(&before));
-        let budget = start.len() * (ROUNDS.iter().map(|round| round.0 * round.1).sum::<usize>() + POLISH_EVALUATIONS);
-        let scale = Some(best.objective.abs() / 100.0).filter(|&scale| scale > 0.0).unwrap_or(1e-3);
+        let budget = start.len()
+            * (ROUNDS.iter().map(|round| round.0 * round.1).sum::<usize>() + POLISH_EVALUATIONS);
+        let scale = Some(best.objective.abs() / 100.0)
+            .filter(|&scale| scale > 0.0)
+            .unwrap_or(1e-3);
         let race = Race {
             optimizer: self,
             scale,
@@ -128,9 +154,13 @@ impl<'a> Optimizer<'a> {
         }
         let values = self.space.shortened(&best.values, |short| {
             let short = Trial::new(Vec::new(), self.score(&mut memory, short).ok().as_ref());
-            short.miss <= best.miss * (1.0 + 1e-5) && short.objective <= best.objective + 1e-4 * best.objective.abs()
+            short.miss <= best.miss * (1.0 + 1e-5)
+                && short.objective <= best.objective + 1e-4 * best.objective.abs()
         });
-        Ok(BestPoint { values, evaluations })
+        Ok(BestPoint {
+            values,
+            evaluations,
+        })
     }
 }
 
@@ -150,9 +180,15 @@ impl Race<'_> {
             let start = if is_local {
                 space.point(&best.values)
             } else {
-                (0..dimensions).map(|_| random.random_range(0.1..0.9)).collect()
+                (0..dimensions)
+                    .map(|_| random.random_range(0.1..0.9))
+                    .collect()
             };
-            let sigma = if is_local { 0.05 * (index + 1) as f64 } else { 0.2 };
+            let sigma = if is_local {
+                0.05 * (index + 1) as f64
+            } else {
+                0.2
+            };
             let strategy = Strategy::new(&start, sigma, population, random.random());
             Search {
                 strategy,
@@ -164,18 +200,18 @@ impl Race<'_> {
         };
         let mut searches: Vec<Search> = (0..ROUNDS[0].0).map(new).collect();
         for (count, evaluations) in ROUNDS {
-            searches[..count]
-                .par_iter_mut()
-                .for_each(|search| self.advance(search, evaluations * dimensions * widening, PENALTY));
+            searches[..count].par_iter_mut().for_each(|search| {
+                self.advance(search, evaluations * dimensions * widening, PENALTY)
+            });
             searches[..count].sort_by(|a, b| a.best_merit.total_cmp(&b.best_merit));
             if searches.iter().any(|search| self.is_done(&search.best)) {
                 break;
             }
         }
         // The polish weighs a miss far more, in case the penalty let the searches settle just outside a goal.
-        searches[..2]
-            .par_iter_mut()
-            .for_each(|search| self.advance(search, POLISH_EVALUATIONS / 2 * dimensions, 100.0 * PENALTY));
+        searches[..2].par_iter_mut().for_each(|search| {
+            self.advance(search, POLISH_EVALUATIONS / 2 * dimensions, 100.0 * PENALTY)
+        });
         for search in searches.iter().filter(|search| search.evaluations > 0) {
             if search.best.beats(best) {
                 best.clone_from(&search.best);
@@ -187,7 +223,10 @@ impl Race<'_> {
     fn advance(&self, search: &mut Search, evaluations: usize, penalty: f64) {
         let space = &self.optimizer.space;
         let last = search.evaluations + evaluations;
-        while search.evaluations < last && search.strategy.spread() > 1e-10 && !self.is_done(&search.best) {
+        while search.evaluations < last
+            && search.strategy.spread() > 1e-10
+            && !self.is_done(&search.best)
+        {
             let mut merits = Vec::new();
             for values in search
                 .strategy

@@ -21,22 +21,52 @@ pub struct RevisedNetlist {
 
 impl RevisedNetlist {
     /// `<name>.<suffix>.net`, with paths that lead from `folder`.
-    pub fn new(project: &Project, space: &Space, values: &[f64], suffix: &str, folder: &Path) -> Result<Self> {
+    pub fn new(
+        project: &Project,
+        space: &Space,
+        values: &[f64],
+        suffix: &str,
+        folder: &Path,
+    ) -> Result<Self> {
         let quiet = project.for_job(&Control::new());
-        let circuit =
-            SweptCircuit::new(&quiet, project.sweeps[0].clone(), &project.frequencies_hz, &FreeInputs::default())?;
+        let circuit = SweptCircuit::new(
+            &quiet,
+            project.sweeps[0].clone(),
+            &project.frequencies_hz,
+            &FreeInputs::default(),
+        )?;
         let mut revisions = Vec::new();
         for set in &project.netlist.overrides {
-            let is_constant = set.value.walk().all(|expr| !matches!(expr.term, Term::Name(_)));
-            let value = if is_constant { project.nominal(&set.key.text).ok() } else { None };
+            let is_constant = set
+                .value
+                .walk()
+                .all(|expr| !matches!(expr.term, Term::Name(_)));
+            let value = if is_constant {
+                project.nominal(&set.key.text).ok()
+            } else {
+                None
+            };
             revisions.push((set.key.text.clone(), value));
         }
-        revisions.extend(space.0.iter().zip(values).map(|(variable, &value)| (variable.name.clone(), Some(value))));
+        revisions.extend(
+            space
+                .0
+                .iter()
+                .zip(values)
+                .map(|(variable, &value)| (variable.name.clone(), Some(value))),
+        );
         let revisions: Vec<Revision> = (revisions.into_iter())
-            .map(|(name, value)| Revision { unit: circuit.written_unit_of(&name), name, value })
+            .map(|(name, value)| Revision {
+                unit: circuit.written_unit_of(&name),
+                name,
+                value,
+            })
             .collect();
 
-        let name = format!("{}.{suffix}.net", text::printable(&files::stem(project.path())));
+        let name = format!(
+            "{}.{suffix}.net",
+            text::printable(&files::stem(project.path()))
+        );
         let files = rewrite::rewritten(&project.netlist, &revisions, &name, folder);
         let project = project.revised(Netlist::parse_copies(&files, folder)?)?;
         Ok(Self { files, project })

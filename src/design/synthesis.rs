@@ -70,7 +70,8 @@ impl Brief {
     /// The part that cancels the stub at the branch's own centre: eq. 3.2 for an inductor, and 3.10 for a capacitor.
     pub fn compensation(&self, band: usize, stub_ohm: f64) -> (Unit, f64) {
         let omega = TAU * self.centres_hz[band];
-        let susceptance_s = (FRAC_PI_2 * self.centres_hz[band] / self.centres_hz[1 - band]).tan() / stub_ohm;
+        let susceptance_s =
+            (FRAC_PI_2 * self.centres_hz[band] / self.centres_hz[1 - band]).tan() / stub_ohm;
         if susceptance_s > 0.0 {
             (Unit::Henry, 1.0 / (omega * susceptance_s))
         } else {
@@ -96,13 +97,18 @@ impl Brief {
         let own_hz = self.centres_hz[band];
         let other_hz = self.centres_hz[1 - band];
         let width_hz = self.width_hz;
-        let part = if self.compensation(band, 1.0).0 == Unit::Henry { "Lc" } else { "Cc" };
-        let points = self
-            .centres_hz
-            .iter()
-            .flat_map(|hz| number::linear_steps(hz - width_hz / 2.0, hz + width_hz / 2.0, self.band_points));
+        let part = if self.compensation(band, 1.0).0 == Unit::Henry {
+            "Lc"
+        } else {
+            "Cc"
+        };
+        let points = self.centres_hz.iter().flat_map(|hz| {
+            number::linear_steps(hz - width_hz / 2.0, hz + width_hz / 2.0, self.band_points)
+        });
         let points = points.map(number::exact).collect::<Vec<_>>().join(", ");
-        let Diode { rs, area, cp, ls, .. } = Diode::read(Values(&self.varactor));
+        let Diode {
+            rs, area, cp, ls, ..
+        } = Diode::read(Values(&self.varactor));
         let rs = rs / area;
         let [most_f, least_f] = self.junction_f;
         let steps = self.capacitance_steps;
@@ -124,12 +130,20 @@ impl Brief {
                 "{count} pairs of impedances are past the limit of {MOST_CANDIDATES}"
             )));
         }
-        let project = Project::new(Netlist::parse(Path::new("branch"), self.branch_netlist(band))?)?;
-        let free_inputs = FreeInputs { tuned: ["z_line", "z_stub", "part"].map(str::to_owned).to_vec(), drawn: false };
+        let project = Project::new(Netlist::parse(
+            Path::new("branch"),
+            self.branch_netlist(band),
+        )?)?;
+        let free_inputs = FreeInputs {
+            tuned: ["z_line", "z_stub", "part"].map(str::to_owned).to_vec(),
+            drawn: false,
+        };
         let assessment = Assessment::new(&project, &free_inputs, None)?;
         let progress = control.stage(BAND_NAMES[band], count);
         // Once it is cancelled, a thin sample is still taken.
-        let indices = (0..count).into_par_iter().filter(|index| index % 997 == 0 || !control.is_cancelled());
+        let indices = (0..count)
+            .into_par_iter()
+            .filter(|index| index % 997 == 0 || !control.is_cancelled());
         let candidates = indices.map_init(
             || assessment.start(),
             |memory, index| {
@@ -138,9 +152,19 @@ impl Brief {
             },
         );
         let candidates: Vec<Candidate> = candidates.collect::<Result<_>>()?;
-        let feasible = candidates.iter().filter(|candidate| self.is_feasible(candidate));
-        let chosen = feasible.clone().min_by(|a, b| a.pd_deg.total_cmp(&b.pd_deg)).copied();
-        Ok(Branch { band, feasible: feasible.count(), chosen, candidates })
+        let feasible = candidates
+            .iter()
+            .filter(|candidate| self.is_feasible(candidate));
+        let chosen = feasible
+            .clone()
+            .min_by(|a, b| a.pd_deg.total_cmp(&b.pd_deg))
+            .copied();
+        Ok(Branch {
+            band,
+            feasible: feasible.count(),
+            chosen,
+            candidates,
+        })
     }
 
     fn candidate(
@@ -179,7 +203,10 @@ impl Brief {
                 verdicts.all(|(other, is_met)| is_met || other == limit)
             });
             relaxed.extend(self.obstacle(limit, "within the other limits", within_others));
-            if !candidates.clone().any(|candidate| self.meets(candidate)[limit]) {
+            if !candidates
+                .clone()
+                .any(|candidate| self.meets(candidate)[limit])
+            {
                 hopeless.extend(self.obstacle(limit, "of any design", candidates));
             }
         }
@@ -199,12 +226,19 @@ impl Brief {
         condition: &str,
         candidates: impl Iterator<Item = &'a Candidate>,
     ) -> Option<String> {
-        let costs =
-            candidates.map(|candidate| [-candidate.psr_deg, candidate.worst_pd_deg, candidate.worst_il_db][limit]);
+        let costs = candidates.map(|candidate| {
+            [
+                -candidate.psr_deg,
+                candidate.worst_pd_deg,
+                candidate.worst_il_db,
+            ][limit]
+        });
         let best = costs.min_by(f64::total_cmp)?.abs();
         let flag = ["--min-psr", "--max-pd", "--max-loss"][limit];
         let asked = [self.least_psr_deg, self.most_pd_deg, self.most_loss_db][limit];
         let unit = ["°", "°", " dB"][limit];
-        Some(format!("{flag} {asked} stands in the way: the best {condition} is {best:.2}{unit}"))
+        Some(format!(
+            "{flag} {asked} stands in the way: the best {condition} is {best:.2}{unit}"
+        ))
     }
 }

@@ -23,8 +23,18 @@ struct Names {
 }
 
 const NAMES: [Names; 2] = [
-    Names { tag: "Lo", node: "a", control: "vl", other_centre: "fh" },
-    Names { tag: "Hi", node: "b", control: "vh", other_centre: "fl" },
+    Names {
+        tag: "Lo",
+        node: "a",
+        control: "vl",
+        other_centre: "fh",
+    },
+    Names {
+        tag: "Hi",
+        node: "b",
+        control: "vh",
+        other_centre: "fl",
+    },
 ];
 
 /// The keys that differ from their defaults.
@@ -33,7 +43,11 @@ fn settings(kind: &Kind, values: &[Option<f64>]) -> String {
     for (key, value) in kind.keys.iter().zip(values) {
         if let Some(value) = value.filter(|&value| key.fallback != Fallback::Default(value)) {
             let word = key.words.get(value as usize).map(|word| (*word).to_owned());
-            text += &format!(" {}={}", key.name, word.unwrap_or_else(|| key.unit.write(value)));
+            text += &format!(
+                " {}={}",
+                key.name,
+                word.unwrap_or_else(|| key.unit.write(value))
+            );
         }
     }
     text
@@ -42,25 +56,58 @@ fn settings(kind: &Kind, values: &[Option<f64>]) -> String {
 /// The kind and the keys of a quarter wave of microstrip. A stub is shortened for its open end.
 fn quarter_wave(board: Substrate, ohm: f64, frequency_hz: f64, is_stub: bool) -> Result<String> {
     let Some(strip) = Strip::with_impedance(board, ohm, frequency_hz) else {
-        return Err(Error::new(format!("no microstrip on this substrate has {ohm} Ω")));
+        return Err(Error::new(format!(
+            "no microstrip on this substrate has {ohm} Ω"
+        )));
     };
-    let kind = if is_stub { "microstrip_open" } else { "microstrip" };
-    let end_m = if is_stub { open::end_extension_m(&strip) } else { 0.0 };
+    let kind = if is_stub {
+        "microstrip_open"
+    } else {
+        "microstrip"
+    };
+    let end_m = if is_stub {
+        open::end_extension_m(&strip)
+    } else {
+        0.0
+    };
     let length_m = (FRAC_PI_2 / strip.wave(frequency_hz).radians_per_m - end_m).max(0.0);
-    let [width, length] = [strip.width_m, length_m].map(|metres| Unit::Metre.write(number::rounded(metres, 5)));
-    Ok(format!("{kind} sub=board w={width} l={length} ; {ohm} ohms"))
+    let [width, length] =
+        [strip.width_m, length_m].map(|metres| Unit::Metre.write(number::rounded(metres, 5)));
+    Ok(format!(
+        "{kind} sub=board w={width} l={length} ; {ohm} ohms"
+    ))
 }
 
 fn branch_parameters(brief: &Brief, band: usize, chosen: &Candidate, is_ideal: bool) -> String {
     let name = BAND_NAMES[band];
     let (unit, value) = brief.compensation(band, chosen.stub_ohm);
-    let impedances = format!(".param z_{name}={} zs_{name}={}\n", chosen.line_ohm, chosen.stub_ohm);
-    let compensation = format!(".param comp_{name}={}\n", unit.write(number::rounded(value, 7)));
-    if is_ideal { impedances + &compensation } else { compensation }
+    let impedances = format!(
+        ".param z_{name}={} zs_{name}={}\n",
+        chosen.line_ohm, chosen.stub_ohm
+    );
+    let compensation = format!(
+        ".param comp_{name}={}\n",
+        unit.write(number::rounded(value, 7))
+    );
+    if is_ideal {
+        impedances + &compensation
+    } else {
+        compensation
+    }
 }
 
-fn branch_elements(brief: &Brief, band: usize, chosen: &Candidate, board: Option<Substrate>) -> Result<String> {
-    let Names { tag, node, control, other_centre } = NAMES[band];
+fn branch_elements(
+    brief: &Brief,
+    band: usize,
+    chosen: &Candidate,
+    board: Option<Substrate>,
+) -> Result<String> {
+    let Names {
+        tag,
+        node,
+        control,
+        other_centre,
+    } = NAMES[band];
     let name = BAND_NAMES[band];
     let other = BAND_NAMES[1 - band];
     let other_hz = brief.centres_hz[1 - band];
@@ -88,21 +135,39 @@ fn branch_elements(brief: &Brief, band: usize, chosen: &Candidate, board: Option
 /// Steps of a tenth of a band, over a span of round numbers that holds both bands well.
 fn frequencies(brief: &Brief) -> String {
     let [low_hz, high_hz] = brief.centres_hz;
-    let step_hz = if brief.width_hz > 0.0 { brief.width_hz / 10.0 } else { high_hz / 200.0 };
+    let step_hz = if brief.width_hz > 0.0 {
+        brief.width_hz / 10.0
+    } else {
+        high_hz / 200.0
+    };
     let round_hz = 10f64.powf(high_hz.log10().floor()) / 2.0;
     let start_hz = (0.75 * (low_hz - brief.width_hz / 2.0) / round_hz).floor() * round_hz;
     let stop_hz = (1.15 * (high_hz + brief.width_hz / 2.0) / round_hz).ceil() * round_hz;
     let points = (((stop_hz - start_hz) / step_hz).round() as usize).clamp(100, 2_000) + 1;
-    format!("{} {} {points}", Unit::Hertz.write(start_hz), Unit::Hertz.write(stop_hz))
+    format!(
+        "{} {} {points}",
+        Unit::Hertz.write(start_hz),
+        Unit::Hertz.write(stop_hz)
+    )
 }
 
 /// `board` has the keys of a substrate. Each band's own sweep has that band's place among the sweeps.
-pub fn text(brief: &Brief, chosen: &[Candidate; 2], board: Option<&[Option<f64>]>) -> Result<String> {
+pub fn text(
+    brief: &Brief,
+    chosen: &[Candidate; 2],
+    board: Option<&[Option<f64>]>,
+) -> Result<String> {
     let [low, high] = brief.centres_hz.map(number::hertz);
     let [fl, fh] = brief.centres_hz.map(|hz| Unit::Hertz.write(hz));
-    let mut definitions = format!(".model varactor diode{}\n", settings(&diode::KIND, &brief.varactor));
+    let mut definitions = format!(
+        ".model varactor diode{}\n",
+        settings(&diode::KIND, &brief.varactor)
+    );
     if let Some(keys) = board {
-        definitions += &format!(".model board substrate{}\n", settings(&substrate::KIND, keys));
+        definitions += &format!(
+            ".model board substrate{}\n",
+            settings(&substrate::KIND, keys)
+        );
     }
     let mut load = String::new();
     for (band, chosen) in chosen.iter().enumerate() {

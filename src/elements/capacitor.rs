@@ -38,9 +38,23 @@ pub static KIND: Kind = Kind {
 };
 
 fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
-    let Capacitor { capacitance_f: c, esr_ohm, q, q_at_hz, esl_h, srf_hz } = Capacitor::read(values);
-    let loss = Loss { esr_ohm, q, q_at_hz };
+    let Capacitor {
+        capacitance_f: c,
+        esr_ohm,
+        q,
+        q_at_hz,
+        esl_h,
+        srf_hz,
+    } = Capacitor::read(values);
+    let loss = Loss {
+        esr_ohm,
+        q,
+        q_at_hz,
+    };
     let esr = loss.resistance_ohm(|omega| if c == 0.0 { 0.0 } else { 1.0 / (omega * c) })?;
     let esl = parasitics::reactive(c, "esl", esl_h, srf_hz)?;
-    Ok(Device::Impedance(Impedance { numerator: [1.0, c * esr, c * esl, 0.0], denominator: [0.0, c, 0.0] }))
+    Ok(Device::Impedance(Impedance {
+        numerator: [1.0, c * esr, c * esl, 0.0],
+        denominator: [0.0, c, 0.0],
+    }))
 }

@@ -32,13 +32,20 @@ pub static KIND: Kind = Kind {
 fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     let pair = CoupledLine::read(values);
     if pair.even_ohm < pair.odd_ohm {
-        notes.warn("modes", || "`ze` is below `zo`, which no real pair of lines has".to_owned());
+        notes.warn("modes", || {
+            "`ze` is below `zo`, which no real pair of lines has".to_owned()
+        });
     }
     let delay_s = pair.length_deg / 360.0 / pair.at_hz;
     let nepers_per_root_hz = tline::nepers_per_root_hz(pair.loss_db, pair.at_hz);
-    let modes = [pair.even_ohm, pair.odd_ohm].map(|z0_ohm| Line { z0_ohm, delay_s, nepers_per_root_hz });
+    let modes = [pair.even_ohm, pair.odd_ohm].map(|z0_ohm| Line {
+        z0_ohm,
+        delay_s,
+        nepers_per_root_hz,
+    });
     Ok(Device::block(move |frequency_hz, s| {
-        let [even, odd] = modes.map(|line| two_port::line_waves(&line, frequency_hz, REFERENCE_OHM));
+        let [even, odd] =
+            modes.map(|line| two_port::line_waves(&line, frequency_hz, REFERENCE_OHM));
         two_port::coupled_pair(even, odd, s);
     }))
 }

@@ -38,16 +38,23 @@ pub static KIND: Kind = Kind {
 
 /// Referred to its own `z0`.
 pub fn scattering(values: Values) -> Matrix {
-    let Coupler { coupling_db, loss_db, phase_deg, .. } = Coupler::read(values);
+    let Coupler {
+        coupling_db,
+        loss_db,
+        phase_deg,
+        ..
+    } = Coupler::read(values);
     let k = coupling_db.map_or(FRAC_1_SQRT_2, number::loss_factor);
     let remainder = coupling_db.map_or(FRAC_1_SQRT_2, |_| (1.0 - k * k).sqrt());
     let through = number::loss_factor(loss_db) * remainder;
     let coupled = number::loss_factor(loss_db) * k;
-    Matrix::from_fn(4, 4, |row, column| match (row.min(column), row.max(column)) {
-        (0, 2) | (1, 3) => through.into(),
-        (0, 3) => Complex64::from_polar(coupled, -phase_deg.to_radians()),
-        (1, 2) => Complex64::from_polar(coupled, phase_deg.to_radians() - PI),
-        _ => Complex64::ZERO,
+    Matrix::from_fn(4, 4, |row, column| {
+        match (row.min(column), row.max(column)) {
+            (0, 2) | (1, 3) => through.into(),
+            (0, 3) => Complex64::from_polar(coupled, -phase_deg.to_radians()),
+            (1, 2) => Complex64::from_polar(coupled, phase_deg.to_radians() - PI),
+            _ => Complex64::ZERO,
+        }
     })
 }
 

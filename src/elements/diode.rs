@@ -117,17 +117,31 @@ impl Junction {
     /// The current and the conductance at a forward voltage.
     pub fn at(&self, forward_v: f64) -> (f64, f64) {
         let growth = (forward_v / self.slope_v).min(LARGEST_EXPONENT).exp();
-        (self.saturation_a * (growth - 1.0), self.saturation_a * growth / self.slope_v)
+        (
+            self.saturation_a * (growth - 1.0),
+            self.saturation_a * growth / self.slope_v,
+        )
     }
 }
 
 impl Diode {
     pub fn junction(&self) -> Junction {
-        Junction { saturation_a: self.is * self.area, slope_v: self.n * THERMAL_V, series_ohm: self.rs / self.area }
+        Junction {
+            saturation_a: self.is * self.area,
+            slope_v: self.n * THERMAL_V,
+            series_ohm: self.rs / self.area,
+        }
     }
 
     pub fn junction_capacitance_f(&self, reverse_v: f64) -> f64 {
-        let Self { cjo, vj, m, fc, area, .. } = *self;
+        let Self {
+            cjo,
+            vj,
+            m,
+            fc,
+            area,
+            ..
+        } = *self;
         let law = if -reverse_v < fc * vj {
             (1.0 + reverse_v / vj).powf(-m)
         } else {
@@ -144,9 +158,16 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     let bv = diode.bv.unwrap_or(0.0);
     // Leakage through a bias resistor leaves far less than a microvolt.
     if vr < -1e-6 {
-        notes.warn("forward", || format!("it is forward biased, by {}", Unit::Volt.show(-vr, 4)));
+        notes.warn("forward", || {
+            format!("it is forward biased, by {}", Unit::Volt.show(-vr, 4))
+        });
     } else if bv > 0.0 && vr > bv {
-        notes.warn("breakdown", || format!("{} is beyond its breakdown voltage, bv={bv}", Unit::Volt.show(vr, 4)));
+        notes.warn("breakdown", || {
+            format!(
+                "{} is beyond its breakdown voltage, bv={bv}",
+                Unit::Volt.show(vr, 4)
+            )
+        });
     }
     let junction = diode.junction();
     let g = if vr < 0.0 { junction.at(-vr).1 } else { 0.0 };
@@ -157,6 +178,14 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     }
     let chip = [1.0 + rs * g, rs * c];
     let denominator = [g, c + cp * chip[0], cp * chip[1]];
-    let numerator = [chip[0], chip[1] + ls * denominator[0], ls * denominator[1], ls * denominator[2]];
-    Ok(Device::Impedance(Impedance { numerator, denominator }))
+    let numerator = [
+        chip[0],
+        chip[1] + ls * denominator[0],
+        ls * denominator[1],
+        ls * denominator[2],
+    ];
+    Ok(Device::Impedance(Impedance {
+        numerator,
+        denominator,
+    }))
 }

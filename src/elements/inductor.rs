@@ -42,7 +42,8 @@ pub static KIND: Kind = Kind {
     ..Kind::TWO_TERMINAL
 };
 
-pub static COUPLING: Key = Key::new("k", Unit::Ratio, "coupling").within(super::Bound::Between(-1.0, 1.0));
+pub static COUPLING: Key =
+    Key::new("k", Unit::Ratio, "coupling").within(super::Bound::Between(-1.0, 1.0));
 
 /// Two inductors of a group, by their places in it, and their coupling factor.
 pub struct Coupling {
@@ -52,7 +53,11 @@ pub struct Coupling {
 
 impl Inductor {
     fn series_ohm(&self) -> Result<f64, Fault> {
-        let loss = Loss { esr_ohm: self.esr_ohm, q: self.q, q_at_hz: self.q_at_hz };
+        let loss = Loss {
+            esr_ohm: self.esr_ohm,
+            q: self.q,
+            q_at_hz: self.q_at_hz,
+        };
         loss.resistance_ohm(|omega| omega * self.inductance_h)
     }
 
@@ -66,7 +71,10 @@ fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
     let l = inductor.inductance_h;
     let esr = inductor.series_ohm()?;
     let cp = inductor.capacitance_f()?;
-    Ok(Device::Impedance(Impedance { numerator: [esr, l, 0.0, 0.0], denominator: [1.0, cp * esr, cp * l] }))
+    Ok(Device::Impedance(Impedance {
+        numerator: [esr, l, 0.0, 0.0],
+        denominator: [1.0, cp * esr, cp * l],
+    }))
 }
 
 /// Inductors with mutual inductance k·√(Li·Lj) between some pairs. The block has both pins of each in turn.
@@ -90,9 +98,13 @@ pub fn coupled(inductors: &[Values], couplings: &[Coupling]) -> Result<Device, F
     }
     Ok(Device::block(move |frequency_hz, s| {
         let s_hz = Complex64::new(0.0, TAU * frequency_hz);
-        let loops = Matrix::from_fn(count, count, |a, b| resistance[(a, b)] + s_hz * inductance[(a, b)]);
+        let loops = Matrix::from_fn(count, count, |a, b| {
+            resistance[(a, b)] + s_hz * inductance[(a, b)]
+        });
         match loops.solve(Matrix::identity(count)) {
-            Some(admittance) => two_port::floating(count, |a, b| 2.0 * REFERENCE_OHM * admittance[(a, b)], s),
+            Some(admittance) => {
+                two_port::floating(count, |a, b| 2.0 * REFERENCE_OHM * admittance[(a, b)], s)
+            }
             None => s.fill(f64::NAN.into()),
         }
     }))

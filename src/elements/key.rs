@@ -42,19 +42,37 @@ pub type Fault = String;
 impl Key {
     pub const fn new(name: &'static str, unit: Unit, help: &'static str) -> Self {
         let doubtful = None;
-        Self { name, aliases: &[], unit, words: &[], fallback: Fallback::Required, bound: Bound::Any, doubtful, help }
+        Self {
+            name,
+            aliases: &[],
+            unit,
+            words: &[],
+            fallback: Fallback::Required,
+            bound: Bound::Any,
+            doubtful,
+            help,
+        }
     }
 
     pub const fn doubtful_from(self, size: f64, likely_unit: &'static str) -> Self {
-        Self { doubtful: Some((size, likely_unit)), ..self }
+        Self {
+            doubtful: Some((size, likely_unit)),
+            ..self
+        }
     }
 
     pub const fn optional(self) -> Self {
-        Self { fallback: Fallback::Optional, ..self }
+        Self {
+            fallback: Fallback::Optional,
+            ..self
+        }
     }
 
     pub const fn or(self, default: f64) -> Self {
-        Self { fallback: Fallback::Default(default), ..self }
+        Self {
+            fallback: Fallback::Default(default),
+            ..self
+        }
     }
 
     pub const fn within(self, bound: Bound) -> Self {
@@ -74,23 +92,40 @@ impl Key {
     }
 
     /// The first word is the default.
-    pub const fn choice(name: &'static str, words: &'static [&'static str], help: &'static str) -> Self {
-        Self { words, ..Self::new(name, Unit::Ratio, help).or(0.0) }
+    pub const fn choice(
+        name: &'static str,
+        words: &'static [&'static str],
+        help: &'static str,
+    ) -> Self {
+        Self {
+            words,
+            ..Self::new(name, Unit::Ratio, help).or(0.0)
+        }
     }
 
     pub fn is_called(&self, name: &str) -> bool {
-        self.name.eq_ignore_ascii_case(name) || self.aliases.iter().any(|alias| alias.eq_ignore_ascii_case(name))
+        self.name.eq_ignore_ascii_case(name)
+            || self
+                .aliases
+                .iter()
+                .any(|alias| alias.eq_ignore_ascii_case(name))
     }
 
     pub fn check(&self, value: f64) -> Result<(), Fault> {
         let rule = match self.bound {
             Bound::Positive if value <= 0.0 => "positive".to_owned(),
             Bound::AtLeast(least) if value < least => format!("at least {least}"),
-            Bound::Between(least, most) if !(least..=most).contains(&value) => format!("from {least} to {most}"),
+            Bound::Between(least, most) if !(least..=most).contains(&value) => {
+                format!("from {least} to {most}")
+            }
             _ if value.abs() > 1e30 || value.is_nan() => "of a usable size".to_owned(),
             _ => return Ok(()),
         };
-        Err(format!("`{}` must be {rule}, not {}", self.name, self.unit.show(value, 6)))
+        Err(format!(
+            "`{}` must be {rule}, not {}",
+            self.name,
+            self.unit.show(value, 6)
+        ))
     }
 }
 

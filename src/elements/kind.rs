@@ -86,24 +86,36 @@ impl Kind {
     }
 
     pub fn key(&self, name: &str) -> Option<(usize, &'static Key)> {
-        self.all_keys().enumerate().find(|(_, key)| key.is_called(name))
+        self.all_keys()
+            .enumerate()
+            .find(|(_, key)| key.is_called(name))
     }
 
     /// The values of its keys: those given by name, over `base`, over the defaults.
-    pub fn values(&self, given: &[(String, f64)], base: &[Option<f64>]) -> Result<Vec<Option<f64>>, Fault> {
+    pub fn values(
+        &self,
+        given: &[(String, f64)],
+        base: &[Option<f64>],
+    ) -> Result<Vec<Option<f64>>, Fault> {
         if let Some((unknown, _)) = given.iter().find(|(name, _)| self.key(name).is_none()) {
             return Err(format!("the {} has no key `{unknown}`", self.name));
         }
         let mut values = Vec::new();
         for (index, key) in self.keys.iter().enumerate() {
-            let named = given.iter().rfind(|(name, _)| key.is_called(name)).map(|&(_, value)| value);
+            let named = given
+                .iter()
+                .rfind(|(name, _)| key.is_called(name))
+                .map(|&(_, value)| value);
             let value = named.or(base.get(index).copied().flatten());
             values.push(match (value, key.fallback) {
                 (Some(value), _) => key.check(value).map(|()| Some(value))?,
                 (None, Fallback::Default(value)) => Some(value),
                 (None, Fallback::Optional) => None,
                 (None, Fallback::Required) => {
-                    return Err(format!("the {} needs --{}: its {}", self.name, key.name, key.help));
+                    return Err(format!(
+                        "the {} needs --{}: its {}",
+                        self.name, key.name, key.help
+                    ));
                 }
             });
         }
@@ -117,12 +129,18 @@ impl Kind {
 
 impl Notes {
     pub fn silent() -> Self {
-        Self { highest_hz: 0.0, warnings: None }
+        Self {
+            highest_hz: 0.0,
+            warnings: None,
+        }
     }
 
     pub fn warn(&mut self, topic: &'static str, text: impl FnOnce() -> String) {
         if let Some(warnings) = &mut self.warnings {
-            warnings.push(Note { topic, text: text() });
+            warnings.push(Note {
+                topic,
+                text: text(),
+            });
         }
     }
 

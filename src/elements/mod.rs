@@ -41,5 +41,8 @@ pub static KINDS: &[&Kind] = &[
 ];
 
 pub fn find(name: &str) -> Option<&'static Kind> {
-    KINDS.iter().copied().find(|kind| kind.name.eq_ignore_ascii_case(name))
+    KINDS
+        .iter()
+        .copied()
+        .find(|kind| kind.name.eq_ignore_ascii_case(name))
 }

@@ -25,10 +25,17 @@ impl Loss {
 }
 
 /// The capacitance of an inductor or the inductance of a capacitor: as the key `name` gives it, or from `srf`.
-pub fn reactive(main_value: f64, name: &str, given: Option<f64>, srf_hz: Option<f64>) -> Result<f64, Fault> {
+pub fn reactive(
+    main_value: f64,
+    name: &str,
+    given: Option<f64>,
+    srf_hz: Option<f64>,
+) -> Result<f64, Fault> {
     match (given, srf_hz) {
         (Some(_), Some(_)) => Err(format!("give `{name}` or `srf`, not both")),
-        (None, Some(srf_hz)) if main_value != 0.0 => Ok(1.0 / ((TAU * srf_hz).powi(2) * main_value)),
+        (None, Some(srf_hz)) if main_value != 0.0 => {
+            Ok(1.0 / ((TAU * srf_hz).powi(2) * main_value))
+        }
         _ => Ok(given.unwrap_or(0.0)),
     }
 }

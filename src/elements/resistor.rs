@@ -17,6 +17,10 @@ pub static KIND: Kind = Kind {
     keys: Resistor::KEYS,
     ignored_keys: &["tc", "tc1", "tc2"],
     dc: Dc::Resistance(|values| Ok(Resistor::read(values).ohm)),
-    build: |values, _| Ok(Device::Impedance(Impedance::resistance(Resistor::read(values).ohm))),
+    build: |values, _| {
+        Ok(Device::Impedance(Impedance::resistance(
+            Resistor::read(values).ohm,
+        )))
+    },
     ..Kind::TWO_TERMINAL
 };

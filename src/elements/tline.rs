@@ -75,10 +75,20 @@ pub(super) fn nepers_per_root_hz(loss_db: f64, frequency_hz: f64) -> f64 {
 }
 
 fn line(values: Values) -> Result<Line, Fault> {
-    let IdealLine { z0_ohm, length_deg, at_hz, length_m, eeff, delay_s, loss_db } = IdealLine::read(values);
+    let IdealLine {
+        z0_ohm,
+        length_deg,
+        at_hz,
+        length_m,
+        eeff,
+        delay_s,
+        loss_db,
+    } = IdealLine::read(values);
     let delay_s = match (length_deg, length_m, delay_s) {
         (_, None, _) if eeff.is_some() => return Err("`eeff` has no meaning without `len`".into()),
-        (Some(e_deg), None, None) => e_deg / 360.0 / at_hz.ok_or("`e` needs `f`, the frequency at which it holds")?,
+        (Some(e_deg), None, None) => {
+            e_deg / 360.0 / at_hz.ok_or("`e` needs `f`, the frequency at which it holds")?
+        }
         (None, Some(len_m), None) => len_m * eeff.unwrap_or(1.0).sqrt() / LIGHT_M_PER_S,
         (None, None, Some(td_s)) => td_s,
         _ => return Err("give its length in one way: `e` with `f`, or `len`, or `td`".into()),
@@ -86,13 +96,18 @@ fn line(values: Values) -> Result<Line, Fault> {
     if loss_db != 0.0 && at_hz.is_none() {
         return Err("`loss` needs `f`, the frequency at which it holds".into());
     }
-    Ok(Line { z0_ohm, delay_s, nepers_per_root_hz: nepers_per_root_hz(loss_db, at_hz.unwrap_or(1.0)) })
+    Ok(Line {
+        z0_ohm,
+        delay_s,
+        nepers_per_root_hz: nepers_per_root_hz(loss_db, at_hz.unwrap_or(1.0)),
+    })
 }
 
 /// Each end lies between two ports, and so sees twice their reference.
 fn floating(line: Line) -> Device {
     Device::block(move |frequency_hz, s| {
-        let [reflection, transmission] = two_port::line_waves(&line, frequency_hz, 2.0 * REFERENCE_OHM);
+        let [reflection, transmission] =
+            two_port::line_waves(&line, frequency_hz, 2.0 * REFERENCE_OHM);
         two_port::floating(2, |a, b| if a == b { 1.0 - reflection } else { -transmission } / 2.0, s);
     })
 }

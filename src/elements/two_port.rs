@@ -15,26 +15,54 @@ pub struct Abcd(pub [Complex64; 4]);
 
 impl Abcd {
     pub fn series(impedance_ohm: Complex64) -> Self {
-        Self([Complex64::ONE, impedance_ohm, Complex64::ZERO, Complex64::ONE])
+        Self([
+            Complex64::ONE,
+            impedance_ohm,
+            Complex64::ZERO,
+            Complex64::ONE,
+        ])
     }
 
     pub fn shunt(admittance_s: Complex64) -> Self {
-        Self([Complex64::ONE, Complex64::ZERO, admittance_s, Complex64::ONE])
+        Self([
+            Complex64::ONE,
+            Complex64::ZERO,
+            admittance_s,
+            Complex64::ONE,
+        ])
     }
 
     /// The voltage on the left is `ratio` times that on the right.
     pub fn transformer(ratio: f64) -> Self {
-        Self([ratio.into(), Complex64::ZERO, Complex64::ZERO, ratio.recip().into()])
+        Self([
+            ratio.into(),
+            Complex64::ZERO,
+            Complex64::ZERO,
+            ratio.recip().into(),
+        ])
     }
 
     /// A uniform line with this much series impedance and shunt admittance in all. Exact at 0 Hz too.
     pub fn distributed(impedance_ohm: Complex64, admittance_s: Complex64) -> Self {
         let mut angle = (impedance_ohm * admittance_s).sqrt();
-        let scale = if angle == Complex64::ZERO { Complex64::ONE } else { angle.finv() };
+        let scale = if angle == Complex64::ZERO {
+            Complex64::ONE
+        } else {
+            angle.finv()
+        };
         // Past 100 nepers nothing comes through, and cosh would overflow.
         angle.re = angle.re.min(100.0);
-        let spread = if angle == Complex64::ZERO { scale } else { angle.sinh() * scale };
-        Self([angle.cosh(), impedance_ohm * spread, admittance_s * spread, angle.cosh()])
+        let spread = if angle == Complex64::ZERO {
+            scale
+        } else {
+            angle.sinh() * scale
+        };
+        Self([
+            angle.cosh(),
+            impedance_ohm * spread,
+            admittance_s * spread,
+            angle.cosh(),
+        ])
     }
 
     pub fn scattering(self) -> [Complex64; 4] {
@@ -42,7 +70,12 @@ impl Abcd {
         let b = b / REFERENCE_OHM;
         let c = c * REFERENCE_OHM;
         let scale = (a + b + c + d).finv();
-        [(a + b - c - d) * scale, 2.0 * scale, 2.0 * scale, (d + b - c - a) * scale]
+        [
+            (a + b - c - d) * scale,
+            2.0 * scale,
+            2.0 * scale,
+            (d + b - c - a) * scale,
+        ]
     }
 }
 
@@ -60,12 +93,20 @@ pub fn line_waves(line: &Line, frequency_hz: f64, reference_ohm: f64) -> [Comple
     let step = (line.z0_ohm - reference_ohm) / (line.z0_ohm + reference_ohm);
     let through = line.transmission(frequency_hz);
     let echoes = 1.0 - (step * through).powi(2);
-    [step * (1.0 - through * through) / echoes, through * (1.0 - step * step) / echoes]
+    [
+        step * (1.0 - through * through) / echoes,
+        through * (1.0 - step * step) / echoes,
+    ]
 }
 
 /// A symmetric pair of lines (in, thru, coupled, isolated) from the reflection and transmission of its two modes.
 pub fn coupled_pair(even: [Complex64; 2], odd: [Complex64; 2], s: &mut [Complex64]) {
-    let first_row = [even[0] + odd[0], even[1] + odd[1], even[0] - odd[0], even[1] - odd[1]];
+    let first_row = [
+        even[0] + odd[0],
+        even[1] + odd[1],
+        even[0] - odd[0],
+        even[1] - odd[1],
+    ];
     for (entry, value) in s.iter_mut().enumerate() {
         *value = first_row[(entry / 4) ^ (entry % 4)] / 2.0;
     }
@@ -85,8 +126,11 @@ pub fn floating(branches: usize, drawn: impl Fn(usize, usize) -> Complex64, s: &
 pub fn flat_block(mut matrix: Matrix, z0_ohm: f64) -> Result<Device, Fault> {
     if z0_ohm != REFERENCE_OHM {
         let ports = matrix.rows;
-        let renormalised = waves::renormalise(&matrix, &vec![z0_ohm; ports], &vec![REFERENCE_OHM; ports]);
+        let renormalised =
+            waves::renormalise(&matrix, &vec![z0_ohm; ports], &vec![REFERENCE_OHM; ports]);
         matrix = renormalised.ok_or("`z0` is out of range")?;
     }
-    Ok(Device::block(move |_, s| s.copy_from_slice(&matrix.entries)))
+    Ok(Device::block(move |_, s| {
+        s.copy_from_slice(&matrix.entries)
+    }))
 }

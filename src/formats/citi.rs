@@ -34,7 +34,10 @@ struct Block {
 
 /// Every point takes some bytes of the file, so a greater count is false.
 fn count(word: &str, file_bytes: usize) -> Result<usize, String> {
-    let count = word.parse().ok().filter(|count| (1..file_bytes).contains(count));
+    let count = word
+        .parse()
+        .ok()
+        .filter(|count| (1..file_bytes).contains(count));
     count.ok_or_else(|| format!("the file cannot hold `{}` points", text::abridged(word)))
 }
 
@@ -52,27 +55,44 @@ pub fn parse(path: &Path, text: &str, warnings: &Warnings) -> Result<Family> {
         let content = text::plain_punctuation(whole);
         if !content.trim_start().starts_with(['#', '!']) {
             let next = package.read_line(&content, inside, line, text.len());
-            inside = next.map_err(|cause| Diagnostic::new(cause).at_text(path, line, whole, 0..whole.len()))?;
+            inside = next.map_err(|cause| {
+                Diagnostic::new(cause).at_text(path, line, whole, 0..whole.len())
+            })?;
         }
     }
     if inside != Inside::Header || package.blocks.len() < package.columns.len() {
         let last_line = text.lines().count();
-        return Err(Diagnostic::new("the file is truncated: data is missing").at_line(path, last_line).into());
+        return Err(Diagnostic::new("the file is truncated: data is missing")
+            .at_line(path, last_line)
+            .into());
     }
     package.family(path, warnings)
 }
 
 impl Package {
-    fn read_line(&mut self, content: &str, inside: Inside, line: usize, file_bytes: usize) -> Result<Inside, String> {
+    fn read_line(
+        &mut self,
+        content: &str,
+        inside: Inside,
+        line: usize,
+        file_bytes: usize,
+    ) -> Result<Inside, String> {
         let words: Vec<&str> = content.split_whitespace().collect();
-        let Some(first) = words.first() else { return Ok(inside) };
+        let Some(first) = words.first() else {
+            return Ok(inside);
+        };
         match (inside, first.to_uppercase().as_str(), &words[1..]) {
             (Inside::Header, "CITIFILE", _) if !self.variables.is_empty() => {
-                return Err("a second package is not supported; save each in a file of its own".to_owned());
+                return Err(
+                    "a second package is not supported; save each in a file of its own".to_owned(),
+                );
             }
             (Inside::Header, "CITIFILE" | "NAME" | "COMMENT" | "CONSTANT", _) => {}
             (Inside::Header, "VAR", [name, _, length]) => {
-                self.variables.push(Variable { name: (*name).to_owned(), length: count(length, file_bytes)? });
+                self.variables.push(Variable {
+                    name: (*name).to_owned(),
+                    length: count(length, file_bytes)?,
+                });
             }
             (Inside::Header, "DATA", [name, format]) => {
                 self.columns.push(Column::named(name));
@@ -88,10 +108,15 @@ impl Package {
                 return Ok(Inside::List);
             }
             (Inside::Header, "BEGIN", _) if self.blocks.len() < self.columns.len() => {
-                self.blocks.push(Block { line, values: Vec::new() });
+                self.blocks.push(Block {
+                    line,
+                    values: Vec::new(),
+                });
                 return Ok(Inside::Block);
             }
-            (Inside::Header, ..) => return Err("this line has no meaning here in a CITI file".to_owned()),
+            (Inside::Header, ..) => {
+                return Err("this line has no meaning here in a CITI file".to_owned());
+            }
             (Inside::List, "VAR_LIST_END" | "SEG_LIST_END", _) | (Inside::Block, "END", _) => {
                 return Ok(Inside::Header);
             }
@@ -101,17 +126,26 @@ impl Package {
                     return Err("the file cannot hold so many points".to_owned());
                 }
                 let last = self.lists.len() - 1;
-                self.lists[last].extend(number::linear_steps(required_number(start)?, required_number(stop)?, length));
+                self.lists[last].extend(number::linear_steps(
+                    required_number(start)?,
+                    required_number(stop)?,
+                    length,
+                ));
             }
             (Inside::List, ..) => {
                 let last = self.lists.len() - 1;
                 self.lists[last].push(required_number(content.trim())?);
             }
             (Inside::Block, ..) => {
-                let pair = content.split_once(',').or_else(|| content.trim().split_once(char::is_whitespace));
+                let pair = content
+                    .split_once(',')
+                    .or_else(|| content.trim().split_once(char::is_whitespace));
                 let (first, second) = pair.ok_or("expected two numbers")?;
                 let last = self.blocks.len() - 1;
-                let value = self.formats[last].decode(required_number(first.trim())?, required_number(second.trim())?);
+                let value = self.formats[last].decode(
+                    required_number(first.trim())?,
+                    required_number(second.trim())?,
+                );
                 self.blocks[last].values.push(value);
             }
         }
@@ -120,7 +154,9 @@ impl Package {
 
     /// The points that the variables from `first` on make together.
     fn points_from(&self, first: usize) -> usize {
-        self.variables[first..].iter().fold(1, |points, variable| points.saturating_mul(variable.length))
+        self.variables[first..]
+            .iter()
+            .fold(1, |points, variable| points.saturating_mul(variable.length))
     }
 
     /// How far along a variable's list a point lies.
@@ -131,40 +167,73 @@ impl Package {
     fn check_lengths(&self, path: &Path) -> Result<()> {
         for (index, Variable { name, length }) in self.variables.iter().enumerate() {
             if self.lists.get(index).map(Vec::len) != Some(*length) {
-                return Err(Diagnostic::in_file(path, format!("VAR {name} has no list of {length} values")).into());
+                return Err(Diagnostic::in_file(
+                    path,
+                    format!("VAR {name} has no list of {length} values"),
+                )
+                .into());
             }
         }
         let points = self.points_from(0);
-        if let Some(block) = self.blocks.iter().find(|block| block.values.len() != points) {
-            let message = format!("this block has {} values, but the variables need {points}", block.values.len());
+        if let Some(block) = self
+            .blocks
+            .iter()
+            .find(|block| block.values.len() != points)
+        {
+            let message = format!(
+                "this block has {} values, but the variables need {points}",
+                block.values.len()
+            );
             return Err(Diagnostic::new(message).at_line(path, block.line).into());
         }
         Ok(())
     }
 
     fn family(self, path: &Path, warnings: &Warnings) -> Result<Family> {
-        let selection = Selection::among(&self.columns).map_err(|cause| Diagnostic::in_file(path, cause))?;
+        let selection =
+            Selection::among(&self.columns).map_err(|cause| Diagnostic::in_file(path, cause))?;
         self.check_lengths(path)?;
-        let frequency = self.variables.iter().rposition(|variable| variable.name.to_lowercase().starts_with("freq"));
+        let frequency = self
+            .variables
+            .iter()
+            .rposition(|variable| variable.name.to_lowercase().starts_with("freq"));
         let frequency = frequency.ok_or_else(|| Diagnostic::in_file(path, "no VAR is freq"))?;
-        let others: Vec<usize> = (0..self.variables.len()).filter(|&variable| variable != frequency).collect();
-        let options = Options { unit_exponent: 0, ..Options::default() };
+        let others: Vec<usize> = (0..self.variables.len())
+            .filter(|&variable| variable != frequency)
+            .collect();
+        let options = Options {
+            unit_exponent: 0,
+            ..Options::default()
+        };
         let stride = self.points_from(frequency + 1);
 
         let mut members = Vec::new();
-        for start in (0..self.points_from(0)).filter(|&point| self.position(point, frequency) == 0) {
+        for start in (0..self.points_from(0)).filter(|&point| self.position(point, frequency) == 0)
+        {
             let network = selection.network(
                 &options,
                 false,
                 self.lists[frequency].clone(),
                 |row, column| self.blocks[column].values[start + row * stride],
-                &|row, message| Diagnostic::new(message).at_line(path, self.blocks[0].line + 1 + start + row * stride),
+                &|row, message| {
+                    Diagnostic::new(message)
+                        .at_line(path, self.blocks[0].line + 1 + start + row * stride)
+                },
                 warnings,
             )?;
-            let values = others.iter().map(|&variable| self.lists[variable][self.position(start, variable)]).collect();
-            members.push(Member { values, network: network.named(path) });
+            let values = others
+                .iter()
+                .map(|&variable| self.lists[variable][self.position(start, variable)])
+                .collect();
+            members.push(Member {
+                values,
+                network: network.named(path),
+            });
         }
-        let names = others.iter().map(|&variable| self.variables[variable].name.clone()).collect();
+        let names = others
+            .iter()
+            .map(|&variable| self.variables[variable].name.clone())
+            .collect();
         Family::new(path.to_owned(), names, members)
     }
 }

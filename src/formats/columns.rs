@@ -19,8 +19,16 @@ pub enum Column {
 impl Column {
     /// From `S[2,1]`, `S(2,1)`, `S21` or `PortZ[1]`.
     pub fn named(name: &str) -> Self {
-        let name = name.rsplit('.').next().unwrap_or(name).to_lowercase().replace(['[', ']', '(', ')'], "");
-        if let Some(port) = name.strip_prefix("portz").and_then(|port| port.parse::<usize>().ok()?.checked_sub(1)) {
+        let name = name
+            .rsplit('.')
+            .next()
+            .unwrap_or(name)
+            .to_lowercase()
+            .replace(['[', ']', '(', ')'], "");
+        if let Some(port) = name
+            .strip_prefix("portz")
+            .and_then(|port| port.parse::<usize>().ok()?.checked_sub(1))
+        {
             return Self::PortZ(port);
         }
         let parameter = match name.chars().next() {
@@ -29,7 +37,11 @@ impl Column {
             Some('z') => Parameter::Z,
             _ => return Self::Other,
         };
-        let place = if name.len() == 1 { Some(Entry::S11) } else { Entry::parse_digits(&name[1..]) };
+        let place = if name.len() == 1 {
+            Some(Entry::S11)
+        } else {
+            Entry::parse_digits(&name[1..])
+        };
         place.map_or(Self::Other, |entry| Self::Entry(parameter, entry))
     }
 
@@ -54,10 +66,15 @@ pub struct Selection {
 impl Selection {
     /// Prefers S to Y, and Y to Z. The error is the cause.
     pub fn among(columns: &[Column]) -> Result<Self, String> {
-        let found = [Parameter::S, Parameter::Y, Parameter::Z].into_iter().find_map(|parameter| {
-            let ports = columns.iter().filter_map(|column| column.ports_of(parameter)).max()?;
-            Some((parameter, ports))
-        });
+        let found = [Parameter::S, Parameter::Y, Parameter::Z]
+            .into_iter()
+            .find_map(|parameter| {
+                let ports = columns
+                    .iter()
+                    .filter_map(|column| column.ports_of(parameter))
+                    .max()?;
+                Some((parameter, ports))
+            });
         let (parameter, ports) = found.ok_or("no column holds S-, Y- or Z-parameters")?;
         let incomplete = format!("the columns do not make up a {ports}-port");
         if ports > limits::PORTS || ports * ports > 4 * columns.len() {
@@ -75,8 +92,19 @@ impl Selection {
         if entries.contains(&None) && (parameter != Parameter::S || ports > 2) {
             return Err(incomplete);
         }
-        let port_z = (0..ports).map(|port| columns.iter().position(|column| *column == Column::PortZ(port))).collect();
-        Ok(Self { parameter, ports, entries, port_z })
+        let port_z = (0..ports)
+            .map(|port| {
+                columns
+                    .iter()
+                    .position(|column| *column == Column::PortZ(port))
+            })
+            .collect();
+        Ok(Self {
+            parameter,
+            ports,
+            entries,
+            port_z,
+        })
     }
 
     /// `value(row, column)` gives a decoded value. Without `PortZ` columns, the reference is that of `options`.
@@ -96,18 +124,37 @@ impl Selection {
         let references = match &self.port_z {
             None => References::Fixed(vec![options.references_ohm[0]; ports]),
             Some(columns) => {
-                let each: Vec<_> = rows.clone().flat_map(|row| columns.iter().map(move |&at| value(row, at))).collect();
+                let each: Vec<_> = rows
+                    .clone()
+                    .flat_map(|row| columns.iter().map(move |&at| value(row, at)))
+                    .collect();
                 if let Some(at) = each.iter().position(|&ohm| !is_reference(ohm)) {
                     return Err(at_row(at / ports, "PortZ must be positive".to_owned()).into());
                 }
                 References::from_port_z(each, ports)
             }
         };
-        let options = &Options { parameter: self.parameter, format: Format::RealImaginary, ..options.clone() };
+        let options = &Options {
+            parameter: self.parameter,
+            format: Format::RealImaginary,
+            ..options.clone()
+        };
         let mut pairs = Vec::with_capacity(rows.len() * self.entries.len());
         for row in rows {
-            pairs.extend(self.entries.iter().map(|column| column.map_or(Complex64::ZERO, |at| value(row, at))));
+            pairs.extend(
+                self.entries
+                    .iter()
+                    .map(|column| column.map_or(Complex64::ZERO, |at| value(row, at))),
+            );
         }
-        Raw { options, ports, frequencies, pairs, references, normalised }.into_network(at_row, warnings)
+        Raw {
+            options,
+            ports,
+            frequencies,
+            pairs,
+            references,
+            normalised,
+        }
+        .into_network(at_row, warnings)
     }
 }

@@ -24,11 +24,18 @@ pub enum Content {
 impl Content {
     pub fn read(path: &Path) -> Result<Self> {
         let size = path.metadata().map_or(0, |facts| facts.len());
-        let on_disk = Self::OnDisk { path: path.to_owned(), size: size as usize };
-        if (LARGE_BYTES..=limits::DATA_BYTES).contains(&size) && on_disk.is_plain().unwrap_or(false) {
+        let on_disk = Self::OnDisk {
+            path: path.to_owned(),
+            size: size as usize,
+        };
+        if (LARGE_BYTES..=limits::DATA_BYTES).contains(&size) && on_disk.is_plain().unwrap_or(false)
+        {
             return Ok(on_disk);
         }
-        Ok(Self::Held(text::narrow(files::read(path, limits::DATA_BYTES)?)))
+        Ok(Self::Held(text::narrow(files::read(
+            path,
+            limits::DATA_BYTES,
+        )?)))
     }
 
     /// Whether it needs no decoding, starts as only Touchstone does, and ends in bare numbers. Comments among the data
@@ -36,8 +43,10 @@ impl Content {
     fn is_plain(&self) -> io::Result<bool> {
         let mut buffer = Vec::new();
         let head = self.bytes(0..SAMPLE_BYTES, &mut buffer)?;
-        let starts_well =
-            head[0].is_ascii() && first_word(head).first().is_some_and(|&byte| byte.is_ascii_digit() || byte == b'[');
+        let starts_well = head[0].is_ascii()
+            && first_word(head)
+                .first()
+                .is_some_and(|&byte| byte.is_ascii_digit() || byte == b'[');
         let tail = self.bytes(self.size() - SAMPLE_BYTES..self.size(), &mut buffer)?;
         Ok(starts_well && tail.iter().all(is_usual_in_data))
     }
@@ -50,7 +59,11 @@ impl Content {
     }
 
     /// `buffer` is used if they have to be read.
-    pub fn bytes<'a>(&'a self, range: Range<usize>, buffer: &'a mut Vec<u8>) -> io::Result<&'a [u8]> {
+    pub fn bytes<'a>(
+        &'a self,
+        range: Range<usize>,
+        buffer: &'a mut Vec<u8>,
+    ) -> io::Result<&'a [u8]> {
         match self {
             Self::Held(bytes) => Ok(&bytes[range]),
             Self::OnDisk { path, .. } => {
@@ -88,7 +101,11 @@ impl Content {
 pub fn first_word(bytes: &[u8]) -> &[u8] {
     let mut lines = text::lines(bytes).map(<[u8]>::trim_ascii);
     let first = lines.find(|line| !matches!(line.first(), None | Some(b'!' | b'#')));
-    first.unwrap_or_default().split(u8::is_ascii_whitespace).next().unwrap_or_default()
+    first
+        .unwrap_or_default()
+        .split(u8::is_ascii_whitespace)
+        .next()
+        .unwrap_or_default()
 }
 
 fn is_usual_in_data(byte: &u8) -> bool {

@@ -19,21 +19,26 @@ const POWERS: [f64; 23] = {
 pub fn any_number(bytes: &[u8]) -> Option<(f64, usize)> {
     // Signs are as good as random, so they are taken off here without a branch.
     let minus = usize::from(bytes.first() == Some(&b'-'));
-    let digits = Some(&bytes[minus..]).filter(|digits| (minus == 0) | !matches!(digits.first(), Some(b'-' | b'+')))?;
+    let digits = Some(&bytes[minus..])
+        .filter(|digits| (minus == 0) | !matches!(digits.first(), Some(b'-' | b'+')))?;
     let (size, length) = fast_float2::parse_partial::<f64, _>(digits).ok()?;
     let mut value = with_sign(size, minus);
     let mut length = length + minus;
     if !ends_at(bytes, length) {
-        (value, length) = fortran_number(bytes, length).filter(|&(_, length)| ends_at(bytes, length))?;
+        (value, length) =
+            fortran_number(bytes, length).filter(|&(_, length)| ends_at(bytes, length))?;
     }
-    (value.abs() <= LARGEST || value == f64::NEG_INFINITY && bytes[1].is_ascii_alphabetic()).then_some((value, length))
+    (value.abs() <= LARGEST || value == f64::NEG_INFINITY && bytes[1].is_ascii_alphabetic())
+        .then_some((value, length))
 }
 
 /// `1.5D-3`.
 #[cold]
 fn fortran_number(bytes: &[u8], letter: usize) -> Option<(f64, usize)> {
     let mut copy: Vec<u8> = bytes.iter().take(letter + 8).copied().collect();
-    *copy.get_mut(letter).filter(|byte| byte.eq_ignore_ascii_case(&b'd'))? = b'e';
+    *copy
+        .get_mut(letter)
+        .filter(|byte| byte.eq_ignore_ascii_case(&b'd'))? = b'e';
     fast_float2::parse_partial(&copy).ok()
 }
 
@@ -52,7 +57,9 @@ pub fn required_number(word: &str) -> Result<f64, String> {
 /// Whether a number may end here.
 #[inline(always)]
 fn ends_at(bytes: &[u8], at: usize) -> bool {
-    bytes.get(at).is_none_or(|&byte| byte.is_ascii_whitespace() || byte == b'!')
+    bytes
+        .get(at)
+        .is_none_or(|&byte| byte.is_ascii_whitespace() || byte == b'!')
 }
 
 #[inline(always)]
@@ -146,10 +153,17 @@ mod tests {
                 _ => format!("{mantissa:.decimals$}E{exponent:+04}"),
             };
             if random.random_bool(0.2) {
-                word.insert(random.random_range(0..=word.len()), b"/:.-+eD,0"[random.random_range(0..9)].into());
+                word.insert(
+                    random.random_range(0..=word.len()),
+                    b"/:.-+eD,0"[random.random_range(0..9)].into(),
+                );
             }
             if let Some((found, length)) = short_number(format!("{word:40}").as_bytes()) {
-                assert_eq!((Ok(found.to_bits()), length), (word.parse().map(f64::to_bits), word.len()), "{word}");
+                assert_eq!(
+                    (Ok(found.to_bits()), length),
+                    (word.parse().map(f64::to_bits), word.len()),
+                    "{word}"
+                );
                 taken += 1;
             }
         }

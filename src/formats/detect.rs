@@ -12,7 +12,9 @@ use crate::network::Network;
 use crate::network::family::Family;
 
 pub(super) fn parse(path: &Path, content: Content, warnings: &Warnings) -> Result<Family> {
-    let Content::Held(bytes) = content else { return read::parse(path, content, warnings).map(Family::single) };
+    let Content::Held(bytes) = content else {
+        return read::parse(path, content, warnings).map(Family::single);
+    };
     match &content::first_word(&bytes).to_ascii_uppercase()[..] {
         b"CITIFILE" => citi::parse(path, &text::decode(bytes), warnings),
         b"VAR" | b"BEGIN" | b"REM" => mdif::parse(path, &text::decode(bytes), warnings),
@@ -31,8 +33,11 @@ pub fn read_network(path: &Path, inputs: &Inputs, warnings: &Warnings) -> Result
     let count = family.members.len();
     if count > 1 {
         let variables = family.variables.join(", ");
-        let message = format!("it holds {count} networks, swept over {variables}, where one is needed");
-        return Err(Diagnostic::in_file(path, message).of_kind(ErrorKind::Data).into());
+        let message =
+            format!("it holds {count} networks, swept over {variables}, where one is needed");
+        return Err(Diagnostic::in_file(path, message)
+            .of_kind(ErrorKind::Data)
+            .into());
     }
     Ok(family.members.swap_remove(0).network)
 }

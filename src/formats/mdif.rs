@@ -48,15 +48,23 @@ pub fn parse(path: &Path, text: &str, warnings: &Warnings) -> Result<Family> {
     for (line, whole) in (1..).zip(text.lines()) {
         let content = text::plain_punctuation(whole.split('!').next().unwrap_or_default());
         let ended = reader.read_line(content.trim(), line);
-        let ended = ended.map_err(|cause| Diagnostic::new(cause).at_text(path, line, whole, 0..whole.len()))?;
+        let ended = ended
+            .map_err(|cause| Diagnostic::new(cause).at_text(path, line, whole, 0..whole.len()))?;
         if let Some(block) = ended
             && let Some(network) = block.network(path, warnings)?
         {
-            reader.members.push(Member { values: reader.values.clone(), network });
+            reader.members.push(Member {
+                values: reader.values.clone(),
+                network,
+            });
         }
     }
     if let Some(block) = reader.open {
-        return Err(Diagnostic::new("this block has no END: the file is truncated").at_line(path, block.line).into());
+        return Err(
+            Diagnostic::new("this block has no END: the file is truncated")
+                .at_line(path, block.line)
+                .into(),
+        );
     }
     Family::new(path.to_owned(), reader.variables, reader.members)
 }
@@ -64,13 +72,20 @@ pub fn parse(path: &Path, text: &str, warnings: &Warnings) -> Result<Family> {
 impl Reader {
     /// Returns a block once it has ended. The error is the cause.
     fn read_line(&mut self, content: &str, line: usize) -> Result<Option<Block>, String> {
-        let (word, rest) = content.split_once(char::is_whitespace).unwrap_or((content, ""));
+        let (word, rest) = content
+            .split_once(char::is_whitespace)
+            .unwrap_or((content, ""));
         match (word.to_uppercase().as_str(), &mut self.open) {
             ("" | "REM", _) => {}
             ("END", Some(_)) => return Ok(self.open.take()),
             (_, Some(block)) => block.read_line(content, line)?,
             ("VAR", None) => self.assign(rest)?,
-            ("BEGIN", None) => self.open = Some(Block { line, ..Block::default() }),
+            ("BEGIN", None) => {
+                self.open = Some(Block {
+                    line,
+                    ..Block::default()
+                })
+            }
             (word, None) if word.starts_with('#') => {}
             (_, None) => return Err("expected VAR or BEGIN".to_owned()),
         }
@@ -78,9 +93,14 @@ impl Reader {
     }
 
     fn assign(&mut self, assignment: &str) -> Result<(), String> {
-        let (name, value) = assignment.split_once('=').ok_or("expected VAR name = value")?;
+        let (name, value) = assignment
+            .split_once('=')
+            .ok_or("expected VAR name = value")?;
         let name = name.split('(').next().unwrap_or_default().trim();
-        let known = self.variables.iter().position(|known| known.eq_ignore_ascii_case(name));
+        let known = self
+            .variables
+            .iter()
+            .position(|known| known.eq_ignore_ascii_case(name));
         match (parse_number(value.trim().trim_matches('"')), known) {
             (Some(value), Some(at)) => self.values[at] = value,
             (Some(value), None) if self.members.is_empty() => {
@@ -98,13 +118,20 @@ impl Reader {
 impl Block {
     fn read_line(&mut self, content: &str, line: usize) -> Result<(), String> {
         if let Some(options) = content.strip_prefix('#') {
-            let options = options.trim_start().trim_start_matches("AC").trim_start_matches("ac");
+            let options = options
+                .trim_start()
+                .trim_start_matches("AC")
+                .trim_start_matches("ac");
             self.options = Some(Options::parse(options)?);
         } else if let Some(headings) = content.strip_prefix('%') {
-            self.headings.extend(headings.split_whitespace().map(str::to_lowercase));
+            self.headings
+                .extend(headings.split_whitespace().map(str::to_lowercase));
         } else {
             for word in content.split_whitespace() {
-                self.numbers.push(Number { value: decimal::required_number(word)?, line });
+                self.numbers.push(Number {
+                    value: decimal::required_number(word)?,
+                    line,
+                });
             }
         }
         Ok(())
@@ -113,7 +140,9 @@ impl Block {
     fn layout(&self) -> Result<Layout, String> {
         let mut layout = Layout::default();
         for heading in &self.headings {
-            let typed = heading.strip_suffix(')').and_then(|rest| rest.rsplit_once('('));
+            let typed = heading
+                .strip_suffix(')')
+                .and_then(|rest| rest.rsplit_once('('));
             let (name, kind) = typed.unwrap_or((heading, ""));
             let is_complex = matches!(kind, "complex" | "3");
             if matches!(name, "f" | "freq" | "frequency") {
@@ -124,9 +153,15 @@ impl Block {
             } else if let Some(stem) = name.strip_suffix('x')
                 && let Some(entry) = stem.strip_prefix('n').and_then(Entry::parse_digits)
             {
-                let second = self.headings.iter().position(|other| other.strip_suffix('y') == Some(stem));
+                let second = self
+                    .headings
+                    .iter()
+                    .position(|other| other.strip_suffix('y') == Some(stem));
                 layout.columns.push(Column::Entry(Parameter::S, entry));
-                layout.places.push([layout.width, second.ok_or_else(|| format!("{stem}x has no {stem}y"))?]);
+                layout.places.push([
+                    layout.width,
+                    second.ok_or_else(|| format!("{stem}x has no {stem}y"))?,
+                ]);
             }
             layout.width += 1 + usize::from(is_complex);
         }
@@ -143,7 +178,9 @@ impl Block {
             return Err(self.problem(path, "this block holds no data").into());
         }
         for (index, row) in rows.iter().enumerate() {
-            let runs_on = rows.get(index + 1).is_some_and(|next| next[0].line == row[width - 1].line);
+            let runs_on = rows
+                .get(index + 1)
+                .is_some_and(|next| next[0].line == row[width - 1].line);
             if row.len() < width || runs_on {
                 let message = format!("this row does not have the {width} numbers of the % line");
                 return Err(Diagnostic::new(message).at_line(path, row[0].line).into());
@@ -155,18 +192,33 @@ impl Block {
     /// `None` for a block of something else, such as noise.
     fn network(&self, path: &Path, warnings: &Warnings) -> Result<Option<Network>> {
         let is_generic = self.headings.iter().any(|heading| heading.ends_with(')'));
-        let generic = Options { unit_exponent: 0, format: Format::RealImaginary, ..Options::default() };
-        let options = self.options.clone().unwrap_or(if is_generic { generic } else { Options::default() });
+        let generic = Options {
+            unit_exponent: 0,
+            format: Format::RealImaginary,
+            ..Options::default()
+        };
+        let options = self.options.clone().unwrap_or(if is_generic {
+            generic
+        } else {
+            Options::default()
+        });
         let layout = self.layout().map_err(|cause| self.problem(path, cause))?;
-        if layout.columns.iter().all(|column| *column == Column::Other) && !self.headings.is_empty() {
-            warnings.push(Diagnostic::in_file(path, "blocks that hold no network parameters are ignored"));
+        if layout.columns.iter().all(|column| *column == Column::Other) && !self.headings.is_empty()
+        {
+            warnings.push(Diagnostic::in_file(
+                path,
+                "blocks that hold no network parameters are ignored",
+            ));
             return Ok(None);
         }
-        let mut selection = Selection::among(&layout.columns).map_err(|cause| self.problem(path, cause))?;
+        let mut selection =
+            Selection::among(&layout.columns).map_err(|cause| self.problem(path, cause))?;
         if !is_generic {
             selection.parameter = options.parameter;
         }
-        let frequency = layout.frequency.ok_or_else(|| self.problem(path, "this block has no frequency column"))?;
+        let frequency = layout
+            .frequency
+            .ok_or_else(|| self.problem(path, "this block has no frequency column"))?;
         let rows = self.rows(layout.width, path)?;
         let network = selection.network(
             &options,
@@ -174,7 +226,9 @@ impl Block {
             rows.iter().map(|row| row[frequency].value).collect(),
             |row, column| {
                 let [first, second] = layout.places[column];
-                options.format.decode(rows[row][first].value, rows[row][second].value)
+                options
+                    .format
+                    .decode(rows[row][first].value, rows[row][second].value)
             },
             &|row, message| Diagnostic::new(message).at_line(path, rows[row][0].line),
             warnings,

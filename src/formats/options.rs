@@ -30,14 +30,19 @@ impl Format {
         // Quarter turns are taken out first, so that 180° is exactly -1.
         let quarters = (second / 90.0).round();
         let value = Complex64::from_polar(magnitude, (second - 90.0 * quarters).to_radians());
-        value * [Complex64::ONE, Complex64::I, -Complex64::ONE, -Complex64::I][(quarters as i64 & 3) as usize]
+        value
+            * [Complex64::ONE, Complex64::I, -Complex64::ONE, -Complex64::I]
+                [(quarters as i64 & 3) as usize]
     }
 
     pub(super) fn encode(self, value: Complex64) -> [f64; 2] {
         match self {
             Self::RealImaginary => [value.re, value.im],
             Self::MagnitudeAngle => [value.norm(), value.arg().to_degrees()],
-            Self::DecibelAngle => [(20.0 * value.norm().log10()).max(NO_SIGNAL_DB), value.arg().to_degrees()],
+            Self::DecibelAngle => [
+                (20.0 * value.norm().log10()).max(NO_SIGNAL_DB),
+                value.arg().to_degrees(),
+            ],
         }
     }
 }
@@ -64,7 +69,12 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         let references_ohm = vec![50.0.into()];
-        Self { unit_exponent: 9, parameter: Parameter::S, format: Format::MagnitudeAngle, references_ohm }
+        Self {
+            unit_exponent: 9,
+            parameter: Parameter::S,
+            format: Format::MagnitudeAngle,
+            references_ohm,
+        }
     }
 }
 
@@ -76,26 +86,46 @@ impl Options {
         let mut after_r = false;
         let mut stated: [Option<&str>; 3] = [None; 3];
         let lower = text.to_lowercase();
-        let words = lower.split(|c: char| c.is_whitespace() || "();=\"".contains(c)).map(|word| word.trim_matches(','));
+        let words = lower
+            .split(|c: char| c.is_whitespace() || "();=\"".contains(c))
+            .map(|word| word.trim_matches(','));
         for word in words.filter(|word| !word.is_empty()) {
             let slot = if let Some(at) = place(word, &["hz", "khz", "mhz", "ghz", "thz"]) {
                 options.unit_exponent = 3 * at as i32;
                 0
             } else if let Some(at) = place(word, &["s", "y", "z", "g", "h"]) {
-                options.parameter = [Parameter::S, Parameter::Y, Parameter::Z, Parameter::G, Parameter::H][at];
+                options.parameter = [
+                    Parameter::S,
+                    Parameter::Y,
+                    Parameter::Z,
+                    Parameter::G,
+                    Parameter::H,
+                ][at];
                 1
             } else if let Some(at) = place(word, &["ri", "ma", "db"]) {
-                options.format = [Format::RealImaginary, Format::MagnitudeAngle, Format::DecibelAngle][at];
+                options.format = [
+                    Format::RealImaginary,
+                    Format::MagnitudeAngle,
+                    Format::DecibelAngle,
+                ][at];
                 2
             } else {
                 after_r |= word.starts_with('r');
-                let value = word.trim_start_matches('r').trim_end_matches("ohms").trim_end_matches("ohm");
+                let value = word
+                    .trim_start_matches('r')
+                    .trim_end_matches("ohms")
+                    .trim_end_matches("ohm");
                 match value.replace(',', ".").parse::<Complex64>() {
                     _ if after_r && value.is_empty() => {}
                     Ok(ohm) if after_r && is_reference(ohm) => references_ohm.push(ohm),
-                    Ok(_) if after_r => return Err(format!("the reference must be positive, not {value}")),
+                    Ok(_) if after_r => {
+                        return Err(format!("the reference must be positive, not {value}"));
+                    }
                     _ => {
-                        return Err(format!("`{}` has no meaning on an option line", text::abridged(word)));
+                        return Err(format!(
+                            "`{}` has no meaning on an option line",
+                            text::abridged(word)
+                        ));
                     }
                 }
                 continue;

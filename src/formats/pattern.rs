@@ -26,13 +26,24 @@ struct Match {
 }
 
 /// Reads a file, or all that match a pattern. The pattern is relative to `folder`, whose own braces are plain text.
-pub fn read_family(folder: &Path, pattern: &str, inputs: &Inputs, warnings: &Warnings) -> Result<Family> {
+pub fn read_family(
+    folder: &Path,
+    pattern: &str,
+    inputs: &Inputs,
+    warnings: &Warnings,
+) -> Result<Family> {
     let whole = files::resolve(folder, pattern);
     let mut variables = Vec::new();
-    let mut found = vec![Match { path: folder.to_owned(), values: Vec::new() }];
+    let mut found = vec![Match {
+        path: folder.to_owned(),
+        values: Vec::new(),
+    }];
     for component in files::resolve(Path::new(""), pattern).components() {
         let pieces = pieces(&component.as_os_str().to_string_lossy(), &mut variables);
-        if pieces.iter().any(|piece| matches!(piece, Piece::Number(..))) {
+        if pieces
+            .iter()
+            .any(|piece| matches!(piece, Piece::Number(..)))
+        {
             found = matches_inside(&found, &pieces, inputs)?;
         } else {
             for one in &mut found {
@@ -48,7 +59,8 @@ pub fn read_family(folder: &Path, pattern: &str, inputs: &Inputs, warnings: &War
         return Err(no_match(&whole).into());
     }
     report_strays(&whole, &found, warnings);
-    read_members(whole, variables, &found, inputs, warnings).map_err(|error| error.or_kind(ErrorKind::Data))
+    read_members(whole, variables, &found, inputs, warnings)
+        .map_err(|error| error.or_kind(ErrorKind::Data))
 }
 
 /// The names inside these folders that fit one component of the pattern.
@@ -59,10 +71,17 @@ fn matches_inside(folders: &[Match], pieces: &[Piece], inputs: &Inputs) -> Resul
         for name in files::names_in(&folder.path) {
             let path = folder.path.join(&name);
             let mut readings = Vec::new();
-            match_name(pieces, &name.to_lowercase(), folder.values.clone(), &mut readings);
+            match_name(
+                pieces,
+                &name.to_lowercase(),
+                folder.values.clone(),
+                &mut readings,
+            );
             if readings.len() > 1 {
                 let problem = Diagnostic::in_file(&path, "its name fits the pattern in two ways");
-                return Err(problem.help("put a letter between the numbers in the files' names").into());
+                return Err(problem
+                    .help("put a letter between the numbers in the files' names")
+                    .into());
             }
             found.extend(readings.pop().map(|values| Match { path, values }));
         }
@@ -74,7 +93,9 @@ fn no_match(pattern: &Path) -> Diagnostic {
     let mut beside = files::names_in(files::folder_of(pattern));
     beside.truncate(5);
     let help = (!beside.is_empty()).then(|| format!("the folder holds {}", beside.join(", ")));
-    Diagnostic::in_file(pattern, "no file matches this pattern").of_kind(ErrorKind::File).maybe_help(help)
+    Diagnostic::in_file(pattern, "no file matches this pattern")
+        .of_kind(ErrorKind::File)
+        .maybe_help(help)
 }
 
 fn read_members(
@@ -86,7 +107,9 @@ fn read_members(
 ) -> Result<Family> {
     let own_warnings: Vec<Warnings> = found.iter().map(|_| Warnings::default()).collect();
     let to_read = found.par_iter().zip(&own_warnings);
-    let results: Vec<_> = to_read.map(|(one, own)| read_file(&one.path, inputs, own)).collect();
+    let results: Vec<_> = to_read
+        .map(|(one, own)| read_file(&one.path, inputs, own))
+        .collect();
     let mut members = Vec::new();
     let mut inner_variables = None;
     let mut warned_files = 0;
@@ -97,15 +120,25 @@ fn read_members(
         }
         let inner = inner?;
         if *inner_variables.get_or_insert_with(|| inner.variables.clone()) != inner.variables {
-            return Err(Diagnostic::in_file(path, "its variables differ from those of the other files").into());
+            return Err(Diagnostic::in_file(
+                path,
+                "its variables differ from those of the other files",
+            )
+            .into());
         }
         for member in inner.members {
-            members.push(Member { values: [&values[..], &member.values].concat(), ..member });
+            members.push(Member {
+                values: [&values[..], &member.values].concat(),
+                ..member
+            });
         }
     }
     if warned_files > WARNED_FILES {
         let more = text::counted(warned_files - WARNED_FILES, "more file");
-        warnings.push(Diagnostic::in_file(&whole, format!("{more} gave warnings, which `info` shows")));
+        warnings.push(Diagnostic::in_file(
+            &whole,
+            format!("{more} gave warnings, which `info` shows"),
+        ));
     }
     variables.extend(inner_variables.unwrap_or_default());
     Family::new(whole, variables, members)
@@ -114,30 +147,48 @@ fn read_members(
 /// Warns of files that have the pattern's start and end, but no number that it can read between them.
 fn report_strays(whole: &Path, found: &[Match], warnings: &Warnings) {
     let pattern = files::name(whole).to_lowercase();
-    let (Some((start, _)), Some((_, end))) = (pattern.split_once('{'), pattern.rsplit_once('}')) else { return };
+    let (Some((start, _)), Some((_, end))) = (pattern.split_once('{'), pattern.rsplit_once('}'))
+    else {
+        return;
+    };
     let folder = files::folder_of(whole);
-    let matched: std::collections::HashSet<String> = found.iter().map(|one| files::name(&one.path)).collect();
-    for name in files::names_in(folder).into_iter().filter(|name| !matched.contains(name)) {
+    let matched: std::collections::HashSet<String> =
+        found.iter().map(|one| files::name(&one.path)).collect();
+    for name in files::names_in(folder)
+        .into_iter()
+        .filter(|name| !matched.contains(name))
+    {
         let lower = name.to_lowercase();
-        let middle = lower.strip_prefix(start).and_then(|rest| rest.strip_suffix(end));
+        let middle = lower
+            .strip_prefix(start)
+            .and_then(|rest| rest.strip_suffix(end));
         if middle.is_some_and(|middle| middle.starts_with(|c: char| c.is_ascii_digit())) {
-            warnings
-                .push(Diagnostic::in_file(&folder.join(name), "it does not quite fit the pattern, and is left out"));
+            warnings.push(Diagnostic::in_file(
+                &folder.join(name),
+                "it does not quite fit the pattern, and is left out",
+            ));
         }
     }
 }
 
 fn pieces(mut component: &str, variables: &mut Vec<String>) -> Vec<Piece> {
     let mut pieces = Vec::new();
-    while let Some((before, (name, after))) =
-        component.split_once('{').and_then(|(before, rest)| Some((before, rest.split_once('}')?)))
+    while let Some((before, (name, after))) = component
+        .split_once('{')
+        .and_then(|(before, rest)| Some((before, rest.split_once('}')?)))
     {
         let name = name.trim();
-        let index = variables.iter().position(|known| known.eq_ignore_ascii_case(name)).unwrap_or_else(|| {
-            variables.push(name.to_owned());
-            variables.len() - 1
-        });
-        pieces.extend([Piece::Text(before.to_lowercase()), Piece::Number(index, unit_exponent(after))]);
+        let index = variables
+            .iter()
+            .position(|known| known.eq_ignore_ascii_case(name))
+            .unwrap_or_else(|| {
+                variables.push(name.to_owned());
+                variables.len() - 1
+            });
+        pieces.extend([
+            Piece::Text(before.to_lowercase()),
+            Piece::Number(index, unit_exponent(after)),
+        ]);
         component = after;
     }
     pieces.push(Piece::Text(component.to_lowercase()));
@@ -145,7 +196,10 @@ fn pieces(mut component: &str, variables: &mut Vec<String>) -> Vec<Piece> {
 }
 
 fn unit_exponent(after: &str) -> i32 {
-    let unit = after.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
+    let unit = after
+        .split(|c: char| !c.is_alphabetic())
+        .next()
+        .unwrap_or_default();
     match unit.to_lowercase().as_str() {
         "ff" => -15,
         "pf" | "ph" => -12,
@@ -171,7 +225,9 @@ fn match_name(pieces: &[Piece], name: &str, values: Vec<f64>, readings: &mut Vec
         }
         Some((&Piece::Number(variable, exponent), rest)) => {
             for end in (1..=name.len().min(32)).filter(|&end| name.is_char_boundary(end)) {
-                let Some(value) = number_in_name(&name[..end]) else { continue };
+                let Some(value) = number_in_name(&name[..end]) else {
+                    continue;
+                };
                 let value = number::shift_decimal(value, exponent);
                 let mut values = values.clone();
                 if variable == values.len() {
@@ -184,7 +240,9 @@ fn match_name(pieces: &[Piece], name: &str, values: Vec<f64>, readings: &mut Vec
                 // `0V5.s2p` has moved the V of `{v}V.s2p` into the number.
                 if let [Piece::Text(text), later @ ..] = rest
                     && name[..end].contains('v')
-                    && let Some(name) = text.strip_prefix('v').and_then(|text| name[end..].strip_prefix(text))
+                    && let Some(name) = text
+                        .strip_prefix('v')
+                        .and_then(|text| name[end..].strip_prefix(text))
                 {
                     match_name(later, name, values, readings);
                 }
@@ -195,12 +253,22 @@ fn match_name(pieces: &[Piece], name: &str, values: Vec<f64>, readings: &mut Vec
 
 /// `0.5`, `0,5`, `0_5`, `0p5` or `0v5`, with `-`, `m`, `n` or `neg` for minus.
 fn number_in_name(text: &str) -> Option<f64> {
-    let negative = ["-", "neg", "minus", "m", "n"].iter().find_map(|sign| text.strip_prefix(sign));
+    let negative = ["-", "neg", "minus", "m", "n"]
+        .iter()
+        .find_map(|sign| text.strip_prefix(sign));
     let digits = negative.unwrap_or_else(|| text.strip_prefix('+').unwrap_or(text));
-    let shaped = digits.starts_with(|c: char| c.is_ascii_digit()) && digits.ends_with(|c: char| c.is_ascii_digit());
-    let value =
-        digits.replace([',', '_', 'p', 'v'], ".").parse::<f64>().ok().filter(|value| shaped && value.is_finite())?;
-    Some(if negative.is_some() { 0.0 - value } else { value })
+    let shaped = digits.starts_with(|c: char| c.is_ascii_digit())
+        && digits.ends_with(|c: char| c.is_ascii_digit());
+    let value = digits
+        .replace([',', '_', 'p', 'v'], ".")
+        .parse::<f64>()
+        .ok()
+        .filter(|value| shaped && value.is_finite())?;
+    Some(if negative.is_some() {
+        0.0 - value
+    } else {
+        value
+    })
 }
 
 #[cfg(test)]
@@ -209,13 +277,24 @@ mod tests {
 
     fn readings(pattern: &str, name: &str) -> Vec<Vec<f64>> {
         let mut readings = Vec::new();
-        match_name(&pieces(pattern, &mut Vec::new()), &name.to_lowercase(), Vec::new(), &mut readings);
+        match_name(
+            &pieces(pattern, &mut Vec::new()),
+            &name.to_lowercase(),
+            Vec::new(),
+            &mut readings,
+        );
         readings
     }
 
     #[test]
     fn reads_numbers_as_people_put_them_in_names() {
-        for name in ["Vr-0.5V.s2p", "Vr-0_5V.s2p", "vr-0p5v.S2P", "Vr-0V5.s2p", "Vr-00,50V.s2p"] {
+        for name in [
+            "Vr-0.5V.s2p",
+            "Vr-0_5V.s2p",
+            "vr-0p5v.S2P",
+            "Vr-0V5.s2p",
+            "Vr-00,50V.s2p",
+        ] {
             assert_eq!(readings("Vr-{vr}V.s2p", name), [[0.5]], "{name}");
         }
         assert_eq!(readings("g{v}.s2p", "gm1p5.s2p"), [[-1.5]]);

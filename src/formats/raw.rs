@@ -17,7 +17,11 @@ const LARGEST: f64 = 1e12;
 
 pub enum References {
     Fixed(Vec<Complex64>),
-    PerFrequency { each: Vec<Complex64>, waves: Waves, to_ohm: Vec<f64> },
+    PerFrequency {
+        each: Vec<Complex64>,
+        waves: Waves,
+        to_ohm: Vec<f64>,
+    },
 }
 
 impl References {
@@ -26,7 +30,11 @@ impl References {
         if each.chunks(ports).all(|ohm| *ohm == each[..ports]) {
             return Self::Fixed(each[..ports].to_vec());
         }
-        Self::PerFrequency { each, waves: Waves::Power, to_ohm: vec![STANDARD_OHM; ports] }
+        Self::PerFrequency {
+            each,
+            waves: Waves::Power,
+            to_ohm: vec![STANDARD_OHM; ports],
+        }
     }
 }
 
@@ -50,7 +58,9 @@ impl Raw<'_> {
         let format = self.options.format;
         let entries = self.ports * self.ports;
         if format != Format::RealImaginary && self.pairs.len() > 50_000 {
-            self.pairs.par_iter_mut().for_each(|pair| *pair = format.decode(pair.re, pair.im));
+            self.pairs
+                .par_iter_mut()
+                .for_each(|pair| *pair = format.decode(pair.re, pair.im));
         } else if format != Format::RealImaginary {
             for pair in self.pairs.iter_mut() {
                 *pair = format.decode(pair.re, pair.im);
@@ -59,15 +69,29 @@ impl Raw<'_> {
         for at in self.frequencies.iter_mut() {
             *at = number::shift_decimal(*at, self.options.unit_exponent) + 0.0;
         }
-        if let Some(row) = self.frequencies.iter().position(|hz| !(0.0..=limits::FREQUENCY_HZ).contains(hz)) {
+        if let Some(row) = self
+            .frequencies
+            .iter()
+            .position(|hz| !(0.0..=limits::FREQUENCY_HZ).contains(hz))
+        {
             let span = number::hertz_span((0.0, limits::FREQUENCY_HZ));
-            return Err(
-                at_row(row, format!("the frequency is outside {span}; check the unit of the option line")).into()
-            );
+            return Err(at_row(
+                row,
+                format!("the frequency is outside {span}; check the unit of the option line"),
+            )
+            .into());
         }
         let references_ohm = self.convert_to_s(at_row, warnings)?;
-        if let Some(at) = self.pairs.iter().position(|value| !(value.re.abs() < LARGEST && value.im.abs() < LARGEST)) {
-            return Err(at_row(at / entries, "a value here is infinite or far out of range".to_owned()).into());
+        if let Some(at) = self
+            .pairs
+            .iter()
+            .position(|value| !(value.re.abs() < LARGEST && value.im.abs() < LARGEST))
+        {
+            return Err(at_row(
+                at / entries,
+                "a value here is infinite or far out of range".to_owned(),
+            )
+            .into());
         }
         let mut network = Network::new(self.frequencies, self.pairs, references_ohm);
         if !network.frequencies_hz.is_sorted_by(|a, b| a < b) {
@@ -81,10 +105,16 @@ impl Raw<'_> {
         let ports = self.ports;
         let parameter = self.options.parameter;
         let (from_ohm, definition, to_ohm) = match &self.references {
-            References::PerFrequency { each, waves, to_ohm } => (&each[..], *waves, to_ohm.clone()),
-            References::Fixed(ohm) if ohm.iter().all(|ohm| ohm.im == 0.0) => {
-                (&[][..], Waves::Power, ohm.iter().map(|ohm| ohm.re).collect())
-            }
+            References::PerFrequency {
+                each,
+                waves,
+                to_ohm,
+            } => (&each[..], *waves, to_ohm.clone()),
+            References::Fixed(ohm) if ohm.iter().all(|ohm| ohm.im == 0.0) => (
+                &[][..],
+                Waves::Power,
+                ohm.iter().map(|ohm| ohm.re).collect(),
+            ),
             References::Fixed(ohm) => {
                 let message = "the reference is complex: the data is read as power waves, and renormalised to 50 Ω";
                 warnings.push(at_row(0, message.to_owned()));
@@ -92,16 +122,29 @@ impl Raw<'_> {
             }
         };
         if matches!(parameter, Parameter::G | Parameter::H) && ports != 2 {
-            return Err(at_row(0, "G- and H-parameters are defined for two-ports only".to_owned()).into());
+            return Err(at_row(
+                0,
+                "G- and H-parameters are defined for two-ports only".to_owned(),
+            )
+            .into());
         }
-        let fixed_and_complex = matches!(self.references, References::Fixed(_)) && !from_ohm.is_empty();
+        let fixed_and_complex =
+            matches!(self.references, References::Fixed(_)) && !from_ohm.is_empty();
         if parameter != Parameter::S && self.normalised && fixed_and_complex {
-            return Err(at_row(0, "only S-parameters can have a complex reference".to_owned()).into());
+            return Err(at_row(
+                0,
+                "only S-parameters can have a complex reference".to_owned(),
+            )
+            .into());
         }
         if parameter == Parameter::S && from_ohm.is_empty() {
             return Ok(to_ohm);
         }
-        let scale_ohm = if self.normalised { vec![1.0; ports] } else { to_ohm.clone() };
+        let scale_ohm = if self.normalised {
+            vec![1.0; ports]
+        } else {
+            to_ohm.clone()
+        };
         for (row, entries) in self.pairs.chunks_mut(ports * ports).enumerate() {
             let matrix = Matrix::square(ports, entries);
             let s = match parameter {
@@ -114,7 +157,10 @@ impl Raw<'_> {
                 Parameter::G => waves::from_immittance(&matrix, |port| port == 1, &scale_ohm),
                 Parameter::H => waves::from_immittance(&matrix, |port| port == 0, &scale_ohm),
             };
-            entries.copy_from_slice(&s.ok_or_else(|| at_row(row, "these values have no S-matrix".to_owned()))?.entries);
+            entries.copy_from_slice(
+                &s.ok_or_else(|| at_row(row, "these values have no S-matrix".to_owned()))?
+                    .entries,
+            );
         }
         Ok(to_ohm)
     }
@@ -125,15 +171,28 @@ fn put_in_order(network: &mut Network, at_row: Locate, warnings: &Warnings) {
     let frequencies = &network.frequencies_hz;
     let entries = network.ports().pow(2);
     if let Some(row) = frequencies.windows(2).position(|pair| pair[1] < pair[0]) {
-        warnings.push(at_row(row + 1, "the frequencies are out of order, and were sorted".to_owned()));
+        warnings.push(at_row(
+            row + 1,
+            "the frequencies are out of order, and were sorted".to_owned(),
+        ));
     }
     let mut order: Vec<usize> = (0..frequencies.len()).collect();
     order.sort_by(|&a, &b| frequencies[a].total_cmp(&frequencies[b]));
-    if let Some(pair) = order.windows(2).find(|pair| frequencies[pair[0]] == frequencies[pair[1]]) {
+    if let Some(pair) = order
+        .windows(2)
+        .find(|pair| frequencies[pair[0]] == frequencies[pair[1]])
+    {
         let frequency = number::hertz(frequencies[pair[1]]);
-        warnings.push(at_row(pair[1], format!("{frequency} is repeated; the first row of each frequency is kept")));
+        warnings.push(at_row(
+            pair[1],
+            format!("{frequency} is repeated; the first row of each frequency is kept"),
+        ));
     }
     order.dedup_by_key(|row| frequencies[*row]);
-    network.s = order.iter().flat_map(|row| &network.s[row * entries..][..entries]).copied().collect();
+    network.s = order
+        .iter()
+        .flat_map(|row| &network.s[row * entries..][..entries])
+        .copied()
+        .collect();
     network.frequencies_hz = order.iter().map(|&row| frequencies[row]).collect();
 }

@@ -32,7 +32,11 @@ fn is_name_character(character: char) -> bool {
 }
 
 pub fn identifier(input: &str) -> IResult<&str, &str> {
-    recognize((satisfy(|first| first.is_alphabetic() || first == '_'), take_while(is_name_character))).parse(input)
+    recognize((
+        satisfy(|first| first.is_alphabetic() || first == '_'),
+        take_while(is_name_character),
+    ))
+    .parse(input)
 }
 
 fn quoted(input: &str) -> IResult<&str, &str> {
@@ -43,7 +47,14 @@ fn quoted(input: &str) -> IResult<&str, &str> {
 impl<'a> Cursor<'a> {
     /// `code` is the text at `span`, with its comments blanked.
     pub fn new(sources: &'a Sources, dialect: Dialect, code: &'a str, span: Span) -> Self {
-        Self { sources, dialect, rest: code.trim_start(), unread: span, terms: 0, depth: 0 }
+        Self {
+            sources,
+            dialect,
+            rest: code.trim_start(),
+            unread: span,
+            terms: 0,
+            depth: 0,
+        }
     }
 
     fn position(&self) -> u32 {
@@ -52,13 +63,23 @@ impl<'a> Cursor<'a> {
 
     /// The next run of characters up to a space, or the end.
     pub fn here(&self) -> Span {
-        let length = self.rest.find(char::is_whitespace).unwrap_or(self.rest.len());
-        Span { start: self.position(), end: self.position() + length as u32, ..self.unread }
+        let length = self
+            .rest
+            .find(char::is_whitespace)
+            .unwrap_or(self.rest.len());
+        Span {
+            start: self.position(),
+            end: self.position() + length as u32,
+            ..self.unread
+        }
     }
 
     /// From the start of `first` to the end of the last token.
     pub fn since(&self, first: Span) -> Span {
-        Span { end: self.unread.start.max(first.start), ..first }
+        Span {
+            end: self.unread.start.max(first.start),
+            ..first
+        }
     }
 
     pub fn follows_space(&self) -> bool {
@@ -79,9 +100,15 @@ impl<'a> Cursor<'a> {
         &mut self,
         parser: impl Parser<&'a str, Output = &'a str, Error = nom::error::Error<&'a str>>,
     ) -> Option<Word> {
-        let first = Span { start: self.position(), ..self.unread };
+        let first = Span {
+            start: self.position(),
+            ..self.unread
+        };
         let text = self.take(parser)?.to_owned();
-        Some(Word { text, span: self.since(first) })
+        Some(Word {
+            text,
+            span: self.since(first),
+        })
     }
 
     pub fn symbol(&mut self, symbol: &str) -> bool {
@@ -90,7 +117,13 @@ impl<'a> Cursor<'a> {
 
     /// Takes a word in any letter case, unless it is a key.
     pub fn keyword(&mut self, keyword: &str) -> bool {
-        !self.at_setting() && self.take(terminated(tag_no_case(keyword), not(satisfy(is_name_character)))).is_some()
+        !self.at_setting()
+            && self
+                .take(terminated(
+                    tag_no_case(keyword),
+                    not(satisfy(is_name_character)),
+                ))
+                .is_some()
     }
 
     pub fn at_setting(&self) -> bool {
@@ -103,36 +136,56 @@ impl<'a> Cursor<'a> {
 
     pub fn expected(&self, what: &str) -> Diagnostic {
         match self.rest.split_whitespace().next() {
-            Some(found) => self.problem(self.here(), format!("expected {what}, but found `{}`", text::abridged(found))),
-            None => self.problem(self.here(), format!("expected {what} before the end of the line")),
+            Some(found) => self.problem(
+                self.here(),
+                format!("expected {what}, but found `{}`", text::abridged(found)),
+            ),
+            None => self.problem(
+                self.here(),
+                format!("expected {what} before the end of the line"),
+            ),
         }
     }
 
     pub fn require(&mut self, symbol: &str) -> Parsed<()> {
-        if self.symbol(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
+        if self.symbol(symbol) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{symbol}`")))
+        }
     }
 
     pub fn finish(&self) -> Parsed<()> {
-        if self.rest.is_empty() { Ok(()) } else { Err(self.expected("the end of the line")) }
+        if self.rest.is_empty() {
+            Ok(())
+        } else {
+            Err(self.expected("the end of the line"))
+        }
     }
 
     /// The name of a parameter or a key.
     pub fn name(&mut self, what: &str) -> Parsed<Word> {
-        self.take_word(identifier).ok_or_else(|| self.expected(what))
+        self.take_word(identifier)
+            .ok_or_else(|| self.expected(what))
     }
 
     /// The name of anything else, which may hold digits and signs anywhere.
     pub fn word(&mut self, what: &str) -> Parsed<Word> {
-        let plain = take_while1(|c: char| !c.is_whitespace() && !c.is_control() && !"=(){}\"',".contains(c));
+        let plain = take_while1(|c: char| {
+            !c.is_whitespace() && !c.is_control() && !"=(){}\"',".contains(c)
+        });
         self.take_word(plain).ok_or_else(|| self.expected(what))
     }
 
     /// Text in quotes, or else up to a space.
     pub fn text(&mut self, what: &str) -> Parsed<Word> {
         if self.rest.starts_with(['"', '\'']) {
-            return self.take_word(quoted).ok_or_else(|| self.problem(self.here(), "this quote is never closed"));
+            return self
+                .take_word(quoted)
+                .ok_or_else(|| self.problem(self.here(), "this quote is never closed"));
         }
-        self.take_word(is_not(" \t")).ok_or_else(|| self.expected(what))
+        self.take_word(is_not(" \t"))
+            .ok_or_else(|| self.expected(what))
     }
 
     /// All that is left, without quotes around it.
@@ -140,6 +193,7 @@ impl<'a> Cursor<'a> {
         if quoted(self.rest).is_ok_and(|(rest, _)| rest.trim().is_empty()) {
             return self.text(what);
         }
-        self.take_word(take_while1(|_| true)).ok_or_else(|| self.expected(what))
+        self.take_word(take_while1(|_| true))
+            .ok_or_else(|| self.expected(what))
     }
 }

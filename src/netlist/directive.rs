@@ -2,10 +2,15 @@
 
 use super::cursor::{Cursor, Parsed};
 use super::source::Dialect;
-use super::{Band, Element, Expr, Goal, Model, Port, Series, Setting, Span, Sweep, Targeted, Tune, Word, setting};
+use super::{
+    Band, Element, Expr, Goal, Model, Port, Series, Setting, Span, Sweep, Targeted, Tune, Word,
+    setting,
+};
 use crate::base::{limits, suggest};
 
-const IN_SPICE_FILES: [&str; 9] = ["subckt", "ends", "model", "param", "params", "include", "inc", "title", "end"];
+const IN_SPICE_FILES: [&str; 9] = [
+    "subckt", "ends", "model", "param", "params", "include", "inc", "title", "end",
+];
 const DIRECTIVES: [&str; 18] = [
     "title",
     "end",
@@ -31,7 +36,11 @@ pub enum Statement {
     Element(Element),
     Params(Vec<Setting>),
     Model(Model),
-    Subcircuit { name: Word, pins: Vec<Word>, keys: Vec<Setting> },
+    Subcircuit {
+        name: Word,
+        pins: Vec<Word>,
+        keys: Vec<Setting>,
+    },
     EndSubcircuit,
     Include(Word),
     End,
@@ -58,17 +67,28 @@ impl Cursor<'_> {
     pub fn statement(&mut self) -> Parsed<Statement> {
         let first = self.here();
         if !self.symbol(".") {
-            let element = if self.dialect == Dialect::Spice { self.spice_element() } else { self.element() };
+            let element = if self.dialect == Dialect::Spice {
+                self.spice_element()
+            } else {
+                self.element()
+            };
             return element.map(Statement::Element);
         }
         let name = self.name("a directive")?;
         let key = name.key();
         if self.dialect == Dialect::Spice && !IN_SPICE_FILES.contains(&key.as_str()) {
-            let problem = self.problem(self.since(first), format!("`.{}` is not supported in a SPICE file", name.text));
+            let problem = self.problem(
+                self.since(first),
+                format!("`.{}` is not supported in a SPICE file", name.text),
+            );
             return Err(problem.help("a SPICE file may hold .subckt, .model, .param and .include"));
         }
         let statement = match key.as_str() {
-            "title" => Statement::Title(self.remainder("a title").map(|title| title.text).unwrap_or_default()),
+            "title" => Statement::Title(
+                self.remainder("a title")
+                    .map(|title| title.text)
+                    .unwrap_or_default(),
+            ),
             "end" => Statement::End,
             "param" | "params" => Statement::Params(self.settings()?),
             "model" => Statement::Model(self.model()?),
@@ -88,17 +108,26 @@ impl Cursor<'_> {
         Ok(match name.key().as_str() {
             "port" => Global::Port(self.port()?),
             "freq" => Global::Frequencies(self.frequencies()?),
-            "band" => {
-                Global::Band(Band { name: self.word("the band's name")?, centre: self.value()?, width: self.value()? })
-            }
+            "band" => Global::Band(Band {
+                name: self.word("the band's name")?,
+                centre: self.value()?,
+                width: self.value()?,
+            }),
             "sweep" => Global::Sweep(self.sweep()?),
             "use" => Global::Use(self.with_file("an element, an instance or a model")?),
             "measured" => Global::Measured(self.with_file("the name of a sweep")?),
             "reference" => Global::Reference(self.remainder("a file's name")?),
-            "tune" => Global::Tune(Tune { param: self.name("a parameter")?, low: self.value()?, high: self.value()? }),
+            "tune" => Global::Tune(Tune {
+                param: self.name("a parameter")?,
+                low: self.value()?,
+                high: self.value()?,
+            }),
             "goal" => Global::Goal(self.goal()?),
             "minimize" | "minimise" => Global::Minimize(self.expression()?),
-            "vary" => Global::Vary(Targeted { target: self.word("a parameter or a key")?, settings: self.settings()? }),
+            "vary" => Global::Vary(Targeted {
+                target: self.word("a parameter or a key")?,
+                settings: self.settings()?,
+            }),
             other => {
                 let help = match other {
                     "ac" | "sp" => "set the frequencies with .freq".to_owned(),
@@ -106,7 +135,10 @@ impl Cursor<'_> {
                     _ => suggest::hint(other, DIRECTIVES),
                 };
                 return Err(self
-                    .problem(self.since(first), format!("there is no directive `.{}`", name.text))
+                    .problem(
+                        self.since(first),
+                        format!("there is no directive `.{}`", name.text),
+                    )
                     .help(help));
             }
         })
@@ -118,26 +150,46 @@ impl Cursor<'_> {
         if kind.is("d") {
             kind.text = "diode".to_owned();
         } else if self.dialect == Dialect::Spice {
-            let message = format!("the model `{}` is of the kind `{}`, which is not supported", name.text, kind.text);
-            return Err(self.problem(kind.span, message).help("a SPICE file may hold diode models, of the kind D"));
+            let message = format!(
+                "the model `{}` is of the kind `{}`, which is not supported",
+                name.text, kind.text
+            );
+            return Err(self
+                .problem(kind.span, message)
+                .help("a SPICE file may hold diode models, of the kind D"));
         }
         self.symbol("(");
         let settings = self.settings()?;
         self.symbol(")");
-        Ok(Model { name, kind, settings })
+        Ok(Model {
+            name,
+            kind,
+            settings,
+        })
     }
 
     fn subcircuit(&mut self) -> Parsed<Statement> {
         let name = self.word("the subcircuit's name")?;
         let mut pins: Vec<Word> = Vec::new();
         loop {
-            while self.symbol("(") || self.symbol(")") || self.symbol(",") || self.keyword("params:") {}
+            while self.symbol("(")
+                || self.symbol(")")
+                || self.symbol(",")
+                || self.keyword("params:")
+            {}
             if self.rest.is_empty() || self.at_setting() {
-                return Ok(Statement::Subcircuit { name, pins, keys: self.settings()? });
+                return Ok(Statement::Subcircuit {
+                    name,
+                    pins,
+                    keys: self.settings()?,
+                });
             }
             let pin = self.word("a node")?;
             if pins.len() >= limits::PORTS || pins.iter().any(|other| other.is(&pin.text)) {
-                return Err(self.problem(pin.span, format!("pins must differ, and number at most {}", limits::PORTS)));
+                return Err(self.problem(
+                    pin.span,
+                    format!("pins must differ, and number at most {}", limits::PORTS),
+                ));
             }
             pins.push(pin);
         }
@@ -145,19 +197,33 @@ impl Cursor<'_> {
 
     fn port(&mut self) -> Parsed<Port> {
         let written = self.word("the port's number")?;
-        let number = written.text.parse().ok().filter(|number| (1..=limits::PORTS).contains(number));
+        let number = written
+            .text
+            .parse()
+            .ok()
+            .filter(|number| (1..=limits::PORTS).contains(number));
         let Some(number) = number else {
             let message = format!("a port's number is 1 to at most {}", limits::PORTS);
-            return Err(self.problem(written.span, message).help("write it as in .port 1 in"));
+            return Err(self
+                .problem(written.span, message)
+                .help("write it as in .port 1 in"));
         };
         let node = self.word("the port's node")?;
         let mut settings = self.settings()?;
         if let Some(other) = settings.iter().find(|setting| !setting.key.is("z0")) {
             return Err(self
-                .problem(other.key.span, format!("a port has no key `{}`", other.key.text))
+                .problem(
+                    other.key.span,
+                    format!("a port has no key `{}`", other.key.text),
+                )
                 .help("its only key is z0"));
         }
-        Ok(Port { number, span: written.span, node, z0: settings.pop().map(|setting| setting.value) })
+        Ok(Port {
+            number,
+            span: written.span,
+            node,
+            z0: settings.pop().map(|setting| setting.value),
+        })
     }
 
     fn frequencies(&mut self) -> Parsed<Series> {
@@ -187,11 +253,18 @@ impl Cursor<'_> {
             }
             return Ok(Series::List(values));
         }
-        for (name, series) in [("lin", Series::Linear as fn(_) -> _), ("log", Series::Logarithmic)] {
+        for (name, series) in [
+            ("lin", Series::Linear as fn(_) -> _),
+            ("log", Series::Logarithmic),
+        ] {
             let mut ahead = self.clone();
             if ahead.keyword(name) && ahead.symbol("(") {
                 *self = ahead;
-                return Ok(series([self.argument(",")?, self.argument(",")?, self.argument(")")?]));
+                return Ok(series([
+                    self.argument(",")?,
+                    self.argument(",")?,
+                    self.argument(")")?,
+                ]));
             }
         }
         let start = self.value()?;
@@ -199,7 +272,8 @@ impl Cursor<'_> {
             return Ok(Series::List(vec![start]));
         }
         let step = self.value()?;
-        self.require(":").map_err(|problem| problem.help("a range is start:step:stop"))?;
+        self.require(":")
+            .map_err(|problem| problem.help("a range is start:step:stop"))?;
         Ok(Series::Steps([start, step, self.value()?]))
     }
 
@@ -211,17 +285,30 @@ impl Cursor<'_> {
 
     fn sweep(&mut self) -> Parsed<Sweep> {
         if self.at_setting() {
-            return Err(self.expected("the sweep's name").help("write it as in .sweep bias v=0:1:16"));
+            return Err(self
+                .expected("the sweep's name")
+                .help("write it as in .sweep bias v=0:1:16"));
         }
-        let mut sweep = Sweep { name: self.word("the sweep's name")?, zip: self.keyword("zip"), params: Vec::new() };
+        let mut sweep = Sweep {
+            name: self.word("the sweep's name")?,
+            zip: self.keyword("zip"),
+            params: Vec::new(),
+        };
         while sweep.params.is_empty() || !self.rest.is_empty() {
             let param = self.name("a parameter and its values, as in v=0:1:16")?;
             if sweep.params.iter().any(|(other, _)| other.is(&param.text)) {
                 return Err(self.problem(param.span, format!("`{}` is swept twice", param.text)));
-            } else if sweep.params.len() == if sweep.zip { limits::TUNED_PARAMETERS } else { limits::SWEEP_AXES } {
-                return Err(
-                    self.problem(param.span, format!("a sweep takes at most {} parameters", sweep.params.len()))
-                );
+            } else if sweep.params.len()
+                == if sweep.zip {
+                    limits::TUNED_PARAMETERS
+                } else {
+                    limits::SWEEP_AXES
+                }
+            {
+                return Err(self.problem(
+                    param.span,
+                    format!("a sweep takes at most {} parameters", sweep.params.len()),
+                ));
             }
             self.require("=")?;
             sweep.params.push((param, self.series()?));
@@ -234,9 +321,18 @@ impl Cursor<'_> {
         let target = self.word(what)?;
         if !target.is("file") && self.symbol("=") {
             let path = self.remainder("a file's name")?;
-            let value = Expr { term: super::Term::Text(path.text), span: path.span };
+            let value = Expr {
+                term: super::Term::Text(path.text),
+                span: path.span,
+            };
             return Ok(Targeted {
-                settings: vec![Setting { key: Word { text: "file".into(), ..target }, value }],
+                settings: vec![Setting {
+                    key: Word {
+                        text: "file".into(),
+                        ..target
+                    },
+                    value,
+                }],
                 target,
             });
         } else if target.is("file") && self.rest.starts_with('=') {
@@ -255,6 +351,10 @@ impl Cursor<'_> {
         if !(at_least || self.symbol("<=") || self.symbol("≤") || self.symbol("<")) {
             return Err(self.expected("`>=` or `<=`"));
         }
-        Ok(Goal { figure, at_least, limit: self.expression()? })
+        Ok(Goal {
+            figure,
+            at_least,
+            limit: self.expression()?,
+        })
     }
 }

@@ -7,7 +7,10 @@ impl Cursor<'_> {
     /// Whether the last word is a kind or a value is left open, since a model may be defined further on.
     pub fn element(&mut self) -> Parsed<Element> {
         let name = self.word("an element or a directive")?;
-        if !name.text.starts_with(|first: char| first.is_alphabetic() || first == '_') {
+        if !name
+            .text
+            .starts_with(|first: char| first.is_alphabetic() || first == '_')
+        {
             return Err(self
                 .problem(name.span, "an element's name starts with a letter")
                 .help("a comment starts with * or ;"));
@@ -15,12 +18,21 @@ impl Cursor<'_> {
         let may_be_short = name.text.starts_with(|first| "RLCVKrlcvk".contains(first));
         let mut words = Vec::new();
         let mut short_value = None;
-        while !self.rest.is_empty() && !self.at_setting() && !self.symbol("params:") && !self.symbol("PARAMS:") {
+        while !self.rest.is_empty()
+            && !self.at_setting()
+            && !self.symbol("params:")
+            && !self.symbol("PARAMS:")
+        {
             if words.len() == 2 && may_be_short {
                 let mut ahead = self.clone();
                 let value = ahead.short_value(&name);
-                if self.rest.starts_with(['{', '\'', '(']) || value.is_ok() && ahead.passed_brackets_since(self) {
-                    words.push(Word { text: String::new(), span: value.as_ref().map_err(Clone::clone)?.span });
+                if self.rest.starts_with(['{', '\'', '('])
+                    || value.is_ok() && ahead.passed_brackets_since(self)
+                {
+                    words.push(Word {
+                        text: String::new(),
+                        span: value.as_ref().map_err(Clone::clone)?.span,
+                    });
                     *self = ahead;
                     short_value = Some(value);
                     break;
@@ -35,7 +47,12 @@ impl Cursor<'_> {
         }
         let settings = self.settings()?;
         self.finish()?;
-        Ok(Element { name, words, short_value, settings })
+        Ok(Element {
+            name,
+            words,
+            short_value,
+            settings,
+        })
     }
 
     /// Whether the text between `start` and here holds brackets, which no node or kind does.
@@ -52,7 +69,10 @@ impl Cursor<'_> {
             return Ok(value);
         }
         Err(match self.rest.chars().next() {
-            Some(',') => self.problem(value.span.to(self.here()), "a number takes a decimal point, not a comma"),
+            Some(',') => self.problem(
+                value.span.to(self.here()),
+                "a number takes a decimal point, not a comma",
+            ),
             _ => self.expected_setting(),
         })
     }

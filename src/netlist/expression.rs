@@ -35,8 +35,16 @@ impl Cursor<'_> {
             return Err(self.expected("a value"));
         }
         let negative = !self.symbol("+") && self.symbol("-");
-        let value = if self.symbol("'") { self.closed_by("'", first)? } else { self.atom()? };
-        Ok(if negative { self.applied(Operation::Negate, vec![value], first) } else { value })
+        let value = if self.symbol("'") {
+            self.closed_by("'", first)?
+        } else {
+            self.atom()?
+        };
+        Ok(if negative {
+            self.applied(Operation::Negate, vec![value], first)
+        } else {
+            value
+        })
     }
 
     /// Arithmetic, with or without braces.
@@ -47,18 +55,31 @@ impl Cursor<'_> {
     }
 
     fn applied(&self, operation: Operation, operands: Vec<Expr>, first: Span) -> Expr {
-        Expr { term: Term::Apply(operation, operands), span: self.since(first) }
+        Expr {
+            term: Term::Apply(operation, operands),
+            span: self.since(first),
+        }
     }
 
     fn sum(&mut self) -> Parsed<Expr> {
-        self.chain([("+", Operation::Add), ("-", Operation::Subtract)], Self::product)
+        self.chain(
+            [("+", Operation::Add), ("-", Operation::Subtract)],
+            Self::product,
+        )
     }
 
     fn product(&mut self) -> Parsed<Expr> {
-        self.chain([("*", Operation::Multiply), ("/", Operation::Divide)], Self::signed)
+        self.chain(
+            [("*", Operation::Multiply), ("/", Operation::Divide)],
+            Self::signed,
+        )
     }
 
-    fn chain(&mut self, operators: [(&str, Operation); 2], operand: fn(&mut Self) -> Parsed<Expr>) -> Parsed<Expr> {
+    fn chain(
+        &mut self,
+        operators: [(&str, Operation); 2],
+        operand: fn(&mut Self) -> Parsed<Expr>,
+    ) -> Parsed<Expr> {
         let first = self.here();
         let mut left = operand(self)?;
         while let Some((_, operation)) = operators.iter().find(|(symbol, _)| self.symbol(symbol)) {
@@ -76,7 +97,8 @@ impl Cursor<'_> {
         if self.depth > limits::NESTING || self.terms > limits::EXPRESSION_TERMS {
             let levels = limits::NESTING;
             let terms = limits::EXPRESSION_TERMS;
-            let message = format!("this expression is past the limit of {levels} levels or {terms} terms");
+            let message =
+                format!("this expression is past the limit of {levels} levels or {terms} terms");
             return Err(self.problem(first, message).past_limit());
         }
         let expression = if self.symbol("-") {
@@ -87,7 +109,8 @@ impl Cursor<'_> {
         } else {
             let base = self.atom()?;
             if self.symbol("^") || self.symbol("**") {
-                self.signed().map(|exponent| self.applied(Operation::Power, vec![base, exponent], first))?
+                self.signed()
+                    .map(|exponent| self.applied(Operation::Power, vec![base, exponent], first))?
             } else {
                 base
             }
@@ -99,7 +122,10 @@ impl Cursor<'_> {
     fn closed_by(&mut self, bracket: &str, first: Span) -> Parsed<Expr> {
         let inner = self.sum()?;
         self.require(bracket)?;
-        Ok(Expr { span: self.since(first), ..inner })
+        Ok(Expr {
+            span: self.since(first),
+            ..inner
+        })
     }
 
     fn atom(&mut self) -> Parsed<Expr> {
@@ -119,17 +145,25 @@ impl Cursor<'_> {
                 Term::Name(name.text)
             }
         };
-        Ok(Expr { term, span: self.since(first) })
+        Ok(Expr {
+            term,
+            span: self.since(first),
+        })
     }
 
     fn quantity(&mut self, value: f64, first: Span) -> Parsed<Quantity> {
         let mut ahead = self.clone();
-        let suffix = ahead.take(take_while(quantity::is_suffix_character)).unwrap_or_default();
-        let read = quantity::with_suffix(value, suffix, self.dialect).filter(|_| !suffix.is_empty());
+        let suffix = ahead
+            .take(take_while(quantity::is_suffix_character))
+            .unwrap_or_default();
+        let read =
+            quantity::with_suffix(value, suffix, self.dialect).filter(|_| !suffix.is_empty());
         // After a space, a word may also be the next key; and inside arithmetic, a parameter with its `*` left out.
         let is_bare_prefix = matches!(&read, Some(Ok(quantity)) if quantity.unit.is_none());
-        let is_apart =
-            read.is_none() || self.at_setting() || self.dialect == Dialect::Spice || is_bare_prefix && self.depth > 0;
+        let is_apart = read.is_none()
+            || self.at_setting()
+            || self.dialect == Dialect::Spice
+            || is_bare_prefix && self.depth > 0;
         let read = if suffix.is_empty() || self.follows_space() && is_apart {
             Ok(value.into())
         } else {
@@ -152,10 +186,20 @@ impl Cursor<'_> {
             return self.figure(figure);
         }
         let spice_log = (self.dialect == Dialect::Spice).then_some(("log", Operation::Ln));
-        let Some((_, operation)) = FUNCTIONS.into_iter().chain(spice_log).find(|function| name.is(function.0)) else {
+        let Some((_, operation)) = FUNCTIONS
+            .into_iter()
+            .chain(spice_log)
+            .find(|function| name.is(function.0))
+        else {
             let names = FUNCTIONS.iter().map(|function| function.0).chain(FIGURES);
-            let help = if name.is("log") { "write ln or log10".to_owned() } else { suggest::hint(&name.text, names) };
-            return Err(self.problem(name.span, format!("there is no function `{}`", name.text)).help(help));
+            let help = if name.is("log") {
+                "write ln or log10".to_owned()
+            } else {
+                suggest::hint(&name.text, names)
+            };
+            return Err(self
+                .problem(name.span, format!("there is no function `{}`", name.text))
+                .help(help));
         };
         let mut operands = vec![self.sum()?];
         while self.symbol(",") {
@@ -163,10 +207,17 @@ impl Cursor<'_> {
         }
         self.require(")")?;
         match (operation, operands.len()) {
-            (Operation::Min | Operation::Max, _) | (Operation::Power, 2) => Ok(Term::Apply(operation, operands)),
-            (Operation::Power, _) => Err(self.problem(self.since(name.span), "`pow` takes two values")),
+            (Operation::Min | Operation::Max, _) | (Operation::Power, 2) => {
+                Ok(Term::Apply(operation, operands))
+            }
+            (Operation::Power, _) => {
+                Err(self.problem(self.since(name.span), "`pow` takes two values"))
+            }
             (_, 1) => Ok(Term::Apply(operation, operands)),
-            _ => Err(self.problem(self.since(name.span), format!("`{}` takes one value", name.text))),
+            _ => Err(self.problem(
+                self.since(name.span),
+                format!("`{}` takes one value", name.text),
+            )),
         }
     }
 
@@ -177,17 +228,27 @@ impl Cursor<'_> {
             None => {
                 let entry = self.word("an S-parameter, such as s21")?;
                 let Some(entry) = Entry::parse(&entry.text) else {
-                    return Err(self.problem(entry.span, "expected an S-parameter, such as s21 or s10_2"));
+                    return Err(
+                        self.problem(entry.span, "expected an S-parameter, such as s21 or s10_2")
+                    );
                 };
                 self.require(",")?;
                 let Entry { row, column } = entry;
-                if FIGURES[figure] == "db_min" { Measure::DbMin(row, column) } else { Measure::DbMax(row, column) }
+                if FIGURES[figure] == "db_min" {
+                    Measure::DbMin(row, column)
+                } else {
+                    Measure::DbMax(row, column)
+                }
             }
         };
         let sweep = self.word("the name of a sweep")?;
         self.require(",")?;
         let band = self.word("the name of a band")?;
         self.require(")")?;
-        Ok(Term::Figure(Box::new(Figure { measure, sweep, band })))
+        Ok(Term::Figure(Box::new(Figure {
+            measure,
+            sweep,
+            band,
+        })))
     }
 }

@@ -54,9 +54,15 @@ struct Loader {
 }
 
 fn dialect_of(path: &Path) -> Dialect {
-    let is_spice =
-        ["lib", "mod", "cir", "sub", "ckt", "sp", "spi", "spice", "prm"].contains(&files::extension(path).as_str());
-    if is_spice { Dialect::Spice } else { Dialect::Native }
+    let is_spice = [
+        "lib", "mod", "cir", "sub", "ckt", "sp", "spi", "spice", "prm",
+    ]
+    .contains(&files::extension(path).as_str());
+    if is_spice {
+        Dialect::Spice
+    } else {
+        Dialect::Native
+    }
 }
 
 impl Netlist {
@@ -83,18 +89,34 @@ impl Netlist {
 
     /// Reads the files that `rewrite` made for `folder`, whether or not they have been saved there.
     pub fn parse_copies(copies: &[(String, String)], folder: &Path) -> Result<Self> {
-        let drafts = copies.iter().map(|(name, text)| (folder.join(name), text.clone())).collect();
+        let drafts = copies
+            .iter()
+            .map(|(name, text)| (folder.join(name), text.clone()))
+            .collect();
         let (name, text) = &copies[0];
-        Loader { drafts, ..Loader::default() }.load(&folder.join(name), text.clone(), Dialect::Native)
+        Loader {
+            drafts,
+            ..Loader::default()
+        }
+        .load(&folder.join(name), text.clone(), Dialect::Native)
     }
 
     /// Overrides a top-level parameter.
     pub fn set(&mut self, key: Word, value: f64) -> Result<()> {
         if !value.is_finite() {
-            return Err(self.sources.at(key.span, format!("`{}` cannot be set to {value}", key.text)).into());
+            return Err(self
+                .sources
+                .at(key.span, format!("`{}` cannot be set to {value}", key.text))
+                .into());
         }
         self.overrides.retain(|earlier| !earlier.key.is(&key.text));
-        self.overrides.push(Setting { value: Expr { term: Term::Number(value.into()), span: key.span }, key });
+        self.overrides.push(Setting {
+            value: Expr {
+                term: Term::Number(value.into()),
+                span: key.span,
+            },
+            key,
+        });
         Ok(())
     }
 
@@ -105,11 +127,22 @@ impl Netlist {
             Change::Use(text) => ("--use", text),
             Change::Measured(text) => ("--measured", text),
         };
-        let file =
-            self.sources.add(Path::new(flag), text.replace(['\n', '\r'], " ").trim().to_owned(), Dialect::Native);
+        let file = self.sources.add(
+            Path::new(flag),
+            text.replace(['\n', '\r'], " ").trim().to_owned(),
+            Dialect::Native,
+        );
         let text = &self.sources.files()[file as usize].text;
-        let mut cursor =
-            Cursor::new(&self.sources, Dialect::Native, text, Span { file, start: 0, end: text.len() as u32 });
+        let mut cursor = Cursor::new(
+            &self.sources,
+            Dialect::Native,
+            text,
+            Span {
+                file,
+                start: 0,
+                end: text.len() as u32,
+            },
+        );
         match change {
             Change::Set(_) => {
                 self.overrides.push(cursor.setting()?);
@@ -149,9 +182,14 @@ impl Loader {
         let (code, ranges) = statements(&self.netlist.sources.files()[file as usize].text, dialect);
         let outer_body = self.body;
         self.names.reserve(ranges.len());
-        self.open_files.push(path.canonicalize().unwrap_or_default());
+        self.open_files
+            .push(path.canonicalize().unwrap_or_default());
         for bytes in ranges {
-            let span = Span { file, start: bytes.start as u32, end: bytes.end as u32 };
+            let span = Span {
+                file,
+                start: bytes.start as u32,
+                end: bytes.end as u32,
+            };
             let mut cursor = Cursor::new(&self.netlist.sources, dialect, &code[bytes], span);
             let first = cursor.here();
             match cursor.statement() {
@@ -162,7 +200,12 @@ impl Loader {
                 Ok(statement) => self.record(statement, first, outer_body),
                 Err(problem) => {
                     // Its .ends should not be reported too.
-                    if self.netlist.sources.text(first).eq_ignore_ascii_case(".subckt") {
+                    if self
+                        .netlist
+                        .sources
+                        .text(first)
+                        .eq_ignore_ascii_case(".subckt")
+                    {
                         self.open_body(Body::default());
                     }
                     self.errors.push(problem);
@@ -172,8 +215,15 @@ impl Loader {
                 break;
             }
         }
-        if let Some(name) = self.netlist.bodies[self.body].name.clone().filter(|_| self.body != outer_body) {
-            self.fail(name.span, format!("the subcircuit `{}` has no .ends", name.text));
+        if let Some(name) = self.netlist.bodies[self.body]
+            .name
+            .clone()
+            .filter(|_| self.body != outer_body)
+        {
+            self.fail(
+                name.span,
+                format!("the subcircuit `{}` has no .ends", name.text),
+            );
         }
         self.body = outer_body;
         self.open_files.pop();
@@ -181,15 +231,26 @@ impl Loader {
     }
 
     fn open_body(&mut self, body: Body) {
-        self.netlist.bodies.push(Body { parent: Some(self.body), ..body });
+        self.netlist.bodies.push(Body {
+            parent: Some(self.body),
+            ..body
+        });
         self.body = self.netlist.bodies.len() - 1;
     }
 
     /// Whether the name is new; an error if it is not.
     fn define(&mut self, namespace: Namespace, name: &Word) -> bool {
-        let Some(first) = self.names.insert((self.body, namespace, name.key()), name.span) else { return true };
+        let Some(first) = self
+            .names
+            .insert((self.body, namespace, name.key()), name.span)
+        else {
+            return true;
+        };
         let place = self.netlist.sources.place(first, name.span);
-        self.fail(name.span, format!("`{}` is given twice; the first is at {place}", name.text));
+        self.fail(
+            name.span,
+            format!("`{}` is given twice; the first is at {place}", name.text),
+        );
         false
     }
 
@@ -208,33 +269,53 @@ impl Loader {
             }
             Statement::Model(model) => {
                 self.define(Namespace::Model, &model.name);
-                self.netlist.bodies[body].models.insert(model.name.key(), model);
+                self.netlist.bodies[body]
+                    .models
+                    .insert(model.name.key(), model);
             }
             Statement::Subcircuit { name, pins, keys } => {
                 self.define(Namespace::Subcircuit, &name);
                 if self.netlist.enclosing(body).nth(limits::NESTING).is_some() {
                     let message = format!("subcircuits nest past the limit of {}", limits::NESTING);
-                    self.errors.push(self.netlist.sources.at(name.span, message).past_limit());
+                    self.errors
+                        .push(self.netlist.sources.at(name.span, message).past_limit());
                 }
                 let index = self.netlist.bodies.len();
-                self.netlist.bodies[body].subcircuits.insert(name.key(), index);
-                self.open_body(Body { name: Some(name), pins, key_count: keys.len(), ..Body::default() });
+                self.netlist.bodies[body]
+                    .subcircuits
+                    .insert(name.key(), index);
+                self.open_body(Body {
+                    name: Some(name),
+                    pins,
+                    key_count: keys.len(),
+                    ..Body::default()
+                });
                 for key in keys {
                     self.add_param(key);
                 }
             }
-            Statement::EndSubcircuit if body == outer_body => self.fail(first, "this .ends has no .subckt"),
+            Statement::EndSubcircuit if body == outer_body => {
+                self.fail(first, "this .ends has no .subckt")
+            }
             Statement::EndSubcircuit => self.body = self.netlist.bodies[body].parent.unwrap_or(0),
             Statement::Include(path) => {
                 let included = self.include(&path).map_err(|error| {
                     let here = self.netlist.sources.at(path.span, "");
-                    self.errors.push(error.map(|problem| problem.or_located_as(&here)));
+                    self.errors
+                        .push(error.map(|problem| problem.or_located_as(&here)));
                 });
-                self.netlist.paths.push(PathMention { path, included: included.ok() });
+                self.netlist.paths.push(PathMention {
+                    path,
+                    included: included.ok(),
+                });
             }
-            Statement::Title(title) if first.file == 0 => self.netlist.title = Some(title.trim().to_owned()),
+            Statement::Title(title) if first.file == 0 => {
+                self.netlist.title = Some(title.trim().to_owned())
+            }
             Statement::Title(_) | Statement::End => {}
-            Statement::Global(_) if body != 0 => self.fail(first, "this directive cannot stand inside a subcircuit"),
+            Statement::Global(_) if body != 0 => {
+                self.fail(first, "this directive cannot stand inside a subcircuit")
+            }
             Statement::Global(global) => self.record_global(global, first),
         }
     }
@@ -250,26 +331,39 @@ impl Loader {
     }
 
     fn note_file(&mut self, settings: &[Setting]) {
-        if let Some((file, text)) = setting(settings, "file").and_then(|file| Some((file, file.text()?))) {
-            let path = Word { text: text.to_owned(), span: file.value.span };
-            self.netlist.paths.push(PathMention { path, included: None });
+        if let Some((file, text)) =
+            setting(settings, "file").and_then(|file| Some((file, file.text()?)))
+        {
+            let path = Word {
+                text: text.to_owned(),
+                span: file.value.span,
+            };
+            self.netlist.paths.push(PathMention {
+                path,
+                included: None,
+            });
         }
     }
 
     fn record_global(&mut self, global: Global, first: Span) {
         match &global {
             Global::Port(port) => {
-                _ = self.define(Namespace::Port, &Word::at(format!("port {}", port.number), port.span))
+                _ = self.define(
+                    Namespace::Port,
+                    &Word::at(format!("port {}", port.number), port.span),
+                )
             }
             Global::Frequencies(_) => _ = self.define(Namespace::Once, &Word::at(".freq", first)),
             Global::Minimize(_) => _ = self.define(Namespace::Once, &Word::at(".minimize", first)),
             Global::Band(band) => _ = self.define(Namespace::Band, &band.name),
             Global::Sweep(sweep) => _ = self.define(Namespace::Sweep, &sweep.name),
             Global::Tune(tune) => _ = self.define(Namespace::Tune, &tune.param),
-            Global::Use(Targeted { settings, .. }) | Global::Measured(Targeted { settings, .. }) => {
-                self.note_file(settings)
-            }
-            Global::Reference(path) => self.netlist.paths.push(PathMention { path: path.clone(), included: None }),
+            Global::Use(Targeted { settings, .. })
+            | Global::Measured(Targeted { settings, .. }) => self.note_file(settings),
+            Global::Reference(path) => self.netlist.paths.push(PathMention {
+                path: path.clone(),
+                included: None,
+            }),
             Global::Goal(_) | Global::Vary(_) => {}
         }
         let netlist = &mut self.netlist;
@@ -295,13 +389,21 @@ impl Loader {
         let real = path.canonicalize().unwrap_or_else(|_| path.clone());
         let loaded_bytes: usize = sources.files().iter().map(|file| file.text.len()).sum();
         if self.open_files.contains(&real) {
-            return Err(sources.at(written.span, format!("{} includes itself", files::name(&path))).into());
+            return Err(sources
+                .at(
+                    written.span,
+                    format!("{} includes itself", files::name(&path)),
+                )
+                .into());
         } else if let Some(&earlier) = self.included.get(&(real.clone(), self.body)) {
             return Ok(earlier);
-        } else if self.open_files.len() > limits::NESTING || sources.files().len() > limits::INCLUDES {
+        } else if self.open_files.len() > limits::NESTING
+            || sources.files().len() > limits::INCLUDES
+        {
             let levels = limits::NESTING;
             let count = limits::INCLUDES;
-            let message = format!("includes are past the limit of {levels} levels or {count} files");
+            let message =
+                format!("includes are past the limit of {levels} levels or {count} files");
             return Err(sources.at(written.span, message).past_limit().into());
         }
         let dialect = dialect_of(&path);

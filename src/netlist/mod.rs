@@ -47,6 +47,6 @@ mod syntax;
 pub use load::Change;
 pub use source::{Sources, Span};
 pub use syntax::{
-    Band, Body, Element, Expr, Figure, Goal, Measure, Model, Netlist, Operation, PathMention, Port, Series, Setting,
-    Sweep, Targeted, Term, Tune, Word, setting,
+    Band, Body, Element, Expr, Figure, Goal, Measure, Model, Netlist, Operation, PathMention, Port,
+    Series, Setting, Sweep, Targeted, Term, Tune, Word, setting,
 };

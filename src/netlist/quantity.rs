@@ -20,7 +20,11 @@ pub struct Quantity {
 
 impl From<f64> for Quantity {
     fn from(value: f64) -> Self {
-        Self { value, unit: None, bare_milli: false }
+        Self {
+            value,
+            unit: None,
+            bare_milli: false,
+        }
     }
 }
 
@@ -32,7 +36,10 @@ pub struct Mistake {
 
 impl Mistake {
     fn new(cause: impl Into<String>, help: impl Into<String>) -> Self {
-        Self { cause: cause.into(), help: help.into() }
+        Self {
+            cause: cause.into(),
+            help: help.into(),
+        }
     }
 
     fn in_one_line(self) -> String {
@@ -42,7 +49,10 @@ impl Mistake {
 
 pub(super) fn digits(input: &str) -> IResult<&str, &str> {
     // Not `digit0`: at the end of the input, nom 8.0's `recognize` loses what that has taken.
-    let mantissa = alt((recognize((digit1, opt((char('.'), opt(digit1))))), recognize((char('.'), digit1))));
+    let mantissa = alt((
+        recognize((digit1, opt((char('.'), opt(digit1))))),
+        recognize((char('.'), digit1)),
+    ));
     recognize((mantissa, opt((one_of("eE"), opt(one_of("+-")), digit1)))).parse(input)
 }
 
@@ -64,7 +74,9 @@ fn split_prefix(lower: &str) -> Option<(i32, &str)> {
         ("g", 9),
         ("t", 12),
     ];
-    PREFIXES.iter().find_map(|(prefix, exponent)| Some((*exponent, lower.strip_prefix(prefix)?)))
+    PREFIXES
+        .iter()
+        .find_map(|(prefix, exponent)| Some((*exponent, lower.strip_prefix(prefix)?)))
 }
 
 fn base_unit(lower: &str) -> Option<Unit> {
@@ -86,7 +98,11 @@ fn mils(value: f64) -> f64 {
 }
 
 fn scaled(value: f64, exponent: i32, unit: Option<Unit>) -> Quantity {
-    Quantity { value: number::shift_decimal(value, exponent), unit, bare_milli: false }
+    Quantity {
+        value: number::shift_decimal(value, exponent),
+        unit,
+        bare_milli: false,
+    }
 }
 
 fn exact(value: f64, unit: Unit) -> Quantity {
@@ -94,16 +110,27 @@ fn exact(value: f64, unit: Unit) -> Quantity {
 }
 
 /// `None` if the suffix is no prefix or unit at all.
-pub(super) fn with_suffix(value: f64, suffix: &str, dialect: Dialect) -> Option<Result<Quantity, Mistake>> {
+pub(super) fn with_suffix(
+    value: f64,
+    suffix: &str,
+    dialect: Dialect,
+) -> Option<Result<Quantity, Mistake>> {
     let lower = suffix.to_lowercase();
     if dialect == Dialect::Spice {
         // SPICE reads a prefix and ignores the letters after it.
         let quantity = if lower.starts_with("mil") {
             mils(value).into()
         } else {
-            scaled(value, split_prefix(&lower).map_or(0, |prefix| prefix.0), None)
+            scaled(
+                value,
+                split_prefix(&lower).map_or(0, |prefix| prefix.0),
+                None,
+            )
         };
-        return lower.chars().all(char::is_alphabetic).then_some(Ok(quantity));
+        return lower
+            .chars()
+            .all(char::is_alphabetic)
+            .then_some(Ok(quantity));
     }
     let capital_m = suffix.starts_with('M');
     Some(Ok(match (lower.as_str(), split_prefix(&lower)) {
@@ -117,53 +144,92 @@ pub(super) fn with_suffix(value: f64, suffix: &str, dialect: Dialect) -> Option<
         ("rad", _) => exact(value.to_degrees(), Unit::Degree),
         ("db", _) => exact(value, Unit::Decibel),
         ("%", _) => scaled(value, -2, Some(Unit::Percent)),
-        (_, Some((-3, rest))) if capital_m && base_unit(rest) == Some(Unit::Ohm) => scaled(value, 6, Some(Unit::Ohm)),
+        (_, Some((-3, rest))) if capital_m && base_unit(rest) == Some(Unit::Ohm) => {
+            scaled(value, 6, Some(Unit::Ohm))
+        }
         (_, Some((-3, rest))) if capital_m && (rest.is_empty() || base_unit(rest).is_some()) => {
             let value = number::exact(value);
             let unit = &suffix[1..];
-            let others = if unit.is_empty() { format!(", {value}MOhm or {value}MHz") } else { String::new() };
-            let help = format!("write {value}Meg{unit}{others} for mega, or {value}m{unit} for milli");
-            return Some(Err(Mistake::new("`M` is milli in SPICE and mega in ADS, so it is not guessed", help)));
+            let others = if unit.is_empty() {
+                format!(", {value}MOhm or {value}MHz")
+            } else {
+                String::new()
+            };
+            let help =
+                format!("write {value}Meg{unit}{others} for mega, or {value}m{unit} for milli");
+            return Some(Err(Mistake::new(
+                "`M` is milli in SPICE and mega in ADS, so it is not guessed",
+                help,
+            )));
         }
-        (_, Some((exponent, ""))) => Quantity { bare_milli: exponent == -3, ..scaled(value, exponent, None) },
-        (_, Some((exponent, rest))) if base_unit(rest).is_some() => scaled(value, exponent, base_unit(rest)),
+        (_, Some((exponent, ""))) => Quantity {
+            bare_milli: exponent == -3,
+            ..scaled(value, exponent, None)
+        },
+        (_, Some((exponent, rest))) if base_unit(rest).is_some() => {
+            scaled(value, exponent, base_unit(rest))
+        }
         (whole, _) => scaled(value, 0, Some(base_unit(whole)?)),
     }))
 }
 
 pub(super) fn unknown_suffix(suffix: &str) -> Mistake {
     let help = "the prefixes are f p n u m k Meg G T, and the units Hz H F Ohm s V A mm mil deg dB";
-    Mistake::new(format!("`{}` is not a prefix or a unit", text::abridged(suffix)), help)
+    Mistake::new(
+        format!("`{}` is not a prefix or a unit", text::abridged(suffix)),
+        help,
+    )
 }
 
 impl Quantity {
     /// Reads a whole text, such as a flag's, as a value of some unit. The error is the cause.
     pub fn parse(text: &str, unit: Unit) -> Result<f64, String> {
         let quantity = Self::parse_any(text)?;
-        quantity.check(unit).map(|()| quantity.value).map_err(Mistake::in_one_line)
+        quantity
+            .check(unit)
+            .map(|()| quantity.value)
+            .map_err(Mistake::in_one_line)
     }
 
     pub fn parse_any(text: &str) -> Result<Self, String> {
         let plain = text::plain_punctuation(text.trim());
         let not_number = format!("`{}` is not a number", text::abridged(text));
-        let suffix = digits(plain.strip_prefix(['-', '+']).unwrap_or(&plain)).map_err(|_| &not_number)?.0;
-        let value = plain[..plain.len() - suffix.len()].parse().map_err(|_| &not_number)?;
-        let quantity =
-            with_suffix(value, suffix.trim(), Dialect::Native).unwrap_or_else(|| Err(unknown_suffix(suffix)));
+        let suffix = digits(plain.strip_prefix(['-', '+']).unwrap_or(&plain))
+            .map_err(|_| &not_number)?
+            .0;
+        let value = plain[..plain.len() - suffix.len()]
+            .parse()
+            .map_err(|_| &not_number)?;
+        let quantity = with_suffix(value, suffix.trim(), Dialect::Native)
+            .unwrap_or_else(|| Err(unknown_suffix(suffix)));
         let quantity = quantity.map_err(Mistake::in_one_line)?;
-        if quantity.value.is_finite() { Ok(quantity) } else { Err(not_number) }
+        if quantity.value.is_finite() {
+            Ok(quantity)
+        } else {
+            Err(not_number)
+        }
     }
 
     pub fn check(&self, wanted: Unit) -> Result<(), Mistake> {
         match self.unit {
             None if self.bare_milli && wanted == Unit::Metre => {
                 let help = "write mm for millimetres; for metres write `metre`, or no unit";
-                Err(Mistake::new("a bare `m` on a length could be milli or metres", help))
+                Err(Mistake::new(
+                    "a bare `m` on a length could be milli or metres",
+                    help,
+                ))
             }
             Some(unit) if unit != wanted && (unit, wanted) != (Unit::Percent, Unit::Ratio) => {
                 let written = unit.write(number::rounded(self.value, 6));
-                let cause = format!("{written} is {}, where {} is needed", unit.quantity(), wanted.quantity());
-                Err(Mistake::new(cause, format!("write it as in {}", wanted.example())))
+                let cause = format!(
+                    "{written} is {}, where {} is needed",
+                    unit.quantity(),
+                    wanted.quantity()
+                );
+                Err(Mistake::new(
+                    cause,
+                    format!("write it as in {}", wanted.example()),
+                ))
             }
             _ => Ok(()),
         }
@@ -202,17 +268,32 @@ mod tests {
 
     #[test]
     fn refuses_what_could_be_misread() {
-        for (text, unit) in
-            [("1M", Unit::Ohm), ("1MH", Unit::Henry), ("2m", Unit::Metre), ("1pF", Unit::Henry), ("4k7", Unit::Ohm)]
-        {
+        for (text, unit) in [
+            ("1M", Unit::Ohm),
+            ("1MH", Unit::Henry),
+            ("2m", Unit::Metre),
+            ("1pF", Unit::Henry),
+            ("4k7", Unit::Ohm),
+        ] {
             assert!(Quantity::parse(text, unit).is_err(), "{text}");
         }
     }
 
     #[test]
     fn what_a_unit_writes_reads_back() {
-        for unit in [Unit::Ohm, Unit::Henry, Unit::Farad, Unit::Hertz, Unit::Metre, Unit::Volt, Unit::Degree] {
-            for value in (-18..15).map(|exponent| 1.234_567_890_123_456_7 * 10f64.powi(exponent)).chain([0.0]) {
+        for unit in [
+            Unit::Ohm,
+            Unit::Henry,
+            Unit::Farad,
+            Unit::Hertz,
+            Unit::Metre,
+            Unit::Volt,
+            Unit::Degree,
+        ] {
+            for value in (-18..15)
+                .map(|exponent| 1.234_567_890_123_456_7 * 10f64.powi(exponent))
+                .chain([0.0])
+            {
                 assert_eq!(Quantity::parse(&unit.write(value), unit), Ok(value));
             }
         }

@@ -32,7 +32,10 @@ fn respelt(expr: &Expr, netlist: &Netlist, dialect: Dialect) -> String {
     for part in inner.into_iter().rev() {
         if let Term::Number(quantity) = &part.term {
             let start = (part.span.start - expr.span.start) as usize;
-            text.replace_range(start..start + part.span.bytes().len(), &spelt(quantity.value, None, dialect));
+            text.replace_range(
+                start..start + part.span.bytes().len(),
+                &spelt(quantity.value, None, dialect),
+            );
         }
     }
     text
@@ -43,26 +46,53 @@ fn edit_for(revision: &Revision, netlist: &Netlist) -> Option<(Span, String)> {
     let dialect = netlist.sources.files()[span.file as usize].dialect;
     let text = match revision.value {
         Some(value) => spelt(value, revision.unit, dialect),
-        None => respelt(&netlist.overrides.iter().rfind(|set| set.key.is(&revision.name))?.value, netlist, dialect),
+        None => respelt(
+            &netlist
+                .overrides
+                .iter()
+                .rfind(|set| set.key.is(&revision.name))?
+                .value,
+            netlist,
+            dialect,
+        ),
     };
     Some((span, text))
 }
 
 /// The name and the text of each file to write into `folder`, the main one first. An included file is copied only if
 /// something in it changes.
-pub fn rewritten(netlist: &Netlist, revisions: &[Revision], main_name: &str, folder: &Path) -> Vec<(String, String)> {
+pub fn rewritten(
+    netlist: &Netlist,
+    revisions: &[Revision],
+    main_name: &str,
+    folder: &Path,
+) -> Vec<(String, String)> {
     let sources = &netlist.sources;
-    let mut edits: BTreeMap<Span, String> = revisions.iter().filter_map(|one| edit_for(one, netlist)).collect();
+    let mut edits: BTreeMap<Span, String> = revisions
+        .iter()
+        .filter_map(|one| edit_for(one, netlist))
+        .collect();
     let copied = files_to_copy(netlist, &edits);
     for mention in &netlist.paths {
         let target = match mention.included.filter(|file| copied.contains(file)) {
             Some(file) => copy_name(netlist, file, main_name),
-            None => relative(&files::resolve(sources.folder(mention.path.span), &mention.path.text), folder),
+            None => relative(
+                &files::resolve(sources.folder(mention.path.span), &mention.path.text),
+                folder,
+            ),
         };
         edits.insert(mention.path.span, format!("\"{target}\""));
     }
     edits.extend(added_directives(netlist, folder));
-    copied.iter().map(|&file| (copy_name(netlist, file, main_name), edited(netlist, file, &edits))).collect()
+    copied
+        .iter()
+        .map(|&file| {
+            (
+                copy_name(netlist, file, main_name),
+                edited(netlist, file, &edits),
+            )
+        })
+        .collect()
 }
 
 /// The main file, those with an edit, and those on the way to one.
@@ -99,22 +129,45 @@ fn edited(netlist: &Netlist, file: u32, edits: &BTreeMap<Span, String>) -> Strin
 
 /// What the command line added, as lines for the end of the main file.
 fn added_directives(netlist: &Netlist, folder: &Path) -> Option<(Span, String)> {
-    let in_text: BTreeSet<u32> = netlist.paths.iter().map(|known| known.path.span.file).collect();
+    let in_text: BTreeSet<u32> = netlist
+        .paths
+        .iter()
+        .map(|known| known.path.span.file)
+        .collect();
     let mut lines = String::new();
     for (directive, all) in [(".use", &netlist.uses), (".measured", &netlist.measured)] {
-        for line in all.iter().filter(|line| !in_text.contains(&line.target.span.file)) {
-            lines += &format!("{directive} {}{}\n", line.target.text, settings_text(line, netlist, folder));
+        for line in all
+            .iter()
+            .filter(|line| !in_text.contains(&line.target.span.file))
+        {
+            lines += &format!(
+                "{directive} {}{}\n",
+                line.target.text,
+                settings_text(line, netlist, folder)
+            );
         }
     }
-    let end = netlist.end.map_or(netlist.sources.main().text.len() as u32, |end| end.start);
-    (!lines.is_empty()).then_some((Span { file: 0, start: end, end }, lines))
+    let end = netlist
+        .end
+        .map_or(netlist.sources.main().text.len() as u32, |end| end.start);
+    (!lines.is_empty()).then_some((
+        Span {
+            file: 0,
+            start: end,
+            end,
+        },
+        lines,
+    ))
 }
 
 fn settings_text(line: &Targeted, netlist: &Netlist, folder: &Path) -> String {
     let mut text = String::new();
     for setting in &line.settings {
         let value = match setting.text().filter(|_| setting.key.is("file")) {
-            Some(path) => format!("\"{}\"", relative(&files::resolve(Path::new(""), path), folder)),
+            Some(path) => format!(
+                "\"{}\"",
+                relative(&files::resolve(Path::new(""), path), folder)
+            ),
             None => netlist.sources.text(setting.value.span).to_owned(),
         };
         text += &format!(" {}={value}", setting.key.text);
@@ -140,5 +193,8 @@ fn relative(path: &Path, folder: &Path) -> String {
     // On Windows they may be on different drives.
     let share_a_root = path.components().next() == folder.components().next();
     let relative = pathdiff::diff_paths(&path, folder).filter(|_| share_a_root);
-    relative.unwrap_or(path).to_string_lossy().replace('\\', "/")
+    relative
+        .unwrap_or(path)
+        .to_string_lossy()
+        .replace('\\', "/")
 }

@@ -19,7 +19,10 @@ impl Cursor<'_> {
         let key = self.name("a key")?;
         self.require("=")?;
         let value = match self.text_of(&key)? {
-            Some(word) => Expr { term: Term::Text(word.text), span: word.span },
+            Some(word) => Expr {
+                term: Term::Text(word.text),
+                span: word.span,
+            },
             None if self.dialect == Dialect::Spice => self.value_without_braces()?,
             None => self.value()?,
         };
@@ -37,12 +40,14 @@ impl Cursor<'_> {
         let takes_text = TEXT_KEYS.iter().any(|name| key.is(name)) && !self.rest.starts_with('{');
         let is_text = takes_text || self.rest.starts_with('"');
         let word = if is_text && self.dialect == Dialect::Spice {
-            self.take_word(is_not(" \t)")).ok_or_else(|| self.expected("a value"))?
+            self.take_word(is_not(" \t)"))
+                .ok_or_else(|| self.expected("a value"))?
         } else if is_text {
             self.text("text in quotes")?
         } else if key.is("ports") {
             let list = take_while1(|c: char| c.is_ascii_digit() || ", \t[]".contains(c));
-            self.take_word(list).ok_or_else(|| self.expected("port numbers, as in ports=1,4,3,2"))?
+            self.take_word(list)
+                .ok_or_else(|| self.expected("port numbers, as in ports=1,4,3,2"))?
         } else {
             return Ok(None);
         };
@@ -62,12 +67,18 @@ impl Cursor<'_> {
 
     /// Settings up to the end, or up to a closing bracket.
     pub fn settings(&mut self) -> Parsed<Vec<Setting>> {
-        let mut settings = Vec::with_capacity(self.rest.bytes().filter(|&byte| byte == b'=').count());
+        let mut settings =
+            Vec::with_capacity(self.rest.bytes().filter(|&byte| byte == b'=').count());
         while !self.rest.is_empty() && !self.rest.starts_with(')') {
             settings.push(self.setting()?);
-            let after_comma = self.rest.strip_prefix(',').filter(|_| !self.follows_space());
+            let after_comma = self
+                .rest
+                .strip_prefix(',')
+                .filter(|_| !self.follows_space());
             if after_comma.is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit())) {
-                return Err(self.problem(self.here(), "a number takes a decimal point, not a comma"));
+                return Err(
+                    self.problem(self.here(), "a number takes a decimal point, not a comma")
+                );
             }
             self.symbol(",");
         }
@@ -81,7 +92,9 @@ impl Cursor<'_> {
 fn repeated_key(settings: &[Setting]) -> Option<&Word> {
     let mut keys: Vec<&Word> = settings.iter().map(|setting| &setting.key).collect();
     keys.sort_by(|a, b| lower_bytes(a).cmp(lower_bytes(b)));
-    keys.array_windows().find(|[first, second]| first.is(&second.text)).map(|[_, second]| *second)
+    keys.array_windows()
+        .find(|[first, second]| first.is(&second.text))
+        .map(|[_, second]| *second)
 }
 
 fn lower_bytes(word: &Word) -> impl Iterator<Item = u8> {

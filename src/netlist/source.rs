@@ -18,7 +18,10 @@ pub struct Span {
 
 impl Span {
     pub fn to(self, last: Span) -> Span {
-        Span { end: last.end, ..self }
+        Span {
+            end: last.end,
+            ..self
+        }
     }
 
     pub fn bytes(self) -> Range<usize> {
@@ -49,8 +52,17 @@ pub struct Sources(pub(super) Vec<SourceFile>);
 impl Sources {
     /// Returns the file's number.
     pub(super) fn add(&mut self, path: &Path, text: String, dialect: Dialect) -> u32 {
-        let text = if text.is_ascii() { text } else { text.split_inclusive('\n').map(with_plain_code).collect() };
-        self.0.push(SourceFile { path: path.to_owned(), dialect, text, line_ends: OnceLock::new() });
+        let text = if text.is_ascii() {
+            text
+        } else {
+            text.split_inclusive('\n').map(with_plain_code).collect()
+        };
+        self.0.push(SourceFile {
+            path: path.to_owned(),
+            dialect,
+            text,
+            line_ends: OnceLock::new(),
+        });
         self.0.len() as u32 - 1
     }
 
@@ -78,7 +90,9 @@ impl Sources {
 
     fn line(&self, span: Span) -> usize {
         let file = &self.0[span.file as usize];
-        let ends = file.line_ends.get_or_init(|| memchr::memchr_iter(b'\n', file.text.as_bytes()).collect());
+        let ends = file
+            .line_ends
+            .get_or_init(|| memchr::memchr_iter(b'\n', file.text.as_bytes()).collect());
         1 + ends.partition_point(|&end| end < span.start as usize)
     }
 
@@ -87,17 +101,28 @@ impl Sources {
         if span.file == seen_from.file {
             format!("line {}", self.line(span))
         } else {
-            format!("{}:{}", self.0[span.file as usize].path.display(), self.line(span))
+            format!(
+                "{}:{}",
+                self.0[span.file as usize].path.display(),
+                self.line(span)
+            )
         }
     }
 
     pub fn at(&self, span: Span, message: impl Into<String>) -> Diagnostic {
         let file = &self.0[span.file as usize];
         let bytes = span.bytes();
-        let start = file.text[..bytes.start].rfind('\n').map_or(0, |end| end + 1);
+        let start = file.text[..bytes.start]
+            .rfind('\n')
+            .map_or(0, |end| end + 1);
         let line = file.text[start..].lines().next().unwrap_or_default();
         let problem = Diagnostic::new(message).of_kind(ErrorKind::Netlist);
-        problem.at_text(&file.path, self.line(span), line, bytes.start - start..bytes.end - start)
+        problem.at_text(
+            &file.path,
+            self.line(span),
+            line,
+            bytes.start - start..bytes.end - start,
+        )
     }
 }
 
@@ -112,7 +137,9 @@ fn comment_start(line: &str, dialect: Dialect) -> usize {
             (b'"' | b'\'', None) if line[at + 1..].contains(char::from(byte)) => quote = Some(byte),
             (_, Some(open)) if byte == open => quote = None,
             (b';', None) => return at,
-            (b'$', None) if dialect == Dialect::Spice && starts_spice_comment(line, at) => return at,
+            (b'$', None) if dialect == Dialect::Spice && starts_spice_comment(line, at) => {
+                return at;
+            }
             _ => {}
         }
     }

@@ -17,7 +17,10 @@ pub struct Word {
 impl Word {
     /// A word that the text implies at some place.
     pub fn at(text: impl Into<String>, span: Span) -> Self {
-        Self { text: text.into(), span }
+        Self {
+            text: text.into(),
+            span,
+        }
     }
 
     /// The form in which names are compared.
@@ -26,7 +29,8 @@ impl Word {
     }
 
     pub fn is(&self, name: &str) -> bool {
-        self.text.eq_ignore_ascii_case(name) || !name.is_ascii() && self.key() == name.to_lowercase()
+        self.text.eq_ignore_ascii_case(name)
+            || !name.is_ascii() && self.key() == name.to_lowercase()
     }
 }
 
@@ -48,7 +52,10 @@ pub enum Term {
 
 impl Expr {
     pub fn number(value: f64, span: Span) -> Self {
-        Self { term: Term::Number(value.into()), span }
+        Self {
+            term: Term::Number(value.into()),
+            span,
+        }
     }
 
     /// Itself and all the expressions inside it.
@@ -258,10 +265,14 @@ pub struct Netlist {
 impl Netlist {
     /// The body itself and those around its definition, innermost first.
     pub fn enclosing(&self, body: usize) -> impl Iterator<Item = (usize, &Body)> {
-        std::iter::successors(Some(body), |&body| self.bodies[body].parent).map(|body| (body, &self.bodies[body]))
+        std::iter::successors(Some(body), |&body| self.bodies[body].parent)
+            .map(|body| (body, &self.bodies[body]))
     }
 
     pub fn param(&self, name: &str) -> Option<&Setting> {
-        self.bodies[0].param_index.get(&name.to_lowercase()).map(|&index| &self.bodies[0].params[index])
+        self.bodies[0]
+            .param_index
+            .get(&name.to_lowercase())
+            .map(|&index| &self.bodies[0].params[index])
     }
 }

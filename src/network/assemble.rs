@@ -20,11 +20,18 @@ pub struct Pair {
 }
 
 /// Entries measured more than once are averaged. A missing pair is an error unless `missing_as_zero` is set.
-pub fn assemble(pairs: &[Pair], ports: usize, missing_as_zero: bool, warnings: &Warnings) -> Result<Network> {
+pub fn assemble(
+    pairs: &[Pair],
+    ports: usize,
+    missing_as_zero: bool,
+    warnings: &Warnings,
+) -> Result<Network> {
     let networks: Vec<&Network> = pairs.iter().map(|pair| &pair.network).collect();
     if let Some(other) = networks.iter().find(|network| network.ports() != 2) {
         let has = text::counted(other.ports(), "port");
-        return Err(other.problem(format!("a two-port is needed, but it has {has}")).into());
+        return Err(other
+            .problem(format!("a two-port is needed, but it has {has}"))
+            .into());
     }
     let frequencies_hz = networks[0].shared_frequencies_hz(&networks[1..])?;
     if frequencies_hz.len() * ports * ports > limits::MATRIX_ENTRIES {
@@ -33,28 +40,47 @@ pub fn assemble(pairs: &[Pair], ports: usize, missing_as_zero: bool, warnings: &
             frequencies_hz.len()
         )));
     }
-    if networks.iter().any(|network| network.frequencies_hz != frequencies_hz) {
+    if networks
+        .iter()
+        .any(|network| network.frequencies_hz != frequencies_hz)
+    {
         let span = number::hertz_span(number::extent(frequencies_hz.iter().copied()));
-        warnings.push(networks[0].problem(format!("the files' frequencies differ, so this one's are used, {span}")));
+        warnings.push(networks[0].problem(format!(
+            "the files' frequencies differ, so this one's are used, {span}"
+        )));
     }
     let reference_ohm = networks[0].references_ohm[0];
     let mut readings: Vec<Vec<Reading>> = vec![Vec::new(); ports * ports];
     for pair in pairs {
-        let network = pair.network.resampled(&frequencies_hz, Interpolation::default(), warnings)?;
+        let network =
+            pair.network
+                .resampled(&frequencies_hz, Interpolation::default(), warnings)?;
         let network = network.renormalised(&[reference_ohm; 2])?;
         let driven_ports = if pair.network.is_one_path() { 1 } else { 2 };
         for own in Entry::all(2).filter(|own| own.column < driven_ports) {
             let entry = Entry::new(pair.ports[own.row], pair.ports[own.column]);
             let values = network.trace(own).collect();
-            readings[entry.index(ports)].push(Reading { values, file: &pair.network.origin });
+            readings[entry.index(ports)].push(Reading {
+                values,
+                file: &pair.network.origin,
+            });
         }
     }
-    report_gaps(|entry| !readings[entry.index(ports)].is_empty(), ports, missing_as_zero, warnings)?;
+    report_gaps(
+        |entry| !readings[entry.index(ports)].is_empty(),
+        ports,
+        missing_as_zero,
+        warnings,
+    )?;
 
     let mut s = vec![Complex64::ZERO; frequencies_hz.len() * ports * ports];
     for (entry, own) in Entry::all(ports).zip(&readings) {
         warnings.extend(disagreement(entry, own, &frequencies_hz));
-        let taken = if own.is_empty() { &readings[entry.transposed().index(ports)] } else { own };
+        let taken = if own.is_empty() {
+            &readings[entry.transposed().index(ports)]
+        } else {
+            own
+        };
         for (point, matrix) in s.chunks_mut(ports * ports).enumerate() {
             let sum: Complex64 = taken.iter().map(|reading| reading.values[point]).sum();
             matrix[entry.index(ports)] = sum / taken.len().max(1) as f64;
@@ -70,7 +96,12 @@ struct Reading<'a> {
     file: &'a Path,
 }
 
-fn report_gaps(has: impl Fn(Entry) -> bool, ports: usize, allowed: bool, warnings: &Warnings) -> Result<()> {
+fn report_gaps(
+    has: impl Fn(Entry) -> bool,
+    ports: usize,
+    allowed: bool,
+    warnings: &Warnings,
+) -> Result<()> {
     let mut missing = Vec::new();
     let mut mirrored = Vec::new();
     for entry in Entry::all(ports).filter(|&entry| !has(entry)) {
@@ -83,14 +114,21 @@ fn report_gaps(has: impl Fn(Entry) -> bool, ports: usize, allowed: bool, warning
         }
     }
     if !mirrored.is_empty() {
-        warnings.push(Diagnostic::new(format!("not measured, so taken from reciprocity: {}", mirrored.join(" "))));
+        warnings.push(Diagnostic::new(format!(
+            "not measured, so taken from reciprocity: {}",
+            mirrored.join(" ")
+        )));
     }
     let list = missing[..missing.len().min(50)].join(" and ");
     if !missing.is_empty() && !allowed {
         let help = "measure them, or give --allow-missing to write zeros for them";
-        return Err(Diagnostic::new(format!("pairs are missing: {list}")).help(help).into());
+        return Err(Diagnostic::new(format!("pairs are missing: {list}"))
+            .help(help)
+            .into());
     } else if !missing.is_empty() {
-        warnings.push(Diagnostic::new(format!("pairs are missing, and written as zero: {list}")));
+        warnings.push(Diagnostic::new(format!(
+            "pairs are missing, and written as zero: {list}"
+        )));
     }
     Ok(())
 }
@@ -113,7 +151,11 @@ fn disagreement(entry: Entry, readings: &[Reading], frequencies_hz: &[f64]) -> O
     let (paths, hz) = worst?;
     let [first, second] = paths.map(files::name);
     let frequency = number::hertz(hz);
-    let message =
-        format!("{first} and {second} disagree on {entry} by {greatest_gap:.3} at {frequency}; the mean is used");
-    Some(Diagnostic::new(message).help("check the port numbers, and that the idle ports were terminated"))
+    let message = format!(
+        "{first} and {second} disagree on {entry} by {greatest_gap:.3} at {frequency}; the mean is used"
+    );
+    Some(
+        Diagnostic::new(message)
+            .help("check the port numbers, and that the idle ports were terminated"),
+    )
 }

@@ -57,8 +57,14 @@ impl Provenance {
 
     /// The label with the mark, unless it says as much itself.
     pub fn marked(self, label: &str) -> String {
-        let is_said = self.word().is_some_and(|word| label.to_lowercase().contains(word));
-        if is_said { label.to_owned() } else { format!("{label}{}", self.mark()) }
+        let is_said = self
+            .word()
+            .is_some_and(|word| label.to_lowercase().contains(word));
+        if is_said {
+            label.to_owned()
+        } else {
+            format!("{label}{}", self.mark())
+        }
     }
 }
 
@@ -78,9 +84,16 @@ impl NoisePoint {
             return self;
         }
         let step = (to_ohm - from_ohm) / (to_ohm + from_ohm);
-        let old = Complex64::from_polar(self.best_source_magnitude, self.best_source_deg.to_radians());
+        let old = Complex64::from_polar(
+            self.best_source_magnitude,
+            self.best_source_deg.to_radians(),
+        );
         let new = (old - step) / (1.0 - step * old);
-        Self { best_source_magnitude: new.norm(), best_source_deg: new.arg().to_degrees(), ..self }
+        Self {
+            best_source_magnitude: new.norm(),
+            best_source_deg: new.arg().to_degrees(),
+            ..self
+        }
     }
 }
 
@@ -97,12 +110,24 @@ pub fn common_span_hz<'a>(networks: impl IntoIterator<Item = &'a Network>) -> (f
 
 impl Network {
     pub fn new(frequencies_hz: Vec<f64>, s: Vec<Complex64>, references_ohm: Vec<f64>) -> Self {
-        assert_eq!(s.len(), frequencies_hz.len() * references_ohm.len().pow(2), "one matrix for each frequency");
-        Self { frequencies_hz, s, references_ohm, ..Self::default() }
+        assert_eq!(
+            s.len(),
+            frequencies_hz.len() * references_ohm.len().pow(2),
+            "one matrix for each frequency"
+        );
+        Self {
+            frequencies_hz,
+            s,
+            references_ohm,
+            ..Self::default()
+        }
     }
 
     pub fn named(self, origin: &Path) -> Self {
-        Self { origin: origin.to_owned(), ..self }
+        Self {
+            origin: origin.to_owned(),
+            ..self
+        }
     }
 
     pub fn ports(&self) -> usize {
@@ -110,7 +135,10 @@ impl Network {
     }
 
     pub fn span_hz(&self) -> (f64, f64) {
-        (self.frequencies_hz[0], self.frequencies_hz[self.frequencies_hz.len() - 1])
+        (
+            self.frequencies_hz[0],
+            self.frequencies_hz[self.frequencies_hz.len() - 1],
+        )
     }
 
     pub fn matrices(&self) -> impl Iterator<Item = &[Complex64]> {
@@ -124,7 +152,10 @@ impl Network {
 
     /// One entry at every frequency.
     pub fn trace(&self, entry: Entry) -> impl Iterator<Item = Complex64> + '_ {
-        self.s[entry.index(self.ports())..].iter().step_by(self.ports().pow(2)).copied()
+        self.s[entry.index(self.ports())..]
+            .iter()
+            .step_by(self.ports().pow(2))
+            .copied()
     }
 
     /// What its name or its header says of where it came from.
@@ -133,7 +164,11 @@ impl Network {
         let mut texts = self.comments.iter().chain([&name]);
         if texts.any(|text| text.to_lowercase().contains("synthetic")) {
             Provenance::Synthetic
-        } else if self.comments.iter().any(|comment| comment.contains(SIMULATED_BY)) {
+        } else if self
+            .comments
+            .iter()
+            .any(|comment| comment.contains(SIMULATED_BY))
+        {
             Provenance::Simulated
         } else {
             Provenance::Unstated
@@ -150,9 +185,15 @@ impl Network {
         }
         let ports = self.ports();
         for point in 0..self.frequencies_hz.len() {
-            let Some(new) = waves::renormalise(&self.matrix(point), &self.references_ohm, references_ohm) else {
+            let Some(new) =
+                waves::renormalise(&self.matrix(point), &self.references_ohm, references_ohm)
+            else {
                 let frequency = number::hertz(self.frequencies_hz[point]);
-                return Err(self.problem(format!("at {frequency} it has no S-matrix for the new reference")).into());
+                return Err(self
+                    .problem(format!(
+                        "at {frequency} it has no S-matrix for the new reference"
+                    ))
+                    .into());
             };
             self.s[point * ports * ports..][..ports * ports].copy_from_slice(&new.entries);
         }
@@ -170,27 +211,53 @@ impl Network {
         let count = self.ports();
         if let Some(missing) = ports.iter().find(|&&port| port >= count) {
             let has = text::counted(count, "port");
-            return Err(self.problem(format!("there is no port {}: it has {has}", missing + 1)).into());
+            return Err(self
+                .problem(format!("there is no port {}: it has {has}", missing + 1))
+                .into());
         }
         if let Some(at) = (1..ports.len()).find(|&at| ports[..at].contains(&ports[at])) {
-            return Err(Error::new(format!("port {} is listed twice", ports[at] + 1)));
+            return Err(Error::new(format!(
+                "port {} is listed twice",
+                ports[at] + 1
+            )));
         }
         if ports.iter().copied().eq(0..count) {
             return Ok(self);
         }
-        let entries: Vec<usize> =
-            ports.iter().flat_map(|row| ports.iter().map(move |column| row * count + column)).collect();
-        let s = self.matrices().flat_map(|matrix| entries.iter().map(|&entry| matrix[entry])).collect();
-        let references_ohm = ports.iter().map(|&port| self.references_ohm[port]).collect();
-        Ok(Self { s, references_ohm, noise: Vec::new(), ..self })
+        let entries: Vec<usize> = ports
+            .iter()
+            .flat_map(|row| ports.iter().map(move |column| row * count + column))
+            .collect();
+        let s = self
+            .matrices()
+            .flat_map(|matrix| entries.iter().map(|&entry| matrix[entry]))
+            .collect();
+        let references_ohm = ports
+            .iter()
+            .map(|&port| self.references_ohm[port])
+            .collect();
+        Ok(Self {
+            s,
+            references_ohm,
+            noise: Vec::new(),
+            ..self
+        })
     }
 
     /// Those of its frequencies that `others` all cover; an error if there is none.
     pub fn shared_frequencies_hz(&self, others: &[&Network]) -> Result<Vec<f64>> {
         let mut shared = self.frequencies_hz.clone();
-        shared.retain(|&hz| others.iter().all(|other| number::within(hz, other.span_hz())));
+        shared.retain(|&hz| {
+            others
+                .iter()
+                .all(|other| number::within(hz, other.span_hz()))
+        });
         if shared.is_empty() {
-            let spans: Vec<String> = [self].iter().chain(others).map(|network| network.coverage()).collect();
+            let spans: Vec<String> = [self]
+                .iter()
+                .chain(others)
+                .map(|network| network.coverage())
+                .collect();
             let message = format!("no frequency in common: {}", spans.join(", and "));
             return Err(Diagnostic::new(message).of_kind(ErrorKind::Data).into());
         }
@@ -198,6 +265,10 @@ impl Network {
     }
 
     fn coverage(&self) -> String {
-        format!("{} covers {}", self.origin.display(), number::hertz_span(self.span_hz()))
+        format!(
+            "{} covers {}",
+            self.origin.display(),
+            number::hertz_span(self.span_hz())
+        )
     }
 }

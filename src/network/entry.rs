@@ -36,8 +36,11 @@ impl Entry {
 
     /// From `21`, `10,2` or `10_2`.
     pub fn parse_digits(digits: &str) -> Option<Self> {
-        let (row, column) =
-            if digits.len() == 2 { digits.split_at_checked(1)? } else { digits.split_once([',', '_'])? };
+        let (row, column) = if digits.len() == 2 {
+            digits.split_at_checked(1)?
+        } else {
+            digits.split_once([',', '_'])?
+        };
         let row = row.parse::<usize>().ok()?.checked_sub(1)?;
         let column = column.parse::<usize>().ok()?.checked_sub(1)?;
         Some(Self { row, column })
@@ -78,10 +81,20 @@ impl fmt::Display for Entry {
 /// `1,4,3,2`, counted from 0. The error is the cause.
 pub fn port_list(written: &str, available: usize) -> Result<Vec<usize>, String> {
     let mut ports = Vec::new();
-    for word in written.split([',', ' ', '\t', '[', ']']).filter(|word| !word.is_empty()) {
-        let port = word.parse::<usize>().ok().filter(|port| (1..=available).contains(port));
-        let port =
-            port.ok_or_else(|| format!("the file has no port {word}: it has {}", text::counted(available, "port")))?;
+    for word in written
+        .split([',', ' ', '\t', '[', ']'])
+        .filter(|word| !word.is_empty())
+    {
+        let port = word
+            .parse::<usize>()
+            .ok()
+            .filter(|port| (1..=available).contains(port));
+        let port = port.ok_or_else(|| {
+            format!(
+                "the file has no port {word}: it has {}",
+                text::counted(available, "port")
+            )
+        })?;
         if ports.contains(&(port - 1)) {
             return Err(format!("port {port} is listed twice"));
         }

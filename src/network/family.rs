@@ -33,13 +33,20 @@ pub enum Blend {
 
 /// `vl=2, vh=0.5`.
 pub fn assignments(names: &[String], values: &[f64]) -> String {
-    let each = names.iter().zip(values).map(|(name, &value)| format!("{name}={}", number::short(value, 6)));
+    let each = names
+        .iter()
+        .zip(values)
+        .map(|(name, &value)| format!("{name}={}", number::short(value, 6)));
     each.collect::<Vec<_>>().join(", ")
 }
 
 impl Family {
     pub fn new(origin: PathBuf, variables: Vec<String>, mut members: Vec<Member>) -> Result<Self> {
-        members.sort_by(|a, b| a.values.partial_cmp(&b.values).unwrap_or(std::cmp::Ordering::Equal));
+        members.sort_by(|a, b| {
+            a.values
+                .partial_cmp(&b.values)
+                .unwrap_or(std::cmp::Ordering::Equal)
+        });
         if members.is_empty() {
             return Err(Diagnostic::in_file(&origin, "it holds no data").into());
         }
@@ -47,24 +54,41 @@ impl Family {
             let first = a.network.origin.display();
             let second = b.network.origin.display();
             let message = if a.values == b.values && a.network.origin == b.network.origin {
-                format!("two blocks have the same variables ({})", assignments(&variables, &a.values))
+                format!(
+                    "two blocks have the same variables ({})",
+                    assignments(&variables, &a.values)
+                )
             } else if a.values == b.values {
-                format!("{first} and {second} both hold {}", assignments(&variables, &a.values))
+                format!(
+                    "{first} and {second} both hold {}",
+                    assignments(&variables, &a.values)
+                )
             } else if a.network.ports() != b.network.ports() {
-                format!("{first} has {} ports, but {second} has {}", a.network.ports(), b.network.ports())
+                format!(
+                    "{first} has {} ports, but {second} has {}",
+                    a.network.ports(),
+                    b.network.ports()
+                )
             } else {
                 continue;
             };
             return Err(Diagnostic::in_file(&origin, message).into());
         }
-        Ok(Self { origin, variables, members })
+        Ok(Self {
+            origin,
+            variables,
+            members,
+        })
     }
 
     pub fn single(network: Network) -> Self {
         Self {
             origin: network.origin.clone(),
             variables: Vec::new(),
-            members: vec![Member { values: vec![], network }],
+            members: vec![Member {
+                values: vec![],
+                network,
+            }],
         }
     }
 
@@ -78,15 +102,28 @@ impl Family {
 
     /// The distinct values of one variable, ascending.
     pub fn values_of(&self, variable: usize) -> Vec<f64> {
-        number::sorted_distinct(self.members.iter().map(|member| member.values[variable]).collect())
+        number::sorted_distinct(
+            self.members
+                .iter()
+                .map(|member| member.values[variable])
+                .collect(),
+        )
     }
 
     pub fn blend(&self, values: &[f64], hold: bool) -> Result<Blend> {
         self.blend_among(0..self.members.len(), values, 0, hold)
     }
 
-    fn blend_among(&self, among: std::ops::Range<usize>, values: &[f64], axis: usize, hold: bool) -> Result<Blend> {
-        let Some(&value) = values.get(axis) else { return Ok(Blend::Member(among.start)) };
+    fn blend_among(
+        &self,
+        among: std::ops::Range<usize>,
+        values: &[f64],
+        axis: usize,
+        hold: bool,
+    ) -> Result<Blend> {
+        let Some(&value) = values.get(axis) else {
+            return Ok(Blend::Member(among.start));
+        };
         let mut starts = vec![among.start];
         let mut positions = Vec::new();
         for group in self.members[among].chunk_by(|a, b| a.values[axis] == b.values[axis]) {
@@ -98,14 +135,26 @@ impl Family {
             let low = number::short(positions[0], 9);
             let high = number::short(positions[positions.len() - 1], 9);
             let value = number::short(value, 9);
-            let message = format!("it covers {name} from {low} to {high}, but {name}={value} is needed");
-            return Err(Diagnostic::in_file(&self.origin, message).of_kind(ErrorKind::Data).into());
+            let message =
+                format!("it covers {name} from {low} to {high}, but {name}={value} is needed");
+            return Err(Diagnostic::in_file(&self.origin, message)
+                .of_kind(ErrorKind::Data)
+                .into());
         };
         let mut blends = Vec::new();
         for group in stencil.points.clone() {
-            blends.push(self.blend_among(starts[group]..starts[group + 1], values, axis + 1, hold)?);
+            blends.push(self.blend_among(
+                starts[group]..starts[group + 1],
+                values,
+                axis + 1,
+                hold,
+            )?);
         }
-        Ok(if blends.len() == 1 { blends.remove(0) } else { Blend::Between(Box::new(stencil), blends) })
+        Ok(if blends.len() == 1 {
+            blends.remove(0)
+        } else {
+            Blend::Between(Box::new(stencil), blends)
+        })
     }
 }
 
@@ -120,9 +169,11 @@ impl Blend {
     pub fn apply(&self, method: Method, value_of: &impl Fn(usize) -> Complex64) -> Estimate {
         match self {
             Self::Member(member) => value_of(*member).into(),
-            Self::Between(stencil, blends) => {
-                stencil.apply(method, |point| blends[point - stencil.points.start].apply(method, value_of).value)
-            }
+            Self::Between(stencil, blends) => stencil.apply(method, |point| {
+                blends[point - stencil.points.start]
+                    .apply(method, value_of)
+                    .value
+            }),
         }
     }
 }

@@ -20,14 +20,26 @@ pub fn deembed(
     let covered: usize = fixtures.iter().map(|fixture| fixture.ports() / 2).sum();
     if let Some(odd) = fixtures.iter().find(|fixture| fixture.ports() % 2 == 1) {
         let has = text::counted(odd.ports(), "port");
-        return Err(odd.problem(format!("a fixture needs as many ports on each side, but it has {has}")).into());
+        return Err(odd
+            .problem(format!(
+                "a fixture needs as many ports on each side, but it has {has}"
+            ))
+            .into());
     }
     if covered > whole.ports() {
         let has = text::counted(whole.ports(), "port");
-        return Err(whole.problem(format!("it has {has}, but the fixtures cover {covered}")).into());
+        return Err(whole
+            .problem(format!("it has {has}, but the fixtures cover {covered}"))
+            .into());
     }
-    if let Some(partial) = [whole].iter().chain(&fixtures).find(|network| network.is_one_path()) {
-        return Err(partial.problem("S12 and S22 were not measured, and de-embedding needs both directions").into());
+    if let Some(partial) = [whole]
+        .iter()
+        .chain(&fixtures)
+        .find(|network| network.is_one_path())
+    {
+        return Err(partial
+            .problem("S12 and S22 were not measured, and de-embedding needs both directions")
+            .into());
     }
     let frequencies_hz = whole.shared_frequencies_hz(&fixtures)?;
     let mut part = whole.resampled(&frequencies_hz, Interpolation::default(), warnings)?;
@@ -64,8 +76,18 @@ impl Joint {
         let facing_left = (0..width).collect();
         let facing_right = (width..2 * width).collect();
         match side {
-            Side::Left => Self { outer: facing_left, inner: facing_right, first: 0, part_ports },
-            Side::Right => Self { outer: facing_right, inner: facing_left, first: part_ports - width, part_ports },
+            Side::Left => Self {
+                outer: facing_left,
+                inner: facing_right,
+                first: 0,
+                part_ports,
+            },
+            Side::Right => Self {
+                outer: facing_right,
+                inner: facing_left,
+                first: part_ports - width,
+                part_ports,
+            },
         }
     }
 
@@ -91,7 +113,10 @@ fn take_off(part: &mut Network, fixture: &Network, side: Side, warnings: &Warnin
     let fixture = fixture.renormalised(&references_ohm)?;
     for (point, &hz) in fixture.frequencies_hz.iter().enumerate() {
         let Some(removed) = remove(&part.matrix(point), &fixture.matrix(point), &joint) else {
-            let message = format!("it passes nothing at {}, so it cannot be removed", number::hertz(hz));
+            let message = format!(
+                "it passes nothing at {}, so it cannot be removed",
+                number::hertz(hz)
+            );
             return Err(fixture.problem(message).into());
         };
         part.s[point * entries..][..entries].copy_from_slice(&removed.entries);

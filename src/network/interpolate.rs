@@ -85,14 +85,21 @@ impl Stencil {
         let on_point = number::same(positions[nearest], position)
             || (positions[nearest] == 0.0 && position.abs() <= 1e-15 * (last - first));
         let offsets = [0.0; WINDOW];
-        let mut stencil =
-            Self { points: nearest..nearest + 1, offsets, left: 0, fraction: 0.0, slope_weights: [offsets; 2] };
+        let mut stencil = Self {
+            points: nearest..nearest + 1,
+            offsets,
+            left: 0,
+            fraction: 0.0,
+            slope_weights: [offsets; 2],
+        };
         if on_point || outside {
             return (on_point || hold).then_some(stencil);
         }
         let left = nearest - usize::from(positions[nearest] > position);
         let count = WINDOW.min(positions.len());
-        let start = left.saturating_sub(WINDOW / 2 - 1).min(positions.len() - count);
+        let start = left
+            .saturating_sub(WINDOW / 2 - 1)
+            .min(positions.len() - count);
         let interval = positions[left + 1] - positions[left];
         stencil.points = start..start + count;
         stencil.left = left - start;
@@ -100,7 +107,8 @@ impl Stencil {
         for (offset, own) in stencil.offsets.iter_mut().zip(&positions[start..]) {
             *offset = (own - positions[left]) / interval;
         }
-        stencil.slope_weights = [0, 1].map(|end| slope_weights(&stencil.offsets[..count], stencil.left + end));
+        stencil.slope_weights =
+            [0, 1].map(|end| slope_weights(&stencil.offsets[..count], stencil.left + end));
         Some(stencil)
     }
 
@@ -120,10 +128,16 @@ impl Stencil {
         let turn = (to * from.conj()).arg();
         let chord = from + (to - from) * t;
         let mut estimate = match method {
-            Method::Linear => Estimate { value: chord, doubt: self.cubic(values, 0.0).doubt },
+            Method::Linear => Estimate {
+                value: chord,
+                doubt: self.cubic(values, 0.0).doubt,
+            },
             Method::Polar => {
                 let size = from.norm() + (to.norm() - from.norm()) * t;
-                Estimate { value: Complex64::from_polar(size, from.arg() + turn * t), doubt: self.smooth(values).doubt }
+                Estimate {
+                    value: Complex64::from_polar(size, from.arg() + turn * t),
+                    doubt: self.smooth(values).doubt,
+                }
             }
             Method::Cubic => self.cubic(values, 0.0),
             Method::Smooth => self.smooth(values),
@@ -145,15 +159,25 @@ impl Stencil {
                 rotation = 0.0;
             }
         }
-        match self.bilinear(values).filter(|circle| circle.is_clearly_better_than(best)) {
+        match self
+            .bilinear(values)
+            .filter(|circle| circle.is_clearly_better_than(best))
+        {
             Some(circle) => self.without_false_peak(circle, values, || self.circle_misfit(values)),
             None => self.without_false_peak(best, values, || self.cubic_misfit(values, rotation)),
         }
     }
 
     /// Lowers a value that exceeds both its neighbours, as far as the curve's `misfit` makes that doubtful.
-    fn without_false_peak(&self, estimate: Estimate, values: &[Complex64], misfit: impl FnOnce() -> f64) -> Estimate {
-        let neighbours_power = values[self.left].norm_sqr().max(values[self.left + 1].norm_sqr());
+    fn without_false_peak(
+        &self,
+        estimate: Estimate,
+        values: &[Complex64],
+        misfit: impl FnOnce() -> f64,
+    ) -> Estimate {
+        let neighbours_power = values[self.left]
+            .norm_sqr()
+            .max(values[self.left + 1].norm_sqr());
         if estimate.value.norm_sqr() <= neighbours_power {
             return estimate;
         }
@@ -161,15 +185,25 @@ impl Stencil {
         let peak = estimate.value.norm();
         // From full belief at the limit to none at twice the limit, so that the result has no jump.
         let belief = 2.0 - misfit() / (BELIEVED_MISFIT * neighbours);
-        let belief = if belief.is_nan() { 0.0 } else { belief.clamp(0.0, 1.0) };
+        let belief = if belief.is_nan() {
+            0.0
+        } else {
+            belief.clamp(0.0, 1.0)
+        };
         let size = neighbours + belief * (peak - neighbours);
-        Estimate { value: estimate.value * (size / peak), ..estimate }
+        Estimate {
+            value: estimate.value * (size / peak),
+            ..estimate
+        }
     }
 
     /// How far the points are from lying on parabolas, in a turning frame. Fewer than four prove nothing.
     fn cubic_misfit(&self, values: &[Complex64], rotation: f64) -> f64 {
         let still = self.turned_back(values, rotation);
-        let runs = self.offsets.windows(4).zip(still[..values.len()].windows(4));
+        let runs = self
+            .offsets
+            .windows(4)
+            .zip(still[..values.len()].windows(4));
         let misfits = runs.map(|(x, y)| parabolas_disagreement(x, y, (x[1] + x[2]) / 2.0) / 2.0);
         misfits.reduce(f64::max).unwrap_or(f64::INFINITY)
     }
@@ -179,7 +213,11 @@ impl Stencil {
         let first = self.left.min(values.len() - 3);
         let others = (0..values.len()).filter(|point| !(first..first + 3).contains(point));
         number::greatest(others.map(|point| {
-            let predicted = circle(&self.offsets[first..], &values[first..], self.offsets[point]);
+            let predicted = circle(
+                &self.offsets[first..],
+                &values[first..],
+                self.offsets[point],
+            );
             (predicted - values[point]).norm()
         }))
     }
@@ -188,7 +226,11 @@ impl Stencil {
     fn turned_back(&self, values: &[Complex64], rotation: f64) -> [Complex64; WINDOW] {
         let mut window = [Complex64::ZERO; WINDOW];
         for ((still, value), offset) in window.iter_mut().zip(values).zip(self.offsets) {
-            *still = if rotation == 0.0 { *value } else { value * Complex64::cis(-rotation * offset) };
+            *still = if rotation == 0.0 {
+                *value
+            } else {
+                value * Complex64::cis(-rotation * offset)
+            };
         }
         window
     }
@@ -199,7 +241,8 @@ impl Stencil {
         let count = rates.len().min(values.len() - 1);
         let first = self.left.saturating_sub(1).min(values.len() - 1 - count);
         for (rate, at) in rates.iter_mut().zip(first..first + count) {
-            *rate = (values[at + 1] * values[at].conj()).arg() / (self.offsets[at + 1] - self.offsets[at]);
+            *rate = (values[at + 1] * values[at].conj()).arg()
+                / (self.offsets[at + 1] - self.offsets[at]);
         }
         let median = match count {
             3 => rates[0].clamp(rates[1].min(rates[2]), rates[1].max(rates[2])),
@@ -211,25 +254,52 @@ impl Stencil {
 
     /// The four points around the interval.
     fn inner(&self, values: &[Complex64]) -> Option<([f64; 4], [Complex64; 4])> {
-        let start = self.left.saturating_sub(1).min(values.len().checked_sub(4)?);
-        Some((std::array::from_fn(|at| self.offsets[start + at]), std::array::from_fn(|at| values[start + at])))
+        let start = self
+            .left
+            .saturating_sub(1)
+            .min(values.len().checked_sub(4)?);
+        Some((
+            std::array::from_fn(|at| self.offsets[start + at]),
+            std::array::from_fn(|at| values[start + at]),
+        ))
     }
 
     /// A Hermite cubic, in a frame that turns by `rotation` radians over the interval.
     fn cubic(&self, values: &[Complex64], rotation: f64) -> Estimate {
         let still = &self.turned_back(values, rotation)[..values.len()];
         // Beside a gap in the grid, noise between close points would otherwise be read as a steep slope.
-        let steepest = 3.0 * still.windows(2).map(|pair| (pair[1] - pair[0]).norm_sqr()).fold(0.0, f64::max).sqrt();
+        let steepest = 3.0
+            * still
+                .windows(2)
+                .map(|pair| (pair[1] - pair[0]).norm_sqr())
+                .fold(0.0, f64::max)
+                .sqrt();
         let [first_slope, second_slope] = self.slope_weights.map(|weights| {
-            let slope: Complex64 = still.iter().zip(weights).map(|(value, weight)| value * weight).sum();
-            if slope.norm_sqr() > steepest * steepest { slope * (steepest / slope.norm()) } else { slope }
+            let slope: Complex64 = still
+                .iter()
+                .zip(weights)
+                .map(|(value, weight)| value * weight)
+                .sum();
+            if slope.norm_sqr() > steepest * steepest {
+                slope * (steepest / slope.norm())
+            } else {
+                slope
+            }
         });
         let from = still[self.left];
         let rise = still[self.left + 1] - still[self.left];
         let t = self.fraction;
-        let value = from + rise * t + ((first_slope - rise) * (1.0 - t) - (second_slope - rise) * t) * t * (1.0 - t);
-        let doubt = self.inner(still).map_or(0.0, |(x, y)| parabolas_disagreement(&x, &y, 0.5)) / 2.0;
-        Estimate { value: value * Complex64::cis(rotation * t), doubt }
+        let value = from
+            + rise * t
+            + ((first_slope - rise) * (1.0 - t) - (second_slope - rise) * t) * t * (1.0 - t);
+        let doubt = self
+            .inner(still)
+            .map_or(0.0, |(x, y)| parabolas_disagreement(&x, &y, 0.5))
+            / 2.0;
+        Estimate {
+            value: value * Complex64::cis(rotation * t),
+            doubt,
+        }
     }
 
     /// A blend of the bilinear functions through the first and the last three of the four points around the interval.
@@ -248,7 +318,8 @@ impl Stencil {
         // Noise can put a pole between two points.
         let largest = values.iter().map(Complex64::norm_sqr).fold(1.0, f64::max);
         let doubt = (circle(&x, &y, 0.5) - circle(&x[1..], &y[1..], 0.5)).norm() / 2.0;
-        (doubt.is_finite() && value.norm_sqr() <= 1.1 * largest).then_some(Estimate { value, doubt })
+        (doubt.is_finite() && value.norm_sqr() <= 1.1 * largest)
+            .then_some(Estimate { value, doubt })
     }
 }
 
@@ -290,33 +361,58 @@ fn slope_weights(offsets: &[f64], at: usize) -> [f64; WINDOW] {
 
 impl Network {
     /// The data at other frequencies, with a warning if its own are too far apart.
-    pub fn resampled(&self, frequencies_hz: &[f64], how: Interpolation, warnings: &Warnings) -> Result<Network> {
+    pub fn resampled(
+        &self,
+        frequencies_hz: &[f64],
+        how: Interpolation,
+        warnings: &Warnings,
+    ) -> Result<Network> {
         let wanted = number::extent(frequencies_hz.iter().copied());
-        if !(how.hold || number::within(wanted.0, self.span_hz()) && number::within(wanted.1, self.span_hz())) {
+        if !(how.hold
+            || number::within(wanted.0, self.span_hz()) && number::within(wanted.1, self.span_hz()))
+        {
             let has = number::hertz_span(self.span_hz());
             let needs = number::hertz_span(wanted);
-            return Err(self.problem(format!("it covers {has}, but {needs} is needed")).into());
+            return Err(self
+                .problem(format!("it covers {has}, but {needs} is needed"))
+                .into());
         }
         let entries = self.ports().pow(2);
         let mut s = vec![Complex64::ZERO; frequencies_hz.len() * entries];
         let coarse_hz = if s.len() > 10_000 {
             let points = s.par_chunks_mut(entries).zip(frequencies_hz);
-            points.filter_map(|(matrix, &hz)| self.interpolate(hz, how.method, matrix)).min_by(f64::total_cmp)
+            points
+                .filter_map(|(matrix, &hz)| self.interpolate(hz, how.method, matrix))
+                .min_by(f64::total_cmp)
         } else {
             let points = s.chunks_mut(entries).zip(frequencies_hz);
-            points.filter_map(|(matrix, &hz)| self.interpolate(hz, how.method, matrix)).min_by(f64::total_cmp)
+            points
+                .filter_map(|(matrix, &hz)| self.interpolate(hz, how.method, matrix))
+                .min_by(f64::total_cmp)
         };
         if let Some(frequency_hz) = coarse_hz {
             let near = number::with_prefix(frequency_hz, "Hz", 3);
-            let message = format!("its frequency grid is too coarse to interpolate reliably near {near}");
-            warnings.push(self.problem(message).help("measure with more points, or use the file's own frequencies"));
+            let message =
+                format!("its frequency grid is too coarse to interpolate reliably near {near}");
+            warnings.push(
+                self.problem(message)
+                    .help("measure with more points, or use the file's own frequencies"),
+            );
         }
         let resampled = Network::new(frequencies_hz.to_vec(), s, self.references_ohm.clone());
-        Ok(Network { comments: self.comments.clone(), ..resampled.named(&self.origin) })
+        Ok(Network {
+            comments: self.comments.clone(),
+            ..resampled.named(&self.origin)
+        })
     }
 
     /// Sets the matrix at one frequency. Returns that frequency if the grid is too coarse there.
-    fn interpolate(&self, frequency_hz: f64, method: Method, matrix: &mut [Complex64]) -> Option<f64> {
+    fn interpolate(
+        &self,
+        frequency_hz: f64,
+        method: Method,
+        matrix: &mut [Complex64],
+    ) -> Option<f64> {
         let entries = matrix.len();
         let stencil = Stencil::new(&self.frequencies_hz, frequency_hz, true)?;
         let mut doubt: f64 = 0.0;
@@ -326,7 +422,8 @@ impl Network {
             doubt = doubt.max(estimate.doubt);
         }
         if method == Method::Smooth && stencil.points.len() > 1 {
-            let neighbours = &self.s[(stencil.points.start + stencil.left) * entries..][..2 * entries];
+            let neighbours =
+                &self.s[(stencil.points.start + stencil.left) * entries..][..2 * entries];
             if neighbours.chunks(entries).all(passivity::is_passive) {
                 passivity::enforce(matrix);
             }
@@ -343,8 +440,13 @@ mod tests {
     fn worst(positions: &[f64], truth: impl Fn(f64) -> Complex64) -> (f64, f64) {
         let between = number::linear_steps(positions[0], positions[positions.len() - 1], 997);
         between.into_iter().fold((0.0, 0.0), |(error, doubt), x| {
-            let estimate = Stencil::new(positions, x, false).unwrap().apply(Method::Smooth, |at| truth(positions[at]));
-            (f64::max(error, (estimate.value - truth(x)).norm()), f64::max(doubt, estimate.doubt))
+            let estimate = Stencil::new(positions, x, false)
+                .unwrap()
+                .apply(Method::Smooth, |at| truth(positions[at]));
+            (
+                f64::max(error, (estimate.value - truth(x)).norm()),
+                f64::max(doubt, estimate.doubt),
+            )
         })
     }
 
@@ -384,13 +486,24 @@ mod tests {
         let grid = number::linear_steps(0.0, 999.0, 1000);
         let mut values: Vec<Complex64> = Vec::new();
         for point in 0..grid.len() {
-            let noise = Complex64::new(random.random_range(-1e-3..1e-3), random.random_range(-1e-3..1e-3));
+            let noise = Complex64::new(
+                random.random_range(-1e-3..1e-3),
+                random.random_range(-1e-3..1e-3),
+            );
             values.push(noise + f64::from(point / 50 % 4 == 1));
         }
         for position in number::linear_steps(0.01, 998.99, 20_000) {
-            let found = Stencil::new(&grid, position, false).unwrap().apply(Method::Smooth, |at| values[at]).value;
-            let neighbours = values[position as usize].norm().max(values[position as usize + 1].norm());
-            assert!(number::power_db((found.norm() / neighbours).powi(2)) < 0.3, "{found} at {position}");
+            let found = Stencil::new(&grid, position, false)
+                .unwrap()
+                .apply(Method::Smooth, |at| values[at])
+                .value;
+            let neighbours = values[position as usize]
+                .norm()
+                .max(values[position as usize + 1].norm());
+            assert!(
+                number::power_db((found.norm() / neighbours).powi(2)) < 0.3,
+                "{found} at {position}"
+            );
         }
     }
 
@@ -409,10 +522,24 @@ mod tests {
             [reflected, through, through, reflected]
         };
         let grid = number::linear_steps(0.0, 20.0, 21);
-        let network = Network::new(grid.clone(), grid.into_iter().flat_map(matrix).collect(), vec![50.0; 2]);
+        let network = Network::new(
+            grid.clone(),
+            grid.into_iter().flat_map(matrix).collect(),
+            vec![50.0; 2],
+        );
         let gain = |method| {
-            let how = Interpolation { method, hold: false };
-            network.resampled(&number::linear_steps(0.0, 20.0, 333), how, &Warnings::default()).unwrap().greatest_gain()
+            let how = Interpolation {
+                method,
+                hold: false,
+            };
+            network
+                .resampled(
+                    &number::linear_steps(0.0, 20.0, 333),
+                    how,
+                    &Warnings::default(),
+                )
+                .unwrap()
+                .greatest_gain()
         };
         assert!(gain(Method::Cubic).is_some());
         assert_eq!(gain(Method::Smooth), None);

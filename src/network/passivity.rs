@@ -47,7 +47,8 @@ pub fn gain_above(s: &[Complex64], least: f64) -> Option<f64> {
 fn two_port_gain(first_column: [Complex64; 2], second_column: [Complex64; 2]) -> f64 {
     let first = total_power(&first_column);
     let second = total_power(&second_column);
-    let overlap = first_column[0].conj() * second_column[0] + first_column[1].conj() * second_column[1];
+    let overlap =
+        first_column[0].conj() * second_column[0] + first_column[1].conj() * second_column[1];
     let spread = ((first - second).powi(2) / 4.0 + overlap.norm_sqr()).sqrt();
     ((first + second) / 2.0 + spread).sqrt()
 }
@@ -65,7 +66,9 @@ fn gain_is_below(s: &[Complex64], gain: f64) -> bool {
     let mut margin = vec![Complex64::ZERO; ports * ports];
     for row in 0..ports {
         for column in 0..=row {
-            let gram: Complex64 = (0..ports).map(|k| s[k * ports + row].conj() * s[k * ports + column]).sum();
+            let gram: Complex64 = (0..ports)
+                .map(|k| s[k * ports + row].conj() * s[k * ports + column])
+                .sum();
             margin[row * ports + column] = f64::from(row == column) * gain * gain - gram;
         }
     }

@@ -27,7 +27,8 @@ impl Network {
         for s in self.matrices() {
             for row in 0..ports {
                 for column in 0..row {
-                    greatest = greatest.max((s[row * ports + column] - s[column * ports + row]).norm_sqr());
+                    greatest = greatest
+                        .max((s[row * ports + column] - s[column * ports + row]).norm_sqr());
                 }
             }
         }
@@ -41,12 +42,16 @@ impl Network {
 
     /// The entries that are other than zero somewhere.
     pub fn measured(&self) -> Vec<Entry> {
-        Entry::all(self.ports()).filter(|&entry| self.has_entry(entry)).collect()
+        Entry::all(self.ports())
+            .filter(|&entry| self.has_entry(entry))
+            .collect()
     }
 
     /// The entries that are zero at every frequency.
     pub fn unmeasured(&self) -> Vec<Entry> {
-        Entry::all(self.ports()).filter(|&entry| !self.has_entry(entry)).collect()
+        Entry::all(self.ports())
+            .filter(|&entry| !self.has_entry(entry))
+            .collect()
     }
 
     /// Whether it is a two-port from an analyser that drives port 1 only.
@@ -57,7 +62,9 @@ impl Network {
     /// As [`Self::renormalised`], but refuses one-path data, whose zeros would be taken for measurements.
     pub fn at_references(self, references_ohm: &[f64]) -> Result<Self> {
         if self.references_ohm != references_ohm && self.is_one_path() {
-            return Err(self.problem("S12 and S22 were not measured, so it cannot be renormalised").into());
+            return Err(self
+                .problem("S12 and S22 were not measured, so it cannot be renormalised")
+                .into());
         }
         self.renormalised(references_ohm)
     }

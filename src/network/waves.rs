@@ -23,7 +23,10 @@ struct PortState {
 }
 
 /// `excite` takes a port and the number of an excitation.
-fn from_excitations(references_ohm: &[f64], excite: impl Fn(usize, usize) -> PortState) -> Option<Matrix> {
+fn from_excitations(
+    references_ohm: &[f64],
+    excite: impl Fn(usize, usize) -> PortState,
+) -> Option<Matrix> {
     let ports = references_ohm.len();
     // Each excitation is a row, so both are transposed.
     let mut incident = Matrix::zeros(ports, ports);
@@ -39,27 +42,43 @@ fn from_excitations(references_ohm: &[f64], excite: impl Fn(usize, usize) -> Por
 }
 
 /// From a Z, Y, H or G matrix. `current_driven` tells whether a port's column multiplies a current.
-pub fn from_immittance(matrix: &Matrix, current_driven: impl Fn(usize) -> bool, to_ohm: &[f64]) -> Option<Matrix> {
+pub fn from_immittance(
+    matrix: &Matrix,
+    current_driven: impl Fn(usize) -> bool,
+    to_ohm: &[f64],
+) -> Option<Matrix> {
     from_excitations(to_ohm, |port, excitation| {
         let drive = Complex64::from(f64::from(port == excitation));
         let response = matrix[(port, excitation)];
         if current_driven(port) {
-            PortState { voltage: response, current: drive }
+            PortState {
+                voltage: response,
+                current: drive,
+            }
         } else {
-            PortState { voltage: drive, current: response }
+            PortState {
+                voltage: drive,
+                current: response,
+            }
         }
     })
 }
 
-pub fn from_complex_references(s: &Matrix, from_ohm: &[Complex64], waves: Waves, to_ohm: &[f64]) -> Option<Matrix> {
+pub fn from_complex_references(
+    s: &Matrix,
+    from_ohm: &[Complex64],
+    waves: Waves,
+    to_ohm: &[f64],
+) -> Option<Matrix> {
     from_excitations(to_ohm, |port, excitation| {
         let incident = f64::from(port == excitation);
         let reflected = s[(port, excitation)];
         let z = from_ohm[port];
         match waves {
-            Waves::Travelling => {
-                PortState { voltage: z.sqrt() * (incident + reflected), current: (incident - reflected) / z.sqrt() }
-            }
+            Waves::Travelling => PortState {
+                voltage: z.sqrt() * (incident + reflected),
+                current: (incident - reflected) / z.sqrt(),
+            },
             Waves::Power => PortState {
                 voltage: (z.conj() * incident + z * reflected) / z.re.sqrt(),
                 current: (incident - reflected) / z.re.sqrt(),
@@ -74,7 +93,11 @@ pub fn renormalise(s: &Matrix, from_ohm: &[f64], to_ohm: &[f64]) -> Option<Matri
 }
 
 /// The two-port of an impedance `numerator / denominator` in series.
-pub fn series_impedance(numerator: Complex64, denominator: Complex64, reference_ohm: f64) -> [Complex64; 4] {
+pub fn series_impedance(
+    numerator: Complex64,
+    denominator: Complex64,
+    reference_ohm: f64,
+) -> [Complex64; 4] {
     let reflection = numerator / (numerator + 2.0 * reference_ohm * denominator);
     [reflection, 1.0 - reflection, 1.0 - reflection, reflection]
 }

@@ -43,10 +43,20 @@ impl<W: Write> Write for Checksum<W> {
 
 impl Fingerprint {
     /// Of what `content` writes, which goes on to `inner`.
-    pub fn of_stream(inner: impl Write, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<Self> {
-        let mut checksum = Checksum { inner, size: 0, crc: crc32fast::Hasher::new() };
+    pub fn of_stream(
+        inner: impl Write,
+        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<Self> {
+        let mut checksum = Checksum {
+            inner,
+            size: 0,
+            crc: crc32fast::Hasher::new(),
+        };
         content(&mut checksum)?;
-        Ok(Self { size: checksum.size, crc: checksum.crc.finalize() })
+        Ok(Self {
+            size: checksum.size,
+            crc: checksum.crc.finalize(),
+        })
     }
 
     pub fn of_file(path: &Path) -> io::Result<Self> {
@@ -76,9 +86,16 @@ fn line(owner: &str, content: Fingerprint, name: &str) -> String {
 }
 
 fn parse_line(line: &str) -> Option<(&str, Fingerprint, &str)> {
-    let [owner, size, crc, name] = line.split('\t').collect::<Vec<_>>()[..] else { return None };
-    let content = Fingerprint { size: size.parse().ok()?, crc: crc.parse().ok()? };
-    let is_inside = Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
+    let [owner, size, crc, name] = line.split('\t').collect::<Vec<_>>()[..] else {
+        return None;
+    };
+    let content = Fingerprint {
+        size: size.parse().ok()?,
+        crc: crc.parse().ok()?,
+    };
+    let is_inside = Path::new(name)
+        .components()
+        .all(|part| matches!(part, Component::Normal(_)));
     is_inside.then_some((owner, content, name))
 }
 
@@ -86,7 +103,11 @@ impl FileList {
     pub fn open(folder: &Path) -> Result<Self> {
         let path = folder.join(NAME);
         let text = String::from_utf8_lossy(&fs::read(&path).unwrap_or_default()).into_owned();
-        if text.lines().next().is_some_and(|first| first != VERSION_LINE) {
+        if text
+            .lines()
+            .next()
+            .is_some_and(|first| first != VERSION_LINE)
+        {
             let problem = Diagnostic::in_file(&path, "this list is damaged, or of a later version");
             return Err(problem.help("choose another --out").into());
         }
@@ -98,7 +119,12 @@ impl FileList {
         }
         let opened = File::options().create(true).append(true).open(&path);
         let file = opened.map_err(|error| files::failure("write", &path, &error))?;
-        let list = Self { path, entries, text, file };
+        let list = Self {
+            path,
+            entries,
+            text,
+            file,
+        };
         if list.text.is_empty() {
             list.append(&format!("{VERSION_LINE}\n"))?;
         } else if !list.text.ends_with('\n') {
@@ -109,20 +135,34 @@ impl FileList {
     }
 
     fn append(&self, text: &str) -> Result<()> {
-        (&self.file).write_all(text.as_bytes()).map_err(|error| files::failure("write", &self.path, &error))
+        (&self.file)
+            .write_all(text.as_bytes())
+            .map_err(|error| files::failure("write", &self.path, &error))
     }
 
     /// To be called before the file is written.
     pub fn announce(&self, owner: &str, content: Fingerprint, name: &str) -> Result<()> {
-        let is_known = self.entries.get(name).is_some_and(|entry| entry.owner == owner && entry.contents == [content]);
-        if is_known { Ok(()) } else { self.append(&line(owner, content, name)) }
+        let is_known = self
+            .entries
+            .get(name)
+            .is_some_and(|entry| entry.owner == owner && entry.contents == [content]);
+        if is_known {
+            Ok(())
+        } else {
+            self.append(&line(owner, content, name))
+        }
     }
 
     /// Puts a new list in the place of this one, in a single step.
     pub fn replace(self, entries: &BTreeMap<String, Entry>) -> Result<()> {
         let mut text = format!("{VERSION_LINE}\n");
         for (name, entry) in entries {
-            text.extend(entry.contents.iter().map(|&content| line(&entry.owner, content, name)));
+            text.extend(
+                entry
+                    .contents
+                    .iter()
+                    .map(|&content| line(&entry.owner, content, name)),
+            );
         }
         // A first run's own lines are already the whole list, and renaming onto a file makes some disks flush it.
         let size = self.file.metadata().map_or(0, |facts| facts.len());

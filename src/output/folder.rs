@@ -38,7 +38,11 @@ fn subfolder(name: &str) -> Option<&str> {
 /// Waits for any other command that is writing into the folder. The lock ends with its process.
 fn take_turn(folder: &Path) -> Result<File> {
     let path = folder.join(LOCK);
-    let opened = File::options().create(true).write(true).truncate(false).open(&path);
+    let opened = File::options()
+        .create(true)
+        .write(true)
+        .truncate(false)
+        .open(&path);
     let file = opened.map_err(|error| files::failure("write", &path, &error))?;
     // Some network disks have no locks, and a single user must still be able to work there.
     let _ = file.lock();
@@ -47,22 +51,44 @@ fn take_turn(folder: &Path) -> Result<File> {
 
 impl<'a> Folder<'a> {
     /// `subject` is the name of the command's input. None of `inputs` is ever replaced.
-    pub fn open(path: PathBuf, command: &str, subject: &str, inputs: Inputs, warnings: &'a Warnings) -> Result<Self> {
+    pub fn open(
+        path: PathBuf,
+        command: &str,
+        subject: &str,
+        inputs: Inputs,
+        warnings: &'a Warnings,
+    ) -> Result<Self> {
         files::create_folder(&path)?;
         let lock = take_turn(&path)?;
         let list = FileList::open(&path)?;
 
         // Release 8217ce9 wrote its drafts in the subfolders.
-        let subfolders: BTreeSet<&str> = list.entries.keys().filter_map(|name| subfolder(name)).collect();
+        let subfolders: BTreeSet<&str> = list
+            .entries
+            .keys()
+            .filter_map(|name| subfolder(name))
+            .collect();
         for folder in subfolders.into_iter().chain([""]) {
             draft::remove_abandoned(&path.join(folder));
         }
         let mut spellings: HashMap<String, Vec<String>> = HashMap::new();
         for name in list.entries.keys() {
-            spellings.entry(name.to_lowercase()).or_default().push(name.clone());
+            spellings
+                .entry(name.to_lowercase())
+                .or_default()
+                .push(name.clone());
         }
         let owner = format!("{command} {}", names::escaped(subject));
-        Ok(Self { path, owner, list, spellings, written: Mutex::default(), inputs, warnings, _lock: lock })
+        Ok(Self {
+            path,
+            owner,
+            list,
+            spellings,
+            written: Mutex::default(),
+            inputs,
+            warnings,
+            _lock: lock,
+        })
     }
 
     pub fn write(&self, name: &str, bytes: &[u8]) -> Result<()> {
@@ -70,7 +96,11 @@ impl<'a> Folder<'a> {
     }
 
     /// `name` is relative to the folder, with `/` between its pieces. May be called from any thread.
-    pub fn write_with(&self, name: &str, send: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    pub fn write_with(
+        &self,
+        name: &str,
+        send: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
         let path = self.path.join(name);
         self.inputs.protect(&path)?;
         let old = match Fingerprint::of_file(&path) {
@@ -90,28 +120,44 @@ impl<'a> Folder<'a> {
             self.make_room(name, old, content)?;
         }
         self.list.announce(&self.owner, content, name)?;
-        let entry = Entry { owner: self.owner.clone(), contents: vec![content] };
+        let entry = Entry {
+            owner: self.owner.clone(),
+            contents: vec![content],
+        };
         locked(&self.written).insert(name.to_owned(), entry);
         draft.keep()
     }
 
     /// The listed names that lead to the same file as `name`.
     fn listed_as(&self, name: &str) -> impl Iterator<Item = &String> {
-        let alike = self.spellings.get(&name.to_lowercase()).into_iter().flatten();
+        let alike = self
+            .spellings
+            .get(&name.to_lowercase())
+            .into_iter()
+            .flatten();
         alike.filter(move |other| {
-            *other == name || same_file::is_same_file(self.path.join(name), self.path.join(other)).unwrap_or(false)
+            *other == name
+                || same_file::is_same_file(self.path.join(name), self.path.join(other))
+                    .unwrap_or(false)
         })
     }
 
     fn make_room(&self, name: &str, old: Fingerprint, new: Fingerprint) -> Result<()> {
         let path = self.path.join(name);
-        let entries: Vec<&Entry> = self.listed_as(name).map(|listed| &self.list.entries[listed]).collect();
+        let entries: Vec<&Entry> = self
+            .listed_as(name)
+            .map(|listed| &self.list.entries[listed])
+            .collect();
         if old == new || entries.iter().any(|entry| entry.contents.contains(&old)) {
             // Renaming onto a file makes some disks flush it, which is far slower than the run.
-            return fs::remove_file(&path).map_err(|error| files::failure("replace", &path, &error));
+            return fs::remove_file(&path)
+                .map_err(|error| files::failure("replace", &path, &error));
         }
         if entries.is_empty() {
-            let problem = Diagnostic::in_file(&path, "rtps-sim did not write this file, so it does not replace it");
+            let problem = Diagnostic::in_file(
+                &path,
+                "rtps-sim did not write this file, so it does not replace it",
+            );
             return Err(problem.help("move it away, or choose another --out").into());
         }
         let mut places = (1..).map(|count| self.path.join(format!("{name}.edited{count}")));
@@ -124,14 +170,23 @@ impl<'a> Folder<'a> {
     /// Removes what an earlier run of the same command left and this one did not write, unless it was edited.
     pub fn finish(self) -> Result<PathBuf> {
         let written = std::mem::take(&mut *locked(&self.written));
-        let replaced: BTreeSet<&String> = written.keys().flat_map(|name| self.listed_as(name)).collect();
+        let replaced: BTreeSet<&String> = written
+            .keys()
+            .flat_map(|name| self.listed_as(name))
+            .collect();
         // Another netlist's states must not stay mixed in with those of a sweep of the same name.
         let sweeps: BTreeSet<&str> = written.keys().filter_map(|name| subfolder(name)).collect();
 
         let mut kept = written.clone();
-        for (name, entry) in self.list.entries.iter().filter(|(name, _)| !replaced.contains(name)) {
+        for (name, entry) in self
+            .list
+            .entries
+            .iter()
+            .filter(|(name, _)| !replaced.contains(name))
+        {
             let path = self.path.join(name);
-            let is_in_own_sweep = subfolder(name).is_some_and(|folder| folder != "plots" && sweeps.contains(folder));
+            let is_in_own_sweep =
+                subfolder(name).is_some_and(|folder| folder != "plots" && sweeps.contains(folder));
             let is_own = entry.owner == self.owner || is_in_own_sweep;
             if is_own && is_unchanged(&path, entry) && self.inputs.protect(&path).is_ok() {
                 self.remove(name)?;

@@ -20,7 +20,8 @@ pub fn for_path(name: &str) -> String {
 fn is_device(name: &str) -> bool {
     let lower = name.to_ascii_lowercase();
     let port = lower.strip_prefix("com").or(lower.strip_prefix("lpt"));
-    let is_port = port.is_some_and(|digit| digit.chars().count() == 1 && "0123456789¹²³".contains(digit));
+    let is_port =
+        port.is_some_and(|digit| digit.chars().count() == 1 && "0123456789¹²³".contains(digit));
     is_port || ["con", "prn", "aux", "nul"].contains(&lower.as_str())
 }
 
@@ -31,7 +32,12 @@ pub fn escaped(name: &str) -> String {
         if character.is_alphanumeric() || "_-+".contains(character) {
             text.push(character);
         } else {
-            text.extend(character.to_string().bytes().map(|byte| format!("%{byte:02X}")));
+            text.extend(
+                character
+                    .to_string()
+                    .bytes()
+                    .map(|byte| format!("%{byte:02X}")),
+            );
         }
     }
     shortened(text)
@@ -39,7 +45,11 @@ pub fn escaped(name: &str) -> String {
 
 fn shortened(name: String) -> String {
     if name.len() > LONGEST_BYTES {
-        format!("{}~{:08x}", &name[..name.floor_char_boundary(LONGEST_BYTES)], crc32fast::hash(name.as_bytes()))
+        format!(
+            "{}~{:08x}",
+            &name[..name.floor_char_boundary(LONGEST_BYTES)],
+            crc32fast::hash(name.as_bytes())
+        )
     } else {
         name
     }
@@ -54,7 +64,10 @@ pub struct StateNames {
 
 impl StateNames {
     pub fn new(sweep: &Sweep, ports: usize) -> Self {
-        let mut names = Self { extension: write::extension(ports), numbered: false };
+        let mut names = Self {
+            extension: write::extension(ports),
+            numbered: false,
+        };
         let mut seen = HashSet::new();
         names.numbered = !(0..sweep.states()).all(|state| seen.insert(names.of(sweep, state)));
         names
@@ -63,23 +76,52 @@ impl StateNames {
     pub fn of(&self, sweep: &Sweep, state: usize) -> String {
         let mut values = Vec::new();
         for (param, swept) in sweep.params.iter().enumerate() {
-            values.push(format!("{}={}", escaped(&swept.name), number::exact(sweep.value(state, param))));
+            values.push(format!(
+                "{}={}",
+                escaped(&swept.name),
+                number::exact(sweep.value(state, param))
+            ));
         }
-        let stem = if values.is_empty() { "nominal".to_owned() } else { shortened(values.join("_")) };
-        let number = if self.numbered { format!("_state{state}") } else { String::new() };
-        format!("{}/{stem}{number}.{}", for_path(&sweep.name), self.extension)
+        let stem = if values.is_empty() {
+            "nominal".to_owned()
+        } else {
+            shortened(values.join("_"))
+        };
+        let number = if self.numbered {
+            format!("_state{state}")
+        } else {
+            String::new()
+        };
+        format!(
+            "{}/{stem}{number}.{}",
+            for_path(&sweep.name),
+            self.extension
+        )
     }
 }
 
 /// A cell of text that no spreadsheet takes for a formula.
 pub fn for_csv(name: &str) -> String {
-    let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) {
+        "'"
+    } else {
+        ""
+    };
     let cell = format!("{guard}{}", text::printable(name));
-    if cell.contains([',', '"', ';']) { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell }
+    if cell.contains([',', '"', ';']) {
+        format!("\"{}\"", cell.replace('"', "\"\""))
+    } else {
+        cell
+    }
 }
 
 /// For the text and the attributes of HTML and SVG.
 pub fn for_markup(content: &str) -> String {
     let lines: Vec<String> = content.split('\n').map(text::printable).collect();
-    lines.join("\n").replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    lines
+        .join("\n")
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }

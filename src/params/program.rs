@@ -82,7 +82,11 @@ fn compute(operation: Operation, a: f64, b: f64) -> f64 {
         Operation::Tan => a.tan(),
         Operation::Atan => a.atan(),
     };
-    if result.is_finite() && !a.is_nan() && !b.is_nan() { result } else { f64::NAN }
+    if result.is_finite() && !a.is_nan() && !b.is_nan() {
+        result
+    } else {
+        f64::NAN
+    }
 }
 
 fn cause(operation: Operation, b: f64) -> &'static str {
@@ -108,12 +112,26 @@ impl Program {
     }
 
     /// The error is the cause, for constants that have no finite result.
-    pub fn apply(&mut self, operation: Operation, a: Value, b: Value, span: Span) -> Result<Value, &'static str> {
+    pub fn apply(
+        &mut self,
+        operation: Operation,
+        a: Value,
+        b: Value,
+        span: Span,
+    ) -> Result<Value, &'static str> {
         let Some((a, b)) = a.constant().zip(b.constant()) else {
-            return Ok(self.push(Step::Apply(operation, a, b), self.varies(a) | self.varies(b), span));
+            return Ok(self.push(
+                Step::Apply(operation, a, b),
+                self.varies(a) | self.varies(b),
+                span,
+            ));
         };
         let result = compute(operation, a, b);
-        if result.is_nan() { Err(cause(operation, b)) } else { Ok(Value::fixed(result)) }
+        if result.is_nan() {
+            Err(cause(operation, b))
+        } else {
+            Ok(Value::fixed(result))
+        }
     }
 
     pub fn varies(&self, value: Value) -> Varies {
@@ -128,7 +146,9 @@ impl Program {
         for Node { step, .. } in &self.nodes {
             let result = match *step {
                 Step::Input(which) => input(which),
-                Step::Apply(operation, a, b) => compute(operation, registers.get(a), registers.get(b)),
+                Step::Apply(operation, a, b) => {
+                    compute(operation, registers.get(a), registers.get(b))
+                }
             };
             registers.0.push(result);
         }
@@ -142,10 +162,18 @@ impl Program {
         {
             let Node { step, span, .. } = self.nodes[node];
             let Step::Apply(operation, a, b) = step else {
-                return Err(Failure { span, cause: "a parameter is not a number" });
+                return Err(Failure {
+                    span,
+                    cause: "a parameter is not a number",
+                });
             };
-            let faulty = [a, b].into_iter().find(|&operand| registers.get(operand).is_nan());
-            value = faulty.ok_or(Failure { span, cause: cause(operation, registers.get(b)) })?;
+            let faulty = [a, b]
+                .into_iter()
+                .find(|&operand| registers.get(operand).is_nan());
+            value = faulty.ok_or(Failure {
+                span,
+                cause: cause(operation, registers.get(b)),
+            })?;
         }
         Ok(registers.get(value))
     }

@@ -66,8 +66,16 @@ pub struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    pub fn new(netlist: &'a Netlist, sweep: Option<&'a Sweep>, free_inputs: &'a FreeInputs) -> Self {
-        let top = Scope { body: 0, path: String::new(), slots: vec![Slot::Waiting; netlist.bodies[0].params.len()] };
+    pub fn new(
+        netlist: &'a Netlist,
+        sweep: Option<&'a Sweep>,
+        free_inputs: &'a FreeInputs,
+    ) -> Self {
+        let top = Scope {
+            body: 0,
+            path: String::new(),
+            slots: vec![Slot::Waiting; netlist.bodies[0].params.len()],
+        };
         Self {
             netlist,
             sweep,
@@ -90,12 +98,25 @@ impl<'a> Compiler<'a> {
     }
 
     /// Opens an instance's scope, with the values that the instance gives, and returns its number.
-    pub fn enter(&mut self, body: usize, path: &str, given: Vec<(usize, Slot<'a>)>) -> Result<usize> {
+    pub fn enter(
+        &mut self,
+        body: usize,
+        path: &str,
+        given: Vec<(usize, Slot<'a>)>,
+    ) -> Result<usize> {
         let mut slots = vec![Slot::Waiting; self.netlist.bodies[body].params.len()];
         for (index, slot) in given {
-            slots[index] = self.finished(slot, path, &self.netlist.bodies[body].params[index].key.text)?;
+            slots[index] = self.finished(
+                slot,
+                path,
+                &self.netlist.bodies[body].params[index].key.text,
+            )?;
         }
-        self.scopes.push(Scope { body, path: path.to_owned(), slots });
+        self.scopes.push(Scope {
+            body,
+            path: path.to_owned(),
+            slots,
+        });
         Ok(self.scopes.len() - 1)
     }
 
@@ -105,31 +126,41 @@ impl<'a> Compiler<'a> {
 
     /// The faults of a scope's parameters, used or not.
     pub fn resolve_all(&mut self, scope: usize) -> Vec<Error> {
-        (0..self.scopes[scope].slots.len()).filter_map(|index| self.resolve(scope, index).err()).collect()
+        (0..self.scopes[scope].slots.len())
+            .filter_map(|index| self.resolve(scope, index).err())
+            .collect()
     }
 
     /// A scope and those around its definition, innermost first.
     fn visible(&self, scope: usize) -> impl Iterator<Item = usize> {
         let bodies = self.netlist.enclosing(self.scopes[scope].body);
-        bodies.filter_map(move |(body, _)| self.scopes[..=scope].iter().rposition(|other| other.body == body))
+        bodies.filter_map(move |(body, _)| {
+            self.scopes[..=scope]
+                .iter()
+                .rposition(|other| other.body == body)
+        })
     }
 
     pub fn model(&self, scope: usize, name: &str) -> Option<(&'a Model, usize)> {
         let bodies = &self.netlist.bodies;
         let key = name.to_lowercase();
-        self.visible(scope).find_map(|scope| Some((bodies[self.scopes[scope].body].models.get(&key)?, scope)))
+        self.visible(scope)
+            .find_map(|scope| Some((bodies[self.scopes[scope].body].models.get(&key)?, scope)))
     }
 
     /// `None` if there is no such parameter.
     pub fn look_up(&mut self, scope: usize, name: &str) -> Option<Result<Slot<'a>>> {
-        self.find(scope, name).map(|(scope, index)| self.resolve(scope, index))
+        self.find(scope, name)
+            .map(|(scope, index)| self.resolve(scope, index))
     }
 
     /// The scope of a parameter, and its place there.
     fn find(&self, scope: usize, name: &str) -> Option<(usize, usize)> {
         let key = name.to_lowercase();
         self.visible(scope).find_map(|scope| {
-            let index = self.netlist.bodies[self.scopes[scope].body].param_index.get(&key)?;
+            let index = self.netlist.bodies[self.scopes[scope].body]
+                .param_index
+                .get(&key)?;
             Some((scope, *index))
         })
     }
@@ -146,9 +177,18 @@ impl<'a> Compiler<'a> {
     }
 
     fn swept(&mut self, key: &str) -> Option<Typed> {
-        let (column, swept) =
-            self.sweep?.params.iter().enumerate().find(|(_, swept)| swept.name.to_lowercase() == key)?;
-        Some(Typed { value: self.program.input(Input::Swept(column), Varies::along(swept.axis)), tags: swept.tags })
+        let (column, swept) = self
+            .sweep?
+            .params
+            .iter()
+            .enumerate()
+            .find(|(_, swept)| swept.name.to_lowercase() == key)?;
+        Some(Typed {
+            value: self
+                .program
+                .input(Input::Swept(column), Varies::along(swept.axis)),
+            tags: swept.tags,
+        })
     }
 
     fn resolve(&mut self, scope: usize, index: usize) -> Result<Slot<'a>> {
@@ -158,7 +198,12 @@ impl<'a> Compiler<'a> {
         match &self.scopes[scope].slots[index] {
             Slot::InProgress => {
                 let name = &self.param(scope, index).key;
-                Err(self.at(name.span, format!("`{}` depends on itself: a cycle", name.text)).into())
+                Err(self
+                    .at(
+                        name.span,
+                        format!("`{}` depends on itself: a cycle", name.text),
+                    )
+                    .into())
             }
             Slot::Failed(error) => Err(error.clone()),
             done => Ok(done.clone()),
@@ -175,7 +220,8 @@ impl<'a> Compiler<'a> {
                     pending.extend(self.waiting_dependencies(scope, index));
                 }
                 Slot::InProgress => {
-                    self.scopes[scope].slots[index] = self.evaluate(scope, index).unwrap_or_else(Slot::Failed);
+                    self.scopes[scope].slots[index] =
+                        self.evaluate(scope, index).unwrap_or_else(Slot::Failed);
                     pending.pop();
                 }
                 _ => _ = pending.pop(),
@@ -187,7 +233,11 @@ impl<'a> Compiler<'a> {
         let param = self.param(scope, index);
         let set = self.override_of(param).filter(|_| scope == 0);
         let mut found = Vec::new();
-        for expr in [param].into_iter().chain(set).flat_map(|setting| setting.value.walk()) {
+        for expr in [param]
+            .into_iter()
+            .chain(set)
+            .flat_map(|setting| setting.value.walk())
+        {
             if let Term::Name(name) = &expr.term {
                 found.extend(self.find(scope, name));
             }
@@ -197,12 +247,19 @@ impl<'a> Compiler<'a> {
     }
 
     fn override_of(&self, param: &Setting) -> Option<&'a Setting> {
-        self.netlist.overrides.iter().rfind(|set| set.key.is(&param.key.text))
+        self.netlist
+            .overrides
+            .iter()
+            .rfind(|set| set.key.is(&param.key.text))
     }
 
     fn evaluate(&mut self, scope: usize, index: usize) -> Result<Slot<'a>> {
         let param = self.param(scope, index);
-        let slot = if scope == 0 { self.top_level(index)? } else { self.slot(scope, &param.value)? };
+        let slot = if scope == 0 {
+            self.top_level(index)?
+        } else {
+            self.slot(scope, &param.value)?
+        };
         let owner = self.scopes[scope].path.clone();
         self.finished(slot, &owner, &param.key.text)
     }
@@ -214,44 +271,98 @@ impl<'a> Compiler<'a> {
         let Slot::Number(mut typed) = self.slot(0, &param.value)? else {
             return self.slot(0, &set.unwrap_or(param).value);
         };
-        let set = set.map(|set| self.compile(0, &set.value).map(|typed| (typed, set.value.span))).transpose()?;
-        let swept = self.swept(&param.key.key()).map(|typed| (typed, param.key.span));
+        let set = set
+            .map(|set| {
+                self.compile(0, &set.value)
+                    .map(|typed| (typed, set.value.span))
+            })
+            .transpose()?;
+        let swept = self
+            .swept(&param.key.key())
+            .map(|typed| (typed, param.key.span));
         for (new, span) in set.into_iter().chain(swept) {
-            typed.tags.unit.map_or(Ok(()), |unit| self.check(new, unit, span))?;
-            let tags = Tags { bare_milli: new.tags.bare_milli, ..typed.tags };
-            typed = Typed { value: new.value, tags: if new.tags.written_unit().is_some() { new.tags } else { tags } };
+            typed
+                .tags
+                .unit
+                .map_or(Ok(()), |unit| self.check(new, unit, span))?;
+            let tags = Tags {
+                bare_milli: new.tags.bare_milli,
+                ..typed.tags
+            };
+            typed = Typed {
+                value: new.value,
+                tags: if new.tags.written_unit().is_some() {
+                    new.tags
+                } else {
+                    tags
+                },
+            };
         }
-        if let Some(free) = self.free_inputs.tuned.iter().position(|name| param.key.is(name)) {
+        if let Some(free) = self
+            .free_inputs
+            .tuned
+            .iter()
+            .position(|name| param.key.is(name))
+        {
             typed.value = self.program.input(Input::Free(free), Varies::WHEN_TUNED);
         }
-        self.units.extend(typed.tags.unit.map(|unit| (param.key.key(), unit)));
-        self.written_units.extend(typed.tags.written_unit().map(|unit| (param.key.key(), unit)));
+        self.units
+            .extend(typed.tags.unit.map(|unit| (param.key.key(), unit)));
+        self.written_units.extend(
+            typed
+                .tags
+                .written_unit()
+                .map(|unit| (param.key.key(), unit)),
+        );
         typed.tags.param = Some(index);
         Ok(Slot::Number(typed))
     }
 
     fn finished(&mut self, slot: Slot<'a>, owner: &str, key: &str) -> Result<Slot<'a>> {
-        let Slot::Number(typed) = slot else { return Ok(slot) };
-        let subject = Subject { owner, model: None, key, unit: typed.tags.unit, is_main: false };
-        Ok(Slot::Number(Typed { value: self.varied(typed.value, &subject)?, ..typed }))
+        let Slot::Number(typed) = slot else {
+            return Ok(slot);
+        };
+        let subject = Subject {
+            owner,
+            model: None,
+            key,
+            unit: typed.tags.unit,
+            is_main: false,
+        };
+        Ok(Slot::Number(Typed {
+            value: self.varied(typed.value, &subject)?,
+            ..typed
+        }))
     }
 
     /// The value with a draw of its own, if a `.vary` in force points at it. Of several, the last one counts.
     pub fn varied(&mut self, value: Value, subject: &Subject) -> Result<Value> {
         let mut chosen = None;
-        for index in self.varies.candidates([subject.owner, subject.key].into_iter().chain(subject.model)) {
+        for index in self.varies.candidates(
+            [subject.owner, subject.key]
+                .into_iter()
+                .chain(subject.model),
+        ) {
             let vary = &self.netlist.varies[index];
             if subject.is_target(&vary.target.text) {
                 self.vary_is_used[index] = true;
                 chosen = Some(vary);
             }
         }
-        let Some(vary) = chosen.filter(|_| self.free_inputs.drawn) else { return Ok(value) };
+        let Some(vary) = chosen.filter(|_| self.free_inputs.drawn) else {
+            return Ok(value);
+        };
         let (distribution, setting) = tolerance::spread(self.netlist, vary)?;
         let size = self.compile(0, &setting.value)?;
         let span = setting.value.span;
-        let draw = self.program.input(Input::Free(self.free_inputs.tuned.len() + self.draws.len()), Varies::WHEN_TUNED);
-        self.draws.push(Draw { name: subject.name(), distribution });
+        let draw = self.program.input(
+            Input::Free(self.free_inputs.tuned.len() + self.draws.len()),
+            Varies::WHEN_TUNED,
+        );
+        self.draws.push(Draw {
+            name: subject.name(),
+            distribution,
+        });
         let mut offset = self.apply(Operation::Multiply, draw, size.value, span)?;
         if size.tags.is_percentage() {
             offset = self.apply(Operation::Multiply, offset, value, span)?;
@@ -262,27 +373,43 @@ impl<'a> Compiler<'a> {
     }
 
     fn apply(&mut self, operation: Operation, a: Value, b: Value, span: Span) -> Result<Value> {
-        self.program.apply(operation, a, b, span).map_err(|cause| self.at(span, cause).into())
+        self.program
+            .apply(operation, a, b, span)
+            .map_err(|cause| self.at(span, cause).into())
     }
 
     /// A number, or a model that a bare name stands for.
     pub fn slot(&mut self, scope: usize, expr: &'a Expr) -> Result<Slot<'a>> {
-        let Term::Name(name) = &expr.term else { return self.compile(scope, expr).map(Slot::Number) };
-        self.deeper(expr.span, |this| match (this.look_up(scope, name), this.model(scope, name)) {
-            (Some(slot), _) => slot,
-            (None, Some((model, scope))) => Ok(Slot::Model(model, scope)),
-            (None, None) if name.eq_ignore_ascii_case("pi") => Ok(Slot::Number(literal(std::f64::consts::PI.into()))),
-            (None, None) => {
-                let params = this.visible(scope).flat_map(|scope| &this.netlist.bodies[this.scopes[scope].body].params);
-                let help = suggest::hint(name, params.map(|param| &param.key.text));
-                Err(this.at(expr.span, format!("there is no parameter `{name}`")).help(help).into())
+        let Term::Name(name) = &expr.term else {
+            return self.compile(scope, expr).map(Slot::Number);
+        };
+        self.deeper(expr.span, |this| {
+            match (this.look_up(scope, name), this.model(scope, name)) {
+                (Some(slot), _) => slot,
+                (None, Some((model, scope))) => Ok(Slot::Model(model, scope)),
+                (None, None) if name.eq_ignore_ascii_case("pi") => {
+                    Ok(Slot::Number(literal(std::f64::consts::PI.into())))
+                }
+                (None, None) => {
+                    let params = this
+                        .visible(scope)
+                        .flat_map(|scope| &this.netlist.bodies[this.scopes[scope].body].params);
+                    let help = suggest::hint(name, params.map(|param| &param.key.text));
+                    Err(this
+                        .at(expr.span, format!("there is no parameter `{name}`"))
+                        .help(help)
+                        .into())
+                }
             }
         })
     }
 
     fn deeper<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth >= limits::EVALUATION_DEPTH {
-            let message = format!("parameters and operations nest past the limit of {}", limits::EVALUATION_DEPTH);
+            let message = format!(
+                "parameters and operations nest past the limit of {}",
+                limits::EVALUATION_DEPTH
+            );
             return Err(self.at(span, message).past_limit().into());
         }
         self.depth += 1;
@@ -297,17 +424,26 @@ impl<'a> Compiler<'a> {
             (Term::Text(_), _) => Err(self.at(expr.span, "expected a number, not text").into()),
             (Term::Name(name), _) => match self.slot(scope, expr)? {
                 Slot::Number(typed) => Ok(typed),
-                _ => Err(self.at(expr.span, format!("`{name}` is a model, where a number is needed")).into()),
+                _ => Err(self
+                    .at(
+                        expr.span,
+                        format!("`{name}` is a model, where a number is needed"),
+                    )
+                    .into()),
             },
             (Term::Apply(..), _) => self.deeper(expr.span, |this| this.arithmetic(scope, expr)),
             (Term::Figure(figure), Some(figures)) => {
                 figures.push(figure);
                 Ok(Typed {
-                    value: self.program.input(Input::Figure(figures.len() - 1), Varies::WHEN_TUNED),
+                    value: self
+                        .program
+                        .input(Input::Figure(figures.len() - 1), Varies::WHEN_TUNED),
                     tags: Tags::default(),
                 })
             }
-            (Term::Figure(_), None) => Err(self.at(expr.span, "a figure can stand only in .goal and .minimize").into()),
+            (Term::Figure(_), None) => Err(self
+                .at(expr.span, "a figure can stand only in .goal and .minimize")
+                .into()),
         }
     }
 
@@ -333,7 +469,11 @@ impl<'a> Compiler<'a> {
     }
 
     fn factor(&self, typed: Typed) -> Factor {
-        let used_as = || self.units.get(&self.param(0, typed.tags.param?).key.key()).copied();
+        let used_as = || {
+            self.units
+                .get(&self.param(0, typed.tags.param?).key.key())
+                .copied()
+        };
         let unit = typed.tags.unit.or_else(used_as);
         Factor {
             percent_power: typed.tags.percent_power,
@@ -342,21 +482,40 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    fn operate(&mut self, operation: Operation, mut a: Typed, b: Typed, span: Span) -> Result<Typed> {
-        let mut tags = Tags::combined(operation, a.tags, b.tags).map_err(|cause| self.at(span, cause))?;
+    fn operate(
+        &mut self,
+        operation: Operation,
+        mut a: Typed,
+        b: Typed,
+        span: Span,
+    ) -> Result<Typed> {
+        let mut tags =
+            Tags::combined(operation, a.tags, b.tags).map_err(|cause| self.at(span, cause))?;
         if a.tags.percent_power != 0.0 || b.tags.percent_power != 0.0 {
             tags.percent_power = tags::percent_power(operation, &self.factor(a), &self.factor(b));
         }
-        if matches!(operation, Operation::Sin | Operation::Cos | Operation::Tan) && a.tags.angle == Angle::Degrees {
-            a.value = self.apply(Operation::Multiply, a.value, Value::fixed(1f64.to_radians()), span)?;
+        if matches!(operation, Operation::Sin | Operation::Cos | Operation::Tan)
+            && a.tags.angle == Angle::Degrees
+        {
+            a.value = self.apply(
+                Operation::Multiply,
+                a.value,
+                Value::fixed(1f64.to_radians()),
+                span,
+            )?;
         }
-        Ok(Typed { value: self.apply(operation, a.value, b.value, span)?, tags })
+        Ok(Typed {
+            value: self.apply(operation, a.value, b.value, span)?,
+            tags,
+        })
     }
 
     /// Refuses another unit than `unit`, and remembers the unit of a parameter that is used as it is.
     pub fn check(&mut self, typed: Typed, unit: Unit, span: Span) -> Result<()> {
         if let Some(param) = typed.tags.param {
-            self.units.entry(self.netlist.bodies[0].params[param].key.key()).or_insert(unit);
+            self.units
+                .entry(self.netlist.bodies[0].params[param].key.key())
+                .or_insert(unit);
         }
         typed
             .tags
@@ -375,15 +534,26 @@ impl<'a> Compiler<'a> {
         unit.map_or(Ok(()), |unit| self.check(typed, unit, expr.span))?;
         let fixed = typed.value.constant().map(|number| (number, typed.tags));
         fixed.ok_or_else(|| {
-            self.at(expr.span, "this cannot depend on a parameter that is swept, tuned or varied").into()
+            self.at(
+                expr.span,
+                "this cannot depend on a parameter that is swept, tuned or varied",
+            )
+            .into()
         })
     }
 
     pub fn follows_free_input(&mut self, expr: &'a Expr) -> bool {
-        self.compile(0, expr).is_ok_and(|typed| self.program.varies(typed.value).includes(Varies::WHEN_TUNED))
+        self.compile(0, expr).is_ok_and(|typed| {
+            self.program
+                .varies(typed.value)
+                .includes(Varies::WHEN_TUNED)
+        })
     }
 }
 
 fn literal(quantity: Quantity) -> Typed {
-    Typed { value: Value::fixed(quantity.value), tags: Tags::of(quantity) }
+    Typed {
+        value: Value::fixed(quantity.value),
+        tags: Tags::of(quantity),
+    }
 }

@@ -24,7 +24,12 @@ pub struct Swept {
 
 impl Swept {
     pub fn new(name: &str, axis: usize, values: Vec<f64>) -> Self {
-        Self { name: name.to_owned(), axis, values, tags: Tags::default() }
+        Self {
+            name: name.to_owned(),
+            axis,
+            values,
+            tags: Tags::default(),
+        }
     }
 
     pub fn unit(&self) -> Option<Unit> {
@@ -46,10 +51,15 @@ impl Swept {
         if let Some(index) = self.values.iter().position(|&own| number::same(own, value)) {
             return Some(index as f64);
         }
-        self.values.array_windows().enumerate().find_map(|(index, [before, after])| {
-            let fraction = (value - before) / (after - before);
-            (0.0..=1.0).contains(&fraction).then_some(index as f64 + fraction)
-        })
+        self.values
+            .array_windows()
+            .enumerate()
+            .find_map(|(index, [before, after])| {
+                let fraction = (value - before) / (after - before);
+                (0.0..=1.0)
+                    .contains(&fraction)
+                    .then_some(index as f64 + fraction)
+            })
     }
 }
 
@@ -57,8 +67,15 @@ impl Sweep {
     /// Axes must be numbered from 0 in the order of the parameters.
     pub fn new(name: &str, params: Vec<Swept>) -> Self {
         debug_assert!(params.is_sorted_by_key(|swept| swept.axis));
-        let lengths: Vec<usize> = params.chunk_by(|a, b| a.axis == b.axis).map(|axis| axis[0].values.len()).collect();
-        Self { name: name.to_owned(), grid: Grid::new(&lengths), params }
+        let lengths: Vec<usize> = params
+            .chunk_by(|a, b| a.axis == b.axis)
+            .map(|axis| axis[0].values.len())
+            .collect();
+        Self {
+            name: name.to_owned(),
+            grid: Grid::new(&lengths),
+            params,
+        }
     }
 
     pub fn nominal() -> Self {
@@ -70,7 +87,10 @@ impl Sweep {
         let mut params = Vec::new();
         for (index, swept) in self.params.iter().enumerate() {
             let values = states.iter().map(|state| state[index]).collect();
-            params.push(Swept { tags: swept.tags, ..Swept::new(&swept.name, 0, values) });
+            params.push(Swept {
+                tags: swept.tags,
+                ..Swept::new(&swept.name, 0, values)
+            });
         }
         Self::new(&self.name, params)
     }
@@ -84,7 +104,9 @@ impl Sweep {
     }
 
     pub fn values(&self, state: usize) -> Vec<f64> {
-        (0..self.params.len()).map(|param| self.value(state, param)).collect()
+        (0..self.params.len())
+            .map(|param| self.value(state, param))
+            .collect()
     }
 
     pub fn names(&self) -> Vec<String> {
@@ -92,7 +114,9 @@ impl Sweep {
     }
 
     pub fn position_of(&self, name: &str) -> Option<usize> {
-        self.params.iter().position(|swept| swept.name.to_lowercase() == name.to_lowercase())
+        self.params
+            .iter()
+            .position(|swept| swept.name.to_lowercase() == name.to_lowercase())
     }
 
     /// `vl=2, vh=0`.

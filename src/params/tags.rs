@@ -31,12 +31,25 @@ pub struct Tags {
 
 impl Tags {
     pub fn of(quantity: Quantity) -> Self {
-        let factors = [std::f64::consts::PI, std::f64::consts::TAU, 180.0, 360.0, 1f64.to_degrees(), 1f64.to_radians()];
-        let is_factor = factors.iter().any(|factor| (quantity.value / factor - 1.0).abs() < 3e-3);
+        let factors = [
+            std::f64::consts::PI,
+            std::f64::consts::TAU,
+            180.0,
+            360.0,
+            1f64.to_degrees(),
+            1f64.to_radians(),
+        ];
+        let is_factor = factors
+            .iter()
+            .any(|factor| (quantity.value / factor - 1.0).abs() < 3e-3);
         Self {
             unit: quantity.unit,
             bare_milli: quantity.bare_milli,
-            angle: if quantity.unit == Some(Unit::Degree) { Angle::Degrees } else { Angle::None },
+            angle: if quantity.unit == Some(Unit::Degree) {
+                Angle::Degrees
+            } else {
+                Angle::None
+            },
             converts_angles: is_factor && quantity.unit.is_none(),
             percent_power: f32::from(quantity.unit == Some(Unit::Percent)),
             param: None,
@@ -45,7 +58,11 @@ impl Tags {
 
     /// `value` is for the message only.
     pub fn check(&self, value: Option<f64>, wanted: Unit) -> Result<(), Mistake> {
-        let quantity = Quantity { value: value.unwrap_or(1.0), unit: self.unit, bare_milli: self.bare_milli };
+        let quantity = Quantity {
+            value: value.unwrap_or(1.0),
+            unit: self.unit,
+            bare_milli: self.bare_milli,
+        };
         quantity.check(wanted)
     }
 
@@ -56,12 +73,16 @@ impl Tags {
     /// The unit that a number needs to stand in for this value.
     pub fn written_unit(&self) -> Option<Unit> {
         let angle = (self.angle == Angle::Degrees).then_some(Unit::Degree);
-        self.unit.or(angle).or(self.is_percentage().then_some(Unit::Percent))
+        self.unit
+            .or(angle)
+            .or(self.is_percentage().then_some(Unit::Percent))
     }
 
     /// The tags of a result. The error is the cause.
     pub fn combined(operation: Operation, a: Self, b: Self) -> Result<Self, String> {
-        use Operation::{Abs, Add, Atan, Cos, Divide, Max, Min, Multiply, Negate, Sin, Subtract, Tan};
+        use Operation::{
+            Abs, Add, Atan, Cos, Divide, Max, Min, Multiply, Negate, Sin, Subtract, Tan,
+        };
         let mut result = Self {
             bare_milli: a.bare_milli || b.bare_milli,
             converts_angles: a.converts_angles || b.converts_angles,
@@ -73,8 +94,11 @@ impl Tags {
             }
             (Sin | Cos | Tan | Atan, ..) => return Ok(Self::default()),
             (_, Angle::None, Angle::None) | (Divide, Angle::Degrees, Angle::Degrees) => Angle::None,
-            (Add | Subtract | Min | Max | Negate | Abs, Angle::Degrees, Angle::Degrees) => Angle::Degrees,
-            (Multiply | Divide, Angle::Degrees, Angle::None) | (Multiply, Angle::None, Angle::Degrees)
+            (Add | Subtract | Min | Max | Negate | Abs, Angle::Degrees, Angle::Degrees) => {
+                Angle::Degrees
+            }
+            (Multiply | Divide, Angle::Degrees, Angle::None)
+            | (Multiply, Angle::None, Angle::Degrees)
                 if !result.converts_angles =>
             {
                 Angle::Degrees
@@ -84,7 +108,11 @@ impl Tags {
         if matches!(operation, Add | Subtract | Min | Max | Negate | Abs) {
             let [a, b] = [a.unit, b.unit].map(|unit| unit.filter(|&unit| unit != Unit::Percent));
             if let Some((a, b)) = a.zip(b).filter(|(a, b)| a != b) {
-                return Err(format!("this combines {} with {}", a.quantity(), b.quantity()));
+                return Err(format!(
+                    "this combines {} with {}",
+                    a.quantity(),
+                    b.quantity()
+                ));
             }
             result.unit = a.or(b);
         }
@@ -104,7 +132,9 @@ impl Factor {
     /// Whether a percentage times this is a share of some quantity, as in `5% * 100`, rather than a multiple of the
     /// percentage, as in `3 * 2%`.
     fn is_quantity(&self) -> bool {
-        let is_multiple = self.constant.is_none_or(|factor| (0.05..=20.0).contains(&factor.abs()));
+        let is_multiple = self
+            .constant
+            .is_none_or(|factor| (0.05..=20.0).contains(&factor.abs()));
         self.percent_power == 0.0 && (self.has_dimension || !is_multiple)
     }
 }
@@ -117,7 +147,9 @@ pub fn percent_power(operation: Operation, a: &Factor, b: &Factor) -> f32 {
         Divide if !b.has_dimension => a.percent_power - b.percent_power,
         Power => a.percent_power * b.constant.unwrap_or(0.0) as f32,
         Sqrt => a.percent_power / 2.0,
-        Add | Subtract | Min | Max | Negate | Abs if a.percent_power == b.percent_power => a.percent_power,
+        Add | Subtract | Min | Max | Negate | Abs if a.percent_power == b.percent_power => {
+            a.percent_power
+        }
         _ => 0.0,
     }
 }

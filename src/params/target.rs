@@ -22,9 +22,15 @@ impl Index {
         }
         let mut index = Self::default();
         for (line, target) in targets.iter().enumerate() {
-            let plain = target.split('.').filter(|piece| !piece.contains(['*', '?']));
+            let plain = target
+                .split('.')
+                .filter(|piece| !piece.contains(['*', '?']));
             match plain.min_by_key(|piece| uses[piece]) {
-                Some(piece) => index.by_piece.entry(piece.to_owned()).or_default().push(line),
+                Some(piece) => index
+                    .by_piece
+                    .entry(piece.to_owned())
+                    .or_default()
+                    .push(line),
                 None => index.others.push(line),
             }
         }
@@ -36,7 +42,12 @@ impl Index {
         let mut lines = self.others.clone();
         if !self.by_piece.is_empty() {
             for piece in names.into_iter().flat_map(|name| name.split('.')) {
-                lines.extend(self.by_piece.get(&piece.to_lowercase()).into_iter().flatten());
+                lines.extend(
+                    self.by_piece
+                        .get(&piece.to_lowercase())
+                        .into_iter()
+                        .flatten(),
+                );
             }
         }
         lines.sort_unstable();
@@ -52,17 +63,32 @@ pub fn matches(pattern: &str, path: &str) -> bool {
     let pattern: Vec<&str> = pattern.split('.').collect();
     let path: Vec<&str> = path.split('.').collect();
     let last = pattern.len() - 1;
-    wildcard(&pattern, &path, |at| pattern[at] == "*" && at < last, |pattern, name| name_fits(pattern, name))
+    wildcard(
+        &pattern,
+        &path,
+        |at| pattern[at] == "*" && at < last,
+        |pattern, name| name_fits(pattern, name),
+    )
 }
 
 fn name_fits(pattern: &str, name: &str) -> bool {
     let pattern: Vec<char> = pattern.chars().collect();
     let name: Vec<char> = name.chars().collect();
-    wildcard(&pattern, &name, |at| pattern[at] == '*', |&wanted, &found| wanted == '?' || wanted == found)
+    wildcard(
+        &pattern,
+        &name,
+        |at| pattern[at] == '*',
+        |&wanted, &found| wanted == '?' || wanted == found,
+    )
 }
 
 /// Only the last star is ever backed up to, so the time is at most quadratic.
-fn wildcard<T>(pattern: &[T], items: &[T], is_star: impl Fn(usize) -> bool, fits: impl Fn(&T, &T) -> bool) -> bool {
+fn wildcard<T>(
+    pattern: &[T],
+    items: &[T],
+    is_star: impl Fn(usize) -> bool,
+    fits: impl Fn(&T, &T) -> bool,
+) -> bool {
     let mut at = 0;
     let mut taken = 0;
     let mut retry = None;

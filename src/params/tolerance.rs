@@ -26,7 +26,9 @@ pub fn spread<'a>(netlist: &Netlist, vary: &'a Targeted) -> Result<(Distribution
         [only] if only.key.is("tol") => Ok((Distribution::Uniform, only)),
         [only] if only.key.is("sigma") => Ok((Distribution::Normal, only)),
         _ => {
-            let problem = netlist.sources.at(vary.target.span, ".vary takes one of `tol` and `sigma`");
+            let problem = netlist
+                .sources
+                .at(vary.target.span, ".vary takes one of `tol` and `sigma`");
             Err(problem.help("write it as in .vary R1.r tol=5%").into())
         }
     }
@@ -45,7 +47,11 @@ pub struct Subject<'a> {
 
 impl Subject<'_> {
     pub fn name(&self) -> String {
-        if self.owner.is_empty() { self.key.to_owned() } else { format!("{}.{}", self.owner, self.key) }
+        if self.owner.is_empty() {
+            self.key.to_owned()
+        } else {
+            format!("{}.{}", self.owner, self.key)
+        }
     }
 
     pub fn is_target(&self, pattern: &str) -> bool {
@@ -55,7 +61,9 @@ impl Subject<'_> {
         if self.is_main && target::matches(pattern, self.owner) {
             return true;
         }
-        let Some((owner, key)) = pattern.rsplit_once('.') else { return false };
+        let Some((owner, key)) = pattern.rsplit_once('.') else {
+            return false;
+        };
         let mut names = [self.owner].into_iter().chain(self.model);
         self.has_key(key) && names.any(|name| target::matches(owner, name))
     }

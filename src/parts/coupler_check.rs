@@ -20,19 +20,34 @@ pub fn check(project: &Project, data: &DataPart, keys: &[Option<f64>], name: &st
     // A coupler need only work in the bands; without bands, it must work somewhere in the sweep.
     let mut frequencies_hz: Vec<f64> = project.bands.iter().map(|band| band.centre_hz).collect();
     if frequencies_hz.is_empty() {
-        frequencies_hz
-            .extend(number::spread(data.frequencies_hz.len(), 21).into_iter().map(|at| data.frequencies_hz[at]));
+        frequencies_hz.extend(
+            number::spread(data.frequencies_hz.len(), 21)
+                .into_iter()
+                .map(|at| data.frequencies_hz[at]),
+        );
     }
-    let matrices: Vec<Matrix> =
-        frequencies_hz.iter().map(|&hz| network.matrix(number::nearest(&network.frequencies_hz, hz))).collect();
+    let matrices: Vec<Matrix> = frequencies_hz
+        .iter()
+        .map(|&hz| network.matrix(number::nearest(&network.frequencies_hz, hz)))
+        .collect();
     let orders = (0..256).map(|code: usize| [code >> 6, code >> 4 & 3, code >> 2 & 3, code & 3]);
     let orders = orders.filter(|order| (0..4).all(|port| order.contains(&port)));
     let fits = orders.map(|order| Fit::of(&order, &matrices, &ideal));
-    let Some(best) = fits.min_by(|a, b| a.cost().total_cmp(&b.cost())) else { return };
+    let Some(best) = fits.min_by(|a, b| a.cost().total_cmp(&b.cost())) else {
+        return;
+    };
     let own = Fit::of(&data.ports, &matrices, &ideal);
-    let message = format!("{} does not behave as the coupler `{name}`", network.origin.display());
+    let message = format!(
+        "{} does not behave as the coupler `{name}`",
+        network.origin.display()
+    );
     let help = if own.magnitude_error > best.magnitude_error + MISFIT / 2.0 {
-        let ports = best.order.iter().map(|port| (port + 1).to_string()).collect::<Vec<_>>().join(",");
+        let ports = best
+            .order
+            .iter()
+            .map(|port| (port + 1).to_string())
+            .collect::<Vec<_>>()
+            .join(",");
         format!("its ports fit in, isolated, thru and coupled with ports={ports}")
     } else if own.magnitude_error > MISFIT || own.phase_error_rad.sin().abs() > 0.7 {
         "no order of its ports fits better: check its frequency range, and the coupler's `coupling` and `phase`"
@@ -40,7 +55,9 @@ pub fn check(project: &Project, data: &DataPart, keys: &[Option<f64>], name: &st
     } else {
         return;
     };
-    project.warnings.push(project.at(data.span, message).help(help));
+    project
+        .warnings
+        .push(project.at(data.span, message).help(help));
 }
 
 /// How well one order of the file's ports acts as the coupler, at the frequency where it does so best.
@@ -54,10 +71,15 @@ struct Fit {
 
 impl Fit {
     fn of(order: &[usize], matrices: &[Matrix], ideal: &Matrix) -> Self {
-        let mut best = Self { order: order.to_vec(), magnitude_error: f64::INFINITY, phase_error_rad: 0.0 };
+        let mut best = Self {
+            order: order.to_vec(),
+            magnitude_error: f64::INFINITY,
+            phase_error_rad: 0.0,
+        };
         for s in matrices.iter().map(|matrix| matrix.select(order, order)) {
             let pairs = s.entries.iter().zip(&ideal.entries);
-            let error = number::greatest(pairs.map(|(real, ideal)| (real.norm() - ideal.norm()).abs()));
+            let error =
+                number::greatest(pairs.map(|(real, ideal)| (real.norm() - ideal.norm()).abs()));
             if error < best.magnitude_error {
                 best.magnitude_error = error;
                 best.phase_error_rad = (balance(&s) * balance(ideal).conj()).arg().abs();

@@ -16,7 +16,15 @@ use crate::project::Project;
 use crate::solver::{Device, REFERENCE_OHM};
 use crate::{netlist, network};
 
-pub const KEYS: [&str; 7] = ["file", "ports", "mount", "interp", "extrapolate", "unmeasured", "dc"];
+pub const KEYS: [&str; 7] = [
+    "file",
+    "ports",
+    "mount",
+    "interp",
+    "extrapolate",
+    "unmeasured",
+    "dc",
+];
 /// A gain of less than 0.01 dB is not worth a warning.
 const NOTABLE_GAIN: f64 = 1.001;
 
@@ -76,46 +84,76 @@ impl Request<'_> {
 
     /// The meaning of the word that a key was given.
     fn choice<T: Copy>(&self, key: &str, options: &[(&str, T)]) -> Result<Option<T>> {
-        let Some(given) = netlist::setting(self.settings, key) else { return Ok(None) };
+        let Some(given) = netlist::setting(self.settings, key) else {
+            return Ok(None);
+        };
         let words: Vec<&str> = options.iter().map(|&(word, _)| word).collect();
         let (_, meaning) = options[keys::choice(&self.project.netlist, key, &words, &given.value)?];
         Ok(Some(meaning))
     }
 
     fn check_keys(&self, family: &Family) -> Result<()> {
-        let names: Vec<&str> = KEYS.into_iter().chain(family.variables.iter().map(String::as_str)).collect();
+        let names: Vec<&str> = KEYS
+            .into_iter()
+            .chain(family.variables.iter().map(String::as_str))
+            .collect();
         let mut keys = self.settings.iter().map(|setting| &setting.key);
-        let Some(key) = keys.find(|key| !names.iter().any(|name| key.is(name))) else { return Ok(()) };
-        let problem = self.project.at(key.span, format!("data has no key `{}`", key.text));
+        let Some(key) = keys.find(|key| !names.iter().any(|name| key.is(name))) else {
+            return Ok(());
+        };
+        let problem = self
+            .project
+            .at(key.span, format!("data has no key `{}`", key.text));
         Err(problem.help(suggest::hint(&key.text, names)).into())
     }
 
     fn interpolation(&self) -> Result<Interpolation> {
         use Method::{Cubic, Linear, Polar, Smooth};
-        let method =
-            self.choice("interp", &[("smooth", Smooth), ("cubic", Cubic), ("linear", Linear), ("polar", Polar)])?;
+        let method = self.choice(
+            "interp",
+            &[
+                ("smooth", Smooth),
+                ("cubic", Cubic),
+                ("linear", Linear),
+                ("polar", Polar),
+            ],
+        )?;
         let hold = self.choice("extrapolate", &[("error", false), ("hold", true)])?;
-        Ok(Interpolation { method: method.unwrap_or_default(), hold: hold.unwrap_or(false) })
+        Ok(Interpolation {
+            method: method.unwrap_or_default(),
+            hold: hold.unwrap_or(false),
+        })
     }
 
     fn ports(&self, available: usize) -> Result<Vec<usize>> {
-        let Some(given) = netlist::setting(self.settings, "ports") else { return Ok((0..available).collect()) };
+        let Some(given) = netlist::setting(self.settings, "ports") else {
+            return Ok((0..available).collect());
+        };
         let ports = network::port_list(given.text().unwrap_or_default(), available);
         ports.map_err(|cause| self.project.at(given.value.span, cause).into())
     }
 
     fn mount(&self, family: &Family, ports: usize) -> Result<Mount> {
-        let is_shunt = self.choice("mount", &[("series", false), ("shunt", true)])?.unwrap_or(false);
+        let is_shunt = self
+            .choice("mount", &[("series", false), ("shunt", true)])?
+            .unwrap_or(false);
         match (ports, self.nodes) {
             (1, 2) => Ok(Mount::OnePort),
             (2, 2) if is_shunt => Ok(Mount::Shunt),
-            _ if is_shunt => Err(self.problem("mount=shunt needs a two-port file and a part with two nodes").into()),
+            _ if is_shunt => Err(self
+                .problem("mount=shunt needs a two-port file and a part with two nodes")
+                .into()),
             _ if ports == self.nodes => Ok(Mount::Direct),
             _ => {
                 let has = text::counted(ports, "port");
                 let needs = text::counted(self.nodes, "node");
-                let message = format!("{} gives {has}, but `{}` has {needs}", family.origin.display(), self.name);
-                let help = (ports > self.nodes).then(|| "choose the file's port for each node with ports=".to_owned());
+                let message = format!(
+                    "{} gives {has}, but `{}` has {needs}",
+                    family.origin.display(),
+                    self.name
+                );
+                let help = (ports > self.nodes)
+                    .then(|| "choose the file's port for each node with ports=".to_owned());
                 Err(self.problem(message).maybe_help(help).into())
             }
         }
@@ -123,19 +161,30 @@ impl Request<'_> {
 
     fn check_span(&self, family: &Family, frequencies_hz: &[f64]) -> Result<()> {
         let needed_hz = (frequencies_hz[0], frequencies_hz[frequencies_hz.len() - 1]);
-        let Some(short) = family.networks().find(|network| !number::covers(network.span_hz(), needed_hz)) else {
+        let Some(short) = family
+            .networks()
+            .find(|network| !number::covers(network.span_hz(), needed_hz))
+        else {
             return Ok(());
         };
         let has = number::hertz_span(short.span_hz());
         let needs = number::hertz_span(needed_hz);
-        let problem = self.problem(format!("{} covers {has}, but the circuit needs {needs}", short.origin.display()));
-        Err(problem.of_kind(ErrorKind::Data).help("narrow .freq and the bands, or add extrapolate=hold").into())
+        let problem = self.problem(format!(
+            "{} covers {has}, but the circuit needs {needs}",
+            short.origin.display()
+        ));
+        Err(problem
+            .of_kind(ErrorKind::Data)
+            .help("narrow .freq and the bands, or add extrapolate=hold")
+            .into())
     }
 
     fn passes_dc(&self, first: &Network, ports: &[usize], mount: Mount) -> Result<bool> {
         let shows_dc = first.frequencies_hz[0] == 0.0 && mount == Mount::Direct && self.nodes == 2;
         let conducts = shows_dc && first.matrix(0)[(ports[1], ports[0])].re > 0.5;
-        let passes_dc = self.choice("dc", &[("open", false), ("short", true)])?.unwrap_or(conducts);
+        let passes_dc = self
+            .choice("dc", &[("open", false), ("short", true)])?
+            .unwrap_or(conducts);
         if passes_dc && self.nodes != 2 {
             return Err(self.problem("dc=short needs a part with two nodes").into());
         }
@@ -146,7 +195,10 @@ impl Request<'_> {
 impl DataPart {
     pub fn new(request: &Request, frequencies_hz: &Arc<[f64]>) -> Result<Self> {
         let interpolation = request.interpolation()?;
-        let unmeasured = request.choice("unmeasured", &[("mirror", Unmeasured::Mirror), ("zero", Unmeasured::Zero)])?;
+        let unmeasured = request.choice(
+            "unmeasured",
+            &[("mirror", Unmeasured::Mirror), ("zero", Unmeasured::Zero)],
+        )?;
         let family = request.project.family(request.file)?;
         let ports = request.ports(family.first().ports())?;
         let mount = request.mount(&family, ports.len())?;
@@ -181,14 +233,21 @@ impl DataPart {
         let mut network = measured.resampled(&self.frequencies_hz, self.interpolation, warnings)?;
         if measured.is_one_path() && self.mount == Mount::Direct {
             // An ideal isolator or amplifier has the same zeros, but no reflection, or gain.
-            let is_passive_part =
-                measured.has_entry(Entry::S11) && measured.trace(Entry::S21).all(|s21| s21.norm() < 1.1);
-            if self.unmeasured == Unmeasured::Mirror || self.unmeasured == Unmeasured::Guess && is_passive_part {
+            let is_passive_part = measured.has_entry(Entry::S11)
+                && measured.trace(Entry::S21).all(|s21| s21.norm() < 1.1);
+            if self.unmeasured == Unmeasured::Mirror
+                || self.unmeasured == Unmeasured::Guess && is_passive_part
+            {
                 network.mirror();
             }
             if self.unmeasured == Unmeasured::Guess {
-                let taken = if is_passive_part { "taken as S21 and S11, as for a symmetric part" } else { "left zero" };
-                let problem = measured.problem(format!("S12 and S22 were not measured, and are {taken}"));
+                let taken = if is_passive_part {
+                    "taken as S21 and S11, as for a symmetric part"
+                } else {
+                    "left zero"
+                };
+                let problem =
+                    measured.problem(format!("S12 and S22 were not measured, and are {taken}"));
                 warnings.push(problem.help("choose with unmeasured=mirror or unmeasured=zero"));
             }
         }
@@ -197,19 +256,31 @@ impl DataPart {
         if let Some((gain, frequency_hz)) = greatest_gain.filter(|found| found.0 > NOTABLE_GAIN) {
             let gain_db = number::power_db(gain * gain);
             let frequency = number::with_prefix(frequency_hz, "Hz", 4);
-            warnings.push(
-                measured
-                    .problem(format!("the data is active, not passive: up to {gain_db:.2} dB of gain at {frequency}")),
-            );
+            warnings.push(measured.problem(format!(
+                "the data is active, not passive: up to {gain_db:.2} dB of gain at {frequency}"
+            )));
         }
-        let own_ohm = if self.mount == Mount::Direct { REFERENCE_OHM } else { network.references_ohm[0] };
+        let own_ohm = if self.mount == Mount::Direct {
+            REFERENCE_OHM
+        } else {
+            network.references_ohm[0]
+        };
         let network = network.renormalised(&vec![own_ohm; self.ports.len()])?;
         let s = match self.mount {
             Mount::Direct => network.s,
-            Mount::Shunt => network.matrices().flat_map(|s| shunt_part_in_series(s[2], own_ohm)).collect(),
-            Mount::OnePort => network.matrices().flat_map(|s| one_port_in_series(s[0], own_ohm)).collect(),
+            Mount::Shunt => network
+                .matrices()
+                .flat_map(|s| shunt_part_in_series(s[2], own_ohm))
+                .collect(),
+            Mount::OnePort => network
+                .matrices()
+                .flat_map(|s| one_port_in_series(s[0], own_ohm))
+                .collect(),
         };
-        Ok(Arc::new(Prepared { s, is_passive: greatest_gain.is_none() }))
+        Ok(Arc::new(Prepared {
+            s,
+            is_passive: greatest_gain.is_none(),
+        }))
     }
 
     /// Only the first member that has anything to report does so, since the others tend to say the same.
@@ -231,7 +302,11 @@ impl DataPart {
     }
 
     /// The part at some values of the family's variables. A note is returned if the members lie too far apart.
-    pub fn device(&self, values: &[f64], warnings: Option<&Warnings>) -> Result<(Device, Option<String>)> {
+    pub fn device(
+        &self,
+        values: &[f64],
+        warnings: Option<&Warnings>,
+    ) -> Result<(Device, Option<String>)> {
         let blend = self.family.blend(values, self.interpolation.hold);
         let hint = "add extrapolate=hold to use the nearest file";
         let blend = blend.map_err(|error| error.map(|problem| problem.help(hint)))?;
@@ -239,14 +314,19 @@ impl DataPart {
         for index in blend.members() {
             members.push((index, self.member(index, warnings)?));
         }
-        let mixture = Mixture { blend, method: self.interpolation.method, members };
+        let mixture = Mixture {
+            blend,
+            method: self.interpolation.method,
+            members,
+        };
         let is_coarse = warnings.is_some() && mixture.is_coarse();
         let note = is_coarse.then(|| {
             let place = family::assignments(&self.family.variables, values);
             format!("its family is too coarse to interpolate reliably at {place}")
         });
         let frequencies_hz = Arc::clone(&self.frequencies_hz);
-        let device = Device::block(move |hz, s| mixture.matrix(number::nearest(&frequencies_hz, hz), s));
+        let device =
+            Device::block(move |hz, s| mixture.matrix(number::nearest(&frequencies_hz, hz), s));
         Ok((device, note))
     }
 
@@ -257,7 +337,11 @@ impl DataPart {
         let is_inside = (listed[0]..=listed[listed.len() - 1]).contains(&volts);
         // Inside the family a wider step would hide the slope from a fit.
         let leakage_v = if is_inside { 2e-8 } else { 1e-6 };
-        if (volts - nearest).abs() <= leakage_v { nearest } else { volts }
+        if (volts - nearest).abs() <= leakage_v {
+            nearest
+        } else {
+            volts
+        }
     }
 }
 
@@ -288,7 +372,9 @@ impl Mixture {
 
     fn is_coarse(&self) -> bool {
         let entries = number::spread(self.members[0].1.s.len(), 101);
-        entries.into_iter().any(|entry| self.estimate(entry).doubt > COARSE)
+        entries
+            .into_iter()
+            .any(|entry| self.estimate(entry).doubt > COARSE)
     }
 
     fn matrix(&self, point: usize, s: &mut [Complex64]) {
@@ -296,7 +382,8 @@ impl Mixture {
         for (entry, value) in s.iter_mut().enumerate() {
             *value = self.estimate(start + entry).value;
         }
-        let is_between_passive = self.members.len() > 1 && self.members.iter().all(|(_, member)| member.is_passive);
+        let is_between_passive =
+            self.members.len() > 1 && self.members.iter().all(|(_, member)| member.is_passive);
         if self.method == Method::Smooth && is_between_passive {
             passivity::enforce(s);
         }

@@ -45,14 +45,28 @@ impl<'a> Keys<'a, '_> {
             .and_then(|name| self.compiler.model(self.scope, &name.text));
         let mut layers = vec![(&element.settings[..], self.scope)];
         layers.extend(model.map(|(model, scope)| (&model.settings[..], scope)));
-        let sub = layers.iter().find_map(|&(settings, scope)| Some((netlist::setting(settings, "sub")?, scope)));
+        let sub = layers
+            .iter()
+            .find_map(|&(settings, scope)| Some((netlist::setting(settings, "sub")?, scope)));
         for (depth, (settings, scope)) in layers.into_iter().enumerate() {
-            self.fill(&mut written, kind, (settings, scope), depth == 0, &mut errors);
+            self.fill(
+                &mut written,
+                kind,
+                (settings, scope),
+                depth == 0,
+                &mut errors,
+            );
         }
         if let Some((sub, scope)) = sub.filter(|_| kind.is_on_substrate()) {
             let own = kind.keys.len();
             if let Some(layer) = errors.keep(self.substrate(sub, scope)) {
-                self.fill(&mut written[own..], &substrate::KIND, layer, false, &mut errors);
+                self.fill(
+                    &mut written[own..],
+                    &substrate::KIND,
+                    layer,
+                    false,
+                    &mut errors,
+                );
             }
         }
         let is_sound = errors.is_empty();
@@ -71,7 +85,13 @@ impl<'a> Keys<'a, '_> {
             };
             let is_main = index == 0 && kind.name.len() == 1;
             let model = model.map(|(model, _)| model.name.text.as_str());
-            let subject = Subject { owner: self.path, model, key: key.name, unit: Some(key.unit), is_main };
+            let subject = Subject {
+                owner: self.path,
+                model,
+                key: key.name,
+                unit: Some(key.unit),
+                is_main,
+            };
             let value = value.and_then(|value| errors.keep(self.compiler.varied(value, &subject)));
             operands.push((value.map_or(Operand::Absent, Operand::Value), span));
         }
@@ -84,7 +104,13 @@ impl<'a> Keys<'a, '_> {
         } else {
             (key.name, key.help)
         };
-        self.netlist.sources.at(element.name.span, format!("`{}` needs `{name}`", element.name.text)).help(help)
+        self.netlist
+            .sources
+            .at(
+                element.name.span,
+                format!("`{}` needs `{name}`", element.name.text),
+            )
+            .help(help)
     }
 
     /// Takes the keys that nothing nearer to the element has given.
@@ -99,15 +125,24 @@ impl<'a> Keys<'a, '_> {
         for Setting { key, value } in settings {
             match kind.key(&key.text) {
                 Some((index, known)) if is_own && written[index].is_some() => {
-                    errors.push(self.netlist.sources.at(key.span, format!("`{}` is given twice", known.name)));
+                    errors.push(
+                        self.netlist
+                            .sources
+                            .at(key.span, format!("`{}` is given twice", known.name)),
+                    );
                 }
                 Some((index, _)) => _ = written[index].get_or_insert((value, scope)),
                 None if kind.is_on_substrate() && key.is("sub")
                     || kind.ignored_keys.iter().any(|name| key.is(name)) => {}
                 None => {
-                    let names = kind.all_keys().map(|key| key.name).chain(kind.is_on_substrate().then_some("sub"));
-                    let problem =
-                        self.netlist.sources.at(key.span, format!("`{}` has no key `{}`", kind.name, key.text));
+                    let names = kind
+                        .all_keys()
+                        .map(|key| key.name)
+                        .chain(kind.is_on_substrate().then_some("sub"));
+                    let problem = self.netlist.sources.at(
+                        key.span,
+                        format!("`{}` has no key `{}`", kind.name, key.text),
+                    );
                     errors.push(problem.help(suggest::hint(&key.text, names)));
                 }
             }
@@ -123,22 +158,33 @@ impl<'a> Keys<'a, '_> {
         if let Some((model, scope)) = found.filter(|(model, _)| model.kind.is(substrate::NAME)) {
             return Ok((&model.settings, scope));
         }
-        let models = self.netlist.bodies.iter().flat_map(|body| body.models.values());
-        let names = models.filter(|model| model.kind.is(substrate::NAME)).map(|model| &model.name.text);
-        let problem = self.netlist.sources.at(sub.value.span, format!("there is no substrate `{name}`"));
+        let models = self
+            .netlist
+            .bodies
+            .iter()
+            .flat_map(|body| body.models.values());
+        let names = models
+            .filter(|model| model.kind.is(substrate::NAME))
+            .map(|model| &model.name.text);
+        let problem = self
+            .netlist
+            .sources
+            .at(sub.value.span, format!("there is no substrate `{name}`"));
         Err(problem.help(suggest::hint(name, names)).into())
     }
 
     fn value(&mut self, key: &Key, expr: &'a Expr, scope: usize) -> Result<Value> {
         if !key.words.is_empty() {
-            return choice(self.netlist, key.name, key.words, expr).map(|index| Value::fixed(index as f64));
+            return choice(self.netlist, key.name, key.words, expr)
+                .map(|index| Value::fixed(index as f64));
         }
         let typed = self.compiler.compile(scope, expr)?;
         self.compiler.check(typed, key.unit, expr.span)?;
         slips::check_size(self.netlist, self.compiler, key, typed, expr.span);
         let value = typed.value;
         if let Some(number) = value.constant() {
-            key.check(number).map_err(|fault| self.netlist.sources.at(expr.span, fault))?;
+            key.check(number)
+                .map_err(|fault| self.netlist.sources.at(expr.span, fault))?;
         }
         Ok(value)
     }
@@ -147,19 +193,42 @@ impl<'a> Keys<'a, '_> {
 /// The place among `words` of the word that a key was given.
 pub fn choice(netlist: &Netlist, key: &str, words: &[&str], expr: &Expr) -> Result<usize> {
     let found = match &expr.term {
-        Term::Name(word) | Term::Text(word) => words.iter().position(|other| other.eq_ignore_ascii_case(word)),
+        Term::Name(word) | Term::Text(word) => words
+            .iter()
+            .position(|other| other.eq_ignore_ascii_case(word)),
         _ => None,
     };
-    found.ok_or_else(|| netlist.sources.at(expr.span, format!("`{key}` takes {}", words.join(" or "))).into())
+    found.ok_or_else(|| {
+        netlist
+            .sources
+            .at(expr.span, format!("`{key}` takes {}", words.join(" or ")))
+            .into()
+    })
 }
 
 /// The keys of a top-level `.model` of this kind, outside any sweep.
-pub fn model_values(netlist: &Netlist, model: &netlist::Model, kind: &Kind) -> Result<Vec<Option<f64>>> {
-    let element =
-        Element { name: model.name.clone(), words: Vec::new(), short_value: None, settings: model.settings.clone() };
+pub fn model_values(
+    netlist: &Netlist,
+    model: &netlist::Model,
+    kind: &Kind,
+) -> Result<Vec<Option<f64>>> {
+    let element = Element {
+        name: model.name.clone(),
+        words: Vec::new(),
+        short_value: None,
+        settings: model.settings.clone(),
+    };
     let fixed = FreeInputs::default();
     let mut compiler = Compiler::new(netlist, None, &fixed);
-    let mut keys = Keys { netlist, compiler: &mut compiler, scope: 0, path: &model.name.text };
+    let mut keys = Keys {
+        netlist,
+        compiler: &mut compiler,
+        scope: 0,
+        path: &model.name.text,
+    };
     let operands = keys.resolve(&element, kind, Form::Kind, false)?;
-    Ok(operands.into_iter().map(|(operand, _)| operand.constant()).collect())
+    Ok(operands
+        .into_iter()
+        .map(|(operand, _)| operand.constant())
+        .collect())
 }

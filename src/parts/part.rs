@@ -18,7 +18,11 @@ pub enum Operand {
 
 impl Operand {
     pub fn constant(self) -> Option<f64> {
-        if let Self::Value(value) = self { value.constant() } else { None }
+        if let Self::Value(value) = self {
+            value.constant()
+        } else {
+            None
+        }
     }
 }
 

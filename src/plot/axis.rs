@@ -28,15 +28,25 @@ impl Default for Axis {
 
 fn tick_step(span: f64, unit: Unit) -> f64 {
     let least = span / TICKS;
-    let angles = [15.0, 30.0, 45.0, 90.0, 180.0, 360.0].into_iter().filter(|_| unit == Unit::Degree && least > 10.0);
-    let decimal = [1.0, 2.0, 5.0, 10.0].map(|digit| number::shift_decimal(digit, least.log10().floor() as i32));
-    angles.chain(decimal).find(|&step| step >= least).unwrap_or(least)
+    let angles = [15.0, 30.0, 45.0, 90.0, 180.0, 360.0]
+        .into_iter()
+        .filter(|_| unit == Unit::Degree && least > 10.0);
+    let decimal = [1.0, 2.0, 5.0, 10.0]
+        .map(|digit| number::shift_decimal(digit, least.log10().floor() as i32));
+    angles
+        .chain(decimal)
+        .find(|&step| step >= least)
+        .unwrap_or(least)
 }
 
 impl Axis {
     /// Exactly over `extent`, if that has any width.
     pub fn exact(name: &str, unit: Unit, extent: (f64, f64)) -> Self {
-        let (mut low, mut high) = if extent.0 <= extent.1 { extent } else { (0.0, 1.0) };
+        let (mut low, mut high) = if extent.0 <= extent.1 {
+            extent
+        } else {
+            (0.0, 1.0)
+        };
         let size = low.abs().max(high.abs());
         if high - low <= 1e-9 * size {
             let margin = if size == 0.0 { 1.0 } else { 0.05 * size };
@@ -44,8 +54,18 @@ impl Axis {
             high += margin;
         }
         let (symbol, exponent) = unit.scale_for(size);
-        let label = if symbol.is_empty() { name.to_owned() } else { format!("{name} ({})", pretty_symbol(&symbol)) };
-        Self { label, low, high, step: Some(tick_step(high - low, unit)), exponent }
+        let label = if symbol.is_empty() {
+            name.to_owned()
+        } else {
+            format!("{name} ({})", pretty_symbol(&symbol))
+        };
+        Self {
+            label,
+            low,
+            high,
+            step: Some(tick_step(high - low, unit)),
+            exponent,
+        }
     }
 
     /// Around `extent` with some room, and at least `least_span` wide, so that rounding is not drawn as a signal.
@@ -58,7 +78,13 @@ impl Axis {
     pub fn frequency(frequencies_hz: &[f64]) -> Self {
         let (low, high) = number::extent(frequencies_hz.iter().copied());
         if number::is_geometric(frequencies_hz) {
-            return Self { label: "Frequency".to_owned(), low, high, step: None, exponent: 0 };
+            return Self {
+                label: "Frequency".to_owned(),
+                low,
+                high,
+                step: None,
+                exponent: 0,
+            };
         }
         Self::exact("Frequency", Unit::Hertz, (low, high))
     }
@@ -76,7 +102,11 @@ impl Axis {
         let Some(step) = self.step else {
             let decades = (self.low.log10().ceil() as i32..=self.high.log10().floor() as i32)
                 .map(|power| number::shift_decimal(1.0, power));
-            return Ticks(decades.map(|hz| (self.fraction(hz), number::hertz(hz))).collect());
+            return Ticks(
+                decades
+                    .map(|hz| (self.fraction(hz), number::hertz(hz)))
+                    .collect(),
+            );
         };
         let shown_step = number::shift_decimal(step, -self.exponent);
         let decimals = (-shown_step.log10() - 1e-9).ceil().max(0.0) as usize;
@@ -90,7 +120,10 @@ impl Axis {
             } else {
                 format!("{:e}", number::rounded(shown, 6))
             };
-            ticks.push((self.fraction(index as f64 * step).clamp(0.0, 1.0), text.replace('-', "−")));
+            ticks.push((
+                self.fraction(index as f64 * step).clamp(0.0, 1.0),
+                text.replace('-', "−"),
+            ));
         }
         Ticks(ticks)
     }
@@ -109,7 +142,11 @@ impl Ranged for Ticks {
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
-        if hint.weight().allow_light_points() { Vec::new() } else { self.0.iter().map(|tick| tick.0).collect() }
+        if hint.weight().allow_light_points() {
+            Vec::new()
+        } else {
+            self.0.iter().map(|tick| tick.0).collect()
+        }
     }
 
     fn range(&self) -> Range<f64> {
@@ -119,6 +156,10 @@ impl Ranged for Ticks {
 
 impl ValueFormatter<f64> for Ticks {
     fn format_ext(&self, fraction: &f64) -> String {
-        self.0.iter().find(|tick| tick.0 == *fraction).map(|tick| tick.1.clone()).unwrap_or_default()
+        self.0
+            .iter()
+            .find(|tick| tick.0 == *fraction)
+            .map(|tick| tick.1.clone())
+            .unwrap_or_default()
     }
 }

@@ -29,7 +29,11 @@ pub struct Trace {
 
 impl Trace {
     pub fn new(points: Vec<Point>, colour: Colour, stroke: Stroke) -> Self {
-        Self { points, colour, stroke }
+        Self {
+            points,
+            colour,
+            stroke,
+        }
     }
 }
 
@@ -66,17 +70,25 @@ pub struct Figure {
 
 impl LegendEntry {
     pub fn new(text: impl Into<String>, colour: Colour, stroke: Stroke) -> Self {
-        Self { text: text.into(), sample: Some((colour, stroke)) }
+        Self {
+            text: text.into(),
+            sample: Some((colour, stroke)),
+        }
     }
 
     pub fn heading(text: impl Into<String>) -> Self {
-        Self { text: text.into(), sample: None }
+        Self {
+            text: text.into(),
+            sample: None,
+        }
     }
 }
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers; for more, an even walk along viridis.
 pub fn colour(index: usize, count: usize) -> Colour {
-    const DISTINCT: [u32; 7] = [0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7, 0xE69F00, 0x56B4E9, 0x000000];
+    const DISTINCT: [u32; 7] = [
+        0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7, 0xE69F00, 0x56B4E9, 0x000000,
+    ];
     const VIRIDIS: [u32; 6] = [0x440154, 0x414487, 0x2A788E, 0x22A884, 0x7AD151, 0xD8E219];
 
     if count <= DISTINCT.len() {
@@ -85,7 +97,9 @@ pub fn colour(index: usize, count: usize) -> Colour {
     let along = index as f64 / (count - 1) as f64 * (VIRIDIS.len() - 1) as f64;
     let from = channels(VIRIDIS[along as usize]);
     let to = channels(VIRIDIS[along.ceil() as usize]);
-    std::array::from_fn(|at| (f64::from(from[at]) + (f64::from(to[at]) - f64::from(from[at])) * along.fract()) as u8)
+    std::array::from_fn(|at| {
+        (f64::from(from[at]) + (f64::from(to[at]) - f64::from(from[at])) * along.fract()) as u8
+    })
 }
 
 fn channels(rgb: u32) -> Colour {

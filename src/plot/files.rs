@@ -9,7 +9,11 @@ use crate::output::Folder;
 
 /// Writes each figure as `plots/<name>.svg` and `.png`, and returns the SVG texts.
 pub fn save(figures: &[Figure], folder: &Folder) -> Result<Vec<String>> {
-    figures.par_iter().with_max_len(1).map(|figure| save_one(figure, folder)).collect()
+    figures
+        .par_iter()
+        .with_max_len(1)
+        .map(|figure| save_one(figure, folder))
+        .collect()
 }
 
 fn save_one(figure: &Figure, folder: &Folder) -> Result<String> {

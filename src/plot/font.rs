@@ -6,11 +6,14 @@ use ab_glyph::{Font, FontRef, GlyphId, Outline};
 
 use crate::base::text;
 
-static FONT: LazyLock<Option<FontRef>> = LazyLock::new(|| FontRef::try_from_slice(dejavu::sans::regular()).ok());
+static FONT: LazyLock<Option<FontRef>> =
+    LazyLock::new(|| FontRef::try_from_slice(dejavu::sans::regular()).ok());
 
 /// Pixels for each of the font's own units.
 pub fn scale(size_px: f32) -> f32 {
-    FONT.as_ref().and_then(Font::units_per_em).map_or(0.0, |units| size_px / units)
+    FONT.as_ref()
+        .and_then(Font::units_per_em)
+        .map_or(0.0, |units| size_px / units)
 }
 
 /// Each glyph with its advance, in the font's units.

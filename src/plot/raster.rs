@@ -1,7 +1,9 @@
 //! A scene as an anti-aliased PNG.
 
 use ab_glyph::OutlineCurve;
-use tiny_skia::{Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, StrokeDash, Transform};
+use tiny_skia::{
+    Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, StrokeDash, Transform,
+};
 
 use super::font;
 use super::scene::{Align, DASH_PX, Pixel, Scene, Shape, Text};
@@ -25,15 +27,18 @@ fn lettering(text: &Text) -> Option<Path> {
     for (outline, pen) in font::outlines(&text.content) {
         let mut last = None;
         for curve in outline.curves {
-            let (OutlineCurve::Line(from, to) | OutlineCurve::Quad(from, _, to) | OutlineCurve::Cubic(from, _, _, to)) =
-                curve;
+            let (OutlineCurve::Line(from, to)
+            | OutlineCurve::Quad(from, _, to)
+            | OutlineCurve::Cubic(from, _, _, to)) = curve;
             if last.replace(to) != Some(from) {
                 path.move_to(pen + from.x, from.y);
             }
             match curve {
                 OutlineCurve::Line(..) => path.line_to(pen + to.x, to.y),
                 OutlineCurve::Quad(_, a, _) => path.quad_to(pen + a.x, a.y, pen + to.x, to.y),
-                OutlineCurve::Cubic(_, a, b, _) => path.cubic_to(pen + a.x, a.y, pen + b.x, b.y, pen + to.x, to.y),
+                OutlineCurve::Cubic(_, a, b, _) => {
+                    path.cubic_to(pen + a.x, a.y, pen + b.x, b.y, pen + to.x, to.y)
+                }
             }
         }
     }
@@ -45,30 +50,45 @@ fn lettering(text: &Text) -> Option<Path> {
         };
     let scale = font::scale(text.size_px);
     let placed = Transform::from_scale(scale, -scale).post_translate(-before_px, 0.0);
-    path.finish()?
-        .transform(placed.post_rotate(if text.reads_upward { -90.0 } else { 0.0 }).post_translate(text.at.0, text.at.1))
+    path.finish()?.transform(
+        placed
+            .post_rotate(if text.reads_upward { -90.0 } else { 0.0 })
+            .post_translate(text.at.0, text.at.1),
+    )
 }
 
 pub fn png(scene: &Scene) -> Result<Vec<u8>> {
     let width = (scene.size_px.0 * ZOOM) as u32;
     let height = (scene.size_px.1 * ZOOM) as u32;
-    let mut pixmap = Pixmap::new(width, height).ok_or_else(|| Error::new("the plot is too large to draw"))?;
+    let mut pixmap =
+        Pixmap::new(width, height).ok_or_else(|| Error::new("the plot is too large to draw"))?;
     pixmap.fill(Color::WHITE);
     let zoom = Transform::from_scale(ZOOM, ZOOM);
     for (shape, [red, green, blue]) in scene.shapes.borrow().iter() {
         let mut paint = Paint::default();
         paint.set_color_rgba8(*red, *green, *blue, u8::MAX);
         let filled = match shape {
-            Shape::Line { points, width_px, dashed } => {
+            Shape::Line {
+                points,
+                width_px,
+                dashed,
+            } => {
                 let dash = StrokeDash::new(DASH_PX.to_vec(), 0.0).filter(|_| *dashed);
-                let stroke = Stroke { width: *width_px, line_join: LineJoin::Bevel, dash, ..Stroke::default() };
+                let stroke = Stroke {
+                    width: *width_px,
+                    line_join: LineJoin::Bevel,
+                    dash,
+                    ..Stroke::default()
+                };
                 if let Some(path) = polyline(points) {
                     pixmap.stroke_path(&path, &paint, &stroke, zoom, None);
                 }
                 None
             }
             Shape::Area(points) => polyline(points),
-            Shape::Dot { centre, radius_px } => PathBuilder::from_circle(centre.0, centre.1, *radius_px),
+            Shape::Dot { centre, radius_px } => {
+                PathBuilder::from_circle(centre.0, centre.1, *radius_px)
+            }
             Shape::Text(text) => lettering(text),
         };
         if let Some(path) = filled {
@@ -89,6 +109,10 @@ pub fn png(scene: &Scene) -> Result<Vec<u8>> {
         yppu: DOTS_PER_METRE,
         unit: png::Unit::Meter,
     }));
-    let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(rgb.as_flattened()));
-    written.map(|()| bytes).map_err(|error| Error::new(format!("cannot encode a PNG: {error}")))
+    let written = encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(rgb.as_flattened()));
+    written
+        .map(|()| bytes)
+        .map_err(|error| Error::new(format!("cannot encode a PNG: {error}")))
 }

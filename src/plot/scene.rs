@@ -5,7 +5,8 @@ use std::convert::Infallible;
 
 use plotters_backend::text_anchor::{HPos, VPos};
 use plotters_backend::{
-    BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind, FontTransform,
+    BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind,
+    FontTransform,
 };
 
 use super::figure::Colour;
@@ -37,9 +38,16 @@ pub struct Text {
 }
 
 pub enum Shape {
-    Line { points: Vec<Pixel>, width_px: f32, dashed: bool },
+    Line {
+        points: Vec<Pixel>,
+        width_px: f32,
+        dashed: bool,
+    },
     Area(Vec<Pixel>),
-    Dot { centre: Pixel, radius_px: f32 },
+    Dot {
+        centre: Pixel,
+        radius_px: f32,
+    },
     Text(Text),
 }
 
@@ -73,7 +81,10 @@ impl DrawingBackend for &Scene {
     type ErrorType = Infallible;
 
     fn get_size(&self) -> (u32, u32) {
-        ((self.size_px.0 * FINE) as u32, (self.size_px.1 * FINE) as u32)
+        (
+            (self.size_px.0 * FINE) as u32,
+            (self.size_px.1 * FINE) as u32,
+        )
     }
 
     fn ensure_prepared(&mut self) -> Drawn {
@@ -85,35 +96,83 @@ impl DrawingBackend for &Scene {
     }
 
     fn draw_pixel(&mut self, point: BackendCoord, colour: BackendColor) -> Drawn {
-        self.record(Shape::Dot { centre: pixel(point), radius_px: 0.5 }, colour)
+        self.record(
+            Shape::Dot {
+                centre: pixel(point),
+                radius_px: 0.5,
+            },
+            colour,
+        )
     }
 
-    fn draw_line<S: BackendStyle>(&mut self, from: BackendCoord, to: BackendCoord, style: &S) -> Drawn {
+    fn draw_line<S: BackendStyle>(
+        &mut self,
+        from: BackendCoord,
+        to: BackendCoord,
+        style: &S,
+    ) -> Drawn {
         self.draw_path([from, to], style)
     }
 
-    fn draw_rect<S: BackendStyle>(&mut self, a: BackendCoord, b: BackendCoord, style: &S, fill: bool) -> Drawn {
+    fn draw_rect<S: BackendStyle>(
+        &mut self,
+        a: BackendCoord,
+        b: BackendCoord,
+        style: &S,
+        fill: bool,
+    ) -> Drawn {
         let corners = [a, (b.0, a.1), b, (a.0, b.1), a];
-        if fill { self.fill_polygon(corners, style) } else { self.draw_path(corners, style) }
+        if fill {
+            self.fill_polygon(corners, style)
+        } else {
+            self.draw_path(corners, style)
+        }
     }
 
-    fn draw_path<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(&mut self, path: I, style: &S) -> Drawn {
+    fn draw_path<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(
+        &mut self,
+        path: I,
+        style: &S,
+    ) -> Drawn {
         let mut points: Vec<Pixel> = path.into_iter().map(pixel).collect();
         let last = points.last().copied();
         points.dedup_by(|a, b| (a.0 - b.0).abs() + (a.1 - b.1).abs() < 0.5);
         points.extend(last.filter(|last| points.last() != Some(last)));
         self.record(
-            Shape::Line { points, width_px: style.stroke_width() as f32 / FINE, dashed: self.dashed.get() },
+            Shape::Line {
+                points,
+                width_px: style.stroke_width() as f32 / FINE,
+                dashed: self.dashed.get(),
+            },
             style.color(),
         )
     }
 
-    fn draw_circle<S: BackendStyle>(&mut self, centre: BackendCoord, radius: u32, style: &S, _: bool) -> Drawn {
-        self.record(Shape::Dot { centre: pixel(centre), radius_px: radius as f32 / FINE }, style.color())
+    fn draw_circle<S: BackendStyle>(
+        &mut self,
+        centre: BackendCoord,
+        radius: u32,
+        style: &S,
+        _: bool,
+    ) -> Drawn {
+        self.record(
+            Shape::Dot {
+                centre: pixel(centre),
+                radius_px: radius as f32 / FINE,
+            },
+            style.color(),
+        )
     }
 
-    fn fill_polygon<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(&mut self, corners: I, style: &S) -> Drawn {
-        self.record(Shape::Area(corners.into_iter().map(pixel).collect()), style.color())
+    fn fill_polygon<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(
+        &mut self,
+        corners: I,
+        style: &S,
+    ) -> Drawn {
+        self.record(
+            Shape::Area(corners.into_iter().map(pixel).collect()),
+            style.color(),
+        )
     }
 
     fn draw_text<S: BackendTextStyle>(&mut self, text: &str, style: &S, at: BackendCoord) -> Drawn {
@@ -132,8 +191,21 @@ impl DrawingBackend for &Scene {
             HPos::Right => Align::End,
         };
         let reads_upward = matches!(style.transform(), FontTransform::Rotate270);
-        let at = if reads_upward { (x + drop_px, y) } else { (x, y + drop_px) };
-        self.record(Shape::Text(Text { content: text.to_owned(), at, size_px, align, reads_upward }), style.color())
+        let at = if reads_upward {
+            (x + drop_px, y)
+        } else {
+            (x, y + drop_px)
+        };
+        self.record(
+            Shape::Text(Text {
+                content: text.to_owned(),
+                at,
+                size_px,
+                align,
+                reads_upward,
+            }),
+            style.color(),
+        )
     }
 
     fn estimate_text_size<S: BackendTextStyle>(
@@ -141,6 +213,9 @@ impl DrawingBackend for &Scene {
         text: &str,
         style: &S,
     ) -> Result<(u32, u32), DrawingErrorKind<Infallible>> {
-        Ok((font::width_px(text, style.size() as f32) as u32, style.size() as u32))
+        Ok((
+            font::width_px(text, style.size() as f32) as u32,
+            style.size() as u32,
+        ))
     }
 }

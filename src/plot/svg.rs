@@ -8,7 +8,11 @@ fn short(px: f32) -> f32 {
 }
 
 fn listed(points: &[Pixel]) -> String {
-    points.iter().map(|&(x, y)| format!("{},{}", short(x), short(y))).collect::<Vec<_>>().join(" ")
+    points
+        .iter()
+        .map(|&(x, y)| format!("{},{}", short(x), short(y)))
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 pub fn write(scene: &Scene, title: &str) -> String {
@@ -22,7 +26,11 @@ pub fn write(scene: &Scene, title: &str) -> String {
     for (shape, [red, green, blue]) in scene.shapes.borrow().iter() {
         let colour = format!("#{red:02x}{green:02x}{blue:02x}");
         out += &match shape {
-            Shape::Line { points, width_px, dashed } => {
+            Shape::Line {
+                points,
+                width_px,
+                dashed,
+            } => {
                 let dashes = if *dashed {
                     format!(" stroke-dasharray=\"{} {}\"", DASH_PX[0], DASH_PX[1])
                 } else {
@@ -34,8 +42,14 @@ pub fn write(scene: &Scene, title: &str) -> String {
                     "<polyline fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\"{dashes} points=\"{points}\"/>\n"
                 )
             }
-            Shape::Area(points) => format!("<polygon fill=\"{colour}\" points=\"{}\"/>\n", listed(points)),
-            Shape::Dot { centre: (x, y), radius_px } => {
+            Shape::Area(points) => format!(
+                "<polygon fill=\"{colour}\" points=\"{}\"/>\n",
+                listed(points)
+            ),
+            Shape::Dot {
+                centre: (x, y),
+                radius_px,
+            } => {
                 format!(
                     "<circle fill=\"{colour}\" cx=\"{}\" cy=\"{}\" r=\"{}\"/>\n",
                     short(*x),
@@ -43,7 +57,13 @@ pub fn write(scene: &Scene, title: &str) -> String {
                     short(*radius_px)
                 )
             }
-            Shape::Text(Text { content, at, size_px, align, reads_upward }) => {
+            Shape::Text(Text {
+                content,
+                at,
+                size_px,
+                align,
+                reads_upward,
+            }) => {
                 let anchor = match align {
                     Align::Start => "start",
                     Align::Middle => "middle",
@@ -52,7 +72,11 @@ pub fn write(scene: &Scene, title: &str) -> String {
                 let x = short(at.0);
                 let y = short(at.1);
                 let content = for_markup(content);
-                let turn = if *reads_upward { format!(" transform=\"rotate(-90 {x} {y})\"") } else { String::new() };
+                let turn = if *reads_upward {
+                    format!(" transform=\"rotate(-90 {x} {y})\"")
+                } else {
+                    String::new()
+                };
                 format!(
                     "<text x=\"{x}\" y=\"{y}\" font-size=\"{size_px}\" text-anchor=\"{anchor}\" fill=\"{colour}\"{turn}>{content}</text>\n"
                 )

@@ -17,12 +17,19 @@ pub struct Band {
 impl Band {
     /// The job that is given the band checks it.
     pub fn new(name: impl Into<String>, centre_hz: f64, width_hz: f64) -> Self {
-        Self { name: name.into(), centre_hz, width_hz }
+        Self {
+            name: name.into(),
+            centre_hz,
+            width_hz,
+        }
     }
 
     /// Its low edge and its high edge.
     pub fn edges_hz(&self) -> (f64, f64) {
-        (self.centre_hz - self.width_hz / 2.0, self.centre_hz + self.width_hz / 2.0)
+        (
+            self.centre_hz - self.width_hz / 2.0,
+            self.centre_hz + self.width_hz / 2.0,
+        )
     }
 
     pub(crate) fn is_in_range(&self) -> bool {

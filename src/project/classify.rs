@@ -73,7 +73,12 @@ struct Survey<'a> {
 /// For each body, the class of each element; none for a body that nothing uses.
 pub fn all(netlist: &Netlist, errors: &mut Errors) -> Vec<Vec<Class>> {
     let count = netlist.bodies.len();
-    let mut survey = Survey { netlist, errors, classes: vec![Vec::new(); count], visits: vec![Visit::Never; count] };
+    let mut survey = Survey {
+        netlist,
+        errors,
+        classes: vec![Vec::new(); count],
+        visits: vec![Visit::Never; count],
+    };
     survey.visit(0, 0);
     survey.classes
 }
@@ -86,7 +91,8 @@ impl Survey<'_> {
             let mut class = Class::Faulty;
             if !self.errors.is_full() {
                 let found = classify(self.netlist, body, element);
-                let counted = found.and_then(|found| self.count(found, element, depth, &mut size).map(|()| found));
+                let counted = found
+                    .and_then(|found| self.count(found, element, depth, &mut size).map(|()| found));
                 class = self.errors.keep(counted).unwrap_or(class);
             }
             self.classes[body].push(class);
@@ -95,7 +101,13 @@ impl Survey<'_> {
     }
 
     /// Adds an element, with all that it expands to.
-    fn count(&mut self, class: Class, element: &Element, depth: usize, size: &mut Size) -> Result<()> {
+    fn count(
+        &mut self,
+        class: Class,
+        element: &Element,
+        depth: usize,
+        size: &mut Size,
+    ) -> Result<()> {
         size.elements += 1;
         let message = if let Class::Subcircuit(inner) = class {
             if matches!(self.visits[inner], Visit::Never) && depth < limits::NESTING {
@@ -107,7 +119,10 @@ impl Survey<'_> {
                     return Err(self.netlist.sources.at(element.name.span, message).into());
                 }
                 Visit::Done(own) if size.elements + own.elements > limits::ELEMENTS => {
-                    format!("the expanded circuit is past the limit of {} elements", limits::ELEMENTS)
+                    format!(
+                        "the expanded circuit is past the limit of {} elements",
+                        limits::ELEMENTS
+                    )
                 }
                 Visit::Done(own) if depth + own.levels < limits::NESTING => {
                     size.elements += own.elements;
@@ -117,18 +132,32 @@ impl Survey<'_> {
                 _ => format!("subcircuits nest past the limit of {}", limits::NESTING),
             }
         } else if size.elements == limits::ELEMENTS + 1 {
-            format!("the circuit is past the limit of {} elements", limits::ELEMENTS)
+            format!(
+                "the circuit is past the limit of {} elements",
+                limits::ELEMENTS
+            )
         } else {
             return Ok(());
         };
-        Err(self.netlist.sources.at(element.name.span, message).past_limit().into())
+        Err(self
+            .netlist
+            .sources
+            .at(element.name.span, message)
+            .past_limit()
+            .into())
     }
 }
 
 fn classify(netlist: &Netlist, body: usize, element: &Element) -> Result<Class> {
     let name = &element.name;
     let Some(last) = element.words.last() else {
-        return Err(netlist.sources.at(name.span, format!("`{}` has no nodes and no kind", name.text)).into());
+        return Err(netlist
+            .sources
+            .at(
+                name.span,
+                format!("`{}` has no nodes and no kind", name.text),
+            )
+            .into());
     };
     let letter = &name.text[..name.text.ceil_char_boundary(1)];
     let class = match definition(netlist, body, last, letter) {
@@ -143,39 +172,72 @@ fn classify(netlist: &Netlist, body: usize, element: &Element) -> Result<Class> 
     Ok(class)
 }
 
-fn definition<'a>(netlist: &'a Netlist, body: usize, name: &Word, letter: &str) -> Option<Definition<'a>> {
+fn definition<'a>(
+    netlist: &'a Netlist,
+    body: usize,
+    name: &Word,
+    letter: &str,
+) -> Option<Definition<'a>> {
     let key = name.key();
     netlist.enclosing(body).find_map(|(_, body)| {
-        let subcircuit = body.subcircuits.get(&key).copied().map(Definition::Subcircuit);
+        let subcircuit = body
+            .subcircuits
+            .get(&key)
+            .copied()
+            .map(Definition::Subcircuit);
         let model = body.models.get(&key).map(Definition::Model);
         // Makers give a part's subcircuit and its model one name, and SPICE's first letter tells them apart.
-        if letter.eq_ignore_ascii_case("d") { model.or(subcircuit) } else { subcircuit.or(model) }
+        if letter.eq_ignore_ascii_case("d") {
+            model.or(subcircuit)
+        } else {
+            subcircuit.or(model)
+        }
     })
 }
 
 fn of_model(netlist: &Netlist, model: &crate::netlist::Model, mention: &Word) -> Result<Class> {
     if model.kind.is(substrate::NAME) {
-        let problem = netlist.sources.at(mention.span, format!("`{}` is a substrate, not an element", mention.text));
-        return Err(problem.help(format!("write microstrip sub={} w=... l=...", mention.text)).into());
+        let problem = netlist.sources.at(
+            mention.span,
+            format!("`{}` is a substrate, not an element", mention.text),
+        );
+        return Err(problem
+            .help(format!("write microstrip sub={} w=... l=...", mention.text))
+            .into());
     }
-    let kind = elements::find(&model.kind.text).ok_or_else(|| unknown_kind(netlist, None, &model.kind))?;
-    Ok(Class::Builtin { kind, form: Form::Model })
+    let kind =
+        elements::find(&model.kind.text).ok_or_else(|| unknown_kind(netlist, None, &model.kind))?;
+    Ok(Class::Builtin {
+        kind,
+        form: Form::Model,
+    })
 }
 
 /// `R1 a b 50`, `R1 a b r=50` or `K1 L1 L2 0.9`.
 fn short_form(netlist: &Netlist, body: usize, element: &Element, letter: &str) -> Option<Class> {
     let last = element.words.last()?;
     let has_value = match &element.short_value {
-        Some(Ok(Expr { term: Term::Name(name), .. })) if !last.text.is_empty() => {
-            netlist.enclosing(body).any(|(_, body)| body.param_index.contains_key(&name.to_lowercase()))
-        }
+        Some(Ok(Expr {
+            term: Term::Name(name),
+            ..
+        })) if !last.text.is_empty() => netlist
+            .enclosing(body)
+            .any(|(_, body)| body.param_index.contains_key(&name.to_lowercase())),
         value => matches!(value, Some(Ok(_))),
     };
-    let Some(kind) = elements::find(letter) else { return has_value.then_some(Class::Coupling) };
+    let Some(kind) = elements::find(letter) else {
+        return has_value.then_some(Class::Coupling);
+    };
     // In `L1 a b l l=1n`, the third word is the kind even if a parameter has that name.
-    let names_kind = !element.settings.is_empty() && element.words.len() <= 3 && elements::find(&last.text).is_some();
-    let is_short = has_value && !names_kind || element.words.len() == 2 && is_keyed_short_form(element, kind);
-    is_short.then_some(Class::Builtin { kind, form: Form::Short })
+    let names_kind = !element.settings.is_empty()
+        && element.words.len() <= 3
+        && elements::find(&last.text).is_some();
+    let is_short =
+        has_value && !names_kind || element.words.len() == 2 && is_keyed_short_form(element, kind);
+    is_short.then_some(Class::Builtin {
+        kind,
+        form: Form::Short,
+    })
 }
 
 fn by_kind(netlist: &Netlist, body: usize, element: &Element, letter: &str) -> Result<Class> {
@@ -184,15 +246,23 @@ fn by_kind(netlist: &Netlist, body: usize, element: &Element, letter: &str) -> R
         return Ok(Class::Touchstone);
     }
     if let Some(kind) = elements::find(&last.text) {
-        return Ok(Class::Builtin { kind, form: Form::Kind });
+        return Ok(Class::Builtin {
+            kind,
+            form: Form::Kind,
+        });
     }
     let problem = match &element.short_value {
-        Some(Err(problem)) if !last.text.starts_with(char::is_alphabetic) || starts_with_digit(element) => {
+        Some(Err(problem))
+            if !last.text.starts_with(char::is_alphabetic) || starts_with_digit(element) =>
+        {
             problem.clone()
         }
         None if elements::find(letter).is_some() => {
             let name = &element.name;
-            netlist.sources.at(name.span.to(last.span), format!("`{}` needs two nodes and a value", name.text))
+            netlist.sources.at(
+                name.span.to(last.span),
+                format!("`{}` needs two nodes and a value", name.text),
+            )
         }
         _ => unknown_kind(netlist, Some(body), last),
     };
@@ -204,7 +274,11 @@ fn check_pins(netlist: &Netlist, element: &Element, class: Class) -> Result<()> 
     let pins: Vec<&str> = match class {
         Class::Builtin { kind, .. } if kind.pins.len() == nodes => return Ok(()),
         Class::Builtin { kind, .. } => kind.pins.to_vec(),
-        Class::Subcircuit(inner) => netlist.bodies[inner].pins.iter().map(|pin| pin.text.as_str()).collect(),
+        Class::Subcircuit(inner) => netlist.bodies[inner]
+            .pins
+            .iter()
+            .map(|pin| pin.text.as_str())
+            .collect(),
         _ if nodes > 0 => return Ok(()),
         _ => vec!["one for each port"],
     };
@@ -213,31 +287,75 @@ fn check_pins(netlist: &Netlist, element: &Element, class: Class) -> Result<()> 
     }
     let kind = &element.words[nodes];
     let has = text::counted(nodes, "node");
-    let message = format!("`{}` has {has}, but `{}` needs {}", element.name.text, kind.text, pins.len());
+    let message = format!(
+        "`{}` has {has}, but `{}` needs {}",
+        element.name.text,
+        kind.text,
+        pins.len()
+    );
     let problem = netlist.sources.at(element.name.span.to(kind.span), message);
-    Err(problem.help(format!("its nodes are: {}", pins.join(" "))).into())
+    Err(problem
+        .help(format!("its nodes are: {}", pins.join(" ")))
+        .into())
 }
 
 /// `R1 a b r=50`.
 fn is_keyed_short_form(element: &Element, kind: &Kind) -> bool {
-    let last_is_kind = element.words[1].text.len() > 1 && elements::find(&element.words[1].text).is_some();
-    !last_is_kind && element.settings.iter().any(|setting| kind.keys[0].is_called(&setting.key.text))
+    let last_is_kind =
+        element.words[1].text.len() > 1 && elements::find(&element.words[1].text).is_some();
+    !last_is_kind
+        && element
+            .settings
+            .iter()
+            .any(|setting| kind.keys[0].is_called(&setting.key.text))
 }
 
 /// Whether what follows two nodes starts as a number does, and ends within the next word.
 fn starts_with_digit(element: &Element) -> bool {
-    element.words.len() <= 4 && element.words[2].text.starts_with(|first: char| first.is_ascii_digit() || first == '.')
+    element.words.len() <= 4
+        && element.words[2]
+            .text
+            .starts_with(|first: char| first.is_ascii_digit() || first == '.')
 }
 
 fn unknown_kind(netlist: &Netlist, body: Option<usize>, word: &Word) -> Diagnostic {
-    let bodies: Vec<&Body> = body.into_iter().flat_map(|body| netlist.enclosing(body)).map(|(_, body)| body).collect();
-    let defined = bodies.iter().flat_map(|body| body.models.keys().chain(body.subcircuits.keys()).map(String::as_str));
-    let other = if body.is_some() { TOUCHSTONE } else { substrate::NAME };
-    let kinds: Vec<&str> = elements::KINDS.iter().map(|kind| kind.name).chain([other]).chain(defined).collect();
+    let bodies: Vec<&Body> = body
+        .into_iter()
+        .flat_map(|body| netlist.enclosing(body))
+        .map(|(_, body)| body)
+        .collect();
+    let defined = bodies.iter().flat_map(|body| {
+        body.models
+            .keys()
+            .chain(body.subcircuits.keys())
+            .map(String::as_str)
+    });
+    let other = if body.is_some() {
+        TOUCHSTONE
+    } else {
+        substrate::NAME
+    };
+    let kinds: Vec<&str> = elements::KINDS
+        .iter()
+        .map(|kind| kind.name)
+        .chain([other])
+        .chain(defined)
+        .collect();
     let params = bodies.iter().flat_map(|body| body.param_index.keys());
     let (what, hint) = match suggest::near_miss(&word.text, params) {
-        Some(hint) if suggest::near_miss(&word.text, &kinds).is_none() => ("kind or parameter", hint),
-        _ => ("kind, model or subcircuit", suggest::hint(&word.text, kinds)),
+        Some(hint) if suggest::near_miss(&word.text, &kinds).is_none() => {
+            ("kind or parameter", hint)
+        }
+        _ => (
+            "kind, model or subcircuit",
+            suggest::hint(&word.text, kinds),
+        ),
     };
-    netlist.sources.at(word.span, format!("there is no {what} `{}`", text::abridged(&word.text))).help(hint)
+    netlist
+        .sources
+        .at(
+            word.span,
+            format!("there is no {what} `{}`", text::abridged(&word.text)),
+        )
+        .help(hint)
 }

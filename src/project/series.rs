@@ -27,25 +27,44 @@ struct Expansion<'a, 'c> {
     tags: Tags,
 }
 
-pub fn sweep<'a>(written: &'a netlist::Sweep, compiler: &mut Compiler<'a>, sources: &Sources) -> Result<Sweep> {
+pub fn sweep<'a>(
+    written: &'a netlist::Sweep,
+    compiler: &mut Compiler<'a>,
+    sources: &Sources,
+) -> Result<Sweep> {
     let mut params: Vec<Swept> = Vec::new();
     let mut states: usize = 1;
     for (name, series) in &written.params {
         let room = Room {
-            most: if written.zip { limits::SWEEP_STATES } else { limits::SWEEP_STATES / states },
-            message: format!("the sweep is past the limit of {} states", limits::SWEEP_STATES),
+            most: if written.zip {
+                limits::SWEEP_STATES
+            } else {
+                limits::SWEEP_STATES / states
+            },
+            message: format!(
+                "the sweep is past the limit of {} states",
+                limits::SWEEP_STATES
+            ),
         };
         let Listed { values, tags } = expand(series, None, room, compiler, sources)?;
-        if let Some(first) = params.first().filter(|first| written.zip && first.values.len() != values.len()) {
+        if let Some(first) = params
+            .first()
+            .filter(|first| written.zip && first.values.len() != values.len())
+        {
             let theirs = first.values.len();
             let own = values.len();
-            let message =
-                format!("`zip` needs equally many values, but `{}` has {theirs} and this has {own}", first.name);
+            let message = format!(
+                "`zip` needs equally many values, but `{}` has {theirs} and this has {own}",
+                first.name
+            );
             return Err(sources.at(name.span, message).into());
         }
         states = states.saturating_mul(values.len());
         let axis = if written.zip { 0 } else { params.len() };
-        params.push(Swept { tags, ..Swept::new(&name.text, axis, values) });
+        params.push(Swept {
+            tags,
+            ..Swept::new(&name.text, axis, values)
+        });
     }
     Ok(Sweep::new(&written.name.text, params))
 }
@@ -57,7 +76,15 @@ pub fn expand<'a>(
     compiler: &mut Compiler<'a>,
     sources: &Sources,
 ) -> Result<Listed> {
-    let mut expansion = Expansion { compiler, sources, room, tags: Tags { unit, ..Tags::default() } };
+    let mut expansion = Expansion {
+        compiler,
+        sources,
+        room,
+        tags: Tags {
+            unit,
+            ..Tags::default()
+        },
+    };
     let values = match series {
         Series::List(values) => expansion.list(values)?,
         Series::Steps(range) => expansion.steps(range)?,
@@ -65,7 +92,10 @@ pub fn expand<'a>(
         Series::Linear(range) => expansion.linear(range, unit.is_none())?,
         Series::Logarithmic(range) => expansion.logarithmic(range)?,
     };
-    Ok(Listed { values, tags: expansion.tags })
+    Ok(Listed {
+        values,
+        tags: expansion.tags,
+    })
 }
 
 impl<'a> Expansion<'a, '_> {
@@ -87,7 +117,11 @@ impl<'a> Expansion<'a, '_> {
 
     fn check_count(&self, count: f64, cause: &Expr) -> Result<()> {
         if count > self.room.most as f64 {
-            return Err(self.sources.at(cause.span, &self.room.message).past_limit().into());
+            return Err(self
+                .sources
+                .at(cause.span, &self.room.message)
+                .past_limit()
+                .into());
         }
         Ok(())
     }
@@ -104,16 +138,21 @@ impl<'a> Expansion<'a, '_> {
         let last = self.value(stop)?;
         let steps = ((last - first) / size + 1e-9).floor();
         if size == 0.0 || steps < 0.0 {
-            let message = "this step never leads from the start to the stop: a range is start:step:stop";
+            let message =
+                "this step never leads from the start to the stop: a range is start:step:stop";
             return Err(self.sources.at(step.span, message).into());
         }
         self.check_count(steps + 1.0, step)?;
         let stops_short = !number::same(first + steps * size, last);
         if steps < 2.0 && stops_short {
-            self.compiler.warnings.push(slips::short_range(range, steps < 1.0, self.sources));
+            self.compiler
+                .warnings
+                .push(slips::short_range(range, steps < 1.0, self.sources));
         }
         let scale = first.abs().max(last.abs());
-        Ok((0..=steps as usize).map(|index| tidy(first + index as f64 * size, scale)).collect())
+        Ok((0..=steps as usize)
+            .map(|index| tidy(first + index as f64 * size, scale))
+            .collect())
     }
 
     fn counted(&mut self, [start, stop, count]: &'a [Expr; 3]) -> Result<Counted> {
@@ -122,23 +161,46 @@ impl<'a> Expansion<'a, '_> {
         let (points, _) = self.compiler.constant(count, Some(Unit::Ratio))?;
         self.check_count(points, count)?;
         if points < 1.0 || points.fract() != 0.0 || points == 1.0 && first != last {
-            let message = "the number of points must be a whole number, and at least 2 to span a range";
+            let message =
+                "the number of points must be a whole number, and at least 2 to span a range";
             return Err(self.sources.at(count.span, message).into());
         }
-        Ok(Counted { first, last, points: points as usize })
+        Ok(Counted {
+            first,
+            last,
+            points: points as usize,
+        })
     }
 
     fn linear(&mut self, range: &'a [Expr; 3], is_tidied: bool) -> Result<Vec<f64>> {
-        let Counted { first, last, points } = self.counted(range)?;
+        let Counted {
+            first,
+            last,
+            points,
+        } = self.counted(range)?;
         let steps = number::linear_steps(first, last, points);
         let scale = first.abs().max(last.abs());
-        Ok(if is_tidied { steps.into_iter().map(|step| tidy(step, scale)).collect() } else { steps })
+        Ok(if is_tidied {
+            steps.into_iter().map(|step| tidy(step, scale)).collect()
+        } else {
+            steps
+        })
     }
 
     fn logarithmic(&mut self, range: &'a [Expr; 3]) -> Result<Vec<f64>> {
-        let Counted { first, last, points } = self.counted(range)?;
+        let Counted {
+            first,
+            last,
+            points,
+        } = self.counted(range)?;
         if first <= 0.0 || last <= 0.0 {
-            return Err(self.sources.at(range[0].span, "logarithmic steps need a positive start and stop").into());
+            return Err(self
+                .sources
+                .at(
+                    range[0].span,
+                    "logarithmic steps need a positive start and stop",
+                )
+                .into());
         }
         Ok(number::geometric_steps(first, last, points))
     }
@@ -153,5 +215,9 @@ struct Counted {
 /// Removes the rounding of a sum, so that three steps of 0.1 are 0.3.
 fn tidy(value: f64, scale: f64) -> f64 {
     let digits = 15.0 + value.abs().log10().floor() - scale.log10().floor();
-    if digits >= 1.0 { number::rounded(value, digits as usize) } else { 0.0 }
+    if digits >= 1.0 {
+        number::rounded(value, digits as usize)
+    } else {
+        0.0
+    }
 }

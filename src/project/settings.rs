@@ -46,8 +46,12 @@ impl Project {
         let classes = classify::all(&netlist, errors);
         let fixed = FreeInputs::default();
         let mut compiler = Compiler::new(&netlist, None, &fixed);
-        let frequencies_hz = errors.keep(directives::frequencies_hz(&netlist, &mut compiler)).unwrap_or_default();
-        let references_ohm = errors.keep(directives::references_ohm(&netlist, &mut compiler)).unwrap_or_default();
+        let frequencies_hz = errors
+            .keep(directives::frequencies_hz(&netlist, &mut compiler))
+            .unwrap_or_default();
+        let references_ohm = errors
+            .keep(directives::references_ohm(&netlist, &mut compiler))
+            .unwrap_or_default();
         let mut bands = Vec::new();
         for written in &netlist.bands {
             bands.extend(errors.keep(directives::band(written, &mut compiler, &netlist.sources)));
@@ -61,7 +65,13 @@ impl Project {
         }
         check_parameter_names(&netlist, errors);
         let warnings = control.warnings();
-        warnings.extend(netlist.warnings.iter().cloned().chain(compiler.warnings.all()));
+        warnings.extend(
+            netlist
+                .warnings
+                .iter()
+                .cloned()
+                .chain(compiler.warnings.all()),
+        );
 
         let project = Self {
             netlist: Arc::new(netlist),
@@ -113,7 +123,10 @@ impl Project {
 
     /// Another netlist, without reading any data again.
     pub fn revised(&self, netlist: Netlist) -> Result<Self> {
-        Ok(Self { data: Arc::clone(&self.data), ..Self::new(netlist)? })
+        Ok(Self {
+            data: Arc::clone(&self.data),
+            ..Self::new(netlist)?
+        })
     }
 
     /// With these values for some top-level parameters, and the frequencies, bands and sweeps that follow from them.
@@ -127,7 +140,10 @@ impl Project {
 
     /// Whether the free inputs move the frequencies, a band, a port's reference or a sweep's values.
     pub fn has_axes_moved_by(&self, free_inputs: &FreeInputs) -> bool {
-        slips::free_inputs_move_axes(&self.netlist, &mut Compiler::new(&self.netlist, None, free_inputs))
+        slips::free_inputs_move_axes(
+            &self.netlist,
+            &mut Compiler::new(&self.netlist, None, free_inputs),
+        )
     }
 
     pub fn at(&self, span: Span, message: impl Into<String>) -> Diagnostic {
@@ -145,7 +161,11 @@ impl Project {
     }
 
     pub fn title(&self) -> String {
-        self.netlist.title.clone().filter(|title| !title.is_empty()).unwrap_or_else(|| files::stem(self.path()))
+        self.netlist
+            .title
+            .clone()
+            .filter(|title| !title.is_empty())
+            .unwrap_or_else(|| files::stem(self.path()))
     }
 
     pub fn ports(&self) -> usize {
@@ -161,35 +181,54 @@ impl Project {
     }
 
     pub fn sweep_named(&self, name: &Word) -> Result<usize> {
-        self.sweep_index(&name.text).map_err(|error| self.locate(name.span, error))
+        self.sweep_index(&name.text)
+            .map_err(|error| self.locate(name.span, error))
     }
 
     pub fn param_named(&self, name: &str) -> Result<&Word> {
         let params = &self.netlist.bodies[0].params;
-        Ok(&params[index_of("parameter", name, params.iter().map(|param| &param.key.text))?].key)
+        Ok(&params[index_of(
+            "parameter",
+            name,
+            params.iter().map(|param| &param.key.text),
+        )?]
+        .key)
     }
 
     /// The value of a top-level parameter outside any sweep.
     pub fn nominal(&self, name: &str) -> Result<f64> {
         let key = self.param_named(name)?;
-        self.constant(&Expr { term: Term::Name(key.text.clone()), span: key.span }, None)
+        self.constant(
+            &Expr {
+                term: Term::Name(key.text.clone()),
+                span: key.span,
+            },
+            None,
+        )
     }
 
     pub fn constant(&self, expr: &Expr, unit: Option<Unit>) -> Result<f64> {
-        Ok(Compiler::new(&self.netlist, None, &FreeInputs::default()).constant(expr, unit)?.0)
+        Ok(Compiler::new(&self.netlist, None, &FreeInputs::default())
+            .constant(expr, unit)?
+            .0)
     }
 
     /// The data that `file=` names, read once.
     pub fn family(&self, file: &Setting) -> Result<Arc<Family>> {
         let span = file.value.span;
-        let written = file.text().ok_or_else(|| self.at(span, "a file's name goes in quotes"))?;
+        let written = file
+            .text()
+            .ok_or_else(|| self.at(span, "a file's name goes in quotes"))?;
         let folder = self.netlist.sources.folder(span);
         let path = files::resolve(folder, written);
         if !locked(&self.data).contains_key(&path) {
             let warnings = Warnings::default();
             let family = pattern::read_family(folder, written, &self.netlist.inputs, &warnings);
             let family = family.map_err(|error| self.locate(span, error))?;
-            let read = DataFile { family: Arc::new(family), warnings: warnings.all() };
+            let read = DataFile {
+                family: Arc::new(family),
+                warnings: warnings.all(),
+            };
             locked(&self.data).entry(path.clone()).or_insert(read);
         }
         let found = &locked(&self.data)[&path];
@@ -198,33 +237,64 @@ impl Project {
     }
 
     pub fn families(&self) -> Vec<Arc<Family>> {
-        locked(&self.data).values().map(|known| Arc::clone(&known.family)).collect()
+        locked(&self.data)
+            .values()
+            .map(|known| Arc::clone(&known.family))
+            .collect()
     }
 
     /// The names of the files that have been read which are made up rather than measured.
     pub fn synthetic_data(&self) -> Vec<String> {
         let families = self.families();
-        let synthetic = families.iter().filter(|family| family.first().provenance() == Provenance::Synthetic);
-        synthetic.map(|family| files::name(&family.origin)).collect()
+        let synthetic = families
+            .iter()
+            .filter(|family| family.first().provenance() == Provenance::Synthetic);
+        synthetic
+            .map(|family| files::name(&family.origin))
+            .collect()
     }
 }
 
-fn index_of<'a>(what: &str, name: &str, names: impl Iterator<Item = &'a String> + Clone) -> Result<usize> {
+fn index_of<'a>(
+    what: &str,
+    name: &str,
+    names: impl Iterator<Item = &'a String> + Clone,
+) -> Result<usize> {
     let wanted = name.to_lowercase();
-    match names.clone().position(|other| other.to_lowercase() == wanted) {
+    match names
+        .clone()
+        .position(|other| other.to_lowercase() == wanted)
+    {
         Some(index) => Ok(index),
-        None => Err(Diagnostic::new(format!("there is no {what} `{name}`")).help(suggest::hint(name, names)).into()),
+        None => Err(Diagnostic::new(format!("there is no {what} `{name}`"))
+            .help(suggest::hint(name, names))
+            .into()),
     }
 }
 
 fn check_parameter_names(netlist: &Netlist, errors: &mut Errors) {
-    let swept = netlist.sweeps.iter().flat_map(|sweep| &sweep.params).map(|(name, _)| name);
+    let swept = netlist
+        .sweeps
+        .iter()
+        .flat_map(|sweep| &sweep.params)
+        .map(|(name, _)| name);
     let set = netlist.overrides.iter().map(|set| &set.key);
     let tuned = netlist.tunes.iter().map(|tune| &tune.param);
-    let unknown = swept.chain(set).chain(tuned).filter(|name| netlist.param(&name.text).is_none());
+    let unknown = swept
+        .chain(set)
+        .chain(tuned)
+        .filter(|name| netlist.param(&name.text).is_none());
     for name in unknown.take(limits::ERRORS) {
-        let hint = suggest::near_miss(&name.text, netlist.bodies[0].params.iter().map(|param| &param.key.text));
+        let hint = suggest::near_miss(
+            &name.text,
+            netlist.bodies[0].params.iter().map(|param| &param.key.text),
+        );
         let help = hint.unwrap_or_else(|| format!("declare it with .param {}=...", name.text));
-        errors.push(netlist.sources.at(name.span, format!("there is no parameter `{}`", name.text)).help(help));
+        errors.push(
+            netlist
+                .sources
+                .at(name.span, format!("there is no parameter `{}`", name.text))
+                .help(help),
+        );
     }
 }

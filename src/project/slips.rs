@@ -27,31 +27,72 @@ fn missing_unit(key: &Key, size: f64) -> Option<&'static str> {
 
 /// Warns of a value that is far from any real part's.
 pub fn check_size(netlist: &Netlist, compiler: &Compiler, key: &Key, typed: Typed, span: Span) {
-    let Some(value) = typed.value.constant().or_else(|| compiler.swept_values(typed)?.last().copied()) else { return };
+    let Some(value) = typed
+        .value
+        .constant()
+        .or_else(|| compiler.swept_values(typed)?.last().copied())
+    else {
+        return;
+    };
     let is_bare = typed.tags.unit.is_none();
-    let wrong_unit = key.doubtful.filter(|(least, _)| value >= *least).map(|(_, unit)| unit);
+    let wrong_unit = key
+        .doubtful
+        .filter(|(least, _)| value >= *least)
+        .map(|(_, unit)| unit);
     let missing_unit = missing_unit(key, value.abs()).filter(|_| is_bare);
-    let Some(likely_unit) = wrong_unit.or(missing_unit).filter(|_| !compiler.warnings.is_full()) else { return };
+    let Some(likely_unit) = wrong_unit
+        .or(missing_unit)
+        .filter(|_| !compiler.warnings.is_full())
+    else {
+        return;
+    };
 
-    let digits = if is_bare { value } else { number::shift_decimal(value, -key.unit.scale_for(value).1) };
+    let digits = if is_bare {
+        value
+    } else {
+        number::shift_decimal(value, -key.unit.scale_for(value).1)
+    };
     let digits = number::exact(number::rounded(digits, 6));
     let mut help = format!("did you mean {digits}{likely_unit}?");
     if wrong_unit.is_none() {
-        help += &format!(" If not, give its unit: {}", key.unit.write(number::rounded(value, 6)));
+        help += &format!(
+            " If not, give its unit: {}",
+            key.unit.write(number::rounded(value, 6))
+        );
     }
-    let shown = if key.unit == Unit::Farad { format!("{digits} F") } else { key.unit.show(value, 6) };
-    compiler.warnings.push(netlist.sources.at(span, format!("`{}` is {shown}, which is unusual", key.name)).help(help));
+    let shown = if key.unit == Unit::Farad {
+        format!("{digits} F")
+    } else {
+        key.unit.show(value, 6)
+    };
+    compiler.warnings.push(
+        netlist
+            .sources
+            .at(span, format!("`{}` is {shown}, which is unusual", key.name))
+            .help(help),
+    );
 }
 
 pub fn of_frequencies(netlist: &Netlist, frequencies_hz: &[f64], span: Span) -> Option<Diagnostic> {
     let highest_hz = *frequencies_hz.last()?;
     let (series, _) = netlist.frequencies.as_ref()?;
-    let has_unit =
-        series.expressions().iter().any(|expr| netlist.sources.text(expr.span).to_lowercase().contains("hz"));
+    let has_unit = series.expressions().iter().any(|expr| {
+        netlist
+            .sources
+            .text(expr.span)
+            .to_lowercase()
+            .contains("hz")
+    });
     let is_doubtful = highest_hz > 0.0 && highest_hz < LOWEST_LIKELY_HZ && !has_unit;
     is_doubtful.then(|| {
-        let problem = netlist.sources.at(span, format!("the highest frequency is {}", number::hertz(highest_hz)));
-        problem.help(format!("did you mean {}GHz? If not, give its unit", number::exact(highest_hz)))
+        let problem = netlist.sources.at(
+            span,
+            format!("the highest frequency is {}", number::hertz(highest_hz)),
+        );
+        problem.help(format!(
+            "did you mean {}GHz? If not, give its unit",
+            number::exact(highest_hz)
+        ))
     })
 }
 
@@ -60,13 +101,25 @@ pub fn of_band(band: &Band, separator: &str) -> Option<Diagnostic> {
     let help = if band.width_hz > band.centre_hz {
         let centre = Unit::Hertz.write((band.centre_hz + band.width_hz) / 2.0);
         let width = Unit::Hertz.write(band.width_hz - band.centre_hz);
-        format!("the numbers are its centre and width; if they are its edges, write {centre}{separator}{width}")
-    } else if [band.centre_hz, band.width_hz].iter().any(|&hz| hz > 0.0 && hz < 100.0) {
+        format!(
+            "the numbers are its centre and width; if they are its edges, write {centre}{separator}{width}"
+        )
+    } else if [band.centre_hz, band.width_hz]
+        .iter()
+        .any(|&hz| hz > 0.0 && hz < 100.0)
+    {
         "a number without a unit is in hertz: write it as in 100MHz".to_owned()
     } else {
         return None;
     };
-    Some(Diagnostic::new(format!("the band `{}` is {}", band.name, number::hertz_span(band.edges_hz()))).help(help))
+    Some(
+        Diagnostic::new(format!(
+            "the band `{}` is {}",
+            band.name,
+            number::hertz_span(band.edges_hz())
+        ))
+        .help(help),
+    )
 }
 
 /// A range that has few values and stops short is probably in another tool's order.
@@ -77,41 +130,89 @@ pub fn short_range(range: &[Expr; 3], is_single: bool, sources: &Sources) -> Dia
     } else {
         ("two values", format!("lin({first}, {second}, {third})"))
     };
-    let problem = sources.at(range[0].span.to(range[2].span), format!("this range has only {count}"));
+    let problem = sources.at(
+        range[0].span.to(range[2].span),
+        format!("this range has only {count}"),
+    );
     problem.help(format!("a range is start:step:stop; did you mean {fix}?"))
 }
 
 /// What the values of one sweep's circuit gave, and settings that do not follow what they seem to.
 pub fn of_circuit<'a>(netlist: &'a Netlist, compiler: &mut Compiler<'a>) -> Vec<Diagnostic> {
     let mut slips = compiler.warnings.all();
-    let bands = netlist.bands.iter().flat_map(|band| [&band.centre, &band.width]);
-    let frequencies = netlist.frequencies.iter().flat_map(|(series, _)| series.expressions());
-    let settings = bands.map(|expr| ("a band", expr)).chain(frequencies.map(|expr| (".freq", expr)));
-    for (what, expr) in settings.filter(|(_, expr)| compiler.constant(expr, None).is_err()).take(10) {
-        let message = format!("{what} stays where the .param values put it, whatever is swept or varied");
+    let bands = netlist
+        .bands
+        .iter()
+        .flat_map(|band| [&band.centre, &band.width]);
+    let frequencies = netlist
+        .frequencies
+        .iter()
+        .flat_map(|(series, _)| series.expressions());
+    let settings = bands
+        .map(|expr| ("a band", expr))
+        .chain(frequencies.map(|expr| (".freq", expr)));
+    for (what, expr) in settings
+        .filter(|(_, expr)| compiler.constant(expr, None).is_err())
+        .take(10)
+    {
+        let message =
+            format!("{what} stays where the .param values put it, whatever is swept or varied");
         slips.push(netlist.sources.at(expr.span, message));
     }
-    let Some(sweep) = compiler.sweep else { return slips };
-    for expr in sweep_values(netlist).filter(|expr| compiler.follows_free_input(expr)).take(10) {
-        slips.push(netlist.sources.at(expr.span, "a sweep keeps the values that .param gives it, whatever is varied"));
+    let Some(sweep) = compiler.sweep else {
+        return slips;
+    };
+    for expr in sweep_values(netlist)
+        .filter(|expr| compiler.follows_free_input(expr))
+        .take(10)
+    {
+        slips.push(netlist.sources.at(
+            expr.span,
+            "a sweep keeps the values that .param gives it, whatever is varied",
+        ));
     }
-    for set in netlist.overrides.iter().filter(|set| sweep.position_of(&set.key.text).is_some()) {
+    for set in netlist
+        .overrides
+        .iter()
+        .filter(|set| sweep.position_of(&set.key.text).is_some())
+    {
         let name = &set.key.text;
-        let message = format!("setting `{name}` has no effect in the sweep `{}`, which steps it", sweep.name);
-        slips.push(netlist.sources.at(set.key.span, message).help(format!("take `{name}` out of that .sweep")));
+        let message = format!(
+            "setting `{name}` has no effect in the sweep `{}`, which steps it",
+            sweep.name
+        );
+        slips.push(
+            netlist
+                .sources
+                .at(set.key.span, message)
+                .help(format!("take `{name}` out of that .sweep")),
+        );
     }
     slips
 }
 
 fn sweep_values(netlist: &Netlist) -> impl Iterator<Item = &Expr> {
-    netlist.sweeps.iter().flat_map(|sweep| &sweep.params).flat_map(|(_, series)| series.expressions())
+    netlist
+        .sweeps
+        .iter()
+        .flat_map(|sweep| &sweep.params)
+        .flat_map(|(_, series)| series.expressions())
 }
 
 /// Whether the free inputs move the frequencies, a band or a sweep's values, which a plan takes as fixed.
 pub fn free_inputs_move_axes<'a>(netlist: &'a Netlist, compiler: &mut Compiler<'a>) -> bool {
-    let bands = netlist.bands.iter().flat_map(|band| [&band.centre, &band.width]);
-    let frequencies = netlist.frequencies.iter().flat_map(|(series, _)| series.expressions());
+    let bands = netlist
+        .bands
+        .iter()
+        .flat_map(|band| [&band.centre, &band.width]);
+    let frequencies = netlist
+        .frequencies
+        .iter()
+        .flat_map(|(series, _)| series.expressions());
     let references = netlist.ports.iter().filter_map(|port| port.z0.as_ref());
-    let mut settings = bands.chain(frequencies).chain(references).chain(sweep_values(netlist));
+    let mut settings = bands
+        .chain(frequencies)
+        .chain(references)
+        .chain(sweep_values(netlist));
     settings.any(|expr| compiler.follows_free_input(expr))
 }

@@ -23,7 +23,9 @@ impl FiguresCsv {
     pub fn add(&mut self, sweep: &str, rows: &[BandRow]) {
         for row in rows {
             let names = [&row.source, sweep, &row.band].map(for_csv);
-            let figures = row.figures.map(|figure| figure.map(number::exact).unwrap_or_default());
+            let figures = row
+                .figures
+                .map(|figure| figure.map(number::exact).unwrap_or_default());
             self.0 += &format!("{},{}\n", names.join(","), figures.join(","));
         }
     }
@@ -40,7 +42,10 @@ impl StatesCsv {
     pub fn new(sweep: &Sweep, bands: &[Band]) -> Self {
         let mut names = sweep.names();
         for band in bands {
-            names.extend(["phase_deg", "pd_deg", "il_db", "rl_db"].map(|figure| format!("{}_{figure}", band.name)));
+            names.extend(
+                ["phase_deg", "pd_deg", "il_db", "rl_db"]
+                    .map(|figure| format!("{}_{figure}", band.name)),
+            );
         }
         Self(header(&names).into_bytes())
     }
@@ -68,14 +73,24 @@ impl StatesCsv {
 }
 
 fn header(names: &[String]) -> String {
-    names.iter().map(|name| for_csv(name)).collect::<Vec<_>>().join(",") + "\n"
+    names
+        .iter()
+        .map(|name| for_csv(name))
+        .collect::<Vec<_>>()
+        .join(",")
+        + "\n"
 }
 
 /// Each part's share of each goal's variance.
 pub fn shares(statistics: &Statistics) -> String {
     let goals = &statistics.nominal.goals;
     let names = goals.iter().map(|goal| goal.expression.clone());
-    let mut text = header(&["part".to_owned()].into_iter().chain(names).collect::<Vec<_>>());
+    let mut text = header(
+        &["part".to_owned()]
+            .into_iter()
+            .chain(names)
+            .collect::<Vec<_>>(),
+    );
     for (draw, _) in statistics.ranking() {
         text += &for_csv(&statistics.draws[draw].name);
         for goal in 0..goals.len() {
@@ -91,17 +106,26 @@ pub fn bias(settings: &Settings, sweep: &Sweep, bands: &[Band]) -> String {
         [_] => vec![String::new()],
         _ => bands.iter().map(|band| format!("{}_", band.name)).collect(),
     };
-    let mut names: Vec<String> = prefixes.iter().map(|prefix| format!("{prefix}phase_deg")).collect();
+    let mut names: Vec<String> = prefixes
+        .iter()
+        .map(|prefix| format!("{prefix}phase_deg"))
+        .collect();
     names.extend(sweep.names());
     for prefix in &prefixes {
         names.extend(["il_db", "pd_deg", "shift_deg"].map(|figure| format!("{prefix}{figure}")));
     }
     let mut text = header(&names);
     for row in &settings.rows {
-        let mut cells: Vec<String> =
-            row.wanted_deg.iter().chain(&row.values).map(|&value| number::short(value, 8)).collect();
+        let mut cells: Vec<String> = row
+            .wanted_deg
+            .iter()
+            .chain(&row.values)
+            .map(|&value| number::short(value, 8))
+            .collect();
         for found in &row.figures {
-            cells.extend([found.il_db, found.pd_deg, found.phase_deg].map(|value| number::fixed(value, 4)));
+            cells.extend(
+                [found.il_db, found.pd_deg, found.phase_deg].map(|value| number::fixed(value, 4)),
+            );
         }
         text += &(cells.join(",") + "\n");
     }

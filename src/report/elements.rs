@@ -17,16 +17,20 @@ static TOUCHSTONE: Kind = Kind {
 };
 
 pub fn all() -> impl Iterator<Item = &'static Kind> + Clone {
-    elements::KINDS.iter().copied().chain([&substrate::KIND, &TOUCHSTONE])
+    elements::KINDS
+        .iter()
+        .copied()
+        .chain([&substrate::KIND, &TOUCHSTONE])
 }
 
 fn default_text(key: &Key) -> String {
     match key.fallback {
         Fallback::Required => "required".to_owned(),
         Fallback::Optional => String::new(),
-        Fallback::Default(value) => {
-            key.words.first().map_or_else(|| key.unit.show(value, 6), |word| (*word).to_owned())
-        }
+        Fallback::Default(value) => key
+            .words
+            .first()
+            .map_or_else(|| key.unit.show(value, 6), |word| (*word).to_owned()),
     }
 }
 
@@ -47,7 +51,11 @@ fn usage(kind: &Kind) -> String {
                 "NAME {} {}{}",
                 pins.join(" "),
                 kind.name,
-                if kind.is_on_substrate() { " sub=SUBSTRATE" } else { "" }
+                if kind.is_on_substrate() {
+                    " sub=SUBSTRATE"
+                } else {
+                    ""
+                }
             )
         }
     }
@@ -56,7 +64,10 @@ fn usage(kind: &Kind) -> String {
 fn key_table(kind: &Kind) -> Table {
     let mut table = Table::new("", &["Key", "Unit", "Default", "Range", "Meaning"], 0..0);
     for key in kind.keys {
-        let names: Vec<&str> = [key.name].into_iter().chain(key.aliases.iter().copied()).collect();
+        let names: Vec<&str> = [key.name]
+            .into_iter()
+            .chain(key.aliases.iter().copied())
+            .collect();
         table.row([
             names.join(", "),
             pretty_symbol(key.unit.symbol()),
@@ -69,20 +80,40 @@ fn key_table(kind: &Kind) -> Table {
 }
 
 fn remarks(kind: &Kind) -> impl Iterator<Item = String> {
-    let ignored =
-        (!kind.ignored_keys.is_empty()).then(|| format!("Accepted and ignored: {}.", kind.ignored_keys.join(", ")));
-    Some(kind.source.to_owned()).filter(|source| !source.is_empty()).into_iter().chain(ignored)
+    let ignored = (!kind.ignored_keys.is_empty())
+        .then(|| format!("Accepted and ignored: {}.", kind.ignored_keys.join(", ")));
+    Some(kind.source.to_owned())
+        .filter(|source| !source.is_empty())
+        .into_iter()
+        .chain(ignored)
 }
 
 pub fn for_terminal(kind: &Kind) -> String {
-    let remarks: String = remarks(kind).map(|remark| format!("  {remark}\n")).collect();
-    format!("{}\n  {}.\n{remarks}{}", bold(&usage(kind)), kind.summary, key_table(kind).for_terminal())
+    let remarks: String = remarks(kind)
+        .map(|remark| format!("  {remark}\n"))
+        .collect();
+    format!(
+        "{}\n  {}.\n{remarks}{}",
+        bold(&usage(kind)),
+        kind.summary,
+        key_table(kind).for_terminal()
+    )
 }
 
 pub fn for_markdown(kind: &Kind) -> String {
-    let keys = (!kind.keys.is_empty()).then(|| key_table(kind).for_markdown().trim_end().to_owned());
-    let heading = [format!("## {}", kind.name), format!("`{}`", usage(kind)), format!("{}.", kind.summary)];
-    heading.into_iter().chain(keys).chain(remarks(kind)).map(|paragraph| format!("\n{paragraph}\n")).collect()
+    let keys =
+        (!kind.keys.is_empty()).then(|| key_table(kind).for_markdown().trim_end().to_owned());
+    let heading = [
+        format!("## {}", kind.name),
+        format!("`{}`", usage(kind)),
+        format!("{}.", kind.summary),
+    ];
+    heading
+        .into_iter()
+        .chain(keys)
+        .chain(remarks(kind))
+        .map(|paragraph| format!("\n{paragraph}\n"))
+        .collect()
 }
 
 fn key_json(key: &Key) -> Value {

@@ -42,20 +42,44 @@ impl Table {
 
     /// An HTML fragment, as a notebook shows it.
     pub fn to_html(&self) -> String {
-        let head = if self.is_empty() { String::new() } else { self.html_row("th", &self.headings) };
-        let body: String = self.rows.iter().map(|cells| self.html_row("td", cells)).collect();
+        let head = if self.is_empty() {
+            String::new()
+        } else {
+            self.html_row("th", &self.headings)
+        };
+        let body: String = self
+            .rows
+            .iter()
+            .map(|cells| self.html_row("td", cells))
+            .collect();
         let title = for_markup(&self.title);
-        format!("<div class=\"scrolls\"><table><caption>{title}</caption>\n{head}{body}</table></div>\n")
+        format!(
+            "<div class=\"scrolls\"><table><caption>{title}</caption>\n{head}{body}</table></div>\n"
+        )
     }
 
     pub(crate) fn new(title: impl Into<String>, headings: &[&str], numeric: Range<usize>) -> Self {
-        let headings = headings.iter().map(|heading| text::printable(heading)).collect();
-        Self { title: title.into(), headings, numeric, rows: Vec::new() }
+        let headings = headings
+            .iter()
+            .map(|heading| text::printable(heading))
+            .collect();
+        Self {
+            title: title.into(),
+            headings,
+            numeric,
+            rows: Vec::new(),
+        }
     }
 
     pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = String>) {
-        let cells: Vec<String> = cells.into_iter().map(|cell| text::printable(&cell)).collect();
-        assert!(cells.len() <= self.headings.len(), "every cell has a column");
+        let cells: Vec<String> = cells
+            .into_iter()
+            .map(|cell| text::printable(&cell))
+            .collect();
+        assert!(
+            cells.len() <= self.headings.len(),
+            "every cell has a column"
+        );
         self.rows.push(cells);
     }
 
@@ -65,14 +89,20 @@ impl Table {
 
     /// Ends with a blank line.
     pub(crate) fn for_terminal(&self) -> String {
-        let title = if self.title.is_empty() { String::new() } else { bold(&self.title) + "\n" };
+        let title = if self.title.is_empty() {
+            String::new()
+        } else {
+            bold(&self.title) + "\n"
+        };
         title + &self.aligned_lines() + "\n"
     }
 
     pub(crate) fn for_markdown(&self) -> String {
         let rule = vec!["---".to_owned(); self.headings.len()];
         let lines = [&self.headings, &rule].into_iter().chain(&self.rows);
-        lines.map(|cells| format!("| {} |\n", cells.join(" | "))).collect()
+        lines
+            .map(|cells| format!("| {} |\n", cells.join(" | ")))
+            .collect()
     }
 
     fn aligned_lines(&self) -> String {
@@ -91,8 +121,11 @@ impl Table {
             let mut line = String::new();
             for (column, cell) in cells.iter().enumerate() {
                 let gap = " ".repeat(widths[column] - cell.width());
-                line +=
-                    &if self.numeric.contains(&column) { format!("  {gap}{cell}") } else { format!("  {cell}{gap}") };
+                line += &if self.numeric.contains(&column) {
+                    format!("  {gap}{cell}")
+                } else {
+                    format!("  {cell}{gap}")
+                };
             }
             text += line.trim_end();
             text.push('\n');
@@ -103,7 +136,11 @@ impl Table {
     fn html_row(&self, tag: &str, cells: &[String]) -> String {
         let mut row = "<tr>".to_owned();
         for (column, cell) in cells.iter().enumerate() {
-            let class = if self.numeric.contains(&column) { " class=\"number\"" } else { "" };
+            let class = if self.numeric.contains(&column) {
+                " class=\"number\""
+            } else {
+                ""
+            };
             row += &format!("<{tag}{class}>{}</{tag}>", for_markup(cell));
         }
         row + "</tr>\n"
@@ -112,6 +149,11 @@ impl Table {
 
 impl fmt::Display for Table {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}\n{}", text::printable(&self.title), self.aligned_lines())
+        write!(
+            formatter,
+            "{}\n{}",
+            text::printable(&self.title),
+            self.aligned_lines()
+        )
     }
 }

@@ -21,14 +21,27 @@ pub struct BandRow {
 
 impl BandRow {
     pub fn of(source: &str, found: &BandFigures) -> Self {
-        let figures = [Some(found.psr_deg), Some(found.pd_deg), Some(found.il_db), found.rl_db];
-        Self { source: source.to_owned(), band: found.name.clone(), figures }
+        let figures = [
+            Some(found.psr_deg),
+            Some(found.pd_deg),
+            Some(found.il_db),
+            found.rl_db,
+        ];
+        Self {
+            source: source.to_owned(),
+            band: found.name.clone(),
+            figures,
+        }
     }
 }
 
 /// Four decimals, or five digits for a value that those would hide.
 pub fn significant(value: f64) -> String {
-    if value != 0.0 && !(1e-2..1e7).contains(&value.abs()) { format!("{value:.4e}") } else { number::fixed(value, 4) }
+    if value != 0.0 && !(1e-2..1e7).contains(&value.abs()) {
+        format!("{value:.4e}")
+    } else {
+        number::fixed(value, 4)
+    }
 }
 
 pub fn percent(fraction: f64) -> String {
@@ -37,10 +50,21 @@ pub fn percent(fraction: f64) -> String {
 
 pub fn phase_shifter(title: String, rows: &[BandRow]) -> Table {
     const DECIMALS: [usize; 4] = [3, 4, 4, 3];
-    let mut table = Table::new(title, &["Band", "Source", "PSR (°)", "PD (±°)", "IL (dB)", "RL (dB)"], 2..6);
+    let mut table = Table::new(
+        title,
+        &["Band", "Source", "PSR (°)", "PD (±°)", "IL (dB)", "RL (dB)"],
+        2..6,
+    );
     for (index, row) in rows.iter().enumerate() {
         let is_repeat = index > 0 && rows[index - 1].band == row.band;
-        let mut cells = vec![if is_repeat { String::new() } else { row.band.clone() }, row.source.clone()];
+        let mut cells = vec![
+            if is_repeat {
+                String::new()
+            } else {
+                row.band.clone()
+            },
+            row.source.clone(),
+        ];
         for (figure, decimals) in row.figures.iter().zip(DECIMALS) {
             cells.push(figure.map_or("-".to_owned(), |value| number::fixed(value, decimals)));
         }
@@ -50,7 +74,11 @@ pub fn phase_shifter(title: String, rows: &[BandRow]) -> Table {
 }
 
 pub fn errors(title: String, errors: &[EntryError]) -> Table {
-    let mut table = Table::new(title, &["Entry", "Max |ΔS|", "RMS |ΔS|", "Max dB", "Max °"], 1..5);
+    let mut table = Table::new(
+        title,
+        &["Entry", "Max |ΔS|", "RMS |ΔS|", "Max dB", "Max °"],
+        1..5,
+    );
     for error in errors {
         table.row([
             error.entry().to_string(),
@@ -72,12 +100,18 @@ pub fn goals(columns: &[(&str, &Verdict)]) -> Table {
     let (_, last) = columns[columns.len() - 1];
     for (index, goal) in last.goals.iter().enumerate() {
         let mut cells = vec![goal.statement()];
-        cells.extend(columns.iter().map(|(_, verdict)| significant(verdict.goals[index].value)));
+        cells.extend(
+            columns
+                .iter()
+                .map(|(_, verdict)| significant(verdict.goals[index].value)),
+        );
         cells.push(if goal.is_met() { "met" } else { "MISSED" }.to_owned());
         table.row(cells);
     }
     if let Some(statement) = &last.objective_statement {
-        let values = columns.iter().filter_map(|(_, verdict)| verdict.objective.map(significant));
+        let values = columns
+            .iter()
+            .filter_map(|(_, verdict)| verdict.objective.map(significant));
         table.row([text::abridged(statement)].into_iter().chain(values));
     }
     table
@@ -91,9 +125,16 @@ pub fn parameters(space: &Space, values: &[f64], uncertainties: Option<&[Option<
     let mut table = Table::new("Parameters", &headings, 1..headings.len() - 1);
     for (index, (variable, &value)) in space.0.iter().zip(values).enumerate() {
         let unit = variable.unit;
-        let mut cells = vec![variable.name.clone(), unit.show(variable.start, 6), unit.show(value, 6)];
+        let mut cells = vec![
+            variable.name.clone(),
+            unit.show(variable.start, 6),
+            unit.show(value, 6),
+        ];
         if let Some(uncertainties) = uncertainties {
-            cells.push(uncertainties[index].map_or("not determined".to_owned(), |sigma| unit.show(sigma, 2)));
+            cells.push(
+                uncertainties[index]
+                    .map_or("not determined".to_owned(), |sigma| unit.show(sigma, 2)),
+            );
         }
         if variable.is_at_bound(value) {
             cells.push("at its bound".to_owned());
@@ -104,11 +145,30 @@ pub fn parameters(space: &Space, values: &[f64], uncertainties: Option<&[Option<
 }
 
 pub fn spreads(statistics: &Statistics) -> Table {
-    let mut table = Table::new("Goals", &["Goal", "Nominal", "Mean", "σ", "Least", "Greatest", "Met"], 1..7);
-    for (index, (goal, spread)) in statistics.nominal.goals.iter().zip(&statistics.goals).enumerate() {
+    let mut table = Table::new(
+        "Goals",
+        &["Goal", "Nominal", "Mean", "σ", "Least", "Greatest", "Met"],
+        1..7,
+    );
+    for (index, (goal, spread)) in statistics
+        .nominal
+        .goals
+        .iter()
+        .zip(&statistics.goals)
+        .enumerate()
+    {
         let (least, greatest) = spread.extent;
         let mut cells = vec![goal.statement()];
-        cells.extend([goal.value, spread.mean, statistics.deviation(index), least, greatest].map(significant));
+        cells.extend(
+            [
+                goal.value,
+                spread.mean,
+                statistics.deviation(index),
+                least,
+                greatest,
+            ]
+            .map(significant),
+        );
         cells.push(percent(spread.passed as f64 / statistics.trials as f64));
         table.row(cells);
     }
@@ -116,7 +176,11 @@ pub fn spreads(statistics: &Statistics) -> Table {
 }
 
 pub fn shares(statistics: &Statistics) -> Table {
-    let mut table = Table::new("Parts that matter most", &["Part", "Share of the variance"], 1..2);
+    let mut table = Table::new(
+        "Parts that matter most",
+        &["Part", "Share of the variance"],
+        1..2,
+    );
     for (draw, share) in statistics.ranking().into_iter().take(PARTS_SHOWN) {
         table.row([statistics.draws[draw].name.clone(), percent(share)]);
     }
@@ -124,7 +188,17 @@ pub fn shares(statistics: &Statistics) -> Table {
 }
 
 pub fn branches(brief: &Brief, branches: &[Branch]) -> Table {
-    let headings = ["Branch", "Centre", "Feasible", "Line", "Stub", "Compensation", "PSR (°)", "PD (±°)", "Loss (dB)"];
+    let headings = [
+        "Branch",
+        "Centre",
+        "Feasible",
+        "Line",
+        "Stub",
+        "Compensation",
+        "PSR (°)",
+        "PD (±°)",
+        "Loss (dB)",
+    ];
     let mut table = Table::new("Each branch alone, in its own band", &headings, 1..9);
     for branch in branches {
         let mut cells = vec![
@@ -134,8 +208,15 @@ pub fn branches(brief: &Brief, branches: &[Branch]) -> Table {
         ];
         if let Some(chosen) = branch.chosen {
             let (unit, part) = brief.compensation(branch.band, chosen.stub_ohm);
-            cells.extend([Unit::Ohm.show(chosen.line_ohm, 6), Unit::Ohm.show(chosen.stub_ohm, 6), unit.show(part, 5)]);
-            cells.extend([chosen.psr_deg, chosen.pd_deg, chosen.il_db].map(|figure| number::fixed(figure, 4)));
+            cells.extend([
+                Unit::Ohm.show(chosen.line_ohm, 6),
+                Unit::Ohm.show(chosen.stub_ohm, 6),
+                unit.show(part, 5),
+            ]);
+            cells.extend(
+                [chosen.psr_deg, chosen.pd_deg, chosen.il_db]
+                    .map(|figure| number::fixed(figure, 4)),
+            );
         }
         table.row(cells);
     }
@@ -143,5 +224,9 @@ pub fn branches(brief: &Brief, branches: &[Branch]) -> Table {
 }
 
 pub fn synthetic_remark(names: &[String]) -> String {
-    if names.is_empty() { String::new() } else { format!("Uses synthetic data: {}", names.join(", ")) }
+    if names.is_empty() {
+        String::new()
+    } else {
+        format!("Uses synthetic data: {}", names.join(", "))
+    }
 }

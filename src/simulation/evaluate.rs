@@ -30,20 +30,38 @@ pub struct Evaluation<'a> {
 }
 
 impl<'a> Evaluation<'a> {
-    pub fn new(project: &'a Project, circuit: &'a Circuit, sweep: &'a Sweep, state: usize, free: &[f64]) -> Self {
+    pub fn new(
+        project: &'a Project,
+        circuit: &'a Circuit,
+        sweep: &'a Sweep,
+        state: usize,
+        free: &[f64],
+    ) -> Self {
         let registers = circuit.program.run(|input| match input {
             Input::Swept(param) => sweep.value(state, param),
             Input::Free(index) => free.get(index).copied().unwrap_or(0.0),
             Input::Figure(_) => f64::NAN,
         });
         let operating_points = circuit.bias.pieces.iter().map(|_| None).collect();
-        Self { project, circuit, sweep, state, registers, operating_points, values: Vec::new() }
+        Self {
+            project,
+            circuit,
+            sweep,
+            state,
+            registers,
+            operating_points,
+            values: Vec::new(),
+        }
     }
 
     /// `X1.D1 at vl=3`, for a part that depends on the state.
     pub fn subject(&self, part: &Part) -> String {
         let varies = self.circuit.varies(part);
-        let is_swept = self.sweep.params.iter().any(|swept| varies.includes(Varies::along(swept.axis)));
+        let is_swept = self
+            .sweep
+            .params
+            .iter()
+            .any(|swept| varies.includes(Varies::along(swept.axis)));
         if is_swept {
             format!("`{}` at {}", part.name, self.sweep.describe(self.state))
         } else {
@@ -52,24 +70,42 @@ impl<'a> Evaluation<'a> {
     }
 
     fn fault(&self, part: &Part, span: Span, cause: &str) -> Error {
-        self.project.at(span, format!("{}: {cause}", self.subject(part))).into()
+        self.project
+            .at(span, format!("{}: {cause}", self.subject(part)))
+            .into()
     }
 
     /// The value of an operand that is not a probe.
-    fn plain(&self, part: &Part, (operand, span): (Operand, Span), key: Option<&Key>) -> Result<Option<f64>> {
-        let Operand::Value(value) = operand else { return Ok(None) };
+    fn plain(
+        &self,
+        part: &Part,
+        (operand, span): (Operand, Span),
+        key: Option<&Key>,
+    ) -> Result<Option<f64>> {
+        let Operand::Value(value) = operand else {
+            return Ok(None);
+        };
         let number = self.circuit.program.checked(&self.registers, value);
         let number = number.map_err(|failure| self.fault(part, failure.span, failure.cause))?;
         if let Some(key) = key {
-            key.check(number).map_err(|cause| self.fault(part, span, &cause))?;
+            key.check(number)
+                .map_err(|cause| self.fault(part, span, &cause))?;
         }
         Ok(Some(number))
     }
 
     /// The keys of a part of the bias network.
     fn plain_values(&self, part: &Part) -> Result<Vec<Option<f64>>> {
-        let keys = if let Model::Builtin(kind) = part.model { kind.keys } else { &[] };
-        part.operands.iter().enumerate().map(|(index, &operand)| self.plain(part, operand, keys.get(index))).collect()
+        let keys = if let Model::Builtin(kind) = part.model {
+            kind.keys
+        } else {
+            &[]
+        };
+        part.operands
+            .iter()
+            .enumerate()
+            .map(|(index, &operand)| self.plain(part, operand, keys.get(index)))
+            .collect()
     }
 
     fn reverse_voltage(&mut self, probe: usize, notes: &mut Notes) -> Result<f64> {
@@ -79,7 +115,10 @@ impl<'a> Evaluation<'a> {
             Some(known) => known,
             None => operating_point(piece, self.project, |part| self.plain_values(part))?,
         };
-        let (volts, note) = self.operating_points[probe.piece].insert(point).read(probe, piece, self.project)?;
+        let (volts, note) =
+            self.operating_points[probe.piece]
+                .insert(point)
+                .read(probe, piece, self.project)?;
         if let Some(note) = note {
             notes.warn("bias", || note);
         }
@@ -89,7 +128,11 @@ impl<'a> Evaluation<'a> {
     /// The numbers of a part's operands.
     pub fn values(&mut self, part: &Part, notes: &mut Notes) -> Result<Values<'_>> {
         self.values.clear();
-        let mut keys = if let Model::Builtin(kind) = part.model { Some(kind.all_keys()) } else { None };
+        let mut keys = if let Model::Builtin(kind) = part.model {
+            Some(kind.all_keys())
+        } else {
+            None
+        };
         for &operand in &part.operands {
             let key = keys.as_mut().and_then(Iterator::next);
             let value = match operand.0 {
@@ -105,7 +148,10 @@ impl<'a> Evaluation<'a> {
             let is_tiny = value.is_some_and(|value| value > 0.0 && value < LEAST_CAPACITANCE_F);
             if let Some(key) = key.filter(|key| key.unit == Unit::Farad && is_tiny) {
                 notes.warn("femto", || {
-                    format!("`{}` is all but zero; a bare F is femto, so write 1pF, not 1e-12F", key.name)
+                    format!(
+                        "`{}` is all but zero; a bare F is femto, so write 1pF, not 1e-12F",
+                        key.name
+                    )
                 });
             }
             self.values.push(value);
@@ -120,7 +166,8 @@ impl<'a> Evaluation<'a> {
             Model::Builtin(kind) => (kind.build)(values, notes),
             Model::Data(data) => {
                 let values: Vec<f64> = values.0.iter().flatten().copied().collect();
-                let found = data.device(&values, notes.warnings.as_ref().map(|_| &project.warnings));
+                let found =
+                    data.device(&values, notes.warnings.as_ref().map(|_| &project.warnings));
                 let (device, note) = found.map_err(|error| project.locate(data.span, error))?;
                 if let Some(note) = note {
                     notes.warn("coarse", || note);
@@ -129,15 +176,22 @@ impl<'a> Evaluation<'a> {
             }
             Model::CoupledInductors(pairs) => {
                 let (keys, strengths) = values.0.split_at(values.0.len() - pairs.len());
-                let inductors: Vec<Values> = keys.chunks(inductor::KIND.keys.len()).map(Values).collect();
+                let inductors: Vec<Values> =
+                    keys.chunks(inductor::KIND.keys.len()).map(Values).collect();
                 let factors = strengths.iter().flatten();
-                let couplings: Vec<_> = pairs.iter().zip(factors).map(|(&pair, &k)| Coupling { pair, k }).collect();
+                let couplings: Vec<_> = pairs
+                    .iter()
+                    .zip(factors)
+                    .map(|(&pair, &k)| Coupling { pair, k })
+                    .collect();
                 inductor::coupled(&inductors, &couplings)
             }
             Model::PortTransformer(ohm) => {
                 let step = (ohm - REFERENCE_OHM) / (ohm + REFERENCE_OHM);
                 let through = 2.0 * (ohm * REFERENCE_OHM).sqrt() / (ohm + REFERENCE_OHM);
-                Ok(Device::block(move |_, s| s.copy_from_slice(&[step, through, through, -step].map(Complex64::from))))
+                Ok(Device::block(move |_, s| {
+                    s.copy_from_slice(&[step, through, through, -step].map(Complex64::from))
+                }))
             }
             Model::Instance => Err("it was never expanded".to_owned()),
         };

@@ -63,11 +63,24 @@ impl Devices for Source<'_> {
 }
 
 impl<'a> SweptCircuit<'a> {
-    pub fn new(project: &'a Project, sweep: Sweep, frequencies_hz: &[f64], free_inputs: &FreeInputs) -> Result<Self> {
-        assert!(!frequencies_hz.is_empty() && frequencies_hz.is_sorted(), "the frequencies ascend");
+    pub fn new(
+        project: &'a Project,
+        sweep: Sweep,
+        frequencies_hz: &[f64],
+        free_inputs: &FreeInputs,
+    ) -> Result<Self> {
+        assert!(
+            !frequencies_hz.is_empty() && frequencies_hz.is_sorted(),
+            "the frequencies ascend"
+        );
         let frequencies_hz = Arc::from(frequencies_hz);
         let flat = flatten(project, &sweep, Some(&frequencies_hz), free_inputs)?;
-        Ok(Self { project, sweep, flat, frequencies_hz })
+        Ok(Self {
+            project,
+            sweep,
+            flat,
+            frequencies_hz,
+        })
     }
 
     fn evaluation(&self, state: usize, free: &[f64]) -> Evaluation<'_> {
@@ -75,8 +88,13 @@ impl<'a> SweptCircuit<'a> {
     }
 
     pub fn unit_of(&self, param: &str) -> Unit {
-        let swept = self.sweep.position_of(param).and_then(|index| self.sweep.params[index].unit());
-        swept.or_else(|| self.flat.units.get(&param.to_lowercase()).copied()).unwrap_or(Unit::Ratio)
+        let swept = self
+            .sweep
+            .position_of(param)
+            .and_then(|index| self.sweep.params[index].unit());
+        swept
+            .or_else(|| self.flat.units.get(&param.to_lowercase()).copied())
+            .unwrap_or(Unit::Ratio)
     }
 
     /// The unit that a parameter's own value carries.
@@ -89,40 +107,70 @@ impl<'a> SweptCircuit<'a> {
     }
 
     pub fn part_count(&self) -> usize {
-        self.flat.parts.iter().filter(|part| !matches!(part.model, Model::PortTransformer(_))).count()
+        self.flat
+            .parts
+            .iter()
+            .filter(|part| !matches!(part.model, Model::PortTransformer(_)))
+            .count()
     }
 
     pub fn ports_share_a_node(&self) -> bool {
-        self.project.netlist.ports.array_windows().any(|[a, b]| a.node.is(&b.node.text))
+        self.project
+            .netlist
+            .ports
+            .array_windows()
+            .any(|[a, b]| a.node.is(&b.node.text))
     }
 
     /// The keys of each element of a kind in one state.
-    pub fn values_of_kind(&self, wanted: &Kind, state: usize, free: &[f64]) -> Result<Vec<Vec<Option<f64>>>> {
+    pub fn values_of_kind(
+        &self,
+        wanted: &Kind,
+        state: usize,
+        free: &[f64],
+    ) -> Result<Vec<Vec<Option<f64>>>> {
         let mut evaluation = self.evaluation(state, free);
-        let parts = self.flat.parts.iter().filter(|part| matches!(part.model, Model::Builtin(kind) if kind.is(wanted)));
-        parts.map(|part| Ok(evaluation.values(part, &mut Notes::silent())?.0.to_vec())).collect()
+        let parts = self
+            .flat
+            .parts
+            .iter()
+            .filter(|part| matches!(part.model, Model::Builtin(kind) if kind.is(wanted)));
+        parts
+            .map(|part| Ok(evaluation.values(part, &mut Notes::silent())?.0.to_vec()))
+            .collect()
     }
 
     /// Builds every part in every state of its own, so that errors come together and warnings come once, in order.
     fn check(&self, topology: &Topology, free: &[f64]) -> Result<()> {
         let mut groups: BTreeMap<Varies, Vec<usize>> = BTreeMap::new();
-        for (index, part) in topology.parts.iter().enumerate().filter(|(index, part)| part.twin == *index) {
+        for (index, part) in topology
+            .parts
+            .iter()
+            .enumerate()
+            .filter(|(index, part)| part.twin == *index)
+        {
             groups.entry(part.varies).or_default().push(index);
         }
         let mut errors = Errors::default();
         let mut warned = HashSet::new();
         let highest_hz = self.frequencies_hz.last().copied().unwrap_or(0.0);
-        let mut notes = Notes { highest_hz, warnings: Some(Vec::new()) };
+        let mut notes = Notes {
+            highest_hz,
+            warnings: Some(Vec::new()),
+        };
         for (varies, parts) in groups {
             let states = (CHECKED_STATES * 10 / parts.len()).clamp(2, CHECKED_STATES);
             for substate in number::spread(self.sweep.grid.substates(varies), states) {
-                let mut evaluation = self.evaluation(self.sweep.grid.first_with(varies, substate), free);
+                let mut evaluation =
+                    self.evaluation(self.sweep.grid.first_with(varies, substate), free);
                 for part in parts.iter().map(|&part| &self.flat.parts[part]) {
                     errors.keep(evaluation.device(part, &mut notes));
                     for note in notes.warnings.iter_mut().flat_map(std::mem::take) {
                         if warned.len() < MOST_WARNINGS && warned.insert((part.span, note.topic)) {
                             let message = format!("{}: {}", evaluation.subject(part), note.text);
-                            self.project.warnings.push(self.project.at(part.span, message));
+                            self.project
+                                .warnings
+                                .push(self.project.at(part.span, message));
                         }
                     }
                     if errors.is_full() {
@@ -145,16 +193,34 @@ impl<'a> SweptCircuit<'a> {
         if let Some(free) = checked_at {
             self.check(&topology, free)?;
         }
-        let source = Source { circuit: &self, free: &[] };
-        let engine = Engine::new(topology, self.sweep.grid.clone(), self.frequencies_hz.to_vec(), method, &source)?;
-        Ok(Simulation { circuit: self, engine })
+        let source = Source {
+            circuit: &self,
+            free: &[],
+        };
+        let engine = Engine::new(
+            topology,
+            self.sweep.grid.clone(),
+            self.frequencies_hz.to_vec(),
+            method,
+            &source,
+        )?;
+        Ok(Simulation {
+            circuit: self,
+            engine,
+        })
     }
 }
 
 impl<'a> Simulation<'a> {
     /// With nothing free.
-    pub fn new(project: &'a Project, sweep: Sweep, frequencies_hz: &[f64], method: Method) -> Result<Self> {
-        SweptCircuit::new(project, sweep, frequencies_hz, &FreeInputs::default())?.plan(method, Some(&[]))
+    pub fn new(
+        project: &'a Project,
+        sweep: Sweep,
+        frequencies_hz: &[f64],
+        method: Method,
+    ) -> Result<Self> {
+        SweptCircuit::new(project, sweep, frequencies_hz, &FreeInputs::default())?
+            .plan(method, Some(&[]))
     }
 
     pub fn project(&self) -> &'a Project {
@@ -176,25 +242,42 @@ impl<'a> Simulation<'a> {
 
     /// `threaded` lets one solve use all threads; a caller that spreads its own work leaves it off.
     pub fn start(&self, threaded: bool) -> SolverState {
-        SolverState { workspace: self.engine.workspace(threaded), free: Vec::new(), s: Vec::new() }
+        SolverState {
+            workspace: self.engine.workspace(threaded),
+            free: Vec::new(),
+            s: Vec::new(),
+        }
     }
 
     /// Sets the free inputs, which a circuit that has any needs before its first solve.
     pub fn tune(&self, solver: &mut SolverState, free: &[f64]) -> Result<()> {
         solver.free.clear();
         solver.free.extend(free);
-        self.engine.retune(&mut solver.workspace, &Source { circuit: &self.circuit, free })
+        self.engine.retune(
+            &mut solver.workspace,
+            &Source {
+                circuit: &self.circuit,
+                free,
+            },
+        )
     }
 
     pub fn solve(&self, solver: &mut SolverState, state: usize) -> Result<()> {
-        let source = Source { circuit: &self.circuit, free: &solver.free };
-        self.engine.solve(&mut solver.workspace, &source, state, &mut solver.s)
+        let source = Source {
+            circuit: &self.circuit,
+            free: &solver.free,
+        };
+        self.engine
+            .solve(&mut solver.workspace, &source, state, &mut solver.s)
     }
 
     pub fn network(&self, solver: &mut SolverState, state: usize) -> Result<Network> {
         self.solve(solver, state)?;
-        let network =
-            Network::new(self.frequencies_hz().to_vec(), solver.s.clone(), self.project().references_ohm.clone());
+        let network = Network::new(
+            self.frequencies_hz().to_vec(),
+            solver.s.clone(),
+            self.project().references_ohm.clone(),
+        );
         Ok(network.named(self.project().path()))
     }
 
@@ -202,6 +285,8 @@ impl<'a> Simulation<'a> {
     pub fn networks(&self, ports: usize) -> Result<Vec<Network>> {
         let kept: Vec<usize> = (0..ports.min(self.project().ports())).collect();
         let mut solver = self.start(true);
-        (0..self.sweep().states()).map(|state| self.network(&mut solver, state)?.with_ports(&kept)).collect()
+        (0..self.sweep().states())
+            .map(|state| self.network(&mut solver, state)?.with_ports(&kept))
+            .collect()
     }
 }

@@ -14,13 +14,26 @@ const ZERO_PIVOT: f64 = 1e-13;
 const LARGEST_ENTRY: f64 = 1e4;
 
 /// `None` if some part of the circuit has no S-matrix of its own; the whole may still have one.
-pub fn solve(plan: &Plan, order: &[StepId], devices: &[Device], frequency_hz: f64) -> Option<Matrix> {
-    let mut point = Point { devices, frequency_hz, results: vec![Matrix::zeros(0, 0); plan.steps.len()] };
+pub fn solve(
+    plan: &Plan,
+    order: &[StepId],
+    devices: &[Device],
+    frequency_hz: f64,
+) -> Option<Matrix> {
+    let mut point = Point {
+        devices,
+        frequency_hz,
+        results: vec![Matrix::zeros(0, 0); plan.steps.len()],
+    };
     for &step in order {
         point.results[step] = point.step(&plan.steps[step])?;
     }
     let root = &point.results[plan.root];
-    let entries = plan.entry_order.iter().map(|&from| root.entries[from]).collect();
+    let entries = plan
+        .entry_order
+        .iter()
+        .map(|&from| root.entries[from])
+        .collect();
     Some(Matrix { entries, ..*root }).filter(Matrix::is_finite)
 }
 
@@ -31,7 +44,9 @@ struct Point<'a> {
 }
 
 fn junction(arms: usize) -> Matrix {
-    Matrix::from_fn(arms, arms, |row, column| (2.0 / arms as f64 - f64::from(row == column)).into())
+    Matrix::from_fn(arms, arms, |row, column| {
+        (2.0 / arms as f64 - f64::from(row == column)).into()
+    })
 }
 
 fn short() -> Matrix {
@@ -43,8 +58,16 @@ fn cascade(near: &Matrix, far: &Matrix) -> Option<Matrix> {
     let near_outer: Vec<usize> = (0..near.rows - 1).collect();
     let far_outer: Vec<usize> = (1..far.rows).collect();
     connect(
-        Operand { matrix: near, outer: &near_outer, inner: &[near.rows - 1] },
-        Operand { matrix: far, outer: &far_outer, inner: &[0] },
+        Operand {
+            matrix: near,
+            outer: &near_outer,
+            inner: &[near.rows - 1],
+        },
+        Operand {
+            matrix: far,
+            outer: &far_outer,
+            inner: &[0],
+        },
     )
 }
 
@@ -88,7 +111,10 @@ fn connect(a: Operand, b: Operand) -> Option<Matrix> {
     let y = &a_io + &(&a_ii * &x);
     let upper = &a.against_outer(a.outer, 0, ports) + &(&a.against_inner(a.outer) * &x);
     let lower = &b.against_outer(b.outer, split, ports) + &(&b.against_inner(b.outer) * &y);
-    Some(Matrix::square(ports, &[upper.entries, lower.entries].concat()))
+    Some(Matrix::square(
+        ports,
+        &[upper.entries, lower.entries].concat(),
+    ))
 }
 
 impl Point<'_> {
@@ -97,7 +123,10 @@ impl Point<'_> {
             Step::Load(links) => self.links(links, junction(1)),
             Step::Chain(links) => self.links(links, junction(2)),
             Step::TwoPort(chain) => Some(self.results[*chain].clone()),
-            Step::Junction { arms, load: Some(load) } => cascade(&junction(arms + 1), &self.results[*load]),
+            Step::Junction {
+                arms,
+                load: Some(load),
+            } => cascade(&junction(arms + 1), &self.results[*load]),
             Step::Junction { arms, load: None } => Some(junction(*arms)),
             Step::Short => Some(short()),
             Step::Block { part, ports } => Some(self.device(*part, *ports)),
@@ -117,7 +146,9 @@ impl Point<'_> {
         links.iter().try_fold(far_end, |far, link| {
             let near = match *link {
                 Link::Through(part) => self.device(part, 2),
-                Link::Grounded(part) => cascade(&junction(3), &cascade(&self.device(part, 2), &short())?)?,
+                Link::Grounded(part) => {
+                    cascade(&junction(3), &cascade(&self.device(part, 2), &short())?)?
+                }
                 Link::Shunt(load) => cascade(&junction(3), &self.results[load])?,
                 Link::Cascade(chain) => self.results[chain].clone(),
             };

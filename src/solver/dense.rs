@@ -8,7 +8,12 @@ use crate::base::matrix::Matrix;
 const ZERO_PIVOT: f64 = 1e-14;
 
 pub fn unknowns(topology: &Topology) -> usize {
-    topology.node_count + topology.parts.iter().map(|part| part.nodes.len()).sum::<usize>()
+    topology.node_count
+        + topology
+            .parts
+            .iter()
+            .map(|part| part.nodes.len())
+            .sum::<usize>()
 }
 
 /// The S-matrix, or `None` if the circuit has none. Currents are scaled by the reference impedance.
@@ -17,7 +22,8 @@ pub fn solve(topology: &Topology, devices: &[Device], frequency_hz: f64) -> Opti
     let mut system = Matrix::zeros(size, size);
     let mut first = topology.node_count;
     for part in &topology.parts {
-        let (on_voltage, on_current) = equations(&devices[part.twin], part.nodes.len(), frequency_hz);
+        let (on_voltage, on_current) =
+            equations(&devices[part.twin], part.nodes.len(), frequency_hz);
         for (row, &row_node) in part.nodes.iter().enumerate() {
             system[(row_node, first + row)] += 1.0;
             for (pin, &node) in part.nodes.iter().enumerate() {
@@ -29,7 +35,12 @@ pub fn solve(topology: &Topology, devices: &[Device], frequency_hz: f64) -> Opti
     }
     // Each port is a matched source: an incident wave of 1 drives a current of 2 into its node.
     let mut sources = Matrix::zeros(size, topology.ports.len());
-    for (port, &node) in topology.ports.iter().enumerate().filter(|(_, node)| **node != GROUND) {
+    for (port, &node) in topology
+        .ports
+        .iter()
+        .enumerate()
+        .filter(|(_, node)| **node != GROUND)
+    {
         system[(node, node)] += 1.0;
         sources[(node, port)] += 2.0;
     }
@@ -51,13 +62,19 @@ fn equations(device: &Device, terminals: usize, frequency_hz: f64) -> (Matrix, M
             let scale = numerator.norm().max(denominator.norm() * REFERENCE_OHM);
             let across = denominator * REFERENCE_OHM / scale;
             let along = numerator / scale;
-            (Matrix::square(2, &[across, -across, zero, zero]), Matrix::square(2, &[-along, zero, one, one]))
+            (
+                Matrix::square(2, &[across, -across, zero, zero]),
+                Matrix::square(2, &[-along, zero, one, one]),
+            )
         }
         Device::Line(line) => {
             // The wave that leaves one end is the wave that entered the other, delayed.
             let wave = line.transmission(frequency_hz);
             let z = one * (line.z0_ohm / REFERENCE_OHM);
-            (Matrix::square(2, &[one, -wave, -wave, one]), Matrix::square(2, &[-z, -z * wave, -z * wave, -z]))
+            (
+                Matrix::square(2, &[one, -wave, -wave, one]),
+                Matrix::square(2, &[-z, -z * wave, -z * wave, -z]),
+            )
         }
         Device::Block(response) => {
             let mut scattering = Matrix::zeros(terminals, terminals);

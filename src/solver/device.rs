@@ -86,13 +86,19 @@ impl Device {
             Self::Impedance(impedance) => {
                 let (numerator, denominator) = impedance.at(frequency_hz);
                 let ends = denominator * (2.0 * REFERENCE_OHM);
-                (numerator.fdiv(numerator + ends), ends.fdiv(numerator + ends))
+                (
+                    numerator.fdiv(numerator + ends),
+                    ends.fdiv(numerator + ends),
+                )
             }
             Self::Line(line) => {
                 let mismatch = (line.z0_ohm - REFERENCE_OHM) / (line.z0_ohm + REFERENCE_OHM);
                 let wave = line.transmission(frequency_hz);
                 let bounces = 1.0 - mismatch * mismatch * wave * wave;
-                (mismatch * (1.0 - wave * wave) / bounces, wave * (1.0 - mismatch * mismatch) / bounces)
+                (
+                    mismatch * (1.0 - wave * wave) / bounces,
+                    wave * (1.0 - mismatch * mismatch) / bounces,
+                )
             }
         };
         matrix.copy_from_slice(&[reflected, through, through, reflected]);
@@ -101,16 +107,25 @@ impl Device {
 
 impl Impedance {
     pub const SHORT: Self = Self::resistance(0.0);
-    pub const OPEN: Self = Self { numerator: [1.0, 0.0, 0.0, 0.0], denominator: [0.0; 3] };
+    pub const OPEN: Self = Self {
+        numerator: [1.0, 0.0, 0.0, 0.0],
+        denominator: [0.0; 3],
+    };
 
     pub const fn resistance(ohm: f64) -> Self {
-        Self { numerator: [ohm, 0.0, 0.0, 0.0], denominator: [1.0, 0.0, 0.0] }
+        Self {
+            numerator: [ohm, 0.0, 0.0, 0.0],
+            denominator: [1.0, 0.0, 0.0],
+        }
     }
 
     /// The numerator and the denominator at a frequency.
     pub fn at(&self, frequency_hz: f64) -> (Complex64, Complex64) {
         let s = Complex64::new(0.0, TAU * frequency_hz);
-        (polynomial(&self.numerator, s), polynomial(&self.denominator, s))
+        (
+            polynomial(&self.numerator, s),
+            polynomial(&self.denominator, s),
+        )
     }
 }
 
@@ -123,5 +138,8 @@ impl Line {
 }
 
 fn polynomial(terms: &[f64], s: Complex64) -> Complex64 {
-    terms.iter().rev().fold(Complex64::ZERO, |sum, term| sum * s + term)
+    terms
+        .iter()
+        .rev()
+        .fold(Complex64::ZERO, |sum, term| sum * s + term)
 }

@@ -73,24 +73,48 @@ impl Engine {
         method: Method,
         source: &dyn Devices,
     ) -> Result<Self> {
-        assert!(topology.parts.iter().enumerate().all(|(index, part)| part.twin <= index), "a twin comes first");
+        assert!(
+            topology
+                .parts
+                .iter()
+                .enumerate()
+                .all(|(index, part)| part.twin <= index),
+            "a twin comes first"
+        );
         if frequencies_hz.len() * topology.ports.len().pow(2) > limits::MATRIX_ENTRIES {
             let limit = limits::MATRIX_ENTRIES;
-            return Err(Error::past_limit(format!("frequencies times ports squared is past the limit of {limit}")));
+            return Err(Error::past_limit(format!(
+                "frequencies times ports squared is past the limit of {limit}"
+            )));
         }
         if method == Method::Dense && dense::unknowns(&topology) > limits::DENSE_UNKNOWNS {
             let count = dense::unknowns(&topology);
             let limit = limits::DENSE_UNKNOWNS;
-            return Err(Error::past_limit(format!("{count} unknowns are past the dense solver's limit of {limit}")));
+            return Err(Error::past_limit(format!(
+                "{count} unknowns are past the dense solver's limit of {limit}"
+            )));
         }
-        let packets: Vec<Frequencies> = frequencies_hz.chunks(LANES).map(Frequencies::new).collect();
+        let packets: Vec<Frequencies> =
+            frequencies_hz.chunks(LANES).map(Frequencies::new).collect();
         let plan = Plan::new(&topology)?;
         let schedule = Schedule::new(&plan, &grid, packets.len());
-        let originals = (0..topology.parts.len()).filter(|&part| topology.parts[part].twin == part).collect();
+        let originals = (0..topology.parts.len())
+            .filter(|&part| topology.parts[part].twin == part)
+            .collect();
         let tables = vec![Arc::default(); schedule.stages.len() - 1];
         let fallback = Fallback::default();
-        let mut engine =
-            Self { topology, grid, method, frequencies_hz, packets, plan, fallback, schedule, originals, tables };
+        let mut engine = Self {
+            topology,
+            grid,
+            method,
+            frequencies_hz,
+            packets,
+            plan,
+            fallback,
+            schedule,
+            originals,
+            tables,
+        };
         if !engine.tables.is_empty() {
             let mut workspace = engine.workspace(true);
             engine.fill_tables(&mut workspace, source, false)?;
@@ -113,7 +137,11 @@ impl Engine {
     }
 
     fn arch(&self) -> Arch {
-        if self.method == Method::Scalar { Arch::Scalar } else { Arch::new() }
+        if self.method == Method::Scalar {
+            Arch::Scalar
+        } else {
+            Arch::new()
+        }
     }
 
     fn packet_cost(&self, stage: usize) -> usize {
@@ -137,7 +165,12 @@ impl Engine {
         self.fill_tables(workspace, source, true)
     }
 
-    fn fill_tables(&self, workspace: &mut Workspace, source: &dyn Devices, tuned: bool) -> Result<()> {
+    fn fill_tables(
+        &self,
+        workspace: &mut Workspace,
+        source: &dyn Devices,
+        tuned: bool,
+    ) -> Result<()> {
         for (index, stage) in self.schedule.stages[..self.tables.len()].iter().enumerate() {
             if stage.varies.includes(Varies::WHEN_TUNED) == tuned && self.method != Method::Dense {
                 let mut table = std::mem::take(Arc::make_mut(&mut workspace.tables[index]));
@@ -161,7 +194,10 @@ impl Engine {
         let cost = substates * self.packets.len() * self.packet_cost(stage);
         if workspace.threaded && substates > 1 && cost >= WORTH_THREADS {
             let filled = table.par_chunks_mut(state_entries).enumerate().map_init(
-                || Workspace { threaded: false, ..workspace.clone() },
+                || Workspace {
+                    threaded: false,
+                    ..workspace.clone()
+                },
                 |own, (substate, rows)| self.fill_rows(own, source, stage, substate, rows),
             );
             return filled.find_first(Result::is_err).unwrap_or(Ok(()));
@@ -181,13 +217,28 @@ impl Engine {
         substate: usize,
         rows: &mut [Packet],
     ) -> Result<()> {
-        let Stage { varies, exports, row_entries, .. } = &self.schedule.stages[stage];
-        let turn = Turn { stage, state: self.grid.first_with(*varies, substate) };
-        self.run_stage(workspace, source, turn, rows, *row_entries, |scratch, slot, row| {
-            for place in exports.iter().map(|&step| &self.schedule.places[step]) {
-                row[place.in_row.clone()].copy_from_slice(scratch.result(place, slot));
-            }
-        })
+        let Stage {
+            varies,
+            exports,
+            row_entries,
+            ..
+        } = &self.schedule.stages[stage];
+        let turn = Turn {
+            stage,
+            state: self.grid.first_with(*varies, substate),
+        };
+        self.run_stage(
+            workspace,
+            source,
+            turn,
+            rows,
+            *row_entries,
+            |scratch, slot, row| {
+                for place in exports.iter().map(|&step| &self.schedule.places[step]) {
+                    row[place.in_row.clone()].copy_from_slice(scratch.result(place, slot));
+                }
+            },
+        )
     }
 
     /// The rows that each earlier stage has for this state.
@@ -211,19 +262,34 @@ impl Engine {
         collect: impl Fn(&Scratch, usize, &mut [T]) + Sync,
     ) -> Result<()> {
         let Turn { stage, state } = turn;
-        let Workspace { tables, devices, scratch, threaded } = workspace;
+        let Workspace {
+            tables,
+            devices,
+            scratch,
+            threaded,
+        } = workspace;
         let parts = &self.schedule.stages[stage].parts;
         if !parts.is_empty() {
             source.evaluate(state, parts, devices)?;
         }
         let tables = self.rows_for(turn, tables);
-        let pass =
-            Pass { arch: self.arch(), plan: &self.plan, schedule: &self.schedule, stage, devices, tables: &tables };
+        let pass = Pass {
+            arch: self.arch(),
+            plan: &self.plan,
+            schedule: &self.schedule,
+            stage,
+            devices,
+            tables: &tables,
+        };
         let block_packets = self.schedule.block_packets;
         let run = |scratch: &mut Scratch, first_packet: usize, rows: &mut [T]| {
             let starts = (first_packet..).step_by(block_packets);
             for (first, rows) in starts.zip(rows.chunks_mut(block_packets * row_length)) {
-                pass.run(first, &self.packets[first..self.packets.len().min(first + block_packets)], scratch);
+                pass.run(
+                    first,
+                    &self.packets[first..self.packets.len().min(first + block_packets)],
+                    scratch,
+                );
                 for (slot, row) in rows.chunks_mut(row_length).enumerate() {
                     collect(scratch, slot, row);
                 }
@@ -232,7 +298,9 @@ impl Engine {
         let packet_cost = self.packet_cost(stage);
         if *threaded && packet_cost * self.packets.len() >= WORTH_THREADS {
             let pool = Pool::new(|| Scratch::new(&self.plan, &self.schedule));
-            let packets = TASK_COST.div_ceil(packet_cost).next_multiple_of(block_packets);
+            let packets = TASK_COST
+                .div_ceil(packet_cost)
+                .next_multiple_of(block_packets);
             pool.add(std::mem::take(scratch));
             let tasks = out.par_chunks_mut(packets * row_length).enumerate();
             tasks.for_each(|(task, rows)| pool.with(|scratch| run(scratch, task * packets, rows)));
@@ -259,7 +327,11 @@ impl Engine {
         } else {
             self.run_kernels(workspace, source, state, out)?;
         }
-        if all_finite(out) { Ok(()) } else { self.solve_remaining(workspace, source, state, out) }
+        if all_finite(out) {
+            Ok(())
+        } else {
+            self.solve_remaining(workspace, source, state, out)
+        }
     }
 
     fn run_kernels(
@@ -269,11 +341,21 @@ impl Engine {
         state: usize,
         out: &mut [Complex64],
     ) -> Result<()> {
-        let turn = Turn { stage: self.tables.len(), state };
+        let turn = Turn {
+            stage: self.tables.len(),
+            state,
+        };
         let row_length = LANES * self.ports().pow(2);
-        self.run_stage(workspace, source, turn, out, row_length, |scratch, slot, out| {
-            scratch.read_root(&self.plan, &self.schedule, slot, out);
-        })
+        self.run_stage(
+            workspace,
+            source,
+            turn,
+            out,
+            row_length,
+            |scratch, slot, out| {
+                scratch.read_root(&self.plan, &self.schedule, slot, out);
+            },
+        )
     }
 
     /// Solves the points that the kernels left as NaN.
@@ -286,13 +368,23 @@ impl Engine {
     ) -> Result<()> {
         source.evaluate(state, &self.originals, &mut workspace.devices)?;
         let devices = &workspace.devices;
-        let points = out.chunks_mut(self.ports().pow(2)).zip(&self.frequencies_hz);
-        let points = points.map(|(matrix, &frequency_hz)| Point { matrix, frequency_hz });
+        let points = out
+            .chunks_mut(self.ports().pow(2))
+            .zip(&self.frequencies_hz);
+        let points = points.map(|(matrix, &frequency_hz)| Point {
+            matrix,
+            frequency_hz,
+        });
         let mut unsolved: Vec<Point> = points.filter(|point| !all_finite(point.matrix)).collect();
         let cost = unsolved.len() * self.packet_cost(self.tables.len());
         if workspace.threaded && unsolved.len() > LANES && cost >= WORTH_THREADS {
-            let share = unsolved.len().div_ceil(4 * rayon::current_num_threads()).next_multiple_of(LANES);
-            let results = unsolved.par_chunks_mut(share).map(|points| self.solve_points(devices, points));
+            let share = unsolved
+                .len()
+                .div_ceil(4 * rayon::current_num_threads())
+                .next_multiple_of(LANES);
+            let results = unsolved
+                .par_chunks_mut(share)
+                .map(|points| self.solve_points(devices, points));
             return results.find_first(Result::is_err).unwrap_or(Ok(()));
         }
         self.solve_points(devices, &mut unsolved)
@@ -300,12 +392,15 @@ impl Engine {
 
     fn solve_points(&self, devices: &[Device], points: &mut [Point]) -> Result<()> {
         if self.plan.is_mesh() && self.method != Method::Dense {
-            self.fallback.solve_by_joins(&self.topology, self.arch(), devices, points);
+            self.fallback
+                .solve_by_joins(&self.topology, self.arch(), devices, points);
         }
         for point in points.iter_mut().filter(|point| !all_finite(point.matrix)) {
             let is_solved = match self.method {
                 Method::Dense => fallback::solve_densely(&self.topology, devices, point),
-                _ => self.fallback.solve_carefully(&self.topology, devices, point),
+                _ => self
+                    .fallback
+                    .solve_carefully(&self.topology, devices, point),
             };
             if !is_solved {
                 return Err(no_response(point.frequency_hz));
@@ -316,7 +411,11 @@ impl Engine {
 
     /// As [`Self::solve`], but with NaN wherever the kernels give up.
     #[cfg(test)]
-    pub fn solve_by_kernels_alone(&self, source: &dyn Devices, state: usize) -> Result<Vec<Complex64>> {
+    pub fn solve_by_kernels_alone(
+        &self,
+        source: &dyn Devices,
+        state: usize,
+    ) -> Result<Vec<Complex64>> {
         let mut out = vec![Complex64::ZERO; self.frequencies_hz.len() * self.ports().pow(2)];
         self.run_kernels(&mut self.workspace(false), source, state, &mut out)?;
         Ok(out)
@@ -330,7 +429,11 @@ impl Engine {
     /// The complex multiplications that a whole sweep takes for one frequency, roughly.
     #[cfg(test)]
     pub fn sweep_cost(&self) -> usize {
-        self.schedule.stages.iter().map(|stage| stage.cost * self.grid.substates(stage.varies)).sum()
+        self.schedule
+            .stages
+            .iter()
+            .map(|stage| stage.cost * self.grid.substates(stage.varies))
+            .sum()
     }
 }
 

@@ -26,7 +26,11 @@ impl Joins {
     fn new(topology: &Topology) -> Option<Self> {
         let mut plan = Plan::of_joins(topology).ok()?;
         plan.varies.fill(Varies::NEVER);
-        Some(Self { order: plan.order(), schedule: Schedule::new(&plan, &Grid::default(), 0), plan })
+        Some(Self {
+            order: plan.order(),
+            schedule: Schedule::new(&plan, &Grid::default(), 0),
+            plan,
+        })
     }
 }
 
@@ -42,19 +46,30 @@ pub fn all_finite(values: &[Complex64]) -> bool {
     let (groups, rest) = values.as_chunks::<4>();
     let mut sums = [Complex64::ZERO; 4];
     for group in groups {
-        sums = std::array::from_fn(|at| sums[at] + Complex64::new(group[at].re.powi(2), group[at].im.powi(2)));
+        sums = std::array::from_fn(|at| {
+            sums[at] + Complex64::new(group[at].re.powi(2), group[at].im.powi(2))
+        });
     }
-    sums.iter().map(Complex64::l1_norm).chain(rest.iter().map(Complex64::norm_sqr)).sum::<f64>() < 1e200
+    sums.iter()
+        .map(Complex64::l1_norm)
+        .chain(rest.iter().map(Complex64::norm_sqr))
+        .sum::<f64>()
+        < 1e200
 }
 
 /// Whether it succeeded.
 pub fn solve_densely(topology: &Topology, devices: &[Device], point: &mut Point) -> bool {
     dense::unknowns(topology) <= limits::DENSE_UNKNOWNS
-        && keep(dense::solve(topology, devices, point.frequency_hz), point.matrix)
+        && keep(
+            dense::solve(topology, devices, point.frequency_hz),
+            point.matrix,
+        )
 }
 
 fn keep(solved: Option<Matrix>, matrix: &mut [Complex64]) -> bool {
-    let Some(solved) = solved.filter(|solved| all_finite(&solved.entries)) else { return false };
+    let Some(solved) = solved.filter(|solved| all_finite(&solved.entries)) else {
+        return false;
+    };
     matrix.copy_from_slice(&solved.entries);
     true
 }
@@ -65,9 +80,24 @@ impl Fallback {
     }
 
     /// Runs the kernels of the joins, which may leave some points as NaN again.
-    pub fn solve_by_joins(&self, topology: &Topology, arch: Arch, devices: &[Device], points: &mut [Point]) {
-        let Some(Joins { plan, schedule, .. }) = self.joins(topology) else { return };
-        let pass = Pass { arch, plan, schedule, stage: 0, devices, tables: &[] };
+    pub fn solve_by_joins(
+        &self,
+        topology: &Topology,
+        arch: Arch,
+        devices: &[Device],
+        points: &mut [Point],
+    ) {
+        let Some(Joins { plan, schedule, .. }) = self.joins(topology) else {
+            return;
+        };
+        let pass = Pass {
+            arch,
+            plan,
+            schedule,
+            stage: 0,
+            devices,
+            tables: &[],
+        };
         let mut scratch = Scratch::new(plan, schedule);
         let mut matrices = vec![Complex64::ZERO; LANES * plan.entry_order.len()];
         for points in points.chunks_mut(LANES) {
@@ -82,10 +112,15 @@ impl Fallback {
     }
 
     /// Whether it succeeded.
-    pub fn solve_carefully(&self, topology: &Topology, devices: &[Device], point: &mut Point) -> bool {
-        let solved = self
-            .joins(topology)
-            .and_then(|joins| careful::solve(&joins.plan, &joins.order, devices, point.frequency_hz));
+    pub fn solve_carefully(
+        &self,
+        topology: &Topology,
+        devices: &[Device],
+        point: &mut Point,
+    ) -> bool {
+        let solved = self.joins(topology).and_then(|joins| {
+            careful::solve(&joins.plan, &joins.order, devices, point.frequency_hz)
+        });
         keep(solved, point.matrix) || solve_densely(topology, devices, point)
     }
 }

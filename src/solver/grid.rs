@@ -56,11 +56,19 @@ impl Grid {
     pub fn new(lengths: &[usize]) -> Self {
         assert!(!lengths.contains(&0), "every axis has a value");
         let strides = (1..=lengths.len()).map(|later| lengths[later..].iter().product());
-        Self { axes: lengths.iter().zip(strides).map(|(&length, stride)| Axis { length, stride }).collect() }
+        Self {
+            axes: lengths
+                .iter()
+                .zip(strides)
+                .map(|(&length, stride)| Axis { length, stride })
+                .collect(),
+        }
     }
 
     pub fn states(&self) -> usize {
-        self.axes.first().map_or(1, |axis| axis.length * axis.stride)
+        self.axes
+            .first()
+            .map_or(1, |axis| axis.length * axis.stride)
     }
 
     pub fn axes(&self) -> usize {
@@ -92,7 +100,9 @@ impl Grid {
 
     /// The number of a state, counting the given axes only.
     pub(super) fn substate(&self, varies: Varies, state: usize) -> usize {
-        self.chosen(varies).fold(0, |index, axis| index * self.length(axis) + self.position(state, axis))
+        self.chosen(varies).fold(0, |index, axis| {
+            index * self.length(axis) + self.position(state, axis)
+        })
     }
 
     /// The first state with the given [`Self::substate`].

@@ -66,12 +66,17 @@ impl Schedule {
             let mut schedule = Self::split(plan, &order, &varies);
             let Some(too_large) = schedule.oversized_stage(grid, packets) else {
                 schedule.assign_buffers(plan);
-                let packet_bytes = schedule.buffer_entries.iter().sum::<usize>() * size_of::<Packet>();
-                schedule.block_packets = (BLOCK_BYTES / packet_bytes).min(packets).clamp(1, MOST_BLOCK_PACKETS);
+                let packet_bytes =
+                    schedule.buffer_entries.iter().sum::<usize>() * size_of::<Packet>();
+                schedule.block_packets = (BLOCK_BYTES / packet_bytes)
+                    .min(packets)
+                    .clamp(1, MOST_BLOCK_PACKETS);
                 return schedule;
             };
             for &step in &order {
-                let follows = plan.steps[step].operands().any(|operand| varies[operand] == everything);
+                let follows = plan.steps[step]
+                    .operands()
+                    .any(|operand| varies[operand] == everything);
                 if varies[step] == too_large || follows {
                     varies[step] = everything;
                 }
@@ -92,30 +97,58 @@ impl Schedule {
                 places[step].stage = stages.len();
                 for operand in plan.steps[step].operands() {
                     let place = &mut places[operand];
-                    if let Some(earlier) = stages.get_mut(place.stage).filter(|_| place.in_row.is_empty()) {
-                        place.in_row = earlier.row_entries..earlier.row_entries + plan.steps[operand].entries();
+                    if let Some(earlier) = stages
+                        .get_mut(place.stage)
+                        .filter(|_| place.in_row.is_empty())
+                    {
+                        place.in_row = earlier.row_entries
+                            ..earlier.row_entries + plan.steps[operand].entries();
                         earlier.row_entries = place.in_row.end;
                         earlier.exports.push(operand);
                     }
                 }
             }
-            let mut parts: Vec<usize> = steps.iter().flat_map(|&step| plan.steps[step].parts()).collect();
+            let mut parts: Vec<usize> = steps
+                .iter()
+                .flat_map(|&step| plan.steps[step].parts())
+                .collect();
             parts.sort_unstable();
             parts.dedup();
             let cost = steps.iter().map(|&step| plan.steps[step].cost()).sum();
-            stages.push(Stage { varies, steps, parts, cost, ..Stage::default() });
+            stages.push(Stage {
+                varies,
+                steps,
+                parts,
+                cost,
+                ..Stage::default()
+            });
         }
-        Self { stages, places, buffer_entries: Vec::new(), block_packets: 1 }
+        Self {
+            stages,
+            places,
+            buffer_entries: Vec::new(),
+            block_packets: 1,
+        }
     }
 
     fn oversized_stage(&self, grid: &Grid, packets: usize) -> Option<Varies> {
-        let varying = self.stages.iter().filter(|stage| stage.varies != Varies::NEVER);
-        let varying_bytes =
-            varying.clone().map(|stage| stage.table_bytes(grid, packets)).fold(0, usize::saturating_add);
+        let varying = self
+            .stages
+            .iter()
+            .filter(|stage| stage.varies != Varies::NEVER);
+        let varying_bytes = varying
+            .clone()
+            .map(|stage| stage.table_bytes(grid, packets))
+            .fold(0, usize::saturating_add);
         if varying_bytes > TABLE_BYTES {
-            return varying.max_by_key(|stage| stage.table_bytes(grid, packets)).map(|stage| stage.varies);
+            return varying
+                .max_by_key(|stage| stage.table_bytes(grid, packets))
+                .map(|stage| stage.varies);
         }
-        let constant = self.stages.iter().find(|stage| stage.varies == Varies::NEVER)?;
+        let constant = self
+            .stages
+            .iter()
+            .find(|stage| stage.varies == Varies::NEVER)?;
         (constant.table_bytes(grid, packets) > CONSTANT_TABLE_BYTES).then_some(Varies::NEVER)
     }
 
@@ -124,7 +157,10 @@ impl Schedule {
         let mut readers = vec![0_usize; plan.steps.len()];
         let mut free: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
         for (index, stage) in self.stages.iter().enumerate() {
-            let operands = stage.steps.iter().flat_map(|&step| plan.steps[step].operands());
+            let operands = stage
+                .steps
+                .iter()
+                .flat_map(|&step| plan.steps[step].operands());
             let local = operands.filter(|&operand| self.places[operand].stage == index);
             for operand in local.chain(stage.exports.iter().copied()) {
                 readers[operand] += 1;
@@ -132,7 +168,9 @@ impl Schedule {
             for &step in &stage.steps {
                 let entries = plan.steps[step].entries();
                 self.places[step].entries = entries;
-                let reused = free.range_mut(entries..).find_map(|(_, buffers)| buffers.pop());
+                let reused = free
+                    .range_mut(entries..)
+                    .find_map(|(_, buffers)| buffers.pop());
                 self.places[step].buffer = reused.unwrap_or_else(|| {
                     self.buffer_entries.push(entries);
                     self.buffer_entries.len() - 1
@@ -142,7 +180,9 @@ impl Schedule {
                     if stage == index {
                         readers[operand] -= 1;
                         if readers[operand] == 0 {
-                            free.entry(self.buffer_entries[buffer]).or_default().push(buffer);
+                            free.entry(self.buffer_entries[buffer])
+                                .or_default()
+                                .push(buffer);
                         }
                     }
                 }

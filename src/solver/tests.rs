@@ -12,7 +12,9 @@ use crate::base::matrix::Matrix;
 use crate::base::number;
 
 /// Lines are often whole quarter waves at 1 GHz, so several of these points are singular.
-const FREQUENCIES_HZ: [f64; 11] = [0.0, 1e6, 0.31e9, 0.5e9, 1e9, 1.37e9, 2e9, 2.9e9, 3e9, 4e9, 7.7e9];
+const FREQUENCIES_HZ: [f64; 11] = [
+    0.0, 1e6, 0.31e9, 0.5e9, 1e9, 1.37e9, 2e9, 2.9e9, 3e9, 4e9, 7.7e9,
+];
 const AXES: [usize; 2] = [3, 2];
 
 #[derive(Clone, Copy)]
@@ -21,7 +23,10 @@ struct Allowed {
     circulators: bool,
 }
 
-const ANYTHING: Allowed = Allowed { loss: true, circulators: true };
+const ANYTHING: Allowed = Allowed {
+    loss: true,
+    circulators: true,
+};
 
 /// A network and, for each part, its device at each position of the axis that it follows.
 struct Sample {
@@ -34,7 +39,8 @@ impl Devices for Sample {
     fn evaluate(&self, state: usize, parts: &[usize], devices: &mut [Device]) -> Result<()> {
         for &part in parts {
             let (_, axis, choices) = &self.parts[part];
-            devices[part] = choices[axis.map_or(0, |axis| Grid::new(&AXES).position(state, axis))].clone();
+            devices[part] =
+                choices[axis.map_or(0, |axis| Grid::new(&AXES).position(state, axis))].clone();
         }
         Ok(())
     }
@@ -42,7 +48,12 @@ impl Devices for Sample {
 
 fn link(random: &mut ChaCha8Rng, allowed: Allowed) -> Device {
     let loss = f64::from(allowed.loss);
-    let impedance = |numerator, denominator| Device::Impedance(Impedance { numerator, denominator });
+    let impedance = |numerator, denominator| {
+        Device::Impedance(Impedance {
+            numerator,
+            denominator,
+        })
+    };
     let henry = random.random_range(0.5e-9..9e-9);
     let farad = random.random_range(0.2e-12..5e-12);
     let ohm = loss * random.random_range(1.0..200.0);
@@ -54,8 +65,17 @@ fn link(random: &mut ChaCha8Rng, allowed: Allowed) -> Device {
         4 => impedance([ohm, henry, 0.0, 0.0], [1.0, ohm * farad, henry * farad]),
         kind => Device::Line(Line {
             z0_ohm: random.random_range(20.0..130.0),
-            delay_s: 0.25e-9 * if kind == 5 { random.random_range(0.0..4.0) } else { random.random_range(1..5).into() },
-            nepers_per_root_hz: if random.random_bool(0.3) { loss * 1e-6 } else { 0.0 },
+            delay_s: 0.25e-9
+                * if kind == 5 {
+                    random.random_range(0.0..4.0)
+                } else {
+                    random.random_range(1..5).into()
+                },
+            nepers_per_root_hz: if random.random_bool(0.3) {
+                loss * 1e-6
+            } else {
+                0.0
+            },
         }),
     }
 }
@@ -63,9 +83,16 @@ fn link(random: &mut ChaCha8Rng, allowed: Allowed) -> Device {
 /// A lossless block: the Cayley transform of a random Hermitian matrix, which is real if the block is reciprocal.
 fn block(random: &mut ChaCha8Rng, ports: usize, allowed: Allowed) -> Device {
     let twist = f64::from(allowed.circulators);
-    let mut entry = |_, _| Complex64::new(random.random_range(-1.0..1.0), twist * random.random_range(-1.0..1.0));
+    let mut entry = |_, _| {
+        Complex64::new(
+            random.random_range(-1.0..1.0),
+            twist * random.random_range(-1.0..1.0),
+        )
+    };
     let half = Matrix::from_fn(ports, ports, &mut entry);
-    let skew = Matrix::from_fn(ports, ports, |i, j| Complex64::I * (half[(i, j)] + half[(j, i)].conj()));
+    let skew = Matrix::from_fn(ports, ports, |i, j| {
+        Complex64::I * (half[(i, j)] + half[(j, i)].conj())
+    });
     let identity = Matrix::identity(ports);
     let unitary = (&identity + &skew).solve(&identity - &skew).unwrap();
     Device::block(move |_, matrix| matrix.copy_from_slice(&unitary.entries))
@@ -78,16 +105,30 @@ impl Sample {
         let mut parts = Vec::new();
         for _ in 0..random.random_range(1..2 * node_count) {
             let block_ports = random.random_bool(0.12).then(|| random.random_range(1..5));
-            let nodes = (0..block_ports.unwrap_or(2)).map(|_| random.random_range(0..node_count)).collect();
-            let axis = random.random_bool(0.3).then(|| random.random_range(0..AXES.len()));
+            let nodes = (0..block_ports.unwrap_or(2))
+                .map(|_| random.random_range(0..node_count))
+                .collect();
+            let axis = random
+                .random_bool(0.3)
+                .then(|| random.random_range(0..AXES.len()));
             let device = |_| match block_ports {
                 Some(ports) => block(random, ports, allowed),
                 None => link(random, allowed),
             };
-            parts.push((nodes, axis, (0..axis.map_or(1, |axis| AXES[axis])).map(device).collect()));
+            parts.push((
+                nodes,
+                axis,
+                (0..axis.map_or(1, |axis| AXES[axis])).map(device).collect(),
+            ));
         }
-        let ports = (0..random.random_range(1..5)).map(|_| random.random_range(1..node_count)).collect();
-        Self { parts, ports, node_count }
+        let ports = (0..random.random_range(1..5))
+            .map(|_| random.random_range(1..node_count))
+            .collect();
+        Self {
+            parts,
+            ports,
+            node_count,
+        }
     }
 
     /// A grid of links with a load on most nodes. `smooth` leaves out the wires, which have no admittance.
@@ -102,26 +143,54 @@ impl Sample {
                 Some(GROUND),
             ];
             for other in others.into_iter().flatten() {
-                let is_wire =
-                    |device: &Device| matches!(device, Device::Impedance(impedance) if impedance.numerator == [0.0; 4]);
-                let mut draws =
-                    std::iter::repeat_with(|| link(random, allowed)).filter(|device| !(smooth && is_wire(device)));
-                parts.push((vec![node, other], Some(1), draws.by_ref().take(AXES[1]).collect()));
+                let is_wire = |device: &Device| matches!(device, Device::Impedance(impedance) if impedance.numerator == [0.0; 4]);
+                let mut draws = std::iter::repeat_with(|| link(random, allowed))
+                    .filter(|device| !(smooth && is_wire(device)));
+                parts.push((
+                    vec![node, other],
+                    Some(1),
+                    draws.by_ref().take(AXES[1]).collect(),
+                ));
             }
         }
-        let ports = (0..random.random_range(1..5)).map(|_| random.random_range(1..=side * side)).collect();
-        Self { parts, ports, node_count: side * side + 1 }
+        let ports = (0..random.random_range(1..5))
+            .map(|_| random.random_range(1..=side * side))
+            .collect();
+        Self {
+            parts,
+            ports,
+            node_count: side * side + 1,
+        }
     }
 
     fn engine(&self, frequencies_hz: &[f64], method: Method, reciprocal: bool) -> Engine {
-        let parts = self.parts.iter().enumerate().map(|(twin, (nodes, axis, devices))| Part {
-            nodes: nodes.clone(),
-            shape: if let Device::Block(_) = devices[0] { Shape::Block { reciprocal } } else { Shape::Link },
-            varies: axis.map_or(Varies::NEVER, Varies::along),
-            twin,
-        });
-        let topology = Topology { node_count: self.node_count, parts: parts.collect(), ports: self.ports.clone() };
-        Engine::new(topology, Grid::new(&AXES), frequencies_hz.to_vec(), method, self).unwrap()
+        let parts = self
+            .parts
+            .iter()
+            .enumerate()
+            .map(|(twin, (nodes, axis, devices))| Part {
+                nodes: nodes.clone(),
+                shape: if let Device::Block(_) = devices[0] {
+                    Shape::Block { reciprocal }
+                } else {
+                    Shape::Link
+                },
+                varies: axis.map_or(Varies::NEVER, Varies::along),
+                twin,
+            });
+        let topology = Topology {
+            node_count: self.node_count,
+            parts: parts.collect(),
+            ports: self.ports.clone(),
+        };
+        Engine::new(
+            topology,
+            Grid::new(&AXES),
+            frequencies_hz.to_vec(),
+            method,
+            self,
+        )
+        .unwrap()
     }
 
     /// Every S-matrix of the sweep.
@@ -131,8 +200,14 @@ impl Sample {
         let mut values = Vec::new();
         let mut all = Vec::new();
         for state in 0..Grid::new(&AXES).states() {
-            engine.solve(&mut workspace, self, state, &mut values).unwrap();
-            all.extend(values.chunks(engine.ports().pow(2)).map(|entries| Matrix::square(engine.ports(), entries)));
+            engine
+                .solve(&mut workspace, self, state, &mut values)
+                .unwrap();
+            all.extend(
+                values
+                    .chunks(engine.ports().pow(2))
+                    .map(|entries| Matrix::square(engine.ports(), entries)),
+            );
         }
         all
     }
@@ -189,11 +264,14 @@ fn share_solved_by_kernels(samples: impl Iterator<Item = Sample>, reciprocal: bo
     for sample in samples {
         let engine = sample.engine(&frequencies_hz, Method::Planned, reciprocal);
         let states = 0..Grid::new(&AXES).states();
-        let found: Vec<Complex64> =
-            states.flat_map(|state| engine.solve_by_kernels_alone(&sample, state).unwrap()).collect();
-        for (entries, oracle) in
-            found.chunks(engine.ports().pow(2)).zip(sample.solve(&frequencies_hz, Method::Dense, reciprocal))
-        {
+        let found: Vec<Complex64> = states
+            .flat_map(|state| engine.solve_by_kernels_alone(&sample, state).unwrap())
+            .collect();
+        for (entries, oracle) in found.chunks(engine.ports().pow(2)).zip(sample.solve(
+            &frequencies_hz,
+            Method::Dense,
+            reciprocal,
+        )) {
             let matrix = Matrix::square(engine.ports(), entries);
             total += 1;
             if matrix.is_finite() {
@@ -207,17 +285,36 @@ fn share_solved_by_kernels(samples: impl Iterator<Item = Sample>, reciprocal: bo
 
 #[test]
 fn the_kernels_alone_solve_nearly_every_point() {
-    let reciprocal = Allowed { circulators: false, ..ANYTHING };
+    let reciprocal = Allowed {
+        circulators: false,
+        ..ANYTHING
+    };
     assert!(share_solved_by_kernels((0..60).map(|seed| Sample::new(seed, ANYTHING)), false) > 0.8);
     assert!(share_solved_by_kernels((0..60).map(|seed| Sample::new(seed, reciprocal)), true) > 0.8);
-    assert!(share_solved_by_kernels((0..3).map(|seed| Sample::mesh(seed, reciprocal, true)), true) > 0.8);
+    assert!(
+        share_solved_by_kernels(
+            (0..3).map(|seed| Sample::mesh(seed, reciprocal, true)),
+            true
+        ) > 0.8
+    );
 }
 
 #[test]
 fn a_mesh_equals_the_dense_solve_with_and_without_admittances() {
     for seed in 0..24 {
-        let sample = Sample::mesh(seed, Allowed { loss: seed % 2 == 0, circulators: false }, seed % 3 != 0);
-        assert!(sample.engine(&FREQUENCIES_HZ, Method::Planned, true).is_mesh());
+        let sample = Sample::mesh(
+            seed,
+            Allowed {
+                loss: seed % 2 == 0,
+                circulators: false,
+            },
+            seed % 3 != 0,
+        );
+        assert!(
+            sample
+                .engine(&FREQUENCIES_HZ, Method::Planned, true)
+                .is_mesh()
+        );
         let solve = |method| sample.solve(&FREQUENCIES_HZ, method, true);
         let oracle = solve(Method::Dense);
         for method in [Method::Planned, Method::Scalar] {
@@ -230,13 +327,22 @@ fn a_mesh_equals_the_dense_solve_with_and_without_admittances() {
 #[test]
 fn every_thread_count_gives_the_same_bits() {
     for seed in 0..4 {
-        let sample = if seed == 0 { Sample::mesh(seed, ANYTHING, true) } else { Sample::new(seed, ANYTHING) };
+        let sample = if seed == 0 {
+            Sample::mesh(seed, ANYTHING, true)
+        } else {
+            Sample::new(seed, ANYTHING)
+        };
         // Enough frequencies that the work is shared out.
         let packet_cost = sample.engine(&[1e9], Method::Planned, false).state_cost();
         let points = 9 * WORTH_THREADS / packet_cost;
-        let frequencies_hz: Vec<f64> = (0..points).map(|step| 6e9 * step as f64 / points as f64).collect();
+        let frequencies_hz: Vec<f64> = (0..points)
+            .map(|step| 6e9 * step as f64 / points as f64)
+            .collect();
         let solve = |threads| {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let pool = rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap();
             pool.install(|| sample.solve(&frequencies_hz, Method::Planned, false))
         };
         assert!(solve(1) == solve(3));
@@ -250,31 +356,67 @@ fn a_grid_solves_each_branch_once_for_each_of_its_own_values() {
         let resistor = || vec![Device::Impedance(Impedance::resistance(10.0)); 3];
         let mut parts = Vec::new();
         for (branch, axis) in axes.into_iter().enumerate() {
-            let node = |section: usize| if section == 0 { 1 } else { 1 + 100 * branch + section };
+            let node = |section: usize| {
+                if section == 0 {
+                    1
+                } else {
+                    1 + 100 * branch + section
+                }
+            };
             for section in 0..100 {
                 let varies = if far_end { section == 99 } else { true };
                 parts.push((vec![node(section), node(section + 1)], None, resistor()));
-                parts.push((vec![node(section + 1), GROUND], axis.filter(|_| varies), resistor()));
+                parts.push((
+                    vec![node(section + 1), GROUND],
+                    axis.filter(|_| varies),
+                    resistor(),
+                ));
             }
         }
-        Sample { parts, ports: vec![1], node_count: 202 }.engine(&[1e9], Method::Planned, true).sweep_cost() as f64
+        Sample {
+            parts,
+            ports: vec![1],
+            node_count: 202,
+        }
+        .engine(&[1e9], Method::Planned, true)
+        .sweep_cost() as f64
     };
     let once = cost([None, None], false);
-    assert!(cost([Some(0), Some(1)], true) < 1.2 * once, "the ladders do not change");
-    assert!(cost([Some(0), Some(1)], false) < 0.8 * 6.0 * once, "3 + 2 branches, not 6 + 6");
+    assert!(
+        cost([Some(0), Some(1)], true) < 1.2 * once,
+        "the ladders do not change"
+    );
+    assert!(
+        cost([Some(0), Some(1)], false) < 0.8 * 6.0 * once,
+        "3 + 2 branches, not 6 + 6"
+    );
 }
 
 #[test]
 fn many_short_lines_are_one_long_line_at_every_frequency_of_many_blocks() {
     let frequencies_hz: Vec<f64> = (0..203).map(|step| 7e6 * f64::from(step)).collect();
     let lines = |count: usize, ports: usize| {
-        let line =
-            Device::Line(Line { z0_ohm: 80.0, delay_s: 3e-9 / count as f64, nepers_per_root_hz: 1e-5 / count as f64 });
-        let parts = (1..=count).map(|node| (vec![node, node + 1], None, vec![line.clone()])).collect();
-        Sample { parts, ports: [1, count + 1][..ports].to_vec(), node_count: count + 2 }
+        let line = Device::Line(Line {
+            z0_ohm: 80.0,
+            delay_s: 3e-9 / count as f64,
+            nepers_per_root_hz: 1e-5 / count as f64,
+        });
+        let parts = (1..=count)
+            .map(|node| (vec![node, node + 1], None, vec![line.clone()]))
+            .collect();
+        Sample {
+            parts,
+            ports: [1, count + 1][..ports].to_vec(),
+            node_count: count + 2,
+        }
     };
     for ports in [1, 2] {
         let oracle = lines(1, ports).solve(&frequencies_hz, Method::Dense, true);
-        assert!(difference(&lines(700, ports).solve(&frequencies_hz, Method::Planned, true), &oracle) < 1e-11);
+        assert!(
+            difference(
+                &lines(700, ports).solve(&frequencies_hz, Method::Planned, true),
+                &oracle
+            ) < 1e-11
+        );
     }
 }

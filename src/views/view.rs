@@ -53,34 +53,65 @@ pub struct View {
 
 /// The step between traces: 30°, or a multiple where that would give too many.
 fn steps_deg(reach_deg: f64) -> Vec<f64> {
-    let step = STEP_DEG * (reach_deg / STEP_DEG / (MOST_TRACES - 1) as f64).ceil().max(1.0);
-    (0..).map(|index| f64::from(index) * step).take_while(|&deg| deg <= reach_deg).collect()
+    let step = STEP_DEG
+        * (reach_deg / STEP_DEG / (MOST_TRACES - 1) as f64)
+            .ceil()
+            .max(1.0);
+    (0..)
+        .map(|index| f64::from(index) * step)
+        .take_while(|&deg| deg <= reach_deg)
+        .collect()
 }
 
 fn leading_band(bands: usize, reach_deg: impl Fn(usize) -> f64) -> Option<usize> {
-    (0..bands).max_by(|&a, &b| reach_deg(a).total_cmp(&reach_deg(b))).filter(|&band| reach_deg(band) >= STEP_DEG)
+    (0..bands)
+        .max_by(|&a, &b| reach_deg(a).total_cmp(&reach_deg(b)))
+        .filter(|&band| reach_deg(band) >= STEP_DEG)
 }
 
 fn bias_text(sweep: &Sweep, units: &[Unit], values: &[f64]) -> String {
-    let shown: Vec<String> = values.iter().zip(units).map(|(&value, unit)| unit.show(value, 3)).collect();
+    let shown: Vec<String> = values
+        .iter()
+        .zip(units)
+        .map(|(&value, unit)| unit.show(value, 3))
+        .collect();
     let names = sweep.names();
     if shown.len() > 1 && shown.iter().all(|text| *text == shown[0]) {
         return format!("{} = {}", names.join(" = "), shown[0]);
     }
-    names.iter().zip(shown).map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
+    names
+        .iter()
+        .zip(shown)
+        .map(|(name, value)| format!("{name} = {value}"))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 /// The measured states nearest to each step of phase, and the band that leads.
 fn measured_choice(figures: &MeasuredFigures) -> (Vec<usize>, Option<usize>) {
     let states = 0..figures.states.len();
     let size = |state: usize, band: usize| figures.states[state][band].phase_deg.abs();
-    let reach = |band: usize| states.clone().map(|state| size(state, band)).fold(0.0, f64::max);
+    let reach = |band: usize| {
+        states
+            .clone()
+            .map(|state| size(state, band))
+            .fold(0.0, f64::max)
+    };
     let Some(lead) = leading_band(figures.bands.len(), reach) else {
         return (number::spread(states.len(), PLAIN_TRACES), None);
     };
-    let nearest =
-        |deg: f64| states.clone().min_by(|&a, &b| (size(a, lead) - deg).abs().total_cmp(&(size(b, lead) - deg).abs()));
-    let mut chosen: Vec<usize> = steps_deg(reach(lead)).into_iter().chain([reach(lead)]).filter_map(nearest).collect();
+    let nearest = |deg: f64| {
+        states.clone().min_by(|&a, &b| {
+            (size(a, lead) - deg)
+                .abs()
+                .total_cmp(&(size(b, lead) - deg).abs())
+        })
+    };
+    let mut chosen: Vec<usize> = steps_deg(reach(lead))
+        .into_iter()
+        .chain([reach(lead)])
+        .filter_map(nearest)
+        .collect();
     chosen.dedup();
     (chosen, Some(lead))
 }
@@ -93,55 +124,97 @@ fn measured_control(
     bands: &[Band],
 ) -> Vec<Vec<(f64, f64)>> {
     let sweep = &measured.sweep;
-    let Some(param) = sweep.position_of(name) else { return Vec::new() };
+    let Some(param) = sweep.position_of(name) else {
+        return Vec::new();
+    };
     let axis = sweep.params[param].axis;
     let points = |band: &Band| {
         let own = figures.bands.iter().position(|own| own.name == band.name);
-        let states = (0..sweep.grid.length(axis)).map(|position| position * sweep.grid.stride(axis));
-        states.filter_map(|state| Some((sweep.value(state, param), figures.states[state][own?].phase_deg))).collect()
+        let states =
+            (0..sweep.grid.length(axis)).map(|position| position * sweep.grid.stride(axis));
+        states
+            .filter_map(|state| {
+                Some((
+                    sweep.value(state, param),
+                    figures.states[state][own?].phase_deg,
+                ))
+            })
+            .collect()
     };
     bands.iter().map(points).collect()
 }
 
 /// The first parameter of each axis that moves, and the names of all on that axis.
 fn control_names(sweep: &Sweep) -> impl Iterator<Item = (usize, String)> {
-    let axes = (0..sweep.grid.axes()).filter(|&axis| sweep.grid.length(axis) > 1).take(4);
+    let axes = (0..sweep.grid.axes())
+        .filter(|&axis| sweep.grid.length(axis) > 1)
+        .take(4);
     axes.filter_map(|axis| {
         let lead = sweep.params.iter().position(|swept| swept.axis == axis)?;
-        let alike = sweep.params.iter().filter(|swept| swept.axis == axis && swept.values == sweep.params[lead].values);
-        Some((lead, alike.map(|swept| swept.name.as_str()).collect::<Vec<_>>().join(" = ")))
+        let alike = sweep
+            .params
+            .iter()
+            .filter(|swept| swept.axis == axis && swept.values == sweep.params[lead].values);
+        Some((
+            lead,
+            alike
+                .map(|swept| swept.name.as_str())
+                .collect::<Vec<_>>()
+                .join(" = "),
+        ))
     })
 }
 
 /// The frequencies that a project's data is known to cover.
 pub fn known_span_hz(project: &Project) -> (f64, f64) {
-    let edges = project.bands.iter().flat_map(|band| [band.edges_hz().0, band.edges_hz().1]);
+    let edges = project
+        .bands
+        .iter()
+        .flat_map(|band| [band.edges_hz().0, band.edges_hz().1]);
     number::extent(project.frequencies_hz.iter().copied().chain(edges))
 }
 
 /// Frequencies for smooth lines over a span: the netlist's own where those are finer.
 pub fn smooth_frequencies_hz(project: &Project, span_hz: (f64, f64), least: usize) -> Vec<f64> {
-    let own: Vec<f64> = project.frequencies_hz.iter().copied().filter(|&hz| number::within(hz, span_hz)).collect();
+    let own: Vec<f64> = project
+        .frequencies_hz
+        .iter()
+        .copied()
+        .filter(|&hz| number::within(hz, span_hz))
+        .collect();
     if own.len() < least {
         return curves::display_frequencies_hz(&project.bands, span_hz, &own, least);
     }
-    let thinned: Vec<f64> = number::spread(own.len(), 8 * least).into_iter().map(|point| own[point]).collect();
+    let thinned: Vec<f64> = number::spread(own.len(), 8 * least)
+        .into_iter()
+        .map(|point| own[point])
+        .collect();
     Sampling::new(&thinned, &project.bands, 1).frequencies_hz
 }
 
 /// Some states again, only to be drawn, and so without warnings. Only their first two ports are kept.
-pub fn simulate_for_display(project: &Project, states: Sweep, frequencies_hz: &[f64]) -> Result<Vec<Network>> {
+pub fn simulate_for_display(
+    project: &Project,
+    states: Sweep,
+    frequencies_hz: &[f64],
+) -> Result<Vec<Network>> {
     display_simulation(project, states, frequencies_hz)?.networks(2)
 }
 
-fn display_simulation<'a>(project: &'a Project, states: Sweep, frequencies_hz: &[f64]) -> Result<Simulation<'a>> {
-    SweptCircuit::new(project, states, frequencies_hz, &FreeInputs::default())?.plan(Method::Planned, None)
+fn display_simulation<'a>(
+    project: &'a Project,
+    states: Sweep,
+    frequencies_hz: &[f64],
+) -> Result<Simulation<'a>> {
+    SweptCircuit::new(project, states, frequencies_hz, &FreeInputs::default())?
+        .plan(Method::Planned, None)
 }
 
 /// The whole of a netlist's span in its first state.
 pub fn overview(project: &Project, sweep: &Sweep) -> Result<Network> {
     let frequencies_hz = smooth_frequencies_hz(project, known_span_hz(project), POINTS);
-    let simulation = display_simulation(project, sweep.through(&[sweep.values(0)]), &frequencies_hz)?;
+    let simulation =
+        display_simulation(project, sweep.through(&[sweep.values(0)]), &frequencies_hz)?;
     simulation.network(&mut simulation.start(true), 0)
 }
 
@@ -164,22 +237,45 @@ impl View {
         }
     }
 
-    pub fn of_measurements(measured: &Measured, bands: &[Band], figures: &MeasuredFigures) -> Result<Self> {
+    pub fn of_measurements(
+        measured: &Measured,
+        bands: &[Band],
+        figures: &MeasuredFigures,
+    ) -> Result<Self> {
         let sweep = &measured.sweep;
         let units = vec![Unit::Ratio; measured.sweep.params.len()];
-        let mut view = Self::empty(sweep, measured.networks[0].ports(), bands, measured.span_hz());
+        let mut view = Self::empty(
+            sweep,
+            measured.networks[0].ports(),
+            bands,
+            measured.span_hz(),
+        );
         let (chosen, lead) = measured_choice(figures);
         for state in chosen {
             let bias = bias_text(sweep, &units, &sweep.values(state));
             let phase_deg = lead.map(|band| figures.states[state][band].phase_deg);
             let curves = view.measured_curves(measured, state, bands, figures)?;
-            view.traces.push(Shown { bias, phase_deg, simulated: None, measured: curves });
+            view.traces.push(Shown {
+                bias,
+                phase_deg,
+                simulated: None,
+                measured: curves,
+            });
         }
         for (param, name) in control_names(sweep).filter(|_| !bands.is_empty()) {
             let points = measured_control(measured, figures, &sweep.params[param].name, bands);
-            view.controls.push(Control { name, unit: Unit::Ratio, simulated: Vec::new(), measured: points });
+            view.controls.push(Control {
+                name,
+                unit: Unit::Ratio,
+                simulated: Vec::new(),
+                measured: points,
+            });
         }
-        Ok(Self { lead, measured_label: Some(measured.label.clone()), ..view })
+        Ok(Self {
+            lead,
+            measured_label: Some(measured.label.clone()),
+            ..view
+        })
     }
 
     fn measured_curves(
@@ -189,10 +285,20 @@ impl View {
         bands: &[Band],
         figures: &MeasuredFigures,
     ) -> Result<Option<Curves>> {
-        let own =
-            measured.networks[state].frequencies_hz.iter().copied().filter(|&hz| number::within(hz, self.span_hz));
-        let frequencies_hz = number::sorted_distinct(own.chain([self.span_hz.0, self.span_hz.1]).collect());
-        Curves::of_measurement(&measured.networks, state, &frequencies_hz, bands, &figures.states[state])
+        let own = measured.networks[state]
+            .frequencies_hz
+            .iter()
+            .copied()
+            .filter(|&hz| number::within(hz, self.span_hz));
+        let frequencies_hz =
+            number::sorted_distinct(own.chain([self.span_hz.0, self.span_hz.1]).collect());
+        Curves::of_measurement(
+            &measured.networks,
+            state,
+            &frequencies_hz,
+            bands,
+            &figures.states[state],
+        )
     }
 
     pub fn of_simulation(simulation: &Simulation, comparison: Option<&Agreement>) -> Result<Self> {
@@ -202,8 +308,17 @@ impl View {
             .map(|comparison| &comparison.measured.sweep)
             .filter(|_| own_sweep.params.is_empty())
             .unwrap_or(own_sweep);
-        let units: Vec<Unit> = sweep.params.iter().map(|swept| simulation.circuit.unit_of(&swept.name)).collect();
-        let mut view = Self::empty(sweep, project.ports(), &project.bands, known_span_hz(project));
+        let units: Vec<Unit> = sweep
+            .params
+            .iter()
+            .map(|swept| simulation.circuit.unit_of(&swept.name))
+            .collect();
+        let mut view = Self::empty(
+            sweep,
+            project.ports(),
+            &project.bands,
+            known_span_hz(project),
+        );
         // Between its states a sweep may have no meaning, as for a family with gaps; then its own states are shown.
         let mut chosen = if sweep.states() > 1 && !project.bands.is_empty() {
             view.follow(project, sweep, &units).unwrap_or_default()
@@ -211,17 +326,41 @@ impl View {
             Vec::new()
         };
         let mut measured_states = Vec::new();
-        if let Some(Agreement { measured, bands, figures, .. }) = comparison {
+        if let Some(Agreement {
+            measured,
+            bands,
+            figures,
+            ..
+        }) = comparison
+        {
             let lead;
             (measured_states, lead) = measured_choice(figures);
-            view.lead = lead.and_then(|lead| project.bands.iter().position(|band| band.name == bands[lead].name));
+            view.lead = lead.and_then(|lead| {
+                project
+                    .bands
+                    .iter()
+                    .position(|band| band.name == bands[lead].name)
+            });
             let in_band = |state: usize, band: &Band| {
-                bands.iter().position(|own| own.name == band.name).map(|own| figures.states[state][own])
+                bands
+                    .iter()
+                    .position(|own| own.name == band.name)
+                    .map(|own| figures.states[state][own])
             };
-            let all_bands = |state| project.bands.iter().map(|band| in_band(state, band).unwrap_or_default()).collect();
-            chosen = measured_states.iter().map(|&state| (measured.sweep.values(state), all_bands(state))).collect();
+            let all_bands = |state| {
+                project
+                    .bands
+                    .iter()
+                    .map(|band| in_band(state, band).unwrap_or_default())
+                    .collect()
+            };
+            chosen = measured_states
+                .iter()
+                .map(|&state| (measured.sweep.values(state), all_bands(state)))
+                .collect();
             for (control, (param, _)) in view.controls.iter_mut().zip(control_names(sweep)) {
-                control.measured = measured_control(measured, figures, &sweep.params[param].name, &project.bands);
+                control.measured =
+                    measured_control(measured, figures, &sweep.params[param].name, &project.bands);
             }
             view.measured_label = Some(measured.label.clone());
         } else if chosen.is_empty() {
@@ -230,16 +369,40 @@ impl View {
                 .map(|state| (sweep.values(state), Vec::new()))
                 .collect();
         }
-        let states = sweep.through(&chosen.iter().map(|state| state.0.clone()).collect::<Vec<_>>());
-        let networks = simulate_for_display(project, states, &smooth_frequencies_hz(project, view.span_hz, POINTS))?;
+        let states = sweep.through(
+            &chosen
+                .iter()
+                .map(|state| state.0.clone())
+                .collect::<Vec<_>>(),
+        );
+        let networks = simulate_for_display(
+            project,
+            states,
+            &smooth_frequencies_hz(project, view.span_hz, POINTS),
+        )?;
         for (index, (network, (values, figures))) in networks.iter().zip(&chosen).enumerate() {
-            let simulated =
-                Some(Curves::new(network, networks.first().filter(|_| networks.len() > 1), &project.bands, figures));
-            let measured = comparison
-                .map(|with| view.measured_curves(&with.measured, measured_states[index], &with.bands, &with.figures));
+            let simulated = Some(Curves::new(
+                network,
+                networks.first().filter(|_| networks.len() > 1),
+                &project.bands,
+                figures,
+            ));
+            let measured = comparison.map(|with| {
+                view.measured_curves(
+                    &with.measured,
+                    measured_states[index],
+                    &with.bands,
+                    &with.figures,
+                )
+            });
             let bias = bias_text(sweep, &units, values);
             let phase_deg = view.lead.map(|band| figures[band].phase_deg);
-            view.traces.push(Shown { bias, phase_deg, simulated, measured: measured.transpose()?.flatten() });
+            view.traces.push(Shown {
+                bias,
+                phase_deg,
+                simulated,
+                measured: measured.transpose()?.flatten(),
+            });
         }
         Ok(view)
     }
@@ -253,8 +416,12 @@ impl View {
                 .then(|| Trajectory::trace(&mut responder, sweep, Some(sweep.params[param].axis)))
                 .transpose()?;
             let stops = &own.as_ref().unwrap_or(&whole).stops;
-            let points =
-                |band: usize| stops.iter().map(|stop| (stop.values[param], stop.figures[band].phase_deg)).collect();
+            let points = |band: usize| {
+                stops
+                    .iter()
+                    .map(|stop| (stop.values[param], stop.figures[band].phase_deg))
+                    .collect()
+            };
             self.controls.push(Control {
                 name,
                 unit: units[param],
@@ -262,7 +429,9 @@ impl View {
                 measured: Vec::new(),
             });
         }
-        let Some(lead) = leading_band(self.bands.len(), |band| whole.reach_deg(band)) else { return Ok(Vec::new()) };
+        let Some(lead) = leading_band(self.bands.len(), |band| whole.reach_deg(band)) else {
+            return Ok(Vec::new());
+        };
         let mut stops = Vec::new();
         for deg in steps_deg(whole.reach_deg(lead)) {
             stops.extend(whole.solve(&mut responder, lead, deg)?);
@@ -270,6 +439,9 @@ impl View {
         stops.extend(whole.stops.last().cloned());
         stops.dedup_by(|a, b| a.values == b.values);
         self.lead = Some(lead);
-        Ok(stops.into_iter().map(|stop| (stop.values, stop.figures)).collect())
+        Ok(stops
+            .into_iter()
+            .map(|stop| (stop.values, stop.figures))
+            .collect())
     }
 }

@@ -95,13 +95,22 @@ fn mutated(seed: &str, random: &mut ChaCha8Rng) -> Vec<u8> {
     for _ in 0..random.random_range(1..4) {
         let start = random.random_range(0..=bytes.len());
         let up_to = |stops: &[u8]| {
-            start + bytes[start..].iter().position(|byte| stops.contains(byte)).unwrap_or(bytes.len() - start)
+            start
+                + bytes[start..]
+                    .iter()
+                    .position(|byte| stops.contains(byte))
+                    .unwrap_or(bytes.len() - start)
         };
         let word = start..up_to(b" \n");
         let line = start..up_to(b"\n");
         let token = TOKENS.choose(random).unwrap().as_bytes().to_vec();
-        let elsewhere =
-            seed.split_inclusive(['\n', ' ']).collect::<Vec<_>>().choose(random).unwrap().as_bytes().to_vec();
+        let elsewhere = seed
+            .split_inclusive(['\n', ' '])
+            .collect::<Vec<_>>()
+            .choose(random)
+            .unwrap()
+            .as_bytes()
+            .to_vec();
         let (place, new) = match random.random_range(0..8) {
             0 => (start..start, token),
             1 | 2 => (word, token),
@@ -126,28 +135,51 @@ fn fuzz(seeds: &[&str], accepts: impl Fn(usize, &[u8]) -> bool) {
     }
     for index in (0..rounds).map(|round| round % seeds.len()) {
         let input = mutated(seeds[index], &mut random);
-        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| accepts(index, &input)));
-        accepted += usize::from(outcome.unwrap_or_else(|_| panic!("failed on {:?}", String::from_utf8_lossy(&input))));
+        let outcome =
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| accepts(index, &input)));
+        accepted += usize::from(
+            outcome.unwrap_or_else(|_| panic!("failed on {:?}", String::from_utf8_lossy(&input))),
+        );
     }
-    assert!(accepted > rounds / 50 && accepted < rounds, "{accepted} of {rounds} were accepted");
+    assert!(
+        accepted > rounds / 50 && accepted < rounds,
+        "{accepted} of {rounds} were accepted"
+    );
 }
 
 #[test]
 fn no_netlist_panics() {
     let scratch = Scratch::new();
-    scratch.write("f0.s2p", DATA[0]).write("f1.s2p", DATA[0].replace(".5", ".3")).write("part.lib", NETLISTS[3]);
-    scratch.write("library.net", format!(".include mutated.lib\nX1 a 0 part{AT_1_GHZ}"));
+    scratch
+        .write("f0.s2p", DATA[0])
+        .write("f1.s2p", DATA[0].replace(".5", ".3"))
+        .write("part.lib", NETLISTS[3]);
+    scratch.write(
+        "library.net",
+        format!(".include mutated.lib\nX1 a 0 part{AT_1_GHZ}"),
+    );
     fuzz(&NETLISTS, |index, input| {
-        let (written, loaded) =
-            if index == 3 { ("mutated.lib", "library.net") } else { ("mutated.net", "mutated.net") };
+        let (written, loaded) = if index == 3 {
+            ("mutated.lib", "library.net")
+        } else {
+            ("mutated.net", "mutated.net")
+        };
         _ = std::fs::remove_file(scratch.path(written));
         let solved = Circuit::load(scratch.write(written, input).path(loaded))
             .and_then(|circuit| circuit.solve_sweep(circuit.sweeps()[0]));
         let sound = |sweep: rtps_sim::SweepResult| {
             assert!(sweep.s().iter().all(|s| s.is_finite()));
-            assert!(sweep.bands().iter().all(|band| (band.psr_deg + band.pd_deg + band.il_db).is_finite()));
+            assert!(
+                sweep
+                    .bands()
+                    .iter()
+                    .all(|band| (band.psr_deg + band.pd_deg + band.il_db).is_finite())
+            );
         };
-        solved.map(sound).map_err(|error| assert!(error.to_string().starts_with("error"))).is_ok()
+        solved
+            .map(sound)
+            .map_err(|error| assert!(error.to_string().starts_with("error")))
+            .is_ok()
     });
 }
 
@@ -159,9 +191,12 @@ fn no_data_file_panics() {
         let read = Network::read(scratch.write("mutated.s2p", input).path("mutated.s2p"));
         let sound = |network: Network| {
             assert!(
-                network.s().iter().all(|s| s.is_finite()) && network.frequencies_hz().iter().is_sorted_by(|a, b| a < b)
+                network.s().iter().all(|s| s.is_finite())
+                    && network.frequencies_hz().iter().is_sorted_by(|a, b| a < b)
             )
         };
-        read.map(sound).map_err(|error| assert!(error.to_string().contains("mutated.s2p"))).is_ok()
+        read.map(sound)
+            .map_err(|error| assert!(error.to_string().contains("mutated.s2p")))
+            .is_ok()
     });
 }

@@ -82,11 +82,17 @@ fn each_folder_uses_only_those_above_it() {
 fn no_files_import_each_other_in_a_circle() {
     let mut left = imports();
     // Files that import none of those left are taken away. Only circles, and their users, would stay.
-    while let Some((free, _)) = left.iter().find(|(_, used)| used.iter().all(|other| !left.contains_key(other))) {
+    while let Some((free, _)) = left
+        .iter()
+        .find(|(_, used)| used.iter().all(|other| !left.contains_key(other)))
+    {
         left.remove(&free.clone());
     }
     for (module, used) in &left {
-        let stuck: Vec<_> = used.iter().filter(|other| left.contains_key(*other)).collect();
+        let stuck: Vec<_> = used
+            .iter()
+            .filter(|other| left.contains_key(*other))
+            .collect();
         println!("{module:?} uses {stuck:?}");
     }
     assert!(left.is_empty());

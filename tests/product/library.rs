@@ -53,7 +53,10 @@ fn a_cancelled_search_keeps_its_best_so_far() {
     let control = Control::new();
     let stopper = control.clone();
     let control = control.on_progress(move |_| stopper.cancel());
-    let optimum = Circuit::parse(TRANSFORMER).unwrap().optimize(&Default::default(), &control).unwrap();
+    let optimum = Circuit::parse(TRANSFORMER)
+        .unwrap()
+        .optimize(&Default::default(), &control)
+        .unwrap();
     assert!(optimum.evaluations < 50);
     assert!((50.0..=150.0).contains(&optimum.parameters[0].value));
 }
@@ -68,7 +71,9 @@ fn an_error_has_a_kind_and_a_place() {
     ];
     for (line, kind) in cases {
         let netlist = format!(".port 1 a\n{line}\n.param v=0\nR2 a 0 50\n.freq [1GHz]");
-        let error = Circuit::parse(&netlist).and_then(|circuit| circuit.solve()).unwrap_err();
+        let error = Circuit::parse(&netlist)
+            .and_then(|circuit| circuit.solve())
+            .unwrap_err();
         assert_eq!(error.kind(), kind, "{error}");
         assert_eq!(error.diagnostics()[0].line(), Some(2), "{error}");
     }
@@ -86,7 +91,8 @@ fn a_panic_in_a_listener_unwinds_and_leaves_the_circuit_usable() {
 #[test]
 fn measuring_data_gives_what_the_command_gives() {
     let pattern = "data/bench/synthetic_low_{vl}V.s2p";
-    let printed = Scratch::with_examples().json(&format!("measure {pattern} --band low=1.88GHz:100MHz"));
+    let printed =
+        Scratch::with_examples().json(&format!("measure {pattern} --band low=1.88GHz:100MHz"));
     let data = Data::read(project_file(pattern), &Control::new()).unwrap();
     let mut options = MeasureOptions::default();
     options.bands.push(Band::new("low", 1.88e9, 100e6));

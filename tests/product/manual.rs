@@ -7,19 +7,36 @@ use crate::support::*;
 fn follow(page: &str) -> (Scratch, usize) {
     let scratch = Scratch::with_examples();
     let mut steps = 0;
-    for block in fs::read_to_string(project_file(page)).unwrap().split("```").skip(1).step_by(2) {
+    for block in fs::read_to_string(project_file(page))
+        .unwrap()
+        .split("```")
+        .skip(1)
+        .step_by(2)
+    {
         let (marker, content) = block.split_once('\n').unwrap();
         if let Some(name) = marker.strip_prefix("spice ") {
             assert_eq!(
-                scratch.write(name, content).ok(&format!("run {name} --no-plots --no-data --out checked")).stderr,
+                scratch
+                    .write(name, content)
+                    .ok(&format!("run {name} --no-plots --no-data --out checked"))
+                    .stderr,
                 "",
                 "{page}: {name}"
             );
             steps += 1;
         }
         for line in content.lines().filter(|_| marker == "sh") {
-            if let Some(command) = line.strip_prefix("rtps-sim ").or(line.strip_prefix("cargo run --release -- ")) {
-                scratch.ok(command.split(" # ").next().unwrap().split(" > ").next().unwrap());
+            if let Some(command) = line
+                .strip_prefix("rtps-sim ")
+                .or(line.strip_prefix("cargo run --release -- "))
+            {
+                scratch.ok(command
+                    .split(" # ")
+                    .next()
+                    .unwrap()
+                    .split(" > ")
+                    .next()
+                    .unwrap());
                 steps += 1;
             }
         }
@@ -28,23 +45,37 @@ fn follow(page: &str) -> (Scratch, usize) {
 }
 
 fn names_in(folder: &str) -> Vec<String> {
-    fs::read_dir(project_file(folder)).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+    fs::read_dir(project_file(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .collect()
 }
 
 #[test]
 fn the_commands_and_netlists_of_every_page_work() {
-    let pages = names_in("docs").into_iter().filter(|name| name.ends_with(".md")).map(|name| format!("docs/{name}"));
-    let steps: usize = pages.chain(["README.md".to_owned()]).map(|page| follow(&page).1).sum();
+    let pages = names_in("docs")
+        .into_iter()
+        .filter(|name| name.ends_with(".md"))
+        .map(|name| format!("docs/{name}"));
+    let steps: usize = pages
+        .chain(["README.md".to_owned()])
+        .map(|page| follow(&page).1)
+        .sum();
     assert!(steps > 30, "only {steps} were found");
 }
 
 #[test]
 fn the_shipped_data_is_what_its_recipe_makes() {
     let (scratch, steps) = follow("data/README.md");
-    let in_folder = |folder: &'static str| names_in(folder).into_iter().map(move |name| format!("{folder}/{name}"));
+    let in_folder = |folder: &'static str| {
+        names_in(folder)
+            .into_iter()
+            .map(move |name| format!("{folder}/{name}"))
+    };
     assert_eq!(steps, 6);
-    for name in
-        in_folder("data/bench").chain(in_folder("data/varactor")).chain(["data/synthetic_coupler.s4p".to_owned()])
+    for name in in_folder("data/bench")
+        .chain(in_folder("data/varactor"))
+        .chain(["data/synthetic_coupler.s4p".to_owned()])
     {
         let shipped = rtps_sim::Network::read(project_file(&name)).unwrap();
         for (&a, &b) in shipped.s().iter().zip(scratch.network(&name).s()) {
@@ -57,8 +88,15 @@ fn the_shipped_data_is_what_its_recipe_makes() {
 #[test]
 fn every_example_is_valid_and_free_of_warnings() {
     let scratch = Scratch::with_examples();
-    for name in names_in("netlists").iter().filter(|name| name.ends_with(".net")) {
-        assert_eq!(scratch.ok(&format!("check netlists/{name}")).stderr, "", "{name}");
+    for name in names_in("netlists")
+        .iter()
+        .filter(|name| name.ends_with(".net"))
+    {
+        assert_eq!(
+            scratch.ok(&format!("check netlists/{name}")).stderr,
+            "",
+            "{name}"
+        );
     }
 }
 
@@ -74,15 +112,35 @@ fn the_page_of_elements_is_current() {
 fn every_command_is_in_the_reference_and_has_an_example_that_works() {
     let scratch = Scratch::with_examples();
     let reference = fs::read_to_string(project_file("docs/commands.md")).unwrap();
-    for name in ["simulated", "measured", "board", "launch_in", "launch_out", "p12", "p13", "p23"] {
+    for name in [
+        "simulated",
+        "measured",
+        "board",
+        "launch_in",
+        "launch_out",
+        "p12",
+        "p13",
+        "p23",
+    ] {
         scratch.write_network(&format!("{name}.s2p"), &[1e9], |_| in_series(10.0.into()));
     }
     let help = scratch.ok("--help").stdout;
-    let listed = help.split("Commands:\n").nth(1).unwrap().lines().map_while(|line| line.split_whitespace().next());
+    let listed = help
+        .split("Commands:\n")
+        .nth(1)
+        .unwrap()
+        .lines()
+        .map_while(|line| line.split_whitespace().next());
     for command in listed.filter(|&command| command != "help") {
         let own = scratch.ok(&format!("{command} --help")).stdout;
-        let examples: Vec<&str> = own.lines().filter_map(|line| line.strip_prefix("  rtps-sim ")).collect();
-        assert!(!examples.is_empty() && reference.contains(&format!("`{command}")), "{command}");
+        let examples: Vec<&str> = own
+            .lines()
+            .filter_map(|line| line.strip_prefix("  rtps-sim "))
+            .collect();
+        assert!(
+            !examples.is_empty() && reference.contains(&format!("`{command}")),
+            "{command}"
+        );
         for example in examples {
             scratch.ok(example);
         }

@@ -32,7 +32,9 @@ fn assert_holds(found: &Value, released: &Value, tolerance: f64, path: &str) {
     match released {
         Value::Object(keys) => {
             for (key, value) in keys {
-                let own = found.get(key).unwrap_or_else(|| panic!("{path}.{key} is gone"));
+                let own = found
+                    .get(key)
+                    .unwrap_or_else(|| panic!("{path}.{key} is gone"));
                 assert_holds(own, value, tolerance, &format!("{path}.{key}"));
             }
         }
@@ -44,7 +46,10 @@ fn assert_holds(found: &Value, released: &Value, tolerance: f64, path: &str) {
         }
         Value::Number(_) => {
             let error = (number(found) - number(released)).abs();
-            assert!(error <= tolerance * number(released).abs().max(1.0), "{path}: {found}, not {released}");
+            assert!(
+                error <= tolerance * number(released).abs().max(1.0),
+                "{path}: {found}, not {released}"
+            );
         }
         _ => assert_eq!(found, released, "{path}"),
     }
@@ -55,10 +60,14 @@ fn the_examples_give_the_json_that_they_gave() {
     let release = project_file(RELEASE);
     let scratch = Scratch::with_examples();
     copy_folder(&release.join("netlists"), &scratch.path("netlists"));
-    for line in fs::read_to_string(release.join("commands.txt")).unwrap().lines() {
+    for line in fs::read_to_string(release.join("commands.txt"))
+        .unwrap()
+        .lines()
+    {
         let (name, command) = line.split_once(' ').unwrap();
         let released = fs::read_to_string(release.join(format!("json/{name}.json"))).unwrap();
-        let found = serde_json::from_str(&scratch.run(&format!("{command} --json")).stdout).unwrap();
+        let found =
+            serde_json::from_str(&scratch.run(&format!("{command} --json")).stdout).unwrap();
         let tolerance = match name {
             // A search may take another path, so only its keys and verdicts are pinned.
             "search_fit" | "search_optimize" => f64::INFINITY,
@@ -66,7 +75,12 @@ fn the_examples_give_the_json_that_they_gave() {
             "measured_overlay" => 1e-8,
             _ => 1e-9,
         };
-        assert_holds(&found, &serde_json::from_str(&released).unwrap(), tolerance, name);
+        assert_holds(
+            &found,
+            &serde_json::from_str(&released).unwrap(),
+            tolerance,
+            name,
+        );
     }
 }
 
@@ -74,16 +88,31 @@ fn the_examples_give_the_json_that_they_gave() {
 fn a_stored_output_folder_is_read_and_taken_over() {
     let scratch = Scratch::new();
     copy_folder(&project_file(RELEASE).join("stored"), &scratch.path(""));
-    assert_near(scratch.network("results/s/r=100.s2p").s()[[0, 1, 0]], 0.5, 1e-15);
+    assert_near(
+        scratch.network("results/s/r=100.s2p").s()[[0, 1, 0]],
+        0.5,
+        1e-15,
+    );
 
-    scratch.write("figures.csv", scratch.read("results/figures.csv").replace("simulated", "earlier"));
-    let revised = scratch.read("stored.net").replace("[10, 100]", "[10, 50]") + ".reference figures.csv\n";
-    let ran = scratch.write("stored.net", revised).ok("run stored.net --no-plots --out results");
+    scratch.write(
+        "figures.csv",
+        scratch
+            .read("results/figures.csv")
+            .replace("simulated", "earlier"),
+    );
+    let revised =
+        scratch.read("stored.net").replace("[10, 100]", "[10, 50]") + ".reference figures.csv\n";
+    let ran = scratch
+        .write("stored.net", revised)
+        .ok("run stored.net --no-plots --out results");
     assert_eq!(ran.stderr, "");
     assert!(scratch.has("results/s/r=50.s2p") && !scratch.has("results/s/r=100.s2p"));
     assert_says(
         &scratch.read("results/figures.csv"),
-        &["source,sweep,band,psr_deg,pd_deg,il_db,rl_db\n", "earlier,s,b,"],
+        &[
+            "source,sweep,band,psr_deg,pd_deg,il_db,rl_db\n",
+            "earlier,s,b,",
+        ],
     );
 }
 
@@ -121,7 +150,14 @@ fn a_program_for_circuits_still_works() -> Result<(), Error> {
     assert_eq!((parameters, warnings), (&["r".to_owned()][..], &[][..]));
     assert_eq!((values[[1, 0]], frequencies_hz[0]), (50.0, 1e9));
     assert_near(s[[1, 0, 1, 0]], 0.5, 1e-15);
-    let BandFigures { name, psr_deg, pd_deg, il_db, rl_db, .. } = bands[0].clone();
+    let BandFigures {
+        name,
+        psr_deg,
+        pd_deg,
+        il_db,
+        rl_db,
+        ..
+    } = bands[0].clone();
     assert!(bands[0] == bands[0].clone() && name == "b");
     assert_near(psr_deg + pd_deg, 0.0, 1e-12);
     assert_near(il_db, 20.0 * 2f64.log10(), 1e-12);
@@ -139,13 +175,18 @@ fn a_program_for_networks_still_works() -> Result<(), Error> {
     let scratch = Scratch::new();
     let matched = Network::new(vec![1e9, 3e9], Array3::zeros((2, 1, 1)), vec![50.0])?;
     let (): () = matched.write(scratch.path("load.s1p"))?;
-    let network: Network = Network::read(scratch.path("load.s1p"))?.renormalized(&[75.0])?.interpolated(&[2e9])?;
+    let network: Network = Network::read(scratch.path("load.s1p"))?
+        .renormalized(&[75.0])?
+        .interpolated(&[2e9])?;
     let ports: usize = network.ports();
     let frequencies_hz: ArrayView1<f64> = network.frequencies_hz();
     let s: ArrayView3<Complex64> = network.s();
     let references_ohm: &[f64] = network.references_ohm();
     let warnings: &[String] = network.warnings();
-    assert_eq!((ports, frequencies_hz[0], references_ohm, warnings.len()), (1, 2e9, &[75.0][..], 0));
+    assert_eq!(
+        (ports, frequencies_hz[0], references_ohm, warnings.len()),
+        (1, 2e9, &[75.0][..], 0)
+    );
     assert_near(s[[0, 0, 0]], -0.2, 1e-15);
     Ok(())
 }

@@ -6,7 +6,9 @@ use crate::support::*;
 
 /// The result of `optimize`, after checking that the written netlist gives the same goals.
 fn optimized(scratch: &Scratch, netlist: &str, flags: &str) -> Value {
-    let found = scratch.write("a.net", netlist).json(&format!("optimize a.net {flags}"));
+    let found = scratch
+        .write("a.net", netlist)
+        .json(&format!("optimize a.net {flags}"));
     let rerun = scratch.json("run out/a/a.optimized.net --no-plots");
     assert_eq!(found["goals"], rerun["goals"]);
     found
@@ -18,11 +20,19 @@ fn a_tuned_parameter_moves_the_sweep_the_frequencies_and_the_bands() {
     // A stub turns the reflection by twice its length.
     let stub = ".param e=0 top=40\nS1 a open_stub e=e f=1G\n.band b 1G 0\n.sweep s e=lin(0, top, 3)\n.tune top 1 60\n\
         .goal psr(s,b) >= 50\n.minimize top";
-    assert_near(number(&optimized(&scratch, &format!("{stub}{AT_1_GHZ}"), "")["params"]["top"]), 25.0, 1e-2);
+    assert_near(
+        number(&optimized(&scratch, &format!("{stub}{AT_1_GHZ}"), "")["params"]["top"]),
+        25.0,
+        1e-2,
+    );
 
     let trap = ".param f=0.7G\nS1 a open_stub e=90 f=1G\n.port 1 a\n.port 2 a\n.freq [f]\n.band b f 0\n.tune f 0.6G 1.5G\n\
         .goal db_max(s21,nominal,b) <= -60";
-    assert_near(number(&optimized(&scratch, trap, "")["params"]["f"]), 1e9, 4e5);
+    assert_near(
+        number(&optimized(&scratch, trap, "")["params"]["f"]),
+        1e9,
+        4e5,
+    );
 }
 
 #[test]
@@ -31,19 +41,31 @@ fn values_are_written_as_their_file_reads_them() {
     scratch.write("trap.lib", ".param f=300Meg other=1 scaled=1");
     let trap = ".include trap.lib\nS1 a open_stub e={90*other/scaled} f=f\n.port 1 a\n.port 2 a\n.freq [433MHz]\n.band b 433MHz 0\n\
         .tune f 290MHz 990MHz\n.goal db_max(s21,nominal,b) <= -60";
-    let found = optimized(&scratch, trap, "--set other=2MHz --set scaled={other*1MHz/1e6}");
+    let found = optimized(
+        &scratch,
+        trap,
+        "--set other=2MHz --set scaled={other*1MHz/1e6}",
+    );
     assert_near(number(&found["params"]["f"]), 433e6, 2e5);
 }
 
 #[test]
 fn an_angle_keeps_its_unit_or_its_lack_of_one() {
     let scratch = Scratch::new();
-    for (start, sine) in [("10", "sin(e*pi/180)"), ("10deg", "sin(e)"), ("{2*5deg}", "sin(e)")] {
+    for (start, sine) in [
+        ("10", "sin(e*pi/180)"),
+        ("10deg", "sin(e)"),
+        ("{2*5deg}", "sin(e)"),
+    ] {
         let lines = format!(
             ".param e={start} half=5deg\nT1 a b tline e=e f=1G\nR1 b 0 {{50*{sine}/sin(half)}}\n.band b 1G 0\n.tune e 5 80\n\
              .goal db_max(s11,nominal,b) <= -60{AT_1_GHZ}"
         );
-        assert_near(number(&optimized(&scratch, &lines, "--set half=30")["params"]["e"]), 30.0, 0.1);
+        assert_near(
+            number(&optimized(&scratch, &lines, "--set half=30")["params"]["e"]),
+            30.0,
+            0.1,
+        );
     }
 }
 
@@ -51,7 +73,10 @@ fn an_angle_keeps_its_unit_or_its_lack_of_one() {
 fn no_goal_is_not_called_a_met_one() {
     let scratch = Scratch::new();
     let ran = scratch
-        .write("a.net", format!(".param r=9\nR1 a 0 r\n.tune r 1 9\n.minimize r{AT_1_GHZ}"))
+        .write(
+            "a.net",
+            format!(".param r=9\nR1 a 0 r\n.tune r 1 9\n.minimize r{AT_1_GHZ}"),
+        )
         .ok("optimize a.net");
     assert!(ran.stdout.contains("no goal") && !ran.stdout.contains("is met"));
 }
@@ -65,13 +90,24 @@ fn a_tolerance_keeps_its_meaning_in_an_expression() {
             ".param r=100 k=3 tol=6%\nR1 a 0 r\n.band b 1G 0\n.goal db_max(s11,nominal,b) <= {{20*log10(52/152)}}\n\
              .vary R1 sigma={sigma}{AT_1_GHZ}"
         );
-        number(&scratch.write("a.net", lines).json("yield a.net --trials 3000 --no-plots")["yield"])
+        number(
+            &scratch
+                .write("a.net", lines)
+                .json("yield a.net --trials 3000 --no-plots")["yield"],
+        )
     };
     let plain = yield_with("2%");
     assert_near(plain, 0.8413, 0.02);
-    for sigma in
-        ["{6%/3}", "{tol/k}", "{2*1%}", "{1% + 1%}", "{sqrt(1.2%^2 + 1.6%^2)}", "{2%*r}", "{2%*100}", "{2*(1 + 0%)}"]
-    {
+    for sigma in [
+        "{6%/3}",
+        "{tol/k}",
+        "{2*1%}",
+        "{1% + 1%}",
+        "{sqrt(1.2%^2 + 1.6%^2)}",
+        "{2%*r}",
+        "{2%*100}",
+        "{2*(1 + 0%)}",
+    ] {
         assert_eq!(yield_with(sigma), plain, "{sigma}");
     }
 }
@@ -90,7 +126,9 @@ fn a_fit_sees_the_slope_through_the_bias_network() {
     });
     let lines = ".param v=2.2\nB1 a k dc_block\nD1 0 k diode\n.use D1 file={vr}V.s1p\nR1 k s 10k\nV1 s 0 {v}\n.port 1 a\n\
         .freq 1G 3G 3\n.tune v 2.1 7.9\n.measured nominal file=bench.s1p";
-    let found = scratch.write("a.net", lines.replace("{vr}V.s1p", "\"{vr}V.s1p\"")).json("fit a.net --no-plots");
+    let found = scratch
+        .write("a.net", lines.replace("{vr}V.s1p", "\"{vr}V.s1p\""))
+        .json("fit a.net --no-plots");
     assert_near(number(&found["params"]["v"]), 6.31, 1e-3);
 }
 
@@ -102,6 +140,13 @@ fn design_reports_its_netlist_and_its_least_capacitance() {
     assert_eq!(found["bands"][1], rerun["sweeps"][1]["bands"][1]);
     assert_eq!(found["cj_min"], 0.18e-12);
     let own_f = 2.435e-12 / (1.0 + 16.0 / 1.299);
-    assert_near(number(&scratch.json("design --no-plots --cj-min model")["cj_min"]), own_f, 1e-25);
-    assert_eq!(scratch.json("design --no-plots --cj-min 0.15pF")["cj_min"], 0.15e-12);
+    assert_near(
+        number(&scratch.json("design --no-plots --cj-min model")["cj_min"]),
+        own_f,
+        1e-25,
+    );
+    assert_eq!(
+        scratch.json("design --no-plots --cj-min 0.15pF")["cj_min"],
+        0.15e-12
+    );
 }

@@ -10,7 +10,9 @@ fn part_ohm(body: &str) -> Result<Complex64, String> {
         "maker.LIB",
         format!("*$\r\n.SUBCKT 0402-PART 1 2 PARAMS: K=2\r\n{body}\r\n.ENDS 0402-PART\r\n.END\r\n"),
     );
-    scratch.solve(&format!(".include maker.LIB\nX1 a 0 0402-part{AT_1_GHZ}")).map(|network| impedance_ohm(&network))
+    scratch
+        .solve(&format!(".include maker.LIB\nX1 a 0 0402-part{AT_1_GHZ}"))
+        .map(|network| impedance_ohm(&network))
 }
 
 #[test]
@@ -21,8 +23,14 @@ fn values_and_elements_follow_spice() {
         ("R1 1 3 1500M\nR2 3 2 0.001MEG $ a comment", 1001.5.into()),
         ("R1 1 2 1.5kOhms TC=0,0", 1500.0.into()),
         ("R1 1 2 {K*10}\nR2 1 2 'K*10'", 10.0.into()),
-        (".PARAM A=K*3+1 B=-2\nR1 1 $N_0001 {A}\nR2 $N_0001 2 {-B} $comment", 9.0.into()),
-        ("D1 2 1 DV 2 M=3\nR1 1 2 1E15\n.MODEL DV D CJO=1P RS=6", 1.0 + 1.0 / (s * 6e-12)),
+        (
+            ".PARAM A=K*3+1 B=-2\nR1 1 $N_0001 {A}\nR2 $N_0001 2 {-B} $comment",
+            9.0.into(),
+        ),
+        (
+            "D1 2 1 DV 2 M=3\nR1 1 2 1E15\n.MODEL DV D CJO=1P RS=6",
+            1.0 + 1.0 / (s * 6e-12),
+        ),
         (
             "X1 1 2 BB\n.MODEL BB D CJO=1P\n.SUBCKT BB A K\nL1 A J 1N\nD1 J K BB\nR1 A K 1E15\n.ENDS",
             s * 1e-9 + 1.0 / (s * 1e-12),
@@ -49,6 +57,9 @@ fn anything_else_is_refused_by_name() {
         (".MODEL N1 NPN(BF=9)", "`NPN`"),
         (".TEMP 25", "`.TEMP`"),
     ] {
-        assert_says(&part_ohm(body).unwrap_err(), &["maker.LIB:3", name, "not supported"]);
+        assert_says(
+            &part_ohm(body).unwrap_err(),
+            &["maker.LIB:3", name, "not supported"],
+        );
     }
 }

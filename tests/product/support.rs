@@ -20,7 +20,13 @@ pub struct Ran {
 fn words(line: &str) -> Vec<&str> {
     line.split('\'')
         .enumerate()
-        .flat_map(|(index, piece)| if index % 2 == 1 { vec![piece] } else { piece.split_whitespace().collect() })
+        .flat_map(|(index, piece)| {
+            if index % 2 == 1 {
+                vec![piece]
+            } else {
+                piece.split_whitespace().collect()
+            }
+        })
         .collect()
 }
 
@@ -55,7 +61,12 @@ impl Scratch {
     }
 
     /// Writes a network whose row-major matrix is a function of frequency.
-    pub fn write_network(&self, name: &str, frequencies_hz: &[f64], matrix: impl Fn(f64) -> Vec<Complex64>) {
+    pub fn write_network(
+        &self,
+        name: &str,
+        frequencies_hz: &[f64],
+        matrix: impl Fn(f64) -> Vec<Complex64>,
+    ) {
         let ports = matrix(frequencies_hz[0]).len().isqrt();
         let shape = (frequencies_hz.len(), ports, ports);
         let s = rtps_sim::ndarray::Array3::from_shape_vec(
@@ -63,7 +74,10 @@ impl Scratch {
             frequencies_hz.iter().flat_map(|&hz| matrix(hz)).collect(),
         )
         .unwrap();
-        Network::new(frequencies_hz.to_vec(), s, vec![50.0; ports]).unwrap().write(self.path(name)).unwrap();
+        Network::new(frequencies_hz.to_vec(), s, vec![50.0; ports])
+            .unwrap()
+            .write(self.path(name))
+            .unwrap();
     }
 
     pub fn network(&self, name: &str) -> Network {
@@ -73,19 +87,29 @@ impl Scratch {
     /// Solves a netlist that may name files in this folder.
     pub fn solve(&self, netlist: &str) -> Result<Network, String> {
         self.write("solved.net", netlist);
-        Circuit::load(self.path("solved.net")).and_then(|circuit| circuit.solve()).map_err(|error| error.to_string())
+        Circuit::load(self.path("solved.net"))
+            .and_then(|circuit| circuit.solve())
+            .map_err(|error| error.to_string())
     }
 
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_rtps-sim"));
-        command.args(words(line)).current_dir(self.0.path()).env_remove("CLICOLOR_FORCE");
+        command
+            .args(words(line))
+            .current_dir(self.0.path())
+            .env_remove("CLICOLOR_FORCE");
         command
     }
 
     pub fn run(&self, line: &str) -> Ran {
         let output = self.command(line).output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Ran { status: output.status.code().unwrap(), stdout, stderr }
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Ran {
+            status: output.status.code().unwrap(),
+            stdout,
+            stderr,
+        }
     }
 
     #[track_caller]
@@ -124,12 +148,17 @@ pub fn assert_says(text: &str, parts: &[&str]) {
 pub fn assert_near(found: impl Into<Complex64>, expected: impl Into<Complex64>, tolerance: f64) {
     let found = found.into();
     let expected = expected.into();
-    assert!((found - expected).norm() <= tolerance, "{found} is not within {tolerance} of {expected}");
+    assert!(
+        (found - expected).norm() <= tolerance,
+        "{found} is not within {tolerance} of {expected}"
+    );
 }
 
 #[track_caller]
 pub fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+    value
+        .as_f64()
+        .unwrap_or_else(|| panic!("{value} is not a number"))
 }
 
 pub fn j_omega(frequency_hz: f64) -> Complex64 {
@@ -158,6 +187,7 @@ pub fn varactor_ohm(reverse_v: f64, frequency_hz: f64) -> Complex64 {
     s * 0.7689e-9 + 1.0 / (s * 0.12e-12 + 1.0 / chip)
 }
 
-pub const VARACTOR_MODEL: &str = ".model smv diode cjo=2.435pF vj=1.299 m=1 rs=3 cp=0.12pF ls=0.7689nH\n";
+pub const VARACTOR_MODEL: &str =
+    ".model smv diode cjo=2.435pF vj=1.299 m=1 rs=3 cp=0.12pF ls=0.7689nH\n";
 /// Makes a one-port at 1 GHz of whatever is on node `a`.
 pub const AT_1_GHZ: &str = "\n.port 1 a\n.freq [1GHz]\n";

@@ -37,11 +37,21 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     let er = substrate.er;
     notes.expect_within("w/h", u, (0.2, 6.0));
     notes.expect_within("er", er, (2.0, 13.0));
-    notes.expect_within("f·h in GHz·mm", substrate.ghz_mm(notes.highest_hz), (0.0, 12.0));
+    notes.expect_within(
+        "f·h in GHz·mm",
+        substrate.ghz_mm(notes.highest_hz),
+        (0.0, 12.0),
+    );
     let (pf_per_m, nh_per_m) = if mitre == 0.0 {
-        ((10.35 * er + 2.5) * u + 2.6 * er + 5.64, 220.0 * (1.0 - 1.35 * (-0.18 * u.powf(1.39)).exp()))
+        (
+            (10.35 * er + 2.5) * u + 2.6 * er + 5.64,
+            220.0 * (1.0 - 1.35 * (-0.18 * u.powf(1.39)).exp()),
+        )
     } else {
-        ((3.93 * er + 0.62) * u + 7.6 * er + 3.8, 440.0 * (1.0 - 1.062 * (-0.177 * u.powf(0.947)).exp()))
+        (
+            (3.93 * er + 0.62) * u + 7.6 * er + 3.8,
+            440.0 * (1.0 - 1.062 * (-0.177 * u.powf(0.947)).exp()),
+        )
     };
     let capacitance_f = pf_per_m * width_m * 1e-12;
     let inductance_h = nh_per_m * substrate.height_m * 1e-9;

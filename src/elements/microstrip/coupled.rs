@@ -30,16 +30,27 @@ pub static KIND: Kind = Kind {
 };
 
 fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
-    let Pair { width_m, gap_m, length_m } = Pair::read(values);
+    let Pair {
+        width_m,
+        gap_m,
+        length_m,
+    } = Pair::read(values);
     let substrate = Substrate::of(values);
     notes.expect_within("w/h", width_m / substrate.height_m, (0.1, 10.0));
     notes.expect_within("s/h", gap_m / substrate.height_m, (0.1, 10.0));
     notes.expect_within("er", substrate.er, (1.0, 18.0));
-    notes.expect_within("f·h in GHz·mm", substrate.ghz_mm(notes.highest_hz), (0.0, 15.0));
+    notes.expect_within(
+        "f·h in GHz·mm",
+        substrate.ghz_mm(notes.highest_hz),
+        (0.0, 15.0),
+    );
     let strip = Strip { substrate, width_m };
     Ok(Device::block(move |frequency_hz, s| {
         let [even, odd] = modes(&strip, gap_m, frequency_hz).map(|mode| {
-            let [reflection, transmission, ..] = strip.with_loss(mode, frequency_hz).section(length_m).scattering();
+            let [reflection, transmission, ..] = strip
+                .with_loss(mode, frequency_hz)
+                .section(length_m)
+                .scattering();
             [reflection, transmission]
         });
         two_port::coupled_pair(even, odd, s);
@@ -82,7 +93,9 @@ fn static_modes(single: Mode, u: f64, g: f64, er: f64) -> [Mode; 2] {
 
     let q2 = 1.0 + 0.7519 * g + 0.189 * g.powf(2.31);
     let q3 = 0.1975 + (16.6 + (8.4 / g).powi(6)).powf(-0.387) + knee(g, 3.4) / 241.0;
-    let q4 = 2.0 * 0.8695 * u.powf(0.194) / q2 / ((-g).exp() * u.powf(q3) + (2.0 - (-g).exp()) * u.powf(-q3));
+    let q4 = 2.0 * 0.8695 * u.powf(0.194)
+        / q2
+        / ((-g).exp() * u.powf(q3) + (2.0 - (-g).exp()) * u.powf(-q3));
     let q5 = 1.794 + 1.14 * (0.638 / (g + 0.517 * g.powf(2.43))).ln_1p();
     let q6 = 0.2305 + knee(g, 5.8) / 281.3 + (0.598 * g.powf(1.154)).ln_1p() / 5.1;
     let q7 = (10.0 + 190.0 * g * g) / (1.0 + 82.3 * g.powi(3));
@@ -92,7 +105,10 @@ fn static_modes(single: Mode, u: f64, g: f64, er: f64) -> [Mode; 2] {
     let in_air_ohm = single.z0_ohm * single.eeff.sqrt();
     [(even_eeff, q4), (odd_eeff, q10)].map(|(eeff, q)| {
         let eeff = eeff.max(1.0);
-        Mode { z0_ohm: in_air_ohm / eeff.sqrt() / (1.0 - in_air_ohm / FREE_SPACE_OHM * q).max(0.1), eeff }
+        Mode {
+            z0_ohm: in_air_ohm / eeff.sqrt() / (1.0 - in_air_ohm / FREE_SPACE_OHM * q).max(0.1),
+            eeff,
+        }
     })
 }
 
@@ -101,14 +117,23 @@ fn knee(g: f64, corner: f64) -> f64 {
 }
 
 fn dispersion_factors(u: f64, g: f64, er: f64, ghz_mm: f64) -> [f64; 2] {
-    let p6 = (0.334 * (-3.3 * (er / 15.0).powi(3)).exp() + 0.746) * (-(ghz_mm / 18.0).powf(0.368)).exp();
+    let p6 =
+        (0.334 * (-3.3 * (er / 15.0).powi(3)).exp() + 0.746) * (-(ghz_mm / 18.0).powf(0.368)).exp();
     let p7 = 1.0 + 4.069 * p6 * g.powf(0.479) * (-1.347 * g.powf(0.595) - 0.17 * g.powf(2.5)).exp();
     let p8 = 0.7168 * (1.0 + 1.076 / (1.0 + 0.0576 * (er - 1.0)));
-    let p9 = p8 - 0.7913 * (1.0 - (-(ghz_mm / 20.0).powf(1.424)).exp()) * (2.481 * (er / 8.0).powf(0.946)).atan();
+    let p9 = p8
+        - 0.7913
+            * (1.0 - (-(ghz_mm / 20.0).powf(1.424)).exp())
+            * (2.481 * (er / 8.0).powf(0.946)).atan();
     let p10 = 0.242 * (er - 1.0).powf(0.55);
-    let p11 = std::f64::consts::FRAC_2_PI * (-0.3401 * ghz_mm).exp_m1() * (1.263 * (u / 3.0).powf(1.629)).atan();
+    let p11 = std::f64::consts::FRAC_2_PI
+        * (-0.3401 * ghz_mm).exp_m1()
+        * (1.263 * (u / 3.0).powf(1.629)).atan();
     let p12 = p9 + (1.0 - p9) / (1.0 + 1.183 * u.powf(1.376));
     let p13 = 1.695 * p10 / (0.414 + 1.605 * p10);
     let p14 = 0.8928 + 0.1072 * (1.0 - (-0.42 * (ghz_mm / 20.0).powf(3.215)).exp());
-    [p7, (1.0 - 0.8928 * (1.0 + p11) * p12 * (-p13 * g.powf(1.092)).exp() / p14).abs()]
+    [
+        p7,
+        (1.0 - 0.8928 * (1.0 + p11) * p12 * (-p13 * g.powf(1.092)).exp() / p14).abs(),
+    ]
 }

@@ -27,7 +27,10 @@ pub static KIND: Kind = Kind {
 
 fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     let Line { width_m, length_m } = Line::read(values);
-    let strip = Strip { substrate: Substrate::of(values), width_m };
+    let strip = Strip {
+        substrate: Substrate::of(values),
+        width_m,
+    };
     strip.check_range(notes);
     Ok(Device::block(move |frequency_hz, s| {
         s.copy_from_slice(&strip.wave(frequency_hz).section(length_m).scattering())

@@ -31,17 +31,22 @@ pub fn end_extension_m(strip: &Strip) -> f64 {
     let (mode, u) = strip.static_mode(er);
     let permittivity = mode.eeff.powf(0.81);
     let shape = u.powf(0.8544);
-    let x1 = 0.434907 * (permittivity + 0.26) / (permittivity - 0.189) * (shape + 0.236) / (shape + 0.87);
+    let x1 = 0.434907 * (permittivity + 0.26) / (permittivity - 0.189) * (shape + 0.236)
+        / (shape + 0.87);
     let x2 = 1.0 + u.powf(0.371) / (2.358 * er + 1.0);
     let x3 = 1.0 + 0.5274 * (0.084 * u.powf(1.9413 / x2)).atan() / mode.eeff.powf(0.9236);
-    let x4 = 1.0 + 0.0377 * (0.067 * u.powf(1.456)).atan() * (6.0 - 5.0 * (0.036 * (1.0 - er)).exp());
+    let x4 =
+        1.0 + 0.0377 * (0.067 * u.powf(1.456)).atan() * (6.0 - 5.0 * (0.036 * (1.0 - er)).exp());
     let x5 = 1.0 - 0.218 * (-7.5 * u).exp();
     strip.substrate.height_m * x1 * x3 * x5 / x4
 }
 
 fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     let Stub { width_m, length_m } = Stub::read(values);
-    let strip = Strip { substrate: Substrate::of(values), width_m };
+    let strip = Strip {
+        substrate: Substrate::of(values),
+        width_m,
+    };
     strip.check_range(notes);
     let length_m = length_m + end_extension_m(&strip);
     Ok(Device::block(move |frequency_hz, s| {

@@ -34,19 +34,33 @@ pub static KIND: Kind = Kind {
 };
 
 fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
-    let Step { width_a_m, width_b_m } = Step::read(values);
+    let Step {
+        width_a_m,
+        width_b_m,
+    } = Step::read(values);
     let substrate = Substrate::of(values);
-    let narrow = Strip { substrate, width_m: width_a_m.min(width_b_m) };
-    let wide = Strip { substrate, width_m: width_a_m.max(width_b_m) };
+    let narrow = Strip {
+        substrate,
+        width_m: width_a_m.min(width_b_m),
+    };
+    let wide = Strip {
+        substrate,
+        width_m: width_a_m.max(width_b_m),
+    };
     let [narrow_mode, wide_mode] = [narrow, wide].map(|strip| strip.static_mode(substrate.er).0);
     narrow.check_range(notes);
-    notes.expect_within("the ratio of widths", wide.width_m / narrow.width_m, (1.0, 10.0));
+    notes.expect_within(
+        "the ratio of widths",
+        wide.width_m / narrow.width_m,
+        (1.0, 10.0),
+    );
     let wavelengths = wide.width_m * notes.highest_hz * wide_mode.eeff.sqrt() / LIGHT_M_PER_S;
     notes.expect_within("the width in wavelengths", wavelengths, (0.0, 0.25));
 
     let aperture = narrow.plate_width_m(narrow_mode) / wide.plate_width_m(wide_mode);
     let inductance_h = -MU0_H_PER_M * substrate.height_m / PI * (FRAC_PI_2 * aperture).sin().ln();
-    let end_f = open::end_extension_m(&wide) * wide_mode.eeff.sqrt() / (LIGHT_M_PER_S * wide_mode.z0_ohm);
+    let end_f =
+        open::end_extension_m(&wide) * wide_mode.eeff.sqrt() / (LIGHT_M_PER_S * wide_mode.z0_ohm);
     let capacitance_f = end_f * (1.0 - narrow.width_m / wide.width_m);
     Ok(Device::block(move |frequency_hz, s| {
         let s_hz = Complex64::new(0.0, TAU * frequency_hz);

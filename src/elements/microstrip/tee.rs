@@ -42,13 +42,19 @@ fn cut_off_hz(strip: &Strip, wave: &Wave) -> f64 {
 
 fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     let tee = Tee::read(values);
-    let strips = [tee.width_a_m, tee.width_b_m, tee.branch_width_m]
-        .map(|width_m| Strip { substrate: Substrate::of(values), width_m });
+    let strips = [tee.width_a_m, tee.width_b_m, tee.branch_width_m].map(|width_m| Strip {
+        substrate: Substrate::of(values),
+        width_m,
+    });
     let branch_ohm = strips[2].wave(0.0).mode.z0_ohm;
     for strip in &strips {
         let wave = strip.wave(0.0);
         strip.check_range(notes);
-        notes.expect_within("the ratio of impedances", wave.mode.z0_ohm / branch_ohm, (0.2, 5.0));
+        notes.expect_within(
+            "the ratio of impedances",
+            wave.mode.z0_ohm / branch_ohm,
+            (0.2, 5.0),
+        );
         let fraction = notes.highest_hz / cut_off_hz(strip, &wave);
         notes.expect_within("frequency over cut-off", fraction, (0.0, VALID_FRACTION));
     }
@@ -64,23 +70,34 @@ fn equivalent_circuit(strips: &[Strip; 3], frequency_hz: f64) -> ([Abcd; 3], f64
     let waves = strips.map(|strip| strip.wave(frequency_hz).lossless());
     let z = waves.map(|wave| wave.mode.z0_ohm);
     let plate_m = [0, 1, 2].map(|arm| strips[arm].plate_width_m(waves[arm].mode));
-    let f = [0, 1].map(|arm| (frequency_hz / cut_off_hz(&strips[arm], &waves[arm])).min(VALID_FRACTION));
+    let f = [0, 1]
+        .map(|arm| (frequency_hz / cut_off_hz(&strips[arm], &waves[arm])).min(VALID_FRACTION));
     let r = (z[0] * z[1]).sqrt() / z[2];
     let q = f[0] * f[1];
     let main_plate_m = (plate_m[0] * plate_m[1]).sqrt();
 
-    let shift_m = [0, 1].map(|arm| 0.055 * plate_m[2] * z[arm] / z[2] * (1.0 - 2.0 * z[arm] / z[2] * f[arm].powi(2)));
-    let branch_shift_m = main_plate_m * (0.5 - r * (0.05 + 0.7 * (-1.6 * r).exp() + 0.25 * r * q - 0.17 * r.ln()));
+    let shift_m = [0, 1].map(|arm| {
+        0.055 * plate_m[2] * z[arm] / z[2] * (1.0 - 2.0 * z[arm] / z[2] * f[arm].powi(2))
+    });
+    let branch_shift_m =
+        main_plate_m * (0.5 - r * (0.05 + 0.7 * (-1.6 * r).exp() + 0.25 * r * q - 0.17 * r.ln()));
     let turns = [0, 1].map(|arm| {
         let shape = (z[arm] / z[2]).powi(2) / 12.0 + (0.5 - branch_shift_m / plate_m[arm]).powi(2);
         (1.0 - PI * f[arm].powi(2) * shape).max(0.1).sqrt()
     });
     let er = strips[0].substrate.er;
     let wavelengths = main_plate_m * (waves[0].radians_per_m * waves[1].radians_per_m).sqrt() / TAU;
-    let mean_shift_m = (shift_m[0] * shift_m[1]).max(0.0).sqrt().copysign(shift_m[0]);
-    let fit = 1.0 + 0.9 * r.ln() + 4.5 * r * q - 4.4 * (-1.3 * r).exp() - 20.0 * (z[2] / FREE_SPACE_OHM).powi(2);
-    let susceptance_s =
-        5.5 * wavelengths * (er + 2.0) / er / (z[2] * turns[0] * turns[1]) * mean_shift_m / plate_m[2] * fit;
+    let mean_shift_m = (shift_m[0] * shift_m[1])
+        .max(0.0)
+        .sqrt()
+        .copysign(shift_m[0]);
+    let fit = 1.0 + 0.9 * r.ln() + 4.5 * r * q
+        - 4.4 * (-1.3 * r).exp()
+        - 20.0 * (z[2] / FREE_SPACE_OHM).powi(2);
+    let susceptance_s = 5.5 * wavelengths * (er + 2.0) / er / (z[2] * turns[0] * turns[1])
+        * mean_shift_m
+        / plate_m[2]
+        * fit;
 
     let [a, b] = [0, 1].map(|arm| {
         let line = waves[arm].section(strips[2].width_m / 2.0 - shift_m[arm]);
@@ -93,13 +110,17 @@ fn equivalent_circuit(strips: &[Strip; 3], frequency_hz: f64) -> ([Abcd; 3], f64
 /// Two-ports whose far ends meet at one node.
 fn star(arms: [Abcd; 3], susceptance_s: f64, s: &mut [Complex64]) {
     let transfer = arms.map(|Abcd([_, b, _, d])| (b + REFERENCE_OHM * d).finv());
-    let loading = arms.iter().zip(transfer).map(|(Abcd([a, _, c, _]), transfer)| (a + REFERENCE_OHM * c) * transfer);
+    let loading = arms
+        .iter()
+        .zip(transfer)
+        .map(|(Abcd([a, _, c, _]), transfer)| (a + REFERENCE_OHM * c) * transfer);
     let admittance_s = loading.sum::<Complex64>() + Complex64::new(0.0, susceptance_s);
     for (entry, value) in s.iter_mut().enumerate() {
         let row = entry / 3;
         let column = entry % 3;
         let [_, b, _, d] = arms[row].0;
         let when_shorted = (b - REFERENCE_OHM * d) * transfer[row] * f64::from(row == column);
-        *value = when_shorted + 2.0 * REFERENCE_OHM * transfer[row] * transfer[column] / admittance_s;
+        *value =
+            when_shorted + 2.0 * REFERENCE_OHM * transfer[row] * transfer[column] / admittance_s;
     }
 }

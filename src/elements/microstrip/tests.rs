@@ -18,18 +18,32 @@ const ALUMINA: [(&str, f64); 2] = [("er", 9.8), ("h", 0.635e-3)];
 
 fn keys(kind: &Kind, given: &[&[(&str, f64)]]) -> Vec<Option<f64>> {
     let value = |key: &Key| {
-        let default = if let Fallback::Default(value) = key.fallback { Some(value) } else { None };
-        given.concat().iter().find(|pair| pair.0 == key.name).map(|pair| pair.1).or(default)
+        let default = if let Fallback::Default(value) = key.fallback {
+            Some(value)
+        } else {
+            None
+        };
+        given
+            .concat()
+            .iter()
+            .find(|pair| pair.0 == key.name)
+            .map(|pair| pair.1)
+            .or(default)
     };
     kind.all_keys().map(value).collect()
 }
 
 fn strip(board: &[&[(&str, f64)]], width_m: f64) -> Strip {
-    Strip { substrate: Substrate::of(Values(&keys(&substrate::KIND, board))), width_m }
+    Strip {
+        substrate: Substrate::of(Values(&keys(&substrate::KIND, board))),
+        width_m,
+    }
 }
 
 fn scattering(kind: &Kind, given: &[&[(&str, f64)]], frequency_hz: f64) -> Matrix {
-    let Ok(Device::Block(response)) = (kind.build)(Values(&keys(kind, given)), &mut Notes::silent()) else {
+    let Ok(Device::Block(response)) =
+        (kind.build)(Values(&keys(kind, given)), &mut Notes::silent())
+    else {
         panic!("not a block")
     };
     let mut s = Matrix::zeros(kind.pins.len(), kind.pins.len());
@@ -39,7 +53,10 @@ fn scattering(kind: &Kind, given: &[&[(&str, f64)]], frequency_hz: f64) -> Matri
 
 #[track_caller]
 fn assert_near(found: f64, expected: f64, fraction: f64) {
-    assert!((found / expected - 1.0).abs() <= fraction, "{found} is not within {fraction} of {expected}");
+    assert!(
+        (found / expected - 1.0).abs() <= fraction,
+        "{found} is not within {fraction} of {expected}"
+    );
 }
 
 /// The series inductance and the shunt capacitance of a short two-port, from its response at a low frequency.
@@ -54,9 +71,24 @@ fn lumped(kind: &Kind, given: &[&[(&str, f64)]]) -> (f64, f64) {
 fn the_line_agrees_with_scikit_rf() {
     // MLine of scikit-rf 2.3 with a constant dielectric: impedance, eeff, and the two losses in Np/m.
     for (board, width_m, frequency_hz, expected) in [
-        (DUROID, 2.4e-3, 2.44e9, [49.970005, 1.879306, 0.080168, 0.027061]),
-        (DUROID, 0.5e-3, 2.44e9, [113.134118, 1.730105, 0.135692, 0.023418]),
-        (ALUMINA, 0.6e-3, 20e9, [53.066774, 7.268435, 0.853727, 0.488409]),
+        (
+            DUROID,
+            2.4e-3,
+            2.44e9,
+            [49.970005, 1.879306, 0.080168, 0.027061],
+        ),
+        (
+            DUROID,
+            0.5e-3,
+            2.44e9,
+            [113.134118, 1.730105, 0.135692, 0.023418],
+        ),
+        (
+            ALUMINA,
+            0.6e-3,
+            20e9,
+            [53.066774, 7.268435, 0.853727, 0.488409],
+        ),
     ] {
         let wave = strip(&[&board, &[("t", 17.5e-6), ("tand", 9e-4)]], width_m).wave(frequency_hz);
         assert_near(wave.mode.z0_ohm, expected[0], 1e-5);
@@ -69,24 +101,52 @@ fn the_line_agrees_with_scikit_rf() {
 
 #[test]
 fn at_zero_hertz_a_line_is_its_resistance() {
-    let s = scattering(&line::KIND, &[&DUROID, &[("t", 10e-6), ("rho", 2e-8), ("w", 1e-3), ("l", 1.0)]], 0.0);
+    let s = scattering(
+        &line::KIND,
+        &[
+            &DUROID,
+            &[("t", 10e-6), ("rho", 2e-8), ("w", 1e-3), ("l", 1.0)],
+        ],
+        0.0,
+    );
     assert_near(s[(1, 0)].re, 100.0 / 102.0, 1e-12);
 }
 
 #[test]
 fn the_wideband_dielectric_has_its_given_values_and_falls_as_causality_requires() {
-    let board = strip(&[&[("er", 4.4), ("h", 1e-3), ("tand", 0.02), ("dielectric", 1.0)]], 1e-3).substrate;
+    let board = strip(
+        &[&[
+            ("er", 4.4),
+            ("h", 1e-3),
+            ("tand", 0.02),
+            ("dielectric", 1.0),
+        ]],
+        1e-3,
+    )
+    .substrate;
     assert_near(board.dielectric(1e9).0, 4.4, 1e-12);
     assert_near(board.dielectric(1e9).1, 0.02, 1e-12);
     // Kramers and Kronig: a constant loss lowers er by (2/π)·er·tand for each factor of e in frequency.
-    assert_near(board.dielectric(1e8).0 - 4.4, 2.0 / PI * 4.4 * 0.02 * 10f64.ln(), 1e-3);
+    assert_near(
+        board.dielectric(1e8).0 - 4.4,
+        2.0 / PI * 4.4 * 0.02 * 10f64.ln(),
+        1e-3,
+    );
 }
 
 #[test]
 fn synthesis_inverts_analysis() {
     let board = strip(&[&DUROID, &[("t", 35e-6)]], 1.0).substrate;
     for ohm in [15.0, 50.0, 140.0] {
-        assert_near(Strip::with_impedance(board, ohm, 5e9).unwrap().wave(5e9).mode.z0_ohm, ohm, 1e-12);
+        assert_near(
+            Strip::with_impedance(board, ohm, 5e9)
+                .unwrap()
+                .wave(5e9)
+                .mode
+                .z0_ohm,
+            ohm,
+            1e-12,
+        );
     }
 }
 
@@ -104,8 +164,17 @@ fn the_open_end_is_near_hammerstads_older_fit() {
 #[test]
 fn a_step_vanishes_between_equal_widths_and_tends_to_an_open_end() {
     let wire = Matrix::square(2, &[0.0, 1.0, 1.0, 0.0].map(Complex64::from));
-    assert!((&scattering(&step::KIND, &[&ALUMINA, &[("w1", 1e-3), ("w2", 1e-3)]], 10e9) - &wire).largest() < 1e-12);
-    let (inductance_h, capacitance_f) = lumped(&step::KIND, &[&ALUMINA, &[("w1", 2e-3), ("w2", 2e-6)]]);
+    assert!(
+        (&scattering(
+            &step::KIND,
+            &[&ALUMINA, &[("w1", 1e-3), ("w2", 1e-3)]],
+            10e9
+        ) - &wire)
+            .largest()
+            < 1e-12
+    );
+    let (inductance_h, capacitance_f) =
+        lumped(&step::KIND, &[&ALUMINA, &[("w1", 2e-3), ("w2", 2e-6)]]);
     let end = scattering(&open::KIND, &[&ALUMINA, &[("w", 2e-3), ("l", 0.0)]], 1e6)[(0, 0)];
     assert_near(capacitance_f, -end.im / (2.0 * 50.0 * TAU * 1e6), 2e-3);
     assert!(inductance_h > 0.0);
@@ -117,41 +186,73 @@ fn the_bend_is_near_garg_and_bahls_fit_and_a_mitre_lowers_its_reflection() {
     for u in [1.0, 2.0] {
         let width_m = u * ALUMINA[1].1;
         let expected_f = width_m * ((9.5 * 9.8 + 1.25) * u + 5.2 * 9.8 + 7.0) * 1e-12;
-        assert_near(lumped(&bend::KIND, &[&ALUMINA, &[("w", width_m)]]).1, expected_f, 0.15);
+        assert_near(
+            lumped(&bend::KIND, &[&ALUMINA, &[("w", width_m)]]).1,
+            expected_f,
+            0.15,
+        );
     }
-    let reflection =
-        |mitre| scattering(&bend::KIND, &[&ALUMINA, &[("w", 0.6e-3), ("mitre", mitre)]], 10e9)[(0, 0)].norm();
+    let reflection = |mitre| {
+        scattering(
+            &bend::KIND,
+            &[&ALUMINA, &[("w", 0.6e-3), ("mitre", mitre)]],
+            10e9,
+        )[(0, 0)]
+            .norm()
+    };
     assert!(reflection(1.0) < 0.6 * reflection(0.0));
 }
 
 #[test]
 fn the_tee_is_an_ideal_junction_at_low_frequency_and_lossless_past_its_cut_off() {
     let widths = [("w1", 2.4e-3), ("w2", 1e-3), ("w3", 0.5e-3)];
-    let junction = Matrix::from_fn(3, 3, |row, column| (2.0 / 3.0 - f64::from(row == column)).into());
+    let junction = Matrix::from_fn(3, 3, |row, column| {
+        (2.0 / 3.0 - f64::from(row == column)).into()
+    });
     assert!((&scattering(&tee::KIND, &[&DUROID, &widths], 1e3) - &junction).largest() < 1e-6);
     for gigahertz in 0..200 {
         let s = scattering(&tee::KIND, &[&DUROID, &widths], f64::from(gigahertz) * 1e9);
         let adjoint = Matrix::from_fn(3, 3, |row, column| s[(column, row)].conj());
-        assert!(s.is_finite() && (&(&adjoint * &s) - &Matrix::identity(3)).largest() < 1e-12, "{gigahertz} GHz");
+        assert!(
+            s.is_finite() && (&(&adjoint * &s) - &Matrix::identity(3)).largest() < 1e-12,
+            "{gigahertz} GHz"
+        );
     }
 }
 
 #[test]
 fn a_tee_with_a_hair_for_a_branch_is_a_line_as_long_as_the_hair_is_wide() {
-    let s = scattering(&tee::KIND, &[&DUROID, &[("w1", 2.425e-3), ("w2", 2.425e-3), ("w3", 1e-6)]], 1e9);
+    let s = scattering(
+        &tee::KIND,
+        &[&DUROID, &[("w1", 2.425e-3), ("w2", 2.425e-3), ("w3", 1e-6)]],
+        1e9,
+    );
     // With the branch left open. The whole width of the main line would turn the phase by 4°.
     let through = s[(1, 0)] + s[(1, 2)] * s[(2, 0)] / (1.0 - s[(2, 2)]);
-    assert!(through.norm() > 0.9999 && through.arg().to_degrees().abs() < 0.2, "{through}");
+    assert!(
+        through.norm() > 0.9999 && through.arg().to_degrees().abs() < 0.2,
+        "{through}"
+    );
 }
 
 #[test]
 fn a_via_has_the_resistance_of_its_wall_and_the_inductance_of_a_thin_wire() {
-    let via = [("er", 4.0), ("h", 1e-3), ("d", 2e-6), ("t", 1e-6), ("rho", 2e-8)];
+    let via = [
+        ("er", 4.0),
+        ("h", 1e-3),
+        ("d", 2e-6),
+        ("t", 1e-6),
+        ("rho", 2e-8),
+    ];
     let s11 = scattering(&via::KIND, &[&via], 1e6)[(0, 0)];
     let impedance_ohm = 50.0 * (1.0 + s11) / (1.0 - s11);
     assert_near(impedance_ohm.re, 2e-8 * 1e-3 / (PI * 1e-12), 1e-3);
     // Rosa's μ0·h/2π·(ln(2h/r) − 1) for a free wire; the ground plane makes the constant 1.5.
-    assert_near(impedance_ohm.im / (TAU * 1e6), 2e-7 * 1e-3 * (2000f64.ln() - 1.5), 1e-3);
+    assert_near(
+        impedance_ohm.im / (TAU * 1e6),
+        2e-7 * 1e-3 * (2000f64.ln() - 1.5),
+        1e-3,
+    );
 }
 
 #[test]
@@ -162,8 +263,15 @@ fn coupled_strips_agree_with_a_field_solution_and_part_into_single_ones() {
         (3.0, 0.2, 2.2, [60.22, 1.9637, 36.08, 1.7139]),
         (0.5, 2.0, 4.4, [101.33, 3.2076, 89.11, 2.8817]),
     ] {
-        let [even, odd] = coupled::modes(&strip(&[&[("er", er), ("h", 1e-3)]], u * 1e-3), g * 1e-3, 0.0);
-        for (&found, expected) in [even.z0_ohm, even.eeff, odd.z0_ohm, odd.eeff].iter().zip(expected) {
+        let [even, odd] = coupled::modes(
+            &strip(&[&[("er", er), ("h", 1e-3)]], u * 1e-3),
+            g * 1e-3,
+            0.0,
+        );
+        for (&found, expected) in [even.z0_ohm, even.eeff, odd.z0_ohm, odd.eeff]
+            .iter()
+            .zip(expected)
+        {
             assert_near(found, expected, 0.01);
         }
     }
@@ -176,10 +284,14 @@ fn coupled_strips_agree_with_a_field_solution_and_part_into_single_ones() {
 
 #[test]
 fn every_model_is_finite_far_outside_its_range() {
-    let kinds = crate::elements::KINDS.iter().filter(|kind| kind.is_on_substrate());
-    for (kind, er) in kinds.flat_map(|kind| [1.0, 1.03, 2.2, 100.0, 10_000.0].map(|er| (kind, er))) {
-        for (width_m, frequency_hz) in
-            [1e-8, 1e-5, 1e-3, 0.5].into_iter().flat_map(|w| [0.0, 1e9, 3e11, 1e14].map(|hz| (w, hz)))
+    let kinds = crate::elements::KINDS
+        .iter()
+        .filter(|kind| kind.is_on_substrate());
+    for (kind, er) in kinds.flat_map(|kind| [1.0, 1.03, 2.2, 100.0, 10_000.0].map(|er| (kind, er)))
+    {
+        for (width_m, frequency_hz) in [1e-8, 1e-5, 1e-3, 0.5]
+            .into_iter()
+            .flat_map(|w| [0.0, 1e9, 3e11, 1e14].map(|hz| (w, hz)))
         {
             let board = [
                 ("er", er),
@@ -190,7 +302,14 @@ fn every_model_is_finite_far_outside_its_range() {
                 ("dielectric", 1.0),
                 ("l", 0.1),
             ];
-            let sizes = [("w", width_m), ("w1", width_m), ("w2", 1e-3), ("w3", 2e-3), ("s", width_m), ("d", width_m)];
+            let sizes = [
+                ("w", width_m),
+                ("w1", width_m),
+                ("w2", 1e-3),
+                ("w3", 2e-3),
+                ("s", width_m),
+                ("d", width_m),
+            ];
             assert!(
                 scattering(kind, &[&board, &sizes], frequency_hz).is_finite(),
                 "{} {er} {width_m} {frequency_hz}",

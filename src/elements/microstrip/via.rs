@@ -36,14 +36,22 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     let r = diameter_m / 2.0;
     let h = substrate.height_m;
     notes.expect_within("d/h", diameter_m / h, (0.2, 3.0));
-    notes.expect_within("h in wavelengths", h * notes.highest_hz / LIGHT_M_PER_S, (0.0, 0.03));
+    notes.expect_within(
+        "h in wavelengths",
+        h * notes.highest_hz / LIGHT_M_PER_S,
+        (0.0, 0.03),
+    );
     let inductance_h = MU0_H_PER_M / TAU * (h * (h / r).asinh() + 1.5 * (r - r.hypot(h)));
     let wall_m = substrate.thickness_m.min(r);
     let rho = substrate.resistivity_ohm_m;
     Ok(Device::block(move |frequency_hz, s| {
         let skin_factor = (1.0 + frequency_hz * PI * MU0_H_PER_M * wall_m * wall_m / rho).sqrt();
         let area_m2 = PI * wall_m * (diameter_m - wall_m);
-        let resistance_ohm = if substrate.metal_is_lossy() { rho * h / area_m2 * skin_factor } else { 0.0 };
+        let resistance_ohm = if substrate.metal_is_lossy() {
+            rho * h / area_m2 * skin_factor
+        } else {
+            0.0
+        };
         let impedance_ohm = Complex64::new(resistance_ohm, TAU * frequency_hz * inductance_h);
         s[0] = (impedance_ohm - REFERENCE_OHM) / (impedance_ohm + REFERENCE_OHM);
     }))

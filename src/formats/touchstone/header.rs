@@ -53,13 +53,21 @@ struct Keyword<'a> {
 impl Keyword<'_> {
     fn count(&self, most: usize) -> Result<Option<Stated>, String> {
         match self.rest.parse() {
-            Ok(count) if count <= most => Ok(Some(Stated { count, line: self.line })),
-            _ => Err(format!("[{}] takes a whole number, at most {most}", self.name)),
+            Ok(count) if count <= most => Ok(Some(Stated {
+                count,
+                line: self.line,
+            })),
+            _ => Err(format!(
+                "[{}] takes a whole number, at most {most}",
+                self.name
+            )),
         }
     }
 
     fn one_of(&self, choices: &[&str]) -> Result<usize, String> {
-        let place = choices.iter().position(|choice| choice.eq_ignore_ascii_case(self.rest));
+        let place = choices
+            .iter()
+            .position(|choice| choice.eq_ignore_ascii_case(self.rest));
         place.ok_or_else(|| format!("[{}] takes {}", self.name, choices.join(" or ")))
     }
 }
@@ -117,7 +125,9 @@ impl Header {
                 if self.network_lines.is_empty() {
                     self.network_numbers = position..position;
                 } else if self.network_numbers.end != position {
-                    return Err(source.at(line, "the network data goes on after another section").into());
+                    return Err(source
+                        .at(line, "the network data goes on after another section")
+                        .into());
                 }
                 self.network_numbers.end += line.count as usize;
                 self.network_lines.push(line);
@@ -138,8 +148,15 @@ impl Header {
         let content = whole.split('!').next().unwrap_or_default().trim();
         if self.section == Section::End {
             Ok(())
-        } else if let Some((keyword, rest)) = content.strip_prefix('[').and_then(|rest| rest.split_once(']')) {
-            let keyword = Keyword { name: keyword, rest: rest.trim(), line };
+        } else if let Some((keyword, rest)) = content
+            .strip_prefix('[')
+            .and_then(|rest| rest.split_once(']'))
+        {
+            let keyword = Keyword {
+                name: keyword,
+                rest: rest.trim(),
+                line,
+            };
             self.keyword(&keyword, |message| warnings.push(source.at(line, message)))
                 .map_err(|cause| source.at(line, cause).into())
         } else if self.section == Section::Information {
@@ -149,9 +166,12 @@ impl Header {
                 (Ok(options), None) => self.options = Some(options),
                 (Ok(options), Some(first)) if options == *first => {}
                 (Ok(_), Some(_)) if !self.network_lines.is_empty() => {
-                    return Err(source.at(line, "the options change in the middle of the data").into());
+                    return Err(source
+                        .at(line, "the options change in the middle of the data")
+                        .into());
                 }
-                (_, Some(_)) => warnings.push(source.at(line, "only the first option line counts; this one differs")),
+                (_, Some(_)) => warnings
+                    .push(source.at(line, "only the first option line counts; this one differs")),
                 (Err(cause), None) => return Err(source.at(line, cause).into()),
             }
             Ok(())
@@ -161,19 +181,34 @@ impl Header {
     }
 
     fn not_data(&self, source: Source, line: Line, content: &str) -> Diagnostic {
-        let word = content.split_ascii_whitespace().find(|word| parse_number(word).is_none()).unwrap_or(content);
+        let word = content
+            .split_ascii_whitespace()
+            .find(|word| parse_number(word).is_none())
+            .unwrap_or(content);
         if content.starts_with('<') {
-            source.at(line, "this is a web page, not a Touchstone file").help("download the file itself again")
+            source
+                .at(line, "this is a web page, not a Touchstone file")
+                .help("download the file itself again")
         } else if content.contains(|c: char| c.is_control() && c != '\t') {
-            source.at(line, "this is binary data, not the text of a Touchstone file")
+            source.at(
+                line,
+                "this is binary data, not the text of a Touchstone file",
+            )
         } else if word.parse::<f64>().is_ok() {
             source.at_word(
                 line,
                 Some(word),
-                format!("`{}` is not a finite number of a usable size", text::abridged(word)),
+                format!(
+                    "`{}` is not a finite number of a usable size",
+                    text::abridged(word)
+                ),
             )
         } else {
-            let problem = source.at_word(line, Some(word), format!("`{}` is not a number", text::abridged(word)));
+            let problem = source.at_word(
+                line,
+                Some(word),
+                format!("`{}` is not a number", text::abridged(word)),
+            );
             if self.network_lines.is_empty() {
                 problem.help("a comment in a Touchstone file starts with !")
             } else {
@@ -185,15 +220,22 @@ impl Header {
     fn comment(&mut self, comment: &str, line: Line) {
         const LABEL: &str = "port impedance";
 
-        let labelled = comment.split_at_checked(LABEL.len()).filter(|(label, _)| label.eq_ignore_ascii_case(LABEL));
+        let labelled = comment
+            .split_at_checked(LABEL.len())
+            .filter(|(label, _)| label.eq_ignore_ascii_case(LABEL));
         if self.network_lines.is_empty() {
             if self.comments.len() < KEPT_COMMENTS && self.options.is_none() {
                 self.comments.push(comment.to_owned());
             }
-        } else if let Some(values) = labelled.and_then(|(_, rest)| numbers(&rest.replace('!', " "))) {
+        } else if let Some(values) = labelled.and_then(|(_, rest)| numbers(&rest.replace('!', " ")))
+        {
             self.port_impedances.push(Listed { values, line });
             self.in_port_impedance = true;
-        } else if let Some(Listed { values, .. }) = self.port_impedances.last_mut().filter(|_| self.in_port_impedance) {
+        } else if let Some(Listed { values, .. }) = self
+            .port_impedances
+            .last_mut()
+            .filter(|_| self.in_port_impedance)
+        {
             let more = numbers(comment);
             self.in_port_impedance = more.is_some();
             values.extend(more.unwrap_or_default());
@@ -201,53 +243,89 @@ impl Header {
     }
 
     fn keyword(&mut self, given: &Keyword, warn: impl Fn(String)) -> Result<(), String> {
-        let &Keyword { name: keyword, rest, line } = given;
-        let name: String = keyword.to_lowercase().chars().filter(char::is_ascii_alphanumeric).collect();
+        let &Keyword {
+            name: keyword,
+            rest,
+            line,
+        } = given;
+        let name: String = keyword
+            .to_lowercase()
+            .chars()
+            .filter(char::is_ascii_alphanumeric)
+            .collect();
         if self.section == Section::Information && name != "endinformation" {
             return Ok(());
         }
         self.section = Section::Network;
         match name.as_str() {
             "version" if rest.starts_with(['1', '2']) => self.version_2 = rest.starts_with('2'),
-            "version" => return Err(format!("Touchstone version {} is not supported", text::abridged(rest))),
+            "version" => {
+                return Err(format!(
+                    "Touchstone version {} is not supported",
+                    text::abridged(rest)
+                ));
+            }
             "numberofports" => self.ports = given.count(limits::PORTS)?,
             "numberoffrequencies" => self.frequencies = given.count(limits::MATRIX_ENTRIES)?,
-            "numberofnoisefrequencies" => self.noise_frequencies = given.count(limits::MATRIX_ENTRIES)?,
+            "numberofnoisefrequencies" => {
+                self.noise_frequencies = given.count(limits::MATRIX_ENTRIES)?
+            }
             "twoportdataorder" => self.by_rows = Some(given.one_of(&["12_21", "21_12"])? == 0),
             "matrixformat" => {
-                self.triangle =
-                    [Triangle::Full, Triangle::Lower, Triangle::Upper][given.one_of(&["Full", "Lower", "Upper"])?];
+                self.triangle = [Triangle::Full, Triangle::Lower, Triangle::Upper]
+                    [given.one_of(&["Full", "Lower", "Upper"])?];
             }
             "reference" => {
-                let values = numbers(&rest.replace(',', ".")).ok_or("[Reference] takes one number for each port")?;
+                let values = numbers(&rest.replace(',', "."))
+                    .ok_or("[Reference] takes one number for each port")?;
                 self.references_ohm = Some(Listed { values, line });
                 self.section = Section::Reference;
             }
-            "mixedmodeorder" => return Err("mixed-mode data is not supported; export it single-ended".to_owned()),
+            "mixedmodeorder" => {
+                return Err("mixed-mode data is not supported; export it single-ended".to_owned());
+            }
             "binary" | "numberofsparselabels" | "sparsematrixmapping" => {
-                return Err(format!("[{keyword}] is not supported; export full matrices as text"));
+                return Err(format!(
+                    "[{keyword}] is not supported; export full matrices as text"
+                ));
             }
             "begininformation" => self.section = Section::Information,
             "networkdata" | "endinformation" => {}
             "noisedata" => self.section = Section::Noise,
             "end" => self.section = Section::End,
-            _ => warn(format!("the keyword [{}] is unknown, and ignored", text::abridged(keyword))),
+            _ => warn(format!(
+                "the keyword [{}] is unknown, and ignored",
+                text::abridged(keyword)
+            )),
         }
         Ok(())
     }
 
     /// The reference of each port, from `[Reference]` or else from the option line.
-    pub fn references(&self, source: Source, options: &Options, ports: usize) -> Result<Vec<Complex64>> {
+    pub fn references(
+        &self,
+        source: Source,
+        options: &Options,
+        ports: usize,
+    ) -> Result<Vec<Complex64>> {
         let expected = format!("a positive reference is needed for each of the {ports} ports");
         match (&self.references_ohm, &options.references_ohm[..]) {
             (Some(Listed { values, line }), _) => {
                 let values: Vec<Complex64> = values.iter().map(Complex64::from).collect();
                 let sound = values.len() == ports && values.iter().copied().all(is_reference);
-                if sound { Ok(values) } else { Err(source.at(*line, expected).into()) }
+                if sound {
+                    Ok(values)
+                } else {
+                    Err(source.at(*line, expected).into())
+                }
             }
             (None, [all]) => Ok(vec![*all; ports]),
             (None, each) if each.len() == ports => Ok(each.to_vec()),
-            (None, _) => Err(Diagnostic::in_file(source.path, format!("on the option line, {expected}")).into()),
+            (None, _) => Err(Diagnostic::in_file(
+                source.path,
+                format!("on the option line, {expected}"),
+            )
+            .into()),
         }
     }
 }

@@ -30,7 +30,12 @@ pub struct Lexed {
 
 /// Appends the numbers from `at` on, for as long as `number` finds any, and returns where it stopped.
 #[inline(always)]
-fn take(bytes: &[u8], mut at: usize, numbers: &mut Vec<f64>, number: impl Fn(&[u8]) -> Option<(f64, usize)>) -> usize {
+fn take(
+    bytes: &[u8],
+    mut at: usize,
+    numbers: &mut Vec<f64>,
+    number: impl Fn(&[u8]) -> Option<(f64, usize)>,
+) -> usize {
     while !matches!(bytes.get(at), Some(b'\n' | b'\r'))
         && let Some((value, length)) = number(&bytes[at..])
     {
@@ -68,16 +73,26 @@ pub fn lex_lines(bytes: &[u8], offset: usize) -> (Vec<Line>, Vec<f64>) {
             }
             at += text::split_line(&bytes[at..]).0.len();
         }
-        lines.push(Line { start: (offset + start) as u32, count: (numbers.len() - before) as u32 });
+        lines.push(Line {
+            start: (offset + start) as u32,
+            count: (numbers.len() - before) as u32,
+        });
         if numbers.len() > before && at > stop {
             // A comment after the numbers may hold port impedances.
-            lines.push(Line { start: (offset + stop) as u32, count: 0 });
+            lines.push(Line {
+                start: (offset + stop) as u32,
+                count: 0,
+            });
         }
     }
     (lines, numbers)
 }
 
-fn lex_chunk(content: &Content, chunk: Range<usize>, buffer: &mut Vec<u8>) -> io::Result<(Vec<Line>, Vec<f64>)> {
+fn lex_chunk(
+    content: &Content,
+    chunk: Range<usize>,
+    buffer: &mut Vec<u8>,
+) -> io::Result<(Vec<Line>, Vec<f64>)> {
     let offset = chunk.start;
     Ok(lex_lines(content.bytes(chunk, buffer)?, offset))
 }
@@ -94,9 +109,17 @@ pub fn lex(content: &Content) -> io::Result<Lexed> {
     }
     let (lines, numbers): (Vec<Vec<Line>>, _) = if chunks.len() > 1 {
         let chunks = chunks.into_par_iter();
-        chunks.map(|chunk| buffers.with(|buffer| lex_chunk(content, chunk, buffer))).collect::<io::Result<_>>()?
+        chunks
+            .map(|chunk| buffers.with(|buffer| lex_chunk(content, chunk, buffer)))
+            .collect::<io::Result<_>>()?
     } else {
-        chunks.into_iter().map(|chunk| lex_chunk(content, chunk, &mut Vec::new())).collect::<io::Result<_>>()?
+        chunks
+            .into_iter()
+            .map(|chunk| lex_chunk(content, chunk, &mut Vec::new()))
+            .collect::<io::Result<_>>()?
     };
-    Ok(Lexed { lines: lines.concat(), numbers })
+    Ok(Lexed {
+        lines: lines.concat(),
+        numbers,
+    })
 }

@@ -23,36 +23,79 @@ const WAVE_NUMBERS: usize = 1 << 19;
 
 pub fn parse(path: &Path, mut content: Content, warnings: &Warnings) -> Result<Network> {
     let mut lexed = lexer::lex(&content).map_err(|error| files::failure("read", path, &error))?;
-    let as_saved = Source { path, content: &content };
-    if lexed.lines.iter().any(|&line| line.count == 0 && punctuation::is_foreign(&as_saved.raw(line))) {
+    let as_saved = Source {
+        path,
+        content: &content,
+    };
+    if lexed
+        .lines
+        .iter()
+        .any(|&line| line.count == 0 && punctuation::is_foreign(&as_saved.raw(line)))
+    {
         drop(lexed);
         content = Content::Held(punctuation::made_plain(
             path,
-            &content.whole().map_err(|error| files::failure("read", path, &error))?,
+            &content
+                .whole()
+                .map_err(|error| files::failure("read", path, &error))?,
             warnings,
         )?);
         lexed = lexer::lex(&content).map_err(|error| files::failure("read", path, &error))?;
     }
-    let source = Source { path, content: &content };
+    let source = Source {
+        path,
+        content: &content,
+    };
     let mut header = Header::read(source, lexed.lines, warnings)?;
     let rows = Rows::find(source, &header, warnings)?;
     let options = header.options.clone().unwrap_or_else(|| {
-        warnings.push(Diagnostic::in_file(path, "there is no option line, so `# GHz S MA R 50` is assumed"));
+        warnings.push(Diagnostic::in_file(
+            path,
+            "there is no option line, so `# GHz S MA R 50` is assumed",
+        ));
         Options::default()
     });
-    if header.version_2 && rows.ports == 2 && header.by_rows.is_none() && header.triangle == Triangle::Full {
-        warnings.push(Diagnostic::in_file(path, "there is no [Two-Port Data Order], so 21_12 is assumed"));
+    if header.version_2
+        && rows.ports == 2
+        && header.by_rows.is_none()
+        && header.triangle == Triangle::Full
+    {
+        warnings.push(Diagnostic::in_file(
+            path,
+            "there is no [Two-Port Data Order], so 21_12 is assumed",
+        ));
     }
     let references = references(source, &header, &options, &rows, warnings)?;
     header.network_lines = Vec::new();
 
     let ports = rows.ports;
-    let (frequencies, pairs) =
-        gather(Numbers::new(lexed.numbers), header.network_numbers.start, &rows, &places(ports, &header));
-    let raw = Raw { options: &options, ports, frequencies, pairs, references, normalised: !header.version_2 };
-    let network = raw.into_network(&|row, message| source.at(rows.starts[row], message), warnings)?;
-    let noise = rows.noise_lines.iter().map(|&line| noise_point(source, line, &options, header.version_2, &network));
-    Ok(Network { noise: noise.collect::<Result<_>>()?, comments: header.comments, ..network.named(path) })
+    let (frequencies, pairs) = gather(
+        Numbers::new(lexed.numbers),
+        header.network_numbers.start,
+        &rows,
+        &places(ports, &header),
+    );
+    let raw = Raw {
+        options: &options,
+        ports,
+        frequencies,
+        pairs,
+        references,
+        normalised: !header.version_2,
+    };
+    let network = raw.into_network(
+        &|row, message| source.at(rows.starts[row], message),
+        warnings,
+    )?;
+    let noise = rows
+        .noise_lines
+        .iter()
+        .map(|&line| noise_point(source, line, &options, header.version_2, &network));
+    Ok(Network {
+        noise: noise.collect::<Result<_>>()?,
+        comments: header.comments,
+        ..network.named(path)
+    })
 }
 
 /// All the numbers of a file, in the pieces that were lexed apart.
@@ -82,7 +125,12 @@ impl Numbers {
         let own = &self.pieces[piece][start..];
         match own.get(..length) {
             Some(whole) => Cow::Borrowed(whole),
-            None => own.iter().chain(self.pieces[piece + 1..].iter().flatten()).take(length).copied().collect(),
+            None => own
+                .iter()
+                .chain(self.pieces[piece + 1..].iter().flatten())
+                .take(length)
+                .copied()
+                .collect(),
         }
     }
 
@@ -101,7 +149,12 @@ fn fill_row(numbers: &[f64], places: &[[usize; 2]], frequency: &mut f64, matrix:
 }
 
 /// The frequency and the matrix of each row, from the numbers that start at `first`.
-fn gather(mut numbers: Numbers, first: usize, rows: &Rows, places: &[[usize; 2]]) -> (Vec<f64>, Vec<Complex64>) {
+fn gather(
+    mut numbers: Numbers,
+    first: usize,
+    rows: &Rows,
+    places: &[[usize; 2]],
+) -> (Vec<f64>, Vec<Complex64>) {
     let entries = rows.ports * rows.ports;
     let width = 1 + 2 * places.len() + rows.surplus;
     let mut frequencies = vec![0.0; rows.starts.len()];
@@ -114,14 +167,26 @@ fn gather(mut numbers: Numbers, first: usize, rows: &Rows, places: &[[usize; 2]]
         let added = frequencies.len() * entries;
         if numbers.pieces.len() > 1 {
             pairs.par_extend(rayon::iter::repeat_n(Complex64::ZERO, added));
-            let each_row = frequencies.par_iter_mut().zip(pairs[start..].par_chunks_mut(entries));
+            let each_row = frequencies
+                .par_iter_mut()
+                .zip(pairs[start..].par_chunks_mut(entries));
             each_row.enumerate().for_each(|(row, (frequency, matrix))| {
-                fill_row(&numbers.run(position + row * width, width), places, frequency, matrix);
+                fill_row(
+                    &numbers.run(position + row * width, width),
+                    places,
+                    frequency,
+                    matrix,
+                );
             });
         } else {
             pairs.resize(start + added, Complex64::ZERO);
             for (row, matrix) in pairs[start..].chunks_mut(entries).enumerate() {
-                fill_row(&numbers.run(position + row * width, width), places, &mut frequencies[row], matrix);
+                fill_row(
+                    &numbers.run(position + row * width, width),
+                    places,
+                    &mut frequencies[row],
+                    matrix,
+                );
             }
         }
         numbers.free_before(position + wave_rows * width);
@@ -147,7 +212,13 @@ fn places(ports: usize, header: &Header) -> Vec<[usize; 2]> {
     places
 }
 
-fn references(source: Source, header: &Header, options: &Options, rows: &Rows, to: &Warnings) -> Result<References> {
+fn references(
+    source: Source,
+    header: &Header,
+    options: &Options,
+    rows: &Rows,
+    to: &Warnings,
+) -> Result<References> {
     let ports = rows.ports;
     let stated = header.references(source, options, ports)?;
 
@@ -157,17 +228,44 @@ fn references(source: Source, header: &Header, options: &Options, rows: &Rows, t
     if header.port_impedances.len() != rows.starts.len() {
         let found = header.port_impedances.len();
         let count = rows.starts.len();
-        return Err(source.at(first, format!("port impedances are given for {found} of {count} frequencies")).into());
+        return Err(source
+            .at(
+                first,
+                format!("port impedances are given for {found} of {count} frequencies"),
+            )
+            .into());
     }
     let mut each = Vec::with_capacity(ports * rows.starts.len());
-    for Listed { values: numbers, line } in &header.port_impedances {
+    for Listed {
+        values: numbers,
+        line,
+    } in &header.port_impedances
+    {
         // Terminal data lists a whole matrix, whose diagonal is the references.
-        let step = if numbers.len() == 2 * ports * ports { ports + 1 } else { 1 };
-        let values: Vec<_> =
-            numbers.as_chunks().0.iter().step_by(step).map(|&[re, im]| Complex64::new(re, im)).collect();
+        let step = if numbers.len() == 2 * ports * ports {
+            ports + 1
+        } else {
+            1
+        };
+        let values: Vec<_> = numbers
+            .as_chunks()
+            .0
+            .iter()
+            .step_by(step)
+            .map(|&[re, im]| Complex64::new(re, im))
+            .collect();
         // A port below cut-off has no resistance, but travelling waves are still defined.
-        if values.len() != ports || !values.iter().all(|ohm| ohm.re >= 0.0 && is_reference(ohm.norm().into())) {
-            return Err(source.at(*line, format!("{ports} port impedances are needed, none of them zero")).into());
+        if values.len() != ports
+            || !values
+                .iter()
+                .all(|ohm| ohm.re >= 0.0 && is_reference(ohm.norm().into()))
+        {
+            return Err(source
+                .at(
+                    *line,
+                    format!("{ports} port impedances are needed, none of them zero"),
+                )
+                .into());
         }
         each.extend(values);
     }
@@ -175,19 +273,42 @@ fn references(source: Source, header: &Header, options: &Options, rows: &Rows, t
     if each.chunks(ports).all(|ohm| ohm == first_ohm) && first_ohm.iter().all(|ohm| ohm.im == 0.0) {
         return Ok(References::Fixed(first_ohm.to_vec()));
     }
-    let names_power = header.comments.iter().any(|comment| comment.to_lowercase().contains("power definition"));
-    let waves = if names_power { Waves::Power } else { Waves::Travelling };
+    let names_power = header
+        .comments
+        .iter()
+        .any(|comment| comment.to_lowercase().contains("power definition"));
+    let waves = if names_power {
+        Waves::Power
+    } else {
+        Waves::Travelling
+    };
     let to_ohm: Vec<f64> = stated.iter().map(|ohm| ohm.re).collect();
-    let message = format!("the data is renormalised from these port impedances to {} Ω", number::exact(to_ohm[0]));
+    let message = format!(
+        "the data is renormalised from these port impedances to {} Ω",
+        number::exact(to_ohm[0])
+    );
     to.push(source.at(first, message));
-    Ok(References::PerFrequency { each, waves, to_ohm })
+    Ok(References::PerFrequency {
+        each,
+        waves,
+        to_ohm,
+    })
 }
 
 /// Noise is referred to the option line's resistance, whatever `[Reference]` says.
-fn noise_point(source: Source, line: Line, options: &Options, in_ohms: bool, network: &Network) -> Result<NoisePoint> {
+fn noise_point(
+    source: Source,
+    line: Line,
+    options: &Options,
+    in_ohms: bool,
+    network: &Network,
+) -> Result<NoisePoint> {
     let numbers = source.numbers(line);
     let reference_ohm = options.references_ohm[0].re;
-    if numbers.iter().any(|number| !number.is_finite()) || numbers[0] < 0.0 || !(0.0..=1.0).contains(&numbers[2]) {
+    if numbers.iter().any(|number| !number.is_finite())
+        || numbers[0] < 0.0
+        || !(0.0..=1.0).contains(&numbers[2])
+    {
         return Err(source.at(line, "this is not valid noise data").into());
     }
     let point = NoisePoint {

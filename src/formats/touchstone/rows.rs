@@ -21,11 +21,18 @@ pub struct Rows {
 
 /// The port count in a name such as `x.s4p`.
 pub fn ports_in_name(path: &Path) -> Option<usize> {
-    files::extension(path).strip_prefix(['s', 'y', 'z', 'g', 'h'])?.strip_suffix('p')?.parse().ok()
+    files::extension(path)
+        .strip_prefix(['s', 'y', 'z', 'g', 'h'])?
+        .strip_suffix('p')?
+        .parse()
+        .ok()
 }
 
 fn port_count(source: Source, header: &Header) -> Result<usize> {
-    let stated = header.ports.map(|stated| stated.count).or_else(|| ports_in_name(source.path));
+    let stated = header
+        .ports
+        .map(|stated| stated.count)
+        .or_else(|| ports_in_name(source.path));
     let Some(ports) = stated.or_else(|| apparent_ports(&header.network_lines)) else {
         let problem = Diagnostic::in_file(source.path, "its number of ports is not clear");
         return Err(problem.help("name it .s2p, .s4p and so on").into());
@@ -38,7 +45,11 @@ fn port_count(source: Source, header: &Header) -> Result<usize> {
 }
 
 fn width(ports: usize, triangle: Triangle) -> usize {
-    1 + if triangle == Triangle::Full { 2 * ports * ports } else { ports * (ports + 1) }
+    1 + if triangle == Triangle::Full {
+        2 * ports * ports
+    } else {
+        ports * (ports + 1)
+    }
 }
 
 /// The port count that the layout suggests: only the first line of a frequency has an odd count.
@@ -52,15 +63,26 @@ impl Rows {
     pub fn find(source: Source, header: &Header, warnings: &Warnings) -> Result<Self> {
         let lines = &header.network_lines[..];
         if lines.is_empty() {
-            return Err(Diagnostic::in_file(source.path, "the file is empty: it holds no data").into());
+            return Err(
+                Diagnostic::in_file(source.path, "the file is empty: it holds no data").into(),
+            );
         }
         let ports = port_count(source, header)?;
-        let mut rows = Self { ports, starts: Vec::new(), surplus: 0, noise_lines: header.noise_lines.clone() };
+        let mut rows = Self {
+            ports,
+            starts: Vec::new(),
+            surplus: 0,
+            noise_lines: header.noise_lines.clone(),
+        };
         if lines.iter().all(|line| line.count == lines[0].count) {
             rows.check_columns(source, header, warnings)?;
         }
         let may_end_in_noise = ports == 2 && header.noise_lines.is_empty();
-        let noise_from = if may_end_in_noise { noise_start(source, lines) } else { lines.len() };
+        let noise_from = if may_end_in_noise {
+            noise_start(source, lines)
+        } else {
+            lines.len()
+        };
         rows.noise_lines.extend(&lines[noise_from..]);
         rows.group(source, header, &lines[..noise_from])?;
         check_last_number(source, lines)?;
@@ -70,26 +92,38 @@ impl Rows {
 
     /// A row of the wrong length, with the port count that it suggests.
     fn misfit(&self, source: Source, header: &Header, line: Line, cause: String) -> Error {
-        let apparent = apparent_ports(&header.network_lines).filter(|_| header.triangle == Triangle::Full);
+        let apparent =
+            apparent_ports(&header.network_lines).filter(|_| header.triangle == Triangle::Full);
         let other = apparent.filter(|&ports| ports != self.ports);
-        let help = other.map(|ports| format!("the first row is that of a {ports}-port (.s{ports}p)"));
+        let help =
+            other.map(|ports| format!("the first row is that of a {ports}-port (.s{ports}p)"));
         source.at(line, cause).maybe_help(help).into()
     }
 
     /// For a file whose lines all have equally many numbers.
-    fn check_columns(&mut self, source: Source, header: &Header, warnings: &Warnings) -> Result<()> {
+    fn check_columns(
+        &mut self,
+        source: Source,
+        header: &Header,
+        warnings: &Warnings,
+    ) -> Result<()> {
         let lines = &header.network_lines;
         let columns = lines[0].count as usize;
         let width = width(self.ports, header.triangle);
         if self.ports == 1 && columns > width {
             self.surplus = columns - width;
-            warnings
-                .push(source.at(lines[0], format!("a one-port has 3 columns, not {columns}; the rest are ignored")));
+            warnings.push(source.at(
+                lines[0],
+                format!("a one-port has 3 columns, not {columns}; the rest are ignored"),
+            ));
         }
         let first_numbers = lines.iter().take(30).map(|&line| source.numbers(line)[0]);
         let each_could_be_a_row = columns % 2 == 1 && lines.len() > 1;
         if columns < width && each_could_be_a_row && first_numbers.is_sorted_by(|a, b| a < b) {
-            let cause = format!("each line has {columns} numbers, but a {}-port needs {width}", self.ports);
+            let cause = format!(
+                "each line has {columns} numbers, but a {}-port needs {width}",
+                self.ports
+            );
             return Err(self.misfit(source, header, lines[0], cause));
         }
         Ok(())
@@ -106,31 +140,61 @@ impl Rows {
             }
             let count = line.count as usize;
             if filled + count > needed {
-                let at = if filled == 0 { line } else { suspect(lines, &self.starts, index) };
+                let at = if filled == 0 {
+                    line
+                } else {
+                    suspect(lines, &self.starts, index)
+                };
                 let found = text::counted(if filled == 0 { count } else { filled }, "number");
-                let cause = format!("this frequency has {found}, but a {}-port needs {width}", self.ports);
+                let cause = format!(
+                    "this frequency has {found}, but a {}-port needs {width}",
+                    self.ports
+                );
                 return Err(self.misfit(source, header, at, cause));
             }
             filled = (filled + count) % needed;
         }
         if filled > 0 {
-            let cause = format!("the data is cut short: the last frequency has {filled} of its {width} numbers");
+            let cause = format!(
+                "the data is cut short: the last frequency has {filled} of its {width} numbers"
+            );
             return Err(self.misfit(source, header, lines[lines.len() - 1], cause));
         }
         Ok(())
     }
 
     fn check_counts(&self, source: Source, header: &Header) -> Result<()> {
-        for (stated, found) in [(header.frequencies, &self.starts), (header.noise_frequencies, &self.noise_lines)] {
-            if let Some(Stated { count, line }) = stated.filter(|stated| stated.count != found.len()) {
-                let cause = if found.len() < count { "; the file may be truncated" } else { "" };
+        for (stated, found) in [
+            (header.frequencies, &self.starts),
+            (header.noise_frequencies, &self.noise_lines),
+        ] {
+            if let Some(Stated { count, line }) =
+                stated.filter(|stated| stated.count != found.len())
+            {
+                let cause = if found.len() < count {
+                    "; the file may be truncated"
+                } else {
+                    ""
+                };
                 return Err(source
-                    .at(line, format!("{count} are promised, but there are {}{cause}", found.len()))
+                    .at(
+                        line,
+                        format!("{count} are promised, but there are {}{cause}", found.len()),
+                    )
                     .into());
             }
         }
-        match self.noise_lines.iter().find(|line| line.count != NOISE_COLUMNS || self.ports != 2) {
-            Some(&line) => Err(source.at(line, "noise data has five numbers on a line, and needs a two-port").into()),
+        match self
+            .noise_lines
+            .iter()
+            .find(|line| line.count != NOISE_COLUMNS || self.ports != 2)
+        {
+            Some(&line) => Err(source
+                .at(
+                    line,
+                    "noise data has five numbers on a line, and needs a two-port",
+                )
+                .into()),
             None => Ok(()),
         }
     }
@@ -139,18 +203,34 @@ impl Rows {
 /// The line at fault in a frequency that overflows at `lines[end]`: the first that differs from the first frequency's.
 fn suspect(lines: &[Line], starts: &[Line], end: usize) -> Line {
     let start = starts[starts.len() - 1];
-    let Some(from) = lines[..end].iter().rposition(|line| *line == start) else { return start };
-    lines[from..=end].iter().zip(lines).find(|(line, model)| line.count != model.count).map_or(start, |found| *found.0)
+    let Some(from) = lines[..end].iter().rposition(|line| *line == start) else {
+        return start;
+    };
+    lines[from..=end]
+        .iter()
+        .zip(lines)
+        .find(|(line, model)| line.count != model.count)
+        .map_or(start, |found| *found.0)
 }
 
 /// Version 1 marks noise only by its shape: five numbers a line at the end, starting again at a lower frequency.
 fn noise_start(source: Source, lines: &[Line]) -> usize {
     const TWO_PORT_COLUMNS: u32 = 9;
-    let count = lines.iter().rev().take_while(|line| line.count == NOISE_COLUMNS).count();
+    let count = lines
+        .iter()
+        .rev()
+        .take_while(|line| line.count == NOISE_COLUMNS)
+        .count();
     let (network, noise) = lines.split_at(lines.len() - count);
     let network_numbers: usize = network.iter().map(|line| line.count as usize).sum();
-    let has_whole_rows = !network.is_empty() && network_numbers.is_multiple_of(TWO_PORT_COLUMNS as usize);
-    if noise.is_empty() || !has_whole_rows || !noise.iter().all(|&line| could_be_noise(&source.numbers(line))) {
+    let has_whole_rows =
+        !network.is_empty() && network_numbers.is_multiple_of(TWO_PORT_COLUMNS as usize);
+    if noise.is_empty()
+        || !has_whole_rows
+        || !noise
+            .iter()
+            .all(|&line| could_be_noise(&source.numbers(line)))
+    {
         return lines.len();
     }
     let mut taken = 0;
@@ -160,34 +240,55 @@ fn noise_start(source: Source, lines: &[Line]) -> usize {
     });
     let first_frequency = source.numbers(lines[0])[0];
     let noise_frequency = source.numbers(noise[0])[0];
-    let restarts = last_row.is_some_and(|&row| source.numbers(row)[0] >= noise_frequency.max(first_frequency));
-    if restarts || noise.len() > 1 { network.len() } else { lines.len() }
+    let restarts =
+        last_row.is_some_and(|&row| source.numbers(row)[0] >= noise_frequency.max(first_frequency));
+    if restarts || noise.len() > 1 {
+        network.len()
+    } else {
+        lines.len()
+    }
 }
 
 fn could_be_noise(numbers: &[f64]) -> bool {
-    let [_, figure_db, reflection, _, resistance] = *numbers else { return false };
+    let [_, figure_db, reflection, _, resistance] = *numbers else {
+        return false;
+    };
     figure_db >= 0.0 && (0.0..=1.0).contains(&reflection) && resistance >= 0.0
 }
 
 fn decimals(word: &str) -> usize {
-    word.split_once('.').map_or(0, |(_, fraction)| fraction.len())
+    word.split_once('.')
+        .map_or(0, |(_, fraction)| fraction.len())
 }
 
 /// In a file of fixed-width numbers, a shorter last one with no line end after it was cut off.
 fn check_last_number(source: Source, lines: &[Line]) -> Result<()> {
-    let [.., before, last] = lines[..] else { return Ok(()) };
+    let [.., before, last] = lines[..] else {
+        return Ok(());
+    };
     let text = source.text(last);
     if !source.is_unfinished(last) || text.ends_with(char::is_whitespace) || text.contains('!') {
         return Ok(());
     }
 
     let earlier = source.text(before);
-    let words = earlier.split_whitespace().skip(1).chain(text.split_whitespace().skip(1));
+    let words = earlier
+        .split_whitespace()
+        .skip(1)
+        .chain(text.split_whitespace().skip(1));
     match words.map(decimals).collect::<Vec<_>>()[..] {
         [usual, ref others @ .., own]
-            if usual >= 4 && own < usual && others.len() >= 2 && others.iter().all(|&n| n == usual) =>
+            if usual >= 4
+                && own < usual
+                && others.len() >= 2
+                && others.iter().all(|&n| n == usual) =>
         {
-            Err(source.at(last, "the file is truncated in the middle of its last number").into())
+            Err(source
+                .at(
+                    last,
+                    "the file is truncated in the middle of its last number",
+                )
+                .into())
         }
         _ => Ok(()),
     }

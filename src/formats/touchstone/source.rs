@@ -23,7 +23,9 @@ impl<'a> Source<'a> {
         match self.content {
             Content::Held(bytes) => Cow::Borrowed(text::split_line(&bytes[start..]).0),
             on_disk => {
-                let found = on_disk.line_end(start, &mut buffer).and_then(|end| on_disk.bytes(start..end, &mut buffer));
+                let found = on_disk
+                    .line_end(start, &mut buffer)
+                    .and_then(|end| on_disk.bytes(start..end, &mut buffer));
                 Cow::Owned(found.unwrap_or_default().to_vec())
             }
         }
@@ -46,14 +48,30 @@ impl<'a> Source<'a> {
     }
 
     /// Underlines `word` in a line, or else all of it.
-    pub fn at_word(&self, line: Line, word: Option<&str>, message: impl Into<String>) -> Diagnostic {
+    pub fn at_word(
+        &self,
+        line: Line,
+        word: Option<&str>,
+        message: impl Into<String>,
+    ) -> Diagnostic {
         let mut buffer = Vec::new();
-        let before = self.content.bytes(0..line.start as usize, &mut buffer).unwrap_or_default();
+        let before = self
+            .content
+            .bytes(0..line.start as usize, &mut buffer)
+            .unwrap_or_default();
         let ended = matches!(before.last(), None | Some(b'\n' | b'\r'));
         let text = self.text(line);
-        let found = word.and_then(|word| text.match_indices(word).find(|&(at, word)| stands_alone(&text, at, word)));
+        let found = word.and_then(|word| {
+            text.match_indices(word)
+                .find(|&(at, word)| stands_alone(&text, at, word))
+        });
         let underlined = found.map_or(0..text.trim_end().len(), |(at, word)| at..at + word.len());
-        Diagnostic::new(message).at_text(self.path, text::lines(before).count() + usize::from(ended), &text, underlined)
+        Diagnostic::new(message).at_text(
+            self.path,
+            text::lines(before).count() + usize::from(ended),
+            &text,
+            underlined,
+        )
     }
 
     pub fn at(&self, line: Line, message: impl Into<String>) -> Diagnostic {

@@ -24,24 +24,43 @@ pub fn save(network: &Network, path: &Path, format: Format) -> Result<()> {
     let written = files::extension(path);
     let suited = extension(network.ports());
     if written != "ts" && written != suited {
-        let message = format!("a {}-port needs a name that ends in .{suited} or .ts", network.ports());
+        let message = format!(
+            "a {}-port needs a name that ends in .{suited} or .ts",
+            network.ports()
+        );
         return Err(Diagnostic::in_file(path, message).into());
     }
     files::create_folder(files::folder_of(path))?;
-    Draft::write(path, files::folder_of(path), |file| send(network, format, written == "ts", file))?.keep()
+    Draft::write(path, files::folder_of(path), |file| {
+        send(network, format, written == "ts", file)
+    })?
+    .keep()
 }
 
 /// Version 2 is also used for what version 1 cannot hold.
-pub fn send(network: &Network, format: Format, version_2: bool, file: &mut dyn Write) -> io::Result<()> {
+pub fn send(
+    network: &Network,
+    format: Format,
+    version_2: bool,
+    file: &mut dyn Write,
+) -> io::Result<()> {
     let ports = network.ports();
     let reference_ohm = network.references_ohm[0];
     let version_2 = version_2
-        || network.references_ohm.iter().any(|&ohm| ohm != reference_ohm)
-        || network.noise.first().is_some_and(|first| first.frequency_hz > network.span_hz().1);
+        || network
+            .references_ohm
+            .iter()
+            .any(|&ohm| ohm != reference_ohm)
+        || network
+            .noise
+            .first()
+            .is_some_and(|first| first.frequency_hz > network.span_hz().1);
     let mut out = header(network, format, version_2).into_bytes();
     out.reserve(2 * BUFFER_BYTES);
 
-    let mirrors: Vec<usize> = (0..ports * ports).map(|entry| entry % ports * ports + entry / ports).collect();
+    let mirrors: Vec<usize> = (0..ports * ports)
+        .map(|entry| entry % ports * ports + entry / ports)
+        .collect();
     let mut texts = vec![0..0; ports * ports];
     for (matrix, &frequency_hz) in network.matrices().zip(&network.frequencies_hz) {
         number::push_exact(&mut out, frequency_hz);
@@ -50,8 +69,11 @@ pub fn send(network: &Network, format: Format, version_2: bool, file: &mut dyn W
                 out.push(b'\n');
             }
             // A reciprocal network has each of these values twice, and copying is quicker than formatting.
-            let (own, mirror) =
-                if ports == 2 && !version_2 { (mirrors[entry], entry) } else { (entry, mirrors[entry]) };
+            let (own, mirror) = if ports == 2 && !version_2 {
+                (mirrors[entry], entry)
+            } else {
+                (entry, mirrors[entry])
+            };
             let start = out.len();
             if mirrors[entry] < entry && matrix[own] == matrix[mirror] {
                 out.extend_from_within(texts[mirrors[entry]].clone());
@@ -82,7 +104,14 @@ fn push(out: &mut Vec<u8>, value: f64) {
 
 fn push_noise(out: &mut Vec<u8>, network: &Network, version_2: bool) {
     if !network.noise.is_empty() {
-        out.extend(if version_2 { "[Noise Data]\n" } else { "! Noise parameters\n" }.as_bytes());
+        out.extend(
+            if version_2 {
+                "[Noise Data]\n"
+            } else {
+                "! Noise parameters\n"
+            }
+            .as_bytes(),
+        );
     }
     for point in &network.noise {
         let normalised = number::rounded(point.resistance_ohm / network.references_ohm[0], 15);
@@ -90,15 +119,29 @@ fn push_noise(out: &mut Vec<u8>, network: &Network, version_2: bool) {
         push(out, point.least_figure_db);
         push(out, point.best_source_magnitude);
         push(out, point.best_source_deg);
-        push(out, if version_2 { point.resistance_ohm } else { normalised });
+        push(
+            out,
+            if version_2 {
+                point.resistance_ohm
+            } else {
+                normalised
+            },
+        );
         out.push(b'\n');
     }
 }
 
 fn header(network: &Network, format: Format, version_2: bool) -> String {
-    let comments = network.comments.iter().map(|comment| format!("! {}", text::printable(comment)));
+    let comments = network
+        .comments
+        .iter()
+        .map(|comment| format!("! {}", text::printable(comment)));
     let mut lines: Vec<String> = comments.map(|line| line.trim_end().to_owned()).collect();
-    let references: Vec<String> = network.references_ohm.iter().map(|&ohm| number::exact(ohm)).collect();
+    let references: Vec<String> = network
+        .references_ohm
+        .iter()
+        .map(|&ohm| number::exact(ohm))
+        .collect();
     let format = match format {
         Format::RealImaginary => "RI",
         Format::MagnitudeAngle => "MA",
@@ -109,11 +152,20 @@ fn header(network: &Network, format: Format, version_2: bool) -> String {
     if version_2 {
         lines.push(format!("[Number of Ports] {}", network.ports()));
         lines.extend((network.ports() == 2).then(|| "[Two-Port Data Order] 12_21".to_owned()));
-        lines.push(format!("[Number of Frequencies] {}", network.frequencies_hz.len()));
+        lines.push(format!(
+            "[Number of Frequencies] {}",
+            network.frequencies_hz.len()
+        ));
         if !network.noise.is_empty() {
-            lines.push(format!("[Number of Noise Frequencies] {}", network.noise.len()));
+            lines.push(format!(
+                "[Number of Noise Frequencies] {}",
+                network.noise.len()
+            ));
         }
-        lines.extend([format!("[Reference] {}", references.join(" ")), "[Network Data]".to_owned()]);
+        lines.extend([
+            format!("[Reference] {}", references.join(" ")),
+            "[Network Data]".to_owned(),
+        ]);
     }
     lines.join("\n") + "\n"
 }

@@ -31,7 +31,11 @@ impl Series<'_> {
 
     /// A measured two-port's reverse entries lie nearly on its forward ones.
     fn stroke(&self) -> Stroke {
-        if self.entry.column > 0 && self.network.ports() == 2 { Stroke::Dashed } else { Stroke::Solid }
+        if self.entry.column > 0 && self.network.ports() == 2 {
+            Stroke::Dashed
+        } else {
+            Stroke::Solid
+        }
     }
 }
 
@@ -40,22 +44,43 @@ fn magnitude_db(frequencies_hz: &[f64], values: impl Iterator<Item = Complex64>)
 }
 
 fn phase_deg(frequencies_hz: &[f64], values: impl Iterator<Item = Complex64>) -> Vec<Point> {
-    broken_at_jumps(joined(frequencies_hz, values.map(|value| value.arg().to_degrees())))
+    broken_at_jumps(joined(
+        frequencies_hz,
+        values.map(|value| value.arg().to_degrees()),
+    ))
 }
 
 fn group_delay_s(frequencies_hz: &[f64], values: impl Iterator<Item = Complex64>) -> Vec<Point> {
     let phases = joined(frequencies_hz, number::continuous_phase_deg(values));
-    phases.array_windows().map(|[a, b]| ((a.0 + b.0) / 2.0, (a.1 - b.1) / 360.0 / (b.0 - a.0))).collect()
+    phases
+        .array_windows()
+        .map(|[a, b]| ((a.0 + b.0) / 2.0, (a.1 - b.1) / 360.0 / (b.0 - a.0)))
+        .collect()
 }
 
 fn magnitude_panel(x: &Axis, traces: Vec<Trace>) -> Panel {
     let (low, high) = y_extent(&traces);
-    let y = Axis::around("Magnitude", Unit::Decibel, (low.max(high - SHOWN_RANGE_DB), high), 0.2);
-    Panel { x: x.clone(), y, traces, ..Panel::default() }
+    let y = Axis::around(
+        "Magnitude",
+        Unit::Decibel,
+        (low.max(high - SHOWN_RANGE_DB), high),
+        0.2,
+    );
+    Panel {
+        x: x.clone(),
+        y,
+        traces,
+        ..Panel::default()
+    }
 }
 
 fn phase_panel(x: &Axis, traces: Vec<Trace>) -> Panel {
-    Panel { x: x.clone(), y: Axis::around("Phase", Unit::Degree, y_extent(&traces), 2.0), traces, ..Panel::default() }
+    Panel {
+        x: x.clone(),
+        y: Axis::around("Phase", Unit::Degree, y_extent(&traces), 2.0),
+        traces,
+        ..Panel::default()
+    }
 }
 
 /// A notch has a spike of delay, which must not set the scale.
@@ -64,11 +89,19 @@ fn delay_panel(x: &Axis, traces: Vec<Trace>) -> Panel {
     delays.sort_by(f64::total_cmp);
     let usual = &delays[delays.len() / 50..delays.len() - delays.len() / 50];
     let extent = number::extent(usual.iter().copied().chain([0.0]));
-    Panel { x: x.clone(), y: Axis::around("Group delay", Unit::Second, extent, 1e-12), traces, ..Panel::default() }
+    Panel {
+        x: x.clone(),
+        y: Axis::around("Group delay", Unit::Second, extent, 1e-12),
+        traces,
+        ..Panel::default()
+    }
 }
 
 fn are_twins(network: &Network, a: Entry, b: Entry) -> bool {
-    network.trace(a).zip(network.trace(b)).all(|(a, b)| (a - b).norm() <= 1e-9 * a.norm() + 1e-14)
+    network
+        .trace(a)
+        .zip(network.trace(b))
+        .all(|(a, b)| (a - b).norm() <= 1e-9 * a.norm() + 1e-14)
 }
 
 /// Entries that are equal, as reciprocal ones are, share a trace. Those that are zero get none.
@@ -78,8 +111,14 @@ fn distinct<'a>(network: &'a Network, name: &str, mut entries: Vec<Entry>) -> Ve
     while let Some(&entry) = entries.first() {
         let twins = entries.extract_if(.., |other| are_twins(network, entry, *other));
         let twins: Vec<String> = twins.map(|twin| twin.to_string()).collect();
-        let label = format!("{} {name}", twins.join(" = ")).trim_end().to_owned();
-        series.push(Series { label, network, entry });
+        let label = format!("{} {name}", twins.join(" = "))
+            .trim_end()
+            .to_owned();
+        series.push(Series {
+            label,
+            network,
+            entry,
+        });
     }
     series
 }
@@ -88,13 +127,25 @@ fn distinct<'a>(network: &'a Network, name: &str, mut entries: Vec<Entry>) -> Ve
 fn as_many_as_fit<'a>(network: &'a Network, name: &str, room: usize) -> Vec<Series<'a>> {
     let ports = network.ports();
     if ports <= 4 {
-        let all = distinct(network, name, Entry::all(ports).map(Entry::transposed).collect());
+        let all = distinct(
+            network,
+            name,
+            Entry::all(ports).map(Entry::transposed).collect(),
+        );
         if all.len() <= room.min(MOST_OF_ALL_ENTRIES) {
             return all;
         }
     }
     let first_column = (0..ports.min(room)).map(|row| Entry::new(row, 0));
-    distinct(network, name, if room == 1 { vec![Entry::response(ports)] } else { first_column.collect() })
+    distinct(
+        network,
+        name,
+        if room == 1 {
+            vec![Entry::response(ports)]
+        } else {
+            first_column.collect()
+        },
+    )
 }
 
 /// The entries that were asked for, or else as many as can be told apart. Each network comes with its label.
@@ -105,7 +156,10 @@ pub fn series<'a>(networks: &[(String, &'a Network)], asked: &[Entry]) -> Vec<Se
         if asked.is_empty() {
             series.extend(as_many_as_fit(network, name, room));
         } else {
-            let present = asked.iter().copied().filter(|entry| entry.ports_needed() <= network.ports());
+            let present = asked
+                .iter()
+                .copied()
+                .filter(|entry| entry.ports_needed() <= network.ports());
             series.extend(distinct(network, name, present.collect()));
         }
     }
@@ -162,12 +216,18 @@ impl Quantity {
 
 /// Of the series that suit the quantity, or of all if none does.
 pub fn figure(quantity: Quantity, series: &[Series], title: &str, subtitle: &str) -> Figure {
-    let frequencies_hz = series.iter().flat_map(|one| one.network.frequencies_hz.iter().copied());
+    let frequencies_hz = series
+        .iter()
+        .flat_map(|one| one.network.frequencies_hz.iter().copied());
     let x = Axis::frequency(&number::sorted_distinct(frequencies_hz.collect()));
     let none_suits = !series.iter().any(|one| quantity.suits(one));
     let mut traces = Vec::new();
     let mut legend = Vec::new();
-    for (index, one) in series.iter().enumerate().filter(|(_, one)| none_suits || quantity.suits(one)) {
+    for (index, one) in series
+        .iter()
+        .enumerate()
+        .filter(|(_, one)| none_suits || quantity.suits(one))
+    {
         let colour = colour(index, series.len());
         traces.push(Trace::new(quantity.points(one), colour, one.stroke()));
         legend.push(LegendEntry::new(&one.label, colour, one.stroke()));
@@ -184,7 +244,10 @@ pub fn figure(quantity: Quantity, series: &[Series], title: &str, subtitle: &str
 /// Of several pairs the response alone, and of one pair as many entries as can be told apart.
 fn entries_to_overlay(pairs: &[Pair]) -> Vec<(&Pair, Entry)> {
     let mut shown = Vec::new();
-    for pair in number::spread(pairs.len(), MOST_PAIRS).into_iter().map(|index| &pairs[index]) {
+    for pair in number::spread(pairs.len(), MOST_PAIRS)
+        .into_iter()
+        .map(|index| &pairs[index])
+    {
         let mut entries = pair.entries.clone();
         if pairs.len() > 1 && entries.contains(&Entry::S21) {
             entries = vec![Entry::S21];
@@ -193,15 +256,26 @@ fn entries_to_overlay(pairs: &[Pair]) -> Vec<(&Pair, Entry)> {
         } else if entries.len() > 4 {
             entries.retain(|entry| entry.column == 0);
         }
-        shown.extend(entries.into_iter().take(MOST_TRACES).map(|entry| (pair, entry)));
+        shown.extend(
+            entries
+                .into_iter()
+                .take(MOST_TRACES)
+                .map(|entry| (pair, entry)),
+        );
     }
     shown
 }
 
 fn entry_legend(shown: &[(&Pair, Entry)]) -> Vec<LegendEntry> {
-    let labels = shown.iter().map(|(pair, entry)| format!("{entry} {}", pair.label));
+    let labels = shown
+        .iter()
+        .map(|(pair, entry)| format!("{entry} {}", pair.label));
     let labels = labels.enumerate();
-    labels.map(|(index, label)| LegendEntry::new(label.trim_end(), colour(index, shown.len()), Stroke::Solid)).collect()
+    labels
+        .map(|(index, label)| {
+            LegendEntry::new(label.trim_end(), colour(index, shown.len()), Stroke::Solid)
+        })
+        .collect()
 }
 
 /// The subject solid and the standard dashed. `names` are those two's.
@@ -211,9 +285,20 @@ pub fn overlay(pairs: &[Pair], names: [&str; 2], title: &str) -> Figure {
     let mut phases = Vec::new();
     for (index, &(pair, entry)) in shown.iter().enumerate() {
         let colour = colour(index, shown.len());
-        for (network, stroke) in [(&pair.subject, Stroke::Solid), (&pair.standard, Stroke::Dashed)] {
-            magnitudes.push(Trace::new(magnitude_db(&network.frequencies_hz, network.trace(entry)), colour, stroke));
-            phases.push(Trace::new(phase_deg(&network.frequencies_hz, network.trace(entry)), colour, stroke));
+        for (network, stroke) in [
+            (&pair.subject, Stroke::Solid),
+            (&pair.standard, Stroke::Dashed),
+        ] {
+            magnitudes.push(Trace::new(
+                magnitude_db(&network.frequencies_hz, network.trace(entry)),
+                colour,
+                stroke,
+            ));
+            phases.push(Trace::new(
+                phase_deg(&network.frequencies_hz, network.trace(entry)),
+                colour,
+                stroke,
+            ));
         }
     }
     let mut legend = entry_legend(&shown);
@@ -222,7 +307,13 @@ pub fn overlay(pairs: &[Pair], names: [&str; 2], title: &str) -> Figure {
     legend.push(LegendEntry::new(names[1], INK, Stroke::Dashed));
     let x = Axis::frequency(&pairs[0].standard.frequencies_hz);
     let panels = vec![magnitude_panel(&x, magnitudes), phase_panel(&x, phases)];
-    Figure { name: "overlay".to_owned(), title: title.to_owned(), subtitle: String::new(), panels, legend }
+    Figure {
+        name: "overlay".to_owned(),
+        title: title.to_owned(),
+        subtitle: String::new(),
+        panels,
+        legend,
+    }
 }
 
 /// The differences between what [`overlay`] shows.
@@ -233,18 +324,31 @@ pub fn residual(pairs: &[Pair], names: [&str; 2], title: &str) -> Figure {
     for (index, &(pair, entry)) in shown.iter().enumerate() {
         let colour = colour(index, shown.len());
         let frequencies_hz = &pair.standard.frequencies_hz;
-        let level = joined(frequencies_hz, pair.residuals(entry).map(|residual| residual.db));
-        let angle = joined(frequencies_hz, pair.residuals(entry).map(|residual| residual.deg));
+        let level = joined(
+            frequencies_hz,
+            pair.residuals(entry).map(|residual| residual.db),
+        );
+        let angle = joined(
+            frequencies_hz,
+            pair.residuals(entry).map(|residual| residual.deg),
+        );
         levels.push(Trace::new(level, colour, Stroke::Solid));
         angles.push(Trace::new(broken_at_jumps(angle), colour, Stroke::Solid));
     }
     let x = Axis::frequency(&pairs[0].standard.frequencies_hz);
-    let panels = [("Magnitude error", Unit::Decibel, levels), ("Phase error", Unit::Degree, angles)].map(
-        |(name, unit, traces)| {
-            let y = Axis::around(name, unit, y_extent(&traces), 0.01);
-            Panel { x: x.clone(), y, traces, ..Panel::default() }
-        },
-    );
+    let panels = [
+        ("Magnitude error", Unit::Decibel, levels),
+        ("Phase error", Unit::Degree, angles),
+    ]
+    .map(|(name, unit, traces)| {
+        let y = Axis::around(name, unit, y_extent(&traces), 0.01);
+        Panel {
+            x: x.clone(),
+            y,
+            traces,
+            ..Panel::default()
+        }
+    });
     Figure {
         name: "residual".to_owned(),
         title: title.to_owned(),

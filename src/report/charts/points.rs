@@ -11,7 +11,10 @@ pub fn joined(xs: &[f64], ys: impl IntoIterator<Item = f64>) -> Vec<Point> {
 pub fn broken_at_jumps(points: Vec<Point>) -> Vec<Point> {
     let mut broken: Vec<Point> = Vec::with_capacity(points.len());
     for (x, deg) in points {
-        if broken.last().is_some_and(|(_, last_deg)| (deg - last_deg).abs() > 180.0) {
+        if broken
+            .last()
+            .is_some_and(|(_, last_deg)| (deg - last_deg).abs() > 180.0)
+        {
             broken.push((f64::NAN, f64::NAN));
         }
         broken.push((x, deg));

@@ -14,7 +14,10 @@ const GRID: [f64; 5] = [0.2, 0.5, 1.0, 2.0, 5.0];
 const GRID_COLOUR: Colour = [0xCC; 3];
 
 pub fn points(values: impl IntoIterator<Item = Complex64>) -> Vec<Point> {
-    values.into_iter().map(|value| (value.re, value.im)).collect()
+    values
+        .into_iter()
+        .map(|value| (value.re, value.im))
+        .collect()
 }
 
 fn reflection(resistance: f64, reactance: f64) -> Complex64 {
@@ -23,7 +26,9 @@ fn reflection(resistance: f64, reactance: f64) -> Complex64 {
 
 /// Values up to nearly infinity. Equal steps of their angles are equal steps along a circle of the chart.
 fn stretched(from_rad: f64) -> impl Iterator<Item = f64> {
-    number::linear_steps(from_rad, PI / 2.0 - 1e-9, 121).into_iter().map(f64::tan)
+    number::linear_steps(from_rad, PI / 2.0 - 1e-9, 121)
+        .into_iter()
+        .map(f64::tan)
 }
 
 fn circle(resistance: f64, colour: Colour) -> Trace {
@@ -49,7 +54,9 @@ fn labels() -> Vec<(Point, String)> {
 
 /// It widens for an active response.
 pub fn panel(data: Vec<Trace>) -> Panel {
-    let reach = all_points(&data).map(|(x, y)| 1.03 * x.abs().max(y.abs())).fold(1.12, f64::max);
+    let reach = all_points(&data)
+        .map(|(x, y)| 1.03 * x.abs().max(y.abs()))
+        .fold(1.12, f64::max);
     let mut traces = vec![arc(0.0)];
     for step in GRID {
         traces.extend([circle(step, GRID_COLOUR), arc(step), arc(-step)]);
@@ -58,5 +65,12 @@ pub fn panel(data: Vec<Trace>) -> Panel {
     traces.extend(data);
     let axis = Axis::exact("", Unit::Ratio, (-reach, reach));
     let labels = if reach < 1.5 { labels() } else { Vec::new() };
-    Panel { traces, labels, x: axis.clone(), y: axis, is_round: true, ..Panel::default() }
+    Panel {
+        traces,
+        labels,
+        x: axis.clone(),
+        y: axis,
+        is_round: true,
+        ..Panel::default()
+    }
 }

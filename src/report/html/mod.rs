@@ -14,9 +14,13 @@ use crate::views::explorer::Explored;
 
 const PLOTTING_LIBRARY: &str = include_str!("vendor/uPlot.iife.min.js");
 const PLOTTING_LICENCE: &str = include_str!("vendor/uPlot.LICENSE");
-const STYLE: [&str; 2] = [include_str!("vendor/uPlot.min.css"), include_str!("report.css")];
+const STYLE: [&str; 2] = [
+    include_str!("vendor/uPlot.min.css"),
+    include_str!("report.css"),
+];
 const SCRIPT: &str = include_str!("report.js");
-const POLICY: &str = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
+const POLICY: &str =
+    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
 /// A maker's library can be megabytes long.
 const SHOWN_SOURCE_BYTES: usize = 200_000;
 
@@ -49,12 +53,21 @@ fn curves_json(curves: &Curves, frequencies_hz: &[f64]) -> Value {
 
 /// What `report.js` calls a `Sweep`.
 fn sweep_json(project: &Project, section: &Section) -> Value {
-    let Explored { sweep, units, states, .. } = &section.explored;
+    let Explored {
+        sweep,
+        units,
+        states,
+        ..
+    } = &section.explored;
     let frequencies_hz = &states[0].0.frequencies_hz;
     let (prefix, exponent) = number::prefix_for(frequencies_hz[frequencies_hz.len() - 1]);
     let scaled = |hz: f64| number::rounded(number::shift_decimal(hz, -exponent), 12);
     let slider = |(swept, unit): (&Swept, &Unit)| {
-        let labels: Vec<String> = swept.values.iter().map(|&value| unit.show(value, 6)).collect();
+        let labels: Vec<String> = swept
+            .values
+            .iter()
+            .map(|&value| unit.show(value, 6))
+            .collect();
         json!({"name": swept.name, "axis": swept.axis, "stride": sweep.grid.stride(swept.axis), "labels": labels})
     };
     let band = |band: &Band| [band.edges_hz().0, band.centre_hz, band.edges_hz().1].map(scaled);
@@ -81,15 +94,25 @@ fn sweep_html(project: &Project, section: &Section) -> String {
         "<section><h2>Sweep {}</h2>\n<div class=\"tables\">{}</div>\n{}<div class=\"explorer\"><script type=\"application/json\">{}</script></div>\n\
          <details open><summary>Plots</summary><div class=\"plots\">{}</div></details></section>\n",
         for_markup(&section.explored.sweep.name),
-        section.tables.iter().map(Table::to_html).collect::<String>(),
+        section
+            .tables
+            .iter()
+            .map(Table::to_html)
+            .collect::<String>(),
         thinned.unwrap_or_default(),
-        sweep_json(project, section).to_string().replace('<', "\\u003c"),
+        sweep_json(project, section)
+            .to_string()
+            .replace('<', "\\u003c"),
         section.plots.concat(),
     )
 }
 
 fn data_table(project: &Project) -> Table {
-    let mut table = Table::new("", &["File or pattern", "Networks", "Ports", "Frequencies", ""], 1..3);
+    let mut table = Table::new(
+        "",
+        &["File or pattern", "Networks", "Ports", "Frequencies", ""],
+        1..3,
+    );
     for family in project.families() {
         let first = family.first();
         let span = number::hertz_span(common_span_hz(family.networks()));
@@ -105,7 +128,12 @@ fn data_table(project: &Project) -> Table {
     table
 }
 
-pub fn page(project: &Project, remark: &str, goals: Option<&Table>, sections: &[Section]) -> String {
+pub fn page(
+    project: &Project,
+    remark: &str,
+    goals: Option<&Table>,
+    sections: &[Section],
+) -> String {
     let title = for_markup(&project.title());
     let mut body = format!(
         "<h1>{title}</h1>\n<p class=\"note\">rtps-sim {}. {}</p>\n",
@@ -131,9 +159,16 @@ pub fn page(project: &Project, remark: &str, goals: Option<&Table>, sections: &[
     for (index, file) in project.netlist.sources.files().iter().enumerate() {
         let kept = &file.text[..file.text.floor_char_boundary(SHOWN_SOURCE_BYTES)];
         let open = if index == 0 { " open" } else { "" };
-        let cut = if kept.len() < file.text.len() { "\n[the rest is not shown]" } else { "" };
+        let cut = if kept.len() < file.text.len() {
+            "\n[the rest is not shown]"
+        } else {
+            ""
+        };
         let name = for_markup(&file.path.display().to_string());
-        body += &format!("<details{open}><summary>{name}</summary><pre>{}{cut}</pre></details>\n", for_markup(kept));
+        body += &format!(
+            "<details{open}><summary>{name}</summary><pre>{}{cut}</pre></details>\n",
+            for_markup(kept)
+        );
     }
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n<meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\

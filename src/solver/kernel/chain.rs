@@ -21,14 +21,28 @@ struct Columns<S: Vectors, const N: usize> {
 
 #[inline(always)]
 pub fn load<S: Vectors>(simd: S, context: &Context, links: &[Link], out: &mut [Packet]) {
-    let Columns { voltage: [voltage], current: [current], .. } = cascade::<S, 1>(simd, context, links);
+    let Columns {
+        voltage: [voltage],
+        current: [current],
+        ..
+    } = cascade::<S, 1>(simd, context, links);
     out[..2].copy_from_slice(&[voltage.packet(), current.packet()]);
 }
 
 #[inline(always)]
 pub fn chain<S: Vectors>(simd: S, context: &Context, links: &[Link], out: &mut [Packet]) {
-    let Columns { voltage: [a, b], current: [c, d], divisor } = cascade::<S, 2>(simd, context, links);
-    out[..5].copy_from_slice(&[a.packet(), b.packet(), c.packet(), d.packet(), divisor.packet()]);
+    let Columns {
+        voltage: [a, b],
+        current: [c, d],
+        divisor,
+    } = cascade::<S, 2>(simd, context, links);
+    out[..5].copy_from_slice(&[
+        a.packet(),
+        b.packet(),
+        c.packet(),
+        d.packet(),
+        divisor.packet(),
+    ]);
 }
 
 /// Every link is reciprocal, so S12 is S21 and no determinant, with its cancellation, is needed.
@@ -39,7 +53,8 @@ pub fn two_port<S: Vectors>(simd: S, chain: &[Packet], out: &mut [Packet]) {
     let c = Complex::load(simd, &chain[2]);
     let d = Complex::load(simd, &chain[3]);
     let divisor = Complex::load(simd, &chain[4]);
-    let inverse = (a + d + b + c).pivot_inverse(a.norm_sqr() + b.norm_sqr() + c.norm_sqr() + d.norm_sqr());
+    let inverse =
+        (a + d + b + c).pivot_inverse(a.norm_sqr() + b.norm_sqr() + c.norm_sqr() + d.norm_sqr());
     let through = ((divisor + divisor) * inverse).packet();
     let s11 = ((b - c) + (a - d)) * inverse;
     let s22 = ((b - c) - (a - d)) * inverse;
@@ -66,10 +81,18 @@ pub fn junction<S: Vectors>(simd: S, arms: usize, load: Option<&[Packet]>, out: 
 }
 
 #[inline(always)]
-fn cascade<S: Vectors, const N: usize>(simd: S, context: &Context, links: &[Link]) -> Columns<S, N> {
+fn cascade<S: Vectors, const N: usize>(
+    simd: S,
+    context: &Context,
+    links: &[Link],
+) -> Columns<S, N> {
     let zero = Complex::constant(simd, 0.0);
     let one = Complex::constant(simd, 1.0);
-    let mut columns = Columns { voltage: [zero; N], current: [one; N], divisor: one };
+    let mut columns = Columns {
+        voltage: [zero; N],
+        current: [one; N],
+        divisor: one,
+    };
     columns.voltage[0] = one;
     columns.current[0] = zero;
     for run in links.chunks(LINKS_PER_RESCALE) {
@@ -89,22 +112,42 @@ fn polynomial<S: Vectors>(omega: Real<S>, [c0, c1, c2, c3]: [f64; 4], scale: f64
     let re = omega.splat(c0 * scale);
     let slope = omega.splat(c1 * scale);
     if c2 == 0.0 && c3 == 0.0 {
-        return Complex { re, im: omega * slope };
+        return Complex {
+            re,
+            im: omega * slope,
+        };
     }
     let square = omega * omega;
-    Complex { re: re.minus(square, omega.splat(c2 * scale)), im: omega * slope.minus(square, omega.splat(c3 * scale)) }
+    Complex {
+        re: re.minus(square, omega.splat(c2 * scale)),
+        im: omega * slope.minus(square, omega.splat(c3 * scale)),
+    }
 }
 
 /// cosh γl and sinh γl, each times the third value, e^−αl, which keeps a very lossy line finite.
 #[inline(always)]
-fn hyperbolic<S: Vectors>(simd: S, context: &Context, line: &Line) -> (Complex<S>, Complex<S>, Real<S>) {
+fn hyperbolic<S: Vectors>(
+    simd: S,
+    context: &Context,
+    line: &Line,
+) -> (Complex<S>, Complex<S>, Real<S>) {
     let (sin, cos) = sin_cos(simd, context, line);
     let decay = (Real::new(simd, context.frequencies.root_hz) * line.nepers_per_root_hz).decay();
     let half = decay.splat(0.5);
     let half_decay = decay * 0.5;
     let even = half.plus(half_decay, decay);
     let odd = half.minus(half_decay, decay);
-    (Complex { re: even * cos, im: odd * sin }, Complex { re: odd * cos, im: even * sin }, decay)
+    (
+        Complex {
+            re: even * cos,
+            im: odd * sin,
+        },
+        Complex {
+            re: odd * cos,
+            im: even * sin,
+        },
+        decay,
+    )
 }
 
 #[inline(always)]
@@ -119,9 +162,13 @@ impl<S: Vectors, const N: usize> Columns<S, N> {
             Link::Through(part) | Link::Grounded(part) => {
                 let in_shunt = matches!(link, Link::Grounded(_));
                 match &context.devices[part] {
-                    Device::Impedance(impedance) => self.impedance(simd, context, impedance, in_shunt),
+                    Device::Impedance(impedance) => {
+                        self.impedance(simd, context, impedance, in_shunt)
+                    }
                     Device::Line(line) => self.line(simd, context, line, in_shunt),
-                    Device::Block(_) => unreachable!("a part of shape Link is an impedance or a line"),
+                    Device::Block(_) => {
+                        unreachable!("a part of shape Link is an impedance or a line")
+                    }
                 }
             }
             Link::Shunt(load) => {
@@ -132,7 +179,12 @@ impl<S: Vectors, const N: usize> Columns<S, N> {
                 let chain = context.result(chain);
                 let a = Complex::load(simd, &chain[0]);
                 let b = Complex::load(simd, &chain[1]);
-                self.multiply([a, b, Complex::load(simd, &chain[2]), Complex::load(simd, &chain[3])]);
+                self.multiply([
+                    a,
+                    b,
+                    Complex::load(simd, &chain[2]),
+                    Complex::load(simd, &chain[3]),
+                ]);
                 self.divisor = self.divisor * Complex::load(simd, &chain[4]);
             }
         }
@@ -141,7 +193,10 @@ impl<S: Vectors, const N: usize> Columns<S, N> {
     #[inline(always)]
     fn impedance(&mut self, simd: S, context: &Context, impedance: &Impedance, in_shunt: bool) {
         let omega = Real::new(simd, context.frequencies.omega);
-        let &Impedance { numerator, denominator: [d0, d1, d2] } = impedance;
+        let &Impedance {
+            numerator,
+            denominator: [d0, d1, d2],
+        } = impedance;
         let denominator = [d0, d1, d2, 0.0];
         const ONE: [f64; 4] = [1.0, 0.0, 0.0, 0.0];
         if !in_shunt && denominator == ONE {
@@ -157,7 +212,11 @@ impl<S: Vectors, const N: usize> Columns<S, N> {
         } else {
             let voltage = polynomial(omega, numerator, 1.0);
             let current = polynomial(omega, denominator, REFERENCE_OHM);
-            if in_shunt { self.shunt(voltage, current) } else { self.series(voltage, current) }
+            if in_shunt {
+                self.shunt(voltage, current)
+            } else {
+                self.series(voltage, current)
+            }
         }
     }
 
@@ -181,7 +240,12 @@ impl<S: Vectors, const N: usize> Columns<S, N> {
         if in_shunt {
             self.shunt(sinh.scale(decay.splat(z)), cosh);
         } else {
-            self.multiply([cosh, sinh.scale(decay.splat(z)), sinh.scale(decay.splat(y)), cosh]);
+            self.multiply([
+                cosh,
+                sinh.scale(decay.splat(z)),
+                sinh.scale(decay.splat(y)),
+                cosh,
+            ]);
             self.divisor = self.divisor.scale(decay);
         }
     }
@@ -221,7 +285,8 @@ impl<S: Vectors, const N: usize> Columns<S, N> {
         for n in 0..N {
             let voltage = self.voltage[n];
             let current = self.current[n];
-            size = size + ((voltage.re.abs() + voltage.im.abs()) + (current.re.abs() + current.im.abs()));
+            size = size
+                + ((voltage.re.abs() + voltage.im.abs()) + (current.re.abs() + current.im.abs()));
         }
         let factor = size.guarded_inverse(size.splat(1e-200));
         for n in 0..N {

@@ -18,8 +18,13 @@ pub struct Frequencies {
 
 impl Frequencies {
     pub fn new(frequencies_hz: &[f64]) -> Self {
-        let hz: [f64; LANES] = std::array::from_fn(|lane| frequencies_hz[lane.min(frequencies_hz.len() - 1)]);
-        Self { hz, omega: hz.map(|hz| TAU * hz), root_hz: hz.map(f64::sqrt) }
+        let hz: [f64; LANES] =
+            std::array::from_fn(|lane| frequencies_hz[lane.min(frequencies_hz.len() - 1)]);
+        Self {
+            hz,
+            omega: hz.map(|hz| TAU * hz),
+            root_hz: hz.map(f64::sqrt),
+        }
     }
 }
 
@@ -50,11 +55,17 @@ pub struct Context<'a> {
 impl Context<'_> {
     #[inline(always)]
     pub fn result(&self, step: StepId) -> &[Packet] {
-        let Pass { schedule, stage, tables, .. } = self.pass;
+        let Pass {
+            schedule,
+            stage,
+            tables,
+            ..
+        } = self.pass;
         let place = &schedule.places[step];
         if place.stage == *stage {
             return &self.buffers[place.buffer][self.slot * place.entries..];
         }
-        &tables[place.stage][self.packet * schedule.stages[place.stage].row_entries + place.in_row.start..]
+        &tables[place.stage]
+            [self.packet * schedule.stages[place.stage].row_entries + place.in_row.start..]
     }
 }

@@ -31,13 +31,23 @@ struct Operand<'a> {
 impl<'a> Operand<'a> {
     #[inline(always)]
     fn new(side: &'a Side, matrix: &'a [Packet]) -> Self {
-        Self { matrix, ports: side.ports(), outer: &side.outer, inner: &side.inner }
+        Self {
+            matrix,
+            ports: side.ports(),
+            outer: &side.outer,
+            inner: &side.inner,
+        }
     }
 
     /// The same, for a block with one inner port and this many outer ones.
     #[inline(always)]
     fn sized(self, outer: usize) -> Self {
-        Self { matrix: &self.matrix[..(outer + 1).pow(2)], ports: outer + 1, outer: &self.outer[..outer], ..self }
+        Self {
+            matrix: &self.matrix[..(outer + 1).pow(2)],
+            ports: outer + 1,
+            outer: &self.outer[..outer],
+            ..self
+        }
     }
 
     #[inline(always)]
@@ -55,7 +65,13 @@ impl<'a> Operand<'a> {
 
     /// `sum` plus the inner columns of a row times `waves`.
     #[inline(always)]
-    fn row_times<S: Vectors>(self, simd: S, mut sum: Complex<S>, row: usize, waves: &[Packet]) -> Complex<S> {
+    fn row_times<S: Vectors>(
+        self,
+        simd: S,
+        mut sum: Complex<S>,
+        row: usize,
+        waves: &[Packet],
+    ) -> Complex<S> {
         let row = &self.matrix[row * self.ports..][..self.ports];
         for (&column, wave) in self.inner.iter().zip(waves) {
             sum = sum.plus(Complex::load(simd, &row[column]), Complex::load(simd, wave));
@@ -66,7 +82,12 @@ impl<'a> Operand<'a> {
 
 /// `sum` less the dot product of two lists.
 #[inline(always)]
-fn less_dot<S: Vectors>(simd: S, mut sum: Complex<S>, left: &[Packet], right: &[Packet]) -> Complex<S> {
+fn less_dot<S: Vectors>(
+    simd: S,
+    mut sum: Complex<S>,
+    left: &[Packet],
+    right: &[Packet],
+) -> Complex<S> {
     for (left, right) in left.iter().zip(right) {
         sum = sum.minus(Complex::load(simd, left), Complex::load(simd, right));
     }
@@ -74,15 +95,39 @@ fn less_dot<S: Vectors>(simd: S, mut sum: Complex<S>, left: &[Packet], right: &[
 }
 
 #[inline(always)]
-pub fn join<S: Vectors>(simd: S, join: &Join, matrices: [&[Packet]; 2], scratch: &mut [Packet], out: &mut [Packet]) {
+pub fn join<S: Vectors>(
+    simd: S,
+    join: &Join,
+    matrices: [&[Packet]; 2],
+    scratch: &mut [Packet],
+    out: &mut [Packet],
+) {
     let a = Operand::new(&join.sides[0], matrices[0]);
     let b = Operand::new(&join.sides[1], matrices[1]);
     if let (&[a_inner], &[b_inner]) = (a.inner, b.inner) {
         // With their sizes known, the loops of the small cases are unrolled.
         return match (a.outer.len(), b.outer.len()) {
-            (2, 0) => join_on_one_wire(simd, join, (a.sized(2), a_inner), (b.sized(0), b_inner), out),
-            (3, 0) => join_on_one_wire(simd, join, (a.sized(3), a_inner), (b.sized(0), b_inner), out),
-            (1, 1) => join_on_one_wire(simd, join, (a.sized(1), a_inner), (b.sized(1), b_inner), out),
+            (2, 0) => join_on_one_wire(
+                simd,
+                join,
+                (a.sized(2), a_inner),
+                (b.sized(0), b_inner),
+                out,
+            ),
+            (3, 0) => join_on_one_wire(
+                simd,
+                join,
+                (a.sized(3), a_inner),
+                (b.sized(0), b_inner),
+                out,
+            ),
+            (1, 1) => join_on_one_wire(
+                simd,
+                join,
+                (a.sized(1), a_inner),
+                (b.sized(1), b_inner),
+                out,
+            ),
             _ => join_on_one_wire(simd, join, (a, a_inner), (b, b_inner), out),
         };
     }
@@ -111,22 +156,59 @@ pub fn join<S: Vectors>(simd: S, join: &Join, matrices: [&[Packet]; 2], scratch:
         let rows = if join.reciprocal { column + 1 } else { ports };
         if rows > split {
             for (wave, &row) in y.iter_mut().zip(a.inner) {
-                *wave = a.row_times(simd, if from_a { Complex::load(simd, wave) } else { zero }, row, x).packet();
+                *wave = a
+                    .row_times(
+                        simd,
+                        if from_a {
+                            Complex::load(simd, wave)
+                        } else {
+                            zero
+                        },
+                        row,
+                        x,
+                    )
+                    .packet();
             }
         }
         for (row, &port) in a.outer.iter().enumerate().take(rows) {
-            let direct = if from_a { a.at(simd, port, a.outer[column]) } else { zero };
-            store(join, out, ports, (row, column), a.row_times(simd, direct, port, x));
+            let direct = if from_a {
+                a.at(simd, port, a.outer[column])
+            } else {
+                zero
+            };
+            store(
+                join,
+                out,
+                ports,
+                (row, column),
+                a.row_times(simd, direct, port, x),
+            );
         }
         for (row, &port) in (split..rows).zip(b.outer) {
-            let direct = if from_a { zero } else { b.at(simd, port, b.outer[column - split]) };
-            store(join, out, ports, (row, column), b.row_times(simd, direct, port, y));
+            let direct = if from_a {
+                zero
+            } else {
+                b.at(simd, port, b.outer[column - split])
+            };
+            store(
+                join,
+                out,
+                ports,
+                (row, column),
+                b.row_times(simd, direct, port, y),
+            );
         }
     }
 }
 
 #[inline(always)]
-fn store<S: Vectors>(join: &Join, out: &mut [Packet], ports: usize, (row, column): (usize, usize), value: Complex<S>) {
+fn store<S: Vectors>(
+    join: &Join,
+    out: &mut [Packet],
+    ports: usize,
+    (row, column): (usize, usize),
+    value: Complex<S>,
+) {
     out[row * ports + column] = value.packet();
     if join.reciprocal {
         out[column * ports + row] = value.packet();
@@ -154,7 +236,13 @@ fn join_on_one_wire<S: Vectors>(
         let x = y * b_reflection;
         let rows = if join.reciprocal { column + 1 } else { ports };
         for (row, &port) in a.outer.iter().enumerate().take(rows) {
-            store(join, out, ports, (row, column), a.at(simd, port, source).plus(a.at(simd, port, a_inner), x));
+            store(
+                join,
+                out,
+                ports,
+                (row, column),
+                a.at(simd, port, source).plus(a.at(simd, port, a_inner), x),
+            );
         }
         for (row, &port) in (split..rows).zip(b.outer) {
             out[row * ports + column] = (b.at(simd, port, b_inner) * y).packet();
@@ -164,31 +252,55 @@ fn join_on_one_wire<S: Vectors>(
         let x = b.at(simd, b_inner, source) * inverse;
         let y = x * a_reflection;
         for (row, &port) in a.outer.iter().enumerate() {
-            store(join, out, ports, (row, column), a.at(simd, port, a_inner) * x);
+            store(
+                join,
+                out,
+                ports,
+                (row, column),
+                a.at(simd, port, a_inner) * x,
+            );
         }
         for (row, &port) in (split..if join.reciprocal { column + 1 } else { ports }).zip(b.outer) {
-            store(join, out, ports, (row, column), b.at(simd, port, source).plus(b.at(simd, port, b_inner), y));
+            store(
+                join,
+                out,
+                ports,
+                (row, column),
+                b.at(simd, port, source).plus(b.at(simd, port, b_inner), y),
+            );
         }
     }
 }
 
 /// Forms I − Bii·Aii a column at a time and stores its LU factors by rows, with the pivots inverted.
 #[inline(always)]
-fn factorise<S: Vectors>(simd: S, a: Operand, b: Operand, factors: &mut [Packet], column_of_a: &mut [Packet]) {
+fn factorise<S: Vectors>(
+    simd: S,
+    a: Operand,
+    b: Operand,
+    factors: &mut [Packet],
+    column_of_a: &mut [Packet],
+) {
     let size = a.inner.len();
     let zero = Complex::constant(simd, 0.0);
     for (column, &source) in a.inner.iter().enumerate() {
         a.gather(source, column_of_a);
         for (row, &port) in b.inner.iter().enumerate() {
             let identity = Complex::constant(simd, f64::from(row == column));
-            factors[row * size + column] = (identity - b.row_times(simd, zero, port, column_of_a)).packet();
+            factors[row * size + column] =
+                (identity - b.row_times(simd, zero, port, column_of_a)).packet();
         }
         let upper = &mut *column_of_a;
         let mut inverse = zero;
         for row in 0..size {
             let entries = &mut factors[row * size..][..size];
             let done = row.min(column);
-            let mut entry = less_dot(simd, Complex::load(simd, &entries[column]), &entries[..done], &upper[..done]);
+            let mut entry = less_dot(
+                simd,
+                Complex::load(simd, &entries[column]),
+                &entries[..done],
+                &upper[..done],
+            );
             if row < column {
                 upper[row] = entry.packet();
             } else if row == column {
@@ -206,11 +318,22 @@ fn factorise<S: Vectors>(simd: S, a: Operand, b: Operand, factors: &mut [Packet]
 fn substitute<S: Vectors>(simd: S, factors: &[Packet], waves: &mut [Packet]) {
     let size = waves.len();
     for row in 1..size {
-        waves[row] = less_dot(simd, Complex::load(simd, &waves[row]), &factors[row * size..], &waves[..row]).packet();
+        waves[row] = less_dot(
+            simd,
+            Complex::load(simd, &waves[row]),
+            &factors[row * size..],
+            &waves[..row],
+        )
+        .packet();
     }
     for row in (0..size).rev() {
         let entries = &factors[row * size..][..size];
-        let sum = less_dot(simd, Complex::load(simd, &waves[row]), &entries[row + 1..], &waves[row + 1..]);
+        let sum = less_dot(
+            simd,
+            Complex::load(simd, &waves[row]),
+            &entries[row + 1..],
+            &waves[row + 1..],
+        );
         waves[row] = (sum * Complex::load(simd, &entries[row])).packet();
     }
 }

@@ -84,7 +84,11 @@ const fn taylor<const TERMS: usize>(first: usize, step: usize) -> [f64; TERMS] {
     while n < first + step * TERMS {
         if n >= first && (n - first).is_multiple_of(step) {
             let index = (n - first) / step;
-            terms[index] = if step == 2 && index % 2 == 1 { -1.0 } else { 1.0 } / factorial;
+            terms[index] = if step == 2 && index % 2 == 1 {
+                -1.0
+            } else {
+                1.0
+            } / factorial;
         }
         n += 1;
         factorial *= n as f64;
@@ -95,7 +99,10 @@ const fn taylor<const TERMS: usize>(first: usize, step: usize) -> [f64; TERMS] {
 impl<S: Vectors> Real<S> {
     #[inline(always)]
     pub fn new(simd: S, lanes: [f64; LANES]) -> Self {
-        Self { simd, vector: cast(lanes) }
+        Self {
+            simd,
+            vector: cast(lanes),
+        }
     }
 
     #[inline(always)]
@@ -105,7 +112,10 @@ impl<S: Vectors> Real<S> {
 
     #[inline(always)]
     fn with(self, vector: S::Vector) -> Self {
-        Self { simd: self.simd, vector }
+        Self {
+            simd: self.simd,
+            vector,
+        }
     }
 
     #[inline(always)]
@@ -133,7 +143,10 @@ impl<S: Vectors> Real<S> {
     /// `below` where `self < limit`, and `otherwise` elsewhere.
     #[inline(always)]
     pub fn if_below(self, limit: Self, below: Self, otherwise: Self) -> Self {
-        self.with(self.simd.if_below(self.vector, limit.vector, below.vector, otherwise.vector))
+        self.with(
+            self.simd
+                .if_below(self.vector, limit.vector, below.vector, otherwise.vector),
+        )
     }
 
     /// The reciprocal, or NaN where `self` is below `floor` or has overflowed.
@@ -163,14 +176,20 @@ impl<S: Vectors> Real<S> {
     pub fn sin_cos_quarter_turns(self) -> (Self, Self) {
         let whole = self.round();
         let rest = self - whole;
-        let radians = rest.abs().if_below(self.abs() * (2.0 * f64::EPSILON), self.splat(0.0), rest) * FRAC_PI_2;
+        let radians = rest
+            .abs()
+            .if_below(self.abs() * (2.0 * f64::EPSILON), self.splat(0.0), rest)
+            * FRAC_PI_2;
         let square = radians * radians;
         let sin = radians * square.polynomial(const { taylor::<9>(1, 2) });
         let cos = square.polynomial(const { taylor::<9>(0, 2) });
         let quadrant = whole.minus((whole * 0.25).round(), self.splat(4.0));
         let whole_cos = self.splat(1.0) - quadrant.abs();
         let whole_sin = quadrant.plus(quadrant, whole_cos);
-        ((sin * whole_cos).plus(cos, whole_sin), (cos * whole_cos).minus(sin, whole_sin))
+        (
+            (sin * whole_cos).plus(cos, whole_sin),
+            (cos * whole_cos).minus(sin, whole_sin),
+        )
     }
 
     /// e^−self, for self ≥ 0.
@@ -191,41 +210,65 @@ impl<S: Vectors> Real<S> {
 impl<S: Vectors> Complex<S> {
     #[inline(always)]
     pub fn load(simd: S, packet: &Packet) -> Self {
-        Self { re: Real::new(simd, packet.re), im: Real::new(simd, packet.im) }
+        Self {
+            re: Real::new(simd, packet.re),
+            im: Real::new(simd, packet.im),
+        }
     }
 
     #[inline(always)]
     pub fn constant(simd: S, value: f64) -> Self {
-        let re = Real { simd, vector: simd.splat(value) };
-        Self { re, im: re.splat(0.0) }
+        let re = Real {
+            simd,
+            vector: simd.splat(value),
+        };
+        Self {
+            re,
+            im: re.splat(0.0),
+        }
     }
 
     #[inline(always)]
     pub fn packet(self) -> Packet {
-        Packet { re: self.re.lanes(), im: self.im.lanes() }
+        Packet {
+            re: self.re.lanes(),
+            im: self.im.lanes(),
+        }
     }
 
     /// `self + a·b`
     #[inline(always)]
     pub fn plus(self, a: Self, b: Self) -> Self {
-        Self { re: self.re.plus(a.re, b.re).minus(a.im, b.im), im: self.im.plus(a.re, b.im).plus(a.im, b.re) }
+        Self {
+            re: self.re.plus(a.re, b.re).minus(a.im, b.im),
+            im: self.im.plus(a.re, b.im).plus(a.im, b.re),
+        }
     }
 
     /// `self − a·b`
     #[inline(always)]
     pub fn minus(self, a: Self, b: Self) -> Self {
-        Self { re: self.re.minus(a.re, b.re).plus(a.im, b.im), im: self.im.minus(a.re, b.im).minus(a.im, b.re) }
+        Self {
+            re: self.re.minus(a.re, b.re).plus(a.im, b.im),
+            im: self.im.minus(a.re, b.im).minus(a.im, b.re),
+        }
     }
 
     /// `self + j·a·b`
     #[inline(always)]
     pub fn plus_imaginary(self, a: Real<S>, b: Self) -> Self {
-        Self { re: self.re.minus(a, b.im), im: self.im.plus(a, b.re) }
+        Self {
+            re: self.re.minus(a, b.im),
+            im: self.im.plus(a, b.re),
+        }
     }
 
     #[inline(always)]
     pub fn scale(self, factor: Real<S>) -> Self {
-        Self { re: self.re * factor, im: self.im * factor }
+        Self {
+            re: self.re * factor,
+            im: self.im * factor,
+        }
     }
 
     #[inline(always)]
@@ -237,8 +280,15 @@ impl<S: Vectors> Complex<S> {
     #[inline(always)]
     pub fn pivot_inverse(self, terms_norm_sqr: Real<S>) -> Self {
         const TINY_PIVOT: f64 = 1e-6;
-        let floor = self.re.splat(1e-250).plus(terms_norm_sqr, self.re.splat(TINY_PIVOT * TINY_PIVOT));
-        Self { re: self.re, im: -self.im }.scale(self.norm_sqr().guarded_inverse(floor))
+        let floor = self
+            .re
+            .splat(1e-250)
+            .plus(terms_norm_sqr, self.re.splat(TINY_PIVOT * TINY_PIVOT));
+        Self {
+            re: self.re,
+            im: -self.im,
+        }
+        .scale(self.norm_sqr().guarded_inverse(floor))
     }
 }
 
@@ -247,7 +297,10 @@ impl<S: Vectors> Add for Complex<S> {
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        Self { re: self.re + other.re, im: self.im + other.im }
+        Self {
+            re: self.re + other.re,
+            im: self.im + other.im,
+        }
     }
 }
 
@@ -256,7 +309,10 @@ impl<S: Vectors> Sub for Complex<S> {
 
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
-        Self { re: self.re - other.re, im: self.im - other.im }
+        Self {
+            re: self.re - other.re,
+            im: self.im - other.im,
+        }
     }
 }
 
@@ -266,7 +322,10 @@ impl<S: Vectors> Mul for Complex<S> {
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
         let re = (self.re * other.re).minus(self.im, other.im);
-        Self { re, im: (self.re * other.im).plus(self.im, other.re) }
+        Self {
+            re,
+            im: (self.re * other.im).plus(self.im, other.re),
+        }
     }
 }
 
@@ -276,7 +335,10 @@ mod tests {
     use crate::solver::kernel::vectors::{Native, Twice};
 
     fn real(value: f64) -> Real<impl Vectors> {
-        Real::new(Twice(Twice(Twice(Native(pulp::Scalar::new())))), [value; LANES])
+        Real::new(
+            Twice(Twice(Twice(Native(pulp::Scalar::new())))),
+            [value; LANES],
+        )
     }
 
     #[test]
@@ -285,8 +347,13 @@ mod tests {
             let turns = f64::from(step) / 512.0;
             let (sin, cos) = real(turns + 4096.0).sin_cos_quarter_turns();
             let radians = (turns - 4.0 * (turns / 4.0).round()) * FRAC_PI_2;
-            assert!((sin.lanes()[0] - radians.sin()).abs() < 5e-16 && (cos.lanes()[0] - radians.cos()).abs() < 5e-16);
-            assert!((real(turns.abs()).decay().lanes()[0] / (-turns.abs()).exp() - 1.0).abs() < 2e-15);
+            assert!(
+                (sin.lanes()[0] - radians.sin()).abs() < 5e-16
+                    && (cos.lanes()[0] - radians.cos()).abs() < 5e-16
+            );
+            assert!(
+                (real(turns.abs()).decay().lanes()[0] / (-turns.abs()).exp() - 1.0).abs() < 2e-15
+            );
         }
     }
 

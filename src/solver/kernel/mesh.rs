@@ -20,7 +20,13 @@ fn add<S: Vectors>(simd: S, entry: &mut Packet, admittance: Complex<S>) {
 }
 
 #[inline(always)]
-pub fn reduce<S: Vectors>(simd: S, context: &Context, mesh: &Mesh, matrix: &mut [Packet], out: &mut [Packet]) {
+pub fn reduce<S: Vectors>(
+    simd: S,
+    context: &Context,
+    mesh: &Mesh,
+    matrix: &mut [Packet],
+    out: &mut [Packet],
+) {
     let zero = Complex::constant(simd, 0.0);
     let one = Complex::constant(simd, 1.0);
     let matrix = &mut matrix[..mesh.entries];
@@ -35,7 +41,10 @@ pub fn reduce<S: Vectors>(simd: S, context: &Context, mesh: &Mesh, matrix: &mut 
         let at_near = d * inverse;
         let at_far = a * inverse;
         let through = Complex::load(simd, &chain[4]) * inverse;
-        largest = larger(largest, at_near.norm_sqr() + at_far.norm_sqr() + through.norm_sqr());
+        largest = larger(
+            largest,
+            at_near.norm_sqr() + at_far.norm_sqr() + through.norm_sqr(),
+        );
         add(simd, &mut matrix[near], at_near);
         add(simd, &mut matrix[far], at_far);
         add(simd, &mut matrix[between], zero - through);
@@ -67,7 +76,9 @@ pub fn reduce<S: Vectors>(simd: S, context: &Context, mesh: &Mesh, matrix: &mut 
             let (own, rest) = updates.split_at(end - first);
             for index in 0..own.len() {
                 let target = &mut later[own[index] as usize - end];
-                *target = Complex::load(simd, target).minus(factor, Complex::load(simd, &done[first + index])).packet();
+                *target = Complex::load(simd, target)
+                    .minus(factor, Complex::load(simd, &done[first + index]))
+                    .packet();
             }
             updates = rest;
         }
@@ -77,7 +88,11 @@ pub fn reduce<S: Vectors>(simd: S, context: &Context, mesh: &Mesh, matrix: &mut 
     let limit = Real::new(simd, [LARGEST_TERM * LARGEST_TERM; LANES]);
     let scale = largest.if_below(limit, limit.splat(-2.0), limit.splat(f64::NAN));
     for (at, (value, &entry)) in out.iter_mut().zip(&mesh.result).enumerate() {
-        let identity = if at % (mesh.ports.len() + 1) == 0 { one } else { zero };
+        let identity = if at % (mesh.ports.len() + 1) == 0 {
+            one
+        } else {
+            zero
+        };
         *value = (Complex::load(simd, &matrix[entry]).scale(scale) - identity).packet();
     }
 }

@@ -32,7 +32,10 @@ impl Scratch {
                 _ => {}
             }
         }
-        let sizes = schedule.buffer_entries.iter().map(|entries| entries * schedule.block_packets);
+        let sizes = schedule
+            .buffer_entries
+            .iter()
+            .map(|entries| entries * schedule.block_packets);
         Self {
             buffers: sizes.map(|size| vec![Packet::default(); size]).collect(),
             work: vec![Packet::default(); work],
@@ -48,12 +51,19 @@ impl Scratch {
 
     /// Sets the row-major S-matrix at each of a packet's frequencies in turn, once the last stage has run.
     #[inline]
-    pub fn read_root(&self, plan: &Plan, schedule: &Schedule, slot: usize, matrices: &mut [Complex64]) {
+    pub fn read_root(
+        &self,
+        plan: &Plan,
+        schedule: &Schedule,
+        slot: usize,
+        matrices: &mut [Complex64],
+    ) {
         let root = self.result(&schedule.places[plan.root], slot);
         // A two-port's whole packet, unrolled.
-        if let (&[a, b, c, d], Some(whole)) =
-            (&plan.entry_order[..], matrices.as_chunks_mut().0.first_chunk_mut::<LANES>())
-        {
+        if let (&[a, b, c, d], Some(whole)) = (
+            &plan.entry_order[..],
+            matrices.as_chunks_mut().0.first_chunk_mut::<LANES>(),
+        ) {
             let packets = [&root[a], &root[b], &root[c], &root[d]];
             for (lane, matrix) in whole.iter_mut().enumerate() {
                 *matrix = packets.map(|packet| packet.lane(lane));
@@ -78,7 +88,12 @@ struct Run<'a> {
 impl Pass<'_> {
     pub fn run(&self, first_packet: usize, block: &[Frequencies], scratch: &mut Scratch) {
         assert!(block.len() <= self.schedule.block_packets);
-        self.arch.dispatch(Run { pass: self, first_packet, block, scratch });
+        self.arch.dispatch(Run {
+            pass: self,
+            first_packet,
+            block,
+            scratch,
+        });
     }
 }
 
@@ -103,7 +118,12 @@ impl WithSimd for Run<'_> {
 impl Run<'_> {
     #[inline(always)]
     fn steps<S: Vectors>(self, simd: S) {
-        let Self { pass, first_packet, block, scratch } = self;
+        let Self {
+            pass,
+            first_packet,
+            block,
+            scratch,
+        } = self;
         for &step in &pass.schedule.stages[pass.stage].steps {
             let place = &pass.schedule.places[step];
             let step = &pass.plan.steps[step];
@@ -111,23 +131,46 @@ impl Run<'_> {
             for (slot, frequencies) in block.iter().enumerate() {
                 let packet = first_packet + slot;
                 let buffers = &scratch.buffers[..];
-                let context = Context { pass, devices: pass.devices, frequencies, packet, slot, buffers };
+                let context = Context {
+                    pass,
+                    devices: pass.devices,
+                    frequencies,
+                    packet,
+                    slot,
+                    buffers,
+                };
                 let out = &mut results[slot * place.entries..][..place.entries];
                 match step {
                     Step::Load(links) => chain::load(simd, &context, links, out),
                     Step::Chain(links) => chain::chain(simd, &context, links, out),
                     Step::TwoPort(chain) => chain::two_port(simd, context.result(*chain), out),
                     Step::Junction { arms, load: None } => chain::junction(simd, *arms, None, out),
-                    Step::Junction { arms, load: Some(load) } => {
+                    Step::Junction {
+                        arms,
+                        load: Some(load),
+                    } => {
                         chain::junction(simd, *arms, Some(context.result(*load)), out);
                     }
-                    Step::Short => out[0] = Packet { re: [-1.0; LANES], im: [0.0; LANES] },
+                    Step::Short => {
+                        out[0] = Packet {
+                            re: [-1.0; LANES],
+                            im: [0.0; LANES],
+                        }
+                    }
                     Step::Block { part, ports } => {
-                        sample(&pass.devices[*part], frequencies, &mut scratch.matrix[..ports * ports], out);
+                        sample(
+                            &pass.devices[*part],
+                            frequencies,
+                            &mut scratch.matrix[..ports * ports],
+                            out,
+                        );
                     }
                     Step::Mesh(mesh) => mesh::reduce(simd, &context, mesh, &mut scratch.work, out),
                     Step::Join(join) => {
-                        let matrices = [context.result(join.sides[0].step), context.result(join.sides[1].step)];
+                        let matrices = [
+                            context.result(join.sides[0].step),
+                            context.result(join.sides[1].step),
+                        ];
                         join::join(simd, join, matrices, &mut scratch.work, out);
                     }
                 }
@@ -137,8 +180,15 @@ impl Run<'_> {
     }
 }
 
-fn sample(device: &Device, frequencies: &Frequencies, matrix: &mut [Complex64], out: &mut [Packet]) {
-    let Device::Block(response) = device else { unreachable!("a part of shape Block is a block") };
+fn sample(
+    device: &Device,
+    frequencies: &Frequencies,
+    matrix: &mut [Complex64],
+    out: &mut [Packet],
+) {
+    let Device::Block(response) = device else {
+        unreachable!("a part of shape Block is a block")
+    };
     for (lane, &frequency_hz) in frequencies.hz.iter().enumerate() {
         if lane == 0 || frequency_hz != frequencies.hz[lane - 1] {
             response.scattering(frequency_hz, matrix);

@@ -22,7 +22,13 @@ pub trait Vectors: Copy {
     /// `c − a·b`
     fn minus(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
     /// `c` where `a < b`, and `d` elsewhere.
-    fn if_below(self, a: Self::Vector, b: Self::Vector, c: Self::Vector, d: Self::Vector) -> Self::Vector;
+    fn if_below(
+        self,
+        a: Self::Vector,
+        b: Self::Vector,
+        c: Self::Vector,
+        d: Self::Vector,
+    ) -> Self::Vector;
 }
 
 /// One of the processor's own vectors.

@@ -36,7 +36,13 @@ struct Reduction<'a, 'b> {
 pub(super) fn blocks(steps: &mut Steps) -> Vec<Block> {
     let topology = steps.topology;
     let nodes = (0..topology.node_count).map(|_| Node::default()).collect();
-    let mut reduction = Reduction { steps, topology, nodes, blocks: Vec::new(), wire_count: topology.ports.len() };
+    let mut reduction = Reduction {
+        steps,
+        topology,
+        nodes,
+        blocks: Vec::new(),
+        wire_count: topology.ports.len(),
+    };
     let parts = reachable_parts(topology);
     reduction.attach(&parts);
     reduction.fold_branches();
@@ -73,9 +79,11 @@ impl Reduction<'_, '_> {
                 (Shape::Link, &[node, GROUND] | &[GROUND, node]) => {
                     self.nodes[node].loads.push(vec![Link::Grounded(part.twin)]);
                 }
-                _ => {
-                    part.nodes.iter().enumerate().for_each(|(pin, &node)| self.nodes[node].terminals.push((index, pin)))
-                }
+                _ => part
+                    .nodes
+                    .iter()
+                    .enumerate()
+                    .for_each(|(pin, &node)| self.nodes[node].terminals.push((index, pin))),
             }
         }
         for (port, &node) in self.topology.ports.iter().enumerate() {
@@ -85,9 +93,16 @@ impl Reduction<'_, '_> {
 
     /// Whether a node has `count` terminals, all of links, and no port.
     fn joins_only_links(&self, node: usize, count: usize) -> bool {
-        let Node { terminals, ports, .. } = &self.nodes[node];
-        let mut shapes = terminals.iter().map(|&(part, _)| self.topology.parts[part].shape);
-        node != GROUND && ports.is_empty() && terminals.len() == count && shapes.all(|shape| shape == Shape::Link)
+        let Node {
+            terminals, ports, ..
+        } = &self.nodes[node];
+        let mut shapes = terminals
+            .iter()
+            .map(|&(part, _)| self.topology.parts[part].shape);
+        node != GROUND
+            && ports.is_empty()
+            && terminals.len() == count
+            && shapes.all(|shape| shape == Shape::Link)
     }
 
     /// Turns every dead-end branch into a load on the node that it hangs from.
@@ -122,7 +137,9 @@ impl Reduction<'_, '_> {
     /// All of a node's loads as one. The longest is continued, so that a long ladder stays one step.
     fn take_loads(&mut self, node: usize) -> Vec<Link> {
         let loads = &mut self.nodes[node].loads;
-        let longest = (0..loads.len()).max_by_key(|&load| loads[load].len()).filter(|&load| loads[load].len() > 1);
+        let longest = (0..loads.len())
+            .max_by_key(|&load| loads[load].len())
+            .filter(|&load| loads[load].len() > 1);
         let mut links = longest.map(|load| loads.remove(load)).unwrap_or_default();
         links.extend(self.take_shunts(node));
         links
@@ -132,7 +149,13 @@ impl Reduction<'_, '_> {
     fn take_shunts(&mut self, node: usize) -> Vec<Link> {
         let loads = std::mem::take(&mut self.nodes[node].loads);
         let mut shunts: Vec<Link> = (loads.into_iter())
-            .map(|links| if let [only @ Link::Grounded(_)] = links[..] { only } else { Link::Shunt(self.load(&links)) })
+            .map(|links| {
+                if let [only @ Link::Grounded(_)] = links[..] {
+                    only
+                } else {
+                    Link::Shunt(self.load(&links))
+                }
+            })
             .collect();
         shunts.sort_by_key(|&link| Reverse(self.varies(&[link])));
         shunts
@@ -140,7 +163,11 @@ impl Reduction<'_, '_> {
 
     fn load(&mut self, links: &[Link]) -> StepId {
         let links = self.factor(links, true);
-        if let [Link::Shunt(only)] = links[..] { only } else { self.in_pieces(&links, Step::Load, Link::Shunt) }
+        if let [Link::Shunt(only)] = links[..] {
+            only
+        } else {
+            self.in_pieces(&links, Step::Load, Link::Shunt)
+        }
     }
 
     fn chain(&mut self, links: &[Link]) -> StepId {
@@ -149,10 +176,17 @@ impl Reduction<'_, '_> {
     }
 
     /// Each piece starts from the result of the one before it.
-    fn in_pieces(&mut self, links: &[Link], step: fn(Vec<Link>) -> Step, so_far: fn(StepId) -> Link) -> StepId {
+    fn in_pieces(
+        &mut self,
+        links: &[Link],
+        step: fn(Vec<Link>) -> Step,
+        so_far: fn(StepId) -> Link,
+    ) -> StepId {
         let (first, rest) = links.split_at(links.len().min(MOST_LINKS));
         let first = self.steps.add(step(first.to_vec()));
-        rest.chunks(MOST_LINKS).fold(first, |done, piece| self.steps.add(step([&[so_far(done)], piece].concat())))
+        rest.chunks(MOST_LINKS).fold(first, |done, piece| {
+            self.steps.add(step([&[so_far(done)], piece].concat()))
+        })
     }
 
     /// Makes a step of each run of links that varies less than the whole, so that a sweep can reuse it.
@@ -168,10 +202,14 @@ impl Reduction<'_, '_> {
             });
             let length = lesser.count();
             let run = &rest[..length];
-            let in_shunt = run.iter().all(|link| matches!(link, Link::Grounded(_) | Link::Shunt(_)));
+            let in_shunt = run
+                .iter()
+                .all(|link| matches!(link, Link::Grounded(_) | Link::Shunt(_)));
             factored.push(match length {
                 0 => rest[0],
-                _ if in_shunt || (far_end_open && factored.is_empty()) => Link::Shunt(self.load(run)),
+                _ if in_shunt || (far_end_open && factored.is_empty()) => {
+                    Link::Shunt(self.load(run))
+                }
                 _ => Link::Cascade(self.chain(run)),
             });
             rest = &rest[length.max(1)..];
@@ -199,7 +237,9 @@ impl Reduction<'_, '_> {
     }
 
     fn has_two_ways(&self, node: usize) -> bool {
-        let Node { terminals, ports, .. } = &self.nodes[node];
+        let Node {
+            terminals, ports, ..
+        } = &self.nodes[node];
         node != GROUND && !terminals.is_empty() && terminals.len() + ports.len() == 2
     }
 
@@ -222,16 +262,27 @@ impl Reduction<'_, '_> {
         }
         for part in parts.iter().map(|&part| &self.topology.parts[part]) {
             if let Shape::Block { reciprocal } = part.shape {
-                let step = self.steps.add(Step::Block { part: part.twin, ports: part.nodes.len() });
+                let step = self.steps.add(Step::Block {
+                    part: part.twin,
+                    ports: part.nodes.len(),
+                });
                 let wires = part.nodes.iter().map(|&node| self.wire_to(node)).collect();
-                self.blocks.push(Block { step, wires, reciprocal });
+                self.blocks.push(Block {
+                    step,
+                    wires,
+                    reciprocal,
+                });
             }
         }
     }
 
     /// Follows links from node `far` to the next node at which something else meets them.
     fn add_chain(&mut self, far: usize, (mut part, mut pin): Terminal, walked: &mut [bool]) {
-        let mut links = if self.has_two_ways(far) { self.take_shunts(far) } else { Vec::new() };
+        let mut links = if self.has_two_ways(far) {
+            self.take_shunts(far)
+        } else {
+            Vec::new()
+        };
         let near = loop {
             walked[part] = true;
             links.push(Link::Through(self.topology.parts[part].twin));
@@ -248,7 +299,11 @@ impl Reduction<'_, '_> {
         let chain = self.chain(&links);
         let step = self.steps.add(Step::TwoPort(chain));
         let wires = vec![self.wire_to(near), self.wire_to(far)];
-        self.blocks.push(Block { step, wires, reciprocal: true });
+        self.blocks.push(Block {
+            step,
+            wires,
+            reciprocal: true,
+        });
     }
 
     fn add_junctions(&mut self) {
@@ -266,14 +321,30 @@ impl Reduction<'_, '_> {
                     let mut split = wires.split_off(wires.len() - 2);
                     split.push(self.new_wire());
                     wires.push(split[2]);
-                    self.add_block(Step::Junction { arms: 3, load: None }, split);
+                    self.add_block(
+                        Step::Junction {
+                            arms: 3,
+                            load: None,
+                        },
+                        split,
+                    );
                 }
-                self.add_block(Step::Junction { arms: wires.len(), load }, wires);
+                self.add_block(
+                    Step::Junction {
+                        arms: wires.len(),
+                        load,
+                    },
+                    wires,
+                );
             }
         }
     }
 
     fn add_block(&mut self, step: Step, wires: Vec<usize>) {
-        self.blocks.push(Block { step: self.steps.add(step), wires, reciprocal: true });
+        self.blocks.push(Block {
+            step: self.steps.add(step),
+            wires,
+            reciprocal: true,
+        });
     }
 }

@@ -22,14 +22,24 @@ struct Joiner<'a, 'b> {
 }
 
 pub(super) fn join_all(steps: &mut Steps, blocks: Vec<Block>) -> Result<Block> {
-    let wire_count = blocks.iter().flat_map(|block| &block.wires).max().map_or(0, |last| last + 1);
+    let wire_count = blocks
+        .iter()
+        .flat_map(|block| &block.wires)
+        .max()
+        .map_or(0, |last| last + 1);
     let ends = vec![[NOWHERE; 2]; wire_count];
-    let mut joiner = Joiner { steps, blocks: Vec::new(), ends, candidates: BinaryHeap::new() };
+    let mut joiner = Joiner {
+        steps,
+        blocks: Vec::new(),
+        ends,
+        candidates: BinaryHeap::new(),
+    };
     for block in blocks {
         joiner.insert_without_loops(block);
     }
     while let Some(Reverse((_, first, second))) = joiner.candidates.pop() {
-        if let Ok([first @ Some(_), second @ Some(_)]) = joiner.blocks.get_disjoint_mut([first, second])
+        if let Ok([first @ Some(_), second @ Some(_)]) =
+            joiner.blocks.get_disjoint_mut([first, second])
             && let Some((first, second)) = first.take().zip(second.take())
         {
             let joined = join(joiner.steps, &first, &second)?;
@@ -38,7 +48,9 @@ pub(super) fn join_all(steps: &mut Steps, blocks: Vec<Block>) -> Result<Block> {
     }
     // Pieces with no wire between them stand side by side in the result.
     let mut pieces = joiner.blocks.into_iter().flatten();
-    let first = pieces.next().ok_or_else(|| Error::new("the circuit has no port"))?;
+    let first = pieces
+        .next()
+        .ok_or_else(|| Error::new("the circuit has no port"))?;
     pieces.try_fold(first, |whole, piece| join(joiner.steps, &whole, &piece))
 }
 
@@ -50,8 +62,15 @@ impl Joiner<'_, '_> {
                 let wires = vec![block.wires[port], self.ends.len()];
                 self.ends.push([NOWHERE; 2]);
                 block.wires[port] = wires[1];
-                let step = self.steps.add(Step::Junction { arms: 2, load: None });
-                self.insert(Block { step, wires, reciprocal: true });
+                let step = self.steps.add(Step::Junction {
+                    arms: 2,
+                    load: None,
+                });
+                self.insert(Block {
+                    step,
+                    wires,
+                    reciprocal: true,
+                });
             }
         }
         self.insert(block);
@@ -62,7 +81,9 @@ impl Joiner<'_, '_> {
 
         let mut neighbours = Vec::with_capacity(block.wires.len());
         for &wire in &block.wires {
-            let other = self.ends[wire].into_iter().find(|&other| self.blocks.get(other).is_some_and(Option::is_some));
+            let other = self.ends[wire]
+                .into_iter()
+                .find(|&other| self.blocks.get(other).is_some_and(Option::is_some));
             self.ends[wire] = [index, other.unwrap_or(NOWHERE)];
             neighbours.extend(other);
         }
@@ -71,7 +92,11 @@ impl Joiner<'_, '_> {
             if let Some(other) = &self.blocks[shared[0]] {
                 let ports = block.wires.len() + other.wires.len() - 2 * shared.len();
                 let mixes = self.steps.varies[block.step] != self.steps.varies[other.step];
-                self.candidates.push(Reverse((ports + MIXING_PENALTY * usize::from(mixes), shared[0], index)));
+                self.candidates.push(Reverse((
+                    ports + MIXING_PENALTY * usize::from(mixes),
+                    shared[0],
+                    index,
+                )));
             }
         }
         self.blocks.push(Some(block));
@@ -80,8 +105,16 @@ impl Joiner<'_, '_> {
 
 fn join(steps: &mut Steps, first: &Block, second: &Block) -> Result<Block> {
     // The kernel has quick cases for a larger first block.
-    let (first, second) = if first.wires.len() < second.wires.len() { (second, first) } else { (first, second) };
-    let mut sides = [first, second].map(|block| Side { step: block.step, outer: Vec::new(), inner: Vec::new() });
+    let (first, second) = if first.wires.len() < second.wires.len() {
+        (second, first)
+    } else {
+        (first, second)
+    };
+    let mut sides = [first, second].map(|block| Side {
+        step: block.step,
+        outer: Vec::new(),
+        inner: Vec::new(),
+    });
     let mut wires = Vec::with_capacity(first.wires.len() + second.wires.len());
     for (port, wire) in first.wires.iter().enumerate() {
         if let Some(other_port) = second.wires.iter().position(|other| other == wire) {
@@ -92,7 +125,9 @@ fn join(steps: &mut Steps, first: &Block, second: &Block) -> Result<Block> {
             wires.push(*wire);
         }
     }
-    sides[1].outer = (0..second.wires.len()).filter(|port| !sides[1].inner.contains(port)).collect();
+    sides[1].outer = (0..second.wires.len())
+        .filter(|port| !sides[1].inner.contains(port))
+        .collect();
     wires.extend(sides[1].outer.iter().map(|&port| second.wires[port]));
     if wires.len() > limits::BLOCK_PORTS {
         return Err(Error::past_limit(format!(
@@ -101,5 +136,9 @@ fn join(steps: &mut Steps, first: &Block, second: &Block) -> Result<Block> {
         )));
     }
     let reciprocal = first.reciprocal && second.reciprocal;
-    Ok(Block { step: steps.add(Step::Join(Box::new(Join { sides, reciprocal }))), wires, reciprocal })
+    Ok(Block {
+        step: steps.add(Step::Join(Box::new(Join { sides, reciprocal }))),
+        wires,
+        reciprocal,
+    })
 }

@@ -69,13 +69,21 @@ impl Layout {
             }
             column.around.sort_unstable();
         }
-        Self { columns, rank, starts, entries }
+        Self {
+            columns,
+            rank,
+            starts,
+            entries,
+        }
     }
 
     fn entry(&self, a: usize, b: usize) -> usize {
         let first = self.rank[a].min(self.rank[b]);
         let last = self.rank[a].max(self.rank[b]);
-        self.starts[first] + self.columns[first].around.partition_point(|&other| other <= last)
+        self.starts[first]
+            + self.columns[first]
+                .around
+                .partition_point(|&other| other <= last)
     }
 
     /// `None` is ground, whose entry comes after all the others.
@@ -89,7 +97,10 @@ impl Layout {
         for Column { around, .. } in &self.columns[..removed] {
             for (index, &first) in around.iter().enumerate() {
                 // A neighbour's own list holds all the later ones, in the same order.
-                let mut places = self.columns[first].around.iter().zip(self.starts[first] + 1..);
+                let mut places = self.columns[first]
+                    .around
+                    .iter()
+                    .zip(self.starts[first] + 1..);
                 updates.push(self.starts[first] as u32);
                 for later in &around[index + 1..] {
                     let (_, entry) = places.find(|(node, _)| *node == later)?;
@@ -130,13 +141,22 @@ impl Graph {
         let mut loads = Vec::new();
         for Block { step, wires, .. } in blocks {
             match steps.steps[*step] {
-                Step::TwoPort(chain) => branches.push((chain, [node_of(wires[0]), node_of(wires[1])])),
-                Step::Junction { load: Some(load), .. } => loads.push((load, node_of(wires[0])?)),
+                Step::TwoPort(chain) => {
+                    branches.push((chain, [node_of(wires[0]), node_of(wires[1])]))
+                }
+                Step::Junction {
+                    load: Some(load), ..
+                } => loads.push((load, node_of(wires[0])?)),
                 _ => {}
             }
         }
         let port_nodes = (0..ports).map(&mut node_of).collect::<Option<_>>()?;
-        Some(Self { branches, loads, port_nodes, nodes })
+        Some(Self {
+            branches,
+            loads,
+            port_nodes,
+            nodes,
+        })
     }
 
     /// Joins can reuse all that a sweep leaves alone, so they are better where little changes.
@@ -155,15 +175,19 @@ impl Graph {
     fn removals(&self) -> Option<Vec<Column>> {
         let ports = self.port_nodes.len();
         let mut neighbours = vec![Vec::new(); self.nodes];
-        let links = self.branches.iter().filter_map(|(_, [near, far])| near.zip(*far));
+        let links = self
+            .branches
+            .iter()
+            .filter_map(|(_, [near, far])| near.zip(*far));
         for (a, b) in links.chain(self.port_nodes.iter().copied().enumerate()) {
             neighbours[a].push(b);
             neighbours[b].push(a);
         }
 
         neighbours.iter_mut().for_each(tidy);
-        let mut waiting: BinaryHeap<_> =
-            (ports..self.nodes).map(|node| Reverse((neighbours[node].len(), node))).collect();
+        let mut waiting: BinaryHeap<_> = (ports..self.nodes)
+            .map(|node| Reverse((neighbours[node].len(), node)))
+            .collect();
         let mut removals = Vec::new();
         let mut is_removed = vec![false; self.nodes];
         let mut updates = 0;
@@ -179,7 +203,8 @@ impl Graph {
                 tidy(list);
                 waiting.push(Reverse((list.len(), other)));
             }
-            updates = Some(updates + degree * (degree + 1) / 2).filter(|&updates| updates <= MOST_UPDATES)?;
+            updates = Some(updates + degree * (degree + 1) / 2)
+                .filter(|&updates| updates <= MOST_UPDATES)?;
             removals.push(Column { node, around });
         }
         Some(removals)
@@ -192,19 +217,36 @@ pub(super) fn plan(steps: &Steps, blocks: &[Block]) -> Option<Mesh> {
     let ports = graph.port_nodes.len();
     let mut columns = graph.removals()?;
     let removed = columns.len();
-    columns.extend((0..ports).map(|port| Column { node: port, around: (port + 1..ports).collect() }));
+    columns.extend((0..ports).map(|port| Column {
+        node: port,
+        around: (port + 1..ports).collect(),
+    }));
     let layout = Layout::new(columns);
 
     let branches = graph.branches.iter().map(|&(chain, [near, far])| {
-        (chain, [[near, near], [far, far], [near, far]].map(|[a, b]| layout.entry_or_ground(a, b)))
+        (
+            chain,
+            [[near, near], [far, far], [near, far]].map(|[a, b]| layout.entry_or_ground(a, b)),
+        )
     });
     let port_nodes = graph.port_nodes.iter().enumerate();
     Some(Mesh {
         branches: branches.collect(),
-        loads: graph.loads.iter().map(|&(load, node)| (load, layout.entry(node, node))).collect(),
-        ports: port_nodes.map(|(port, &node)| [layout.entry(node, node), layout.entry(port, node)]).collect(),
-        lengths: layout.columns[..removed].iter().map(|column| 1 + column.around.len()).collect(),
-        result: (0..ports * ports).map(|at| layout.entry(at / ports, at % ports)).collect(),
+        loads: graph
+            .loads
+            .iter()
+            .map(|&(load, node)| (load, layout.entry(node, node)))
+            .collect(),
+        ports: port_nodes
+            .map(|(port, &node)| [layout.entry(node, node), layout.entry(port, node)])
+            .collect(),
+        lengths: layout.columns[..removed]
+            .iter()
+            .map(|column| 1 + column.around.len())
+            .collect(),
+        result: (0..ports * ports)
+            .map(|at| layout.entry(at / ports, at % ports))
+            .collect(),
         updates: layout.updates(removed)?,
         entries: layout.entries + 1,
     })

@@ -24,7 +24,10 @@ impl Plan {
         Self::finished_by(topology, |_, _| None)
     }
 
-    fn finished_by(topology: &Topology, mesh: fn(&Steps, &[Block]) -> Option<Mesh>) -> Result<Self> {
+    fn finished_by(
+        topology: &Topology,
+        mesh: fn(&Steps, &[Block]) -> Option<Mesh>,
+    ) -> Result<Self> {
         let mut steps = Steps::new(topology);
         let blocks = chains::blocks(&mut steps);
         let mut port_order: Vec<usize> = (0..topology.ports.len()).collect();
@@ -38,9 +41,18 @@ impl Plan {
         };
         let mut entry_order = Vec::with_capacity(port_order.len().pow(2));
         for row in &port_order {
-            entry_order.extend(port_order.iter().map(|column| row * port_order.len() + column));
+            entry_order.extend(
+                port_order
+                    .iter()
+                    .map(|column| row * port_order.len() + column),
+            );
         }
-        Ok(Self { steps: steps.steps, varies: steps.varies, root, entry_order })
+        Ok(Self {
+            steps: steps.steps,
+            varies: steps.varies,
+            root,
+            entry_order,
+        })
     }
 
     pub fn is_mesh(&self) -> bool {

@@ -102,7 +102,11 @@ impl Step {
             Step::Join(join) => [Some(join.sides[0].step), Some(join.sides[1].step)],
             _ => [None, None],
         };
-        let mesh = if let Step::Mesh(mesh) = self { Some(mesh) } else { None };
+        let mesh = if let Step::Mesh(mesh) = self {
+            Some(mesh)
+        } else {
+            None
+        };
         let of_mesh = mesh.into_iter().flat_map(|mesh| mesh.operands());
         let of_links = self.links().iter().filter_map(|link| link.step());
         direct.into_iter().flatten().chain(of_links).chain(of_mesh)
@@ -110,12 +114,22 @@ impl Step {
 
     /// The parts whose devices this step reads.
     pub fn parts(&self) -> impl Iterator<Item = usize> {
-        let block = if let Step::Block { part, .. } = self { Some(*part) } else { None };
-        block.into_iter().chain(self.links().iter().filter_map(|link| link.part()))
+        let block = if let Step::Block { part, .. } = self {
+            Some(*part)
+        } else {
+            None
+        };
+        block
+            .into_iter()
+            .chain(self.links().iter().filter_map(|link| link.part()))
     }
 
     fn links(&self) -> &[Link] {
-        if let Step::Load(links) | Step::Chain(links) = self { links } else { &[] }
+        if let Step::Load(links) | Step::Chain(links) = self {
+            links
+        } else {
+            &[]
+        }
     }
 
     /// The complex numbers in its result.
@@ -157,7 +171,12 @@ pub struct Steps<'a> {
 
 impl<'a> Steps<'a> {
     pub fn new(topology: &'a Topology) -> Self {
-        Self { topology, steps: Vec::new(), varies: Vec::new(), known: HashMap::default() }
+        Self {
+            topology,
+            steps: Vec::new(),
+            varies: Vec::new(),
+            known: HashMap::default(),
+        }
     }
 
     pub fn add(&mut self, step: Step) -> StepId {
@@ -170,9 +189,14 @@ impl<'a> Steps<'a> {
 
     /// Without looking for an equal one.
     pub fn push(&mut self, step: Step) -> StepId {
-        debug_assert!(step.operands().all(|operand| operand < self.steps.len()), "a step reads only earlier ones");
+        debug_assert!(
+            step.operands().all(|operand| operand < self.steps.len()),
+            "a step reads only earlier ones"
+        );
         let parts = step.parts().map(|part| self.topology.parts[part].varies);
-        let varies = parts.chain(step.operands().map(|operand| self.varies[operand])).collect();
+        let varies = parts
+            .chain(step.operands().map(|operand| self.varies[operand]))
+            .collect();
         self.varies.push(varies);
         self.steps.push(step);
         self.steps.len() - 1
