@@ -44,6 +44,8 @@ mod circuit;
 
 mod simulation;
 
+mod results;
+
 mod analysis;
 
 mod design;
@@ -59,9 +61,10 @@ mod api;
 
 mod cli;
 
+pub use analysis::band_results::BandFigures;
 pub use analysis::compare::EntryError;
-pub use analysis::figures::BandFigures;
 pub use analysis::goals::{GoalResult, Verdict};
+pub use analysis::measures::Measure;
 pub use api::{
     BiasOptions, BiasRow, BiasSetting, BiasTable, BranchDesign, Check, Circuit, CompareOptions,
     Comparison, Data, Design, DesignOptions, Fit, FitOptions, GoalSpread, LeastJunction,

@@ -1,35 +1,19 @@
-//! The figures that goals name, solved in their bands only and again for each setting of the free inputs.
+//! The goals, planned once and scored for each setting of the free inputs.
 
-use num_complex::Complex64;
-
-use super::figures::{GREATEST_RETURN_LOSS_DB, Sampling, Tally};
-use super::goals::{Goals, Score, Verdict, Wanted};
+use super::goals::{Goals, Score, Verdict};
+use super::measures::why_no_value;
 use crate::base::diagnostic::Result;
-use crate::base::number;
-use crate::netlist::Measure;
 use crate::params::FreeInputs;
-use crate::project::{Band, Project};
-use crate::simulation::{Simulation, SolverState, SweptCircuit};
-use crate::solver::Method;
-
-struct Stage<'a> {
-    sweep: usize,
-    simulation: Simulation<'a>,
-    /// The project's bands that are sampled.
-    bands: Vec<usize>,
-    sampling: Sampling,
-}
+use crate::project::Project;
+use crate::results::{Evaluator, Lowering, Memory, Subject, Supplies, SupplyOptions, Tape, Watch};
+use crate::simulation::SweptCircuit;
 
 pub struct Assessment<'a> {
-    project: &'a Project,
     pub goals: Goals,
-    stages: Vec<Stage<'a>>,
-}
-
-/// One thread's memory.
-pub struct AssessmentState {
-    solver: Vec<SolverState>,
-    first: Vec<Complex64>,
+    /// Whether a tuned parameter sets a selection, so that this holds only for its present value.
+    pub follows_tuning: bool,
+    supplies: Supplies<'a>,
+    tape: Tape,
 }
 
 impl<'a> Assessment<'a> {
@@ -39,130 +23,110 @@ impl<'a> Assessment<'a> {
         free_inputs: &FreeInputs,
         checked_at: Option<&[f64]>,
     ) -> Result<Self> {
-        let goals = Goals::new(project, &free_inputs.tuned)?;
-        let mut stages = Vec::new();
-        for (sweep, states) in project.sweeps.iter().enumerate() {
-            let is_wanted = |band: &usize| {
-                goals
-                    .wanted
-                    .iter()
-                    .any(|wanted| wanted.sweep == sweep && wanted.band == *band)
-            };
-            let bands: Vec<usize> = (0..project.bands.len()).filter(is_wanted).collect();
-            if !bands.is_empty() {
-                let sampled: Vec<Band> = bands
-                    .iter()
-                    .map(|&band| project.bands[band].clone())
-                    .collect();
-                let sampling =
-                    Sampling::in_bands(&project.frequencies_hz, &sampled, project.ports());
-                let expanded = SweptCircuit::new(
-                    project,
-                    states.clone(),
-                    &sampling.frequencies_hz,
-                    free_inputs,
-                )?;
-                stages.push(Stage {
-                    sweep,
-                    simulation: expanded.plan(Method::Planned, checked_at)?,
-                    bands,
-                    sampling,
-                });
-            }
-        }
+        let subject = Subject::of_circuit(project);
+        let tuned = FreeInputs {
+            tuned: free_inputs.tuned.clone(),
+            drawn: false,
+        };
+        let mut lowering = Lowering::new(&subject, &tuned);
+        let goals = Goals::new(&mut lowering)?;
+        project.warnings.extend(lowering.warnings.all());
+        let outputs = goals.outputs();
+        let options = SupplyOptions {
+            free_inputs: Some(free_inputs),
+            checked_at,
+            ..SupplyOptions::default()
+        };
+        let supplies = Supplies::new(
+            subject.origin,
+            &lowering,
+            &outputs,
+            options,
+            &project.warnings,
+        )?;
+        let follows_tuning = lowering.follows_tuning;
+        let tape = supplies.tape(lowering, &outputs, None)?;
         Ok(Self {
-            project,
             goals,
-            stages,
+            follows_tuning,
+            supplies,
+            tape,
         })
     }
 
     /// The circuit of some sweep, for what all of them share.
     pub fn circuit(&self) -> Option<&SweptCircuit<'a>> {
-        self.stages.first().map(|stage| &stage.simulation.circuit)
+        let mut simulations =
+            (0..self.supplies.sources().len()).filter_map(|sweep| self.supplies.simulation(sweep));
+        simulations.next().map(|simulation| &simulation.circuit)
     }
 
-    pub fn start(&self) -> AssessmentState {
-        AssessmentState {
-            solver: self
-                .stages
+    /// One thread's memory.
+    pub fn start(&self) -> Memory {
+        Memory::new(
+            &self.tape,
+            self.supplies
+                .sources()
                 .iter()
-                .map(|stage| stage.simulation.start(false))
+                .map(|source| source.start(false))
                 .collect(),
-            first: Vec::new(),
-        }
+        )
     }
 
-    /// The value of each of the goals' figures.
-    pub fn figures(&self, memory: &mut AssessmentState, free: &[f64]) -> Result<Vec<f64>> {
-        let wanted = &self.goals.wanted;
-        let ports = self.project.ports();
-        let mut powers = vec![(f64::INFINITY, 0.0f64); wanted.len()];
-        let mut figures = vec![0.0; wanted.len()];
-        for (stage, solver) in self.stages.iter().zip(&mut memory.solver) {
-            let grid = &stage.simulation.sweep().grid;
-            let place = |wanted: &Wanted| {
-                stage
-                    .bands
-                    .iter()
-                    .position(|&band| wanted.sweep == stage.sweep && band == wanted.band)
-            };
-            let own = || {
-                wanted
-                    .iter()
-                    .enumerate()
-                    .filter_map(|(index, wanted)| Some((index, wanted.measure, place(wanted)?)))
-            };
-            let mut tallies = vec![Tally::new(grid); stage.bands.len()];
-            stage.simulation.tune(solver, free)?;
-            for state in 0..grid.states() {
-                stage.simulation.solve(solver, state)?;
-                if state == 0 {
-                    memory.first.clone_from(&solver.s);
-                }
-                for (tally, found) in tallies
-                    .iter_mut()
-                    .zip(stage.sampling.all_bands(&solver.s, &memory.first))
-                {
-                    tally.add(grid, state, found);
-                }
-                for (index, measure, band) in own() {
-                    if let Measure::DbMin(row, column) | Measure::DbMax(row, column) = measure {
-                        let (least, most) =
-                            stage
-                                .sampling
-                                .power_extent(&solver.s, band, row * ports + column);
-                        powers[index] = (powers[index].0.min(least), powers[index].1.max(most));
-                    }
-                }
-            }
-            let level_db = |power: f64| number::power_db(power).max(-GREATEST_RETURN_LOSS_DB);
-            for (index, measure, band) in own() {
-                figures[index] = match measure {
-                    Measure::Psr => tallies[band].psr_deg(),
-                    Measure::Pd => tallies[band].worst().pd_deg,
-                    Measure::Il => tallies[band].worst().il_db,
-                    Measure::Rl => tallies[band].worst().rl_db.unwrap_or_default(),
-                    Measure::DbMin(..) => level_db(powers[index].0),
-                    Measure::DbMax(..) => level_db(powers[index].1),
-                };
-            }
-        }
-        Ok(figures)
+    pub fn score(&self, memory: &mut Memory, free: &[f64]) -> Result<Score> {
+        self.watched_score(memory, free, None)
     }
 
-    pub fn score(&self, memory: &mut AssessmentState, free: &[f64]) -> Result<Score> {
-        self.goals
-            .score(self.project, &self.figures(memory, free)?, free)
+    fn watched_score(
+        &self,
+        memory: &mut Memory,
+        free: &[f64],
+        watch: Option<Watch>,
+    ) -> Result<Score> {
+        Evaluator {
+            tape: &self.tape,
+            sources: &self.supplies.sources(),
+            free,
+            watch,
+        }
+        .run(memory)?;
+        Ok(self.goals.score(memory))
+    }
+
+    /// For an assessment with nothing free. It warns of what has no value.
+    pub fn verdict(&self, project: &Project) -> Result<Verdict> {
+        let watch = Watch {
+            control: &project.control,
+            save: None,
+        };
+        let score = self.watched_score(&mut self.start(), &[], Some(watch))?;
+        let netlist = &project.netlist;
+        let goals = netlist
+            .goals
+            .iter()
+            .zip(&score.outcomes)
+            .map(|(goal, outcome)| (&goal.value, outcome.value));
+        let objective = netlist
+            .objective
+            .iter()
+            .zip(score.objective)
+            .map(|(objective, value)| (&objective.value, value));
+        for (expr, _) in goals.chain(objective).filter(|(_, value)| value.is_nan()) {
+            project.warnings.push(
+                project
+                    .at(expr.span, "this has no value")
+                    .help(why_no_value(expr)),
+            );
+        }
+        Ok(self.goals.verdict(&score))
     }
 }
 
-/// For a netlist as it stands; `None` if it has no goal and no objective.
-pub fn verdict(project: &Project) -> Result<Option<Verdict>> {
-    if project.netlist.goals.is_empty() && project.netlist.minimize.is_none() {
-        return Ok(None);
-    }
-    let assessment = Assessment::new(project, &FreeInputs::default(), None)?;
-    let score = assessment.score(&mut assessment.start(), &[])?;
-    Ok(Some(assessment.goals.verdict(&score)))
+pub fn has_goals(project: &Project) -> bool {
+    !project.netlist.goals.is_empty() || project.netlist.objective.is_some()
+}
+
+/// For a netlist as it stands.
+pub fn verdict(project: &Project) -> Result<Verdict> {
+    Assessment::new(project, &FreeInputs::default(), None)?.verdict(project)
 }

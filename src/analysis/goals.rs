@@ -1,41 +1,39 @@
-//! `.goal` and `.minimize`, compiled over the figures that they name.
+//! `.goal`, `.minimize` and `.maximize`: each comes down to its worst value in each sweep.
 
 use crate::base::diagnostic::{Errors, Result};
-use crate::base::{number, text};
-use crate::netlist::{Expr, Figure, Measure};
-use crate::params::program::{Input, Program, Value};
-use crate::params::{Compiler, FreeInputs};
-use crate::project::Project;
+use crate::base::number;
+use crate::base::unit::Unit;
+use crate::netlist;
+use crate::netlist::{Expr, Netlist, Operation, Span, Term, Word};
+use crate::params::arithmetic;
+use crate::results::{Graph, Lowering, Memory, NodeId};
 
-/// A figure of one sweep in one band.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Wanted {
-    pub measure: Measure,
-    pub sweep: usize,
-    pub band: usize,
+struct Goal {
+    /// Its left side, as it was written.
+    text: String,
+    at_least: bool,
+    /// For each sweep that it applies to: the worst value, and the limit there.
+    worst: Vec<[NodeId; 2]>,
+    unit: Option<Unit>,
 }
 
-pub struct Goal {
-    /// The figure as it was written.
-    pub text: String,
-    pub at_least: bool,
-    figure: Value,
-    limit: Value,
+struct Objective {
+    statement: String,
+    is_maximized: bool,
+    worst: Vec<NodeId>,
+    unit: Option<Unit>,
 }
 
 pub struct Goals {
-    pub wanted: Vec<Wanted>,
-    pub goals: Vec<Goal>,
-    /// The text of `.minimize`, and its value.
-    objective: Option<(String, Value)>,
-    program: Program,
+    goals: Vec<Goal>,
+    objective: Option<Objective>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Outcome {
     pub value: f64,
     pub limit: f64,
-    /// Negative when the goal is missed.
+    /// Negative when the goal is missed, and minus infinity if it has no value.
     pub margin: f64,
 }
 
@@ -43,6 +41,8 @@ pub struct Outcome {
 pub struct Score {
     pub outcomes: Vec<Outcome>,
     pub objective: Option<f64>,
+    /// The objective, signed so that less is better.
+    pub cost: f64,
 }
 
 impl Score {
@@ -63,6 +63,7 @@ pub struct GoalResult {
     pub limit: f64,
     /// The worst value of its left side; NaN if that has none.
     pub value: f64,
+    pub(crate) unit: Option<Unit>,
 }
 
 /// How a circuit does by its goals and its objective.
@@ -74,6 +75,12 @@ pub struct Verdict {
     /// The value of the objective, if the netlist has one.
     pub objective: Option<f64>,
     pub(crate) objective_statement: Option<String>,
+    pub(crate) objective_unit: Option<Unit>,
+}
+
+/// The unit, if its values are hard to read without a prefix.
+pub fn prefixed(unit: Option<Unit>) -> Option<Unit> {
+    unit.filter(|unit| matches!(unit, Unit::Hertz | Unit::Second | Unit::Henry | Unit::Farad))
 }
 
 impl GoalResult {
@@ -95,7 +102,10 @@ impl GoalResult {
             "{} {} {}",
             self.expression,
             self.relation(),
-            number::short(self.limit, 9)
+            prefixed(self.unit).map_or_else(
+                || number::short(self.limit, 9),
+                |unit| unit.show(self.limit, 9)
+            )
         )
     }
 }
@@ -108,54 +118,51 @@ impl Verdict {
 }
 
 impl Goals {
-    pub fn new(project: &Project, tuned: &[String]) -> Result<Self> {
-        let netlist = &project.netlist;
-        let free_inputs = FreeInputs {
-            tuned: tuned.to_vec(),
-            drawn: false,
-        };
-        let mut compiler = Compiler::new(netlist, None, &free_inputs);
+    pub fn new(lowering: &mut Lowering) -> Result<Self> {
+        let netlist = lowering.subject.netlist;
         let mut errors = Errors::default();
-        compiler.figures = Some(Vec::new());
-        let mut compiled = |expr| {
-            errors
-                .keep(compiler.compile(0, expr))
-                .map_or(Value::fixed(0.0), |typed| typed.value)
-        };
-        let written = |expr: &Expr| {
-            let words: Vec<&str> = netlist.sources.text(expr.span).split_whitespace().collect();
-            let text = words.join(" ");
-            text.strip_prefix('{')
-                .and_then(|inner| inner.strip_suffix('}'))
-                .filter(|inner| !inner.contains('{'))
-                .unwrap_or(&text)
-                .to_owned()
-        };
-        let mut goals = Vec::new();
-        for goal in &netlist.goals {
-            goals.push(Goal {
-                text: written(&goal.figure),
-                at_least: goal.at_least,
-                figure: compiled(&goal.figure),
-                limit: compiled(&goal.limit),
-            });
-        }
-        let objective = netlist
-            .minimize
-            .as_ref()
-            .map(|expr| (written(expr), compiled(expr)));
-        let wanted = compiler
-            .figures
+        let goals = netlist
+            .goals
             .iter()
-            .flatten()
-            .filter_map(|figure| errors.keep(wanted(project, figure)))
+            .filter_map(|goal| errors.keep(Goal::new(lowering, goal)))
             .collect();
-        errors.finish().map(|()| Self {
-            wanted,
-            goals,
-            objective,
-            program: compiler.program,
-        })
+        let objective = netlist
+            .objective
+            .as_ref()
+            .and_then(|objective| errors.keep(Objective::new(lowering, objective)));
+        errors.finish().map(|()| Self { goals, objective })
+    }
+
+    pub fn outputs(&self) -> Vec<NodeId> {
+        let of_goals = self.goals.iter().flat_map(|goal| goal.worst.as_flattened());
+        of_goals
+            .chain(self.objective.iter().flat_map(|objective| &objective.worst))
+            .copied()
+            .collect()
+    }
+
+    pub fn score(&self, memory: &Memory) -> Score {
+        let outcomes = self.goals.iter().map(|goal| goal.outcome(memory)).collect();
+        let Some(objective) = &self.objective else {
+            return Score {
+                outcomes,
+                objective: None,
+                cost: 0.0,
+            };
+        };
+        let sign = if objective.is_maximized { -1.0 } else { 1.0 };
+        let costs = objective
+            .worst
+            .iter()
+            .map(|&node| sign * memory.number(node));
+        let cost = costs.fold(f64::NEG_INFINITY, |worst, cost| {
+            arithmetic::real(Operation::Max, worst, cost)
+        });
+        Score {
+            outcomes,
+            objective: Some(sign * cost + 0.0),
+            cost,
+        }
     }
 
     pub fn verdict(&self, score: &Score) -> Verdict {
@@ -168,80 +175,178 @@ impl Goals {
                 at_least: goal.at_least,
                 limit: outcome.limit,
                 value: outcome.value,
+                unit: goal.unit,
             });
         let objective_statement = self
             .objective
             .as_ref()
-            .map(|(text, _)| format!("minimize {text}"));
+            .map(|objective| objective.statement.clone());
         Verdict {
             goals: goals.collect(),
             objective: score.objective,
             objective_statement,
+            objective_unit: self.objective.as_ref().and_then(|objective| objective.unit),
         }
     }
+}
 
-    /// `figures` has a value for each of [`Self::wanted`].
-    pub fn score(&self, project: &Project, figures: &[f64], tuned: &[f64]) -> Result<Score> {
-        let registers = self.program.run(|input| match input {
-            Input::Figure(index) => figures[index],
-            Input::Free(index) => tuned[index],
-            Input::Swept(_) => f64::NAN,
-        });
-        let number = |value| {
-            self.program
-                .checked(&registers, value)
-                .map_err(|failure| project.at(failure.span, failure.cause))
+impl Goal {
+    fn new(lowering: &mut Lowering, written: &netlist::Goal) -> Result<Self> {
+        let sides = [&written.value, &written.limit];
+        let operation = if written.at_least {
+            Operation::Min
+        } else {
+            Operation::Max
         };
-        let outcome = |goal: &Goal| {
-            let value = number(goal.figure)?;
-            let limit = number(goal.limit)?;
-            Ok(Outcome {
+        let mut worst = Vec::new();
+        let mut unit = None;
+        for sweep in sweeps_of(lowering, &sides, written.sweep.as_ref())? {
+            let [value, limit] = lowering.lower_pair(sides, sweep)?;
+            unit = lowering.real(value, written.value.span)?.unit;
+            lowering.real(limit, written.limit.span)?;
+            if sweep.is_some() {
+                check_units(
+                    lowering.subject.netlist,
+                    value.unit,
+                    limit.unit,
+                    written.limit.span,
+                )?;
+            }
+            worst.push(worst_point(
+                &mut lowering.graph,
+                operation,
+                value.node,
+                limit.node,
+            ));
+        }
+        let text = lowering.subject.netlist.written(&written.value);
+        Ok(Self {
+            text,
+            at_least: written.at_least,
+            worst,
+            unit,
+        })
+    }
+
+    fn outcome(&self, memory: &Memory) -> Outcome {
+        let each = self.worst.iter().map(|nodes| {
+            let [value, limit] = nodes.map(|node| memory.number(node));
+            let margin = if self.at_least {
+                value - limit
+            } else {
+                limit - value
+            };
+            Outcome {
                 value,
                 limit,
-                margin: if goal.at_least {
-                    value - limit
+                margin: if margin.is_nan() {
+                    f64::NEG_INFINITY
                 } else {
-                    limit - value
+                    margin
                 },
-            })
+            }
+        });
+        each.min_by(|a, b| a.margin.total_cmp(&b.margin))
+            .expect("a goal applies to some sweep")
+    }
+}
+
+impl Objective {
+    fn new(lowering: &mut Lowering, written: &netlist::Objective) -> Result<Self> {
+        let (verb, operation) = if written.is_maximized {
+            ("maximize", Operation::Min)
+        } else {
+            ("minimize", Operation::Max)
         };
-        let objective = self
-            .objective
-            .as_ref()
-            .map(|objective| number(objective.1))
-            .transpose()?;
-        Ok(Score {
-            outcomes: self.goals.iter().map(outcome).collect::<Result<_>>()?,
-            objective,
+        let mut worst = Vec::new();
+        let mut unit = None;
+        for sweep in sweeps_of(lowering, &[&written.value], written.sweep.as_ref())? {
+            let value = lowering.lower(&written.value, sweep)?;
+            unit = lowering.real(value, written.value.span)?.unit;
+            worst.push(lowering.graph.fold_all(operation, value.node));
+        }
+        let statement = format!(
+            "{verb} {}",
+            lowering.subject.netlist.written(&written.value)
+        );
+        Ok(Self {
+            statement,
+            is_maximized: written.is_maximized,
+            worst,
+            unit,
         })
     }
 }
 
-fn wanted(project: &Project, figure: &Figure) -> Result<Wanted> {
-    let ports_needed = match figure.measure {
-        Measure::DbMin(row, column) | Measure::DbMax(row, column) => row.max(column) + 1,
-        Measure::Rl => 2,
-        _ => 1,
-    };
-    if ports_needed > project.ports() {
-        let has = text::counted(project.ports(), "port");
-        let problem = project.at(
-            figure.sweep.span,
-            format!("this figure needs {ports_needed} ports, but the circuit has {has}"),
-        );
-        return Err(if figure.measure == Measure::Rl {
-            problem.help("for a one-port, use il or db_max(s11, ...)")
-        } else {
-            problem
-        }
-        .into());
+/// A line of nothing but band results and parameters names its own sweeps, and belongs to none.
+fn sweeps_of(
+    lowering: &Lowering,
+    sides: &[&Expr],
+    chosen: Option<&Word>,
+) -> Result<Vec<Option<usize>>> {
+    if let Some(name) = chosen {
+        return Ok(vec![Some(lowering.sweep_named(name)?)]);
     }
-    let band = project
-        .band_index(&figure.band.text)
-        .map_err(|error| project.locate(figure.band.span, error))?;
-    Ok(Wanted {
-        measure: figure.measure,
-        sweep: project.sweep_named(&figure.sweep)?,
-        band,
+    let netlist = lowering.subject.netlist;
+    let stands_alone = sides
+        .iter()
+        .flat_map(|side| side.walk())
+        .all(|expr| match &expr.term {
+            Term::Number(_) | Term::Apply(..) | Term::Figure(_) => true,
+            Term::Name(name) => name.eq_ignore_ascii_case("pi") || netlist.param(name).is_some(),
+            _ => false,
+        });
+    Ok(if stands_alone {
+        vec![None]
+    } else {
+        (0..lowering.subject.sweeps.len()).map(Some).collect()
     })
+}
+
+fn check_units(
+    netlist: &Netlist,
+    value: Option<Unit>,
+    limit: Option<Unit>,
+    span: Span,
+) -> Result<()> {
+    let Some((value, limit)) = value
+        .zip(limit)
+        .filter(|(value, limit)| value != limit && *limit != Unit::Percent)
+    else {
+        return Ok(());
+    };
+    let problem = netlist.sources.at(
+        span,
+        format!(
+            "this limit is {}, but what it limits is {}",
+            limit.quantity(),
+            value.quantity()
+        ),
+    );
+    Err(problem
+        .help(format!("write it as in {}", value.example()))
+        .into())
+}
+
+/// The value and the limit where the margin is least. `operation` finds the worst value.
+fn worst_point(
+    graph: &mut Graph,
+    operation: Operation,
+    value: NodeId,
+    limit: NodeId,
+) -> [NodeId; 2] {
+    let shape = graph.shape(limit);
+    if shape.width == 1 && shape.sweep.is_none() {
+        return [graph.fold_all(operation, value), limit];
+    }
+    let excess = graph.apply(Operation::Subtract, value, limit);
+    let worst_excess = graph.fold_all(operation, excess);
+    let is_worst = graph.apply(Operation::Equal, excess, worst_excess);
+    let never = graph.constant(f64::INFINITY);
+    let candidates = graph.choose([is_worst, limit, never]);
+    let limit_there = graph.fold_all(Operation::Min, candidates);
+    [
+        graph.apply(Operation::Add, limit_there, worst_excess),
+        limit_there,
+    ]
 }

@@ -1,14 +1,13 @@
-//! Measurements of a whole circuit, put in the order of a sweep, and their figures.
+//! Measurements of a whole circuit, put in the order of a sweep.
 
-use super::figures::{BandFigures, Sampling, StateFigures, Tally};
-use super::sweep::summarise;
-use crate::base::diagnostic::{Result, Warnings};
+use num_complex::Complex64;
+
+use crate::base::diagnostic::Result;
 use crate::base::number;
+use crate::base::unit::Unit;
 use crate::network::family::{Family, Member};
-use crate::network::interpolate::Interpolation;
-use crate::network::{Network, Provenance, common_span_hz};
-use crate::params::{Sweep, Swept};
-use crate::project::Band;
+use crate::network::{Network, PartCode, Provenance, common_span_hz};
+use crate::params::{Sweep, Swept, Tags};
 
 pub struct Measured {
     /// What legends call it.
@@ -16,12 +15,6 @@ pub struct Measured {
     pub sweep: Sweep,
     /// One for each state.
     pub networks: Vec<Network>,
-}
-
-pub struct MeasuredFigures {
-    pub bands: Vec<BandFigures>,
-    /// For each state, its figures in each band.
-    pub states: Vec<Vec<StateFigures>>,
 }
 
 /// A measurement, with its place along each axis of a sweep and its value of each parameter.
@@ -34,26 +27,35 @@ pub struct Placed {
 impl Measured {
     /// A family by itself, each variable an axis.
     pub fn of_family(name: &str, family: &Family) -> Result<Self> {
-        let params = family
-            .variables
-            .iter()
-            .enumerate()
-            .map(|(axis, name)| Swept::new(name, axis, vec![0.0]))
-            .collect();
-        let place = |member: &Member| {
-            let network = member
-                .network
+        let mut params = Vec::new();
+        for (axis, name) in family.variables.iter().enumerate() {
+            let unit = family.code_of(axis).map(PartCode::unit);
+            params.push(Swept {
+                tags: Tags {
+                    unit,
+                    ..Tags::default()
+                },
+                ..Swept::new(name, axis, vec![0.0])
+            });
+        }
+        let mut placed = Vec::new();
+        for Member { values, network } in &family.members {
+            let network = network
                 .clone()
                 .at_references(&family.first().references_ohm)?;
-            Ok(Placed {
-                positions: member.values.clone(),
-                values: member.values.clone(),
+            placed.push(Placed {
+                positions: values.clone(),
+                values: values.clone(),
                 network,
-            })
-        };
+            });
+        }
+        let is_discrete = family.codes.iter().any(Option::is_some);
         Ok(Self::arrange(
-            &Sweep::new(name, params),
-            family.members.iter().map(place).collect::<Result<_>>()?,
+            &Sweep {
+                is_discrete,
+                ..Sweep::new(name, params)
+            },
+            placed,
             None,
         ))
     }
@@ -91,7 +93,7 @@ impl Measured {
                     .collect();
                 swept.axis = model.axis;
             }
-            sweep = Sweep::new(&like.name, sweep.params);
+            sweep = like.with_params(sweep.params);
         }
         let networks: Vec<Network> = placed.into_iter().map(|one| one.network).collect();
         let provenance = networks
@@ -111,53 +113,24 @@ impl Measured {
         }
     }
 
+    pub fn own_impedances_ohm(&self) -> Vec<Complex64> {
+        self.networks[0]
+            .references_ohm
+            .iter()
+            .map(Complex64::from)
+            .collect()
+    }
+
+    pub fn units(&self) -> Vec<Unit> {
+        self.sweep
+            .params
+            .iter()
+            .map(|swept| swept.unit().unwrap_or(Unit::Ratio))
+            .collect()
+    }
+
     /// The frequencies that every state covers.
     pub fn span_hz(&self) -> (f64, f64) {
         common_span_hz(&self.networks)
-    }
-
-    /// The sampling of the bands, and each state at its frequencies.
-    pub fn in_bands(
-        &self,
-        bands: &[Band],
-        warnings: &Warnings,
-    ) -> Result<(Sampling, Vec<Network>)> {
-        let sampling = Sampling::in_bands(
-            &self.networks[0].frequencies_hz,
-            bands,
-            self.networks[0].ports(),
-        );
-        let resample = |network: &Network| {
-            network.resampled(&sampling.frequencies_hz, Interpolation::default(), warnings)
-        };
-        let networks = self.networks.iter().map(resample).collect::<Result<_>>()?;
-        Ok((sampling, networks))
-    }
-
-    pub fn figures(&self, bands: &[Band], warnings: &Warnings) -> Result<MeasuredFigures> {
-        if bands.is_empty() {
-            return Ok(MeasuredFigures {
-                bands: Vec::new(),
-                states: vec![Vec::new(); self.networks.len()],
-            });
-        }
-        let (sampling, networks) = self.in_bands(bands, warnings)?;
-        let grid = &self.sweep.grid;
-        let mut states = Vec::new();
-        let mut tallies = vec![Tally::new(grid); bands.len()];
-        for (state, network) in networks.iter().enumerate() {
-            let found = tallies
-                .iter_mut()
-                .zip(sampling.all_bands(&network.s, &networks[0].s));
-            states.push(
-                found
-                    .map(|(tally, figures)| tally.add(grid, state, figures))
-                    .collect(),
-            );
-        }
-        Ok(MeasuredFigures {
-            bands: summarise(&tallies, &self.sweep, bands, warnings),
-            states,
-        })
     }
 }

@@ -1,12 +1,25 @@
-//! What is made of solved and measured networks: results in bands, verdicts on goals, and errors against measurements.
+//! What is asked of a circuit or of data, in the language of `results`.
+//!
+//! A [`study`] answers all that `run` and `measure` report of one sweep: the [`band_results`], the [`measures`], the
+//! [`charts`], and the [`summary`] that suits the circuit's [`character`]. An [`assessment`] scores the [`goals`] again
+//! and again for a search. [`binding`] ties [`measured`] data to a sweep, which [`overlay`] and [`matching`] then
+//! [`compare`] with the simulation. A [`trajectory`] follows a phase shifter between its states, and [`settings`] lists
+//! those of one that has nothing between them.
 
 pub mod assessment;
+pub mod band_results;
 pub mod binding;
+pub mod character;
+pub mod charts;
 pub mod compare;
-pub mod figures;
 pub mod goals;
+pub mod matching;
 pub mod measured;
+pub mod measures;
 pub mod overlay;
 pub mod published;
-pub mod sweep;
+pub mod responder;
+pub mod settings;
+pub mod study;
+pub mod summary;
 pub mod trajectory;

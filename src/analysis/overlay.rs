@@ -2,15 +2,19 @@
 
 use num_complex::Complex64;
 
+use super::band_results::KeptStates;
 use super::binding;
 use super::compare::{Differences, Pair};
-use super::measured::{Measured, MeasuredFigures};
+use super::measured::Measured;
+use super::study::{Findings, Study, StudyOptions};
+use crate::base::control::Control;
 use crate::base::diagnostic::Result;
 use crate::base::number;
 use crate::network::interpolate::Interpolation;
 use crate::network::{Entry, Network};
 use crate::params::{FreeInputs, Sweep};
-use crate::project::{Band, Project};
+use crate::project::Project;
+use crate::results::Subject;
 use crate::simulation::{Simulation, SolverState, SweptCircuit};
 use crate::solver::Method;
 
@@ -31,9 +35,8 @@ pub struct Target {
 /// What `run` reports of a sweep's measurements.
 pub struct Agreement {
     pub measured: Measured,
-    /// The bands that the measurements cover, and their figures.
-    pub bands: Vec<Band>,
-    pub figures: MeasuredFigures,
+    /// With the results of every state, in the bands that the measurements cover.
+    pub findings: Findings,
     pub differences: Differences,
 }
 
@@ -139,26 +142,36 @@ impl<'a> Overlay<'a> {
         Ok(pairs)
     }
 
-    pub fn compare(self) -> Result<Agreement> {
+    /// `options` are those of the simulation's study.
+    pub fn compare(self, options: StudyOptions) -> Result<Agreement> {
         let project = self.simulation.project();
+        let warnings = &project.warnings;
         let differences = Differences::of(&self.pairs(&[])?);
-        differences.warn_of_left_out(&project.warnings);
-        let measured = self.measured;
-        let mut bands = Vec::new();
-        for band in &project.bands {
-            if number::covers(measured.span_hz(), band.edges_hz()) {
-                bands.push(band.clone());
-            } else {
-                let span = number::hertz_span(measured.span_hz());
-                let message = format!("it covers {span}, and so not the band `{}`", band.name);
-                project.warnings.push(measured.networks[0].problem(message));
-            }
+        differences.warn_of_left_out(warnings);
+        let mut measured = self.measured;
+        measured.sweep.is_discrete |= self.simulation.sweep().is_discrete;
+        for band in project
+            .bands
+            .iter()
+            .filter(|band| !number::covers(measured.span_hz(), band.edges_hz()))
+        {
+            let message = format!(
+                "it covers {}, and so not the band `{}`",
+                number::hertz_span(measured.span_hz()),
+                band.name
+            );
+            warnings.push(measured.networks[0].problem(message));
         }
-        let figures = measured.figures(&bands, &project.warnings)?;
+        let subject = Subject::of_measurements(project, &measured.sweep, &measured.networks);
+        let options = StudyOptions {
+            kept_states: KeptStates::All,
+            ..options
+        };
+        let findings =
+            Study::new(&subject, 0, options, warnings)?.run(None, &Control::new(), warnings)?;
         Ok(Agreement {
             measured,
-            bands,
-            figures,
+            findings,
             differences,
         })
     }

@@ -2,14 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
+use num_complex::Complex64;
+
+use super::circuit::Circuit;
 use super::data::Data;
 use super::measure::check_bands;
-use super::output::Destination;
-use super::{Circuit, Output};
+use super::output::{Destination, Output};
+use crate::analysis::band_results::band_points;
 use crate::analysis::binding;
-use crate::analysis::figures::Sampling;
 use crate::analysis::measured::Measured;
-use crate::analysis::trajectory::Responder;
+use crate::analysis::responder::Responder;
 use crate::base::control::Control;
 use crate::base::diagnostic::{Diagnostic, Error, Result, Warnings};
 use crate::base::inputs::Inputs;
@@ -92,6 +94,8 @@ pub struct BiasSetting {
     pub phase_deg: f64,
     /// The shift that results, with its sign.
     pub shift_deg: f64,
+    /// What the size of the shift has more than was wanted. For a discrete sweep, the short way round the circle.
+    pub error_deg: f64,
     /// The highest loss in the band.
     pub il_db: f64,
     /// Half the spread of the shift across the band.
@@ -128,24 +132,32 @@ impl Circuit {
         };
         request.check(&project.bands)?;
         let sweep = chosen_sweep(&project, options.sweep.as_deref())?;
+        let frequencies_hz = if options.from_measured {
+            project.frequencies_hz.clone()
+        } else {
+            band_points(&project.frequencies_hz, bands)
+        };
+        let circuit = SweptCircuit::new(
+            &project,
+            sweep.clone(),
+            &frequencies_hz,
+            &FreeInputs::default(),
+        )?;
         if options.from_measured {
-            let Some(measured) = binding::measurements(&project, sweep)? else {
+            let Some(mut measured) = binding::measurements(&project, sweep)? else {
                 return Err(Error::new(format!(
                     "the sweep `{}` has no .measured",
                     sweep.name
                 )));
             };
-            return request.of_measurements(&measured);
+            measured.sweep.is_discrete |= circuit.sweep.is_discrete;
+            return request.of_measurements(&measured, &project.port_impedances_ohm);
         }
-        let sampling = Sampling::in_bands(&project.frequencies_hz, bands, project.ports());
-        SweptCircuit::new(
-            &project,
-            sweep.clone(),
-            &sampling.frequencies_hz,
-            &FreeInputs::default(),
-        )?
-        .validate(&[])?;
-        request.solve(Responder::of_circuit(&project, sweep, bands)?, sweep)
+        circuit.validate(&[])?;
+        request.solve(
+            Responder::of_circuit(&project, sweep, bands)?,
+            &circuit.sweep,
+        )
     }
 }
 
@@ -163,7 +175,8 @@ impl Data {
             control,
         };
         request.check(&[])?;
-        request.of_measurements(&Measured::of_family("measured", &self.family)?)
+        let measured = Measured::of_family("measured", &self.family)?;
+        request.of_measurements(&measured, &measured.own_impedances_ohm())
     }
 }
 
@@ -222,14 +235,18 @@ impl Request<'_> {
         check_bands(&own, self.warnings)
     }
 
-    fn of_measurements(&self, measured: &Measured) -> Result<BiasTable> {
-        if measured.sweep.grid.axes() == 1 && self.bands.len() == 2 {
+    fn of_measurements(
+        &self,
+        measured: &Measured,
+        impedances_ohm: &[Complex64],
+    ) -> Result<BiasTable> {
+        if measured.sweep.grid.axes() == 1 && !measured.sweep.is_discrete && self.bands.len() == 2 {
             return Err(Error::new(
                 "two bands need measurements on a full grid of two controls",
             ));
         }
         self.solve(
-            Responder::of_measurements(measured, self.bands, self.warnings)?,
+            Responder::of_measurements(measured, impedances_ohm, self.bands, self.warnings)?,
             &measured.sweep,
         )
     }
@@ -252,7 +269,9 @@ impl Request<'_> {
         } else {
             Wanted::Phases(phases)
         };
-        let settings = if self.bands.len() == 1 {
+        let settings = if sweep.is_discrete {
+            bias::nearest_states(&mut responder, sweep, &wanted, self.control)?
+        } else if self.bands.len() == 1 {
             bias::one_band(&mut responder, sweep, &wanted, self.control)?
         } else {
             bias::two_bands(&mut responder, sweep, &wanted, self.control)?
@@ -285,7 +304,7 @@ impl Request<'_> {
             return settings
                 .missed
                 .iter()
-                .map(|(wanted, nearest)| self.out_of_reach(wanted, nearest, settings))
+                .map(|miss| self.out_of_reach(&miss.wanted_deg, &miss.nearest_deg, settings))
                 .collect();
         };
         let count = settings.missed.len();
@@ -322,12 +341,13 @@ impl Request<'_> {
 
 fn row(row: bias::Row) -> BiasRow {
     let bands = row
-        .wanted_deg
+        .figures
         .iter()
-        .zip(&row.figures)
-        .map(|(&phase_deg, found)| BiasSetting {
-            phase_deg,
+        .enumerate()
+        .map(|(band, found)| BiasSetting {
+            phase_deg: row.wanted_deg[band],
             shift_deg: found.phase_deg,
+            error_deg: row.errors_deg[band],
             il_db: found.il_db,
             pd_deg: found.pd_deg,
         });

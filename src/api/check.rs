@@ -1,13 +1,16 @@
 //! `check`: reads a netlist and all that it names, without solving.
 
-use super::Circuit;
-use crate::analysis::figures::Sampling;
+use super::circuit::Circuit;
+use crate::analysis::band_results::with_band_points;
 use crate::analysis::goals::Goals;
+use crate::analysis::study::{Questions, StudyOptions};
 use crate::analysis::{binding, published};
 use crate::base::control::Control;
 use crate::base::diagnostic::{Errors, Result};
 use crate::design::space::Space;
 use crate::params::{FreeInputs, Sweep};
+use crate::project::Project;
+use crate::results::{Lowering, Subject};
 use crate::simulation::SweptCircuit;
 
 /// The size of a valid netlist.
@@ -30,8 +33,7 @@ impl Circuit {
     /// Finds the errors and the warnings that any job would, without solving.
     pub fn check(&self, control: &Control) -> Result<Check> {
         let project = self.project_for(control);
-        let frequencies_hz =
-            Sampling::new(&project.frequencies_hz, &project.bands, project.ports()).frequencies_hz;
+        let frequencies_hz = with_band_points(&project.frequencies_hz, &project.bands);
         let with_draws = FreeInputs {
             tuned: Vec::new(),
             drawn: true,
@@ -52,7 +54,9 @@ impl Circuit {
             errors.keep(binding::measurements(&project, sweep));
         }
         errors.keep(published::read_all(&project));
-        errors.keep(Goals::new(&project, &[]));
+        if errors.is_empty() {
+            errors.keep(check_results(&project));
+        }
         if !project.netlist.tunes.is_empty() {
             errors.keep(Space::new(&project));
         }
@@ -65,4 +69,26 @@ impl Circuit {
             warnings: project.warnings.rendered(),
         })
     }
+}
+
+fn check_results(project: &Project) -> Result<()> {
+    let subject = Subject::of_circuit(project);
+    let none_free = FreeInputs::default();
+    let mut lowering = Lowering::new(&subject, &none_free);
+    let options = StudyOptions {
+        has_measures: true,
+        ..StudyOptions::default()
+    };
+    let mut errors = Errors::default();
+    for sweep in 0..project.sweeps.len() {
+        errors.keep(Questions::new(&mut lowering, sweep, &options));
+        for line in &project.netlist.matches {
+            if lowering.applies(line.sweep.as_ref(), sweep) {
+                errors.keep(lowering.lower(&line.value, Some(sweep)));
+            }
+        }
+    }
+    errors.keep(Goals::new(&mut lowering));
+    project.warnings.extend(lowering.warnings.all());
+    errors.finish()
 }

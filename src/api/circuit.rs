@@ -1,12 +1,13 @@
 //! A netlist, as the owner of every job that needs one. Each job adds its method in a file of its own.
 
 use std::fmt;
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
 use crate::base::control::Control;
-use crate::base::diagnostic::Result;
-use crate::base::text;
+use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::{files, limits, text};
 use crate::circuit::checked_project;
 use crate::netlist::{Change, Netlist};
 use crate::project::{Band, Project};
@@ -47,6 +48,32 @@ impl Circuit {
     pub fn parse(netlist: &str) -> Result<Self> {
         let netlist = Netlist::parse(Path::new("netlist"), text::decode(netlist.into()))?;
         Self::changed(netlist, &[], &Control::new())
+    }
+
+    /// As [`open`](Self::open), from a stream. `name` stands for the file's name in messages and for the output folder.
+    pub fn read(
+        name: &str,
+        stream: impl std::io::Read,
+        changes: &[Change],
+        control: &Control,
+    ) -> Result<Self> {
+        let path = Path::new(name);
+        let mut bytes = Vec::new();
+        let outcome = stream
+            .take(limits::NETLIST_BYTES + 1)
+            .read_to_end(&mut bytes);
+        if outcome.map_err(|error| files::failure("read", path, &error))? as u64
+            > limits::NETLIST_BYTES
+        {
+            let message = format!(
+                "larger than the limit of {} MB",
+                limits::NETLIST_BYTES >> 20
+            );
+            return Err(Diagnostic::in_file(path, message).past_limit().into());
+        }
+        let mut netlist = Netlist::parse(path, text::decode(bytes))?;
+        netlist.inputs = control.inputs.with(&netlist.inputs);
+        Self::changed(netlist, changes, control)
     }
 
     fn changed(mut netlist: Netlist, changes: &[Change], control: &Control) -> Result<Self> {

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use super::circuit::Circuit;
 use super::data::Data;
-use super::output::Destination;
-use super::{Circuit, Output};
+use super::output::{Destination, Output};
 use crate::analysis::compare;
 use crate::analysis::compare::{Differences, EntryError, Pair};
 use crate::analysis::overlay::Overlay;

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Network;
+use super::network::Network;
 use crate::base::control::Control;
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
 use crate::base::inputs::Inputs;

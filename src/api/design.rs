@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::output::Destination;
+use super::circuit::Circuit;
+use super::output::{Destination, Output};
 use super::run::RunOptions;
 use super::tuned::WrittenNetlist;
-use super::{Circuit, Output};
-use crate::analysis::figures::BandFigures;
+use crate::analysis::band_results::BandFigures;
 use crate::base::control::Control;
 use crate::base::diagnostic::{Diagnostic, Error, Result};
 use crate::base::inputs::Inputs;

@@ -4,25 +4,20 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Output;
 use super::data::Data;
-use super::output::Destination;
 use crate::base::control::Control;
 use crate::base::diagnostic::{Diagnostic, Error, Result, Warnings};
 use crate::base::inputs::Inputs;
-use crate::base::{draft, files, limits, number, text};
+use crate::base::{draft, files, limits, number};
 use crate::formats::Format;
 use crate::formats::touchstone::write;
 use crate::network::assemble::Pair;
 use crate::network::family::Family;
-use crate::network::{Entry, Network, Provenance, assemble, family, fixture};
-use crate::report::charts;
-use crate::report::charts::network::Quantity;
-use crate::{formats, network, plot};
+use crate::network::{Entry, Network, PartCode, Provenance, assemble, fixture};
+use crate::{formats, network};
 
 /// Measurements of a reciprocal part agree about this well.
 const RECIPROCAL: f64 = 0.02;
-const MOST_PLOTTED_NETWORKS: usize = 16;
 
 /// What a file or a family holds. The counts are those of its first member.
 pub struct Info {
@@ -119,6 +114,7 @@ impl Conversion<'_> {
             origin,
             variables,
             members,
+            ..
         } = Arc::unwrap_or_clone(data.family);
         let mut converted = Vec::new();
         let mut taken = BTreeSet::new();
@@ -194,6 +190,18 @@ fn filled_in(pattern: &Path, variables: &[String], values: &[f64]) -> PathBuf {
     for (name, &value) in variables.iter().zip(values) {
         for spelling in [name.clone(), name.to_lowercase()] {
             text = text.replace(&format!("{{{spelling}}}"), &number::exact(value));
+            for (kind, code) in [
+                ("Lcode", PartCode::Inductor),
+                ("Ccode", PartCode::Capacitor),
+            ] {
+                let placeholder = format!("{{{spelling}:{kind}}}");
+                if text.contains(&placeholder) {
+                    text = text.replace(
+                        &placeholder,
+                        &code.code(value).unwrap_or_else(|| number::exact(value)),
+                    );
+                }
+            }
         }
     }
     text.into()
@@ -264,97 +272,4 @@ pub fn deembed(
         removed.join(" and ")
     ));
     save_all(vec![(output.to_owned(), part)], format, &control.inputs)
-}
-
-pub struct Plotted {
-    pub folder: PathBuf,
-    /// Relative to the folder.
-    pub files: Vec<String>,
-}
-
-/// Every member with a label that tells it from the others.
-fn labelled(all: &[Data]) -> Vec<(String, &Network)> {
-    let names: Vec<String> = all
-        .iter()
-        .map(|data| files::name(&data.family.origin))
-        .collect();
-    let mut networks = Vec::new();
-    for (data, name) in all.iter().zip(&names) {
-        let is_ambiguous = names.iter().filter(|other| *other == name).count() > 1;
-        let name = if is_ambiguous {
-            text::shown(&data.family.origin)
-        } else if all.len() > 1 {
-            name.clone()
-        } else {
-            String::new()
-        };
-        for member in &data.family.members {
-            let label = format!(
-                "{name} {}",
-                family::assignments(&data.family.variables, &member.values)
-            );
-            networks.push((
-                member
-                    .network
-                    .provenance()
-                    .marked(label.trim())
-                    .trim()
-                    .to_owned(),
-                &member.network,
-            ));
-        }
-    }
-    networks
-}
-
-/// `entries` are as many as fit, if it is empty.
-pub fn plot(
-    all: &[Data],
-    entries: &[Entry],
-    output: &Output,
-    control: &Control,
-) -> Result<Plotted> {
-    let warnings = control.warnings();
-    let networks = labelled(all);
-    if networks.len() > MOST_PLOTTED_NETWORKS {
-        warnings.push(Diagnostic::new(format!(
-            "{MOST_PLOTTED_NETWORKS} of the {} networks are drawn",
-            networks.len()
-        )));
-    }
-    let kept = number::spread(networks.len(), MOST_PLOTTED_NETWORKS);
-    let drawn: Vec<_> = kept
-        .into_iter()
-        .map(|index| networks[index].clone())
-        .collect();
-    let series = charts::network::series(&drawn, entries);
-    if series.is_empty() {
-        return Err(Error::new(
-            "there is nothing to plot: these entries are missing, or zero throughout",
-        ));
-    }
-    let names: Vec<String> = all
-        .iter()
-        .map(|data| files::name(&data.family.origin))
-        .collect();
-    let figures = Quantity::ALL
-        .map(|quantity| charts::network::figure(quantity, &series, &names.join(", "), ""));
-
-    let destination = Destination::open(
-        Some(output),
-        "plot",
-        &all[0].family.origin,
-        &control.inputs,
-        &warnings,
-    )?;
-    if let Some(folder) = destination.folder() {
-        plot::save(&figures, folder)?;
-    }
-    let files = figures
-        .iter()
-        .flat_map(|figure| ["svg", "png"].map(|kind| format!("plots/{}.{kind}", figure.name)));
-    Ok(Plotted {
-        files: files.collect(),
-        folder: destination.finish()?.unwrap_or_default(),
-    })
 }

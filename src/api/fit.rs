@@ -2,15 +2,18 @@
 
 use std::path::PathBuf;
 
-use super::output::Destination;
+use super::circuit::Circuit;
+use super::output::{Destination, Output};
+use super::tuned;
 use super::tuned::{TunedParameter, WrittenNetlist};
-use super::{Circuit, Output, tuned};
 use crate::analysis::overlay::Overlay;
 use crate::base::control::Control;
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
+use crate::design::capacitance;
 use crate::design::fit::Fitter;
-use crate::design::{capacitance, fit};
+use crate::design::residuals::Residuals;
 use crate::output::names;
+use crate::params::FreeInputs;
 use crate::plot;
 use crate::plot::Figure;
 use crate::report::table::Table;
@@ -47,6 +50,10 @@ pub struct Fit {
     pub rms_abs_before: f64,
     /// The same for the written netlist.
     pub rms_abs: f64,
+    /// With `.match` lines, the RMS of their weighted differences at the starting values.
+    pub rms_matched_before: Option<f64>,
+    /// The same for the written netlist.
+    pub rms_matched: Option<f64>,
     /// With the new values.
     pub netlist: WrittenNetlist,
     /// The result for people.
@@ -71,7 +78,7 @@ impl Circuit {
         let netlist =
             WrittenNetlist::revised(&project, space, &solution.values, "fitted", &destination)?;
         if let Some(folder) = destination.for_plots() {
-            for overlay in &fitter.overlays {
+            for overlay in &fitter.residuals.overlays {
                 plot::save(&plots(overlay, &space.start(), &solution.values)?, folder)?;
             }
         }
@@ -89,11 +96,14 @@ impl Circuit {
             })
             .collect();
         warn_of_undetermined(&parameters, &inseparable, &project.warnings);
+        let after = Residuals::new(&netlist.project(), &FreeInputs::default(), &[])?.sizes(&[])?;
         Ok(Fit {
             parameters,
             inseparable,
-            rms_abs_before: solution.rms_before,
-            rms_abs: fit::rms_abs(&netlist.project())?,
+            rms_abs_before: solution.before.rms_abs,
+            rms_abs: after.rms_abs,
+            rms_matched_before: solution.before.rms_matched,
+            rms_matched: after.rms_matched,
             netlist,
             tables: vec![tables::parameters(
                 space,
@@ -120,7 +130,7 @@ fn warn_of_undetermined(
     }
     for TunedParameter {
         name, uncertainty, ..
-    } in parameters
+    } in parameters.iter().filter(|parameter| !parameter.is_discrete)
     {
         if uncertainty.is_none() && !inseparable.iter().any(|group| group.contains(name)) {
             warnings.push(Diagnostic::new(format!(

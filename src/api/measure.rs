@@ -2,22 +2,30 @@
 
 use std::path::PathBuf;
 
-use super::Output;
 use super::data::Data;
-use super::output::Destination;
+use super::output::{Destination, Output};
+use super::pictures::{Pictures, suited_figure};
 use super::states::States;
+use crate::analysis::band_results::{BandFigures, KeptStates};
 use crate::analysis::compare::EntryError;
-use crate::analysis::figures::BandFigures;
-use crate::analysis::measured::{Measured, MeasuredFigures};
+use crate::analysis::measured::Measured;
+use crate::analysis::measures::Measure;
+use crate::analysis::study::{Findings, Study, StudyOptions};
 use crate::base::control::Control;
 use crate::base::diagnostic::{Error, Result, Warnings};
-use crate::base::{files, text};
-use crate::plot;
+use crate::base::{files, number, text};
+use crate::netlist::{Change, Netlist};
 use crate::project::{Band, slips};
-use crate::report::csv::{FiguresCsv, StatesCsv};
+use crate::report::charts::results::{Drawing, Side};
+use crate::report::charts::sweep::Heading;
+use crate::report::csv::{FiguresCsv, MeasuresCsv, StatesCsv};
+use crate::report::results::Labelled;
 use crate::report::table::Table;
 use crate::report::tables::BandRow;
-use crate::report::{charts, tables};
+use crate::report::{charts, results, tables};
+use crate::results::Subject;
+use crate::views::bench::Bench;
+use crate::views::suited::Suited;
 use crate::views::view::View;
 
 const SWEEP: &str = "measured";
@@ -28,6 +36,10 @@ const SWEEP: &str = "measured";
 pub struct MeasureOptions {
     /// Where the results are taken.
     pub bands: Vec<Band>,
+    /// Each as `NAME=EXPRESSION`.
+    pub measures: Vec<String>,
+    /// Each as what follows `.plot`.
+    pub plots: Vec<String>,
     /// Where to write the CSV files and the plots.
     pub output: Option<Output>,
 }
@@ -42,6 +54,8 @@ pub struct Measurement {
     pub states: States,
     /// One for each band that it covers.
     pub bands: Vec<BandFigures>,
+    /// Those that were asked for, as far as the data can give them.
+    pub measures: Vec<Measure>,
     /// How far the simulation is from it; empty if there is none.
     pub errors: Vec<EntryError>,
     /// The result for people. Within a run, the run has them.
@@ -53,11 +67,12 @@ pub struct Measurement {
 }
 
 impl Measurement {
-    pub(super) fn new(measured: &Measured, figures: &MeasuredFigures) -> Self {
+    pub(super) fn new(measured: &Measured, findings: Findings) -> Self {
         Self {
             label: measured.label.clone(),
             states: States::measured(measured),
-            bands: figures.bands.clone(),
+            bands: findings.bands,
+            measures: findings.measures,
             errors: Vec::new(),
             tables: Vec::new(),
             folder: None,
@@ -78,16 +93,156 @@ pub(super) fn check_bands(bands: &[Band], warnings: &Warnings) -> Result<()> {
     Ok(())
 }
 
+/// Data, and what is asked of it.
+pub(super) struct Inquiry<'a> {
+    pub measured: Measured,
+    netlist: Netlist,
+    bands: &'a [Band],
+}
+
+impl<'a> Inquiry<'a> {
+    pub fn new(data: &Data, bands: &'a [Band], questions: &[Change]) -> Result<Self> {
+        let mut netlist = Netlist::empty(&data.family.origin);
+        for question in questions {
+            netlist.add(question)?;
+        }
+        if let Some(name) = netlist.named_sweeps().next() {
+            return Err(netlist
+                .sources
+                .at(name.span, "data alone has no sweeps to choose from")
+                .into());
+        }
+        Ok(Self {
+            measured: Measured::of_family(SWEEP, &data.family)?,
+            netlist,
+            bands,
+        })
+    }
+
+    fn subject(&self) -> Subject<'_> {
+        Subject::of_data(
+            &self.netlist,
+            self.bands,
+            &self.measured.sweep,
+            &self.measured.networks,
+        )
+    }
+
+    pub fn study(&self, options: StudyOptions, warnings: &Warnings) -> Result<Study<'_>> {
+        Study::new(
+            &self.subject(),
+            0,
+            StudyOptions {
+                has_measures: true,
+                ..options
+            },
+            warnings,
+        )
+    }
+
+    /// The plots that were asked for, and with a study also those that suit the data.
+    pub fn pictures(
+        &self,
+        title: &str,
+        findings: &Findings,
+        study: Option<&Study>,
+    ) -> Result<Pictures> {
+        let measured = &self.measured;
+        let remark = measured.networks[0]
+            .provenance()
+            .word()
+            .map(|word| format!("{word} data"))
+            .unwrap_or_default();
+        let heading = Heading {
+            title,
+            sweep: SWEEP,
+            remark: &remark,
+        };
+        let drawing = Drawing {
+            main: Side {
+                sweep: &measured.sweep,
+                curves: &[],
+            },
+            measured: None,
+            units: &measured.units(),
+            bands: self.bands,
+            reference_ohm: measured.networks[0].references_ohm[0],
+        };
+        let mut pictures = Pictures::default();
+        pictures.add_plots(&heading, &drawing, findings, None);
+        let Some(study) = study else {
+            return Ok(pictures);
+        };
+        let suited = (!study.is_phase_shifter())
+            .then(|| Suited::of_measurements(&self.subject(), measured, &study.summary))
+            .transpose()?;
+        let bench = Bench {
+            measured,
+            findings,
+            impedances_ohm: &measured.own_impedances_ohm(),
+        };
+        let figures = charts::sweep::figures(&View::of_measurements(bench, self.bands)?, &heading);
+        pictures.add_standard(
+            figures,
+            suited.map(|suited| suited_figure(&heading, &drawing, suited)),
+        );
+        Ok(pictures)
+    }
+
+    pub fn measure_tables(&self, findings: &Findings) -> Vec<Table> {
+        let column = Labelled {
+            label: &self.measured.label,
+            findings,
+        };
+        results::measures(&self.measured.sweep, &self.measured.units(), &[column])
+    }
+
+    fn write_lists(
+        &self,
+        findings: &Findings,
+        rows: &[BandRow],
+        destination: &Destination,
+    ) -> Result<()> {
+        let Measured { sweep, label, .. } = &self.measured;
+        let mut figures = FiguresCsv::new();
+        figures.add(SWEEP, rows);
+        destination.write(FiguresCsv::NAME, figures.0)?;
+        if !self.bands.is_empty() {
+            destination.write(&StatesCsv::name(sweep), StatesCsv::of(sweep, findings).0)?;
+        }
+        let mut measures = MeasuresCsv::new();
+        for measure in &findings.measures {
+            measures.add(label, sweep, measure);
+        }
+        if findings.measures.is_empty() {
+            Ok(())
+        } else {
+            destination.write(MeasuresCsv::NAME, measures.0)
+        }
+    }
+}
+
 impl Data {
     /// What `run` gives for a simulation. The lowest values of the variables are the reference for the phase shift.
     pub fn measure(&self, options: &MeasureOptions, control: &Control) -> Result<Measurement> {
         control.check()?;
         let warnings = self.warnings_for(control);
-        let bands = &options.bands;
-        check_bands(bands, &warnings)?;
-        let measured = Measured::of_family(SWEEP, &self.family)?;
-        let found = measured.figures(bands, &warnings)?;
-        let rows: Vec<BandRow> = found
+        check_bands(&options.bands, &warnings)?;
+        let mut questions: Vec<Change> =
+            options.measures.iter().cloned().map(Change::Meas).collect();
+        questions.extend(options.plots.iter().cloned().map(Change::Plot));
+        let inquiry = Inquiry::new(self, &options.bands, &questions)?;
+        let measured = &inquiry.measured;
+        check_coverage(measured, &options.bands)?;
+        let wanted = StudyOptions {
+            kept_states: KeptStates::All,
+            has_plots: true,
+            has_summary: true,
+            ..StudyOptions::default()
+        };
+        let mut study = inquiry.study(wanted, &warnings)?;
+        let findings = study.run(None, control, &warnings)?;
+        let rows: Vec<BandRow> = findings
             .bands
             .iter()
             .map(|band| BandRow::of(&measured.label, band))
@@ -101,31 +256,58 @@ impl Data {
             &self.inputs,
             &warnings,
         )?;
-        let mut figures = FiguresCsv::new();
-        figures.add(SWEEP, &rows);
-        destination.write(FiguresCsv::NAME, figures.0)?;
-        let mut states = StatesCsv::new(&measured.sweep, bands);
-        for (state, figures) in found.states.iter().enumerate() {
-            states.add(&measured.sweep.values(state), figures);
-        }
-        destination.write(&StatesCsv::name(&measured.sweep), states.0)?;
+        inquiry.write_lists(&findings, &rows, &destination)?;
         if let Some(folder) = destination.for_plots() {
-            let view = View::of_measurements(&measured, bands, &found)?;
-            plot::save(
-                &charts::sweep::figures(&view, &files::name(origin), ""),
-                folder,
-            )?;
+            inquiry
+                .pictures(&files::name(origin), &findings, Some(&study))?
+                .save(folder)?;
         }
         let title = format!(
             "{}: {}",
             text::shown(origin),
             text::counted(measured.networks.len(), "state")
         );
+        let mut all_tables = Vec::new();
+        all_tables.extend(
+            study
+                .is_phase_shifter()
+                .then(|| tables::phase_shifter(title.clone(), &rows)),
+        );
+        if !findings.summary.is_empty() {
+            all_tables.push(results::summary(
+                title,
+                &[Labelled {
+                    label: &measured.label,
+                    findings: &findings,
+                }],
+            ));
+        }
+        all_tables.extend(inquiry.measure_tables(&findings));
         Ok(Measurement {
-            tables: vec![tables::phase_shifter(title, &rows)],
+            tables: all_tables,
             folder: destination.finish()?,
             warnings: warnings.rendered(),
-            ..Measurement::new(&measured, &found)
+            ..Measurement::new(measured, findings)
         })
     }
+}
+
+fn check_coverage(measured: &Measured, bands: &[Band]) -> Result<()> {
+    for band in bands {
+        if let Some(short) = measured
+            .networks
+            .iter()
+            .find(|network| !number::covers(network.span_hz(), band.edges_hz()))
+        {
+            let has = number::hertz_span(short.span_hz());
+            let needs = number::hertz_span(band.edges_hz());
+            return Err(short
+                .problem(format!(
+                    "it covers {has}, but the band `{}` needs {needs}",
+                    band.name
+                ))
+                .into());
+        }
+    }
+    Ok(())
 }

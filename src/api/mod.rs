@@ -21,6 +21,7 @@ mod network;
 mod optimize;
 mod output;
 mod pictures;
+pub mod plot;
 mod run;
 mod solve;
 mod states;

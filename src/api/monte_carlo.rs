@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::output::Destination;
-use super::{Circuit, Output};
+use super::circuit::Circuit;
+use super::output::{Destination, Output};
 use crate::analysis::goals::GoalResult;
 use crate::base::control::Control;
 use crate::base::diagnostic::{Diagnostic, Error, Result};
@@ -102,6 +102,20 @@ impl Circuit {
             project.warnings.push(Diagnostic::new(format!(
                 "{trials} drew a value outside its range, and count as failed"
             )));
+        }
+
+        for (goal, spread) in project
+            .netlist
+            .goals
+            .iter()
+            .zip(&statistics.goals)
+            .filter(|(_, spread)| spread.without_value > 0)
+        {
+            let trials = text::counted(spread.without_value, "trial");
+            project.warnings.push(project.at(
+                goal.value.span,
+                format!("this has no finite value in {trials}, which its mean and σ leave out"),
+            ));
         }
 
         let destination = Destination::of_project(options.output.as_ref(), "yield", &project)?;

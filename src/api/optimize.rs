@@ -2,15 +2,15 @@
 
 use std::path::PathBuf;
 
-use super::output::Destination;
+use super::circuit::Circuit;
+use super::output::{Destination, Output};
+use super::tuned;
 use super::tuned::{TunedParameter, WrittenNetlist};
-use super::{Circuit, Output, tuned};
 use crate::analysis::assessment;
 use crate::analysis::goals::Verdict;
 use crate::base::control::Control;
-use crate::base::diagnostic::Result;
+use crate::base::diagnostic::{Diagnostic, Result};
 use crate::design::optimize::Optimizer;
-use crate::project::Project;
 use crate::report::table::Table;
 use crate::report::tables;
 
@@ -64,7 +64,8 @@ impl Circuit {
         let project = self.project_for(control);
         let optimizer = Optimizer::new(&project)?;
         let space = &optimizer.space;
-        let before = judged(&project.with_values(&space.free_inputs().tuned, &space.start())?)?;
+        let before =
+            assessment::verdict(&project.with_values(&space.free_inputs().tuned, &space.start())?)?;
         // A folder that cannot be written is found before the search, but is not kept from others during it.
         Destination::of_project(options.output.as_ref(), "optimize", &project)?;
         let best = optimizer.run(options.seed, options.effort.max(1).into())?;
@@ -72,7 +73,21 @@ impl Circuit {
         let destination = Destination::of_project(options.output.as_ref(), "optimize", &project)?;
         let netlist =
             WrittenNetlist::revised(&project, space, &best.values, "optimized", &destination)?;
-        let after = judged(&netlist.project())?;
+        let after = assessment::verdict(&netlist.project())?;
+        if after
+            .goals
+            .iter()
+            .map(|goal| goal.value)
+            .chain(after.objective)
+            .any(f64::is_nan)
+        {
+            let problem = Diagnostic::new(
+                "a goal or the objective has no value in the best design that was found",
+            );
+            project
+                .warnings
+                .push(problem.help("`run` on the written netlist says why"));
+        }
         Ok(Optimum {
             parameters: tuned::parameters(space, &best.values),
             tables: vec![
@@ -87,8 +102,4 @@ impl Circuit {
             warnings: project.warnings.rendered(),
         })
     }
-}
-
-fn judged(project: &Project) -> Result<Verdict> {
-    Ok(assessment::verdict(project)?.expect("the optimiser has a goal or an objective"))
 }

@@ -3,41 +3,144 @@
 use rayon::prelude::*;
 
 use crate::analysis::overlay::Agreement;
+use crate::analysis::study::{Findings, Study};
 use crate::base::diagnostic::Result;
-use crate::output::{Folder, names};
-use crate::params::Sweep;
+use crate::output::Folder;
 use crate::plot;
 use crate::plot::Figure;
 use crate::project::Project;
 use crate::report::charts::network::Quantity;
+use crate::report::charts::results::{Drawing, Side};
+use crate::report::charts::sweep::{Heading, SweepFigures};
+use crate::report::charts::{network, sweep};
 use crate::report::html::Section;
 use crate::report::table::Table;
-use crate::report::{charts, html, tables};
+use crate::report::{html, tables};
 use crate::simulation::Simulation;
+use crate::views::bench::Bench;
+use crate::views::display;
 use crate::views::explorer::Explorer;
-use crate::views::view;
+use crate::views::suited::{REFLECTION, Suited};
 use crate::views::view::View;
 
 pub const REPORT: &str = "report.html";
 
 /// One sweep, solved.
-pub struct Subject<'a> {
-    pub simulation: &'a Simulation<'a>,
+pub struct Solved<'a> {
+    pub study: &'a Study<'a>,
+    pub findings: &'a Findings,
     pub agreement: Option<&'a Agreement>,
-    pub explorer: Explorer,
+    pub explorer: &'a Explorer,
+    pub is_phase_shifter: bool,
     pub tables: &'a [Table],
+}
+
+/// All are saved, but the report shows only those that say something of their own.
+#[derive(Default)]
+pub struct Pictures {
+    pub shown: Vec<Figure>,
+    pub others: Vec<Figure>,
+}
+
+impl Pictures {
+    /// Without `suited`, the subject is a phase shifter.
+    pub fn add_standard(&mut self, figures: SweepFigures, suited: Option<Figure>) {
+        let SweepFigures {
+            whole,
+            singles,
+            against_bias,
+            smith,
+        } = figures;
+        if let Some(suited) = suited {
+            self.shown.push(suited);
+            self.others.extend(against_bias);
+        } else {
+            self.shown.push(whole);
+            self.shown.extend(against_bias);
+        }
+        self.shown.push(smith);
+        self.others.extend(singles);
+    }
+
+    /// `drawing` has all but the curves, which are those of each `.plot`.
+    pub fn add_plots(
+        &mut self,
+        heading: &Heading,
+        drawing: &Drawing,
+        own: &Findings,
+        measured: Option<&Findings>,
+    ) {
+        for (place, curves) in &own.plots {
+            let twins = measured
+                .and_then(|measured| measured.plots.iter().find(|(other, _)| other == place));
+            let measured = drawing
+                .measured
+                .zip(twins)
+                .map(|((side, label), (_, curves))| (Side { curves, ..side }, label));
+            let figure = Drawing {
+                main: Side {
+                    curves,
+                    ..drawing.main
+                },
+                measured,
+                ..*drawing
+            }
+            .figure();
+            self.shown
+                .push(heading.over(figure, &format!("plot{}", place + 1), ""));
+        }
+    }
+
+    /// Returns the SVG texts of those that are shown.
+    pub fn save(mut self, folder: &Folder) -> Result<Vec<String>> {
+        let shown = self.shown.len();
+        self.shown.append(&mut self.others);
+        let mut texts = plot::save(&self.shown, folder)?;
+        texts.truncate(shown);
+        Ok(texts)
+    }
+}
+
+/// The plot that suits a circuit. `drawing` has all but the curves, and the Smith chart is a plot of its own.
+pub fn suited_figure(heading: &Heading, drawing: &Drawing, mut suited: Suited) -> Figure {
+    suited
+        .simulated
+        .retain(|curve| curve.quantity != REFLECTION);
+    suited.measured.retain(|curve| curve.quantity != REFLECTION);
+    let simulated = Side {
+        sweep: &suited.sweep,
+        curves: &suited.simulated,
+    };
+    let measured = Side {
+        sweep: &suited.sweep,
+        curves: &suited.measured,
+    };
+    let drawing = if suited.simulated.is_empty() {
+        Drawing {
+            main: measured,
+            measured: None,
+            ..*drawing
+        }
+    } else {
+        Drawing {
+            main: simulated,
+            measured: drawing.measured.map(|(_, label)| (measured, label)),
+            ..*drawing
+        }
+    };
+    heading.over(drawing.figure(), "", "")
 }
 
 pub fn write(
     project: &Project,
-    subjects: Vec<Subject>,
+    sweeps: Vec<Solved>,
     goals: Option<&Table>,
     folder: &Folder,
 ) -> Result<()> {
     let remark = tables::synthetic_remark(&project.synthetic_data());
-    let sections: Vec<Result<Section>> = subjects
+    let sections: Vec<Result<Section>> = sweeps
         .into_par_iter()
-        .map(|subject| draw(subject, &remark, folder))
+        .map(|solved| solved.draw(&remark, folder))
         .collect();
     let sections: Vec<Section> = sections.into_iter().collect::<Result<_>>()?;
     folder.write(
@@ -46,52 +149,101 @@ pub fn write(
     )
 }
 
-fn draw<'a>(subject: Subject<'a>, remark: &str, folder: &Folder) -> Result<Section<'a>> {
-    let Subject {
-        simulation,
-        agreement,
-        explorer,
-        tables,
-    } = subject;
-    let project = simulation.project();
-    project.control.check()?;
-    let mut figures = charts::sweep::figures(
-        &View::of_simulation(simulation, agreement)?,
-        &project.title(),
-        remark,
-    );
-    figures.extend(overview(project, simulation.sweep(), remark)?);
-    let texts = plot::save(&figures, folder)?;
-    let plots = texts
-        .into_iter()
-        .zip(&figures)
-        .filter(|(_, figure)| !is_repeat(figure));
-    Ok(Section {
-        tables,
-        explored: explorer.explore(simulation, agreement)?,
-        measured_label: agreement.map(|agreement| agreement.measured.label.clone()),
-        plots: plots.map(|(text, _)| text).collect(),
-    })
-}
+impl<'a> Solved<'a> {
+    fn draw(self, remark: &str, folder: &Folder) -> Result<Section<'a>> {
+        let simulation = self.study.simulation();
+        let project = simulation.project();
+        project.control.check()?;
+        let impedances_ohm = &project.port_impedances_ohm;
+        let bench = self.agreement.map(|with| Bench {
+            measured: &with.measured,
+            findings: &with.findings,
+            impedances_ohm,
+        });
+        let heading = Heading {
+            title: &project.title(),
+            sweep: &simulation.sweep().name,
+            remark,
+        };
+        let plots = self.pictures(&heading, bench)?.save(folder)?;
+        let explored = if self.is_phase_shifter {
+            self.explorer.of_shifter(simulation, self.findings, bench)?
+        } else {
+            self.explorer
+                .of_summary(simulation, &self.study.summary, bench)?
+        };
+        Ok(Section {
+            tables: self.tables,
+            explored,
+            measured_label: bench.map(|bench| bench.measured.label.clone()),
+            plots,
+        })
+    }
 
-/// The single panels only repeat the first figure.
-fn is_repeat(figure: &Figure) -> bool {
-    [".phase_shift", ".insertion_loss", ".return_loss"]
-        .iter()
-        .any(|end| figure.name.ends_with(end))
+    fn pictures(&self, heading: &Heading, bench: Option<Bench>) -> Result<Pictures> {
+        let simulation = self.study.simulation();
+        let project = simulation.project();
+        let measured = bench.map(|bench| bench.measured);
+        let has_own_states = !simulation.sweep().params.is_empty();
+        let swept = measured
+            .filter(|_| !has_own_states)
+            .map_or(simulation.sweep(), |measured| &measured.sweep);
+        let drawing = Drawing {
+            main: Side {
+                sweep: simulation.sweep(),
+                curves: &[],
+            },
+            measured: measured.map(|measured| {
+                (
+                    Side {
+                        sweep: &measured.sweep,
+                        curves: &[],
+                    },
+                    measured.label.as_str(),
+                )
+            }),
+            units: &simulation.circuit.units_of(swept),
+            bands: &project.bands,
+            reference_ohm: project.references_ohm[0],
+        };
+        let mut pictures = Pictures::default();
+        pictures.add_plots(
+            heading,
+            &drawing,
+            self.findings,
+            bench.map(|bench| bench.findings),
+        );
+        let suited = (!self.is_phase_shifter)
+            .then(|| Suited::of_simulation(simulation, measured, &self.study.summary))
+            .transpose()?;
+        let suited = suited.map(|suited| suited_figure(heading, &drawing, suited));
+        pictures.add_standard(
+            sweep::figures(&View::of_simulation(simulation, bench)?, heading),
+            suited,
+        );
+        let list = if self.is_phase_shifter {
+            &mut pictures.shown
+        } else {
+            &mut pictures.others
+        };
+        list.extend(overview(simulation, heading)?);
+        Ok(pictures)
+    }
 }
 
 /// The magnitudes over the netlist's whole span, in the sweep's first state.
-fn overview(project: &Project, sweep: &Sweep, remark: &str) -> Result<Option<Figure>> {
-    let network = view::overview(project, sweep)?;
-    let series = charts::network::series(&[(String::new(), &network)], &[]);
+fn overview(simulation: &Simulation, heading: &Heading) -> Result<Option<Figure>> {
+    let project = simulation.project();
+    let first = display::overview(project, simulation.sweep())?;
+    let series = network::series(&[(String::new(), &first)], &[]);
     if series.is_empty() {
         return Ok(None);
     }
-    let subtitle = charts::sweep::subtitle(&sweep.name, &sweep.describe(0), remark);
-    let mut figure =
-        charts::network::figure(Quantity::Magnitude, &series, &project.title(), &subtitle);
-    figure.name = format!("{}.s_parameters", names::for_path(&sweep.name));
-    figure.panels[0].shaded = charts::sweep::shading(&project.bands);
-    Ok(Some(figure))
+    let mut figure = network::figure(Quantity::Magnitude, &series, "", "");
+    figure.panels[0].shaded = sweep::shading(&project.bands);
+    Ok(Some(heading.over(
+        figure,
+        "s_parameters",
+        &simulation.sweep().describe(0),
+    )))
 }

@@ -2,16 +2,19 @@
 
 use std::path::PathBuf;
 
+use super::circuit::Circuit;
 use super::measure::Measurement;
-use super::output::Destination;
-use super::pictures::Subject;
+use super::output::{Destination, Output};
+use super::pictures;
+use super::pictures::Solved;
 use super::states::States;
-use super::{Circuit, Output, pictures};
-use crate::analysis::figures::BandFigures;
+use crate::analysis::assessment::Assessment;
+use crate::analysis::band_results::{BandFigures, KeptStates};
 use crate::analysis::goals::Verdict;
+use crate::analysis::measures::Measure;
 use crate::analysis::overlay::{Agreement, Overlay};
 use crate::analysis::published::Published;
-use crate::analysis::sweep::{Save, SweepSolver};
+use crate::analysis::study::{Findings, Study, StudyOptions};
 use crate::analysis::{assessment, published};
 use crate::base::control::Control;
 use crate::base::diagnostic::{Diagnostic, Errors, Result};
@@ -23,21 +26,36 @@ use crate::output::Folder;
 use crate::output::names::StateNames;
 use crate::params::{FreeInputs, Sweep};
 use crate::project::Project;
-use crate::report::csv::{FiguresCsv, StatesCsv};
+use crate::report::csv::{FiguresCsv, MeasuresCsv, StatesCsv};
+use crate::report::results::Labelled;
 use crate::report::table::Table;
-use crate::report::tables;
 use crate::report::tables::BandRow;
-use crate::simulation::Simulation;
+use crate::report::{results, tables};
+use crate::results::Subject;
 use crate::solver::Method;
 use crate::views::explorer::Explorer;
 
+const SIMULATED: &str = "simulated";
+
 /// For [`Circuit::run`].
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct RunOptions {
     /// Where to write the results.
     pub output: Option<Output>,
+    /// Whether the tables for people are wanted. A program that reads only the numbers is a little faster without.
+    pub tables: bool,
     pub(crate) method: Method,
+}
+
+impl Default for RunOptions {
+    fn default() -> Self {
+        Self {
+            output: None,
+            tables: true,
+            method: Method::default(),
+        }
+    }
 }
 
 /// The results of a whole netlist.
@@ -74,15 +92,19 @@ pub struct SweepRun {
     pub states: States,
     /// One for each band.
     pub bands: Vec<BandFigures>,
+    /// One for each `.meas` that applies to it.
+    pub measures: Vec<Measure>,
     /// There if it has `.measured` data.
     pub measured: Option<Measurement>,
 }
 
 /// One sweep, from its plan to its results.
 struct Job<'a> {
-    solver: SweepSolver<'a>,
+    study: Study<'a>,
+    findings: Findings,
     agreement: Option<Agreement>,
-    figures: Vec<BandFigures>,
+    /// Its rows of `.reference`.
+    published: Vec<Published>,
     /// There when the states are written.
     names: Option<StateNames>,
     /// There when the report is.
@@ -98,37 +120,35 @@ impl Circuit {
         let published = errors
             .keep(published::read_all(&project))
             .unwrap_or_default();
+        let assessment = assessment::has_goals(&project)
+            .then(|| Assessment::new(&project, &FreeInputs::default(), None));
+        let assessment = errors.keep(assessment.transpose()).flatten();
         let mut jobs = errors.keep(plan(&project, options)).unwrap_or_default();
-        let verdict = errors.keep(assessment::verdict(&project)).flatten();
         errors.finish()?;
+        for row in published {
+            jobs[row.sweep].published.push(row);
+        }
+        let verdict = assessment
+            .map(|assessment| assessment.verdict(&project))
+            .transpose()?;
 
         let destination = Destination::of_project(options.output.as_ref(), "run", &project)?;
-        let mut figures = FiguresCsv::new();
-        let mut sweep_tables = Vec::new();
-        for (index, job) in jobs.iter_mut().enumerate() {
+        for job in &mut jobs {
             job.solve(&destination)?;
-            let rows = job.rows(published.iter().filter(|row| row.sweep == index));
-            figures.add(&project.sweeps[index].name, &rows);
-            sweep_tables.push(job.tables(&rows));
         }
-        destination.write(FiguresCsv::NAME, figures.0)?;
+        write_lists(&jobs, &destination)?;
+        let sweep_tables: Vec<Vec<Table>> = jobs.iter().map(Job::tables).collect();
         let goal_table = verdict
             .as_ref()
             .map(|verdict| tables::goals(&[("Value", verdict)]));
         if let Some(folder) = destination.for_plots() {
-            let subjects = jobs
-                .iter_mut()
+            let solved = jobs
+                .iter()
                 .zip(&sweep_tables)
-                .filter_map(|(job, tables)| {
-                    Some(Subject {
-                        explorer: job.explorer.take()?,
-                        simulation: &job.solver.simulation,
-                        agreement: job.agreement.as_ref(),
-                        tables,
-                    })
-                });
-            pictures::write(&project, subjects.collect(), goal_table.as_ref(), folder)?;
+                .filter_map(|(job, tables)| job.solved(tables));
+            pictures::write(&project, solved.collect(), goal_table.as_ref(), folder)?;
         }
+        let all_tables = sweep_tables.into_iter().flatten().chain(goal_table);
         Ok(Run {
             title: project.title(),
             ports: project.ports(),
@@ -136,11 +156,7 @@ impl Circuit {
             sweeps: jobs.into_iter().map(Job::into_result).collect(),
             verdict,
             synthetic_data: project.synthetic_data(),
-            tables: sweep_tables
-                .into_iter()
-                .flatten()
-                .chain(goal_table)
-                .collect(),
+            tables: all_tables.filter(|_| options.tables).collect(),
             folder: destination.finish()?,
             warnings: project.warnings.rendered(),
         })
@@ -153,19 +169,66 @@ fn plan<'a>(project: &'a Project, options: &RunOptions) -> Result<Vec<Job<'a>>> 
     if writes_states {
         check_file_count(project)?;
     }
+    let subject = Subject::of_circuit(project);
     let mut jobs = Vec::new();
-    for sweep in &project.sweeps {
-        let solver = SweepSolver::new(project, sweep, options.method)?;
+    for (index, sweep) in project.sweeps.iter().enumerate() {
+        let explorer = draws.then(|| Explorer::new(sweep));
+        let kept_states = match &explorer {
+            _ if writes_states => KeptStates::All,
+            Some(explorer) => KeptStates::Some(explorer.states.clone()),
+            None => KeptStates::None,
+        };
+        let wanted = StudyOptions {
+            method: options.method,
+            kept_states,
+            has_measures: true,
+            has_plots: draws,
+            has_summary: draws || options.tables,
+            beside: None,
+        };
+        let study = Study::new(&subject, index, wanted.clone(), &project.warnings)?;
         let overlay = Overlay::new(project, sweep, options.method, &FreeInputs::default(), &[])?;
+        let beside = StudyOptions {
+            beside: Some(&study.summary),
+            ..wanted
+        };
+        let agreement = overlay.map(|overlay| overlay.compare(beside)).transpose()?;
+        let names = writes_states.then(|| StateNames::new(sweep, project.ports()));
         jobs.push(Job {
-            solver,
-            agreement: overlay.map(Overlay::compare).transpose()?,
-            figures: Vec::new(),
-            names: writes_states.then(|| StateNames::new(sweep, project.ports())),
-            explorer: draws.then(|| Explorer::new(sweep)),
+            study,
+            findings: Findings::default(),
+            agreement,
+            published: Vec::new(),
+            names,
+            explorer,
         });
     }
     Ok(jobs)
+}
+
+fn write_lists(jobs: &[Job], destination: &Destination) -> Result<()> {
+    let mut figures = FiguresCsv::new();
+    let mut measures = MeasuresCsv::new();
+    for job in jobs.iter().filter(|_| destination.folder().is_some()) {
+        let sweep = job.study.simulation().sweep();
+        figures.add(&sweep.name, &job.rows());
+        for measure in &job.findings.measures {
+            measures.add(SIMULATED, sweep, measure);
+        }
+        let Some(Agreement {
+            measured, findings, ..
+        }) = &job.agreement
+        else {
+            continue;
+        };
+        for measure in &findings.measures {
+            measures.add(&measured.label, &measured.sweep, measure);
+        }
+    }
+    if jobs.iter().any(|job| !job.findings.measures.is_empty()) {
+        destination.write(MeasuresCsv::NAME, measures.0)?;
+    }
+    destination.write(FiguresCsv::NAME, figures.0)
 }
 
 fn check_file_count(project: &Project) -> Result<()> {
@@ -184,63 +247,82 @@ fn check_file_count(project: &Project) -> Result<()> {
 }
 
 fn write_state(
-    simulation: &Simulation,
+    project: &Project,
+    sweep: &Sweep,
     state: usize,
     mut network: Network,
     name: &str,
     folder: &Folder,
 ) -> Result<()> {
-    let project = simulation.project();
     let origin = format!(
         "{SIMULATED_BY} from {}; not a measurement",
         files::name(project.path())
     );
-    network.comments = vec![project.title(), origin, simulation.sweep().describe(state)];
+    network.comments = vec![project.title(), origin, sweep.describe(state)];
     network.comments.retain(|line| !line.is_empty());
     folder.write_with(name, |file| {
         write::send(&network, Format::RealImaginary, false, file)
     })
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
     fn solve(&mut self, destination: &Destination) -> Result<()> {
-        let simulation = &self.solver.simulation;
-        let sweep = simulation.sweep();
-        let bands = &simulation.project().bands;
-        let save = self
-            .names
-            .as_ref()
-            .zip(destination.folder())
-            .map(|(names, folder)| {
-                move |state, network| {
-                    write_state(simulation, state, network, &names.of(sweep, state), folder)
-                }
-            });
-        let mut states =
-            (save.is_some() && !bands.is_empty()).then(|| StatesCsv::new(sweep, bands));
-        self.figures =
-            self.solver
-                .run(save.as_ref().map(|save| save as Save), |state, figures| {
-                    if let Some(csv) = &mut states {
-                        csv.add(&sweep.values(state), figures);
-                    }
-                    if let Some(explorer) = &mut self.explorer {
-                        explorer.observe(state, figures);
-                    }
-                })?;
-        states.map_or(Ok(()), |csv| {
-            destination.write(&StatesCsv::name(sweep), csv.0)
+        let project = self.study.simulation().project();
+        let Some((names, folder)) = self.names.as_ref().zip(destination.folder()) else {
+            self.findings = self.study.run(None, &project.control, &project.warnings)?;
+            return Ok(());
+        };
+        let sweep = &project.sweeps[self.study.sweep];
+        let save = |state, network| {
+            write_state(
+                project,
+                sweep,
+                state,
+                network,
+                &names.of(sweep, state),
+                folder,
+            )
+        };
+        self.findings = self
+            .study
+            .run(Some(&save), &project.control, &project.warnings)?;
+        if project.bands.is_empty() {
+            return Ok(());
+        }
+        destination.write(
+            &StatesCsv::name(sweep),
+            StatesCsv::of(sweep, &self.findings).0,
+        )
+    }
+
+    /// Published band results say that it is one, whatever this sweep does.
+    fn is_phase_shifter(&self) -> bool {
+        let has_published_range = self
+            .published
+            .iter()
+            .any(|row| row.figures[0].is_some_and(|psr_deg| psr_deg > 0.0));
+        self.study.is_phase_shifter() || has_published_range
+    }
+
+    fn solved<'s>(&'s self, tables: &'s [Table]) -> Option<Solved<'s>> {
+        Some(Solved {
+            study: &self.study,
+            findings: &self.findings,
+            agreement: self.agreement.as_ref(),
+            explorer: self.explorer.as_ref()?,
+            is_phase_shifter: self.is_phase_shifter(),
+            tables,
         })
     }
 
     /// For each band in turn: the simulation, the measurement, and what was published.
-    fn rows<'p>(&self, published: impl Iterator<Item = &'p Published> + Clone) -> Vec<BandRow> {
+    fn rows(&self) -> Vec<BandRow> {
         let mut rows = Vec::new();
-        for (band, simulated) in self.figures.iter().enumerate() {
-            rows.push(BandRow::of("simulated", simulated));
+        for (band, simulated) in self.findings.bands.iter().enumerate() {
+            rows.push(BandRow::of(SIMULATED, simulated));
             if let Some(agreement) = &self.agreement {
                 let measured = agreement
-                    .figures
+                    .findings
                     .bands
                     .iter()
                     .find(|own| own.name == simulated.name);
@@ -248,7 +330,7 @@ impl Job<'_> {
                     measured.map(|figures| BandRow::of(&agreement.measured.label, figures)),
                 );
             }
-            for row in published.clone().filter(|row| row.band == band) {
+            for row in self.published.iter().filter(|row| row.band == band) {
                 rows.push(BandRow {
                     source: row.source.clone(),
                     band: simulated.name.clone(),
@@ -260,20 +342,55 @@ impl Job<'_> {
     }
 
     fn title(&self) -> String {
-        let simulation = &self.solver.simulation;
+        let simulation = self.study.simulation();
         let sweep = simulation.sweep();
         let mut title = format!("{}: ", sweep.name);
-        for swept in &sweep.params {
-            let unit = simulation.circuit.unit_of(&swept.name);
+        for (swept, unit) in sweep.params.iter().zip(simulation.circuit.units_of(sweep)) {
             let first = unit.show(swept.values[0], 6);
             let last = unit.show(swept.values[swept.values.len() - 1], 6);
             title += &format!("{} = {first} to {last}, ", swept.name);
         }
-        title + &text::counted(sweep.states(), "state")
+        title
+            + &text::counted(
+                sweep.states(),
+                if sweep.is_discrete {
+                    "discrete state"
+                } else {
+                    "state"
+                },
+            )
     }
 
-    fn tables(&self, rows: &[BandRow]) -> Vec<Table> {
-        let mut all = vec![tables::phase_shifter(self.title(), rows)];
+    fn tables(&self) -> Vec<Table> {
+        let simulation = self.study.simulation();
+        let sweep = simulation.sweep();
+        let mut columns = vec![Labelled {
+            label: SIMULATED,
+            findings: &self.findings,
+        }];
+        columns.extend(self.agreement.iter().map(|with| Labelled {
+            label: &with.measured.label,
+            findings: &with.findings,
+        }));
+        let mut all = Vec::new();
+        if self.is_phase_shifter() || !self.published.is_empty() {
+            all.push(tables::phase_shifter(self.title(), &self.rows()));
+        }
+        if !self.findings.summary.is_empty()
+            && (self.study.is_phase_shifter() || !self.is_phase_shifter())
+        {
+            let title = if all.is_empty() {
+                self.title()
+            } else {
+                format!("{}: more results", sweep.name)
+            };
+            all.push(results::summary(title, &columns));
+        }
+        all.extend(results::measures(
+            sweep,
+            &simulation.circuit.units_of(sweep),
+            &columns,
+        ));
         if let Some(Agreement {
             measured,
             differences,
@@ -291,15 +408,16 @@ impl Job<'_> {
     }
 
     fn into_result(self) -> SweepRun {
-        let sweep = self.solver.simulation.sweep();
+        let sweep = self.study.simulation().sweep();
         let measured = self.agreement.map(|agreement| Measurement {
             errors: agreement.differences.errors,
-            ..Measurement::new(&agreement.measured, &agreement.figures)
+            ..Measurement::new(&agreement.measured, agreement.findings)
         });
         SweepRun {
             name: sweep.name.clone(),
             states: States::simulated(sweep, self.names),
-            bands: self.figures,
+            bands: self.findings.bands,
+            measures: self.findings.measures,
             measured,
         }
     }

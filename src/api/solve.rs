@@ -5,15 +5,18 @@ use std::sync::Mutex;
 use ndarray::{Array2, Array4, ArrayView1, ArrayView2, ArrayView4};
 use num_complex::Complex64;
 
-use super::{Circuit, Network};
-use crate::analysis::figures::BandFigures;
-use crate::analysis::sweep::SweepSolver;
+use super::circuit::Circuit;
+use super::network::Network;
+use crate::analysis::band_results::BandFigures;
+use crate::analysis::measures::Measure;
+use crate::analysis::study::{Findings, Study, StudyOptions};
 use crate::base::control::Control;
 use crate::base::diagnostic::{Error, Result};
 use crate::base::limits;
 use crate::base::sync::locked;
 use crate::network;
 use crate::params::Sweep;
+use crate::results::Subject;
 use crate::simulation::Simulation;
 use crate::solver::Method;
 
@@ -39,7 +42,8 @@ impl Circuit {
     /// As [`solve_sweep`](Self::solve_sweep), with progress and cancellation.
     pub fn solve_sweep_with(&self, name: &str, control: &Control) -> Result<SweepResult> {
         let project = self.project_for(control);
-        let sweep = &project.sweeps[project.sweep_index(name)?];
+        let index = project.sweep_index(name)?;
+        let sweep = &project.sweeps[index];
         let points = project.frequencies_hz.len();
         let ports = project.ports();
         let state_entries = points * ports * ports;
@@ -50,13 +54,23 @@ impl Circuit {
             )));
         }
         let all = Mutex::new(vec![Complex64::ZERO; sweep.states() * state_entries]);
-        let bands = SweepSolver::new(&project, sweep, Method::Planned)?.run(
-            Some(&|state, network: network::Network| {
-                locked(&all)[state * state_entries..][..state_entries].copy_from_slice(&network.s);
-                Ok(())
-            }),
-            |_, _| {},
+        let keep = |state: usize, network: network::Network| {
+            locked(&all)[state * state_entries..][..state_entries].copy_from_slice(&network.s);
+            Ok(())
+        };
+        let options = StudyOptions {
+            has_measures: true,
+            ..StudyOptions::default()
+        };
+        let mut study = Study::new(
+            &Subject::of_circuit(&project),
+            index,
+            options,
+            &project.warnings,
         )?;
+        let Findings {
+            bands, measures, ..
+        } = study.run(Some(&keep), control, &project.warnings)?;
         let all = std::mem::take(&mut *locked(&all));
         let s = Array4::from_shape_vec((sweep.states(), points, ports, ports), all);
         Ok(SweepResult {
@@ -68,6 +82,7 @@ impl Circuit {
             frequencies_hz: project.frequencies_hz.clone(),
             s: s.expect("there is a whole matrix for each state and frequency"),
             bands,
+            measures,
             warnings: project.warnings.rendered(),
         })
     }
@@ -81,6 +96,7 @@ pub struct SweepResult {
     frequencies_hz: Vec<f64>,
     s: Array4<Complex64>,
     bands: Vec<BandFigures>,
+    measures: Vec<Measure>,
     warnings: Vec<String>,
 }
 
@@ -105,7 +121,12 @@ impl SweepResult {
         self.s.view()
     }
 
-    /// The figures in each `.band`.
+    /// The value of each `.meas`.
+    pub fn measures(&self) -> &[Measure] {
+        &self.measures
+    }
+
+    /// The results in each `.band`.
     pub fn bands(&self) -> &[BandFigures] {
         &self.bands
     }

@@ -1,6 +1,6 @@
 //! What the searches share: their parameters, and the netlist that they write.
 
-use super::Circuit;
+use super::circuit::Circuit;
 use super::output::Destination;
 use crate::base::control::Control;
 use crate::base::diagnostic::Result;
@@ -21,6 +21,10 @@ pub struct TunedParameter {
     pub value: f64,
     /// Whether that is one of its bounds.
     pub is_at_bound: bool,
+    /// Whether it may take only some values: those of a series, a list or a maker's parts.
+    pub is_discrete: bool,
+    /// The name of the maker's part that it has chosen.
+    pub part: Option<String>,
     /// After a fit, one standard deviation; none if the data does not determine it.
     pub uncertainty: Option<f64>,
 }
@@ -47,6 +51,8 @@ pub(super) fn parameters(space: &Space, values: &[f64]) -> Vec<TunedParameter> {
             start: variable.start,
             value,
             is_at_bound: variable.is_at_bound(value),
+            is_discrete: variable.is_discrete(),
+            part: variable.part_name(value),
             uncertainty: None,
         });
     each.collect()

@@ -182,6 +182,15 @@ impl Diagnostic {
         self.maybe_help(Some(help.into()))
     }
 
+    /// Unless it has a hint already.
+    pub(crate) fn or_help(self, help: &str) -> Self {
+        if self.hint().is_some() {
+            self
+        } else {
+            self.help(help)
+        }
+    }
+
     pub(crate) fn maybe_help(mut self, help: Option<String>) -> Self {
         self.0.help = help.or(self.0.help);
         self

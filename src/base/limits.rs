@@ -33,3 +33,8 @@ pub const TRIALS: usize = 1_000_000_000;
 pub const TUNED_PARAMETERS: usize = 200;
 /// Errors reported in one pass.
 pub const ERRORS: usize = 30;
+
+/// Steps that the expressions of one job may expand to.
+pub const RESULT_STEPS: usize = 500_000;
+/// Numbers that those expressions may hold at once, their results included.
+pub const RESULT_VALUES: usize = 100_000_000;

@@ -10,6 +10,7 @@ use crate::elements::Wiring;
 use crate::netlist::Span;
 use crate::params::program::Program;
 use crate::params::tolerance::Draw;
+use crate::parts::data::DataPart;
 use crate::parts::{Model, Operand, Part};
 use crate::solver;
 use crate::solver::{GROUND, REFERENCE_OHM, Shape, Topology, Varies};
@@ -49,6 +50,32 @@ impl Circuit {
         part.varies(&self.program, |probe| self.bias.varies(probe))
     }
 
+    /// The axes along which some part changes in steps.
+    pub fn stepped_axes(&self) -> Varies {
+        let mut axes = Varies::NEVER;
+        for part in &self.parts {
+            for (index, (operand, _)) in part.operands.iter().enumerate() {
+                if let Operand::Value(value) = *operand {
+                    let dependence = self.program.dependence(value);
+                    axes |= if part.is_stepped(index) {
+                        dependence.varies
+                    } else {
+                        dependence.in_steps
+                    };
+                }
+            }
+        }
+        axes
+    }
+
+    /// The parts that come from data, with their data.
+    pub fn data_parts(&self) -> impl Iterator<Item = (&Part, &DataPart)> {
+        self.parts.iter().filter_map(|part| match &part.model {
+            Model::Data(data) => Some((part, &**data)),
+            _ => None,
+        })
+    }
+
     pub fn topology(&self) -> Topology {
         let mut numbering = Numbering::new(self.node_count);
         // Parts of one kind with equal operands are one device.
@@ -70,6 +97,8 @@ impl Circuit {
             let shape = match wiring {
                 Wiring::Block => Shape::Block { reciprocal: false },
                 Wiring::ReciprocalBlock => Shape::Block { reciprocal: true },
+                // It is built afresh at each frequency, and handed over as samples.
+                _ if part.follows_frequency(&self.program) => Shape::Block { reciprocal: true },
                 Wiring::Link | Wiring::LinkToOpen | Wiring::LinkToGround => Shape::Link,
             };
             let operands = part.operands.iter().map(|&(operand, _)| operand).collect();

@@ -238,7 +238,10 @@ impl<'a> Builder<'a> {
         let mut nodes = Vec::new();
         for port in &project.netlist.ports {
             // A port's reference is fixed for the run, so it cannot follow the sweep.
-            let fixed = port.z0.as_ref().map(|z0| self.compiler.constant(z0, None));
+            let fixed = port
+                .z0
+                .as_ref()
+                .map(|z0| self.compiler.complex_constant(z0, None));
             self.errors.keep(fixed.transpose());
             let shared = project
                 .netlist

@@ -151,7 +151,7 @@ impl<'a> Builder<'a> {
     ) -> Result<Option<(Operand, Span)>> {
         if let Some(given) = given {
             return Ok(Some((
-                Operand::Value(self.compiler.compile(scope, &given.value)?.value),
+                Operand::Value(self.compiler.real(scope, &given.value)?.value),
                 given.value.span,
             )));
         }

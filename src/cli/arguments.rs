@@ -80,18 +80,44 @@ pub struct Changes {
     measured: Vec<String>,
 }
 
+/// The name that stands for standard input, in place of a netlist's.
+pub const STANDARD_INPUT: &str = "-";
+
 impl Changes {
-    pub fn load(&self, netlist: &Path, console: &Console) -> Result<Circuit> {
+    pub fn load(&self, netlist: &Path, others: Vec<Change>, console: &Console) -> Result<Circuit> {
         let mut changes: Vec<Change> = self.set.iter().cloned().map(Change::Set).collect();
         changes.extend(self.replace.iter().cloned().map(Change::Use));
         changes.extend(self.measured.iter().cloned().map(Change::Measured));
-        Circuit::open(netlist, &changes, &console.control)
+        changes.extend(others);
+        if netlist != Path::new(STANDARD_INPUT) {
+            return Circuit::open(netlist, &changes, &console.control);
+        }
+        Circuit::read("stdin", std::io::stdin().lock(), &changes, &console.control)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Questions {
+    /// Report an expression, as .meas does: 'bw=bandwidth(db(s21), 3)'
+    #[arg(long, value_name = "NAME=EXPR")]
+    pub meas: Vec<String>,
+    /// Plot expressions, as .plot does: 'db(s21), db(s11)'
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    pub plot: Vec<String>,
+}
+
+impl Questions {
+    pub fn changes(&self) -> Vec<Change> {
+        let measures = self.meas.iter().cloned().map(Change::Meas);
+        measures
+            .chain(self.plot.iter().cloned().map(Change::Plot))
+            .collect()
     }
 }
 
 #[derive(clap::Args)]
 pub struct NetlistArgs {
-    /// The netlist
+    /// The netlist, or - for standard input
     pub netlist: PathBuf,
     #[command(flatten)]
     changes: Changes,
@@ -99,7 +125,11 @@ pub struct NetlistArgs {
 
 impl NetlistArgs {
     pub fn load(&self, console: &Console) -> Result<Circuit> {
-        self.changes.load(&self.netlist, console)
+        self.load_with(Vec::new(), console)
+    }
+
+    pub fn load_with(&self, others: Vec<Change>, console: &Console) -> Result<Circuit> {
+        self.changes.load(&self.netlist, others, console)
     }
 }
 

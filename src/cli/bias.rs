@@ -53,7 +53,7 @@ impl Args {
             Data::read(&self.input, &console.control)?
                 .bias(&self.options(None)?, &console.control)?
         } else {
-            let circuit = self.changes.load(&self.input, console)?;
+            let circuit = self.changes.load(&self.input, Vec::new(), console)?;
             circuit.bias(&self.options(Some(&circuit))?, &console.control)?
         };
         console.print(|| table.csv.clone(), || for_scripts(&table))?;
@@ -107,6 +107,7 @@ fn row_json(row: &BiasRow, table: &BiasTable) -> Value {
             "name": band.name,
             "phase_deg": setting.phase_deg,
             "shift_deg": setting.shift_deg,
+            "error_deg": setting.error_deg,
             "il_db": setting.il_db,
             "pd_deg": setting.pd_deg,
         })
@@ -115,6 +116,7 @@ fn row_json(row: &BiasRow, table: &BiasTable) -> Value {
         "phase_deg": row.bands[0].phase_deg,
         "params": object(table.parameters.iter().zip(row.values.iter().copied())),
         "il_db": row.bands[0].il_db,
+        "error_deg": row.bands[0].error_deg,
         "bands": bands.collect::<Value>(),
     })
 }

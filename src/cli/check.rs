@@ -24,7 +24,7 @@ impl Args {
             ports,
             points,
             states,
-            warnings,
+            ..
         } = self.input.load(console)?.check(&console.control)?;
         let counts = [
             counted(parts, "part"),
@@ -46,7 +46,7 @@ impl Args {
                     "ports": ports,
                     "points": points,
                     "states": states,
-                    "warnings": warnings,
+
                 })
             },
         )?;

@@ -6,8 +6,8 @@ use clap::{Parser, Subcommand};
 
 use super::console::{Console, Status};
 use super::{
-    assemble, bias, check, compare, convert, deembed, design, elements, fit, info, init, line,
-    manual, measure, monte_carlo, optimize, plot, run,
+    assemble, bias, check, compare, convert, deembed, design, elements, fit, functions, info, init,
+    line, manual, measure, monte_carlo, optimize, plot, run,
 };
 use crate::base::diagnostic::{Error, Result};
 
@@ -34,6 +34,7 @@ enum Command {
     Check(check::Args),
     Init(init::Args),
     Elements(elements::Args),
+    Functions(functions::Args),
     Line(line::Args),
     Info(info::Args),
     Convert(convert::Args),
@@ -67,6 +68,7 @@ impl Cli {
             Command::Check(args) => args.execute(console),
             Command::Init(args) => args.execute(console),
             Command::Elements(args) => args.execute(console),
+            Command::Functions(args) => args.execute(console),
             Command::Line(args) => args.execute(console),
             Command::Info(args) => args.execute(console),
             Command::Convert(args) => args.execute(console),
@@ -90,7 +92,14 @@ impl Cli {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|refusal| {
+        if refusal.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
+            let text = refusal.render().to_string();
+            let cause = text.split("\n\n").next().unwrap_or_default();
+            Console::new(true).print_errors(&Error::new(cause.trim_start_matches("error: ")));
+        }
+        refusal.exit()
+    });
     let console = Console::new(cli.json);
     console.conclude(cli.execute(&console))
 }

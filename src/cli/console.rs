@@ -7,10 +7,11 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::progress::Bar;
 use crate::base::control::Control;
-use crate::base::diagnostic::{Diagnostic, Result, Severity, Warnings};
+use crate::base::diagnostic::{Diagnostic, Error, Result, Severity, Warnings};
 use crate::base::{files, text};
 use crate::report::table::Table;
 
@@ -85,9 +86,32 @@ impl Console {
                 for problem in error.diagnostics() {
                     remark(&problem.render(Severity::Error, true));
                 }
+                self.print_errors(&error);
                 ExitCode::from(BAD_INPUT)
             }
         }
+    }
+
+    /// For scripts only; people have them on standard error.
+    pub fn print_errors(&self, error: &Error) {
+        if self.json {
+            let errors: Vec<Value> = error.diagnostics().iter().map(error_json).collect();
+            // If standard output has failed, that is the error which was just shown.
+            let _ = self.write_json(json!({"errors": errors}));
+        }
+    }
+
+    fn write_json(&self, result: impl Serialize) -> io::Result<()> {
+        let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+        serde_json::to_writer(
+            &mut out,
+            &WithWarnings {
+                result,
+                warnings: self.warnings.rendered(),
+            },
+        )?;
+        writeln!(out)?;
+        out.flush()
     }
 
     /// Shows the limits that were missed.
@@ -121,7 +145,7 @@ impl Console {
                 .push(Diagnostic::new("interrupted: this is the result so far"));
         }
         if self.json {
-            sent(write_json(&for_scripts()))
+            sent(self.write_json(for_scripts()))
         } else {
             sent(writeln!(
                 anstream::stdout(),
@@ -132,11 +156,27 @@ impl Console {
     }
 }
 
-fn write_json(value: &impl Serialize) -> io::Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    serde_json::to_writer(&mut out, value)?;
-    writeln!(out)?;
-    out.flush()
+#[derive(Serialize)]
+struct WithWarnings<T> {
+    #[serde(flatten)]
+    result: T,
+    warnings: Vec<String>,
+}
+
+fn error_json(problem: &Diagnostic) -> Value {
+    let mut entry = json!({"message": problem.message()});
+    let file = problem.file().map(|file| file.to_string_lossy().into());
+    let details = [
+        ("file", file),
+        ("line", problem.line().map(Value::from)),
+        ("hint", problem.hint().map(Value::from)),
+    ];
+    for (key, value) in details {
+        if let Some(value) = value {
+            entry[key] = value;
+        }
+    }
+    entry
 }
 
 pub fn tables_text(tables: &[Table]) -> String {

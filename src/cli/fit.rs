@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::arguments::{NetlistArgs, OutArgs};
 use super::console::{Console, Status, shown_in, tables_text};
-use super::json::{object, params};
+use super::json::{object, params, parts};
 use crate::api::{Fit, FitOptions};
 use crate::base::diagnostic::Result;
 use crate::base::number;
@@ -23,10 +23,14 @@ pub struct Args {
 }
 
 fn for_people(fit: &Fit) -> String {
-    let before = number::short(fit.rms_abs_before, 3);
-    let after = number::short(fit.rms_abs, 3);
+    let (subject, sizes) = match fit.rms_matched_before.zip(fit.rms_matched) {
+        Some(sizes) => ("The RMS difference of what is matched", sizes),
+        None => ("RMS |ΔS|", (fit.rms_abs_before, fit.rms_abs)),
+    };
+    let before = number::short(sizes.0, 3);
+    let after = number::short(sizes.1, 3);
     let path = shown_in(&fit.folder, &fit.netlist.name);
-    tables_text(&fit.tables) + &format!("RMS |ΔS| went from {before} to {after}. Wrote {path}")
+    tables_text(&fit.tables) + &format!("{subject} went from {before} to {after}. Wrote {path}")
 }
 
 fn for_scripts(fit: &Fit) -> Value {
@@ -40,6 +44,8 @@ fn for_scripts(fit: &Fit) -> Value {
         "inseparable": fit.inseparable,
         "rms_abs": fit.rms_abs,
         "rms_abs_before": fit.rms_abs_before,
+        "rms_matched": fit.rms_matched,
+        "parts": parts(&fit.parameters),
         "netlist": fit.netlist.name,
     })
 }

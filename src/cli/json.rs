@@ -3,9 +3,10 @@
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::{Value, json};
 
+use crate::analysis::band_results::BandFigures;
 use crate::analysis::compare::EntryError;
-use crate::analysis::figures::BandFigures;
 use crate::analysis::goals::Verdict;
+use crate::analysis::measures::Measure;
 use crate::api::{States, TunedParameter};
 
 pub fn object<K: Into<String>, V: Into<Value>>(entries: impl IntoIterator<Item = (K, V)>) -> Value {
@@ -53,6 +54,32 @@ pub fn goals(verdict: &Verdict) -> Value {
         })
     });
     each.collect()
+}
+
+/// Each is a number, a list along its one axis, or a list by state of lists by frequency.
+pub fn measures(measures: &[Measure]) -> Value {
+    object(
+        measures
+            .iter()
+            .map(|measure| (&measure.name, nested(measure.values.view()))),
+    )
+}
+
+fn nested(values: ndarray::ArrayViewD<f64>) -> Value {
+    match values.ndim() {
+        0 => values.first().copied().into(),
+        1 => values.iter().copied().collect(),
+        _ => values.outer_iter().map(nested).collect(),
+    }
+}
+
+/// The maker's part that each parameter has chosen, for those that choose one.
+pub fn parts(parameters: &[TunedParameter]) -> Value {
+    object(
+        parameters
+            .iter()
+            .filter_map(|parameter| Some((&parameter.name, parameter.part.clone()?))),
+    )
 }
 
 pub fn params(parameters: &[TunedParameter]) -> Value {

@@ -5,27 +5,29 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::arguments;
-use super::arguments::OutArgs;
+use super::arguments::{OutArgs, Questions};
 use super::console::{Console, Status, shown_in, tables_text};
 use super::json::StateList;
 use crate::api::{Data, MeasureOptions};
 use crate::base::diagnostic::Result;
 use crate::project::Band;
 
-/// Give the tables and plots of a measured family, with no netlist
+/// Give the tables and plots of a file or a measured family, with no netlist
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  rtps-sim measure 'data/bench/synthetic_low_{vl}V.s2p' --band 1.88GHz:100MHz"
 )]
 pub struct Args {
-    /// Files with the bias in their names, such as 'bench/{v}V.s2p'; or an MDIF or CITI file
+    /// A file, or files with the bias in their names, such as 'bench/{v}V.s2p'
     pattern: PathBuf,
     /// A band to take the results in; a name may come first, as in low=1.88GHz:100MHz
-    #[arg(long, required = true, num_args = 1, value_name = "CENTRE:WIDTH", value_parser = arguments::band)]
+    #[arg(long, num_args = 1, value_name = "CENTRE:WIDTH", value_parser = arguments::band)]
     band: Vec<Band>,
     /// More bands
     #[arg(hide = true, value_parser = arguments::band)]
     more_bands: Vec<Band>,
+    #[command(flatten)]
+    questions: Questions,
     #[command(flatten)]
     output: OutArgs,
 }
@@ -35,6 +37,8 @@ impl Args {
         let bands = [&self.band[..], &self.more_bands].concat();
         let options = MeasureOptions {
             bands,
+            measures: self.questions.meas.clone(),
+            plots: self.questions.plot.clone(),
             output: Some(self.output.output()),
         };
         let measurement =
@@ -46,6 +50,7 @@ impl Args {
                 json!({
                     "states": StateList(&measurement.states),
                     "bands": super::json::bands(&measurement.bands),
+                    "measures": super::json::measures(&measurement.measures),
                 })
             },
         )?;

@@ -12,6 +12,7 @@ mod deembed;
 mod design;
 mod elements;
 mod fit;
+mod functions;
 mod info;
 mod init;
 mod json;

@@ -6,11 +6,11 @@ use serde_json::{Value, json};
 
 use super::arguments::NetlistArgs;
 use super::console::{Console, Status, shown_in, tables_text};
-use super::json::{goals, params};
+use super::json::{goals, params, parts};
 use crate::api::{OptimizeOptions, Optimum, Output};
 use crate::base::diagnostic::Result;
 
-/// Move the .tune parameters to meet each .goal and lower .minimize
+/// Move the .tune parameters to meet each .goal and improve the objective
 #[derive(clap::Args)]
 #[command(
     alias = "optimise",
@@ -70,6 +70,7 @@ fn for_people(optimum: &Optimum) -> String {
 fn for_scripts(optimum: &Optimum) -> Value {
     json!({
         "params": params(&optimum.parameters),
+        "parts": parts(&optimum.parameters),
         "met": optimum.after.is_met(),
         "objective": optimum.after.objective,
         "netlist": optimum.netlist.name,

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::arguments;
-use super::console::{Console, Status};
-use crate::api::{Data, Output, files};
+use super::arguments::Questions;
+use super::console::{Console, Status, tables_text};
+use crate::api::{Data, Output, plot};
 use crate::base::diagnostic::Result;
 use crate::base::text;
 use crate::network::Entry;
@@ -21,6 +22,8 @@ pub struct Args {
     /// Plot these S-parameters, such as s21,s11 or s10_2 [default: as many as fit]
     #[arg(long, value_delimiter = ',', value_parser = arguments::entry)]
     entries: Vec<Entry>,
+    #[command(flatten)]
+    questions: Questions,
     /// The folder to write into [default: out/<name>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -37,12 +40,18 @@ impl Args {
             folder: self.out.clone(),
             ..Output::default()
         };
-        let plotted = files::plot(&all, &self.entries, &output, &console.control)?;
+        let plotted = plot::plot(
+            &all,
+            &self.entries,
+            &self.questions.changes(),
+            &output,
+            &console.control,
+        )?;
         let folder = text::shown(&plotted.folder.join("plots"));
         console.print(
-            || format!("Plots are in {folder}"),
-            || json!({"files": plotted.files}),
-        )?;
+    || tables_text(&plotted.tables) + &format!("Plots are in {folder}"),
+    || json!({"files": plotted.files, "measures": super::json::measures(&plotted.measures)}),
+)?;
         Ok(Status::Done)
     }
 }

@@ -1,16 +1,17 @@
 //! `run`: solves each sweep, and writes its data, its plots and the report.
 
+use std::path::Path;
 use std::time::Duration;
 
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::arguments::{NetlistArgs, OutArgs};
+use super::arguments::{NetlistArgs, OutArgs, Questions, STANDARD_INPUT};
 use super::console::{Console, Status, remark, shown_in, tables_text};
-use super::json::{StateList, bands, errors, goals};
+use super::json::{StateList, bands, errors, goals, measures};
 use crate::analysis::goals::Verdict;
 use crate::api::{Output, REPORT, Run, RunOptions, SweepRun};
-use crate::base::diagnostic::Result;
+use crate::base::diagnostic::{Error, Result};
 use crate::base::{number, text};
 use crate::project::Band;
 use crate::report::table::bold;
@@ -27,6 +28,8 @@ pub struct Args {
     input: NetlistArgs,
     #[command(flatten)]
     output: OutArgs,
+    #[command(flatten)]
+    questions: Questions,
     /// Write no file for each state
     #[arg(long)]
     no_data: bool,
@@ -54,6 +57,9 @@ impl Args {
         if !self.watch {
             return self.once(console);
         }
+        if self.input.netlist == Path::new(STANDARD_INPUT) {
+            return Err(Error::new("--watch needs a file, not standard input"));
+        }
         loop {
             let fresh = Console::new(console.json);
             fresh.conclude(self.once(&fresh));
@@ -67,7 +73,7 @@ impl Args {
     }
 
     fn once(&self, console: &Console) -> Result<Status> {
-        let circuit = self.input.load(console)?;
+        let circuit = self.input.load_with(self.questions.changes(), console)?;
         let method = match self.solver {
             Solver::Plan => Method::Planned,
             Solver::Scalar => Method::Scalar,
@@ -80,6 +86,7 @@ impl Args {
         let run = circuit.run(
             &RunOptions {
                 output: Some(output),
+                tables: !console.json,
                 method,
             },
             &console.control,
@@ -104,10 +111,13 @@ impl Args {
         } else {
             format!(" and {}", text::counted(states, "Touchstone file"))
         };
-        let mut text = format!(
-            "Wrote figures.csv{data} into {}\n",
-            shown_in(&run.folder, "")
-        );
+        let has_measures = run.sweeps.iter().any(|sweep| !sweep.measures.is_empty());
+        let lists = if has_measures {
+            "figures.csv, measures.csv"
+        } else {
+            "figures.csv"
+        };
+        let mut text = format!("Wrote {lists}{data} into {}\n", shown_in(&run.folder, ""));
         if !self.output.no_plots {
             text += &format!(
                 "Plots are in {}; open {}\n",
@@ -123,6 +133,7 @@ impl Args {
             sweeps: run.sweeps.iter().map(sweep_json).collect(),
             goals: run.verdict.as_ref().map(goals),
             met: run.verdict.as_ref().map(Verdict::is_met),
+            objective: run.verdict.as_ref().and_then(|verdict| verdict.objective),
             report: (!self.output.no_plots).then_some(REPORT),
         }
     }
@@ -135,6 +146,8 @@ struct RunJson<'a> {
     goals: Option<Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     met: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    objective: Option<f64>,
     report: Option<&'static str>,
 }
 
@@ -143,6 +156,7 @@ struct SweepJson<'a> {
     name: &'a str,
     states: StateList<'a>,
     bands: Value,
+    measures: Value,
     #[serde(skip_serializing_if = "Option::is_none")]
     measured: Option<Value>,
 }
@@ -153,6 +167,7 @@ fn sweep_json(sweep: &SweepRun) -> SweepJson<'_> {
             "label": measured.label,
             "states": StateList(&measured.states),
             "bands": bands(&measured.bands),
+            "measures": measures(&measured.measures),
             "error": errors(&measured.errors),
         })
     });
@@ -160,6 +175,7 @@ fn sweep_json(sweep: &SweepRun) -> SweepJson<'_> {
         name: &sweep.name,
         states: StateList(&sweep.states),
         bands: bands(&sweep.bands),
+        measures: measures(&sweep.measures),
         measured,
     }
 }

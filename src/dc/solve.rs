@@ -124,7 +124,9 @@ impl Equations {
             }
             Dc::Resistance(ohm) => {
                 let ohm = ohm(values).map_err(|fault| project.at(part.span, fault))?;
-                if ohm != 0.0 {
+                if ohm == f64::INFINITY {
+                    return Ok(());
+                } else if ohm != 0.0 {
                     self.add_resistor(nodes, ohm);
                     return Ok(());
                 }

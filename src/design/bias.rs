@@ -1,8 +1,10 @@
 //! Bias tables: the control values that give each wanted phase, in one band or in two at once.
 
 use super::least_squares;
-use crate::analysis::figures::StateFigures;
-use crate::analysis::trajectory::{Responder, Trajectory};
+use crate::analysis::band_results::StateFigures;
+use crate::analysis::responder::Responder;
+use crate::analysis::settings;
+use crate::analysis::trajectory::Trajectory;
 use crate::base::control::Control;
 use crate::base::diagnostic::{Diagnostic, Error, Result};
 use crate::base::number;
@@ -26,6 +28,14 @@ pub struct Row {
     pub wanted_deg: Vec<f64>,
     pub values: Vec<f64>,
     pub figures: Vec<StateFigures>,
+    /// For each band, what the size of the shift has more than was wanted.
+    pub errors_deg: Vec<f64>,
+}
+
+/// A row that is out of reach.
+pub struct Miss {
+    pub wanted_deg: Vec<f64>,
+    pub nearest_deg: Vec<f64>,
 }
 
 #[derive(Default)]
@@ -33,8 +43,23 @@ pub struct Settings {
     pub rows: Vec<Row>,
     /// The greatest magnitude of Δφ in each band.
     pub reach_deg: Vec<f64>,
-    /// Rows that are out of reach, with the phases that come nearest.
-    pub missed: Vec<(Vec<f64>, Vec<f64>)>,
+    pub missed: Vec<Miss>,
+}
+
+impl Row {
+    fn new(wanted_deg: Vec<f64>, values: Vec<f64>, figures: Vec<StateFigures>) -> Self {
+        let errors_deg = figures
+            .iter()
+            .zip(&wanted_deg)
+            .map(|(found, wanted)| found.phase_deg.abs() - wanted)
+            .collect();
+        Self {
+            wanted_deg,
+            values,
+            figures,
+            errors_deg,
+        }
+    }
 }
 
 impl Wanted {
@@ -53,16 +78,63 @@ impl Wanted {
                 "this step gives more than the limit of {MOST_ROWS} rows"
             )));
         }
-        let extend = |rows: Vec<Vec<f64>>, reach: &f64| {
-            let steps = || {
-                (0..=(reach / step) as usize).map(|index| number::rounded(index as f64 * step, 12))
-            };
-            rows.iter()
-                .flat_map(|row| steps().map(|deg| [&row[..], &[deg]].concat()))
-                .collect()
-        };
-        Ok(reach_deg.iter().fold(vec![Vec::new()], extend))
+        let mut rows = vec![Vec::new()];
+        for reach in reach_deg {
+            for shorter in std::mem::take(&mut rows) {
+                let steps = (0..=(reach / step) as usize)
+                    .map(|index| number::rounded(index as f64 * step, 12));
+                rows.extend(steps.map(|deg| [&shorter[..], &[deg]].concat()));
+            }
+        }
+        Ok(rows)
     }
+}
+
+/// For a discrete sweep: the nearest state to each row, which is never a miss.
+pub fn nearest_states(
+    responder: &mut Responder,
+    sweep: &Sweep,
+    wanted: &Wanted,
+    control: &Control,
+) -> Result<Settings> {
+    if sweep.states() > MOST_ROWS {
+        return Err(Error::past_limit(format!(
+            "a discrete sweep is past the limit of {MOST_ROWS} states for a bias table"
+        )));
+    }
+    let all = settings::Settings::of(responder, sweep, (0..sweep.states()).collect())?;
+    let reach_deg: Vec<f64> = (0..all.directions.len())
+        .map(|band| all.reach_deg(band))
+        .collect();
+    // The last step counts if the last state falls a little short of it.
+    let slack_deg = if let Wanted::Steps(step) = wanted {
+        step / 2.0
+    } else {
+        0.0
+    };
+    let ends_deg: Vec<f64> = reach_deg
+        .iter()
+        .map(|reach| (reach + slack_deg).min(360.0 - 1e-6))
+        .collect();
+    let mut table = Settings {
+        reach_deg,
+        ..Settings::default()
+    };
+    for wanted_deg in wanted
+        .rows(&ends_deg)?
+        .into_iter()
+        .take_while(|_| !control.is_cancelled())
+    {
+        let state = all.nearest(&wanted_deg);
+        let errors_deg = all.errors_deg(state, &wanted_deg).collect();
+        table.rows.push(Row {
+            wanted_deg,
+            values: sweep.values(state),
+            figures: all.figures[state].clone(),
+            errors_deg,
+        });
+    }
+    Ok(table)
 }
 
 /// For the responder's one band, along the sweep. A grid's axes move together.
@@ -81,24 +153,88 @@ pub fn one_band(
     let progress = control.stage("bias", rows.len());
     for wanted_deg in rows.into_iter().take_while(|_| !control.is_cancelled()) {
         match trajectory.solve(responder, 0, wanted_deg[0])? {
-            Some(stop) => table.rows.push(Row {
+            Some(stop) => table
+                .rows
+                .push(Row::new(wanted_deg, stop.values, stop.figures)),
+            None => table.missed.push(Miss {
                 wanted_deg,
-                values: stop.values,
-                figures: stop.figures,
+                nearest_deg: table.reach_deg.clone(),
             }),
-            None => table.missed.push((wanted_deg, table.reach_deg.clone())),
         }
         progress.advance(1);
     }
     Ok(table)
 }
 
-/// Removes the rounding that would print a control at its end as 8e-17 V.
-fn snapped(point: Vec<f64>) -> Vec<f64> {
-    point
-        .into_iter()
-        .map(|at| (at * 1e12).round() / 1e12)
+/// The results at one place in the square of two controls.
+struct Landmark {
+    point: [f64; 2],
+    figures: Vec<StateFigures>,
+}
+
+fn values_at(sweep: &Sweep, point: &[f64]) -> Vec<f64> {
+    let controls = sweep.params.iter().zip(point);
+    controls
+        .map(|(swept, fraction)| swept.value_at(fraction * (swept.values.len() - 1) as f64))
         .collect()
+}
+
+/// Each landmark is unwrapped against a neighbour.
+fn map_of(responder: &mut Responder, sweep: &Sweep) -> Result<Vec<Landmark>> {
+    let mut map: Vec<Landmark> = Vec::new();
+    for index in 0..MAP_POINTS * MAP_POINTS {
+        let point = [index / MAP_POINTS, index % MAP_POINTS]
+            .map(|step| step as f64 / (MAP_POINTS - 1) as f64);
+        let neighbour = index.checked_sub(if index % MAP_POINTS == 0 {
+            MAP_POINTS
+        } else {
+            1
+        });
+        let near = neighbour.map_or(&[][..], |neighbour| &map[neighbour].figures);
+        let figures = responder.figures(&values_at(sweep, &point), near)?;
+        map.push(Landmark { point, figures });
+    }
+    Ok(map)
+}
+
+/// The shift of the greatest size, with its sign.
+fn farthest_deg(map: &[Landmark], band: usize) -> f64 {
+    let shifts_deg = map.iter().map(|landmark| landmark.figures[band].phase_deg);
+    shifts_deg
+        .max_by(|a, b| a.abs().total_cmp(&b.abs()))
+        .unwrap_or(0.0)
+}
+
+fn errors_deg(figures: &[StateFigures], target_deg: [f64; 2]) -> [f64; 2] {
+    [0, 1].map(|band| figures[band].phase_deg - target_deg[band])
+}
+
+fn distance_deg(figures: &[StateFigures], target_deg: [f64; 2]) -> f64 {
+    let [first, second] = errors_deg(figures, target_deg);
+    first.hypot(second)
+}
+
+/// The values of the controls that come nearest to a pair of shifts, from the nearest landmark.
+fn approach(
+    responder: &mut Responder,
+    sweep: &Sweep,
+    start: &Landmark,
+    target_deg: [f64; 2],
+    control: &Control,
+) -> Vec<f64> {
+    let mut residuals = |point: &[f64], out: &mut Vec<f64>| {
+        let found = responder.figures(&values_at(sweep, point), &start.figures);
+        found
+            .map(|found| *out = errors_deg(&found, target_deg).to_vec())
+            .is_ok()
+    };
+    let point = least_squares::descend(&mut residuals, start.point.to_vec(), 50, control).point;
+    // Rounding would print a control at its end as 8e-17 V.
+    let point: Vec<f64> = point
+        .into_iter()
+        .map(|fraction| (fraction * 1e12).round() / 1e12)
+        .collect();
+    values_at(sweep, &point)
 }
 
 /// For the responder's two bands. The sweep's two parameters move freely within their ranges.
@@ -118,72 +254,33 @@ pub fn two_bands(
             .help("name a sweep of both, such as .sweep both zip vl=0:1:16 vh=0:1:16")
             .into());
     }
-    let values_at = |point: &[f64]| -> Vec<f64> {
-        sweep
-            .params
-            .iter()
-            .zip(point)
-            .map(|(swept, at)| swept.value_at(at * (swept.values.len() - 1) as f64))
-            .collect()
-    };
-    let mut map: Vec<(Vec<f64>, Vec<StateFigures>)> = Vec::new();
-    for index in 0..MAP_POINTS * MAP_POINTS {
-        let point = [index / MAP_POINTS, index % MAP_POINTS]
-            .map(|step| step as f64 / (MAP_POINTS - 1) as f64);
-        let neighbour = index.checked_sub(if index % MAP_POINTS == 0 {
-            MAP_POINTS
-        } else {
-            1
-        });
-        let figures =
-            responder.figures(&values_at(&point), neighbour.map_or(&[], |at| &map[at].1))?;
-        map.push((point.to_vec(), figures));
-    }
-    let farthest = |band: usize| {
-        map.iter()
-            .map(|known| known.1[band].phase_deg)
-            .fold(0.0, |a: f64, b| if b.abs() > a.abs() { b } else { a })
-    };
-    let farthest_deg = [farthest(0), farthest(1)];
+    let map = map_of(responder, sweep)?;
+    let ends_deg = [0, 1].map(|band| farthest_deg(&map, band));
     let mut table = Settings {
-        reach_deg: farthest_deg.map(f64::abs).to_vec(),
+        reach_deg: ends_deg.map(f64::abs).to_vec(),
         ..Settings::default()
     };
     let rows = wanted.rows(&table.reach_deg)?;
     let progress = control.stage("bias", rows.len());
     for wanted_deg in rows.into_iter().take_while(|_| !control.is_cancelled()) {
-        let errors = |figures: &[StateFigures]| {
-            [0, 1]
-                .map(|band| figures[band].phase_deg - wanted_deg[band].copysign(farthest_deg[band]))
-        };
-        let distance = |figures: &[StateFigures]| errors(figures)[0].hypot(errors(figures)[1]);
-        let (start, near) = map
-            .iter()
-            .min_by(|a, b| distance(&a.1).total_cmp(&distance(&b.1)))
-            .unwrap_or(&map[0]);
-        let mut residuals = |point: &[f64], out: &mut Vec<f64>| {
-            responder
-                .figures(&values_at(point), near)
-                .map(|found| *out = errors(&found).to_vec())
-                .is_ok()
-        };
-        let values = values_at(&snapped(
-            least_squares::descend(&mut residuals, start.clone(), 50, control).point,
-        ));
-        let figures = responder.figures(&values, near)?;
-        if distance(&figures) > REACHED_DEG {
-            table.missed.push((
-                wanted_deg.clone(),
-                figures.iter().map(|found| found.phase_deg.abs()).collect(),
-            ));
+        let target_deg = [0, 1].map(|band| wanted_deg[band].copysign(ends_deg[band]));
+        let nearest = map.iter().min_by(|a, b| {
+            distance_deg(&a.figures, target_deg).total_cmp(&distance_deg(&b.figures, target_deg))
+        });
+        let start = nearest.unwrap_or(&map[0]);
+        let values = approach(responder, sweep, start, target_deg, control);
+        let figures = responder.figures(&values, &start.figures)?;
+        let is_reached = distance_deg(&figures, target_deg) <= REACHED_DEG;
+        if !is_reached {
+            let nearest_deg = figures.iter().map(|found| found.phase_deg.abs()).collect();
+            table.missed.push(Miss {
+                wanted_deg: wanted_deg.clone(),
+                nearest_deg,
+            });
         }
         // A controller needs every row of a table, so the nearest setting stands in, with its true phases beside it.
-        if distance(&figures) <= REACHED_DEG || matches!(wanted, Wanted::Steps(_)) {
-            table.rows.push(Row {
-                wanted_deg,
-                values,
-                figures,
-            });
+        if is_reached || matches!(wanted, Wanted::Steps(_)) {
+            table.rows.push(Row::new(wanted_deg, values, figures));
         }
         progress.advance(1);
     }

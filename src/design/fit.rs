@@ -1,261 +1,200 @@
-//! Moves the tuned parameters until the simulation matches the measurements, and says how well each is known.
+//! Moves the tuned parameters until the simulation matches the measurements.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use super::eigen::{Eigen, dot};
-use super::least_squares;
-use super::least_squares::Descent;
-use super::space::{Space, Variable};
-use crate::analysis::overlay::{Overlay, Target};
+use super::choices::Candidate;
+use super::eigen::dot;
+use super::residuals::{Misfit, ResidualMemory, Residuals};
+use super::space::Space;
+use super::uncertainty::Linearisation;
+use super::{choices, least_squares};
 use crate::base::control::Control;
 use crate::base::diagnostic::Result;
-use crate::params::FreeInputs;
+use crate::base::number;
 use crate::project::Project;
-use crate::solver::Method;
 
 /// Starting points, and the iterations that each gets before the best few go on.
 const STARTS: usize = 24;
 const FIRST_ITERATIONS: usize = 12;
 const FINALISTS: usize = 4;
 const LAST_ITERATIONS: usize = 300;
-/// A mix of parameters that moves the response by less than this, beside each alone, cannot be told from no change.
-const INSEPARABLE: f64 = 0.01;
-/// Below this, the same ratio is only the rounding of the differences.
-const UNDETERMINED: f64 = 1e-6;
 
 pub struct Fitter<'a> {
     pub space: Space,
-    pub overlays: Vec<Overlay<'a>>,
+    pub residuals: Residuals<'a>,
     control: &'a Control,
 }
 
 pub struct Solution {
     pub values: Vec<f64>,
-    /// One standard deviation; none for a parameter that the data does not determine.
+    /// One standard deviation; none for a parameter that is discrete, or that the data does not determine.
     pub uncertainties: Vec<Option<f64>>,
     /// Groups of parameters that make up for one another.
     pub inseparable: Vec<Vec<usize>>,
-    pub rms_before: f64,
+    pub before: Misfit,
 }
 
-fn overlays<'a>(
-    project: &'a Project,
-    free_inputs: &FreeInputs,
-    free: &[f64],
-) -> Result<Vec<Overlay<'a>>> {
-    let mut overlays = Vec::new();
-    for sweep in &project.sweeps {
-        overlays.extend(Overlay::new(
-            project,
-            sweep,
-            Method::Planned,
-            free_inputs,
-            free,
-        )?);
+struct Attempt {
+    values: Vec<f64>,
+    /// The sum of the squared residuals.
+    cost: f64,
+}
+
+impl Candidate for Attempt {
+    fn values(&self) -> &[f64] {
+        &self.values
     }
-    Ok(overlays)
-}
 
-/// The RMS of |simulated − measured| for a netlist as it stands.
-pub fn rms_abs(project: &Project) -> Result<f64> {
-    let fitter = Fitter {
-        space: Space(Vec::new()),
-        overlays: overlays(project, &FreeInputs::default(), &[])?,
-        control: &project.control,
-    };
-    let mut residuals = Vec::new();
-    fitter.errors()(&[], &mut residuals)?;
-    Ok((2.0 * dot(&residuals, &residuals) / residuals.len() as f64).sqrt())
+    fn beats(&self, other: &Self) -> bool {
+        self.cost < other.cost
+    }
+
+    fn ties_with(&self, other: &Self) -> bool {
+        (self.cost - other.cost).is_finite() && number::same(self.cost, other.cost)
+    }
 }
 
 impl<'a> Fitter<'a> {
     pub fn new(project: &'a Project) -> Result<Self> {
         let space = Space::new(project)?;
+        let sources = &project.netlist.sources;
         if project.has_axes_moved_by(&space.free_inputs()) {
-            let message = "a tuned parameter also sets .freq, a band or a sweep, which stay at their start in the fit";
-            let problem = project.netlist.sources.lacks(message);
+            let problem = sources.lacks("a tuned parameter also sets .freq, a band or a sweep, which stay at their start in the fit");
             project
                 .warnings
                 .push(problem.help("give those a parameter of their own"));
         }
-        let overlays = overlays(project, &space.free_inputs(), &space.start())?;
+        let residuals = Residuals::new(project, &space.free_inputs(), &space.start())?;
+        let overlays = &residuals.overlays;
         if overlays
             .iter()
             .flat_map(|overlay| &overlay.targets)
             .all(|target| target.entries.is_empty())
         {
-            let problem = project
-                .netlist
-                .sources
-                .lacks("there are no measurements to fit to");
+            let problem = sources.lacks("there are no measurements to fit to");
             return Err(problem.help("add .measured SWEEP file=\"...\"").into());
         }
-        let is_set = |name: &str| {
-            overlays
+        for name in project.netlist.tunes.iter().map(|tune| &tune.param) {
+            if overlays
                 .iter()
-                .any(|overlay| overlay.measured.sweep.position_of(name).is_some())
-        };
-        if let Some(tune) = project
-            .netlist
-            .tunes
-            .iter()
-            .find(|tune| is_set(&tune.param.text))
-        {
-            return Err(project
-                .at(
-                    tune.param.span,
-                    "this cannot be tuned, because the measurements' names set it",
-                )
-                .into());
+                .any(|overlay| overlay.measured.sweep.position_of(&name.text).is_some())
+            {
+                return Err(project
+                    .at(
+                        name.span,
+                        "this cannot be tuned, because the measurements' names set it",
+                    )
+                    .into());
+            }
         }
         Ok(Self {
             space,
-            overlays,
+            residuals,
             control: &project.control,
         })
     }
 
-    /// A function, with memory of its own, that sets the real and imaginary errors at some values.
-    fn errors(&self) -> impl FnMut(&[f64], &mut Vec<f64>) -> Result<()> {
-        let mut memory: Vec<_> = self
-            .overlays
-            .iter()
-            .map(|overlay| overlay.simulation.start(false))
-            .collect();
-        move |values, out| {
-            out.clear();
-            for (overlay, solver) in self.overlays.iter().zip(&mut memory) {
-                overlay.simulation.tune(solver, values)?;
-                for (state, Target { network, entries }) in overlay.targets.iter().enumerate() {
-                    for (simulated, measured) in
-                        overlay.simulate(solver, state)?.zip(network.matrices())
-                    {
-                        let places = entries.iter().map(|entry| entry.index(network.ports()));
-                        out.extend(
-                            places
-                                .map(|at| simulated[at] - measured[at])
-                                .flat_map(|error| [error.re, error.im]),
-                        );
-                    }
-                }
-            }
-            Ok(())
+    /// From `start`, with the discrete parameters held there.
+    fn descend(&self, memory: &mut ResidualMemory, start: &[f64], iterations: usize) -> Attempt {
+        let space = self.space.holding_choices(start);
+        let point = space.point(start);
+        let iterations = if point.is_empty() { 0 } else { iterations };
+        let mut residuals = |point: &[f64], out: &mut Vec<f64>| {
+            self.residuals.at(memory, &space.values(point), out).is_ok()
+        };
+        let descent = least_squares::descend(&mut residuals, point, iterations, self.control);
+        Attempt {
+            values: space.values(&descent.point),
+            cost: descent.cost,
         }
     }
 
-    fn in_cube(&self) -> impl FnMut(&[f64], &mut Vec<f64>) -> bool {
-        let mut errors = self.errors();
-        move |point, out| errors(&self.space.values(point), out).is_ok()
-    }
-
-    pub fn run(&self, seed: u64) -> Result<Solution> {
-        let mut errors = self.errors();
-        let mut residuals = Vec::new();
-        let mut rms = |values: &[f64]| {
-            errors(values, &mut residuals)
-                .map(|()| (2.0 * dot(&residuals, &residuals) / residuals.len() as f64).sqrt())
-        };
-        let rms_before = rms(&self.space.start())?;
+    fn best_of_many_starts(&self, seed: u64) -> Attempt {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
-        let mut starts = vec![self.space.point(&self.space.start())];
-        starts.extend((1..STARTS).map(|_| {
-            self.space
-                .0
-                .iter()
-                .map(|_| random.random())
-                .collect::<Vec<f64>>()
-        }));
+        let mut attempts = vec![Attempt {
+            values: self.space.start(),
+            cost: f64::INFINITY,
+        }];
+        for _ in 1..STARTS {
+            let point: Vec<f64> = self.space.0.iter().map(|_| random.random()).collect();
+            attempts.push(Attempt {
+                values: self.space.values(&point),
+                cost: f64::INFINITY,
+            });
+        }
         let progress = self.control.stage("fit", STARTS + 4 * FINALISTS);
         for (iterations, kept, share) in [(FIRST_ITERATIONS, FINALISTS, 1), (LAST_ITERATIONS, 1, 4)]
         {
-            let descend = |(index, start): (usize, Vec<f64>)| {
-                if index > 0 && self.control.is_cancelled() {
-                    return Descent {
-                        point: start,
-                        cost: f64::INFINITY,
-                    };
-                }
-                let found =
-                    least_squares::descend(&mut self.in_cube(), start, iterations, self.control);
-                progress.advance(share);
-                found
-            };
-            let mut found: Vec<Descent> = starts.into_par_iter().enumerate().map(descend).collect();
-            found.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-            starts = found
-                .into_iter()
-                .take(kept)
-                .map(|descent| descent.point)
-                .collect();
+            attempts
+                .par_iter_mut()
+                .enumerate()
+                .for_each(|(place, attempt)| {
+                    if place == 0 || !self.control.is_cancelled() {
+                        *attempt =
+                            self.descend(&mut self.residuals.start(), &attempt.values, iterations);
+                        progress.advance(share);
+                    }
+                });
+            attempts.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+            attempts.truncate(kept);
         }
-        let values = self.space.values(&starts[0]);
-        let least = rms(&values)?;
-        let values = self.space.shortened(&values, |short| {
-            rms(short).is_ok_and(|rms| rms <= least * (1.0 + 1e-6) + 1e-12)
+        attempts.remove(0)
+    }
+
+    pub fn run(&self, seed: u64) -> Result<Solution> {
+        let before = self.residuals.sizes(&self.space.start())?;
+        let best = choices::refine(
+            &self.space,
+            self.best_of_many_starts(seed),
+            self.control,
+            || self.residuals.start(),
+            |memory, values| self.descend(memory, &values, LAST_ITERATIONS),
+        );
+        let mut memory = self.residuals.start();
+        let mut errors = Vec::new();
+        let values = self.space.shortened(&best.values, |short| {
+            let is_valid = self.residuals.at(&mut memory, short, &mut errors).is_ok();
+            let rounding = if before.rms_matched.is_some() {
+                0.0
+            } else {
+                1e-12 * (errors.len() as f64 / 2.0).sqrt()
+            };
+            is_valid && dot(&errors, &errors).sqrt() <= best.cost.sqrt() * (1.0 + 1e-6) + rounding
         });
-        let (uncertainties, inseparable) = self.uncertainties(&values);
-        Ok(Solution {
+        Ok(self.solution(values, before))
+    }
+
+    fn solution(&self, values: Vec<f64>, before: Misfit) -> Solution {
+        let space = self.space.holding_choices(&values);
+        let places: Vec<usize> = space.moving().collect();
+        let mut memory = self.residuals.start();
+        let mut residuals = |point: &[f64], out: &mut Vec<f64>| {
+            self.residuals
+                .at(&mut memory, &space.values(point), out)
+                .is_ok()
+        };
+        let linear = Linearisation::at(
+            &mut residuals,
+            &space.point(&values),
+            before.rms_matched.is_some(),
+        );
+        let mut uncertainties = vec![None; values.len()];
+        for (axis, &place) in places.iter().enumerate() {
+            uncertainties[place] = linear
+                .deviation(axis)
+                .map(|deviation| deviation * space.0[place].slope(values[place]));
+        }
+        let groups = linear.inseparable().into_iter();
+        let inseparable = groups
+            .map(|axes| axes.into_iter().map(|axis| places[axis]).collect())
+            .collect();
+        Solution {
             values,
             uncertainties,
             inseparable,
-            rms_before,
-        })
-    }
-
-    /// From the linearised model, with the residuals taken as independent noise.
-    fn uncertainties(&self, values: &[f64]) -> (Vec<Option<f64>>, Vec<Vec<usize>>) {
-        let mut residuals = self.in_cube();
-        let mut here = Vec::new();
-        let point = self.space.point(values);
-        residuals(&point, &mut here);
-        let mut columns = least_squares::jacobian(&mut residuals, &point, &here, true);
-        let lengths: Vec<f64> = columns
-            .iter()
-            .map(|column| dot(column, column).sqrt())
-            .collect();
-        let has_effect = |axis: usize| lengths[axis] > 1e-9 * (here.len() as f64).sqrt();
-        for (axis, column) in columns.iter_mut().enumerate() {
-            for slope in column.iter_mut() {
-                *slope = if has_effect(axis) {
-                    *slope / lengths[axis]
-                } else {
-                    0.0
-                };
-            }
+            before,
         }
-        let eigen = Eigen::of(least_squares::normal_matrix(&columns));
-        let modes = || eigen.values.iter().zip(&eigen.vectors);
-        let noise =
-            (dot(&here, &here) / here.len().saturating_sub(values.len()).max(1) as f64).sqrt();
-        let uncertainty = |(axis, variable): (usize, &Variable)| {
-            let (lost, kept): (Vec<_>, Vec<_>) =
-                modes().partition(|(value, _)| **value < UNDETERMINED * UNDETERMINED);
-            let variance: f64 = kept
-                .iter()
-                .map(|(value, mode)| mode[axis].powi(2) / *value)
-                .sum();
-            let is_determined =
-                has_effect(axis) && lost.iter().all(|(_, mode)| mode[axis].abs() < 1e-3);
-            is_determined
-                .then(|| noise * variance.sqrt() / lengths[axis] * variable.slope(values[axis]))
-        };
-        let members = |mode: &Vec<f64>| {
-            (0..values.len())
-                .filter(|&axis| has_effect(axis) && mode[axis].abs() > 0.2)
-                .collect::<Vec<_>>()
-        };
-        let mut groups: Vec<Vec<usize>> = modes()
-            .filter(|(value, _)| **value < INSEPARABLE * INSEPARABLE)
-            .map(|(_, mode)| members(mode))
-            .collect();
-        groups.retain(|group| group.len() > 1);
-        groups.sort();
-        groups.dedup();
-        (
-            self.space.0.iter().enumerate().map(uncertainty).collect(),
-            groups,
-        )
     }
 }

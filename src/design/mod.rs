@@ -6,13 +6,17 @@
 
 pub mod bias;
 pub mod capacitance;
+mod choices;
 mod eigen;
 mod evolution;
 pub mod fit;
 mod least_squares;
 pub mod monte_carlo;
 pub mod optimize;
+mod preferred;
+pub mod residuals;
 pub mod revised;
 pub mod space;
 pub mod synthesis;
 pub mod synthesis_netlist;
+mod uncertainty;

@@ -31,6 +31,8 @@ pub struct Histogram {
 #[derive(Clone)]
 pub struct Spread {
     pub passed: usize,
+    /// Trials in which it had no finite value. They have no part in the other numbers.
+    pub without_value: usize,
     pub mean: f64,
     pub extent: (f64, f64),
     pub histogram: Histogram,
@@ -117,7 +119,7 @@ pub fn prepare(project: &Project) -> Result<Assessment<'_>> {
     if assessment.circuit().is_none() || project.netlist.goals.is_empty() {
         let problem = sources.lacks("there is no .goal on the circuit's response");
         return Err(problem
-            .help("add a line such as .goal il(nominal, pass) <= 1")
+            .help("add a line such as .goal db(s21)[pass] >= -1")
             .into());
     }
     Ok(assessment)
@@ -189,6 +191,7 @@ impl Spread {
     fn new(extent: (f64, f64), draws: usize) -> Self {
         Self {
             passed: 0,
+            without_value: 0,
             mean: 0.0,
             extent,
             histogram: Histogram::spanning(extent),
@@ -207,8 +210,15 @@ impl Statistics {
         }
         for goal in 0..self.nominal.goals.len() {
             let values = scores.clone().map(|score| score.outcomes[goal].value);
-            self.goals
-                .push(Spread::new(number::extent(values), self.draws.len()));
+            let extent = number::extent(values.filter(|value| value.is_finite()));
+            self.goals.push(Spread::new(
+                if extent.0 <= extent.1 {
+                    extent
+                } else {
+                    (0.0, 0.0)
+                },
+                self.draws.len(),
+            ));
         }
         Ok(())
     }
@@ -230,10 +240,14 @@ impl Statistics {
             }
         }
         for (goal, outcome) in self.goals.iter_mut().zip(&score.outcomes) {
-            let step = outcome.value - goal.mean;
-            goal.mean += step / count;
-            goal.squares += step * (outcome.value - goal.mean);
             goal.passed += usize::from(outcome.margin >= 0.0);
+            if !outcome.value.is_finite() {
+                goal.without_value += 1;
+                continue;
+            }
+            let step = outcome.value - goal.mean;
+            goal.mean += step / (count - goal.without_value as f64);
+            goal.squares += step * (outcome.value - goal.mean);
             goal.extent = (
                 goal.extent.0.min(outcome.value),
                 goal.extent.1.max(outcome.value),
@@ -260,8 +274,9 @@ impl Statistics {
     }
 
     pub fn deviation(&self, goal: usize) -> f64 {
-        (self.goals[goal].squares / (self.trials - self.invalid).saturating_sub(1).max(1) as f64)
-            .sqrt()
+        let spread = &self.goals[goal];
+        let counted = self.trials - self.invalid - spread.without_value;
+        (spread.squares / counted.saturating_sub(1).max(1) as f64).sqrt()
     }
 
     /// The share of a goal's variance that a draw explains alone. Its square counts too, since a part that is

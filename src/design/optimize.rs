@@ -1,29 +1,60 @@
-//! Meets the goals and lowers the objective: many short searches, of which the best go on, and then a polish.
+//! Meets the goals and improves the objective: many short searches, of which the best go on, and then a polish.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
+use super::choices;
+use super::choices::Candidate;
 use super::evolution::Strategy;
 use super::space::Space;
-use crate::analysis::assessment::{Assessment, AssessmentState};
+use crate::analysis::assessment;
+use crate::analysis::assessment::Assessment;
 use crate::analysis::goals::{Outcome, Score};
 use crate::base::control::Stage;
 use crate::base::diagnostic::Result;
+use crate::base::number;
 use crate::params::FreeInputs;
 use crate::project::Project;
+use crate::results::Memory;
 
-/// The searches that run in each round, and their evaluations for each tuned parameter.
-const ROUNDS: [(usize, usize); 3] = [(8, 70), (4, 110), (2, 200)];
-const POLISH_EVALUATIONS: usize = 150;
+struct Round {
+    searches: usize,
+    /// Of each search, for each tuned parameter.
+    evaluations: usize,
+}
+
+const ROUNDS: [Round; 3] = [
+    Round {
+        searches: 8,
+        evaluations: 70,
+    },
+    Round {
+        searches: 4,
+        evaluations: 110,
+    },
+    Round {
+        searches: 2,
+        evaluations: 200,
+    },
+];
+const POLISH: Round = Round {
+    searches: 2,
+    evaluations: 75,
+};
+/// For each continuous parameter, after the discrete ones have moved.
+const SETTLING_EVALUATIONS: usize = 200;
 /// What missing a goal by all of its limit costs, in objectives.
 const PENALTY: f64 = 10.0;
+/// The miss of something that has no value. It is finite, so that the other goals can still lead the way.
+const NO_VALUE_MISS: f64 = 1e3;
 /// Whole races that are run when the goals are not met, or for each step of `effort`.
 const RETRIES: usize = 3;
 
 pub struct BestPoint {
     pub values: Vec<f64>,
-
     pub evaluations: usize,
 }
 
@@ -32,36 +63,82 @@ struct Trial {
     values: Vec<f64>,
     /// The sum of the fractions by which goals are missed.
     miss: f64,
-    objective: f64,
+    cost: f64,
+}
+
+/// A limit near zero, such as 0 dB, gives no scale of its own; but a delay's is small only for its unit.
+fn fraction_missed(outcome: &Outcome) -> f64 {
+    let size = outcome.limit.abs();
+    let scale = if size > 0.0 && size < 1e-4 {
+        size
+    } else {
+        size.max(0.1)
+    };
+    let fraction = (-outcome.margin).max(0.0) / scale;
+    if fraction.is_finite() {
+        fraction
+    } else {
+        NO_VALUE_MISS
+    }
 }
 
 impl Trial {
+    /// Values for which the circuit makes no sense, and so has no score, are simply the worst.
     fn new(values: Vec<f64>, score: Option<&Score>) -> Self {
-        let miss = |outcome: &Outcome| (-outcome.margin).max(0.0) / outcome.limit.abs().max(0.1);
-        let miss = score.map_or(f64::INFINITY, |score| score.outcomes.iter().map(miss).sum());
+        let Some(score) = score else {
+            return Self {
+                values,
+                miss: f64::INFINITY,
+                cost: 0.0,
+            };
+        };
+        let miss = score.outcomes.iter().map(fraction_missed).sum();
+        if score.cost.is_nan() {
+            return Self {
+                values,
+                miss: miss + NO_VALUE_MISS,
+                cost: 0.0,
+            };
+        }
         Self {
             values,
             miss,
-            objective: score.and_then(|score| score.objective).unwrap_or(0.0),
+            cost: score.cost.clamp(-1e300, 1e300),
         }
-    }
-
-    fn beats(&self, other: &Self) -> bool {
-        (self.miss, self.objective) < (other.miss, other.objective)
     }
 
     /// The objective counts by its ratio, as far as it can, so that the penalty suits any scale.
     fn merit(&self, scale: f64, penalty: f64) -> f64 {
-        (self.objective / scale).asinh() + penalty * self.miss
+        (self.cost / scale).asinh() + penalty * self.miss
+    }
+
+    fn is_nearly_as_good_as(&self, other: &Self) -> bool {
+        self.miss <= other.miss * (1.0 + 1e-5) && self.cost <= other.cost + 1e-4 * other.cost.abs()
+    }
+}
+
+impl Candidate for Trial {
+    fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    fn beats(&self, other: &Self) -> bool {
+        (self.miss, self.cost) < (other.miss, other.cost)
+    }
+
+    fn ties_with(&self, other: &Self) -> bool {
+        self.miss.is_finite()
+            && other.miss.is_finite()
+            && number::same(self.miss, other.miss)
+            && number::same(self.cost, other.cost)
     }
 }
 
 struct Search {
     strategy: Strategy,
-    memory: Option<AssessmentState>,
+    memory: Option<Memory>,
     best: Trial,
     best_merit: f64,
-    evaluations: usize,
 }
 
 pub struct Optimizer<'a> {
@@ -78,17 +155,18 @@ struct Race<'a> {
     scale: f64,
     has_objective: bool,
     progress: Stage<'a>,
+    evaluations: AtomicUsize,
 }
 
 impl<'a> Optimizer<'a> {
     pub fn new(project: &'a Project) -> Result<Self> {
-        if project.netlist.goals.is_empty() && project.netlist.minimize.is_none() {
+        if !assessment::has_goals(project) {
             let problem = project
                 .netlist
                 .sources
-                .lacks("there is no .goal and no .minimize");
+                .lacks("there is no .goal, and no .minimize or .maximize");
             return Err(problem
-                .help("add a line such as .goal il(nominal, pass) <= 1")
+                .help("add a line such as .goal db(s11)[pass] <= -20")
                 .into());
         }
         let space = Space::new(project)?;
@@ -100,11 +178,8 @@ impl<'a> Optimizer<'a> {
                 planned: None,
             });
         }
-        let planned = Some(Assessment::new(
-            project,
-            &space.free_inputs(),
-            Some(&space.start()),
-        )?);
+        let assessment = Assessment::new(project, &space.free_inputs(), Some(&space.start()))?;
+        let planned = (!assessment.follows_tuning).then_some(assessment);
         Ok(Self {
             space,
             project,
@@ -112,11 +187,11 @@ impl<'a> Optimizer<'a> {
         })
     }
 
-    fn start(&self) -> Option<AssessmentState> {
+    fn start(&self) -> Option<Memory> {
         self.planned.as_ref().map(Assessment::start)
     }
 
-    fn score(&self, memory: &mut Option<AssessmentState>, values: &[f64]) -> Result<Score> {
+    fn score(&self, memory: &mut Option<Memory>, values: &[f64]) -> Result<Score> {
         if let Some((assessment, memory)) = self.planned.as_ref().zip(memory.as_mut()) {
             return assessment.score(memory, values);
         }
@@ -127,39 +202,56 @@ impl<'a> Optimizer<'a> {
         assessment.score(&mut assessment.start(), &[])
     }
 
+    fn trial(&self, memory: &mut Option<Memory>, values: Vec<f64>) -> Trial {
+        let score = self.score(memory, &values).ok();
+        Trial::new(values, score.as_ref())
+    }
+
     /// The result depends on `seed` and `effort` alone, not on the threads.
     pub fn run(&self, seed: u64, effort: usize) -> Result<BestPoint> {
-        let start = self.space.start();
+        let control = &self.project.control;
         let mut memory = self.start();
-        let before = self.score(&mut memory, &start)?;
-        let mut best = Trial::new(start.clone(), Some(&before));
-        let budget = start.len()
-            * (ROUNDS.iter().map(|round| round.0 * round.1).sum::<usize>() + POLISH_EVALUATIONS);
-        let scale = Some(best.objective.abs() / 100.0)
-            .filter(|&scale| scale > 0.0)
-            .unwrap_or(1e-3);
+        let before = self.score(&mut memory, &self.space.start())?;
+        let mut best = Trial::new(self.space.start(), Some(&before));
+        let per_parameter: usize = ROUNDS
+            .iter()
+            .chain([&POLISH])
+            .map(|round| round.searches * round.evaluations)
+            .sum();
         let race = Race {
             optimizer: self,
-            scale,
+            scale: if best.cost == 0.0 {
+                1e-3
+            } else {
+                best.cost.abs() / 100.0
+            },
             has_objective: before.objective.is_some(),
-            progress: self.project.control.stage("optimize", budget * effort),
+            progress: control.stage("optimize", per_parameter * best.values.len() * effort),
+            evaluations: AtomicUsize::new(1),
         };
         let mut random = ChaCha8Rng::seed_from_u64(seed);
-        let mut evaluations = 1;
         for attempt in 0..effort * RETRIES {
             if race.is_done(&best) || attempt >= effort && best.miss == 0.0 {
                 break;
             }
-            evaluations += race.run(&mut best, &mut random, attempt);
+            race.run(&mut best, &mut random, attempt);
+            if !race.is_done(&best) {
+                best = choices::refine(
+                    &self.space,
+                    best,
+                    control,
+                    || self.start(),
+                    |memory, values| race.settle(memory, values, seed),
+                );
+            }
         }
         let values = self.space.shortened(&best.values, |short| {
-            let short = Trial::new(Vec::new(), self.score(&mut memory, short).ok().as_ref());
-            short.miss <= best.miss * (1.0 + 1e-5)
-                && short.objective <= best.objective + 1e-4 * best.objective.abs()
+            self.trial(&mut memory, short.to_vec())
+                .is_nearly_as_good_as(&best)
         });
         Ok(BestPoint {
             values,
-            evaluations,
+            evaluations: race.evaluations.load(Ordering::Relaxed),
         })
     }
 }
@@ -169,86 +261,134 @@ impl Race<'_> {
         self.progress.control.is_cancelled() || !self.has_objective && best.miss == 0.0
     }
 
-    /// Improves `best`, and returns the number of evaluations. Later attempts search more widely.
-    fn run(&self, best: &mut Trial, random: &mut ChaCha8Rng, attempt: usize) -> usize {
+    /// Improves `best`. Later attempts search more widely.
+    fn run(&self, best: &mut Trial, random: &mut ChaCha8Rng, attempt: usize) {
         let space = &self.optimizer.space;
         let dimensions = best.values.len();
         let widening = 1 + attempt % RETRIES;
-        let population = Strategy::default_population(dimensions).max(8) * widening;
-        let new = |index: usize| {
-            let is_local = index < ROUNDS[0].0 / 2 && attempt == 0;
-            let start = if is_local {
-                space.point(&best.values)
-            } else {
-                (0..dimensions)
-                    .map(|_| random.random_range(0.1..0.9))
-                    .collect()
-            };
-            let sigma = if is_local {
-                0.05 * (index + 1) as f64
-            } else {
-                0.2
-            };
-            let strategy = Strategy::new(&start, sigma, population, random.random());
-            Search {
-                strategy,
-                memory: self.optimizer.start(),
-                best: best.clone(),
-                best_merit: f64::INFINITY,
-                evaluations: 0,
-            }
-        };
-        let mut searches: Vec<Search> = (0..ROUNDS[0].0).map(new).collect();
-        for (count, evaluations) in ROUNDS {
-            searches[..count].par_iter_mut().for_each(|search| {
-                self.advance(search, evaluations * dimensions * widening, PENALTY)
-            });
-            searches[..count].sort_by(|a, b| a.best_merit.total_cmp(&b.best_merit));
+        let mut searches: Vec<Search> = (0..ROUNDS[0].searches)
+            .map(|index| self.new_search(best, random, index, attempt))
+            .collect();
+        for round in ROUNDS {
+            let running = &mut searches[..round.searches];
+            let evaluations = round.evaluations * dimensions * widening;
+            running
+                .par_iter_mut()
+                .for_each(|search| self.advance(space, search, evaluations, PENALTY));
+            running.sort_by(|a, b| a.best_merit.total_cmp(&b.best_merit));
             if searches.iter().any(|search| self.is_done(&search.best)) {
                 break;
             }
         }
         // The polish weighs a miss far more, in case the penalty let the searches settle just outside a goal.
-        searches[..2].par_iter_mut().for_each(|search| {
-            self.advance(search, POLISH_EVALUATIONS / 2 * dimensions, 100.0 * PENALTY)
+        let finalists = searches[..POLISH.searches].par_iter_mut();
+        finalists.for_each(|search| {
+            self.advance(
+                space,
+                search,
+                POLISH.evaluations * dimensions,
+                100.0 * PENALTY,
+            )
         });
-        for search in searches.iter().filter(|search| search.evaluations > 0) {
+        for search in searches {
             if search.best.beats(best) {
-                best.clone_from(&search.best);
+                *best = search.best;
             }
         }
-        searches.iter().map(|search| search.evaluations).sum()
     }
 
-    fn advance(&self, search: &mut Search, evaluations: usize, penalty: f64) {
-        let space = &self.optimizer.space;
-        let last = search.evaluations + evaluations;
-        while search.evaluations < last
-            && search.strategy.spread() > 1e-10
-            && !self.is_done(&search.best)
+    /// In the first attempt, half of them start at the user's values.
+    fn new_search(
+        &self,
+        best: &Trial,
+        random: &mut ChaCha8Rng,
+        index: usize,
+        attempt: usize,
+    ) -> Search {
+        let dimensions = best.values.len();
+        let population = Strategy::default_population(dimensions).max(8) * (1 + attempt % RETRIES);
+        let is_local = index < ROUNDS[0].searches / 2 && attempt == 0;
+        let start = if is_local {
+            self.optimizer.space.point(&best.values)
+        } else {
+            (0..dimensions)
+                .map(|_| random.random_range(0.1..0.9))
+                .collect()
+        };
+        let sigma = if is_local {
+            0.05 * (index + 1) as f64
+        } else {
+            0.2
+        };
+        Search {
+            strategy: Strategy::new(&start, sigma, population, random.random()),
+            memory: self.optimizer.start(),
+            best: best.clone(),
+            best_merit: f64::INFINITY,
+        }
+    }
+
+    /// The best trial with the discrete parameters at these values.
+    fn settle(&self, memory: &mut Option<Memory>, values: Vec<f64>, seed: u64) -> Trial {
+        let space = self.optimizer.space.holding_choices(&values);
+        let start = space.point(&values);
+        let best = self.optimizer.trial(memory, values);
+        self.evaluations.fetch_add(1, Ordering::Relaxed);
+        if start.is_empty() {
+            return best;
+        }
+        let strategy = Strategy::new(
+            &start,
+            0.1,
+            Strategy::default_population(start.len()).max(8),
+            seed,
+        );
+        let mut search = Search {
+            strategy,
+            memory: memory.take(),
+            best,
+            best_merit: f64::INFINITY,
+        };
+        self.advance(
+            &space,
+            &mut search,
+            SETTLING_EVALUATIONS * start.len(),
+            100.0 * PENALTY,
+        );
+        *memory = search.memory;
+        search.best
+    }
+
+    fn advance(&self, space: &Space, search: &mut Search, evaluations: usize, penalty: f64) {
+        let mut done = 0;
+        while done < evaluations && search.strategy.spread() > 1e-10 && !self.is_done(&search.best)
         {
-            let mut merits = Vec::new();
-            for values in search
-                .strategy
-                .ask()
-                .iter()
-                .map(|point| space.values(point))
-                .take_while(|_| !self.progress.control.is_cancelled())
-            {
-                // Values for which the circuit makes no sense are simply the worst.
-                let score = self.optimizer.score(&mut search.memory, &values).ok();
-                let trial = Trial::new(values, score.as_ref());
-                merits.push(trial.merit(self.scale, penalty));
-                if trial.beats(&search.best) {
-                    search.best = trial;
-                }
-            }
+            let merits = self.generation(space, search, penalty);
+            done += merits.len();
             search.best_merit = merits.iter().copied().fold(search.best_merit, f64::min);
-            search.evaluations += merits.len();
             self.progress.advance(merits.len());
             let mut order: Vec<usize> = (0..merits.len()).collect();
             order.sort_by(|&a, &b| merits[a].total_cmp(&merits[b]));
             search.strategy.tell(&order);
         }
+        self.evaluations.fetch_add(done, Ordering::Relaxed);
+    }
+
+    /// The merit of each sample, as far as they are tried before a cancellation.
+    fn generation(&self, space: &Space, search: &mut Search, penalty: f64) -> Vec<f64> {
+        let mut merits = Vec::new();
+        for point in search.strategy.ask() {
+            if self.progress.control.is_cancelled() {
+                break;
+            }
+            let trial = self
+                .optimizer
+                .trial(&mut search.memory, space.values(&point));
+            merits.push(trial.merit(self.scale, penalty));
+            if trial.beats(&search.best) {
+                search.best = trial;
+            }
+        }
+        merits
     }
 }

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use crate::analysis::assessment::{Assessment, AssessmentState};
+use crate::analysis::assessment::Assessment;
 use crate::base::control::Control;
 use crate::base::diagnostic::{Error, Result};
 use crate::base::number;
@@ -18,6 +18,7 @@ use crate::elements::diode::Diode;
 use crate::netlist::Netlist;
 use crate::params::FreeInputs;
 use crate::project::Project;
+use crate::results::Memory;
 
 const MOST_CANDIDATES: usize = 2_000_000;
 
@@ -172,7 +173,7 @@ impl Brief {
         band: usize,
         index: usize,
         assessment: &Assessment,
-        memory: &mut AssessmentState,
+        memory: &mut Memory,
     ) -> Result<Candidate> {
         let line_ohm = self.lines_ohm[index / self.stubs_ohm.len()];
         let stub_ohm = self.stubs_ohm[index % self.stubs_ohm.len()];

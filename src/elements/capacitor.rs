@@ -1,8 +1,9 @@
 //! The capacitor, with its loss and self-resonance.
 
-use super::key::keys;
+use super::key::{Fault, Key, Values, keys};
+use super::kind::{Dc, Kind, Notes};
+use super::parasitics;
 use super::parasitics::Loss;
-use super::{Dc, Fault, Key, Kind, Notes, Values, parasitics};
 use crate::base::unit::Unit;
 use crate::solver::{Device, Impedance};
 

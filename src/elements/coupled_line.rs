@@ -1,7 +1,8 @@
 //! An ideal pair of coupled TEM lines.
 
-use super::key::keys;
-use super::{Dc, Fault, Key, Kind, Notes, Values, Wiring, tline, two_port};
+use super::key::{Fault, Key, Values, keys};
+use super::kind::{Dc, Kind, Notes, Wiring};
+use super::{tline, two_port};
 use crate::base::unit::Unit;
 use crate::solver::{Device, Line, REFERENCE_OHM};
 

@@ -4,8 +4,9 @@ use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
 use num_complex::Complex64;
 
-use super::key::keys;
-use super::{Dc, Fault, Key, Kind, Notes, Values, Wiring, two_port};
+use super::key::{Fault, Key, MATCHED_TO, Values, keys};
+use super::kind::{Dc, Kind, Notes, Wiring};
+use super::two_port;
 use crate::base::matrix::Matrix;
 use crate::base::number;
 use crate::base::unit::Unit;
@@ -19,9 +20,7 @@ keys! {
                 .not_negative(),
         loss_db: f64 = Key::new("loss", Unit::Decibel, "on every path").or(0.0).not_negative(),
         phase_deg: f64 = Key::new("phase", Unit::Degree, "by which coupled lags thru").or(90.0),
-        z0_ohm: f64 = Key::new("z0", Unit::Ohm, "the impedance to which it is matched")
-            .or(50.0)
-            .positive(),
+        z0_ohm: f64 = MATCHED_TO,
     }
 }
 

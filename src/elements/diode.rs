@@ -1,7 +1,7 @@
 //! The packaged junction diode, as a varactor or in forward bias.
 
-use super::key::keys;
-use super::{Bound, Dc, Fault, Key, Kind, Notes, Values};
+use super::key::{Bound, Fault, Key, Values, keys};
+use super::kind::{Dc, Kind, Notes};
 use crate::base::unit::Unit;
 use crate::solver::{Device, Impedance};
 

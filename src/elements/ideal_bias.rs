@@ -1,7 +1,7 @@
 //! Ideal parts of a bias network, each a short or an open at RF.
 
-use super::key::keys;
-use super::{Dc, Key, Kind};
+use super::key::{Key, keys};
+use super::kind::{Dc, Kind};
 use crate::base::unit::Unit;
 use crate::solver::{Device, Impedance};
 

@@ -4,9 +4,10 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::key::keys;
+use super::key::{Fault, Key, Values, keys};
+use super::kind::{Dc, Kind, Notes};
 use super::parasitics::Loss;
-use super::{Dc, Fault, Key, Kind, Notes, Values, parasitics, two_port};
+use super::{parasitics, two_port};
 use crate::base::matrix::Matrix;
 use crate::base::unit::Unit;
 use crate::solver::{Device, Impedance, REFERENCE_OHM};

@@ -30,6 +30,7 @@ pub enum Bound {
     Positive,
     AtLeast(f64),
     Between(f64, f64),
+    ZeroOrOne,
 }
 
 /// The value of each key, in the order of the table, with defaults filled in.
@@ -38,6 +39,11 @@ pub struct Values<'a>(pub &'a [Option<f64>]);
 
 /// Why some values make no element.
 pub type Fault = String;
+
+/// The key of every ideal part that is matched.
+pub const MATCHED_TO: Key = Key::new("z0", Unit::Ohm, "the impedance to which it is matched")
+    .or(50.0)
+    .positive();
 
 impl Key {
     pub const fn new(name: &'static str, unit: Unit, help: &'static str) -> Self {
@@ -113,6 +119,7 @@ impl Key {
 
     pub fn check(&self, value: f64) -> Result<(), Fault> {
         let rule = match self.bound {
+            Bound::ZeroOrOne if value != 0.0 && value != 1.0 => "0 or 1".to_owned(),
             Bound::Positive if value <= 0.0 => "positive".to_owned(),
             Bound::AtLeast(least) if value < least => format!("at least {least}"),
             Bound::Between(least, most) if !(least..=most).contains(&value) => {

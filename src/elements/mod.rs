@@ -1,6 +1,9 @@
 //! The built-in elements. Each file holds one kind: its pins, keys, valid range, source and equations.
 
+mod amplifier;
+mod attenuator;
 mod capacitor;
+mod circulator;
 mod coupled_line;
 pub mod coupler;
 pub mod diode;
@@ -11,10 +14,13 @@ mod kind;
 pub mod microstrip;
 mod parasitics;
 mod resistor;
+mod splitter;
+mod switch;
 mod tline;
+mod transformer;
 pub mod two_port;
 
-pub use key::{Bound, Fallback, Fault, Key, Values};
+pub use key::{Bound, Fallback, Key, Values};
 pub use kind::{Dc, Kind, Notes, Wiring};
 
 pub static KINDS: &[&Kind] = &[
@@ -27,6 +33,12 @@ pub static KINDS: &[&Kind] = &[
     &tline::FLOATING,
     &coupled_line::KIND,
     &coupler::KIND,
+    &splitter::KIND,
+    &circulator::KIND,
+    &attenuator::KIND,
+    &amplifier::KIND,
+    &transformer::KIND,
+    &switch::KIND,
     &diode::KIND,
     &microstrip::line::KIND,
     &microstrip::open::KIND,

@@ -2,8 +2,9 @@
 
 use std::f64::consts::LN_10;
 
-use super::key::keys;
-use super::{Bound, Dc, Fault, Key, Kind, Values, Wiring, two_port};
+use super::key::{Bound, Fault, Key, Values, keys};
+use super::kind::{Dc, Kind, Wiring};
+use super::two_port;
 use crate::base::unit::Unit;
 use crate::solver::{Device, Line, REFERENCE_OHM};
 

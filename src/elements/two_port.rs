@@ -134,3 +134,14 @@ pub fn flat_block(mut matrix: Matrix, z0_ohm: f64) -> Result<Device, Fault> {
         s.copy_from_slice(&matrix.entries)
     }))
 }
+
+/// As [`flat_block`], from real entries by rows.
+pub fn flat_real_block(entries: &[f64], z0_ohm: f64) -> Result<Device, Fault> {
+    let ports = entries.len().isqrt();
+    flat_block(
+        Matrix::from_fn(ports, ports, |row, column| {
+            entries[row * ports + column].into()
+        }),
+        z0_ohm,
+    )
+}

@@ -8,6 +8,7 @@ use super::detect::read_file;
 use crate::base::diagnostic::{Diagnostic, ErrorKind, Result, Warnings};
 use crate::base::inputs::Inputs;
 use crate::base::{files, limits, number, text};
+use crate::network::PartCode;
 use crate::network::family::{Family, Member};
 
 /// The files of a family tend to share their quirks, so only the first few are reported.
@@ -15,8 +16,22 @@ const WARNED_FILES: usize = 2;
 
 enum Piece {
     Text(String),
-    /// A variable, and the power of ten of the unit that follows it, as in `{c}pF`.
-    Number(usize, i32),
+    /// A variable, and how its value is written.
+    Number(usize, Notation),
+}
+
+#[derive(Clone, Copy)]
+enum Notation {
+    /// With the power of ten of the unit that follows it, as in `{c}pF`.
+    Decimal(i32),
+    Code(PartCode),
+}
+
+/// What stands in the braces of a pattern.
+#[derive(Default)]
+struct Variables {
+    names: Vec<String>,
+    codes: Vec<Option<PartCode>>,
 }
 
 /// A path, and the values that its name gives to the variables so far.
@@ -33,7 +48,7 @@ pub fn read_family(
     warnings: &Warnings,
 ) -> Result<Family> {
     let whole = files::resolve(folder, pattern);
-    let mut variables = Vec::new();
+    let mut variables = Variables::default();
     let mut found = vec![Match {
         path: folder.to_owned(),
         values: Vec::new(),
@@ -51,16 +66,29 @@ pub fn read_family(
             }
         }
     }
+    let Variables {
+        names: variables,
+        codes,
+    } = variables;
     if variables.is_empty() || whole.is_file() {
         return read_file(&whole, inputs, warnings);
+    }
+    if let Some(name) = variables.iter().find(|name| name.contains(':')) {
+        let problem = Diagnostic::in_file(&whole, format!("`{{{name}}}` names no kind of code"));
+        return Err(problem
+            .help("write {l:Lcode} for inductors, or {c:Ccode} for capacitors")
+            .into());
     }
     found.retain(|one| one.path.is_file());
     if found.is_empty() || variables.len() > limits::SWEEP_AXES {
         return Err(no_match(&whole).into());
     }
     report_strays(&whole, &found, warnings);
-    read_members(whole, variables, &found, inputs, warnings)
-        .map_err(|error| error.or_kind(ErrorKind::Data))
+    let family = read_members(whole, variables, &found, inputs, warnings);
+    Ok(Family {
+        codes,
+        ..family.map_err(|error| error.or_kind(ErrorKind::Data))?
+    })
 }
 
 /// The names inside these folders that fit one component of the pattern.
@@ -171,28 +199,43 @@ fn report_strays(whole: &Path, found: &[Match], warnings: &Warnings) {
     }
 }
 
-fn pieces(mut component: &str, variables: &mut Vec<String>) -> Vec<Piece> {
+fn pieces(mut component: &str, variables: &mut Variables) -> Vec<Piece> {
     let mut pieces = Vec::new();
-    while let Some((before, (name, after))) = component
-        .split_once('{')
-        .and_then(|(before, rest)| Some((before, rest.split_once('}')?)))
+    while let Some((before, rest)) = component.split_once('{')
+        && let Some((inside, after)) = rest.split_once('}')
     {
-        let name = name.trim();
-        let index = variables
+        let coded = inside
+            .split_once(':')
+            .and_then(|(name, code)| Some((name, PartCode::named(code.trim())?)));
+        let name = coded.map_or(inside, |(name, _)| name).trim();
+        let code = coded.map(|(_, code)| code);
+        let known = variables
+            .names
             .iter()
-            .position(|known| known.eq_ignore_ascii_case(name))
-            .unwrap_or_else(|| {
-                variables.push(name.to_owned());
-                variables.len() - 1
-            });
-        pieces.extend([
-            Piece::Text(before.to_lowercase()),
-            Piece::Number(index, unit_exponent(after)),
-        ]);
+            .position(|known| known.eq_ignore_ascii_case(name));
+        let variable = known.unwrap_or(variables.names.len());
+        if known.is_none() {
+            variables.names.push(name.to_owned());
+            variables.codes.push(code);
+        }
+        pieces.push(Piece::Text(before.to_lowercase()));
+        pieces.push(Piece::Number(
+            variable,
+            code.map_or(Notation::Decimal(unit_exponent(after)), Notation::Code),
+        ));
         component = after;
     }
     pieces.push(Piece::Text(component.to_lowercase()));
     pieces
+}
+
+impl Notation {
+    fn read(self, text: &str) -> Option<f64> {
+        match self {
+            Self::Decimal(exponent) => Some(number::shift_decimal(number_in_name(text)?, exponent)),
+            Self::Code(code) => code.value(text),
+        }
+    }
 }
 
 fn unit_exponent(after: &str) -> i32 {
@@ -223,12 +266,11 @@ fn match_name(pieces: &[Piece], name: &str, values: Vec<f64>, readings: &mut Vec
                 match_name(rest, name, values, readings);
             }
         }
-        Some((&Piece::Number(variable, exponent), rest)) => {
+        Some((&Piece::Number(variable, notation), rest)) => {
             for end in (1..=name.len().min(32)).filter(|&end| name.is_char_boundary(end)) {
-                let Some(value) = number_in_name(&name[..end]) else {
+                let Some(value) = notation.read(&name[..end]) else {
                     continue;
                 };
-                let value = number::shift_decimal(value, exponent);
                 let mut values = values.clone();
                 if variable == values.len() {
                     values.push(value);
@@ -278,7 +320,7 @@ mod tests {
     fn readings(pattern: &str, name: &str) -> Vec<Vec<f64>> {
         let mut readings = Vec::new();
         match_name(
-            &pieces(pattern, &mut Vec::new()),
+            &pieces(pattern, &mut Variables::default()),
             &name.to_lowercase(),
             Vec::new(),
             &mut readings,

@@ -6,9 +6,9 @@ use num_complex::Complex64;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::Format;
 use super::content::Content;
 use super::detect::{parse, read_network};
+use super::options::Format;
 use super::touchstone::write;
 use crate::base::diagnostic::Warnings;
 use crate::base::matrix::Matrix;

@@ -7,8 +7,8 @@ use nom::combinator::{not, recognize};
 use nom::sequence::terminated;
 use nom::{IResult, Parser};
 
-use super::source::Dialect;
-use super::{Sources, Span, Word};
+use super::source::{Dialect, Sources, Span};
+use super::tree::Word;
 use crate::base::diagnostic::{Diagnostic, ErrorKind};
 use crate::base::text;
 
@@ -127,7 +127,17 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn at_setting(&self) -> bool {
-        identifier(self.rest).is_ok_and(|(rest, _)| rest.trim_start().starts_with('='))
+        let Ok((rest, _)) = identifier(self.rest) else {
+            return false;
+        };
+        let rest = rest.trim_start();
+        rest.starts_with('=') && !rest.starts_with("==")
+    }
+
+    /// Takes `key=`, if that is what follows.
+    pub fn at_key(&mut self, key: &str) -> bool {
+        let is_next = identifier(self.rest).is_ok_and(|(_, name)| name.eq_ignore_ascii_case(key));
+        is_next && self.at_setting() && self.take(identifier).is_some() && self.symbol("=")
     }
 
     pub fn problem(&self, span: Span, message: impl Into<String>) -> Diagnostic {

@@ -1,17 +1,18 @@
 //! Lines that start with a dot.
 
 use super::cursor::{Cursor, Parsed};
-use super::source::Dialect;
-use super::{
-    Band, Element, Expr, Goal, Model, Port, Series, Setting, Span, Sweep, Targeted, Tune, Word,
-    setting,
+use super::source::{Dialect, Span};
+use super::syntax::{
+    Band, BandExtent, Definition, Element, Goal, Match, Model, Objective, Pair, Plot, Port, Series,
+    Sweep, Targeted, Tune, TuneRange,
 };
+use super::tree::{Expr, Setting, Word, setting};
 use crate::base::{limits, suggest};
 
 const IN_SPICE_FILES: [&str; 9] = [
     "subckt", "ends", "model", "param", "params", "include", "inc", "title", "end",
 ];
-const DIRECTIVES: [&str; 18] = [
+const DIRECTIVES: [&str; 24] = [
     "title",
     "end",
     "param",
@@ -30,6 +31,12 @@ const DIRECTIVES: [&str; 18] = [
     "goal",
     "minimize",
     "vary",
+    "let",
+    "meas",
+    "plot",
+    "maximize",
+    "match",
+    "pair",
 ];
 
 pub enum Statement {
@@ -59,7 +66,11 @@ pub enum Global {
     Reference(Word),
     Tune(Tune),
     Goal(Goal),
-    Minimize(Expr),
+    Objective(Objective),
+    Definition(Definition),
+    Plot(Plot),
+    Match(Match),
+    Pair(Pair),
     Vary(Targeted),
 }
 
@@ -108,22 +119,20 @@ impl Cursor<'_> {
         Ok(match name.key().as_str() {
             "port" => Global::Port(self.port()?),
             "freq" => Global::Frequencies(self.frequencies()?),
-            "band" => Global::Band(Band {
-                name: self.word("the band's name")?,
-                centre: self.value()?,
-                width: self.value()?,
-            }),
+            "band" => Global::Band(self.band()?),
+            "pair" => Global::Pair(self.pair(first)?),
             "sweep" => Global::Sweep(self.sweep()?),
             "use" => Global::Use(self.with_file("an element, an instance or a model")?),
             "measured" => Global::Measured(self.with_file("the name of a sweep")?),
             "reference" => Global::Reference(self.remainder("a file's name")?),
-            "tune" => Global::Tune(Tune {
-                param: self.name("a parameter")?,
-                low: self.value()?,
-                high: self.value()?,
-            }),
+            "tune" => Global::Tune(self.tune()?),
+            "let" => Global::Definition(self.definition(false)?),
+            "meas" | "measure" => Global::Definition(self.definition(true)?),
+            "plot" => Global::Plot(self.plot()?),
+            "match" => Global::Match(self.matched()?),
             "goal" => Global::Goal(self.goal()?),
-            "minimize" | "minimise" => Global::Minimize(self.expression()?),
+            "minimize" | "minimise" => Global::Objective(self.objective(false)?),
+            "maximize" | "maximise" => Global::Objective(self.objective(true)?),
             "vary" => Global::Vary(Targeted {
                 target: self.word("a parameter or a key")?,
                 settings: self.settings()?,
@@ -195,47 +204,114 @@ impl Cursor<'_> {
         }
     }
 
-    fn port(&mut self) -> Parsed<Port> {
-        let written = self.word("the port's number")?;
+    fn port_number(&mut self, usage: &str) -> Parsed<usize> {
+        let written = self
+            .word("a port's number")
+            .map_err(|problem| problem.help(usage))?;
         let number = written
             .text
             .parse()
             .ok()
             .filter(|number| (1..=limits::PORTS).contains(number));
-        let Some(number) = number else {
+        number.ok_or_else(|| {
             let message = format!("a port's number is 1 to at most {}", limits::PORTS);
-            return Err(self
-                .problem(written.span, message)
-                .help("write it as in .port 1 in"));
-        };
-        let node = self.word("the port's node")?;
-        let mut settings = self.settings()?;
-        if let Some(other) = settings.iter().find(|setting| !setting.key.is("z0")) {
-            return Err(self
-                .problem(
-                    other.key.span,
-                    format!("a port has no key `{}`", other.key.text),
-                )
-                .help("its only key is z0"));
-        }
-        Ok(Port {
-            number,
-            span: written.span,
-            node,
-            z0: settings.pop().map(|setting| setting.value),
+            self.problem(written.span, message).help(usage)
         })
     }
 
-    fn frequencies(&mut self) -> Parsed<Series> {
-        if self.rest.starts_with('[') {
-            return self.series();
+    fn port(&mut self) -> Parsed<Port> {
+        let span = self.here();
+        let number = self.port_number("write it as in .port 1 in")?;
+        let node = self.word("the port's node")?;
+        let mut settings = self.settings()?;
+        if let Some(other) = settings.iter().find(|setting| !setting.key.is("z0")) {
+            let problem = self.problem(
+                other.key.span,
+                format!("a port has no key `{}`", other.key.text),
+            );
+            return Err(problem.help("its only key is z0"));
         }
-        const USAGE: &str = "write .freq start stop points, or .freq [f1, f2]";
-        let start = self.value()?;
+        let z0 = settings.pop().map(|setting| setting.value);
+        Ok(Port {
+            number,
+            span,
+            node,
+            z0,
+        })
+    }
+
+    fn pair(&mut self, first: Span) -> Parsed<Pair> {
+        const USAGE: &str = "give the plus and the minus port, as in .pair 2 3";
+        let plus = self.port_number(USAGE)?;
+        self.symbol(",");
+        let minus = self.port_number(USAGE)?;
+        Ok(Pair {
+            ports: [plus - 1, minus - 1],
+            span: self.since(first),
+        })
+    }
+
+    fn band(&mut self) -> Parsed<Band> {
+        const USAGE: &str = "write .band NAME centre width, or .band NAME low:high";
+        let name = self.word("the band's name")?;
+        let first = self.value().map_err(|problem| problem.or_help(USAGE))?;
+        let extent = if self.symbol(":") {
+            BandExtent::Edges
+        } else {
+            BandExtent::CentreAndWidth
+        };
+        let second = self.value().map_err(|problem| problem.or_help(USAGE))?;
+        Ok(Band {
+            name,
+            extent,
+            values: [first, second],
+        })
+    }
+
+    fn tune(&mut self) -> Parsed<Tune> {
+        let param = self.name("a parameter")?;
+        if self.symbol("[") {
+            return Ok(Tune {
+                param,
+                range: TuneRange::List(self.list()?),
+            });
+        }
+        let bounds = [self.value()?, self.value()?];
+        let series = if self.at_key("series") {
+            Some(self.word("a series, such as E24")?)
+        } else {
+            None
+        };
+        Ok(Tune {
+            param,
+            range: TuneRange::Between { bounds, series },
+        })
+    }
+
+    /// What follows `[`.
+    fn list(&mut self) -> Parsed<Vec<Expr>> {
+        let mut values = vec![self.value()?];
+        while !self.symbol("]") {
+            if !self.symbol(",") && (!self.follows_space() || self.rest.is_empty()) {
+                return Err(self.expected("`,` or `]`"));
+            }
+            values.push(self.value()?);
+        }
+        Ok(values)
+    }
+
+    fn frequencies(&mut self) -> Parsed<Series> {
+        const USAGE: &str =
+            "write .freq start stop points, .freq start:step:stop or .freq [f1, f2]";
+        let start = match self.series()? {
+            Series::List(mut only) if only.len() == 1 && !self.rest.is_empty() => only.remove(0),
+            whole => return Ok(whole),
+        };
         let stop = self.value().map_err(|problem| problem.help(USAGE))?;
         let count = self.value().map_err(|problem| problem.help(USAGE))?;
+        let is_logarithmic = !self.keyword("lin") && self.keyword("log");
         let values = [start, stop, count];
-        Ok(if !self.keyword("lin") && self.keyword("log") {
+        Ok(if is_logarithmic {
             Series::Logarithmic(values)
         } else {
             Series::Linear(values)
@@ -244,14 +320,7 @@ impl Cursor<'_> {
 
     fn series(&mut self) -> Parsed<Series> {
         if self.symbol("[") {
-            let mut values = vec![self.value()?];
-            while !self.symbol("]") {
-                if !self.symbol(",") && (!self.follows_space() || self.rest.is_empty()) {
-                    return Err(self.expected("`,` or `]`"));
-                }
-                values.push(self.value()?);
-            }
-            return Ok(Series::List(values));
+            return self.list().map(Series::List);
         }
         for (name, series) in [
             ("lin", Series::Linear as fn(_) -> _),
@@ -289,9 +358,14 @@ impl Cursor<'_> {
                 .expected("the sweep's name")
                 .help("write it as in .sweep bias v=0:1:16"));
         }
+        let name = self.word("the sweep's name")?;
+        let is_discrete = self.keyword("discrete");
+        let zip = self.keyword("zip");
+        let is_discrete = is_discrete || self.keyword("discrete");
         let mut sweep = Sweep {
-            name: self.word("the sweep's name")?,
-            zip: self.keyword("zip"),
+            name,
+            zip,
+            is_discrete,
             params: Vec::new(),
         };
         while sweep.params.is_empty() || !self.rest.is_empty() {
@@ -343,18 +417,5 @@ impl Cursor<'_> {
             Some(_) => Ok(Targeted { target, settings }),
             None => Err(self.problem(self.since(target.span), "this needs file=\"...\"")),
         }
-    }
-
-    fn goal(&mut self) -> Parsed<Goal> {
-        let figure = self.expression()?;
-        let at_least = self.symbol(">=") || self.symbol("≥") || self.symbol(">");
-        if !(at_least || self.symbol("<=") || self.symbol("≤") || self.symbol("<")) {
-            return Err(self.expected("`>=` or `<=`"));
-        }
-        Ok(Goal {
-            figure,
-            at_least,
-            limit: self.expression()?,
-        })
     }
 }

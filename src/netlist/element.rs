@@ -1,7 +1,8 @@
 //! An element's line.
 
 use super::cursor::{Cursor, Parsed};
-use super::{Element, Expr, Word};
+use super::syntax::Element;
+use super::tree::{Expr, Word};
 
 impl Cursor<'_> {
     /// Whether the last word is a kind or a value is left open, since a model may be defined further on.
@@ -26,9 +27,9 @@ impl Cursor<'_> {
             if words.len() == 2 && may_be_short {
                 let mut ahead = self.clone();
                 let value = ahead.short_value(&name);
-                if self.rest.starts_with(['{', '\'', '('])
-                    || value.is_ok() && ahead.passed_brackets_since(self)
-                {
+                // No node or kind holds brackets.
+                let has_brackets = value.is_ok() && ahead.passed_since(self).contains(['{', '(']);
+                if self.rest.starts_with(['{', '\'', '(']) || has_brackets {
                     words.push(Word {
                         text: String::new(),
                         span: value.as_ref().map_err(Clone::clone)?.span,
@@ -55,16 +56,28 @@ impl Cursor<'_> {
         })
     }
 
-    /// Whether the text between `start` and here holds brackets, which no node or kind does.
-    fn passed_brackets_since(&self, start: &Self) -> bool {
-        start.rest[..start.rest.len() - self.rest.len()].contains(['{', '('])
+    /// The text between `start` and here.
+    fn passed_since<'t>(&self, start: &Cursor<'t>) -> &'t str {
+        start.rest[..start.rest.len() - self.rest.len()].trim_end()
     }
 
     pub(super) fn short_value(&mut self, name: &Word) -> Parsed<Expr> {
         if name.text.starts_with(['V', 'v']) {
             self.keyword("dc");
         }
-        let value = self.value()?;
+        // Arithmetic needs braces if it has spaces, since `in+ out` may be two nodes.
+        let mut ahead = self.clone();
+        let unspaced = ahead
+            .value_without_braces()
+            .ok()
+            .filter(|_| !ahead.passed_since(self).contains(' '));
+        let value = match unspaced {
+            Some(value) => {
+                *self = ahead;
+                value
+            }
+            None => self.value()?,
+        };
         if self.rest.is_empty() || self.at_setting() {
             return Ok(value);
         }

@@ -1,29 +1,18 @@
-//! Values: a number, a name, or arithmetic in braces.
+//! Values and expressions.
 
-use nom::bytes::complete::take_while;
+use nom::bytes::complete::{is_not, take_while};
 
 use super::cursor::{Cursor, Parsed};
+use super::operation::{COMPARISONS, FUNCTIONS, Operation};
+use super::quantity;
 use super::quantity::{Mistake, Quantity};
-use super::source::Dialect;
-use super::{Expr, Figure, Measure, Operation, Span, Term, Word, quantity};
-use crate::base::{limits, suggest};
+use super::source::{Dialect, Span};
+use super::tree::{Call, Expr, Figure, Selector, Setting, Term, Word};
+use crate::base::limits;
 use crate::network::Entry;
 
-const FUNCTIONS: [(&str, Operation); 12] = [
-    ("sqrt", Operation::Sqrt),
-    ("exp", Operation::Exp),
-    ("ln", Operation::Ln),
-    ("log10", Operation::Log10),
-    ("abs", Operation::Abs),
-    ("min", Operation::Min),
-    ("max", Operation::Max),
-    ("sin", Operation::Sin),
-    ("cos", Operation::Cos),
-    ("tan", Operation::Tan),
-    ("atan", Operation::Atan),
-    ("pow", Operation::Power),
-];
-const FIGURES: [&str; 6] = ["psr", "pd", "il", "rl", "db_min", "db_max"];
+/// The functions whose arguments are the names of a sweep and a band. The last two take an entry first.
+pub const FIGURES: [&str; 6] = ["psr", "pd", "il", "rl", "db_min", "db_max"];
 
 impl Cursor<'_> {
     /// What may stand after `=`: a signed number or name, or an expression in braces.
@@ -47,11 +36,29 @@ impl Cursor<'_> {
         })
     }
 
-    /// Arithmetic, with or without braces.
+    /// Arithmetic, with or without braces. A comparison needs brackets.
     pub fn expression(&mut self) -> Parsed<Expr> {
         self.terms = 0;
         self.depth = 0;
         self.sum()
+    }
+
+    /// As [`Self::expression`], and it may be a comparison.
+    pub fn whole_expression(&mut self) -> Parsed<Expr> {
+        self.terms = 0;
+        self.depth = 0;
+        self.comparison()
+    }
+
+    fn comparison(&mut self) -> Parsed<Expr> {
+        let first = self.here();
+        let left = self.sum()?;
+        let Some(&(_, operation)) = COMPARISONS.iter().find(|(symbol, _)| self.symbol(symbol))
+        else {
+            return Ok(left);
+        };
+        let right = self.sum()?;
+        Ok(self.applied(operation, vec![left, right], first))
     }
 
     fn applied(&self, operation: Operation, operands: Vec<Expr>, first: Span) -> Expr {
@@ -107,7 +114,7 @@ impl Cursor<'_> {
         } else if self.symbol("+") {
             self.signed()?
         } else {
-            let base = self.atom()?;
+            let base = self.selected()?;
             if self.symbol("^") || self.symbol("**") {
                 self.signed()
                     .map(|exponent| self.applied(Operation::Power, vec![base, exponent], first))?
@@ -119,8 +126,77 @@ impl Cursor<'_> {
         Ok(expression)
     }
 
+    /// An atom, and any square brackets after it.
+    fn selected(&mut self) -> Parsed<Expr> {
+        let first = self.here();
+        let mut operand = self.atom()?;
+        let depth = self.depth;
+        while self.symbol("[") {
+            // Each one nests the tree a level deeper.
+            self.depth += 1;
+            if self.depth > limits::NESTING {
+                let message = format!("this is past the limit of {} selections", limits::NESTING);
+                return Err(self.problem(first, message).past_limit());
+            }
+            let selector = self.selector()?;
+            self.require("]")?;
+            let term = Term::Select(Box::new(operand), Box::new(selector));
+            operand = Expr {
+                term,
+                span: self.since(first),
+            };
+        }
+        self.depth = depth;
+        Ok(operand)
+    }
+
+    fn selector(&mut self) -> Parsed<Selector> {
+        if self.at_setting() {
+            return self.state().map(Selector::State);
+        }
+        // A band's name may be any word, such as `2.4G` or `wi-fi`.
+        let mut after_word = self.clone();
+        let word = after_word
+            .take_word(is_not("[]() \t"))
+            .filter(|_| after_word.rest.starts_with(']'));
+        let first = self.here();
+        let mut frequency = self.sum();
+        if let Ok(low) = &frequency
+            && self.symbol(":")
+        {
+            return Ok(Selector::Range([low.clone(), self.sum()?]));
+        }
+        let Some(written) = word else {
+            let written = Word::at("", self.since(first));
+            return Ok(Selector::BandOrFrequency {
+                written,
+                frequency: Ok(frequency?),
+            });
+        };
+        if !self.rest.starts_with(']') {
+            frequency = frequency.and(Err(self.expected("`]`")));
+        }
+        *self = after_word;
+        Ok(Selector::BandOrFrequency { written, frequency })
+    }
+
+    /// `a=1, b=2`.
+    fn state(&mut self) -> Parsed<Vec<Setting>> {
+        let mut settings = Vec::new();
+        while self.at_setting() {
+            let key = self.name("a swept parameter")?;
+            self.require("=")?;
+            settings.push(Setting {
+                key,
+                value: self.sum()?,
+            });
+            self.symbol(",");
+        }
+        Ok(settings)
+    }
+
     fn closed_by(&mut self, bracket: &str, first: Span) -> Parsed<Expr> {
-        let inner = self.sum()?;
+        let inner = self.comparison()?;
         self.require(bracket)?;
         Ok(Expr {
             span: self.since(first),
@@ -136,11 +212,11 @@ impl Cursor<'_> {
             return self.closed_by(")", first);
         }
         let term = if let Some(digits) = self.take(quantity::digits) {
-            Term::Number(self.quantity(digits.parse().unwrap_or(f64::NAN), first)?)
+            self.number(digits.parse().unwrap_or(f64::NAN), first)?
         } else {
             let name = self.name("a value")?;
             if (self.depth > 0 || !self.follows_space()) && self.symbol("(") {
-                self.call(&name)?
+                self.call(name)?
             } else {
                 Term::Name(name.text)
             }
@@ -149,6 +225,15 @@ impl Cursor<'_> {
             term,
             span: self.since(first),
         })
+    }
+
+    fn number(&mut self, value: f64, first: Span) -> Parsed<Term> {
+        let may_be_imaginary =
+            self.dialect == Dialect::Native && !self.follows_space() && value.is_finite();
+        if may_be_imaginary && self.keyword("j") {
+            return Ok(Term::Imaginary(value));
+        }
+        self.quantity(value, first).map(Term::Number)
     }
 
     fn quantity(&mut self, value: f64, first: Span) -> Parsed<Quantity> {
@@ -181,72 +266,72 @@ impl Cursor<'_> {
     }
 
     /// What follows `name(`.
-    fn call(&mut self, name: &Word) -> Parsed<Term> {
-        if let Some(figure) = FIGURES.iter().position(|figure| name.is(figure)) {
+    fn call(&mut self, name: Word) -> Parsed<Term> {
+        if let Some(figure) = FIGURES.into_iter().find(|figure| name.is(figure)) {
             return self.figure(figure);
         }
-        let spice_log = (self.dialect == Dialect::Spice).then_some(("log", Operation::Ln));
-        let Some((_, operation)) = FUNCTIONS
-            .into_iter()
-            .chain(spice_log)
-            .find(|function| name.is(function.0))
-        else {
-            let names = FUNCTIONS.iter().map(|function| function.0).chain(FIGURES);
-            let help = if name.is("log") {
-                "write ln or log10".to_owned()
+        let mut arguments = vec![self.comparison()?];
+        let mut over = None;
+        while over.is_none() && self.symbol(",") {
+            if self.at_key("over") {
+                over = Some(self.name("`states` or `freq`")?);
             } else {
-                suggest::hint(&name.text, names)
-            };
-            return Err(self
-                .problem(name.span, format!("there is no function `{}`", name.text))
-                .help(help));
-        };
-        let mut operands = vec![self.sum()?];
-        while self.symbol(",") {
-            operands.push(self.sum()?);
+                arguments.push(self.comparison()?);
+            }
         }
         self.require(")")?;
-        match (operation, operands.len()) {
+        let whole = self.since(name.span);
+        if name.is("if") && over.is_none() {
+            let problem =
+                "`if` takes three values: a condition, and the result where it holds and where not";
+            return arguments
+                .try_into()
+                .map(Term::If)
+                .map_err(|_| self.problem(whole, problem));
+        }
+        let spice_log = (self.dialect == Dialect::Spice).then_some(("log", Operation::Ln));
+        let known = FUNCTIONS
+            .into_iter()
+            .chain(spice_log)
+            .find(|(text, _)| name.is(text));
+        let Some((_, operation)) = known.filter(|_| over.is_none()) else {
+            return Ok(Term::Call(Box::new(Call {
+                name,
+                arguments,
+                over,
+            })));
+        };
+        match (operation, arguments.len()) {
             (Operation::Min | Operation::Max, _) | (Operation::Power, 2) => {
-                Ok(Term::Apply(operation, operands))
+                Ok(Term::Apply(operation, arguments))
             }
-            (Operation::Power, _) => {
-                Err(self.problem(self.since(name.span), "`pow` takes two values"))
-            }
-            (_, 1) => Ok(Term::Apply(operation, operands)),
-            _ => Err(self.problem(
-                self.since(name.span),
-                format!("`{}` takes one value", name.text),
-            )),
+            (Operation::Power, _) => Err(self.problem(whole, "`pow` takes two values")),
+            (_, 1) => Ok(Term::Apply(operation, arguments)),
+            _ => Err(self.problem(whole, format!("`{}` takes one value", name.text))),
         }
     }
 
     /// `figure` is a place in [`FIGURES`].
-    fn figure(&mut self, figure: usize) -> Parsed<Term> {
-        let measure = match [Measure::Psr, Measure::Pd, Measure::Il, Measure::Rl].get(figure) {
-            Some(&measure) => measure,
-            None => {
-                let entry = self.word("an S-parameter, such as s21")?;
-                let Some(entry) = Entry::parse(&entry.text) else {
-                    return Err(
-                        self.problem(entry.span, "expected an S-parameter, such as s21 or s10_2")
-                    );
-                };
-                self.require(",")?;
-                let Entry { row, column } = entry;
-                if FIGURES[figure] == "db_min" {
-                    Measure::DbMin(row, column)
-                } else {
-                    Measure::DbMax(row, column)
-                }
+    fn figure(&mut self, name: &'static str) -> Parsed<Term> {
+        let mut entry = None;
+        if name.starts_with("db_") {
+            let word = self.word("an S-parameter, such as s21")?;
+            entry = Entry::parse(&word.text);
+            if entry.is_none() {
+                return Err(
+                    self.problem(word.span, "expected an S-parameter, such as s21 or s10_2")
+                );
             }
-        };
+            self.require(",")?;
+        }
         let sweep = self.word("the name of a sweep")?;
-        self.require(",")?;
+        self.require(",")
+            .map_err(|problem| problem.help(format!("`{name}` takes a sweep and a band")))?;
         let band = self.word("the name of a band")?;
         self.require(")")?;
         Ok(Term::Figure(Box::new(Figure {
-            measure,
+            name,
+            entry,
             sweep,
             band,
         })))

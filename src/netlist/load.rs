@@ -6,8 +6,9 @@ use foldhash::HashMap;
 
 use super::cursor::Cursor;
 use super::directive::{Global, Statement};
-use super::source::{Dialect, statements, without_comment};
-use super::{Body, Expr, Netlist, PathMention, Setting, Span, Targeted, Term, Word, setting};
+use super::source::{Dialect, Sources, Span, statements, without_comment};
+use super::syntax::{Body, Definition, Netlist, PathMention, Targeted};
+use super::tree::{Expr, Setting, Term, Word, setting};
 use crate::base::diagnostic::{Errors, Result};
 use crate::base::inputs::Inputs;
 use crate::base::{files, limits};
@@ -22,6 +23,10 @@ pub enum Change {
     Use(String),
     /// `SWEEP=PATTERN`, or what follows `.measured`.
     Measured(String),
+    /// `NAME=EXPRESSION`, or what follows `.meas`.
+    Meas(String),
+    /// What follows `.plot`.
+    Plot(String),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -34,6 +39,7 @@ enum Namespace {
     Sweep,
     Tune,
     Port,
+    Result,
     Once,
 }
 
@@ -87,6 +93,16 @@ impl Netlist {
         Loader::default().load(path, text, Dialect::Native)
     }
 
+    /// One with no statements, to hold what flags ask of some data.
+    pub fn empty(path: &Path) -> Self {
+        let mut netlist = Self {
+            bodies: vec![Body::default()],
+            ..Self::default()
+        };
+        netlist.sources.add(path, String::new(), Dialect::Native);
+        netlist
+    }
+
     /// Reads the files that `rewrite` made for `folder`, whether or not they have been saved there.
     pub fn parse_copies(copies: &[(String, String)], folder: &Path) -> Result<Self> {
         let drafts = copies
@@ -126,6 +142,8 @@ impl Netlist {
             Change::Set(text) => ("--set", text),
             Change::Use(text) => ("--use", text),
             Change::Measured(text) => ("--measured", text),
+            Change::Meas(text) => ("--meas", text),
+            Change::Plot(text) => ("--plot", text),
         };
         let file = self.sources.add(
             Path::new(flag),
@@ -148,10 +166,35 @@ impl Netlist {
                 self.overrides.push(cursor.setting()?);
                 self.overrides.extend(cursor.settings()?);
             }
+            Change::Meas(_) => {
+                let added = cursor.definition(true)?;
+                self.definitions
+                    .retain(|earlier| !earlier.name.is(&added.name.text));
+                self.definitions.push(added);
+            }
+            Change::Plot(_) => self.plots.push(cursor.plot()?),
             Change::Use(_) => self.uses.push(cursor.with_file("TARGET=FILE")?),
             Change::Measured(_) => self.measured.push(cursor.with_file("SWEEP=PATTERN")?),
         }
         Ok(cursor.finish()?)
+    }
+}
+
+impl Expr {
+    /// Reads one of the program's own expressions. Its places mean nothing in any netlist.
+    pub fn built_in(text: &str) -> Self {
+        let mut sources = Sources::default();
+        let file = sources.add(Path::new("built-in"), text.to_owned(), Dialect::Native);
+        let span = Span {
+            file,
+            start: 0,
+            end: text.len() as u32,
+        };
+        let mut cursor = Cursor::new(&sources, Dialect::Native, text, span);
+        let expr = cursor
+            .whole_expression()
+            .and_then(|expr| cursor.finish().map(|()| expr));
+        expr.expect("a built-in expression is well formed")
     }
 }
 
@@ -354,7 +397,17 @@ impl Loader {
                 )
             }
             Global::Frequencies(_) => _ = self.define(Namespace::Once, &Word::at(".freq", first)),
-            Global::Minimize(_) => _ = self.define(Namespace::Once, &Word::at(".minimize", first)),
+            Global::Objective(_) => {
+                _ = self.define(Namespace::Once, &Word::at(".minimize or .maximize", first))
+            }
+            Global::Definition(Definition { name, sweep, .. }) => {
+                // Each sweep may give the name a meaning of its own.
+                let scope = sweep.as_ref().map(|sweep| format!(" sweep={}", sweep.text));
+                self.define(
+                    Namespace::Result,
+                    &Word::at(name.text.clone() + &scope.unwrap_or_default(), name.span),
+                );
+            }
             Global::Band(band) => _ = self.define(Namespace::Band, &band.name),
             Global::Sweep(sweep) => _ = self.define(Namespace::Sweep, &sweep.name),
             Global::Tune(tune) => _ = self.define(Namespace::Tune, &tune.param),
@@ -364,7 +417,11 @@ impl Loader {
                 path: path.clone(),
                 included: None,
             }),
-            Global::Goal(_) | Global::Vary(_) => {}
+            Global::Goal(_)
+            | Global::Vary(_)
+            | Global::Plot(_)
+            | Global::Match(_)
+            | Global::Pair(_) => {}
         }
         let netlist = &mut self.netlist;
         match global {
@@ -377,7 +434,11 @@ impl Loader {
             Global::Reference(path) => netlist.references.push(path),
             Global::Tune(tune) => netlist.tunes.push(tune),
             Global::Goal(goal) => netlist.goals.push(goal),
-            Global::Minimize(objective) => netlist.minimize = Some(objective),
+            Global::Objective(objective) => netlist.objective = Some(objective),
+            Global::Definition(definition) => netlist.definitions.push(definition),
+            Global::Plot(plot) => netlist.plots.push(plot),
+            Global::Match(matched) => netlist.matches.push(matched),
+            Global::Pair(pair) => netlist.pairs.push(pair),
             Global::Vary(vary) => netlist.varies.push(vary),
         }
     }

@@ -4,49 +4,64 @@
 //! netlist    = { statement }                       one on each line; a line that starts with + continues the last
 //! statement  = element | "." directive
 //! element    = WORD { WORD } [ value ] { setting } name, nodes, and then a kind or a short form's value
-//! setting    = NAME "=" ( value | TEXT | PORTS )
+//! setting    = NAME "=" ( sum | TEXT | PORTS )
 //!
 //! directive  = "param" { setting }
 //!            | "model" WORD WORD [ "(" ] { setting } [ ")" ]
 //!            | "subckt" WORD { WORD } { setting } | "ends" [ WORD ]
 //!            | ( "include" | "reference" | "title" ) TEXT | "end"
 //!            | "port" INTEGER WORD [ "z0" "=" value ]
-//!            | "freq" ( list | value value value [ "lin" | "log" ] )
-//!            | "band" WORD value value
-//!            | "sweep" WORD [ "zip" ] NAME "=" series { NAME "=" series }
+//!            | "pair" INTEGER INTEGER
+//!            | "freq" ( series | value value value [ "lin" | "log" ] )
+//!            | "band" WORD value [ ":" ] value    centre and width, or with the colon its edges
+//!            | "sweep" WORD { "zip" | "discrete" } NAME "=" series { NAME "=" series }
 //!            | ( "use" | "measured" | "vary" ) WORD { setting }
-//!            | "tune" NAME value value
-//!            | "goal" sum ( ">=" | "<=" ) sum
-//!            | "minimize" sum
-//! series     = list | value [ ":" value ":" value ] | ( "lin" | "log" ) "(" sum "," sum "," sum ")"
+//!            | "tune" NAME ( list | value value [ "series" "=" NAME ] )
+//!            | ( "let" | "meas" ) NAME [ "=" ] comparison [ sweep ]
+//!            | "plot" comparison { "," comparison } [ sweep ]
+//!            | "goal" sum ( ">=" | "<=" ) sum [ sweep ]
+//!            | ( "minimize" | "maximize" ) comparison [ sweep ]
+//!            | "match" comparison [ "weight" "=" value ] [ sweep ]
+//! sweep      = "sweep" "=" WORD
+//! series       = list | value [ ":" value ":" value ] | ( "lin" | "log" ) "(" sum "," sum "," sum ")"
 //! list       = "[" value { [ "," ] value } "]"
 //!
 //! value      = [ "+" | "-" ] atom
+//! comparison = sum [ ( "<" | "<=" | ">" | ">=" | "==" ) sum ]
 //! sum        = product { ( "+" | "-" ) product }
 //! product    = signed { ( "*" | "/" ) signed }
-//! signed     = ( "+" | "-" ) signed | atom [ "^" signed ]
-//! atom       = NUMBER [ UNIT ] | NAME [ "(" sum { "," sum } ")" ] | "{" sum "}" | "(" sum ")"
+//! signed     = ( "+" | "-" ) signed | atom { "[" selector "]" } [ "^" signed ]
+//! selector   = WORD | sum [ ":" sum ] | NAME "=" sum { "," NAME "=" sum }
+//! atom       = NUMBER [ UNIT | "j" ] | NAME [ arguments ] | "{" comparison "}" | "(" comparison ")"
+//! arguments  = "(" comparison { "," comparison } [ "," "over" "=" NAME ] ")"
 //! ```
 //!
 //! [`source`] splits a file into statements, and [`cursor`] takes tokens from one. [`quantity`] and [`expression`] read
-//! values, [`settings`] reads keys, and [`element`], [`spice`] and [`directive`] read statements. [`load`] follows
+//! values, [`settings`] reads keys, and [`element`], [`spice`], [`directive`] and [`question`] read statements. [`load`] follows
 //! includes and subcircuits, and [`rewrite`] puts new values back into the text.
 
+mod comment;
 mod cursor;
 mod directive;
 mod element;
 mod expression;
 mod load;
+mod operation;
 pub mod quantity;
+mod question;
 pub mod rewrite;
 mod settings;
 mod source;
 mod spice;
 mod syntax;
+mod tree;
 
+pub use expression::FIGURES;
 pub use load::Change;
+pub use operation::{FUNCTIONS, Operation};
 pub use source::{Sources, Span};
 pub use syntax::{
-    Band, Body, Element, Expr, Figure, Goal, Measure, Model, Netlist, Operation, PathMention, Port,
-    Series, Setting, Sweep, Targeted, Term, Tune, Word, setting,
+    Band, BandExtent, Body, Element, Goal, Match, Model, Netlist, Objective, Plot, Series, Sweep,
+    Targeted, Tune, TuneRange,
 };
+pub use tree::{Call, Expr, Figure, Selector, Setting, Term, Word, setting};

@@ -109,6 +109,24 @@ fn exact(value: f64, unit: Unit) -> Quantity {
     scaled(value, 0, Some(unit))
 }
 
+/// `4k7` as 4.7 and `k`, and `2R2` as 2.2 and `Ohm`: the notation of IEC 60062.
+fn with_letter_as_point(whole: f64, suffix: &str) -> Option<(f64, String)> {
+    let (letter, rest) = suffix.split_at(suffix.find(|c: char| c.is_ascii_digit())?);
+    let unit = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+    let decimals = &rest[..rest.len() - unit.len()];
+    let value = format!("{whole}.{decimals}").parse().ok()?;
+    if unit.contains(|c: char| c.is_ascii_digit()) {
+        return None;
+    }
+    match letter.to_lowercase().as_str() {
+        "r" if unit.is_empty() => Some((value, "Ohm".to_owned())),
+        "v" if unit.is_empty() => Some((value, "V".to_owned())),
+        lower => {
+            matches!(split_prefix(lower), Some((_, ""))).then(|| (value, format!("{letter}{unit}")))
+        }
+    }
+}
+
 /// `None` if the suffix is no prefix or unit at all.
 pub(super) fn with_suffix(
     value: f64,
@@ -131,6 +149,9 @@ pub(super) fn with_suffix(
             .chars()
             .all(char::is_alphabetic)
             .then_some(Ok(quantity));
+    }
+    if let Some((value, suffix)) = with_letter_as_point(value, suffix) {
+        return with_suffix(value, &suffix, dialect);
     }
     let capital_m = suffix.starts_with('M');
     Some(Ok(match (lower.as_str(), split_prefix(&lower)) {

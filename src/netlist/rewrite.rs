@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::source::Dialect;
-use super::{Expr, Netlist, Span, Targeted, Term};
+use super::source::{Dialect, Span};
+use super::syntax::{Netlist, Targeted};
+use super::tree::{Expr, Term};
 use crate::base::unit::Unit;
 use crate::base::{files, unit};
 

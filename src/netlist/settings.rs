@@ -4,7 +4,7 @@ use nom::bytes::complete::{is_not, take_while1};
 
 use super::cursor::{Cursor, Parsed};
 use super::source::Dialect;
-use super::syntax::{Expr, Setting, Term, Word};
+use super::tree::{Expr, Setting, Term, Word};
 use crate::base::diagnostic::Diagnostic;
 
 /// Keys whose values are text even without quotes.
@@ -23,15 +23,15 @@ impl Cursor<'_> {
                 term: Term::Text(word.text),
                 span: word.span,
             },
-            None if self.dialect == Dialect::Spice => self.value_without_braces()?,
-            None => self.value()?,
+            None => self.value_without_braces()?,
         };
         Ok(Setting { key, value })
     }
 
     pub fn expected_setting(&self) -> Diagnostic {
         let is_arithmetic = self.rest.starts_with(OPERATORS) || self.rest.starts_with('(');
-        let help = is_arithmetic.then(|| "an expression goes in braces, as in {2*a}".to_owned());
+        let help = is_arithmetic
+            .then(|| "an expression with spaces goes in braces, as in {2 * a}".to_owned());
         self.expected("key=value").maybe_help(help)
     }
 

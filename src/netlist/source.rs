@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use super::comment;
 use crate::base::diagnostic::{Diagnostic, ErrorKind};
 use crate::base::{files, text};
 
@@ -137,6 +138,11 @@ fn comment_start(line: &str, dialect: Dialect) -> usize {
             (b'"' | b'\'', None) if line[at + 1..].contains(char::from(byte)) => quote = Some(byte),
             (_, Some(open)) if byte == open => quote = None,
             (b';', None) => return at,
+            (b'#' | b'/' | b'!', None)
+                if dialect == Dialect::Native && comment::starts_at(&line[..at], &line[at..]) =>
+            {
+                return at;
+            }
             (b'$', None) if dialect == Dialect::Spice && starts_spice_comment(line, at) => {
                 return at;
             }

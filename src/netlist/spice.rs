@@ -1,7 +1,9 @@
 //! Element lines in a maker's SPICE file, rewritten as native ones.
 
 use super::cursor::{Cursor, Parsed};
-use super::{Element, Expr, Operation, Setting, Term, Word};
+use super::operation::Operation;
+use super::syntax::Element;
+use super::tree::{Expr, Setting, Term, Word};
 
 impl Cursor<'_> {
     pub fn spice_element(&mut self) -> Parsed<Element> {

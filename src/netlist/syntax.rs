@@ -1,136 +1,11 @@
-//! The syntax tree.
+//! The syntax tree of statements.
 
 use foldhash::HashMap;
 
-use super::quantity::Quantity;
-use super::{Sources, Span};
+use super::source::{Sources, Span};
+use super::tree::{Expr, Setting, Word};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::inputs::Inputs;
-
-/// A name, a node or a piece of text, as written.
-#[derive(Clone, Debug)]
-pub struct Word {
-    pub text: String,
-    pub span: Span,
-}
-
-impl Word {
-    /// A word that the text implies at some place.
-    pub fn at(text: impl Into<String>, span: Span) -> Self {
-        Self {
-            text: text.into(),
-            span,
-        }
-    }
-
-    /// The form in which names are compared.
-    pub fn key(&self) -> String {
-        self.text.to_lowercase()
-    }
-
-    pub fn is(&self, name: &str) -> bool {
-        self.text.eq_ignore_ascii_case(name)
-            || !name.is_ascii() && self.key() == name.to_lowercase()
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Expr {
-    pub term: Term,
-    pub span: Span,
-}
-
-#[derive(Clone, Debug)]
-pub enum Term {
-    Number(Quantity),
-    Name(String),
-    /// A path, a label or a list of ports.
-    Text(String),
-    Apply(Operation, Vec<Expr>),
-    Figure(Box<Figure>),
-}
-
-impl Expr {
-    pub fn number(value: f64, span: Span) -> Self {
-        Self {
-            term: Term::Number(value.into()),
-            span,
-        }
-    }
-
-    /// Itself and all the expressions inside it.
-    pub fn walk(&self) -> impl Iterator<Item = &Expr> {
-        let mut pending = vec![self];
-        std::iter::from_fn(move || {
-            let next = pending.pop()?;
-            if let Term::Apply(_, operands) = &next.term {
-                pending.extend(operands.iter().rev());
-            }
-            Some(next)
-        })
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Operation {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Power,
-    Negate,
-    Sqrt,
-    Exp,
-    Ln,
-    Log10,
-    Abs,
-    Min,
-    Max,
-    Sin,
-    Cos,
-    Tan,
-    Atan,
-}
-
-/// `psr(low_band, low)`.
-#[derive(Clone, Debug)]
-pub struct Figure {
-    pub measure: Measure,
-    pub sweep: Word,
-    pub band: Word,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Measure {
-    Psr,
-    Pd,
-    Il,
-    Rl,
-    /// Of the entry in this row and column.
-    DbMin(usize, usize),
-    DbMax(usize, usize),
-}
-
-/// `key=value`.
-#[derive(Clone, Debug)]
-pub struct Setting {
-    pub key: Word,
-    pub value: Expr,
-}
-
-impl Setting {
-    /// The value as a word or as quoted text.
-    pub fn text(&self) -> Option<&str> {
-        match &self.value.term {
-            Term::Name(text) | Term::Text(text) => Some(text),
-            _ => None,
-        }
-    }
-}
-
-pub fn setting<'a>(settings: &'a [Setting], key: &str) -> Option<&'a Setting> {
-    settings.iter().find(|setting| setting.key.is(key))
-}
 
 #[derive(Clone)]
 pub struct Element {
@@ -196,14 +71,29 @@ impl Series {
 #[derive(Clone)]
 pub struct Band {
     pub name: Word,
-    pub centre: Expr,
-    pub width: Expr,
+    pub extent: BandExtent,
+    pub values: [Expr; 2],
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum BandExtent {
+    CentreAndWidth,
+    Edges,
+}
+
+/// Two ports that are one differential port.
+#[derive(Clone)]
+pub struct Pair {
+    /// The plus and the minus port, counted from 0.
+    pub ports: [usize; 2],
+    pub span: Span,
 }
 
 #[derive(Clone)]
 pub struct Sweep {
     pub name: Word,
     pub zip: bool,
+    pub is_discrete: bool,
     pub params: Vec<(Word, Series)>,
 }
 
@@ -217,15 +107,53 @@ pub struct Targeted {
 #[derive(Clone)]
 pub struct Tune {
     pub param: Word,
-    pub low: Expr,
-    pub high: Expr,
+    pub range: TuneRange,
+}
+
+#[derive(Clone)]
+pub enum TuneRange {
+    Between {
+        bounds: [Expr; 2],
+        series: Option<Word>,
+    },
+    List(Vec<Expr>),
+}
+
+/// `.let` or `.meas`. Here and below, no `sweep` means every sweep.
+#[derive(Clone)]
+pub struct Definition {
+    pub name: Word,
+    pub value: Expr,
+    pub is_reported: bool,
+    pub sweep: Option<Word>,
+}
+
+#[derive(Clone)]
+pub struct Plot {
+    pub values: Vec<Expr>,
+    pub sweep: Option<Word>,
+}
+
+#[derive(Clone)]
+pub struct Objective {
+    pub value: Expr,
+    pub is_maximized: bool,
+    pub sweep: Option<Word>,
+}
+
+#[derive(Clone)]
+pub struct Match {
+    pub value: Expr,
+    pub weight: Option<Expr>,
+    pub sweep: Option<Word>,
 }
 
 #[derive(Clone)]
 pub struct Goal {
-    pub figure: Expr,
+    pub value: Expr,
     pub at_least: bool,
     pub limit: Expr,
+    pub sweep: Option<Word>,
 }
 
 /// A path in the text, with its quotes, and the file that it included.
@@ -254,7 +182,11 @@ pub struct Netlist {
     pub references: Vec<Word>,
     pub tunes: Vec<Tune>,
     pub goals: Vec<Goal>,
-    pub minimize: Option<Expr>,
+    pub objective: Option<Objective>,
+    pub definitions: Vec<Definition>,
+    pub plots: Vec<Plot>,
+    pub matches: Vec<Match>,
+    pub pairs: Vec<Pair>,
     pub varies: Vec<Targeted>,
     pub paths: Vec<PathMention>,
     pub warnings: Vec<Diagnostic>,
@@ -267,6 +199,32 @@ impl Netlist {
     pub fn enclosing(&self, body: usize) -> impl Iterator<Item = (usize, &Body)> {
         std::iter::successors(Some(body), |&body| self.bodies[body].parent)
             .map(|body| (body, &self.bodies[body]))
+    }
+
+    /// The sweeps to which lines are tied.
+    pub fn named_sweeps(&self) -> impl Iterator<Item = &Word> {
+        let definitions = self.definitions.iter().map(|line| &line.sweep);
+        let plots = self.plots.iter().map(|line| &line.sweep);
+        let matches = self.matches.iter().map(|line| &line.sweep);
+        let measured = self.measured.iter().map(|line| &line.target);
+        definitions
+            .chain(plots)
+            .chain(matches)
+            .flatten()
+            .chain(measured)
+    }
+
+    /// An expression as it was written, on one line and without braces around it.
+    pub fn written(&self, expr: &Expr) -> String {
+        let words: Vec<&str> = self.sources.text(expr.span).split_whitespace().collect();
+        let text = words.join(" ");
+        let inner = text
+            .strip_prefix('{')
+            .and_then(|inner| inner.strip_suffix('}'));
+        inner
+            .filter(|inner| !inner.contains('{'))
+            .unwrap_or(&text)
+            .to_owned()
     }
 
     pub fn param(&self, name: &str) -> Option<&Setting> {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use num_complex::Complex64;
 
-use super::Network;
+use super::data::Network;
 use super::entry::Entry;
 use super::interpolate::Interpolation;
 use crate::base::diagnostic::{Diagnostic, Error, Result, Warnings};

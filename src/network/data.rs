@@ -206,6 +206,28 @@ impl Network {
         Ok(self)
     }
 
+    /// The same network in power waves at other impedances, only to be shown. It keeps the old references' record.
+    pub fn shown_at(mut self, impedances_ohm: &[Complex64]) -> Self {
+        let ports = self.ports();
+        if impedances_ohm
+            .iter()
+            .zip(&self.references_ohm)
+            .any(|(&to, &from)| to != from.into())
+        {
+            for s in self.s.chunks_exact_mut(ports * ports) {
+                match waves::to_power_waves(
+                    &Matrix::square(ports, s),
+                    &self.references_ohm,
+                    impedances_ohm,
+                ) {
+                    Some(converted) => s.copy_from_slice(&converted.entries),
+                    None => s.fill(f64::NAN.into()),
+                }
+            }
+        }
+        self
+    }
+
     /// The given ports, counted from 0, in the given order. The others are terminated in their references.
     pub fn with_ports(self, ports: &[usize]) -> Result<Self> {
         let count = self.ports();

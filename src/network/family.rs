@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use num_complex::Complex64;
 
-use super::Network;
+use super::data::Network;
 use super::interpolate::{Estimate, Method, Stencil};
+use super::part_code::PartCode;
 use crate::base::diagnostic::{Diagnostic, ErrorKind, Result};
-use crate::base::number;
+use crate::base::{files, number};
 
 /// A single file is a family of one member and no variables.
 #[derive(Clone, Debug)]
@@ -17,6 +18,8 @@ pub struct Family {
     pub variables: Vec<String>,
     /// Sorted by their values, and all with the same number of ports.
     pub members: Vec<Member>,
+    /// For each of the first variables, its code if it names a maker's parts. Those are never interpolated.
+    pub codes: Vec<Option<PartCode>>,
 }
 
 #[derive(Clone, Debug)]
@@ -78,6 +81,7 @@ impl Family {
             origin,
             variables,
             members,
+            codes: Vec::new(),
         })
     }
 
@@ -85,6 +89,7 @@ impl Family {
         Self {
             origin: network.origin.clone(),
             variables: Vec::new(),
+            codes: Vec::new(),
             members: vec![Member {
                 values: vec![],
                 network,
@@ -110,6 +115,38 @@ impl Family {
         )
     }
 
+    pub fn code_of(&self, variable: usize) -> Option<PartCode> {
+        self.codes.get(variable).copied().flatten()
+    }
+
+    /// The name of the file that has this value of a variable, without its extension.
+    pub fn part_name(&self, variable: usize, value: f64) -> Option<String> {
+        let member = self
+            .members
+            .iter()
+            .find(|member| number::same(member.values[variable], value))?;
+        Some(files::stem(&member.network.origin))
+    }
+
+    /// `offered` ascends, and lacks `value`.
+    fn no_such_part(
+        &self,
+        variable: usize,
+        code: PartCode,
+        offered: &[f64],
+        value: f64,
+    ) -> Diagnostic {
+        let above = offered.partition_point(|&other| other < value);
+        let mut nearest = Vec::new();
+        for &other in &offered[above.saturating_sub(1)..offered.len().min(above + 1)] {
+            let name = self.part_name(variable, other).unwrap_or_default();
+            nearest.push(format!("{name} ({})", code.unit().show(other, 6)));
+        }
+        let message = format!("there is no part of {}", code.unit().show(value, 6));
+        let problem = Diagnostic::in_file(&self.origin, message).of_kind(ErrorKind::Data);
+        problem.help(format!("the nearest is {}", nearest.join(" or ")))
+    }
+
     pub fn blend(&self, values: &[f64], hold: bool) -> Result<Blend> {
         self.blend_among(0..self.members.len(), values, 0, hold)
     }
@@ -129,6 +166,15 @@ impl Family {
         for group in self.members[among].chunk_by(|a, b| a.values[axis] == b.values[axis]) {
             positions.push(group[0].values[axis]);
             starts.push(starts[starts.len() - 1] + group.len());
+        }
+        if let Some(code) = self.code_of(axis) {
+            let Some(group) = positions
+                .iter()
+                .position(|&offered| number::same(offered, value))
+            else {
+                return Err(self.no_such_part(axis, code, &positions, value).into());
+            };
+            return self.blend_among(starts[group]..starts[group + 1], values, axis + 1, hold);
         }
         let Some(stencil) = Stencil::new(&positions, value, hold) else {
             let name = &self.variables[axis];

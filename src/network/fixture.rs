@@ -1,6 +1,6 @@
 //! Removing fixtures from a measurement.
 
-use super::Network;
+use super::data::Network;
 use super::interpolate::Interpolation;
 use crate::base::diagnostic::{Result, Warnings};
 use crate::base::matrix::Matrix;

@@ -13,7 +13,8 @@ use std::ops::Range;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::{Network, passivity};
+use super::data::Network;
+use super::passivity;
 use crate::base::diagnostic::{Result, Warnings};
 use crate::base::number;
 

@@ -6,9 +6,11 @@ mod entry;
 pub mod family;
 pub mod fixture;
 pub mod interpolate;
+mod part_code;
 pub mod passivity;
 mod properties;
 pub mod waves;
 
 pub use data::{Network, NoisePoint, Provenance, SIMULATED_BY, common_span_hz};
 pub use entry::{Entry, port_list};
+pub use part_code::PartCode;

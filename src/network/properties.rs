@@ -2,8 +2,9 @@
 
 use num_complex::Complex64;
 
+use super::data::Network;
 use super::entry::Entry;
-use super::{Network, passivity};
+use super::passivity;
 use crate::base::diagnostic::Result;
 
 impl Network {

@@ -23,8 +23,8 @@ struct PortState {
 }
 
 /// `excite` takes a port and the number of an excitation.
-fn from_excitations(
-    references_ohm: &[f64],
+fn from_excitations<Z: Copy + Into<Complex64>>(
+    references_ohm: &[Z],
     excite: impl Fn(usize, usize) -> PortState,
 ) -> Option<Matrix> {
     let ports = references_ohm.len();
@@ -33,9 +33,10 @@ fn from_excitations(
     let mut reflected = Matrix::zeros(ports, ports);
     for excitation in 0..ports {
         for (port, &ohm) in references_ohm.iter().enumerate() {
+            let ohm: Complex64 = ohm.into();
             let PortState { voltage, current } = excite(port, excitation);
-            incident[(excitation, port)] = (voltage + ohm * current) / ohm.sqrt();
-            reflected[(excitation, port)] = (voltage - ohm * current) / ohm.sqrt();
+            incident[(excitation, port)] = (voltage + ohm * current) / ohm.re.sqrt();
+            reflected[(excitation, port)] = (voltage - ohm.conj() * current) / ohm.re.sqrt();
         }
     }
     Some(incident.solve(reflected)?.transposed())
@@ -90,6 +91,36 @@ pub fn from_complex_references(
 pub fn renormalise(s: &Matrix, from_ohm: &[f64], to_ohm: &[f64]) -> Option<Matrix> {
     let from_ohm: Vec<Complex64> = from_ohm.iter().map(Complex64::from).collect();
     from_complex_references(s, &from_ohm, Waves::Power, to_ohm)
+}
+
+fn port_state(s: &Matrix, references_ohm: &[f64], port: usize, excitation: usize) -> PortState {
+    let incident = f64::from(port == excitation);
+    let reflected = s[(port, excitation)];
+    let root_ohm = references_ohm[port].sqrt();
+    PortState {
+        voltage: (incident + reflected) * root_ohm,
+        current: (incident - reflected) / root_ohm,
+    }
+}
+
+pub fn to_power_waves(s: &Matrix, from_ohm: &[f64], to_ohm: &[Complex64]) -> Option<Matrix> {
+    from_excitations(to_ohm, |port, excitation| {
+        port_state(s, from_ohm, port, excitation)
+    })
+}
+
+/// The Z matrix, or else the Y matrix. `None` if there is none, as a series part has no Z.
+pub fn immittance(s: &Matrix, references_ohm: &[f64], is_impedance: bool) -> Option<Matrix> {
+    let ports = references_ohm.len();
+    let state = |excitation, port| port_state(s, references_ohm, port, excitation);
+    let voltages = Matrix::from_fn(ports, ports, |row, column| state(row, column).voltage);
+    let currents = Matrix::from_fn(ports, ports, |row, column| state(row, column).current);
+    let transposed = if is_impedance {
+        currents.solve(voltages)
+    } else {
+        voltages.solve(currents)
+    };
+    Some(transposed?.transposed())
 }
 
 /// The two-port of an impedance `numerator / denominator` in series.

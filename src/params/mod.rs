@@ -4,6 +4,8 @@
 //! [`Sweep`] leaves alone is already a constant. [`tags`] follow a value's unit through the arithmetic. [`tolerance`]
 //! adds the random draws of `.vary`, whose names [`target`] matches.
 
+pub mod arithmetic;
+mod compile;
 pub mod program;
 mod scope;
 mod sweep;
@@ -11,6 +13,7 @@ mod tags;
 pub mod target;
 pub mod tolerance;
 
+pub use compile::{COMPLEX_HINT, unknown_function};
 pub use scope::{Compiler, FreeInputs, Slot, Typed};
 pub use sweep::{Sweep, Swept};
 pub use tags::Tags;

@@ -2,6 +2,8 @@
 
 use foldhash::HashMap;
 
+use super::arithmetic;
+use super::sweep::Sweep;
 use crate::netlist::{Operation, Span};
 use crate::solver::Varies;
 
@@ -18,7 +20,7 @@ pub enum Input {
     Swept(usize),
     /// A tuned parameter, or a random draw.
     Free(usize),
-    Figure(usize),
+    Frequency,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -26,12 +28,22 @@ enum Step {
     Input(Input),
     /// An operation on one value has it twice.
     Apply(Operation, Value, Value),
+    If([Value; 3]),
 }
 
 struct Node {
     step: Step,
-    varies: Varies,
+    dependence: Dependence,
     span: Span,
+}
+
+/// What a value changes with.
+#[derive(Clone, Copy, Default)]
+pub struct Dependence {
+    pub varies: Varies,
+    /// Those of `varies` that reach it through a step, such as `floor` or `if`.
+    pub in_steps: Varies,
+    pub on_frequency: bool,
 }
 
 /// Where and why a value stopped being a number.
@@ -44,6 +56,8 @@ pub struct Failure {
 pub struct Program {
     nodes: Vec<Node>,
     known: HashMap<Step, usize>,
+    /// The nodes that change with frequency.
+    of_frequency: Vec<usize>,
 }
 
 /// The result of each step. Whatever is not finite is NaN.
@@ -63,30 +77,8 @@ impl Value {
 }
 
 fn compute(operation: Operation, a: f64, b: f64) -> f64 {
-    let result = match operation {
-        Operation::Add => a + b,
-        Operation::Subtract => a - b,
-        Operation::Multiply => a * b,
-        Operation::Divide => a / b,
-        Operation::Power => a.powf(b),
-        Operation::Negate => -a,
-        Operation::Sqrt => a.sqrt(),
-        Operation::Exp => a.exp(),
-        Operation::Ln => a.ln(),
-        Operation::Log10 => a.log10(),
-        Operation::Abs => a.abs(),
-        Operation::Min => a.min(b),
-        Operation::Max => a.max(b),
-        Operation::Sin => a.sin(),
-        Operation::Cos => a.cos(),
-        Operation::Tan => a.tan(),
-        Operation::Atan => a.atan(),
-    };
-    if result.is_finite() && !a.is_nan() && !b.is_nan() {
-        result
-    } else {
-        f64::NAN
-    }
+    let result = arithmetic::real(operation, a, b);
+    if result.is_finite() { result } else { f64::NAN }
 }
 
 fn cause(operation: Operation, b: f64) -> &'static str {
@@ -100,15 +92,39 @@ fn cause(operation: Operation, b: f64) -> &'static str {
 }
 
 impl Program {
-    fn push(&mut self, step: Step, varies: Varies, span: Span) -> Value {
-        Value::Node(*self.known.entry(step).or_insert_with(|| {
-            self.nodes.push(Node { step, varies, span });
-            self.nodes.len() - 1
-        }))
+    fn push(&mut self, step: Step, dependence: Dependence, span: Span) -> Value {
+        let node = *self.known.entry(step).or_insert(self.nodes.len());
+        if node == self.nodes.len() {
+            self.of_frequency
+                .extend(dependence.on_frequency.then_some(node));
+            self.nodes.push(Node {
+                step,
+                dependence,
+                span,
+            });
+        }
+        Value::Node(node)
     }
 
     pub fn input(&mut self, input: Input, varies: Varies) -> Value {
-        self.push(Step::Input(input), varies, Span::default())
+        let dependence = Dependence {
+            varies,
+            in_steps: Varies::NEVER,
+            on_frequency: input == Input::Frequency,
+        };
+        self.push(Step::Input(input), dependence, Span::default())
+    }
+
+    /// The input that a value is, unchanged.
+    pub fn as_input(&self, value: Value) -> Option<Input> {
+        let Value::Node(node) = value else {
+            return None;
+        };
+        if let Step::Input(input) = self.nodes[node].step {
+            Some(input)
+        } else {
+            None
+        }
     }
 
     /// The error is the cause, for constants that have no finite result.
@@ -120,11 +136,8 @@ impl Program {
         span: Span,
     ) -> Result<Value, &'static str> {
         let Some((a, b)) = a.constant().zip(b.constant()) else {
-            return Ok(self.push(
-                Step::Apply(operation, a, b),
-                self.varies(a) | self.varies(b),
-                span,
-            ));
+            let dependence = self.joint_dependence(&[a, b], operation.is_stepped());
+            return Ok(self.push(Step::Apply(operation, a, b), dependence, span));
         };
         let result = compute(operation, a, b);
         if result.is_nan() {
@@ -134,25 +147,62 @@ impl Program {
         }
     }
 
-    pub fn varies(&self, value: Value) -> Varies {
+    /// The second value where the first is not zero, and the third elsewhere.
+    pub fn choose(&mut self, operands: [Value; 3], span: Span) -> Value {
+        self.push(
+            Step::If(operands),
+            self.joint_dependence(&operands, true),
+            span,
+        )
+    }
+
+    fn joint_dependence(&self, operands: &[Value], is_stepped: bool) -> Dependence {
+        let mut joint = Dependence::default();
+        for &operand in operands {
+            let own = self.dependence(operand);
+            joint.varies |= own.varies;
+            joint.in_steps |= if is_stepped { own.varies } else { own.in_steps };
+            joint.on_frequency |= own.on_frequency;
+        }
+        joint
+    }
+
+    pub fn dependence(&self, value: Value) -> Dependence {
         match value {
-            Value::Fixed(_) => Varies::NEVER,
-            Value::Node(node) => self.nodes[node].varies,
+            Value::Fixed(_) => Dependence::default(),
+            Value::Node(node) => self.nodes[node].dependence,
         }
     }
 
-    pub fn run(&self, input: impl Fn(Input) -> f64) -> Registers {
+    pub fn varies(&self, value: Value) -> Varies {
+        self.dependence(value).varies
+    }
+
+    fn run(&self, input: impl Fn(Input) -> f64) -> Registers {
         let mut registers = Registers(Vec::with_capacity(self.nodes.len()));
-        for Node { step, .. } in &self.nodes {
-            let result = match *step {
-                Step::Input(which) => input(which),
-                Step::Apply(operation, a, b) => {
-                    compute(operation, registers.get(a), registers.get(b))
-                }
-            };
+        for node in &self.nodes {
+            let result = registers.result_of(node.step, &input);
             registers.0.push(result);
         }
         registers
+    }
+
+    /// In a state of a sweep, with the free inputs at some values, and at 0 Hz, where the bias network reads it.
+    pub fn run_in(&self, state: Option<(&Sweep, usize)>, free: &[f64]) -> Registers {
+        self.run(|input| match input {
+            Input::Swept(param) => {
+                state.map_or(f64::NAN, |(sweep, state)| sweep.value(state, param))
+            }
+            Input::Free(index) => free.get(index).copied().unwrap_or(0.0),
+            Input::Frequency => 0.0,
+        })
+    }
+
+    /// Runs again only what changes with frequency.
+    pub fn move_to_frequency(&self, registers: &mut Registers, frequency_hz: f64) {
+        for &node in &self.of_frequency {
+            registers.0[node] = registers.result_of(self.nodes[node].step, &|_| frequency_hz);
+        }
     }
 
     /// A value, if it is a number.
@@ -161,25 +211,47 @@ impl Program {
             && registers.get(value).is_nan()
         {
             let Node { step, span, .. } = self.nodes[node];
-            let Step::Apply(operation, a, b) = step else {
-                return Err(Failure {
-                    span,
-                    cause: "a parameter is not a number",
-                });
+            value = match step {
+                Step::Input(_) => {
+                    return Err(Failure {
+                        span,
+                        cause: "a parameter is not a number",
+                    });
+                }
+                Step::If(operands) => registers.chosen(operands),
+                Step::Apply(operation, a, b) => {
+                    let faulty = [a, b]
+                        .into_iter()
+                        .find(|&operand| registers.get(operand).is_nan());
+                    faulty.ok_or(Failure {
+                        span,
+                        cause: cause(operation, registers.get(b)),
+                    })?
+                }
             };
-            let faulty = [a, b]
-                .into_iter()
-                .find(|&operand| registers.get(operand).is_nan());
-            value = faulty.ok_or(Failure {
-                span,
-                cause: cause(operation, registers.get(b)),
-            })?;
         }
         Ok(registers.get(value))
     }
 }
 
 impl Registers {
+    fn result_of(&self, step: Step, input: &impl Fn(Input) -> f64) -> f64 {
+        match step {
+            Step::Input(which) => input(which),
+            Step::Apply(operation, a, b) => compute(operation, self.get(a), self.get(b)),
+            Step::If(operands) => self.get(self.chosen(operands)),
+        }
+    }
+
+    /// The operand that gives an `if` its value.
+    fn chosen(&self, [condition, then, otherwise]: [Value; 3]) -> Value {
+        match self.get(condition) {
+            unknown if unknown.is_nan() => condition,
+            0.0 => otherwise,
+            _ => then,
+        }
+    }
+
     pub fn get(&self, value: Value) -> f64 {
         match value {
             Value::Fixed(bits) => f64::from_bits(bits),

@@ -1,17 +1,18 @@
-//! Parameters, their scopes, and the compilation of expressions.
+//! Parameters and their scopes.
 
 use foldhash::HashMap;
+use num_complex::Complex64;
 
 use super::program::{Input, Program, Value};
 use super::sweep::Sweep;
-use super::tags::{Angle, Factor, Tags};
+use super::tags::Tags;
 use super::tolerance::{Draw, Subject};
-use super::{tags, target, tolerance};
+use super::{target, tolerance};
 use crate::base::diagnostic::{Diagnostic, Error, Result, Warnings};
 use crate::base::unit::Unit;
 use crate::base::{limits, suggest};
 use crate::netlist::quantity::Quantity;
-use crate::netlist::{Expr, Figure, Model, Netlist, Operation, Setting, Span, Term};
+use crate::netlist::{Expr, Model, Netlist, Operation, Setting, Span, Term};
 use crate::solver::Varies;
 
 /// What changes between runs of a circuit. The free inputs are the tuned parameters, and then the draws.
@@ -25,7 +26,27 @@ pub struct FreeInputs {
 #[derive(Clone, Copy)]
 pub struct Typed {
     pub value: Value,
+    /// Only a constant may have one.
+    pub imaginary: f64,
     pub tags: Tags,
+}
+
+impl Typed {
+    pub fn real(value: Value, tags: Tags) -> Self {
+        Self {
+            value,
+            imaginary: 0.0,
+            tags,
+        }
+    }
+
+    pub fn literal(quantity: Quantity) -> Self {
+        Self::real(Value::fixed(quantity.value), Tags::of(quantity))
+    }
+
+    pub fn complex_constant(self) -> Option<Complex64> {
+        Some(Complex64::new(self.value.constant()?, self.imaginary))
+    }
 }
 
 #[derive(Clone)]
@@ -46,7 +67,7 @@ struct Scope<'a> {
 }
 
 pub struct Compiler<'a> {
-    netlist: &'a Netlist,
+    pub(super) netlist: &'a Netlist,
     pub sweep: Option<&'a Sweep>,
     free_inputs: &'a FreeInputs,
     pub program: Program,
@@ -56,8 +77,7 @@ pub struct Compiler<'a> {
     pub draws: Vec<Draw>,
     varies: target::Index,
     pub vary_is_used: Vec<bool>,
-    /// The figures that expressions ask for; `None` where they may not.
-    pub figures: Option<Vec<&'a Figure>>,
+
     /// The units of top-level parameters, as written or as their use shows.
     pub units: HashMap<String, Unit>,
     /// As written only.
@@ -85,7 +105,7 @@ impl<'a> Compiler<'a> {
             depth: 0,
             draws: Vec::new(),
             vary_is_used: vec![false; netlist.varies.len()],
-            figures: None,
+
             units: HashMap::default(),
             written_units: HashMap::default(),
             varies: target::Index::new(&netlist.varies),
@@ -93,7 +113,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    fn at(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+    pub(super) fn at(&self, span: Span, message: impl Into<String>) -> Diagnostic {
         self.netlist.sources.at(span, message)
     }
 
@@ -165,7 +185,7 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    fn param(&self, scope: usize, index: usize) -> &'a Setting {
+    pub(super) fn param(&self, scope: usize, index: usize) -> &'a Setting {
         &self.netlist.bodies[self.scopes[scope].body].params[index]
     }
 
@@ -176,19 +196,14 @@ impl<'a> Compiler<'a> {
         Some(&sweep.params[column].values)
     }
 
-    fn swept(&mut self, key: &str) -> Option<Typed> {
-        let (column, swept) = self
-            .sweep?
-            .params
-            .iter()
-            .enumerate()
-            .find(|(_, swept)| swept.name.to_lowercase() == key)?;
-        Some(Typed {
-            value: self
-                .program
-                .input(Input::Swept(column), Varies::along(swept.axis)),
-            tags: swept.tags,
-        })
+    /// A parameter of the sweep, by its name in lower case.
+    pub fn swept(&mut self, key: &str) -> Option<Typed> {
+        let column = self.sweep?.position_of(key)?;
+        let swept = &self.sweep?.params[column];
+        let value = self
+            .program
+            .input(Input::Swept(column), Varies::along(swept.axis));
+        Some(Typed::real(value, swept.tags))
     }
 
     fn resolve(&mut self, scope: usize, index: usize) -> Result<Slot<'a>> {
@@ -289,14 +304,12 @@ impl<'a> Compiler<'a> {
                 bare_milli: new.tags.bare_milli,
                 ..typed.tags
             };
-            typed = Typed {
-                value: new.value,
-                tags: if new.tags.written_unit().is_some() {
-                    new.tags
-                } else {
-                    tags
-                },
+            let tags = if new.tags.written_unit().is_some() {
+                new.tags
+            } else {
+                tags
             };
+            typed = Typed { tags, ..new };
         }
         if let Some(free) = self
             .free_inputs
@@ -304,7 +317,8 @@ impl<'a> Compiler<'a> {
             .iter()
             .position(|name| param.key.is(name))
         {
-            typed.value = self.program.input(Input::Free(free), Varies::WHEN_TUNED);
+            let value = self.program.input(Input::Free(free), Varies::WHEN_TUNED);
+            typed = Typed::real(value, typed.tags);
         }
         self.units
             .extend(typed.tags.unit.map(|unit| (param.key.key(), unit)));
@@ -353,7 +367,7 @@ impl<'a> Compiler<'a> {
             return Ok(value);
         };
         let (distribution, setting) = tolerance::spread(self.netlist, vary)?;
-        let size = self.compile(0, &setting.value)?;
+        let size = self.real(0, &setting.value)?;
         let span = setting.value.span;
         let draw = self.program.input(
             Input::Free(self.free_inputs.tuned.len() + self.draws.len()),
@@ -372,39 +386,72 @@ impl<'a> Compiler<'a> {
         self.apply(Operation::Add, value, offset, span)
     }
 
-    fn apply(&mut self, operation: Operation, a: Value, b: Value, span: Span) -> Result<Value> {
+    pub(super) fn apply(
+        &mut self,
+        operation: Operation,
+        a: Value,
+        b: Value,
+        span: Span,
+    ) -> Result<Value> {
         self.program
             .apply(operation, a, b, span)
             .map_err(|cause| self.at(span, cause).into())
     }
 
     /// A number, or a model that a bare name stands for.
-    pub fn slot(&mut self, scope: usize, expr: &'a Expr) -> Result<Slot<'a>> {
-        let Term::Name(name) = &expr.term else {
-            return self.compile(scope, expr).map(Slot::Number);
-        };
-        self.deeper(expr.span, |this| {
-            match (this.look_up(scope, name), this.model(scope, name)) {
-                (Some(slot), _) => slot,
-                (None, Some((model, scope))) => Ok(Slot::Model(model, scope)),
-                (None, None) if name.eq_ignore_ascii_case("pi") => {
-                    Ok(Slot::Number(literal(std::f64::consts::PI.into())))
-                }
-                (None, None) => {
-                    let params = this
-                        .visible(scope)
-                        .flat_map(|scope| &this.netlist.bodies[this.scopes[scope].body].params);
-                    let help = suggest::hint(name, params.map(|param| &param.key.text));
-                    Err(this
-                        .at(expr.span, format!("there is no parameter `{name}`"))
-                        .help(help)
-                        .into())
-                }
-            }
-        })
+    pub fn slot(&mut self, scope: usize, expr: &Expr) -> Result<Slot<'a>> {
+        match &expr.term {
+            Term::Name(name) => self.deeper(expr.span, |this| this.named(scope, name, expr.span)),
+            _ => self.compile(scope, expr).map(Slot::Number),
+        }
     }
 
-    fn deeper<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    /// The netlist's own names hide the built-in ones.
+    fn named(&mut self, scope: usize, name: &str, span: Span) -> Result<Slot<'a>> {
+        if let Some(slot) = self.look_up(scope, name) {
+            return slot;
+        } else if let Some((model, scope)) = self.model(scope, name) {
+            return Ok(Slot::Model(model, scope));
+        } else if name.eq_ignore_ascii_case("pi") {
+            return Ok(Slot::Number(Typed::literal(std::f64::consts::PI.into())));
+        } else if name.eq_ignore_ascii_case("freq") {
+            let tags = Tags {
+                unit: Some(Unit::Hertz),
+                ..Tags::default()
+            };
+            return Ok(Slot::Number(Typed::real(
+                self.program.input(Input::Frequency, Varies::NEVER),
+                tags,
+            )));
+        }
+        let bodies = self
+            .visible(scope)
+            .map(|scope| &self.netlist.bodies[self.scopes[scope].body]);
+        let names = bodies
+            .flat_map(|body| &body.params)
+            .map(|param| &param.key.text);
+        let help = if self
+            .netlist
+            .definitions
+            .iter()
+            .any(|definition| definition.name.is(name))
+        {
+            "a name from .let or .meas stands only in results; a part's value takes a .param"
+                .to_owned()
+        } else {
+            suggest::hint(name, names)
+        };
+        Err(self
+            .at(span, format!("there is no parameter `{name}`"))
+            .help(help)
+            .into())
+    }
+
+    pub(super) fn deeper<T>(
+        &mut self,
+        span: Span,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         if self.depth >= limits::EVALUATION_DEPTH {
             let message = format!(
                 "parameters and operations nest past the limit of {}",
@@ -416,98 +463,6 @@ impl<'a> Compiler<'a> {
         let result = work(self);
         self.depth -= 1;
         result
-    }
-
-    pub fn compile(&mut self, scope: usize, expr: &'a Expr) -> Result<Typed> {
-        match (&expr.term, &mut self.figures) {
-            (Term::Number(quantity), _) => Ok(literal(*quantity)),
-            (Term::Text(_), _) => Err(self.at(expr.span, "expected a number, not text").into()),
-            (Term::Name(name), _) => match self.slot(scope, expr)? {
-                Slot::Number(typed) => Ok(typed),
-                _ => Err(self
-                    .at(
-                        expr.span,
-                        format!("`{name}` is a model, where a number is needed"),
-                    )
-                    .into()),
-            },
-            (Term::Apply(..), _) => self.deeper(expr.span, |this| this.arithmetic(scope, expr)),
-            (Term::Figure(figure), Some(figures)) => {
-                figures.push(figure);
-                Ok(Typed {
-                    value: self
-                        .program
-                        .input(Input::Figure(figures.len() - 1), Varies::WHEN_TUNED),
-                    tags: Tags::default(),
-                })
-            }
-            (Term::Figure(_), None) => Err(self
-                .at(expr.span, "a figure can stand only in .goal and .minimize")
-                .into()),
-        }
-    }
-
-    /// A long sum leans to the left, so the first operands are followed in a loop.
-    fn arithmetic(&mut self, scope: usize, expr: &'a Expr) -> Result<Typed> {
-        let mut steps = Vec::new();
-        let mut innermost = expr;
-        while let Term::Apply(operation, operands) = &innermost.term {
-            steps.push((*operation, &operands[1..], innermost.span));
-            innermost = &operands[0];
-        }
-        let mut result = self.compile(scope, innermost)?;
-        for (operation, others, span) in steps.into_iter().rev() {
-            if others.is_empty() {
-                result = self.operate(operation, result, result, span)?;
-            }
-            for other in others {
-                let right = self.compile(scope, other)?;
-                result = self.operate(operation, result, right, span)?;
-            }
-        }
-        Ok(result)
-    }
-
-    fn factor(&self, typed: Typed) -> Factor {
-        let used_as = || {
-            self.units
-                .get(&self.param(0, typed.tags.param?).key.key())
-                .copied()
-        };
-        let unit = typed.tags.unit.or_else(used_as);
-        Factor {
-            percent_power: typed.tags.percent_power,
-            constant: typed.value.constant(),
-            has_dimension: !matches!(unit, None | Some(Unit::Ratio | Unit::Percent)),
-        }
-    }
-
-    fn operate(
-        &mut self,
-        operation: Operation,
-        mut a: Typed,
-        b: Typed,
-        span: Span,
-    ) -> Result<Typed> {
-        let mut tags =
-            Tags::combined(operation, a.tags, b.tags).map_err(|cause| self.at(span, cause))?;
-        if a.tags.percent_power != 0.0 || b.tags.percent_power != 0.0 {
-            tags.percent_power = tags::percent_power(operation, &self.factor(a), &self.factor(b));
-        }
-        if matches!(operation, Operation::Sin | Operation::Cos | Operation::Tan)
-            && a.tags.angle == Angle::Degrees
-        {
-            a.value = self.apply(
-                Operation::Multiply,
-                a.value,
-                Value::fixed(1f64.to_radians()),
-                span,
-            )?;
-        }
-        Ok(Typed {
-            value: self.apply(operation, a.value, b.value, span)?,
-            tags,
-        })
     }
 
     /// Refuses another unit than `unit`, and remembers the unit of a parameter that is used as it is.
@@ -523,37 +478,59 @@ impl<'a> Compiler<'a> {
             .map_err(|mistake| self.at(span, mistake.cause).help(mistake.help).into())
     }
 
-    pub fn value(&mut self, scope: usize, expr: &'a Expr, unit: Unit) -> Result<Value> {
-        let typed = self.compile(scope, expr)?;
+    pub fn value(&mut self, scope: usize, expr: &Expr, unit: Unit) -> Result<Value> {
+        let typed = self.real(scope, expr)?;
         self.check(typed, unit, expr.span).map(|()| typed.value)
     }
 
     /// A top-level value that nothing sweeps or tunes.
-    pub fn constant(&mut self, expr: &'a Expr, unit: Option<Unit>) -> Result<(f64, Tags)> {
-        let typed = self.compile(0, expr)?;
-        unit.map_or(Ok(()), |unit| self.check(typed, unit, expr.span))?;
-        let fixed = typed.value.constant().map(|number| (number, typed.tags));
-        fixed.ok_or_else(|| {
-            self.at(
-                expr.span,
-                "this cannot depend on a parameter that is swept, tuned or varied",
-            )
-            .into()
-        })
+    pub fn constant(&mut self, expr: &Expr, unit: Option<Unit>) -> Result<(f64, Tags)> {
+        let (number, tags) = self.complex_constant(expr, unit)?;
+        if number.im != 0.0 {
+            return Err(self.not_real(expr.span));
+        }
+        Ok((number.re, tags))
     }
 
-    pub fn follows_free_input(&mut self, expr: &'a Expr) -> bool {
+    pub fn complex_constant(
+        &mut self,
+        expr: &Expr,
+        unit: Option<Unit>,
+    ) -> Result<(Complex64, Tags)> {
+        let typed = self.compile(0, expr)?;
+        if let Some(unit) = unit {
+            self.check(typed, unit, expr.span)?;
+        }
+        let message = match typed.complex_constant() {
+            Some(number) => return Ok((number, typed.tags)),
+            None if self.program.dependence(typed.value).on_frequency => {
+                "this cannot depend on `freq`"
+            }
+            None => "this cannot depend on a parameter that is swept, tuned or varied",
+        };
+        Err(self.at(expr.span, message).into())
+    }
+
+    pub(super) fn not_real(&self, span: Span) -> Error {
+        let problem = self.at(span, "this is complex, where a real number is needed");
+        problem.help("take its real(), imag() or mag()").into()
+    }
+
+    /// As [`Self::compile`], for a value that must be real.
+    pub fn real(&mut self, scope: usize, expr: &Expr) -> Result<Typed> {
+        let typed = self.compile(scope, expr)?;
+        if typed.imaginary != 0.0 {
+            Err(self.not_real(expr.span))
+        } else {
+            Ok(typed)
+        }
+    }
+
+    pub fn follows_free_input(&mut self, expr: &Expr) -> bool {
         self.compile(0, expr).is_ok_and(|typed| {
             self.program
                 .varies(typed.value)
                 .includes(Varies::WHEN_TUNED)
         })
-    }
-}
-
-fn literal(quantity: Quantity) -> Typed {
-    Typed {
-        value: Value::fixed(quantity.value),
-        tags: Tags::of(quantity),
     }
 }

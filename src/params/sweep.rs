@@ -11,6 +11,8 @@ pub struct Sweep {
     pub name: String,
     pub params: Vec<Swept>,
     pub grid: Grid,
+    /// Whether it is known that nothing exists between its states.
+    pub is_discrete: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -74,6 +76,7 @@ impl Sweep {
         Self {
             name: name.to_owned(),
             grid: Grid::new(&lengths),
+            is_discrete: false,
             params,
         }
     }
@@ -92,7 +95,14 @@ impl Sweep {
                 ..Swept::new(&swept.name, 0, values)
             });
         }
-        Self::new(&self.name, params)
+        self.with_params(params)
+    }
+
+    pub fn with_params(&self, params: Vec<Swept>) -> Self {
+        Self {
+            is_discrete: self.is_discrete,
+            ..Self::new(&self.name, params)
+        }
     }
 
     pub fn states(&self) -> usize {
@@ -107,6 +117,11 @@ impl Sweep {
         (0..self.params.len())
             .map(|param| self.value(state, param))
             .collect()
+    }
+
+    /// The first parameter on an axis.
+    pub fn lead_of(&self, axis: usize) -> Option<usize> {
+        self.params.iter().position(|swept| swept.axis == axis)
     }
 
     pub fn names(&self) -> Vec<String> {

@@ -93,6 +93,8 @@ impl Tags {
                 return Err("this mixes degrees with what may be radians".to_owned());
             }
             (Sin | Cos | Tan | Atan, ..) => return Ok(Self::default()),
+            (Operation::Floor | Operation::Round, angle, _) => angle,
+            _ if operation.is_stepped() => return Ok(Self::default()),
             (_, Angle::None, Angle::None) | (Divide, Angle::Degrees, Angle::Degrees) => Angle::None,
             (Add | Subtract | Min | Max | Negate | Abs, Angle::Degrees, Angle::Degrees) => {
                 Angle::Degrees

@@ -220,6 +220,10 @@ impl DataPart {
         })
     }
 
+    pub fn holds_its_ends(&self) -> bool {
+        self.interpolation.hold
+    }
+
     pub fn is_same(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.family, &other.family)
             && self.ports == other.ports
@@ -309,7 +313,7 @@ impl DataPart {
     ) -> Result<(Device, Option<String>)> {
         let blend = self.family.blend(values, self.interpolation.hold);
         let hint = "add extrapolate=hold to use the nearest file";
-        let blend = blend.map_err(|error| error.map(|problem| problem.help(hint)))?;
+        let blend = blend.map_err(|error| error.map(|problem| problem.or_help(hint)))?;
         let mut members = Vec::new();
         for index in blend.members() {
             members.push((index, self.member(index, warnings)?));

@@ -178,7 +178,7 @@ impl<'a> Keys<'a, '_> {
             return choice(self.netlist, key.name, key.words, expr)
                 .map(|index| Value::fixed(index as f64));
         }
-        let typed = self.compiler.compile(scope, expr)?;
+        let typed = self.compiler.real(scope, expr)?;
         self.compiler.check(typed, key.unit, expr.span)?;
         slips::check_size(self.netlist, self.compiler, key, typed, expr.span);
         let value = typed.value;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::data::DataPart;
-use crate::elements::Kind;
+use crate::elements::{Bound, Kind};
 use crate::netlist::Span;
 use crate::params::program::{Program, Value};
 use crate::solver::Varies;
@@ -51,6 +51,33 @@ pub struct Part {
 }
 
 impl Part {
+    /// The values of the program that it reads.
+    pub fn values(&self) -> impl Iterator<Item = Value> {
+        self.operands
+            .iter()
+            .filter_map(|(operand, _)| match *operand {
+                Operand::Value(value) => Some(value),
+                Operand::Absent | Operand::Probe(_) => None,
+            })
+    }
+
+    pub fn follows_frequency(&self, program: &Program) -> bool {
+        self.values()
+            .any(|value| program.dependence(value).on_frequency)
+    }
+
+    /// Whether only some values of an operand exist: a switch's state, or a maker's part.
+    pub fn is_stepped(&self, operand: usize) -> bool {
+        match &self.model {
+            Model::Builtin(kind) => kind
+                .keys
+                .get(operand)
+                .is_some_and(|key| matches!(key.bound, Bound::ZeroOrOne)),
+            Model::Data(data) => data.family.code_of(operand).is_some(),
+            _ => false,
+        }
+    }
+
     /// `of_probe` tells what a voltage of the DC solution depends on.
     pub fn varies(&self, program: &Program, of_probe: impl Fn(usize) -> Varies) -> Varies {
         let each = self.operands.iter().map(|(operand, _)| match *operand {

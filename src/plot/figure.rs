@@ -13,6 +13,8 @@ pub enum Stroke {
     Solid,
     Dashed,
     Dots,
+    /// Heavy, for a goal.
+    Limit,
     /// Thin, for a limit or a chart's own lines.
     Guide,
     /// The outline of a filled area.

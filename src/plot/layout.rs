@@ -64,6 +64,7 @@ fn along(a: Point, b: Point, part: f64) -> Point {
 fn width_px(stroke: Stroke) -> f32 {
     match stroke {
         Stroke::Guide => 0.8,
+        Stroke::Limit => 2.6,
         Stroke::Area => 9.0,
         _ => 1.7,
     }

@@ -1,5 +1,7 @@
 //! The values of `.freq`, `.port` and `.band`.
 
+use num_complex::Complex64;
+
 use super::band::Band;
 use super::series::Room;
 use super::{series, slips};
@@ -7,7 +9,7 @@ use crate::base::diagnostic::Result;
 use crate::base::unit::Unit;
 use crate::base::{limits, number};
 use crate::netlist;
-use crate::netlist::{Expr, Netlist, Sources};
+use crate::netlist::{BandExtent, Expr, Netlist, Sources};
 use crate::params::Compiler;
 use crate::solver::REFERENCE_OHM;
 
@@ -46,13 +48,10 @@ pub fn frequencies_hz<'a>(netlist: &'a Netlist, compiler: &mut Compiler<'a>) -> 
 }
 
 /// The netlist's ports must be in the order of their numbers.
-pub fn references_ohm<'a>(netlist: &'a Netlist, compiler: &mut Compiler<'a>) -> Result<Vec<f64>> {
+pub fn references_ohm(netlist: &Netlist, compiler: &mut Compiler) -> Result<Vec<Complex64>> {
     if netlist.ports.is_empty() {
-        return Err(netlist
-            .sources
-            .lacks("the circuit has no port")
-            .help("add a line such as .port 1 in")
-            .into());
+        let problem = netlist.sources.lacks("the circuit has no port");
+        return Err(problem.help("add a line such as .port 1 in").into());
     }
     let mut references_ohm = Vec::new();
     for (number, port) in (1..).zip(&netlist.ports) {
@@ -62,41 +61,66 @@ pub fn references_ohm<'a>(netlist: &'a Netlist, compiler: &mut Compiler<'a>) -> 
         }
         references_ohm.push(match &port.z0 {
             Some(z0) => reference_ohm(z0, compiler, &netlist.sources)?,
-            None => REFERENCE_OHM,
+            None => REFERENCE_OHM.into(),
         });
     }
     Ok(references_ohm)
 }
 
-fn reference_ohm<'a>(z0: &'a Expr, compiler: &mut Compiler<'a>, sources: &Sources) -> Result<f64> {
-    let (ohm, _) = compiler.constant(z0, Some(Unit::Ohm))?;
-    if !(1e-3..=1e9).contains(&ohm) {
+fn reference_ohm(z0: &Expr, compiler: &mut Compiler, sources: &Sources) -> Result<Complex64> {
+    let (ohm, _) = compiler.complex_constant(z0, Some(Unit::Ohm))?;
+    if !(1e-3..=1e9).contains(&ohm.re) || ohm.im.abs() > 1e9 {
+        let subject = if ohm.im == 0.0 {
+            "a port's z0"
+        } else {
+            "the real part of a port's z0"
+        };
         return Err(sources
-            .at(z0.span, "a port's z0 must be positive: from 1 mΩ to 1 GΩ")
+            .at(
+                z0.span,
+                format!("{subject} must be positive: from 1 mΩ to 1 GΩ"),
+            )
             .into());
     }
     Ok(ohm)
 }
 
-pub fn band<'a>(
-    written: &'a netlist::Band,
-    compiler: &mut Compiler<'a>,
-    sources: &Sources,
-) -> Result<Band> {
-    let (centre_hz, _) = compiler.constant(&written.centre, Some(Unit::Hertz))?;
-    let (width_hz, _) = compiler.constant(&written.width, Some(Unit::Hertz))?;
-    let band = Band::new(&written.name.text, centre_hz, width_hz);
+pub fn band(written: &netlist::Band, compiler: &mut Compiler, sources: &Sources) -> Result<Band> {
+    let [first, second] = &written.values;
+    let (first_hz, _) = compiler.constant(first, Some(Unit::Hertz))?;
+    let (second_hz, _) = compiler.constant(second, Some(Unit::Hertz))?;
+    let whole = first.span.to(second.span);
+    let name = &written.name.text;
+    let band = match written.extent {
+        BandExtent::CentreAndWidth => Band::new(name, first_hz, second_hz),
+        BandExtent::Edges if second_hz < first_hz => {
+            let (first, second) = (sources.text(first.span), sources.text(second.span));
+            let help = format!(
+                "write low:high; for a centre and a width, write {first} {second} with no colon"
+            );
+            return Err(sources
+                .at(whole, "the edges of this band fall")
+                .help(help)
+                .into());
+        }
+        BandExtent::Edges => Band::new(name, (first_hz + second_hz) / 2.0, second_hz - first_hz),
+    };
     if !band.is_in_range() {
         let problem = sources.at(
-            written.width.span,
+            second.span,
             format!("this band is {}", number::hertz_span(band.edges_hz())),
         );
-        return Err(problem.help("write .band NAME centre width").into());
+        return Err(problem
+            .help("write .band NAME centre width, or .band NAME low:high")
+            .into());
     }
-    if let Some(slip) = slips::of_band(&band, " ").filter(|_| !compiler.warnings.is_full()) {
+    let is_plainly_meant = written.extent == BandExtent::Edges && band.width_hz > band.centre_hz;
+    if let Some(slip) =
+        slips::of_band(&band, " ").filter(|_| !is_plainly_meant && !compiler.warnings.is_full())
+    {
         compiler
             .warnings
-            .push(slip.or_located_as(&sources.at(written.centre.span.to(written.width.span), "")));
+            .push(slip.or_located_as(&sources.at(whole, "")));
     }
     Ok(band)
 }

@@ -11,4 +11,4 @@ mod settings;
 pub mod slips;
 
 pub use band::Band;
-pub use settings::Project;
+pub use settings::{Project, index_of};

@@ -66,7 +66,10 @@ pub fn sweep<'a>(
             ..Swept::new(&name.text, axis, values)
         });
     }
-    Ok(Sweep::new(&written.name.text, params))
+    Ok(Sweep {
+        is_discrete: written.is_discrete,
+        ..Sweep::new(&written.name.text, params)
+    })
 }
 
 pub fn expand<'a>(

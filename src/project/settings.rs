@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+use num_complex::Complex64;
+
 use super::band::Band;
 use super::classify::Class;
 use super::{classify, directives, series, slips};
@@ -11,12 +13,13 @@ use crate::base::control::Control;
 use crate::base::diagnostic::{Diagnostic, Error, Errors, Result, Warnings};
 use crate::base::sync::locked;
 use crate::base::unit::Unit;
-use crate::base::{files, limits, suggest};
+use crate::base::{files, limits, number, suggest};
 use crate::formats::pattern;
 use crate::netlist::{Expr, Netlist, Setting, Span, Term, Word};
 use crate::network::Provenance;
 use crate::network::family::Family;
 use crate::params::{Compiler, FreeInputs, Sweep};
+use crate::solver::REFERENCE_OHM;
 
 pub struct Project {
     pub netlist: Arc<Netlist>,
@@ -24,7 +27,10 @@ pub struct Project {
     pub bands: Vec<Band>,
     /// Never empty.
     pub sweeps: Vec<Sweep>,
+    /// Those of the solver and of written files: each port's own, or 50 Ω throughout if any is complex.
     pub references_ohm: Vec<f64>,
+    /// Each port's own, to which results are referred.
+    pub port_impedances_ohm: Vec<Complex64>,
     /// What each element of each body in use is.
     pub classes: Arc<Vec<Vec<Class>>>,
     pub warnings: Warnings,
@@ -49,9 +55,14 @@ impl Project {
         let frequencies_hz = errors
             .keep(directives::frequencies_hz(&netlist, &mut compiler))
             .unwrap_or_default();
-        let references_ohm = errors
+        let port_impedances_ohm = errors
             .keep(directives::references_ohm(&netlist, &mut compiler))
             .unwrap_or_default();
+        let are_real = port_impedances_ohm.iter().all(|ohm| ohm.im == 0.0);
+        let references_ohm = port_impedances_ohm
+            .iter()
+            .map(|ohm| if are_real { ohm.re } else { REFERENCE_OHM })
+            .collect();
         let mut bands = Vec::new();
         for written in &netlist.bands {
             bands.extend(errors.keep(directives::band(written, &mut compiler, &netlist.sources)));
@@ -79,13 +90,14 @@ impl Project {
             bands,
             sweeps,
             references_ohm,
+            port_impedances_ohm,
             classes: Arc::new(classes),
             warnings,
             control: control.clone(),
             data: Arc::default(),
         };
-        for measured in &project.netlist.measured {
-            errors.keep(project.sweep_named(&measured.target));
+        for name in project.netlist.named_sweeps() {
+            errors.keep(project.sweep_named(name));
         }
         project
     }
@@ -107,6 +119,7 @@ impl Project {
             bands: self.bands.clone(),
             sweeps: self.sweeps.clone(),
             references_ohm: self.references_ohm.clone(),
+            port_impedances_ohm: self.port_impedances_ohm.clone(),
             classes: Arc::clone(&self.classes),
             warnings,
             control: control.clone(),
@@ -170,6 +183,20 @@ impl Project {
 
     pub fn ports(&self) -> usize {
         self.references_ohm.len()
+    }
+
+    /// What `.freq` and the bands cover.
+    pub fn span_hz(&self) -> (f64, f64) {
+        let edges_hz = self
+            .bands
+            .iter()
+            .flat_map(|band| <[f64; 2]>::from(band.edges_hz()));
+        let ends_hz = self
+            .frequencies_hz
+            .first()
+            .into_iter()
+            .chain(self.frequencies_hz.last());
+        number::extent(ends_hz.copied().chain(edges_hz))
     }
 
     pub fn sweep_index(&self, name: &str) -> Result<usize> {
@@ -255,7 +282,7 @@ impl Project {
     }
 }
 
-fn index_of<'a>(
+pub fn index_of<'a>(
     what: &str,
     name: &str,
     names: impl Iterator<Item = &'a String> + Clone,

@@ -140,10 +140,7 @@ pub fn short_range(range: &[Expr; 3], is_single: bool, sources: &Sources) -> Dia
 /// What the values of one sweep's circuit gave, and settings that do not follow what they seem to.
 pub fn of_circuit<'a>(netlist: &'a Netlist, compiler: &mut Compiler<'a>) -> Vec<Diagnostic> {
     let mut slips = compiler.warnings.all();
-    let bands = netlist
-        .bands
-        .iter()
-        .flat_map(|band| [&band.centre, &band.width]);
+    let bands = netlist.bands.iter().flat_map(|band| &band.values);
     let frequencies = netlist
         .frequencies
         .iter()
@@ -201,10 +198,7 @@ fn sweep_values(netlist: &Netlist) -> impl Iterator<Item = &Expr> {
 
 /// Whether the free inputs move the frequencies, a band or a sweep's values, which a plan takes as fixed.
 pub fn free_inputs_move_axes<'a>(netlist: &'a Netlist, compiler: &mut Compiler<'a>) -> bool {
-    let bands = netlist
-        .bands
-        .iter()
-        .flat_map(|band| [&band.centre, &band.width]);
+    let bands = netlist.bands.iter().flat_map(|band| &band.values);
     let frequencies = netlist
         .frequencies
         .iter()

@@ -1,7 +1,9 @@
 //! Results as CSV.
 
 use super::tables::BandRow;
-use crate::analysis::figures::StateFigures;
+use crate::analysis::band_results::StateFigures;
+use crate::analysis::measures::Measure;
+use crate::analysis::study::Findings;
 use crate::base::number;
 use crate::design::bias::Settings;
 use crate::design::monte_carlo::Statistics;
@@ -39,18 +41,23 @@ impl StatesCsv {
         format!("{}.states.csv", names::for_path(&sweep.name))
     }
 
-    pub fn new(sweep: &Sweep, bands: &[Band]) -> Self {
+    /// `findings` must have every state.
+    pub fn of(sweep: &Sweep, findings: &Findings) -> Self {
         let mut names = sweep.names();
-        for band in bands {
+        for band in &findings.bands {
             names.extend(
                 ["phase_deg", "pd_deg", "il_db", "rl_db"]
-                    .map(|figure| format!("{}_{figure}", band.name)),
+                    .map(|result| format!("{}_{result}", band.name)),
             );
         }
-        Self(header(&names).into_bytes())
+        let mut csv = Self(header(&names).into_bytes());
+        for state in 0..sweep.states() {
+            csv.add(&sweep.values(state), findings.of_state(state));
+        }
+        csv
     }
 
-    pub fn add(&mut self, values: &[f64], figures: &[StateFigures]) {
+    fn add(&mut self, values: &[f64], figures: &[StateFigures]) {
         for &value in values {
             self.push(Some(value));
         }
@@ -69,6 +76,43 @@ impl StatesCsv {
             number::push_exact(&mut self.0, value);
         }
         self.0.push(b',');
+    }
+}
+
+/// `measures.csv`: a line for each value.
+pub struct MeasuresCsv(pub Vec<u8>);
+
+impl MeasuresCsv {
+    pub const NAME: &str = "measures.csv";
+
+    pub fn new() -> Self {
+        Self(b"source,sweep,name,state,frequency_hz,value,unit\n".to_vec())
+    }
+
+    pub fn add(&mut self, source: &str, sweep: &Sweep, measure: &Measure) {
+        let start = [source, &sweep.name, &measure.name].map(for_csv).join(",");
+        let width = measure.frequencies_hz.as_ref().map_or(1, Vec::len);
+        let mut state = String::new();
+        for (place, &value) in measure.values.iter().enumerate() {
+            if measure.has_states && place % width == 0 {
+                let values = sweep.params.iter().zip(sweep.values(place / width));
+                let each: Vec<String> = values
+                    .map(|(swept, value)| format!("{}={}", swept.name, number::exact(value)))
+                    .collect();
+                state = for_csv(&each.join(" "));
+            }
+            self.0
+                .extend_from_slice(format!("{start},{state},").as_bytes());
+            if let Some(frequencies_hz) = &measure.frequencies_hz {
+                number::push_exact(&mut self.0, frequencies_hz[place % width]);
+            }
+            self.0.push(b',');
+            if value.is_finite() {
+                number::push_exact(&mut self.0, value);
+            }
+            self.0
+                .extend_from_slice(format!(",{}\n", measure.unit()).as_bytes());
+        }
     }
 }
 
@@ -101,18 +145,21 @@ pub fn shares(statistics: &Statistics) -> String {
     text
 }
 
+/// A discrete sweep's table also says how far each row is from what was wanted.
 pub fn bias(settings: &Settings, sweep: &Sweep, bands: &[Band]) -> String {
     let prefixes: Vec<String> = match bands {
         [_] => vec![String::new()],
         _ => bands.iter().map(|band| format!("{}_", band.name)).collect(),
     };
+    let results =
+        &["il_db", "pd_deg", "shift_deg", "error_deg"][..if sweep.is_discrete { 4 } else { 3 }];
     let mut names: Vec<String> = prefixes
         .iter()
         .map(|prefix| format!("{prefix}phase_deg"))
         .collect();
     names.extend(sweep.names());
     for prefix in &prefixes {
-        names.extend(["il_db", "pd_deg", "shift_deg"].map(|figure| format!("{prefix}{figure}")));
+        names.extend(results.iter().map(|result| format!("{prefix}{result}")));
     }
     let mut text = header(&names);
     for row in &settings.rows {
@@ -122,9 +169,12 @@ pub fn bias(settings: &Settings, sweep: &Sweep, bands: &[Band]) -> String {
             .chain(&row.values)
             .map(|&value| number::short(value, 8))
             .collect();
-        for found in &row.figures {
+        for (found, &error_deg) in row.figures.iter().zip(&row.errors_deg) {
+            let values = [found.il_db, found.pd_deg, found.phase_deg, error_deg];
             cells.extend(
-                [found.il_db, found.pd_deg, found.phase_deg].map(|value| number::fixed(value, 4)),
+                values[..results.len()]
+                    .iter()
+                    .map(|&value| number::fixed(value, 4)),
             );
         }
         text += &(cells.join(",") + "\n");

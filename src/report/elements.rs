@@ -37,6 +37,7 @@ fn default_text(key: &Key) -> String {
 fn range_text(key: &Key) -> String {
     match key.bound {
         Bound::Any => key.words.join(", "),
+        Bound::ZeroOrOne => "0 or 1".to_owned(),
         Bound::Positive => "> 0".to_owned(),
         Bound::AtLeast(least) => format!("≥ {least}"),
         Bound::Between(least, most) => format!("{least} to {most}"),

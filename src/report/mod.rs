@@ -4,5 +4,7 @@ pub mod charts;
 pub mod csv;
 pub mod elements;
 pub mod html;
+pub mod language;
+pub mod results;
 pub mod table;
 pub mod tables;

@@ -1,9 +1,9 @@
 //! The tables that jobs print.
 
 use super::table::Table;
+use crate::analysis::band_results::BandFigures;
 use crate::analysis::compare::EntryError;
-use crate::analysis::figures::BandFigures;
-use crate::analysis::goals::Verdict;
+use crate::analysis::goals::{Verdict, prefixed};
 use crate::base::unit::Unit;
 use crate::base::{number, text};
 use crate::design::monte_carlo::Statistics;
@@ -37,11 +37,20 @@ impl BandRow {
 
 /// Four decimals, or five digits for a value that those would hide.
 pub fn significant(value: f64) -> String {
+    if value.is_nan() {
+        return "no value".to_owned();
+    }
     if value != 0.0 && !(1e-2..1e7).contains(&value.abs()) {
         format!("{value:.4e}")
     } else {
         number::fixed(value, 4)
     }
+}
+
+fn goal_value(value: f64, unit: Option<Unit>) -> String {
+    prefixed(unit)
+        .filter(|_| value.is_finite())
+        .map_or_else(|| significant(value), |unit| unit.show(value, 5))
 }
 
 pub fn percent(fraction: f64) -> String {
@@ -103,15 +112,15 @@ pub fn goals(columns: &[(&str, &Verdict)]) -> Table {
         cells.extend(
             columns
                 .iter()
-                .map(|(_, verdict)| significant(verdict.goals[index].value)),
+                .map(|(_, verdict)| goal_value(verdict.goals[index].value, goal.unit)),
         );
         cells.push(if goal.is_met() { "met" } else { "MISSED" }.to_owned());
         table.row(cells);
     }
     if let Some(statement) = &last.objective_statement {
-        let values = columns
-            .iter()
-            .filter_map(|(_, verdict)| verdict.objective.map(significant));
+        let values = columns.iter().filter_map(|(_, verdict)| {
+            Some(goal_value(verdict.objective?, verdict.objective_unit))
+        });
         table.row([text::abridged(statement)].into_iter().chain(values));
     }
     table
@@ -130,15 +139,21 @@ pub fn parameters(space: &Space, values: &[f64], uncertainties: Option<&[Option<
             unit.show(variable.start, 6),
             unit.show(value, 6),
         ];
-        if let Some(uncertainties) = uncertainties {
-            cells.push(
-                uncertainties[index]
-                    .map_or("not determined".to_owned(), |sigma| unit.show(sigma, 2)),
-            );
+        match uncertainties.map(|all| all[index]) {
+            Some(Some(sigma)) => cells.push(unit.show(sigma, 2)),
+            Some(None) if variable.is_discrete() => cells.push("-".to_owned()),
+            Some(None) => cells.push("not determined".to_owned()),
+            None => {}
         }
-        if variable.is_at_bound(value) {
-            cells.push("at its bound".to_owned());
-        }
+        let at_bound = variable
+            .is_at_bound(value)
+            .then(|| "at its bound".to_owned());
+        let remarks: Vec<String> = variable
+            .part_name(value)
+            .into_iter()
+            .chain(at_bound)
+            .collect();
+        cells.push(remarks.join(", "));
         table.row(cells);
     }
     table
@@ -167,7 +182,7 @@ pub fn spreads(statistics: &Statistics) -> Table {
                 least,
                 greatest,
             ]
-            .map(significant),
+            .map(|value| goal_value(value, goal.unit)),
         );
         cells.push(percent(spread.passed as f64 / statistics.trials as f64));
         table.row(cells);

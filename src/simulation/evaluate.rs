@@ -1,8 +1,11 @@
 //! What each part is in one state.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 
 use crate::base::diagnostic::{Error, Result};
+use crate::base::number;
 use crate::base::unit::Unit;
 use crate::circuit::Circuit;
 use crate::dc::{OperatingPoint, operating_point};
@@ -10,7 +13,7 @@ use crate::elements::inductor::Coupling;
 use crate::elements::{Key, Notes, Values, inductor};
 use crate::netlist::Span;
 use crate::params::Sweep;
-use crate::params::program::{Input, Registers};
+use crate::params::program::Registers;
 use crate::parts::{Model, Operand, Part};
 use crate::project::Project;
 use crate::solver::{Device, REFERENCE_OHM, Varies};
@@ -24,6 +27,8 @@ pub struct Evaluation<'a> {
     sweep: &'a Sweep,
     state: usize,
     registers: Registers,
+    /// Set while a part that follows `freq` is built.
+    frequency_hz: Option<f64>,
     /// Of each piece of the bias network, once it is needed.
     operating_points: Vec<Option<OperatingPoint>>,
     values: Vec<Option<f64>>,
@@ -37,11 +42,7 @@ impl<'a> Evaluation<'a> {
         state: usize,
         free: &[f64],
     ) -> Self {
-        let registers = circuit.program.run(|input| match input {
-            Input::Swept(param) => sweep.value(state, param),
-            Input::Free(index) => free.get(index).copied().unwrap_or(0.0),
-            Input::Figure(_) => f64::NAN,
-        });
+        let registers = circuit.program.run_in(Some((sweep, state)), free);
         let operating_points = circuit.bias.pieces.iter().map(|_| None).collect();
         Self {
             project,
@@ -51,6 +52,7 @@ impl<'a> Evaluation<'a> {
             registers,
             operating_points,
             values: Vec::new(),
+            frequency_hz: None,
         }
     }
 
@@ -70,9 +72,15 @@ impl<'a> Evaluation<'a> {
     }
 
     fn fault(&self, part: &Part, span: Span, cause: &str) -> Error {
-        self.project
-            .at(span, format!("{}: {cause}", self.subject(part)))
-            .into()
+        let place = self
+            .frequency_hz
+            .map(|hz| format!(", at {}", number::hertz(hz)));
+        let message = format!(
+            "{}{}: {cause}",
+            self.subject(part),
+            place.unwrap_or_default()
+        );
+        self.project.at(span, message).into()
     }
 
     /// The value of an operand that is not a probe.
@@ -159,7 +167,64 @@ impl<'a> Evaluation<'a> {
         Ok(Values(&self.values))
     }
 
-    pub fn device(&mut self, part: &Part, notes: &mut Notes) -> Result<Device> {
+    pub fn device(
+        &mut self,
+        part: &Part,
+        frequencies_hz: &Arc<[f64]>,
+        notes: &mut Notes,
+    ) -> Result<Device> {
+        if !part.follows_frequency(&self.circuit.program) {
+            return self.built(part, notes);
+        }
+        // The bias is solved first, while the registers are still those of 0 Hz.
+        for (operand, _) in &part.operands {
+            if let Operand::Probe(probe) = *operand {
+                self.reverse_voltage(probe, notes)?;
+            }
+        }
+        let samples = self.sampled(part, frequencies_hz, notes);
+        self.move_to(None);
+        let samples = samples?;
+        let frequencies_hz = Arc::clone(frequencies_hz);
+        Ok(Device::block(move |hz, s| {
+            let start = number::nearest(&frequencies_hz, hz) * s.len();
+            s.copy_from_slice(&samples[start..start + s.len()]);
+        }))
+    }
+
+    fn move_to(&mut self, frequency_hz: Option<f64>) {
+        self.frequency_hz = frequency_hz;
+        self.circuit
+            .program
+            .move_to_frequency(&mut self.registers, frequency_hz.unwrap_or(0.0));
+    }
+
+    /// The S-matrix at each frequency in turn.
+    fn sampled(
+        &mut self,
+        part: &Part,
+        frequencies_hz: &[f64],
+        notes: &mut Notes,
+    ) -> Result<Vec<Complex64>> {
+        let mut samples = Vec::new();
+        let mut silent = Notes::silent();
+        for (point, &hz) in frequencies_hz.iter().enumerate() {
+            self.move_to(Some(hz));
+            let is_last = point + 1 == frequencies_hz.len();
+            let device = self.built(part, if is_last { notes } else { &mut silent })?;
+            let ports = if matches!(device, Device::Block(_)) {
+                part.nodes.len()
+            } else {
+                2
+            };
+            let start = samples.len();
+            samples.resize(start + ports * ports, Complex64::ZERO);
+            device.scattering(hz, &mut samples[start..]);
+        }
+        Ok(samples)
+    }
+
+    fn built(&mut self, part: &Part, notes: &mut Notes) -> Result<Device> {
         let project = self.project;
         let values = self.values(part, notes)?;
         let built = match &part.model {

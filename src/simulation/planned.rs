@@ -7,14 +7,16 @@ use num_complex::Complex64;
 
 use super::evaluate::Evaluation;
 use crate::base::diagnostic::{Errors, Result};
-use crate::base::number;
 use crate::base::unit::Unit;
+use crate::base::{limits, number};
 use crate::circuit::{Circuit, flatten};
 use crate::elements::{Kind, Notes};
-use crate::network::Network;
+use crate::network::family::Family;
+use crate::network::{Network, common_span_hz};
+use crate::params::program::Input;
 use crate::params::tolerance::Draw;
 use crate::params::{FreeInputs, Sweep};
-use crate::parts::Model;
+use crate::parts::{Model, Operand};
 use crate::project::Project;
 use crate::solver::{Device, Devices, Engine, Method, Topology, Varies, Workspace};
 
@@ -41,6 +43,8 @@ pub struct Simulation<'a> {
 pub struct SolverState {
     workspace: Workspace,
     free: Vec<f64>,
+    /// The state that `s` holds.
+    solved: Option<usize>,
     /// The row-major S-matrix of the last state solved, at each frequency in turn.
     pub s: Vec<Complex64>,
 }
@@ -56,7 +60,11 @@ impl Devices for Source<'_> {
         let mut evaluation = self.circuit.evaluation(state, self.free);
         let mut notes = Notes::silent();
         for &part in parts {
-            devices[part] = evaluation.device(&self.circuit.flat.parts[part], &mut notes)?;
+            devices[part] = evaluation.device(
+                &self.circuit.flat.parts[part],
+                &self.circuit.frequencies_hz,
+                &mut notes,
+            )?;
         }
         Ok(())
     }
@@ -65,7 +73,7 @@ impl Devices for Source<'_> {
 impl<'a> SweptCircuit<'a> {
     pub fn new(
         project: &'a Project,
-        sweep: Sweep,
+        mut sweep: Sweep,
         frequencies_hz: &[f64],
         free_inputs: &FreeInputs,
     ) -> Result<Self> {
@@ -75,6 +83,11 @@ impl<'a> SweptCircuit<'a> {
         );
         let frequencies_hz = Arc::from(frequencies_hz);
         let flat = flatten(project, &sweep, Some(&frequencies_hz), free_inputs)?;
+        if sweep.states() > 1 {
+            let stepped = flat.stepped_axes();
+            sweep.is_discrete |=
+                (0..sweep.grid.axes()).any(|axis| stepped.includes(Varies::along(axis)));
+        }
         Ok(Self {
             project,
             sweep,
@@ -97,9 +110,51 @@ impl<'a> SweptCircuit<'a> {
             .unwrap_or(Unit::Ratio)
     }
 
+    pub fn units_of(&self, sweep: &Sweep) -> Vec<Unit> {
+        sweep
+            .params
+            .iter()
+            .map(|swept| self.unit_of(&swept.name))
+            .collect()
+    }
+
     /// The unit that a parameter's own value carries.
     pub fn written_unit_of(&self, param: &str) -> Option<Unit> {
         self.flat.written_units.get(&param.to_lowercase()).copied()
+    }
+
+    /// The frequencies that all its data covers.
+    pub fn data_span_hz(&self) -> (f64, f64) {
+        let limited = self
+            .flat
+            .data_parts()
+            .filter(|(_, data)| !data.holds_its_ends());
+        let networks: Vec<&Network> = limited
+            .flat_map(|(_, data)| data.family.networks())
+            .collect();
+        if networks.is_empty() {
+            (0.0, limits::FREQUENCY_HZ)
+        } else {
+            common_span_hz(networks)
+        }
+    }
+
+    /// Each family of a maker's parts that a free input chooses from, with the variable that it sets.
+    pub fn catalogues(&self, free: usize) -> Vec<(Arc<Family>, usize)> {
+        let mut found = Vec::new();
+        for (part, data) in self.flat.data_parts() {
+            for (variable, (operand, _)) in part.operands.iter().enumerate() {
+                let Operand::Value(value) = *operand else {
+                    continue;
+                };
+                if part.is_stepped(variable)
+                    && self.flat.program.as_input(value) == Some(Input::Free(free))
+                {
+                    found.push((Arc::clone(&data.family), variable));
+                }
+            }
+        }
+        found
     }
 
     pub fn draws(&self) -> &[Draw] {
@@ -164,7 +219,7 @@ impl<'a> SweptCircuit<'a> {
                 let mut evaluation =
                     self.evaluation(self.sweep.grid.first_with(varies, substate), free);
                 for part in parts.iter().map(|&part| &self.flat.parts[part]) {
-                    errors.keep(evaluation.device(part, &mut notes));
+                    errors.keep(evaluation.device(part, &self.frequencies_hz, &mut notes));
                     for note in notes.warnings.iter_mut().flat_map(std::mem::take) {
                         if warned.len() < MOST_WARNINGS && warned.insert((part.span, note.topic)) {
                             let message = format!("{}: {}", evaluation.subject(part), note.text);
@@ -245,12 +300,14 @@ impl<'a> Simulation<'a> {
         SolverState {
             workspace: self.engine.workspace(threaded),
             free: Vec::new(),
+            solved: None,
             s: Vec::new(),
         }
     }
 
     /// Sets the free inputs, which a circuit that has any needs before its first solve.
     pub fn tune(&self, solver: &mut SolverState, free: &[f64]) -> Result<()> {
+        solver.solved = None;
         solver.free.clear();
         solver.free.extend(free);
         self.engine.retune(
@@ -262,13 +319,18 @@ impl<'a> Simulation<'a> {
         )
     }
 
+    /// Costs nothing if that state was the last to be solved.
     pub fn solve(&self, solver: &mut SolverState, state: usize) -> Result<()> {
-        let source = Source {
-            circuit: &self.circuit,
-            free: &solver.free,
-        };
-        self.engine
-            .solve(&mut solver.workspace, &source, state, &mut solver.s)
+        if solver.solved.take() != Some(state) {
+            let source = Source {
+                circuit: &self.circuit,
+                free: &solver.free,
+            };
+            self.engine
+                .solve(&mut solver.workspace, &source, state, &mut solver.s)?;
+        }
+        solver.solved = Some(state);
+        Ok(())
     }
 
     pub fn network(&self, solver: &mut SolverState, state: usize) -> Result<Network> {
@@ -281,12 +343,18 @@ impl<'a> Simulation<'a> {
         Ok(network.named(self.project().path()))
     }
 
-    /// Every state, with no more than its first `ports` ports.
-    pub fn networks(&self, ports: usize) -> Result<Vec<Network>> {
-        let kept: Vec<usize> = (0..ports.min(self.project().ports())).collect();
+    /// Every state as results see it, with no more than its first `ports` ports.
+    pub fn shown_networks(&self, ports: usize) -> Result<Vec<Network>> {
+        let project = self.project();
+        let kept: Vec<usize> = (0..ports.min(project.ports())).collect();
         let mut solver = self.start(true);
-        (0..self.sweep().states())
-            .map(|state| self.network(&mut solver, state)?.with_ports(&kept))
-            .collect()
+        let mut networks = Vec::new();
+        for state in 0..self.sweep().states() {
+            let network = self
+                .network(&mut solver, state)?
+                .shown_at(&project.port_impedances_ohm);
+            networks.push(network.with_ports(&kept)?);
+        }
+        Ok(networks)
     }
 }

@@ -5,7 +5,7 @@
 
 use num_complex::Complex64;
 
-use super::Device;
+use super::device::Device;
 use super::plan::{Link, Plan, Step, StepId};
 use crate::base::matrix::Matrix;
 

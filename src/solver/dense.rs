@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::{Device, GROUND, REFERENCE_OHM, Topology};
+use super::device::{Device, GROUND, REFERENCE_OHM, Topology};
 use crate::base::matrix::Matrix;
 
 const ZERO_PIVOT: f64 = 1e-14;

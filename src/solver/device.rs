@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::Varies;
+use super::grid::Varies;
 use crate::base::diagnostic::Result;
 
 /// The reference of every S-matrix inside the solver.

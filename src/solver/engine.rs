@@ -6,11 +6,13 @@ use num_complex::Complex64;
 use pulp::Arch;
 use rayon::prelude::*;
 
+use super::device::{Device, Devices, Impedance, Topology};
 use super::fallback::{Fallback, Point, all_finite};
+use super::grid::{Grid, Varies};
 use super::kernel::{Frequencies, LANES, Packet, Pass, Scratch};
 use super::plan::Plan;
 use super::schedule::{Schedule, Stage};
-use super::{Device, Devices, Grid, Impedance, Topology, Varies, dense, fallback};
+use super::{dense, fallback};
 use crate::base::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use crate::base::pool::Pool;
 use crate::base::{limits, number};

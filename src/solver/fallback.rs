@@ -5,10 +5,12 @@ use std::sync::OnceLock;
 use num_complex::Complex64;
 use pulp::Arch;
 
+use super::device::{Device, Topology};
+use super::grid::{Grid, Varies};
 use super::kernel::{Frequencies, LANES, Pass, Scratch};
 use super::plan::{Plan, StepId};
 use super::schedule::Schedule;
-use super::{Device, Grid, Topology, Varies, careful, dense};
+use super::{careful, dense};
 use crate::base::limits;
 use crate::base::matrix::Matrix;
 

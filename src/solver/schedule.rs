@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::grid::{Grid, Varies};
 use super::kernel::Packet;
 use super::plan::{Plan, StepId};
-use super::{Grid, Varies};
 
 /// Tables may take this much memory together; stages that do not fit are computed for every state instead.
 const TABLE_BYTES: usize = 64 << 20;

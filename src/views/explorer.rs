@@ -1,15 +1,18 @@
 //! The states of a sweep that the report's sliders move through: all of them, or an even selection.
 
-use std::collections::BTreeMap;
+use num_complex::Complex64;
 
+use super::bench::Bench;
 use super::curves::Curves;
-use super::{curves, view};
-use crate::analysis::figures::StateFigures;
-use crate::analysis::overlay::Agreement;
+use super::{display, suited};
+use crate::analysis::charts::Curve;
+use crate::analysis::study::Findings;
+use crate::analysis::summary::Summary;
 use crate::base::diagnostic::Result;
 use crate::base::number;
 use crate::base::unit::Unit;
-use crate::params::Sweep;
+use crate::params::{Sweep, Swept};
+use crate::results::{Subject, between};
 use crate::simulation::Simulation;
 
 const MOST_STATES: usize = 400;
@@ -17,114 +20,235 @@ const POINTS: usize = 241;
 
 pub struct Explorer {
     /// The sweep with its axes thinned.
-    pub sweep: Sweep,
-    /// The figures of each kept state, by its number in the whole sweep.
-    figures: BTreeMap<usize, Vec<StateFigures>>,
+    sweep: Sweep,
+    /// The number of each of its states in the whole sweep. They ascend.
+    pub states: Vec<usize>,
 }
 
 pub struct Explored {
     pub sweep: Sweep,
     pub units: Vec<Unit>,
     pub all_states: usize,
-    /// For each state, the simulation, and the measurement if there is one at that bias.
-    pub states: Vec<(Curves, Option<Curves>)>,
+    pub frequencies_hz: Vec<f64>,
+    pub lines: Vec<ExploredLine>,
+    /// One for each state.
+    pub simulated: Vec<Readings>,
+    /// For each state that was measured.
+    pub measured: Vec<Option<Readings>>,
+}
+
+pub struct ExploredLine {
+    /// Lines of one quantity share a chart.
+    pub quantity: String,
+    pub label: String,
+    pub unit: Unit,
+}
+
+/// One state.
+pub struct Readings {
+    /// The first of its frequencies, which are some of the explorer's in a row.
+    pub start_hz: f64,
+    /// For each line; empty for one that it lacks.
+    pub values: Vec<Vec<f64>>,
+    pub s11: Vec<Complex64>,
+}
+
+impl Readings {
+    fn of_shifter(curves: Curves, lines: usize) -> Self {
+        let mut values = vec![
+            curves.phase_deg,
+            curves.insertion_loss_db,
+            curves.return_loss_db,
+        ];
+        values.truncate(lines);
+        Self {
+            start_hz: curves.frequencies_hz[0],
+            values,
+            s11: curves.s11,
+        }
+    }
+
+    fn of_curves(curves: &[Curve], lines: &[ExploredLine], state: usize, start_hz: f64) -> Self {
+        let mut values = Vec::new();
+        for line in lines {
+            let curve = curves
+                .iter()
+                .find(|curve| curve.label == line.label && curve.quantity == line.quantity);
+            values.push(
+                curve
+                    .map(|curve| curve.values.row(state).to_vec())
+                    .unwrap_or_default(),
+            );
+        }
+        let reflection = curves.iter().find(|curve| curve.values.is_complex());
+        let s11 = reflection
+            .map(|curve| curve.values.complex_row(state).to_vec())
+            .unwrap_or_default();
+        Self {
+            start_hz,
+            values,
+            s11,
+        }
+    }
 }
 
 impl Explorer {
     pub fn new(whole: &Sweep) -> Self {
-        let mut lengths: Vec<usize> = (0..whole.grid.axes())
-            .map(|axis| whole.grid.length(axis).min(MOST_STATES))
+        let grid = &whole.grid;
+        let mut lengths: Vec<usize> = (0..grid.axes())
+            .map(|axis| grid.length(axis).min(MOST_STATES))
             .collect();
-        while lengths.iter().product::<usize>() > MOST_STATES {
+        while lengths
+            .iter()
+            .try_fold(1usize, |states, &length| states.checked_mul(length))
+            .is_none_or(|states| states > MOST_STATES)
+        {
             if let Some(longest) = lengths.iter_mut().max() {
                 *longest -= 1;
             }
         }
-        let kept: Vec<Vec<usize>> = lengths
-            .iter()
-            .enumerate()
-            .map(|(axis, &length)| number::spread(whole.grid.length(axis), length))
+        let kept: Vec<Vec<usize>> = (0..grid.axes())
+            .map(|axis| number::spread(grid.length(axis), lengths[axis]))
             .collect();
-        let mut params = whole.params.clone();
-        for swept in params.iter_mut() {
-            swept.values = kept[swept.axis]
+        let mut params = Vec::new();
+        for swept in &whole.params {
+            let values = kept[swept.axis]
                 .iter()
                 .map(|&position| swept.values[position])
                 .collect();
+            params.push(Swept {
+                tags: swept.tags,
+                ..Swept::new(&swept.name, swept.axis, values)
+            });
         }
-        let sweep = Sweep::new(&whole.name, params);
-        let in_whole = |state| {
-            (0..kept.len())
-                .map(|axis| kept[axis][sweep.grid.position(state, axis)] * whole.grid.stride(axis))
-                .sum()
-        };
-        Self {
-            figures: (0..sweep.states())
-                .map(|state| (in_whole(state), Vec::new()))
-                .collect(),
-            sweep,
+        let sweep = whole.with_params(params);
+        let mut states = Vec::new();
+        for state in 0..sweep.states() {
+            let offsets = (0..grid.axes())
+                .map(|axis| kept[axis][sweep.grid.position(state, axis)] * grid.stride(axis));
+            states.push(offsets.sum());
+        }
+        Self { sweep, states }
+    }
+
+    fn blank(&self, simulation: &Simulation, span_hz: (f64, f64)) -> Explored {
+        Explored {
+            sweep: self.sweep.clone(),
+            units: simulation.circuit.units_of(&self.sweep),
+            all_states: simulation.sweep().states(),
+            frequencies_hz: display::steps_hz(&simulation.project().bands, span_hz, &[], POINTS),
+            lines: Vec::new(),
+            simulated: Vec::new(),
+            measured: Vec::new(),
         }
     }
 
-    /// To be called with each state of the whole sweep, whose unwrapping the selection then shares.
-    pub fn observe(&mut self, state: usize, figures: &[StateFigures]) {
-        if let Some(kept) = self.figures.get_mut(&state) {
-            kept.extend(figures);
-        }
-    }
-
-    pub fn explore(
-        self,
+    /// `findings` has the results of the explorer's states, whose unwrapping it then shares.
+    pub fn of_shifter(
+        &self,
         simulation: &Simulation,
-        comparison: Option<&Agreement>,
+        findings: &Findings,
+        bench: Option<Bench>,
     ) -> Result<Explored> {
         let project = simulation.project();
-        let sweep = self.sweep;
-        let span_hz = curves::display_span_hz(&project.bands, view::known_span_hz(project));
-        let frequencies_hz = curves::display_frequencies_hz(&project.bands, span_hz, &[], POINTS);
-        let networks = view::simulate_for_display(project, sweep.clone(), &frequencies_hz)?;
-        let first = networks.first().filter(|_| networks.len() > 1);
-        let mut states = Vec::new();
-        for (state, (network, figures)) in networks.iter().zip(self.figures.values()).enumerate() {
-            let measured = comparison.and_then(
-                |Agreement {
-                     measured,
-                     bands,
-                     figures,
-                     ..
-                 }| {
-                    let agrees = |own: &usize| {
-                        let theirs = measured.sweep.values(*own);
-                        let ours = sweep.values(state);
-                        theirs.len() == ours.len()
-                            && theirs.iter().zip(ours).all(|(&a, b)| number::same(a, b))
-                    };
-                    let own = (0..measured.networks.len()).find(agrees)?;
-                    Curves::of_measurement(
-                        &measured.networks,
-                        own,
-                        &frequencies_hz,
-                        bands,
-                        &figures.states[own],
-                    )
-                    .transpose()
-                },
-            );
-            states.push((
-                Curves::new(network, first, &project.bands, figures),
-                measured.transpose()?,
-            ));
+        let mut explored = self.blank(
+            simulation,
+            display::span_hz(&project.bands, project.span_hz()),
+        );
+        let phase = if self.states.len() > 1 {
+            "Phase shift"
+        } else {
+            "Phase"
+        };
+        let losses: &[&str] = if project.ports() > 1 {
+            &["Insertion loss", "Return loss"]
+        } else {
+            &["Reflection loss"]
+        };
+        for (quantity, unit) in [(phase, Unit::Degree)]
+            .into_iter()
+            .chain(losses.iter().map(|&loss| (loss, Unit::Decibel)))
+        {
+            explored.lines.push(ExploredLine {
+                quantity: quantity.to_owned(),
+                label: "simulated".to_owned(),
+                unit,
+            });
         }
-        let units = sweep
-            .params
-            .iter()
-            .map(|swept| simulation.circuit.unit_of(&swept.name))
+        let lines = explored.lines.len();
+        let networks = display::networks(project, self.sweep.clone(), &explored.frequencies_hz, 2)?;
+        let first = networks.first().filter(|_| networks.len() > 1);
+        for (state, network) in networks.iter().enumerate() {
+            let curves = Curves::new(
+                network,
+                first,
+                &project.bands,
+                findings.of_state(self.states[state]),
+            );
+            explored.simulated.push(Readings::of_shifter(curves, lines));
+            let measured = match bench
+                .and_then(|bench| Some((bench, bench.state_at(&self.sweep.values(state))?)))
+            {
+                Some((bench, own)) => {
+                    bench.curves(own, &explored.frequencies_hz, &project.bands)?
+                }
+                None => None,
+            };
+            explored
+                .measured
+                .push(measured.map(|curves| Readings::of_shifter(curves, lines)));
+        }
+        Ok(explored)
+    }
+
+    pub fn of_summary(
+        &self,
+        simulation: &Simulation,
+        summary: &Summary,
+        bench: Option<Bench>,
+    ) -> Result<Explored> {
+        let project = simulation.project();
+        let mut explored = self.blank(simulation, project.span_hz());
+        let mut summary = summary.clone();
+        summary.lines.retain(|line| line.band.is_none());
+        let grid_hz = &explored.frequencies_hz;
+        let subject = Subject {
+            grid_hz,
+            sweeps: std::slice::from_ref(&self.sweep),
+            ..Subject::of_circuit(project)
+        };
+        let simulated = suited::curves(&subject, &summary)?;
+        for curve in simulated.iter().filter(|curve| !curve.values.is_complex()) {
+            let unit = curve.unit.unwrap_or(Unit::Ratio);
+            explored.lines.push(ExploredLine {
+                quantity: curve.quantity.clone(),
+                label: curve.label.clone(),
+                unit,
+            });
+        }
+        let states = 0..self.states.len();
+        explored.simulated = states
+            .clone()
+            .map(|state| Readings::of_curves(&simulated, &explored.lines, state, grid_hz[0]))
             .collect();
-        Ok(Explored {
-            sweep,
-            units,
-            all_states: simulation.sweep().states(),
-            states,
-        })
+        explored.measured = states.clone().map(|_| None).collect();
+
+        let Some(bench) = bench else {
+            return Ok(explored);
+        };
+        let Some(grid_hz) = between(grid_hz, bench.measured.span_hz()) else {
+            return Ok(explored);
+        };
+        let data = Subject {
+            grid_hz,
+            ..Subject::of_measurements(project, &bench.measured.sweep, &bench.measured.networks)
+        };
+        let measured = suited::curves(&data, &summary)?;
+        for state in states {
+            let own = bench.state_at(&self.sweep.values(state));
+            explored.measured[state] =
+                own.map(|own| Readings::of_curves(&measured, &explored.lines, own, grid_hz[0]));
+        }
+        Ok(explored)
     }
 }

@@ -1,25 +1,28 @@
-//! Chooses what a sweep's plots show: a trace for each 30° of phase shift, and the phase against each control.
+//! What a phase shifter's plots show: a trace for each 30° of shift, and the phase against each control.
 
-use super::curves;
+use super::bench::Bench;
 use super::curves::Curves;
-use crate::analysis::figures::{Sampling, StateFigures};
-use crate::analysis::measured::{Measured, MeasuredFigures};
-use crate::analysis::overlay::Agreement;
-use crate::analysis::trajectory::{Responder, Trajectory};
+use super::display;
+use crate::analysis::band_results::StateFigures;
+use crate::analysis::measured::Measured;
+use crate::analysis::responder::Responder;
+use crate::analysis::settings::Settings;
+use crate::analysis::trajectory::Trajectory;
 use crate::base::diagnostic::Result;
 use crate::base::number;
 use crate::base::unit::Unit;
-use crate::network::Network;
-use crate::params::{FreeInputs, Sweep};
+use crate::params::Sweep;
 use crate::project::{Band, Project};
-use crate::simulation::{Simulation, SweptCircuit};
-use crate::solver::Method;
+use crate::results::between;
+use crate::simulation::Simulation;
 
 const STEP_DEG: f64 = 30.0;
 const MOST_TRACES: usize = 25;
 /// Traces for a sweep that shifts no phase.
 const PLAIN_TRACES: usize = 6;
-const POINTS: usize = 501;
+const MOST_DISCRETE_TRACES: usize = 16;
+const MOST_DISCRETE_POINTS: usize = 1_024;
+const MOST_CONTROLS: usize = 4;
 
 pub struct Shown {
     /// The bias, as in `vl = 2.22 V`.
@@ -30,206 +33,106 @@ pub struct Shown {
     pub measured: Option<Curves>,
 }
 
+/// For each band of the view, points of a control's value and Δφ.
+type Responses = Vec<Vec<(f64, f64)>>;
+
 /// Δφ at each band's centre against one axis of the sweep.
-pub struct Control {
+pub struct ControlResponse {
     pub name: String,
     pub unit: Unit,
-    /// For each band of the view, points of a value and Δφ.
-    pub simulated: Vec<Vec<(f64, f64)>>,
-    pub measured: Vec<Vec<(f64, f64)>>,
+    pub simulated: Responses,
+    pub measured: Responses,
+    /// None where the axis counts the states.
+    param: Option<usize>,
 }
 
 pub struct View {
-    pub sweep: String,
+    pub is_discrete: bool,
     pub ports: usize,
     pub span_hz: (f64, f64),
     pub bands: Vec<Band>,
     /// The band whose phase chose the traces.
     pub lead: Option<usize>,
     pub traces: Vec<Shown>,
-    pub controls: Vec<Control>,
+    pub controls: Vec<ControlResponse>,
     pub measured_label: Option<String>,
+}
+
+/// A setting that gets a trace.
+struct Chosen {
+    values: Vec<f64>,
+    /// In each band, if they are known.
+    figures: Vec<StateFigures>,
+    measured_state: Option<usize>,
 }
 
 /// The step between traces: 30°, or a multiple where that would give too many.
 fn steps_deg(reach_deg: f64) -> Vec<f64> {
-    let step = STEP_DEG
-        * (reach_deg / STEP_DEG / (MOST_TRACES - 1) as f64)
-            .ceil()
-            .max(1.0);
-    (0..)
-        .map(|index| f64::from(index) * step)
-        .take_while(|&deg| deg <= reach_deg)
-        .collect()
+    let multiple = (reach_deg / STEP_DEG / (MOST_TRACES - 1) as f64)
+        .ceil()
+        .max(1.0);
+    let steps = (0..).map(|index| f64::from(index) * STEP_DEG * multiple);
+    steps.take_while(|&deg| deg <= reach_deg).collect()
 }
 
 fn leading_band(bands: usize, reach_deg: impl Fn(usize) -> f64) -> Option<usize> {
-    (0..bands)
-        .max_by(|&a, &b| reach_deg(a).total_cmp(&reach_deg(b)))
-        .filter(|&band| reach_deg(band) >= STEP_DEG)
+    let farthest = (0..bands).max_by(|&a, &b| reach_deg(a).total_cmp(&reach_deg(b)));
+    farthest.filter(|&band| reach_deg(band) >= STEP_DEG)
 }
 
-fn bias_text(sweep: &Sweep, units: &[Unit], values: &[f64]) -> String {
-    let shown: Vec<String> = values
-        .iter()
-        .zip(units)
-        .map(|(&value, unit)| unit.show(value, 3))
-        .collect();
-    let names = sweep.names();
-    if shown.len() > 1 && shown.iter().all(|text| *text == shown[0]) {
-        return format!("{} = {}", names.join(" = "), shown[0]);
+/// For each axis that moves, under the names of all its parameters that have the same values.
+fn controls(sweep: &Sweep, units: &[Unit]) -> Vec<ControlResponse> {
+    let moving = (0..sweep.grid.axes()).filter(|&axis| sweep.grid.length(axis) > 1);
+    let mut found = Vec::new();
+    for param in moving
+        .filter_map(|axis| sweep.lead_of(axis))
+        .take(MOST_CONTROLS)
+    {
+        let lead = &sweep.params[param];
+        let alike = sweep
+            .params
+            .iter()
+            .filter(|swept| swept.axis == lead.axis && swept.values == lead.values);
+        let names: Vec<&str> = alike.map(|swept| swept.name.as_str()).collect();
+        found.push(ControlResponse {
+            name: names.join(" = "),
+            unit: units[param],
+            simulated: Vec::new(),
+            measured: Vec::new(),
+            param: Some(param),
+        });
     }
-    names
-        .iter()
-        .zip(shown)
-        .map(|(name, value)| format!("{name} = {value}"))
-        .collect::<Vec<_>>()
-        .join(", ")
+    found
 }
 
-/// The measured states nearest to each step of phase, and the band that leads.
-fn measured_choice(figures: &MeasuredFigures) -> (Vec<usize>, Option<usize>) {
-    let states = 0..figures.states.len();
-    let size = |state: usize, band: usize| figures.states[state][band].phase_deg.abs();
-    let reach = |band: usize| {
-        states
-            .clone()
-            .map(|state| size(state, band))
-            .fold(0.0, f64::max)
-    };
-    let Some(lead) = leading_band(figures.bands.len(), reach) else {
-        return (number::spread(states.len(), PLAIN_TRACES), None);
-    };
-    let nearest = |deg: f64| {
-        states.clone().min_by(|&a, &b| {
-            (size(a, lead) - deg)
-                .abs()
-                .total_cmp(&(size(b, lead) - deg).abs())
-        })
-    };
-    let mut chosen: Vec<usize> = steps_deg(reach(lead))
-        .into_iter()
-        .chain([reach(lead)])
-        .filter_map(nearest)
-        .collect();
-    chosen.dedup();
-    (chosen, Some(lead))
-}
-
-/// The measured points along one axis from the first state, for each of `bands`.
-fn measured_control(
-    measured: &Measured,
-    figures: &MeasuredFigures,
-    name: &str,
-    bands: &[Band],
-) -> Vec<Vec<(f64, f64)>> {
-    let sweep = &measured.sweep;
+/// The measured points along one axis from the first state.
+fn measured_responses(bench: Bench, name: &str, bands: &[Band]) -> Responses {
+    let sweep = &bench.measured.sweep;
     let Some(param) = sweep.position_of(name) else {
         return Vec::new();
     };
     let axis = sweep.params[param].axis;
-    let points = |band: &Band| {
-        let own = figures.bands.iter().position(|own| own.name == band.name);
-        let states =
-            (0..sweep.grid.length(axis)).map(|position| position * sweep.grid.stride(axis));
-        states
-            .filter_map(|state| {
-                Some((
-                    sweep.value(state, param),
-                    figures.states[state][own?].phase_deg,
-                ))
-            })
-            .collect()
-    };
-    bands.iter().map(points).collect()
-}
-
-/// The first parameter of each axis that moves, and the names of all on that axis.
-fn control_names(sweep: &Sweep) -> impl Iterator<Item = (usize, String)> {
-    let axes = (0..sweep.grid.axes())
-        .filter(|&axis| sweep.grid.length(axis) > 1)
-        .take(4);
-    axes.filter_map(|axis| {
-        let lead = sweep.params.iter().position(|swept| swept.axis == axis)?;
-        let alike = sweep
-            .params
-            .iter()
-            .filter(|swept| swept.axis == axis && swept.values == sweep.params[lead].values);
-        Some((
-            lead,
-            alike
-                .map(|swept| swept.name.as_str())
-                .collect::<Vec<_>>()
-                .join(" = "),
-        ))
-    })
-}
-
-/// The frequencies that a project's data is known to cover.
-pub fn known_span_hz(project: &Project) -> (f64, f64) {
-    let edges = project
-        .bands
-        .iter()
-        .flat_map(|band| [band.edges_hz().0, band.edges_hz().1]);
-    number::extent(project.frequencies_hz.iter().copied().chain(edges))
-}
-
-/// Frequencies for smooth lines over a span: the netlist's own where those are finer.
-pub fn smooth_frequencies_hz(project: &Project, span_hz: (f64, f64), least: usize) -> Vec<f64> {
-    let own: Vec<f64> = project
-        .frequencies_hz
-        .iter()
-        .copied()
-        .filter(|&hz| number::within(hz, span_hz))
-        .collect();
-    if own.len() < least {
-        return curves::display_frequencies_hz(&project.bands, span_hz, &own, least);
+    let states = (0..sweep.grid.length(axis)).map(|position| position * sweep.grid.stride(axis));
+    let mut responses = Vec::new();
+    for band in bands {
+        let points = states.clone().filter_map(|state| {
+            Some((
+                sweep.value(state, param),
+                bench.figures(state, band)?.phase_deg,
+            ))
+        });
+        responses.push(points.collect());
     }
-    let thinned: Vec<f64> = number::spread(own.len(), 8 * least)
-        .into_iter()
-        .map(|point| own[point])
-        .collect();
-    Sampling::new(&thinned, &project.bands, 1).frequencies_hz
+    responses
 }
-
-/// Some states again, only to be drawn, and so without warnings. Only their first two ports are kept.
-pub fn simulate_for_display(
-    project: &Project,
-    states: Sweep,
-    frequencies_hz: &[f64],
-) -> Result<Vec<Network>> {
-    display_simulation(project, states, frequencies_hz)?.networks(2)
-}
-
-fn display_simulation<'a>(
-    project: &'a Project,
-    states: Sweep,
-    frequencies_hz: &[f64],
-) -> Result<Simulation<'a>> {
-    SweptCircuit::new(project, states, frequencies_hz, &FreeInputs::default())?
-        .plan(Method::Planned, None)
-}
-
-/// The whole of a netlist's span in its first state.
-pub fn overview(project: &Project, sweep: &Sweep) -> Result<Network> {
-    let frequencies_hz = smooth_frequencies_hz(project, known_span_hz(project), POINTS);
-    let simulation =
-        display_simulation(project, sweep.through(&[sweep.values(0)]), &frequencies_hz)?;
-    simulation.network(&mut simulation.start(true), 0)
-}
-
-/// The values of a state, and its figures in each band.
-type Chosen = (Vec<f64>, Vec<StateFigures>);
 
 impl View {
     fn empty(sweep: &Sweep, ports: usize, bands: &[Band], known_hz: (f64, f64)) -> Self {
-        let span_hz = curves::display_span_hz(bands, known_hz);
-        let bands = bands.to_vec();
         Self {
-            sweep: sweep.name.clone(),
+            is_discrete: sweep.is_discrete,
             ports,
-            span_hz,
-            bands,
+            span_hz: display::span_hz(bands, known_hz),
+            bands: bands.to_vec(),
             lead: None,
             traces: Vec::new(),
             controls: Vec::new(),
@@ -237,211 +140,268 @@ impl View {
         }
     }
 
-    pub fn of_measurements(
-        measured: &Measured,
-        bands: &[Band],
-        figures: &MeasuredFigures,
-    ) -> Result<Self> {
-        let sweep = &measured.sweep;
-        let units = vec![Unit::Ratio; measured.sweep.params.len()];
-        let mut view = Self::empty(
-            sweep,
-            measured.networks[0].ports(),
-            bands,
-            measured.span_hz(),
-        );
-        let (chosen, lead) = measured_choice(figures);
-        for state in chosen {
-            let bias = bias_text(sweep, &units, &sweep.values(state));
-            let phase_deg = lead.map(|band| figures.states[state][band].phase_deg);
-            let curves = view.measured_curves(measured, state, bands, figures)?;
-            view.traces.push(Shown {
-                bias,
-                phase_deg,
-                simulated: None,
-                measured: curves,
-            });
+    pub fn of_measurements(bench: Bench, bands: &[Band]) -> Result<Self> {
+        let Measured {
+            sweep, networks, ..
+        } = bench.measured;
+        let units = bench.measured.units();
+        let mut view = Self::empty(sweep, networks[0].ports(), bands, bench.measured.span_hz());
+        if !bands.is_empty() {
+            view.controls = controls(sweep, &units);
         }
-        for (param, name) in control_names(sweep).filter(|_| !bands.is_empty()) {
-            let points = measured_control(measured, figures, &sweep.params[param].name, bands);
-            view.controls.push(Control {
-                name,
-                unit: Unit::Ratio,
-                simulated: Vec::new(),
-                measured: points,
-            });
-        }
-        Ok(Self {
-            lead,
-            measured_label: Some(measured.label.clone()),
-            ..view
-        })
-    }
-
-    fn measured_curves(
-        &self,
-        measured: &Measured,
-        state: usize,
-        bands: &[Band],
-        figures: &MeasuredFigures,
-    ) -> Result<Option<Curves>> {
-        let own = measured.networks[state]
-            .frequencies_hz
-            .iter()
-            .copied()
-            .filter(|&hz| number::within(hz, self.span_hz));
-        let frequencies_hz =
-            number::sorted_distinct(own.chain([self.span_hz.0, self.span_hz.1]).collect());
-        Curves::of_measurement(
-            &measured.networks,
-            state,
-            &frequencies_hz,
-            bands,
-            &figures.states[state],
-        )
-    }
-
-    pub fn of_simulation(simulation: &Simulation, comparison: Option<&Agreement>) -> Result<Self> {
-        let project = simulation.project();
-        let own_sweep = simulation.sweep();
-        let sweep = comparison
-            .map(|comparison| &comparison.measured.sweep)
-            .filter(|_| own_sweep.params.is_empty())
-            .unwrap_or(own_sweep);
-        let units: Vec<Unit> = sweep
-            .params
-            .iter()
-            .map(|swept| simulation.circuit.unit_of(&swept.name))
-            .collect();
-        let mut view = Self::empty(
-            sweep,
-            project.ports(),
-            &project.bands,
-            known_span_hz(project),
-        );
-        // Between its states a sweep may have no meaning, as for a family with gaps; then its own states are shown.
-        let mut chosen = if sweep.states() > 1 && !project.bands.is_empty() {
-            view.follow(project, sweep, &units).unwrap_or_default()
-        } else {
-            Vec::new()
-        };
-        let mut measured_states = Vec::new();
-        if let Some(Agreement {
-            measured,
-            bands,
-            figures,
-            ..
-        }) = comparison
-        {
-            let lead;
-            (measured_states, lead) = measured_choice(figures);
-            view.lead = lead.and_then(|lead| {
-                project
-                    .bands
-                    .iter()
-                    .position(|band| band.name == bands[lead].name)
-            });
-            let in_band = |state: usize, band: &Band| {
-                bands
-                    .iter()
-                    .position(|own| own.name == band.name)
-                    .map(|own| figures.states[state][own])
-            };
-            let all_bands = |state| {
-                project
-                    .bands
-                    .iter()
-                    .map(|band| in_band(state, band).unwrap_or_default())
-                    .collect()
-            };
-            chosen = measured_states
-                .iter()
-                .map(|&state| (measured.sweep.values(state), all_bands(state)))
-                .collect();
-            for (control, (param, _)) in view.controls.iter_mut().zip(control_names(sweep)) {
-                control.measured =
-                    measured_control(measured, figures, &sweep.params[param].name, &project.bands);
-            }
-            view.measured_label = Some(measured.label.clone());
-        } else if chosen.is_empty() {
-            chosen = number::spread(sweep.states(), PLAIN_TRACES)
-                .into_iter()
-                .map(|state| (sweep.values(state), Vec::new()))
-                .collect();
-        }
-        let states = sweep.through(
-            &chosen
-                .iter()
-                .map(|state| state.0.clone())
-                .collect::<Vec<_>>(),
-        );
-        let networks = simulate_for_display(
-            project,
-            states,
-            &smooth_frequencies_hz(project, view.span_hz, POINTS),
-        )?;
-        for (index, (network, (values, figures))) in networks.iter().zip(&chosen).enumerate() {
-            let simulated = Some(Curves::new(
-                network,
-                networks.first().filter(|_| networks.len() > 1),
-                &project.bands,
-                figures,
-            ));
-            let measured = comparison.map(|with| {
-                view.measured_curves(
-                    &with.measured,
-                    measured_states[index],
-                    &with.bands,
-                    &with.figures,
-                )
-            });
-            let bias = bias_text(sweep, &units, values);
-            let phase_deg = view.lead.map(|band| figures[band].phase_deg);
-            view.traces.push(Shown {
-                bias,
-                phase_deg,
-                simulated,
-                measured: measured.transpose()?.flatten(),
-            });
+        for chosen in view.choose_measured(bench, sweep) {
+            view.add_trace(
+                &chosen,
+                display::state_text(sweep, &units, &chosen.values),
+                None,
+                Some(bench),
+            )?;
         }
         Ok(view)
     }
 
-    /// Fills in the controls, and solves for each step of phase.
-    fn follow(&mut self, project: &Project, sweep: &Sweep, units: &[Unit]) -> Result<Vec<Chosen>> {
+    pub fn of_simulation(simulation: &Simulation, bench: Option<Bench>) -> Result<Self> {
+        let project = simulation.project();
+        let sweep = match bench {
+            Some(bench) if simulation.sweep().params.is_empty() => &bench.measured.sweep,
+            _ => simulation.sweep(),
+        };
+        let units = simulation.circuit.units_of(sweep);
+        let mut view = Self::empty(sweep, project.ports(), &project.bands, project.span_hz());
+        // Between its states a sweep may have no meaning, as for a family with gaps; then its own states are shown.
+        let mut chosen = view
+            .choose_simulated(project, sweep, &units)
+            .unwrap_or_default();
+        if let Some(bench) = bench {
+            chosen = view.choose_measured(bench, sweep);
+        } else if chosen.is_empty() {
+            let states = number::spread(sweep.states(), PLAIN_TRACES).into_iter();
+            chosen = states
+                .map(|state| Chosen {
+                    values: sweep.values(state),
+                    figures: Vec::new(),
+                    measured_state: None,
+                })
+                .collect();
+        }
+        let values: Vec<Vec<f64>> = chosen.iter().map(|one| one.values.clone()).collect();
+        let networks = display::networks(
+            project,
+            sweep.through(&values),
+            &display::smooth_hz(project, view.span_hz),
+            2,
+        )?;
+        let first = networks.first().filter(|_| networks.len() > 1);
+        for (network, chosen) in networks.iter().zip(&chosen) {
+            let simulated = Curves::new(network, first, &project.bands, &chosen.figures);
+            view.add_trace(
+                chosen,
+                display::state_text(sweep, &units, &chosen.values),
+                Some(simulated),
+                bench,
+            )?;
+        }
+        Ok(view)
+    }
+
+    fn add_trace(
+        &mut self,
+        chosen: &Chosen,
+        bias: String,
+        simulated: Option<Curves>,
+        bench: Option<Bench>,
+    ) -> Result<()> {
+        let mut measured = None;
+        if let Some((bench, state)) = bench.zip(chosen.measured_state) {
+            let own_hz = between(&bench.measured.networks[state].frequencies_hz, self.span_hz)
+                .unwrap_or_default();
+            let frequencies_hz =
+                number::sorted_distinct([own_hz, &[self.span_hz.0, self.span_hz.1]].concat());
+            measured = bench.curves(state, &frequencies_hz, &self.bands)?;
+        }
+        let phase_deg = self.lead.map(|band| chosen.figures[band].phase_deg);
+        self.traces.push(Shown {
+            bias,
+            phase_deg,
+            simulated,
+            measured,
+        });
+        Ok(())
+    }
+
+    /// The measured states nearest to each step of phase. It also fills in the measured side of the controls.
+    fn choose_measured(&mut self, bench: Bench, sweep: &Sweep) -> Vec<Chosen> {
+        for control in &mut self.controls {
+            if let Some(param) = control.param {
+                control.measured =
+                    measured_responses(bench, &sweep.params[param].name, &self.bands);
+            }
+        }
+        self.measured_label = Some(bench.measured.label.clone());
+        let count = bench.measured.networks.len();
+        let figures: Vec<Vec<StateFigures>> = (0..count)
+            .map(|state| {
+                self.bands
+                    .iter()
+                    .map(|band| bench.figures(state, band).unwrap_or_default())
+                    .collect()
+            })
+            .collect();
+        self.lead = leading_band(self.bands.len(), |band| {
+            number::greatest(sizes_deg(&figures, band))
+        });
+        let states = match self.lead {
+            Some(_) if self.is_discrete => number::spread(count, MOST_DISCRETE_TRACES),
+            Some(lead) => nearest_to_each_step(&sizes_deg(&figures, lead)),
+            None => number::spread(count, PLAIN_TRACES),
+        };
+        let each = states.into_iter().map(|state| Chosen {
+            values: bench.measured.sweep.values(state),
+            figures: figures[state].clone(),
+            measured_state: Some(state),
+        });
+        each.collect()
+    }
+
+    /// Fills in the controls too.
+    fn choose_simulated(
+        &mut self,
+        project: &Project,
+        sweep: &Sweep,
+        units: &[Unit],
+    ) -> Result<Vec<Chosen>> {
+        if sweep.states() == 1 || project.bands.is_empty() {
+            return Ok(Vec::new());
+        }
         let mut responder = Responder::of_circuit(project, sweep, &project.bands)?;
-        let whole = Trajectory::trace(&mut responder, sweep, None)?;
-        for (param, name) in control_names(sweep) {
+        if sweep.is_discrete {
+            self.choose_states(&mut responder, sweep, units)
+        } else {
+            self.choose_steps(&mut responder, sweep, units)
+        }
+    }
+
+    /// The sweep's own states, against its one control or else against their numbers.
+    fn choose_states(
+        &mut self,
+        responder: &mut Responder,
+        sweep: &Sweep,
+        units: &[Unit],
+    ) -> Result<Vec<Chosen>> {
+        let settings = Settings::of(
+            responder,
+            sweep,
+            number::spread(sweep.states(), MOST_DISCRETE_POINTS),
+        )?;
+        let mut control = match controls(sweep, units) {
+            only if only.len() == 1 && sweep.params.len() == 1 => only.into_iter().next(),
+            _ => None,
+        };
+        let control = control.get_or_insert_with(|| ControlResponse {
+            name: format!("State ({})", sweep.names().join(", ")),
+            unit: Unit::Ratio,
+            simulated: Vec::new(),
+            measured: Vec::new(),
+            param: None,
+        });
+        let places = settings.states.iter().map(|&state| {
+            control
+                .param
+                .map_or(state as f64, |param| sweep.value(state, param))
+        });
+        let simulated = (0..self.bands.len()).map(|band| {
+            places
+                .clone()
+                .zip(
+                    settings
+                        .figures
+                        .iter()
+                        .map(|figures| figures[band].phase_deg),
+                )
+                .collect()
+        });
+        self.controls.push(ControlResponse {
+            simulated: simulated.collect(),
+            measured: Vec::new(),
+            name: control.name.clone(),
+            ..*control
+        });
+        self.lead = leading_band(self.bands.len(), |band| settings.reach_deg(band));
+        let kept = number::spread(settings.states.len(), MOST_DISCRETE_TRACES).into_iter();
+        let each = kept.map(|place| Chosen {
+            values: sweep.values(settings.states[place]),
+            figures: settings.figures[place].clone(),
+            measured_state: None,
+        });
+        Ok(each.collect())
+    }
+
+    /// Solves for each step of phase.
+    fn choose_steps(
+        &mut self,
+        responder: &mut Responder,
+        sweep: &Sweep,
+        units: &[Unit],
+    ) -> Result<Vec<Chosen>> {
+        let whole = Trajectory::trace(responder, sweep, None)?;
+        for mut control in controls(sweep, units) {
+            let Some(param) = control.param else { continue };
             let own = (sweep.grid.axes() > 1)
-                .then(|| Trajectory::trace(&mut responder, sweep, Some(sweep.params[param].axis)))
+                .then(|| Trajectory::trace(responder, sweep, Some(sweep.params[param].axis)))
                 .transpose()?;
             let stops = &own.as_ref().unwrap_or(&whole).stops;
-            let points = |band: usize| {
-                stops
-                    .iter()
-                    .map(|stop| (stop.values[param], stop.figures[band].phase_deg))
-                    .collect()
-            };
-            self.controls.push(Control {
-                name,
-                unit: units[param],
-                simulated: (0..self.bands.len()).map(points).collect(),
-                measured: Vec::new(),
-            });
+            for band in 0..self.bands.len() {
+                control.simulated.push(
+                    stops
+                        .iter()
+                        .map(|stop| (stop.values[param], stop.figures[band].phase_deg))
+                        .collect(),
+                );
+            }
+            self.controls.push(control);
         }
         let Some(lead) = leading_band(self.bands.len(), |band| whole.reach_deg(band)) else {
             return Ok(Vec::new());
         };
         let mut stops = Vec::new();
         for deg in steps_deg(whole.reach_deg(lead)) {
-            stops.extend(whole.solve(&mut responder, lead, deg)?);
+            stops.extend(whole.solve(responder, lead, deg)?);
         }
         stops.extend(whole.stops.last().cloned());
         stops.dedup_by(|a, b| a.values == b.values);
         self.lead = Some(lead);
         Ok(stops
             .into_iter()
-            .map(|stop| (stop.values, stop.figures))
+            .map(|stop| Chosen {
+                values: stop.values,
+                figures: stop.figures,
+                measured_state: None,
+            })
             .collect())
     }
+}
+
+fn sizes_deg(figures: &[Vec<StateFigures>], band: usize) -> Vec<f64> {
+    figures
+        .iter()
+        .map(|state| state[band].phase_deg.abs())
+        .collect()
+}
+
+fn nearest_to_each_step(sizes_deg: &[f64]) -> Vec<usize> {
+    let reach_deg = number::greatest(sizes_deg.iter().copied());
+    let mut states = Vec::new();
+    for wanted_deg in steps_deg(reach_deg).into_iter().chain([reach_deg]) {
+        let distances = sizes_deg
+            .iter()
+            .map(|size_deg| (size_deg - wanted_deg).abs())
+            .enumerate();
+        states.extend(
+            distances
+                .min_by(|(_, a), (_, b)| a.total_cmp(b))
+                .map(|(state, _)| state),
+        );
+    }
+    states.dedup();
+    states
 }

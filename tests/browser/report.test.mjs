@@ -60,12 +60,13 @@ R2 b c {x}
 
 test("sliders move the traces and the Smith chart to a series resistor's closed form", () =>
   withReport("divider", `${DIVIDER}.sweep grid r=[0, 50, 100] x=[0, 200]`, async (page) => {
-    const [chart, sliders] = [page.locator(".loss"), page.locator("input[type=range]")];
+    const [chart, sliders] = [page.locator(".level"), page.locator("input[type=range]")];
     const picture = () => chart.locator("canvas").evaluate((canvas) => canvas.toDataURL());
     let before = await picture();
     for (const [slider, position, ohms] of [[1, "0", 100], [1, "1", 300], [0, "1", 250]]) {
       await sliders.nth(slider).fill(position);
-      const [gigahertz, lossDb] = await hover(chart, 0.5);
+      const [gigahertz, gainDb] = await hover(chart, 0.5);
+      const lossDb = -gainDb;
       assert.equal(gigahertz, 2);
       assert.ok(Math.abs(lossDb - 20 * Math.log10(1 + ohms / 100)) < 1e-3, `${lossDb} dB at ${ohms} Ω`);
       assert.match(await page.locator(".smith output").textContent(), new RegExp(`at 2 GHz: .*, ${ohms + 50}\\.\\d \\+ j0.0 Ω`));
@@ -133,6 +134,6 @@ test("markup in a netlist stays text", () => {
     assert.equal(await page.locator("h1").textContent(), markup);
     assert.match(await page.locator(".warnings").textContent(), /<i>loose/);
     assert.equal(await page.locator("b, i, u").count(), 0);
-    assert.equal(await page.locator("canvas").count(), 3);
+    assert.equal(await page.locator("canvas").count(), 2);
   });
 });

@@ -200,3 +200,73 @@ fn no_data_file_panics() {
             .is_ok()
     });
 }
+
+/// An expression of the language of results, which may well be wrong for the circuit.
+fn expression(random: &mut ChaCha8Rng, depth: usize) -> String {
+    const LEAVES: &str = "s21 s11 s21 s22 y12 z11 sdd11 s31 freq v w k g 0 1 2 -3 2j 1GHz 1e300 stab_k max_gain zin(1) pi psr(s,b) rl(t,c)";
+    const FORMS: &str = "db(A) phase(A) mag(A) real(A) conj(A) sqrt(A) ln(A) floor(A) sin(A) -A unwrap(A) shift(A) gd(A) \
+        vswr(A) min(A) max(A) mean(A) rms(A) span(A) span(A,over=states) mean(A,over=freq) argmax(A) crossing(A,B) \
+        bandwidth(A,B) (A+B) (A*B) (A/B) (A)^(B) (A<B) (A==B) max(A,B) if(A,B,1) if(v,A,B) (A)[b] (A)[c] (A)[0:1.2GHz] \
+        (A)[1.1GHz] (A)[B] (A)[w*1GHz] (A)[v=1,w=2] (A)[v=B] s(A,B) db(A) real(A) (A)[b]";
+    let list = if depth == 0 || random.random_bool(0.15) {
+        LEAVES
+    } else {
+        FORMS
+    };
+    let chosen = *list
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .choose(random)
+        .unwrap();
+    let mut text = String::new();
+    for character in chosen.chars() {
+        match character {
+            'A' | 'B' => text += &expression(random, depth - 1),
+            other => text.push(other),
+        }
+    }
+    text
+}
+
+#[test]
+fn fuzz_the_language_of_results() {
+    const CIRCUIT: &str = ".param v=0 w=1 k=2\nR1 a m {10*v}\nL1 m b {w*k*1n}\nC1 b 0 1p\n.port 1 a\n.port 2 b\n.freq 0 2GHz 5\n\
+        .band b 1GHz 0.6GHz\n.band c 1.9GHz 0\n.sweep s v=[0, 1] w=[1, 2]\n.sweep t zip v=[1] w=[2]\n.let g = db(s21)[b]\n";
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(3_000, |rounds| rounds.parse().unwrap());
+    let mut random = ChaCha8Rng::seed_from_u64(12);
+    let scratch = Scratch::new();
+    let mut accepted = 0;
+    for round in 0..rounds {
+        let text = expression(&mut random, 1 + round % 4);
+        let line = match round % 5 {
+            0 => format!(".goal {text} <= {}", expression(&mut random, 1)),
+            1 => format!(".plot {text}, {}", expression(&mut random, 1)),
+            2 => String::from_utf8_lossy(&mutated(&format!(".meas x {text}"), &mut random))
+                .into_owned(),
+            _ => format!(".meas x {text}"),
+        };
+        let mut options = rtps_sim::RunOptions::default();
+        // Drawing is slow, so only some are drawn.
+        options.output = (round % 500 == 1).then(|| rtps_sim::Output::to(scratch.path("out")));
+        let outcome = std::panic::catch_unwind(|| {
+            Circuit::parse(&format!("{CIRCUIT}{line}"))?.run(&options, &Default::default())
+        });
+        let Ok(run) = outcome.unwrap_or_else(|_| panic!("failed on {line}")) else {
+            continue;
+        };
+        accepted += 1;
+        let is_finite = run
+            .sweeps
+            .iter()
+            .flat_map(|sweep| &sweep.measures)
+            .all(|measure| measure.values.iter().all(|value| value.is_finite()));
+        assert!(
+            is_finite || !run.warnings.is_empty(),
+            "{line} has a gap, and no warning"
+        );
+    }
+    assert!(
+        accepted > rounds / 5 && accepted < rounds,
+        "{accepted} of {rounds} were accepted"
+    );
+}

@@ -43,9 +43,12 @@ fn progress_ends_at_the_number_of_states() {
     let control = Control::new().on_progress(move |progress| {
         *heard.lock().unwrap() = Some((progress.stage.to_owned(), progress.done, progress.total));
     });
-    let circuit = Circuit::parse(&format!("{TRANSFORMER}.sweep wide z=50:1:150")).unwrap();
+    let circuit = Circuit::parse(&format!("{TRANSFORMER}.sweep nominal z=50:1:150")).unwrap();
     circuit.run(&Default::default(), &control).unwrap();
-    assert_eq!(*last.lock().unwrap(), Some(("wide".to_owned(), 101, 101)));
+    assert_eq!(
+        *last.lock().unwrap(),
+        Some(("nominal".to_owned(), 101, 101))
+    );
 }
 
 #[test]

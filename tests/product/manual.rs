@@ -72,9 +72,10 @@ fn the_shipped_data_is_what_its_recipe_makes() {
             .into_iter()
             .map(move |name| format!("{folder}/{name}"))
     };
-    assert_eq!(steps, 6);
+    assert_eq!(steps, 8);
     for name in in_folder("data/bench")
         .chain(in_folder("data/varactor"))
+        .chain(in_folder("data/kit"))
         .chain(["data/synthetic_coupler.s4p".to_owned()])
     {
         let shipped = rtps_sim::Network::read(project_file(&name)).unwrap();
@@ -145,4 +146,35 @@ fn every_command_is_in_the_reference_and_has_an_example_that_works() {
             scratch.ok(example);
         }
     }
+}
+
+#[test]
+fn every_recipe_is_valid() {
+    let page = fs::read_to_string(project_file("docs/recipes.md")).unwrap();
+    let lines: Vec<&str> = page
+        .split('`')
+        .filter(|code| code.starts_with('.'))
+        .collect();
+    assert!(lines.len() > 10);
+    let filter = fs::read_to_string(project_file("netlists/low_pass.net")).unwrap();
+    for line in lines {
+        let checked = rtps_sim::Circuit::parse(&format!("{filter}{line}"))
+            .and_then(|circuit| circuit.check(&Default::default()));
+        assert!(checked.is_ok(), "{line}: {checked:?}");
+    }
+}
+
+#[test]
+fn the_readme_shows_what_its_first_netlist_prints() {
+    let page = fs::read_to_string(project_file("README.md")).unwrap();
+    let blocks: Vec<&str> = page.split("```").collect();
+    let netlist = blocks[1].strip_prefix("spice filter.net\n").unwrap();
+    let shown = blocks[3]
+        .strip_prefix("console\n$ rtps-sim run filter.net\n")
+        .unwrap();
+    let printed = Scratch::new()
+        .write("filter.net", netlist)
+        .ok("run filter.net")
+        .stdout;
+    assert_says(&printed, &[shown]);
 }

@@ -6,9 +6,9 @@ use num_complex::Complex64;
 
 use super::common::{ON_SUBSTRATE, WIDTH};
 use super::substrate::Substrate;
-use crate::elements::key::keys;
+use crate::elements::key::{Fault, Key, Values, keys};
+use crate::elements::kind::{Kind, Notes};
 use crate::elements::two_port::Abcd;
-use crate::elements::{Fault, Key, Kind, Notes, Values};
 use crate::solver::Device;
 
 keys! {

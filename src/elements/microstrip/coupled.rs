@@ -4,8 +4,9 @@ use super::common::{LENGTH, ON_SUBSTRATE, WIDTH};
 use super::strip::{Mode, Strip, dispersed_eeff, static_eeff};
 use super::substrate::{FREE_SPACE_OHM, Substrate};
 use crate::base::unit::Unit;
-use crate::elements::key::keys;
-use crate::elements::{Dc, Fault, Key, Kind, Notes, Values, two_port};
+use crate::elements::key::{Fault, Key, Values, keys};
+use crate::elements::kind::{Dc, Kind, Notes};
+use crate::elements::two_port;
 use crate::solver::Device;
 
 keys! {

@@ -3,8 +3,8 @@
 use super::common::{LENGTH, ON_SUBSTRATE, WIDTH};
 use super::strip::Strip;
 use super::substrate::Substrate;
-use crate::elements::key::keys;
-use crate::elements::{Dc, Fault, Kind, Notes, Values};
+use crate::elements::key::{Fault, Values, keys};
+use crate::elements::kind::{Dc, Kind, Notes};
 use crate::solver::{Device, REFERENCE_OHM};
 
 keys! {

@@ -9,10 +9,10 @@ use super::open;
 use super::strip::Strip;
 use super::substrate::{MU0_H_PER_M, Substrate};
 use crate::base::unit::Unit;
-use crate::elements::key::keys;
+use crate::elements::key::{Fault, Key, Values, keys};
+use crate::elements::kind::{Kind, Notes};
 use crate::elements::tline::LIGHT_M_PER_S;
 use crate::elements::two_port::Abcd;
-use crate::elements::{Fault, Key, Kind, Notes, Values};
 use crate::solver::Device;
 
 keys! {

@@ -5,7 +5,7 @@ use std::f64::consts::{E, TAU};
 use num_complex::Complex64;
 
 use super::substrate::{FREE_SPACE_OHM, Substrate};
-use crate::elements::Notes;
+use crate::elements::kind::Notes;
 use crate::elements::tline::LIGHT_M_PER_S;
 use crate::elements::two_port::Abcd;
 

@@ -5,9 +5,9 @@ use std::f64::consts::{FRAC_2_PI, PI};
 use num_complex::Complex64;
 
 use crate::base::unit::Unit;
-use crate::elements::key::keys;
+use crate::elements::key::{Bound, Key, Values, keys};
+use crate::elements::kind::Kind;
 use crate::elements::tline::LIGHT_M_PER_S;
-use crate::elements::{Bound, Key, Kind, Values};
 
 pub const NAME: &str = "substrate";
 

@@ -8,9 +8,9 @@ use super::common::ON_SUBSTRATE;
 use super::strip::{Strip, Wave};
 use super::substrate::{FREE_SPACE_OHM, MU0_H_PER_M, Substrate};
 use crate::base::unit::Unit;
-use crate::elements::key::keys;
+use crate::elements::key::{Fault, Key, Values, keys};
+use crate::elements::kind::{Dc, Kind, Notes};
 use crate::elements::two_port::Abcd;
-use crate::elements::{Dc, Fault, Key, Kind, Notes, Values};
 use crate::solver::{Device, REFERENCE_OHM};
 
 /// The fraction of the first higher mode's cut-off up to which the fit holds. Above it, its terms are held.

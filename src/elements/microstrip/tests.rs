@@ -8,9 +8,8 @@ use super::strip::Strip;
 use super::substrate::Substrate;
 use super::*;
 use crate::base::matrix::Matrix;
-use crate::elements::key::Key;
-use crate::elements::kind::Kind;
-use crate::elements::{Fallback, Notes, Values};
+use crate::elements::key::{Fallback, Key, Values};
+use crate::elements::kind::{Kind, Notes};
 use crate::solver::Device;
 
 const DUROID: [(&str, f64); 2] = [("er", 2.2), ("h", 0.787e-3)];

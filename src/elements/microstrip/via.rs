@@ -7,9 +7,9 @@ use num_complex::Complex64;
 use super::common::ON_SUBSTRATE;
 use super::substrate::{MU0_H_PER_M, Substrate};
 use crate::base::unit::Unit;
-use crate::elements::key::keys;
+use crate::elements::key::{Fault, Key, Values, keys};
+use crate::elements::kind::{Dc, Kind, Notes};
 use crate::elements::tline::LIGHT_M_PER_S;
-use crate::elements::{Dc, Fault, Key, Kind, Notes, Values};
 use crate::solver::{Device, REFERENCE_OHM};
 
 keys! {

@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::draft::Draft;
 use crate::base::{files, number, text};
-use crate::formats::Format;
+use crate::formats::options::Format;
 use crate::network::Network;
 
 /// Version 1 allows no more on a line.

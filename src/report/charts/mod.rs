@@ -3,5 +3,6 @@
 pub mod design;
 pub mod network;
 mod points;
+pub mod results;
 mod smith;
 pub mod sweep;

@@ -1,15 +1,12 @@
 //! report.html: one file that needs no network.
 
-use serde_json::{Value, json};
+mod explorer;
 
 use super::table::Table;
-use crate::base::unit::Unit;
 use crate::base::{number, text};
 use crate::network::common_span_hz;
 use crate::output::names::for_markup;
-use crate::params::Swept;
-use crate::project::{Band, Project};
-use crate::views::curves::Curves;
+use crate::project::Project;
 use crate::views::explorer::Explored;
 
 const PLOTTING_LIBRARY: &str = include_str!("vendor/uPlot.iife.min.js");
@@ -32,78 +29,31 @@ pub struct Section<'a> {
     pub plots: Vec<String>,
 }
 
-fn curves_json(curves: &Curves, frequencies_hz: &[f64]) -> Value {
-    let first = number::nearest(frequencies_hz, curves.frequencies_hz[0]);
-    let column = |values: &mut dyn Iterator<Item = f64>, scale: f64| -> Vec<Option<f64>> {
-        let known = values.map(|value| Some((value * scale).round() / scale));
-        std::iter::repeat_n(None, first)
-            .chain(known)
-            .chain(std::iter::repeat(None))
-            .take(frequencies_hz.len())
-            .collect()
-    };
-    json!({
-        "phase": column(&mut curves.phase_deg.iter().copied(), 1e3),
-        "loss": column(&mut curves.insertion_loss_db.iter().copied(), 1e3),
-        "returnLoss": column(&mut curves.return_loss_db.iter().copied(), 1e2),
-        "re": column(&mut curves.s11.iter().map(|s11| s11.re), 1e4),
-        "im": column(&mut curves.s11.iter().map(|s11| s11.im), 1e4),
-    })
-}
-
-/// What `report.js` calls a `Sweep`.
-fn sweep_json(project: &Project, section: &Section) -> Value {
-    let Explored {
-        sweep,
-        units,
-        states,
-        ..
-    } = &section.explored;
-    let frequencies_hz = &states[0].0.frequencies_hz;
-    let (prefix, exponent) = number::prefix_for(frequencies_hz[frequencies_hz.len() - 1]);
-    let scaled = |hz: f64| number::rounded(number::shift_decimal(hz, -exponent), 12);
-    let slider = |(swept, unit): (&Swept, &Unit)| {
-        let labels: Vec<String> = swept
-            .values
-            .iter()
-            .map(|&value| unit.show(value, 6))
-            .collect();
-        json!({"name": swept.name, "axis": swept.axis, "stride": sweep.grid.stride(swept.axis), "labels": labels})
-    };
-    let band = |band: &Band| [band.edges_hz().0, band.centre_hz, band.edges_hz().1].map(scaled);
-    json!({
-        "unit": format!("{prefix}Hz"),
-        "frequencies": frequencies_hz.iter().map(|&hz| scaled(hz)).collect::<Vec<_>>(),
-        "bands": project.bands.iter().map(band).collect::<Vec<_>>(),
-        "ports": project.ports(),
-        "referenceOhm": project.references_ohm[0],
-        "measuredLabel": section.measured_label,
-        "sliders": sweep.params.iter().zip(units).map(slider).collect::<Vec<_>>(),
-        "simulated": states.iter().map(|state| curves_json(&state.0, frequencies_hz)).collect::<Vec<_>>(),
-        "measured": states.iter().map(|state| state.1.as_ref().map(|curves| curves_json(curves, frequencies_hz))).collect::<Vec<_>>(),
-    })
-}
-
 fn sweep_html(project: &Project, section: &Section) -> String {
-    let shown = section.explored.states.len();
-    let all = section.explored.all_states;
-    let thinned = (shown < all).then(|| {
-        format!("<p class=\"note\">Thinned for display: {shown} of {all} states. The figures use all of them.</p>\n")
-    });
-    format!(
-        "<section><h2>Sweep {}</h2>\n<div class=\"tables\">{}</div>\n{}<div class=\"explorer\"><script type=\"application/json\">{}</script></div>\n\
-         <details open><summary>Plots</summary><div class=\"plots\">{}</div></details></section>\n",
-        for_markup(&section.explored.sweep.name),
-        section
-            .tables
-            .iter()
-            .map(Table::to_html)
-            .collect::<String>(),
-        thinned.unwrap_or_default(),
-        sweep_json(project, section)
-            .to_string()
-            .replace('<', "\\u003c"),
-        section.plots.concat(),
+    let Section {
+        explored,
+        measured_label,
+        ..
+    } = section;
+    let name = for_markup(&explored.sweep.name);
+    let tables: String = section.tables.iter().map(Table::to_html).collect();
+    let mut html =
+        format!("<section><h2>Sweep {name}</h2>\n<div class=\"tables\">{tables}</div>\n");
+    let shown = explored.simulated.len();
+    let all = explored.all_states;
+    if shown < all {
+        let note =
+            format!("Thinned for display: {shown} of {all} states. The tables use all of them.");
+        html += &format!("<p class=\"note\">{note}</p>\n");
+    }
+    let data = explorer::sweep_json(project, explored, measured_label.as_deref());
+    let data = data.to_string().replace('<', "\\u003c");
+    html += &format!(
+        "<div class=\"explorer\"><script type=\"application/json\">{data}</script></div>\n"
+    );
+    let plots = section.plots.concat();
+    html + &format!(
+        "<details open><summary>Plots</summary><div class=\"plots\">{plots}</div></details></section>\n"
     )
 }
 

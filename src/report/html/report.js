@@ -2,28 +2,30 @@
 "use strict";
 
 /** @typedef {(number | null)[]} Column */
-/** @typedef {{phase: Column, loss: Column, returnLoss: Column, re: Column, im: Column}} Curves */
+/** @typedef {{values: Column[], re: Column, im: Column}} Curves */
+/** @typedef {"phase" | "loss" | "returnLoss" | "level" | "other"} Kind */
+/** @typedef {{kind: Kind, label: string, lines: {place: number, label: string}[]}} Quantity */
 /** @typedef {{name: string, axis: number, stride: number, labels: string[]}} Slider */
 /**
  * @typedef {object} Sweep
  * @property {string} unit Of the frequencies and the bands.
  * @property {number[]} frequencies
  * @property {[number, number, number][]} bands Low edge, centre and high edge.
- * @property {number} ports
- * @property {number} referenceOhm
+ * @property {Quantity[]} charts Each line's place is that of its column among a state's values.
+ * @property {[number, number]} referenceOhm Its real and imaginary part.
  * @property {string | null} measuredLabel
  * @property {Slider[]} sliders
  * @property {Curves[]} simulated One for each state.
  * @property {(Curves | null)[]} measured
  */
-/** @typedef {"phase" | "loss" | "returnLoss"} Quantity */
 
-const SIMULATED = "#0072b2";
-const MEASURED = "#d55e00";
+const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+const [SIMULATED, MEASURED] = COLOURS;
 const OTHER_STATE = "#d0d4da";
 const OTHER_STATES = 9;
 const CHART_HEIGHT = 280;
 const SHOWN_RETURN_LOSS_DB = 60;
+const SHOWN_RANGE_DB = 80;
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -60,13 +62,15 @@ function addShape(parent, tag, attributes) {
 function rangeOf(sweep, quantity, inBands) {
   const wide = sweep.bands.filter(([low, , high]) => inBands && high > low);
   const counts = sweep.frequencies.map((at) => wide.length === 0 || wide.some(([low, , high]) => at >= low && at <= high));
-  let [low, high] = [Infinity, -Infinity];
-  for (const curves of [...sweep.simulated, ...sweep.measured]) {
-    curves?.[quantity].forEach((value, point) => {
-      if (value !== null && counts[point]) [low, high] = [Math.min(low, value), Math.max(high, value)];
-    });
-  }
-  if (quantity === "returnLoss") return [Math.min(0, low), Math.min(high + 5, SHOWN_RETURN_LOSS_DB)];
+  const states = [...sweep.simulated, ...sweep.measured];
+  const columns = states.flatMap((curves) => quantity.lines.map((line) => curves?.values[line.place] ?? []));
+  const known = columns.flatMap((column) => column.filter((value, point) => value !== null && counts[point]));
+  const sorted = Float64Array.from(known, Number).sort();
+  // A resonance has a spike of impedance or delay, which must not set the scale.
+  const outliers = quantity.kind === "other" ? Math.floor(sorted.length / 50) : 0;
+  const high = sorted[sorted.length - 1 - outliers] ?? 1;
+  const low = Math.max(sorted[outliers] ?? 0, quantity.kind === "level" ? high - SHOWN_RANGE_DB : -Infinity);
+  if (quantity.kind === "returnLoss") return [Math.min(0, low), Math.min(high + 5, SHOWN_RETURN_LOSS_DB)];
   const margin = Math.max(0.05 * (high - low), 0.1);
   return [low - margin, high + margin];
 }
@@ -78,7 +82,7 @@ function rangeOf(sweep, quantity, inBands) {
  * @returns {Column}
  */
 function brokenAtJumps(values, quantity) {
-  if (quantity !== "phase") return values;
+  if (quantity.kind !== "phase") return values;
   return values.map((value, point) => (value !== null && Math.abs(value - (values[point - 1] ?? value)) > 180 ? null : value));
 }
 
@@ -100,7 +104,7 @@ function drawBackground(chart, sweep, quantity) {
   ctx.setLineDash([]);
   for (const [low, , high] of sweep.bands) ctx.fillRect(across(low), bbox.top, across(high) - across(low) + 1, bbox.height);
   for (let step = 0; step < OTHER_STATES; step += 1) {
-    const values = sweep.simulated[Math.round((step * (sweep.simulated.length - 1)) / (OTHER_STATES - 1))][quantity];
+    const values = sweep.simulated[Math.round((step * (sweep.simulated.length - 1)) / (OTHER_STATES - 1))].values[quantity.lines[0].place];
     ctx.beginPath();
     brokenAtJumps(values, quantity).forEach((value, point) => {
       if (value !== null) return ctx.lineTo(across(sweep.frequencies[point]), chart.valToPos(value, "y", true));
@@ -116,25 +120,31 @@ function drawBackground(chart, sweep, quantity) {
  * @param {Element} parent
  * @param {Sweep} sweep
  * @param {Quantity} quantity
- * @param {string} label
+ 
  * @param {{key: string, restingPoint: number, onMove: (point: number) => void, zoom: HTMLInputElement}} cursor
  * @returns {(state: number) => void} Shows a state.
  */
-function addChart(parent, sweep, quantity, label, cursor) {
-  const box = add(parent, "div", quantity);
+function addChart(parent, sweep, quantity, cursor) {
+  const box = add(parent, "div", quantity.kind);
+  const { label, lines } = quantity;
   /** @type {(chart: uPlot, value: number | null) => string} */
   const value = (_, number) => (number === null ? "–" : String(Number(number.toPrecision(7))));
   /** @type {uPlot.Series[]} */
-  const series = [{ label: sweep.unit, value }, { label: "simulated", stroke: SIMULATED, width: 2, value }];
-  if (sweep.measuredLabel !== null) {
-    series.push({ label: sweep.measuredLabel, stroke: MEASURED, width: 2, dash: [6, 4], value });
-  }
+  const series = [{ label: sweep.unit, value }];
+  lines.forEach((line, order) => {
+    const stroke = COLOURS[order % COLOURS.length];
+    series.push({ label: line.label, stroke, width: 2, value });
+    if (sweep.measuredLabel === null) return;
+    const alone = { label: sweep.measuredLabel, stroke: MEASURED };
+    const among = { label: `${line.label}, ${sweep.measuredLabel}`, stroke };
+    series.push({ ...(lines.length === 1 ? alone : among), width: 2, dash: [6, 4], value });
+  });
   /** @type {(state: number) => uPlot.AlignedData} */
-  const dataOf = (state) => [
-    sweep.frequencies,
-    brokenAtJumps(sweep.simulated[state][quantity], quantity),
-    brokenAtJumps(sweep.measured[state]?.[quantity] ?? sweep.frequencies.map(() => null), quantity),
-  ];
+  const dataOf = (state) => {
+    const sides = sweep.measuredLabel === null ? [sweep.simulated[state]] : [sweep.simulated[state], sweep.measured[state]];
+    const columns = lines.flatMap((line) => sides.map((curves) => curves?.values[line.place] ?? sweep.frequencies.map(() => null)));
+    return [sweep.frequencies, ...columns.map((column) => brokenAtJumps(column, quantity))];
+  };
   // Without a pointer on the chart, the values are those at the resting point.
   /** @type {(chart: uPlot) => void} */
   const readOut = (chart) => {
@@ -192,9 +202,10 @@ function addSmithChart(parent, sweep) {
     simulated.setAttribute("d", pathOf(curves));
     measured.setAttribute("d", pathOf(sweep.measured[state]));
     marker.setAttribute("transform", `translate(${re} ${-im})`);
-    const scale = sweep.referenceOhm / ((1 - re) ** 2 + im * im);
-    const [resistance, reactance] = [scale * (1 - re * re - im * im), scale * 2 * im];
-    const impedance = Number.isFinite(scale) ? `${resistance.toFixed(1)} ${im < 0 ? "−" : "+"} j${Math.abs(reactance).toFixed(1)} Ω` : "open";
+    const scale = sweep.referenceOhm[0] / ((1 - re) ** 2 + im * im);
+    const resistance = scale * (1 - re * re - im * im);
+    const reactance = scale * 2 * im - sweep.referenceOhm[1];
+    const impedance = Number.isFinite(scale) ? `${resistance.toFixed(1)} ${reactance < 0 ? "−" : "+"} j${Math.abs(reactance).toFixed(1)} Ω` : "open";
     const frequency = Number(sweep.frequencies[point].toPrecision(7));
     readout.textContent = `S11 at ${frequency} ${sweep.unit}: ${Math.hypot(re, im).toFixed(3)}, ${impedance}`;
   };
@@ -247,16 +258,9 @@ function start(explorer, index) {
   const zoom = Object.assign(add(zoomLabel, "input"), { type: "checkbox" });
   zoomLabel.append(" Fit the scales to the bands");
   const grid = add(explorer, "div", "charts");
-  /** @type {[Quantity, string][]} */
-  const quantities = [
-    ["phase", sweep.simulated.length > 1 ? "Phase shift (°)" : "Phase (°)"],
-    ["loss", sweep.ports > 1 ? "Insertion loss (dB)" : "Reflection loss (dB)"],
-    ["returnLoss", "Return loss (dB)"],
-  ];
   /** @type {(point: number) => void} */
   const onMove = (point) => showSmith(state, point);
-  const shown = quantities.slice(0, sweep.ports > 1 ? 3 : 2);
-  const charts = shown.map(([quantity, label]) => addChart(grid, sweep, quantity, label, { key: `sweep${index}`, restingPoint, onMove, zoom }));
+  const charts = sweep.charts.map((quantity) => addChart(grid, sweep, quantity, { key: `sweep${index}`, restingPoint, onMove, zoom }));
   const showSmith = addSmithChart(grid, sweep);
 }
 

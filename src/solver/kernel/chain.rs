@@ -1,12 +1,11 @@
 //! ABCD cascading in homogeneous form: the matrix times a divisor, so that opens and shorts need no infinity.
 //! Currents are multiplied by the reference impedance, which makes every entry a pure number.
 
-use super::vectors::Vectors;
-
 use super::context::Context;
 use super::lanes::{Complex, LANES, Packet, Real};
+use super::vectors::Vectors;
+use crate::solver::device::{Device, Impedance, Line, REFERENCE_OHM};
 use crate::solver::plan::Link;
-use crate::solver::{Device, Impedance, Line, REFERENCE_OHM};
 
 /// Links between rescalings, few enough that ordinary values cannot overflow.
 const LINKS_PER_RESCALE: usize = 8;

@@ -9,9 +9,8 @@
 //! and the result is `diag(Aoo, Boo) + [Aoi·X; Boi·Y]`. For passive blocks Bii·Aii is a contraction, so elimination is
 //! stable without pivoting, and every frequency can take the same path.
 
-use super::vectors::Vectors;
-
 use super::lanes::{Complex, LANES, Packet, Real};
+use super::vectors::Vectors;
 use crate::solver::plan::{Join, Side};
 
 /// The scratch entries that [`join`] needs.

@@ -1,9 +1,8 @@
 //! Removes the nodes of a [`Mesh`] one at a time. Admittances are in units of the reference's.
 
-use super::vectors::Vectors;
-
 use super::context::Context;
 use super::lanes::{Complex, LANES, Packet, Real};
+use super::vectors::Vectors;
 use crate::solver::plan::Mesh;
 
 /// Rounding acts as a stray admittance of 1e-16 times the largest term. Past this size, the point is given up.

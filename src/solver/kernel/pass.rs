@@ -7,7 +7,7 @@ use super::context::{Context, Frequencies, Pass};
 use super::lanes::{LANES, Packet};
 use super::vectors::{Native, Twice, Vectors};
 use super::{chain, join, mesh};
-use crate::solver::Device;
+use crate::solver::device::Device;
 use crate::solver::plan::{Plan, Step};
 use crate::solver::schedule::{Place, Schedule};
 

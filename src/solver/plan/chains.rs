@@ -2,9 +2,9 @@
 
 use std::cmp::Reverse;
 
-use super::steps::{Block, Steps};
-use super::{Link, Step, StepId};
-use crate::solver::{GROUND, Shape, Topology, Varies};
+use super::steps::{Block, Link, Step, StepId, Steps};
+use crate::solver::device::{GROUND, Shape, Topology};
+use crate::solver::grid::Varies;
 
 /// A node with more arms is split, since a junction's cost grows as the square of its arms.
 const MOST_ARMS: usize = 5;

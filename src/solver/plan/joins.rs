@@ -3,8 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::steps::{Block, Steps};
-use super::{Join, Side, Step};
+use super::steps::{Block, Join, Side, Step, Steps};
 use crate::base::diagnostic::{Error, Result};
 use crate::base::limits;
 

@@ -7,9 +7,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::steps::{Block, Mesh, Steps};
-use super::{Step, StepId};
-use crate::solver::Varies;
+use super::steps::{Block, Mesh, Step, StepId, Steps};
+use crate::solver::grid::Varies;
 
 /// With fewer loops, joins are as quick.
 const LEAST_LOOPS: usize = 8;

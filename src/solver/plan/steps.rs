@@ -2,7 +2,8 @@
 
 use foldhash::HashMap;
 
-use crate::solver::{Topology, Varies};
+use crate::solver::device::Topology;
+use crate::solver::grid::Varies;
 
 pub type StepId = usize;
 

@@ -1,0 +1,179 @@
+//! `.match`: the same expressions of the simulation and of the measurements, and their differences.
+
+use super::measured::Measured;
+use crate::base::control::Control;
+use crate::base::diagnostic::{Error, Result};
+use crate::base::number;
+use crate::base::unit::Unit;
+use crate::netlist::Match;
+use crate::params::FreeInputs;
+use crate::project::Project;
+use crate::results::{
+    Column, Evaluator, Lowering, Memory, NodeId, Origin, Subject, Supplies, SupplyOptions, Tape,
+};
+
+/// For one sweep.
+pub struct Matching<'a> {
+    supplies: Supplies<'a>,
+    tape: Tape,
+    terms: Vec<MatchedTerm>,
+}
+
+struct MatchedTerm {
+    simulated: NodeId,
+    measured: Column,
+    weight: f64,
+    is_angle: bool,
+}
+
+/// The node of each line, with its unit.
+fn lower(lowering: &mut Lowering, lines: &[&Match]) -> Result<Vec<(NodeId, Option<Unit>)>> {
+    let mut nodes = Vec::new();
+    for line in lines {
+        let typed = lowering.lower(&line.value, Some(0))?;
+        nodes.push((lowering.graph.keep(typed.node, None), typed.unit));
+    }
+    Ok(nodes)
+}
+
+fn weight(project: &Project, line: &Match) -> Result<f64> {
+    let Some(expr) = &line.weight else {
+        return Ok(1.0);
+    };
+    match project.constant(expr, Some(Unit::Ratio))? {
+        weight if weight >= 0.0 => Ok(weight),
+        _ => Err(project.at(expr.span, "a weight cannot be negative").into()),
+    }
+}
+
+impl<'a> Matching<'a> {
+    /// `None` if no line applies to the sweep.
+    pub fn new(
+        project: &'a Project,
+        measured: &Measured,
+        free_inputs: &FreeInputs,
+    ) -> Result<Option<Self>> {
+        let applies = |line: &&Match| {
+            line.sweep
+                .as_ref()
+                .is_none_or(|name| name.is(&measured.sweep.name))
+        };
+        let lines: Vec<&Match> = project.netlist.matches.iter().filter(applies).collect();
+        if lines.is_empty() {
+            return Ok(None);
+        }
+        let data = Subject::of_measurements(project, &measured.sweep, &measured.networks);
+        let circuit = Subject {
+            origin: Origin::Circuit(project),
+            ..data.clone()
+        };
+        let mut lowering = Lowering::new(&circuit, free_inputs);
+        let simulated = lower(&mut lowering, &lines)?;
+        let columns = evaluate(&data, &lines, project)?;
+
+        let mut terms = Vec::new();
+        for ((line, &(node, unit)), column) in lines.iter().zip(&simulated).zip(columns) {
+            if column.real.iter().all(|value| !value.is_finite()) && !column.is_complex() {
+                return Err(project
+                    .at(line.value.span, "this has no value in the measurements")
+                    .into());
+            }
+            terms.push(MatchedTerm {
+                simulated: node,
+                measured: column,
+                weight: weight(project, line)?,
+                is_angle: unit == Some(Unit::Degree),
+            });
+        }
+        let outputs: Vec<NodeId> = terms.iter().map(|term| term.simulated).collect();
+        let options = SupplyOptions {
+            free_inputs: Some(free_inputs),
+            ..SupplyOptions::default()
+        };
+        let supplies = Supplies::new(
+            Origin::Circuit(project),
+            &lowering,
+            &outputs,
+            options,
+            &project.warnings,
+        )?;
+        let tape = supplies.tape(lowering, &outputs, None)?;
+        Ok(Some(Self {
+            supplies,
+            tape,
+            terms,
+        }))
+    }
+
+    pub fn start(&self) -> Memory {
+        Memory::new(&self.tape, vec![self.supplies.source(0).start(false)])
+    }
+
+    /// Adds the weighted differences, wherever the measurements have a value.
+    pub fn add_residuals(
+        &self,
+        memory: &mut Memory,
+        free: &[f64],
+        out: &mut Vec<f64>,
+    ) -> Result<()> {
+        Evaluator {
+            tape: &self.tape,
+            sources: &[self.supplies.source(0)],
+            free,
+            watch: None,
+        }
+        .run(memory)?;
+        for term in &self.terms {
+            let simulated = memory.column(term.simulated);
+            for (own, measured) in simulated
+                .real
+                .iter()
+                .zip(&term.measured.real)
+                .filter(|(_, measured)| measured.is_finite())
+            {
+                let difference = if term.is_angle {
+                    number::unwrapped_deg(own - measured, 0.0)
+                } else {
+                    own - measured
+                };
+                out.push(term.weight * difference);
+            }
+            for (own, measured) in simulated
+                .complex
+                .iter()
+                .zip(&term.measured.complex)
+                .filter(|(_, measured)| measured.is_finite())
+            {
+                let difference = term.weight * (own - measured);
+                out.extend([difference.re, difference.im]);
+            }
+        }
+        if out.iter().all(|residual| residual.is_finite()) {
+            return Ok(());
+        }
+        Err(Error::new(
+            "a .match has no value in the simulation where the measurements have one",
+        ))
+    }
+}
+
+fn evaluate(data: &Subject, lines: &[&Match], project: &Project) -> Result<Vec<Column>> {
+    let none_free = FreeInputs::default();
+    let mut lowering = Lowering::new(data, &none_free);
+    let outputs: Vec<NodeId> = lower(&mut lowering, lines)?
+        .into_iter()
+        .map(|(node, _)| node)
+        .collect();
+    let supplies = Supplies::new(
+        data.origin,
+        &lowering,
+        &outputs,
+        SupplyOptions::default(),
+        &project.warnings,
+    )?;
+    let (_, memory) = supplies.evaluate(lowering, &outputs, &Control::new())?;
+    Ok(outputs
+        .iter()
+        .map(|&node| memory.column(node).clone())
+        .collect())
+}

@@ -1,0 +1,170 @@
+//! The band results at any values of a sweep's parameters, relative to its first state.
+
+use num_complex::Complex64;
+
+use super::band_results::{BandNodes, KeptStates, StateFigures, band_points};
+use super::measured::Measured;
+use crate::base::diagnostic::{Result, Warnings};
+use crate::base::number;
+use crate::netlist::Netlist;
+use crate::network::family::{Family, Member};
+use crate::network::interpolate::Interpolation;
+use crate::network::{Network, interpolate, passivity};
+use crate::params::{FreeInputs, Sweep, Swept};
+use crate::project::{Band, Project};
+use crate::results::{Evaluator, Lowering, Memory, NodeId, Source, Subject, Tape};
+use crate::simulation::SweptCircuit;
+use crate::solver::Method;
+
+/// Gives the matrices at some values of the parameters.
+type Solve<'a> = Box<dyn FnMut(&[f64]) -> Result<Vec<Complex64>> + 'a>;
+
+pub struct Responder<'a> {
+    solve: Solve<'a>,
+    /// A sweep of two states: the first, and the one that is asked for.
+    pair: Sweep,
+    networks: [Network; 2],
+    bands: Vec<BandNodes>,
+    tape: Tape,
+    memory: Memory,
+}
+
+impl<'a> Responder<'a> {
+    /// `first` has the frequencies and the references of what `solve` gives.
+    fn new(
+        first: Network,
+        impedances_ohm: &[Complex64],
+        bands: &[Band],
+        solve: Solve<'a>,
+    ) -> Result<Self> {
+        let pair = Sweep::new("pair", vec![Swept::new("state", 0, vec![0.0, 1.0])]);
+        let networks = [first.clone(), first];
+        let netlist = Netlist::empty(&networks[0].origin);
+        let subject = Subject {
+            port_impedances_ohm: impedances_ohm.to_vec(),
+            ..Subject::of_data(&netlist, bands, &pair, &networks)
+        };
+        let none_free = FreeInputs::default();
+        let mut lowering = Lowering::new(&subject, &none_free);
+        let each = bands
+            .iter()
+            .map(|band| BandNodes::new(&mut lowering, 0, band, &KeptStates::Some(vec![1])));
+        let bands: Vec<BandNodes> = each.collect::<Result<_>>()?;
+        let outputs: Vec<NodeId> = bands.iter().flat_map(BandNodes::state_outputs).collect();
+        let tape = Tape::new(lowering, &outputs, &[&networks[0].frequencies_hz], None)?;
+        let memory = Memory::new(&tape, vec![None]);
+        Ok(Self {
+            solve,
+            pair,
+            networks,
+            bands,
+            tape,
+            memory,
+        })
+    }
+
+    pub fn of_circuit(project: &'a Project, sweep: &Sweep, bands: &[Band]) -> Result<Self> {
+        let frequencies_hz = band_points(&project.frequencies_hz, bands);
+        let free_inputs = FreeInputs {
+            tuned: sweep.names(),
+            drawn: false,
+        };
+        let circuit = SweptCircuit::new(
+            project,
+            sweep.through(&[sweep.values(0)]),
+            &frequencies_hz,
+            &free_inputs,
+        )?;
+        let simulation = circuit.plan(Method::Planned, None)?;
+        let mut solver = simulation.start(true);
+        simulation.tune(&mut solver, &sweep.values(0))?;
+        let first = simulation.network(&mut solver, 0)?;
+        let solve = move |values: &[f64]| {
+            simulation.tune(&mut solver, values)?;
+            simulation.solve(&mut solver, 0).map(|()| solver.s.clone())
+        };
+        Self::new(first, &project.port_impedances_ohm, bands, Box::new(solve))
+    }
+
+    /// `impedances_ohm` are those that the results are referred to.
+    pub fn of_measurements(
+        measured: &Measured,
+        impedances_ohm: &[Complex64],
+        bands: &[Band],
+        warnings: &Warnings,
+    ) -> Result<Self> {
+        let sweep = &measured.sweep;
+        let frequencies_hz = band_points(&measured.networks[0].frequencies_hz, bands);
+        // Parameters that move together are one variable.
+        let leads: Vec<usize> = (0..sweep.grid.axes())
+            .filter_map(|axis| sweep.lead_of(axis))
+            .collect();
+        let mut members = Vec::new();
+        for (state, network) in measured.networks.iter().enumerate() {
+            let values = leads
+                .iter()
+                .map(|&param| sweep.value(state, param))
+                .collect();
+            members.push(Member {
+                values,
+                network: network.resampled(&frequencies_hz, Interpolation::default(), warnings)?,
+            });
+        }
+        let first = members[0].network.clone();
+        let variables = leads
+            .iter()
+            .map(|&param| sweep.params[param].name.clone())
+            .collect();
+        let family = Family::new(first.origin.clone(), variables, members)?;
+        let is_passive = family
+            .networks()
+            .all(|network| network.greatest_gain().is_none());
+        let solve = move |values: &[f64]| {
+            let of_leads: Vec<f64> = leads.iter().map(|&param| values[param]).collect();
+            blended(&family, &of_leads, is_passive)
+        };
+        Self::new(first, impedances_ohm, bands, Box::new(solve))
+    }
+
+    /// Δφ is unwrapped to lie near that of `near`, if there is any.
+    pub fn figures(&mut self, values: &[f64], near: &[StateFigures]) -> Result<Vec<StateFigures>> {
+        self.networks[1].s = (self.solve)(values)?;
+        let sources = [Source::Networks(&self.pair, &self.networks)];
+        Evaluator {
+            tape: &self.tape,
+            sources: &sources,
+            free: &[],
+            watch: None,
+        }
+        .run(&mut self.memory)?;
+        let mut figures: Vec<StateFigures> = self
+            .bands
+            .iter()
+            .map(|band| band.of_state(&self.memory, 0))
+            .collect();
+        for (own, near) in figures.iter_mut().zip(near) {
+            own.phase_deg = number::unwrapped_deg(own.phase_deg, near.phase_deg);
+        }
+        Ok(figures)
+    }
+}
+
+fn blended(family: &Family, values: &[f64], is_passive: bool) -> Result<Vec<Complex64>> {
+    let blend = family.blend(values, true)?;
+    let mut s = Vec::new();
+    for entry in 0..family.first().s.len() {
+        s.push(
+            blend
+                .apply(interpolate::Method::Smooth, &|member| {
+                    family.members[member].network.s[entry]
+                })
+                .value,
+        );
+    }
+    if is_passive {
+        for matrix in s.chunks_mut(family.first().ports().pow(2)) {
+            passivity::enforce(matrix);
+        }
+    }
+    Ok(s)
+}

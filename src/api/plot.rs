@@ -1,0 +1,150 @@
+//! `plot`: the plots of data files.
+
+use std::path::PathBuf;
+
+use super::data::Data;
+use super::measure::Inquiry;
+use super::output::{Destination, Output};
+use crate::analysis::measures::Measure;
+use crate::analysis::study::StudyOptions;
+use crate::base::control::Control;
+use crate::base::diagnostic::{Diagnostic, Error, Result, Warnings};
+use crate::base::{files, number, text};
+use crate::netlist::Change;
+use crate::network::{Entry, Network, family};
+use crate::plot;
+use crate::plot::Figure;
+use crate::report::charts;
+use crate::report::charts::network::Quantity;
+use crate::report::table::Table;
+
+pub struct Plotted {
+    pub folder: PathBuf,
+    /// Relative to the folder.
+    pub files: Vec<String>,
+    pub measures: Vec<Measure>,
+    pub tables: Vec<Table>,
+}
+
+/// Every member with a label that tells it from the others.
+fn labelled(all: &[Data]) -> Vec<(String, &Network)> {
+    let names: Vec<String> = all
+        .iter()
+        .map(|data| files::name(&data.family.origin))
+        .collect();
+    let mut networks = Vec::new();
+    for (data, name) in all.iter().zip(&names) {
+        let is_ambiguous = names.iter().filter(|other| *other == name).count() > 1;
+        let name = if is_ambiguous {
+            text::shown(&data.family.origin)
+        } else if all.len() > 1 {
+            name.clone()
+        } else {
+            String::new()
+        };
+        for member in &data.family.members {
+            let label = format!(
+                "{name} {}",
+                family::assignments(&data.family.variables, &member.values)
+            );
+            networks.push((
+                member
+                    .network
+                    .provenance()
+                    .marked(label.trim())
+                    .trim()
+                    .to_owned(),
+                &member.network,
+            ));
+        }
+    }
+    networks
+}
+
+const MOST_PLOTTED_NETWORKS: usize = 16;
+
+/// `entries` are as many as fit, if it is empty.
+fn standard_figures(
+    all: &[Data],
+    entries: &[Entry],
+    title: &str,
+    warnings: &Warnings,
+) -> Result<[Figure; 4]> {
+    let networks = labelled(all);
+    if networks.len() > MOST_PLOTTED_NETWORKS {
+        warnings.push(Diagnostic::new(format!(
+            "{MOST_PLOTTED_NETWORKS} of the {} networks are drawn",
+            networks.len()
+        )));
+    }
+    let kept = number::spread(networks.len(), MOST_PLOTTED_NETWORKS);
+    let drawn: Vec<_> = kept
+        .into_iter()
+        .map(|index| networks[index].clone())
+        .collect();
+    let series = charts::network::series(&drawn, entries);
+    if series.is_empty() {
+        return Err(Error::new(
+            "there is nothing to plot: these entries are missing, or zero throughout",
+        ));
+    }
+    Ok(Quantity::ALL.map(|quantity| charts::network::figure(quantity, &series, title, "")))
+}
+
+/// Magnitude, phase, group delay and Smith chart, and whatever `questions` ask of the one file or family.
+pub fn plot(
+    all: &[Data],
+    entries: &[Entry],
+    questions: &[Change],
+    output: &Output,
+    control: &Control,
+) -> Result<Plotted> {
+    let warnings = control.warnings();
+    let names: Vec<String> = all
+        .iter()
+        .map(|data| files::name(&data.family.origin))
+        .collect();
+    let title = names.join(", ");
+    let mut figures = standard_figures(all, entries, &title, &warnings)?.to_vec();
+    let mut measures = Vec::new();
+    let mut tables = Vec::new();
+    if !questions.is_empty() {
+        let [data] = all else {
+            let problem = Diagnostic::new("--meas and --plot take one file or one family");
+            return Err(problem
+                .help("name several files with a pattern, such as 'board{n}.s2p'")
+                .into());
+        };
+        let inquiry = Inquiry::new(data, &[], questions)?;
+        let options = StudyOptions {
+            has_plots: true,
+            ..StudyOptions::default()
+        };
+        let findings = inquiry
+            .study(options, &warnings)?
+            .run(None, control, &warnings)?;
+        figures.extend(inquiry.pictures(&title, &findings, None)?.shown);
+        tables = inquiry.measure_tables(&findings);
+        measures = findings.measures;
+    }
+
+    let destination = Destination::open(
+        Some(output),
+        "plot",
+        &all[0].family.origin,
+        &control.inputs,
+        &warnings,
+    )?;
+    if let Some(folder) = destination.folder() {
+        plot::save(&figures, folder)?;
+    }
+    let files = figures
+        .iter()
+        .flat_map(|figure| ["svg", "png"].map(|kind| format!("plots/{}.{kind}", figure.name)));
+    Ok(Plotted {
+        files: files.collect(),
+        folder: destination.finish()?.unwrap_or_default(),
+        measures,
+        tables,
+    })
+}

@@ -1,0 +1,19 @@
+//! `functions`: the reference of the language of results.
+
+use serde_json::json;
+
+use super::console::{Console, Status};
+use crate::base::diagnostic::Result;
+use crate::report::language;
+
+/// List what .meas, .plot and .goal can ask, as Markdown
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  rtps-sim functions")]
+pub struct Args {}
+
+impl Args {
+    pub fn execute(&self, console: &Console) -> Result<Status> {
+        console.print(language::page, || json!({"page": language::page()}))?;
+        Ok(Status::Done)
+    }
+}

@@ -1,0 +1,81 @@
+//! How well a fit knows each parameter: from the linearised model, with the residuals taken as independent noise.
+
+use super::eigen::{Eigen, dot};
+use super::least_squares;
+use crate::base::number;
+
+/// A mix of parameters that moves the response by less than this, beside each alone, cannot be told from no change.
+const INSEPARABLE: f64 = 0.01;
+/// Below this, the same ratio is only the rounding of the differences.
+const UNDETERMINED: f64 = 1e-6;
+
+pub struct Linearisation {
+    /// Of the normal matrix, with each axis scaled to have the same effect.
+    eigen: Eigen,
+    /// What each axis was scaled by; none for one that has no effect.
+    effects: Vec<Option<f64>>,
+    noise: f64,
+}
+
+impl Linearisation {
+    /// `is_scaled` says that the residuals are not those of S-parameters.
+    pub fn at(residuals: least_squares::Residuals, point: &[f64], is_scaled: bool) -> Self {
+        let mut here = Vec::new();
+        residuals(point, &mut here);
+        let mut columns = least_squares::jacobian(residuals, point, &here, true);
+        // The residuals of a `.match` may be in any unit, such as seconds.
+        let greatest_effect =
+            number::greatest(columns.iter().map(|column| dot(column, column).sqrt()));
+        let is_tiny_unit = greatest_effect < 1e-6 && dot(&here, &here).sqrt() < 1e-6 && is_scaled;
+        let least_effect = 1e-9
+            * if is_tiny_unit {
+                greatest_effect
+            } else {
+                (here.len() as f64).sqrt()
+            };
+        let mut effects = Vec::new();
+        for column in &mut columns {
+            let effect = Some(dot(column, column).sqrt()).filter(|&effect| effect > least_effect);
+            for slope in column {
+                *slope = effect.map_or(0.0, |effect| *slope / effect);
+            }
+            effects.push(effect);
+        }
+        let freedom = here.len().saturating_sub(point.len()).max(1);
+        let noise = (dot(&here, &here) / freedom as f64).sqrt();
+        Self {
+            eigen: Eigen::of(least_squares::normal_matrix(&columns)),
+            effects,
+            noise,
+        }
+    }
+
+    /// One standard deviation along an axis of the cube; none if the data does not determine it.
+    pub fn deviation(&self, axis: usize) -> Option<f64> {
+        let mut variance = 0.0;
+        for (&stiffness, mode) in self.eigen.values.iter().zip(&self.eigen.vectors) {
+            if stiffness >= UNDETERMINED * UNDETERMINED {
+                variance += mode[axis].powi(2) / stiffness;
+            } else if mode[axis].abs() >= 1e-3 {
+                return None;
+            }
+        }
+        Some(self.noise * variance.sqrt() / self.effects[axis]?)
+    }
+
+    /// Groups of axes that make up for one another.
+    pub fn inseparable(&self) -> Vec<Vec<usize>> {
+        let mut groups = Vec::new();
+        for (&stiffness, mode) in self.eigen.values.iter().zip(&self.eigen.vectors) {
+            let members = (0..mode.len())
+                .filter(|&axis| self.effects[axis].is_some() && mode[axis].abs() > 0.2);
+            let members: Vec<usize> = members.collect();
+            if stiffness < INSEPARABLE * INSEPARABLE && members.len() > 1 {
+                groups.push(members);
+            }
+        }
+        groups.sort();
+        groups.dedup();
+        groups
+    }
+}

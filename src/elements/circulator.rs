@@ -1,0 +1,33 @@
+//! The ideal circulator.
+
+use super::key::{Fault, Key, MATCHED_TO, Values, keys};
+use super::kind::{Dc, Kind, Notes, Wiring};
+use super::two_port;
+use crate::base::number;
+use crate::base::unit::Unit;
+use crate::solver::Device;
+
+keys! {
+    struct Circulator {
+        loss_db: f64 = Key::new("loss", Unit::Decibel, "on each path").or(0.0).not_negative(),
+        z0_ohm: f64 = MATCHED_TO,
+    }
+}
+
+pub static KIND: Kind = Kind {
+    name: "circulator",
+    summary: "Ideal circulator: a to b, b to c, and c to a",
+    pins: &["a", "b", "c"],
+    keys: Circulator::KEYS,
+    wiring: Wiring::Block,
+    dc: Dc::Wires(&[(0, 1), (0, 2)]),
+    build,
+    ..Kind::TWO_TERMINAL
+};
+
+fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
+    let Circulator { loss_db, z0_ohm } = Circulator::read(values);
+    let path = number::loss_factor(loss_db);
+    let rows = [[0.0, 0.0, path], [path, 0.0, 0.0], [0.0, path, 0.0]];
+    two_port::flat_real_block(rows.as_flattened(), z0_ohm)
+}

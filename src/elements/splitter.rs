@@ -1,0 +1,35 @@
+//! The ideal power splitter.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use super::key::{Fault, Key, MATCHED_TO, Values, keys};
+use super::kind::{Dc, Kind, Notes, Wiring};
+use super::two_port;
+use crate::base::number;
+use crate::base::unit::Unit;
+use crate::solver::Device;
+
+keys! {
+    struct Splitter {
+        loss_db: f64 = Key::new("loss", Unit::Decibel, "beyond the split").or(0.0).not_negative(),
+        z0_ohm: f64 = MATCHED_TO,
+    }
+}
+
+pub static KIND: Kind = Kind {
+    name: "splitter",
+    summary: "Ideal splitter or combiner: equal, in phase, and with its outputs isolated",
+    pins: &["in", "a", "b"],
+    keys: Splitter::KEYS,
+    wiring: Wiring::ReciprocalBlock,
+    dc: Dc::Wires(&[(0, 1), (0, 2)]),
+    build,
+    ..Kind::TWO_TERMINAL
+};
+
+fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
+    let Splitter { loss_db, z0_ohm } = Splitter::read(values);
+    let half = FRAC_1_SQRT_2 * number::loss_factor(loss_db);
+    let rows = [[0.0, half, half], [half, 0.0, 0.0], [half, 0.0, 0.0]];
+    two_port::flat_real_block(rows.as_flattened(), z0_ohm)
+}

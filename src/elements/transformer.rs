@@ -1,0 +1,41 @@
+//! The ideal transformer.
+
+use super::key::{Fault, Key, Values, keys};
+use super::kind::{Dc, Kind, Notes, Wiring};
+use super::two_port;
+use crate::base::matrix::Matrix;
+use crate::base::unit::Unit;
+use crate::solver::{Device, REFERENCE_OHM};
+
+keys! {
+    struct Transformer {
+        ratio: f64 = Key::new("n", Unit::Ratio, "primary turns over secondary; negative inverts"),
+    }
+}
+
+pub static KIND: Kind = Kind {
+    name: "transformer",
+    summary: "Ideal transformer. Each winding is a wire to the bias",
+    pins: &["p+", "p-", "s+", "s-"],
+    keys: Transformer::KEYS,
+    wiring: Wiring::ReciprocalBlock,
+    dc: Dc::Wires(&[(0, 1), (2, 3)]),
+    build,
+    ..Kind::TWO_TERMINAL
+};
+
+/// The pins' currents can only be a multiple of one pattern, and their voltages have no part along it.
+/// So a wave of that pattern meets a short, and any other an open.
+fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
+    let Transformer { ratio } = Transformer::read(values);
+    if ratio == 0.0 {
+        return Err("`n` cannot be zero".to_owned());
+    }
+    let pattern = [1.0, -1.0, -ratio, ratio];
+    let length_squared = 2.0 * (1.0 + ratio * ratio);
+    let s = Matrix::from_fn(4, 4, |row, column| {
+        let along = pattern[row] * pattern[column] / length_squared;
+        (f64::from(row == column) - 2.0 * along).into()
+    });
+    two_port::flat_block(s, REFERENCE_OHM)
+}

@@ -1,0 +1,131 @@
+//! The syntax tree of values and expressions.
+
+use super::operation::Operation;
+use super::quantity::Quantity;
+use super::source::Span;
+use crate::base::diagnostic::Diagnostic;
+use crate::network::Entry;
+
+#[derive(Clone, Debug)]
+pub enum Term {
+    Number(Quantity),
+    /// `8j`.
+    Imaginary(f64),
+    Name(String),
+    /// A path, a label or a list of ports.
+    Text(String),
+    Apply(Operation, Vec<Expr>),
+    /// The condition, and the values where it holds and where it does not.
+    If(Box<[Expr; 3]>),
+    Call(Box<Call>),
+    Select(Box<Expr>, Box<Selector>),
+    Figure(Box<Figure>),
+}
+
+/// A function that is no [`Operation`], or has `over=`.
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub name: Word,
+    pub arguments: Vec<Expr>,
+    pub over: Option<Word>,
+}
+
+/// What stands in square brackets.
+#[derive(Clone, Debug)]
+pub enum Selector {
+    /// A band if one has that text as its name, and otherwise a frequency.
+    BandOrFrequency {
+        written: Word,
+        frequency: Result<Expr, Diagnostic>,
+    },
+    Range([Expr; 2]),
+    State(Vec<Setting>),
+}
+
+/// `psr(low_band, low)`: a result whose arguments are the names of a sweep and a band.
+#[derive(Clone, Debug)]
+pub struct Figure {
+    pub name: &'static str,
+    pub entry: Option<Entry>,
+    pub sweep: Word,
+    pub band: Word,
+}
+
+impl Expr {
+    pub fn number(value: f64, span: Span) -> Self {
+        Self {
+            term: Term::Number(value.into()),
+            span,
+        }
+    }
+
+    /// Itself and all the expressions inside it, but for those in square brackets.
+    pub fn walk(&self) -> impl Iterator<Item = &Expr> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            match &next.term {
+                Term::Apply(_, operands) => pending.extend(operands.iter().rev()),
+                Term::If(operands) => pending.extend(operands.iter().rev()),
+                Term::Call(call) => pending.extend(call.arguments.iter().rev()),
+                Term::Select(operand, _) => pending.push(operand),
+                _ => {}
+            }
+            Some(next)
+        })
+    }
+}
+
+/// A name, a node or a piece of text, as written.
+#[derive(Clone, Debug)]
+pub struct Word {
+    pub text: String,
+    pub span: Span,
+}
+
+impl Word {
+    /// A word that the text implies at some place.
+    pub fn at(text: impl Into<String>, span: Span) -> Self {
+        Self {
+            text: text.into(),
+            span,
+        }
+    }
+
+    /// The form in which names are compared.
+    pub fn key(&self) -> String {
+        self.text.to_lowercase()
+    }
+
+    pub fn is(&self, name: &str) -> bool {
+        self.text.eq_ignore_ascii_case(name)
+            || !name.is_ascii() && self.key() == name.to_lowercase()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub term: Term,
+    pub span: Span,
+}
+
+/// `key=value`.
+#[derive(Clone, Debug)]
+pub struct Setting {
+    pub key: Word,
+    pub value: Expr,
+}
+
+impl Setting {
+    /// The value as a word or as quoted text.
+    pub fn text(&self) -> Option<&str> {
+        match &self.value.term {
+            Term::Name(text) | Term::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+}
+
+pub fn setting<'a>(settings: &'a [Setting], key: &str) -> Option<&'a Setting> {
+    settings.iter().find(|setting| setting.key.is(key))
+}

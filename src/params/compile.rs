@@ -1,0 +1,186 @@
+//! From an expression's tree to a value of the program.
+
+use num_complex::Complex64;
+
+use super::program::Value;
+use super::scope::{Compiler, Slot, Typed};
+use super::tags::{Angle, Factor, Tags};
+use super::{arithmetic, tags};
+use crate::base::diagnostic::{Diagnostic, Result};
+use crate::base::suggest;
+use crate::base::unit::Unit;
+use crate::netlist::{Expr, FUNCTIONS, Netlist, Operation, Span, Term, Word};
+
+pub const COMPLEX_HINT: &str = "take its db(), mag(), phase(), real() or imag()";
+
+/// `others` are the functions that may stand there besides the operations.
+pub fn unknown_function<'n>(
+    netlist: &Netlist,
+    name: &Word,
+    others: impl Iterator<Item = &'n str>,
+) -> Diagnostic {
+    let help = if name.is("log") {
+        "write ln or log10".to_owned()
+    } else {
+        let names = FUNCTIONS.iter().map(|&(text, _)| text).chain(["if"]);
+        suggest::hint(&name.text, names.chain(others))
+    };
+    netlist
+        .sources
+        .at(
+            name.span,
+            format!("there is no function `{}` here", name.text),
+        )
+        .help(help)
+}
+
+impl Compiler<'_> {
+    pub fn compile(&mut self, scope: usize, expr: &Expr) -> Result<Typed> {
+        let message = match &expr.term {
+            Term::Number(quantity) => return Ok(Typed::literal(*quantity)),
+            &Term::Imaginary(imaginary) => {
+                return Ok(Typed {
+                    imaginary,
+                    ..Typed::literal(0.0.into())
+                });
+            }
+            Term::Apply(..) => return self.deeper(expr.span, |this| this.arithmetic(scope, expr)),
+            Term::If(operands) => {
+                return self.deeper(expr.span, |this| this.choice(scope, operands, expr.span));
+            }
+            Term::Call(call) => {
+                return Err(unknown_function(self.netlist, &call.name, [].into_iter()).into());
+            }
+            Term::Name(name) => match self.slot(scope, expr)? {
+                Slot::Number(typed) => return Ok(typed),
+                _ => format!("`{name}` is a model, where a number is needed"),
+            },
+            Term::Text(_) => "expected a number, not text".to_owned(),
+            Term::Figure(_) | Term::Select(..) => {
+                "a result can stand only in .meas, .let, .plot, .goal, .match and the objective"
+                    .to_owned()
+            }
+        };
+        Err(self.at(expr.span, message).into())
+    }
+
+    /// With a constant condition the other branch is never looked at, so it may divide by zero.
+    fn choice(
+        &mut self,
+        scope: usize,
+        [condition, then, otherwise]: &[Expr; 3],
+        span: Span,
+    ) -> Result<Typed> {
+        let condition = self.real(scope, condition)?.value;
+        if let Some(known) = condition.constant() {
+            return self.compile(scope, if known == 0.0 { otherwise } else { then });
+        }
+        let then = self.real(scope, then)?;
+        let otherwise = self.real(scope, otherwise)?;
+        // Its unit follows from those of its branches, as a maximum's does.
+        let tags = Tags::combined(Operation::Max, then.tags, otherwise.tags)
+            .map_err(|cause| self.at(span, cause))?;
+        Ok(Typed::real(
+            self.program
+                .choose([condition, then.value, otherwise.value], span),
+            tags,
+        ))
+    }
+
+    /// A long sum leans to the left, so the first operands are followed in a loop.
+    fn arithmetic(&mut self, scope: usize, expr: &Expr) -> Result<Typed> {
+        let mut steps = Vec::new();
+        let mut innermost = expr;
+        while let Term::Apply(operation, operands) = &innermost.term {
+            steps.push((*operation, &operands[1..], innermost.span));
+            innermost = &operands[0];
+        }
+        let mut result = self.compile(scope, innermost)?;
+        for (operation, others, span) in steps.into_iter().rev() {
+            if others.is_empty() {
+                result = self.operate(operation, result, result, span)?;
+            }
+            for other in others {
+                let right = self.compile(scope, other)?;
+                result = self.operate(operation, result, right, span)?;
+            }
+        }
+        Ok(result)
+    }
+
+    fn factor(&self, typed: Typed) -> Factor {
+        let used_as = typed
+            .tags
+            .param
+            .and_then(|param| self.units.get(&self.param(0, param).key.key()));
+        let unit = typed.tags.unit.or(used_as.copied());
+        Factor {
+            percent_power: typed.tags.percent_power,
+            constant: typed.value.constant(),
+            has_dimension: !matches!(unit, None | Some(Unit::Ratio | Unit::Percent)),
+        }
+    }
+
+    fn operate(
+        &mut self,
+        operation: Operation,
+        mut a: Typed,
+        b: Typed,
+        span: Span,
+    ) -> Result<Typed> {
+        let mut tags =
+            Tags::combined(operation, a.tags, b.tags).map_err(|cause| self.at(span, cause))?;
+        if a.imaginary != 0.0 || b.imaginary != 0.0 {
+            let result = self.complex_result(operation, a, b, span)?;
+            return Ok(Typed {
+                value: Value::fixed(result.re),
+                imaginary: result.im,
+                tags,
+            });
+        }
+        if a.tags.percent_power != 0.0 || b.tags.percent_power != 0.0 {
+            tags.percent_power = tags::percent_power(operation, &self.factor(a), &self.factor(b));
+        }
+        if matches!(operation, Operation::Sin | Operation::Cos | Operation::Tan)
+            && a.tags.angle == Angle::Degrees
+        {
+            a.value = self.apply(
+                Operation::Multiply,
+                a.value,
+                Value::fixed(1f64.to_radians()),
+                span,
+            )?;
+        }
+        Ok(Typed::real(
+            self.apply(operation, a.value, b.value, span)?,
+            tags,
+        ))
+    }
+
+    fn complex_result(
+        &self,
+        operation: Operation,
+        a: Typed,
+        b: Typed,
+        span: Span,
+    ) -> Result<Complex64> {
+        if operation.needs_real() {
+            return Err(self.not_real(span));
+        }
+        let Some((a, b)) = a.complex_constant().zip(b.complex_constant()) else {
+            let problem = self.at(
+                span,
+                "a complex parameter cannot be swept, tuned or follow `freq`",
+            );
+            return Err(problem
+                .help("in a result, write the complex part in a .let")
+                .into());
+        };
+        let result = arithmetic::complex(operation, a, b);
+        if result.is_finite() {
+            Ok(result)
+        } else {
+            Err(self.at(span, "this has no finite value").into())
+        }
+    }
+}

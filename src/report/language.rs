@@ -1,0 +1,46 @@
+//! The manual's page on results, made from the tables that define the language.
+
+use super::table::Table;
+use crate::netlist::FUNCTIONS;
+use crate::results::library::{DEFINITIONS, Definition, FIGURES, PRIMITIVES, usage};
+
+const PAGE: &str = include_str!("language.md");
+
+fn definitions(all: &[Definition], usage_of: impl Fn(&Definition) -> String) -> String {
+    let mut table = Table::new("", &["", "Meaning", "Definition"], 0..0);
+    for definition in all {
+        table.row([
+            format!("`{}`", usage_of(definition)),
+            definition.meaning.to_owned(),
+            format!("`{}`", definition.text),
+        ]);
+    }
+    table.for_markdown()
+}
+
+fn figure_usage(figure: &Definition) -> String {
+    let entry = if figure.name.starts_with("db_") {
+        "s21, "
+    } else {
+        ""
+    };
+    format!("{}({entry}SWEEP, BAND)", figure.name)
+}
+
+pub fn page() -> String {
+    let mut primitives = Table::new("", &["", "Meaning"], 0..0);
+    for function in PRIMITIVES {
+        primitives.row([
+            format!("`{}`", usage(function.name, function.parameters)),
+            function.meaning.to_owned(),
+        ]);
+    }
+    let operations: Vec<&str> = FUNCTIONS.iter().map(|&(name, _)| name).collect();
+    PAGE.replace("{operations}", &operations.join(" "))
+        .replace("{primitives}\n", &primitives.for_markdown())
+        .replace(
+            "{definitions}\n",
+            &definitions(DEFINITIONS, |known| usage(known.name, known.parameters)),
+        )
+        .replace("{figures}\n", &definitions(FIGURES, figure_usage))
+}

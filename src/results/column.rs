@@ -1,0 +1,266 @@
+//! The values of one node for a block of states, and the arithmetic on them.
+
+use num_complex::Complex64;
+
+use super::along_frequency;
+use super::graph::{Graph, Node, NodeId, RowFunction};
+use crate::base::number;
+use crate::netlist::Operation;
+use crate::params::arithmetic;
+
+/// A row for each state, or one for all. A row has a value for each frequency, or one for all.
+#[derive(Clone, Default)]
+pub struct Column {
+    pub rows: usize,
+    pub width: usize,
+    /// One of these two is empty.
+    pub real: Vec<f64>,
+    pub complex: Vec<Complex64>,
+}
+
+#[derive(Clone, Copy)]
+struct Rows<'a, T> {
+    values: &'a [T],
+    width: usize,
+}
+
+impl<'a, T: Copy> Rows<'a, T> {
+    fn row(self, row: usize) -> &'a [T] {
+        if self.values.len() == self.width {
+            self.values
+        } else {
+            &self.values[row * self.width..][..self.width]
+        }
+    }
+
+    fn at(self, row: usize, point: usize) -> T {
+        self.row(row)[point.min(self.width - 1)]
+    }
+}
+
+impl Column {
+    pub fn restart(&mut self, rows: usize, width: usize) {
+        self.rows = rows;
+        self.width = width;
+        self.real.clear();
+        self.complex.clear();
+    }
+
+    fn reals(&self) -> Rows<'_, f64> {
+        Rows {
+            values: &self.real,
+            width: self.width,
+        }
+    }
+
+    fn complexes(&self) -> Rows<'_, Complex64> {
+        Rows {
+            values: &self.complex,
+            width: self.width,
+        }
+    }
+
+    pub fn is_complex(&self) -> bool {
+        !self.complex.is_empty()
+    }
+
+    /// Of a real column.
+    pub fn row(&self, row: usize) -> &[f64] {
+        self.reals().row(row)
+    }
+
+    pub fn complex_row(&self, row: usize) -> &[Complex64] {
+        self.complexes().row(row)
+    }
+
+    pub fn push_row_of(&mut self, other: &Self, row: usize) {
+        self.rows += 1;
+        if other.is_complex() {
+            self.complex.extend(other.complex_row(row));
+        } else {
+            self.real.extend(other.row(row));
+        }
+    }
+
+    /// Works out a node that needs nothing but the columns of its operands.
+    pub fn compute<'c>(
+        &mut self,
+        graph: &Graph,
+        id: NodeId,
+        column_of: impl Fn(NodeId) -> &'c Self,
+    ) {
+        let node = graph.node(id);
+        let rows = node
+            .operands()
+            .iter()
+            .map(|&operand| column_of(operand).rows)
+            .max();
+        self.restart(rows.unwrap_or(1), graph.shape(id).width);
+        match *node {
+            Node::Constant(_) => match graph.as_constant(id).unwrap_or_default() {
+                value if graph.shape(id).is_complex => self.complex.push(value),
+                value => self.real.push(value.re),
+            },
+            Node::Frequencies(points) => self.real.extend(&graph.points(points).hz),
+            Node::Apply(operation, operands) => self.apply(operation, operands.map(column_of)),
+            Node::If(operands) => self.choose(operands.map(column_of)),
+            Node::ToComplex(operand) => self
+                .complex
+                .extend(column_of(operand).real.iter().map(Complex64::from)),
+            Node::SquaredMagnitude(operand) => self
+                .real
+                .extend(column_of(operand).complex.iter().map(Complex64::norm_sqr)),
+            Node::PowerToDb(operand) => self
+                .real
+                .extend(column_of(operand).real.iter().map(|&power| level_db(power))),
+            Node::FoldFrequencies(operation, operand) => {
+                let rows = column_of(operand)
+                    .real
+                    .chunks_exact(column_of(operand).width);
+                self.real
+                    .extend(rows.map(|row| along_frequency::fold(operation, row)));
+            }
+            Node::Row(function, points, operands) => {
+                self.along_rows(function, &graph.points(points).hz, operands.map(column_of));
+            }
+            _ => unreachable!("the evaluator fills in what needs a source or other states"),
+        }
+        debug_assert_eq!(self.real.len() + self.complex.len(), self.rows * self.width);
+    }
+
+    fn apply(&mut self, operation: Operation, [a, b]: [&Self; 2]) {
+        let rows = self.rows;
+        if !a.is_complex() {
+            combine(rows, a.reals(), b.reals(), &mut self.real, |a, b| {
+                arithmetic::real(operation, a, b)
+            });
+        } else if operation.gives_real() {
+            self.real.extend(
+                a.complex
+                    .iter()
+                    .map(|&a| arithmetic::complex(operation, a, a).re),
+            );
+        } else if operation == Operation::Multiply {
+            combine(
+                rows,
+                a.complexes(),
+                b.complexes(),
+                &mut self.complex,
+                |a, b| a * b,
+            );
+        } else {
+            combine(
+                rows,
+                a.complexes(),
+                b.complexes(),
+                &mut self.complex,
+                |a, b| arithmetic::complex(operation, a, b),
+            );
+        }
+    }
+
+    fn choose(&mut self, [condition, then, otherwise]: [&Self; 3]) {
+        for row in 0..self.rows {
+            for point in 0..self.width {
+                let test = condition.reals().at(row, point);
+                let chosen = if test == 0.0 { otherwise } else { then };
+                let one_or_nan = if test.is_nan() { test } else { 1.0 };
+                if chosen.is_complex() {
+                    self.complex
+                        .push(chosen.complexes().at(row, point) * one_or_nan);
+                } else {
+                    self.real.push(chosen.reals().at(row, point) * one_or_nan);
+                }
+            }
+        }
+    }
+
+    fn along_rows(
+        &mut self,
+        function: RowFunction,
+        frequencies_hz: &[f64],
+        [curve, second]: [&Self; 2],
+    ) {
+        use along_frequency::{bandwidth, crossing, frequency_of_extreme, phase_from, unwrap};
+        for row in 0..self.rows {
+            let given = second.row(row);
+            match function {
+                RowFunction::ArgMin => {
+                    self.real
+                        .push(frequency_of_extreme(Operation::Min, frequencies_hz, given))
+                }
+                RowFunction::ArgMax => {
+                    self.real
+                        .push(frequency_of_extreme(Operation::Max, frequencies_hz, given))
+                }
+                RowFunction::Crossing => {
+                    self.real
+                        .push(crossing(frequencies_hz, curve.row(row), given[0]))
+                }
+                RowFunction::Bandwidth => {
+                    self.real
+                        .push(bandwidth(frequencies_hz, curve.row(row), given[0]))
+                }
+                RowFunction::Unwrap => unwrap(given, &mut self.real),
+                RowFunction::PhaseFrom => {
+                    phase_from(
+                        number::nearest(frequencies_hz, given[0]),
+                        curve.complex_row(row),
+                        &mut self.real,
+                    );
+                }
+                RowFunction::Pick if curve.is_complex() => pick(
+                    frequencies_hz,
+                    curve.complex_row(row),
+                    given,
+                    &mut self.complex,
+                ),
+                RowFunction::Pick => pick(frequencies_hz, curve.row(row), given, &mut self.real),
+            }
+        }
+    }
+}
+
+fn level_db(power: f64) -> f64 {
+    if power.is_nan() {
+        power
+    } else {
+        number::power_db(power)
+    }
+}
+
+fn pick<T: Copy + From<f64>>(
+    frequencies_hz: &[f64],
+    values: &[T],
+    wanted_hz: &[f64],
+    out: &mut Vec<T>,
+) {
+    for &hz in wanted_hz {
+        let is_there = number::within(
+            hz,
+            (frequencies_hz[0], frequencies_hz[frequencies_hz.len() - 1]),
+        );
+        out.push(if is_there {
+            values[number::nearest(frequencies_hz, hz)]
+        } else {
+            f64::NAN.into()
+        });
+    }
+}
+
+/// Repeats each operand along any axis that it lacks.
+fn combine<T: Copy>(
+    rows: usize,
+    a: Rows<T>,
+    b: Rows<T>,
+    out: &mut Vec<T>,
+    operate: impl Fn(T, T) -> T,
+) {
+    for row in 0..rows {
+        match (a.row(row), b.row(row)) {
+            (&[a], b) => out.extend(b.iter().map(|&b| operate(a, b))),
+            (a, &[b]) => out.extend(a.iter().map(|&a| operate(a, b))),
+            (a, b) => out.extend(a.iter().zip(b).map(|(&a, &b)| operate(a, b))),
+        }
+    }
+}

@@ -1,0 +1,390 @@
+//! The functions that work along an axis.
+
+use num_complex::Complex64;
+
+use super::context::{Context, Lowering, Reach, Selection, SelectionKind, Typed};
+use super::graph::{GRID, Node, NodeId, RowFunction};
+use super::library;
+use super::library::{DEFINITIONS, PRIMITIVES, Primitive, Reduction};
+use crate::base::diagnostic::Result;
+use crate::base::text;
+use crate::base::unit::Unit;
+use crate::netlist::{Call, Expr, FIGURES, FUNCTIONS, Operation, Span, Word};
+use crate::network::Entry;
+use crate::params::unknown_function;
+
+/// Half the step of a group delay's difference, as a fraction of the frequency.
+/// Rounding then costs about 1e-9 of a nanosecond at 1 GHz, and curvature 1e-8 at a Q of 1000.
+const DELAY_STEP: f64 = 1e-7;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Axis {
+    Frequency,
+    States,
+}
+
+impl Lowering<'_> {
+    pub(super) fn called(&mut self, call: &Call, span: Span, context: Context) -> Result<Typed> {
+        let Call {
+            name,
+            arguments,
+            over,
+        } = call;
+        if let Some(definition) = DEFINITIONS.iter().find(|known| name.is(known.name)) {
+            self.check_arguments(call, definition.parameters, false, span, context)?;
+            return self.expanded(definition, arguments, span, context);
+        }
+        let Some(function) = PRIMITIVES.iter().find(|known| name.is(known.name)) else {
+            let with_arguments = DEFINITIONS
+                .iter()
+                .filter(|known| !known.parameters.is_empty());
+            let names = PRIMITIVES
+                .iter()
+                .map(|known| known.name)
+                .chain(with_arguments.map(|known| known.name));
+            return Err(match over
+                .as_ref()
+                .filter(|_| FUNCTIONS.iter().any(|(known, _)| name.is(known)))
+            {
+                Some(over) => self.problem(
+                    context,
+                    over.span,
+                    format!("`{}` takes no over=", name.text),
+                ),
+                None => unknown_function(self.subject.netlist, name, names.chain(FIGURES)),
+            }
+            .into());
+        };
+        let takes_over = matches!(function.primitive, Primitive::Reduce(_));
+        self.check_arguments(call, function.parameters, takes_over, span, context)?;
+        let first = &arguments[0];
+        match function.primitive {
+            Primitive::Entry(matrix) => {
+                let entry = Entry::new(
+                    self.port(first, context)?,
+                    self.port(&arguments[1], context)?,
+                );
+                self.entry(matrix, entry, span, context)
+            }
+            Primitive::Reference => {
+                let port = self.port(first, context)?;
+                Ok(self.constant(self.subject.port_impedances_ohm[port], Some(Unit::Ohm)))
+            }
+            Primitive::Unwrap => self.unwrapped(first, context),
+            Primitive::Shift => self.shift(first, context),
+            Primitive::GroupDelay => self.group_delay(first, context),
+            Primitive::Reduce(reduction) => self.reduced(reduction, first, over.as_ref(), context),
+            Primitive::Search(search) => self.searched(search, arguments, context),
+        }
+    }
+
+    fn check_arguments(
+        &self,
+        call: &Call,
+        parameters: &[&str],
+        takes_over: bool,
+        span: Span,
+        context: Context,
+    ) -> Result<()> {
+        let name = &call.name.text;
+        let message = if call.arguments.len() != parameters.len() {
+            format!(
+                "`{name}` takes {}",
+                text::counted(parameters.len(), "value")
+            )
+        } else if call.over.is_some() && !takes_over {
+            format!("`{name}` takes no over=")
+        } else {
+            return Ok(());
+        };
+        Err(self
+            .problem(context, span, message)
+            .help(format!("write {}", library::usage(name, parameters)))
+            .into())
+    }
+
+    /// Counted from 0.
+    fn port(&mut self, expr: &Expr, context: Context) -> Result<usize> {
+        let typed = self.expression(expr, context)?;
+        let number = self
+            .graph
+            .as_constant(typed.node)
+            .filter(|number| number.im == 0.0 && number.re >= 1.0 && number.re.fract() == 0.0);
+        let Some(number) = number else {
+            let problem = self.problem(context, expr.span, "a port's number is needed here");
+            return Err(problem.help("write it as in zin(1) or s(2, 1)").into());
+        };
+        let port = number.re.min(1e9) as usize - 1;
+        self.check_port(port, expr.span, context).map(|()| port)
+    }
+
+    pub(super) fn reduced(
+        &mut self,
+        reduction: Reduction,
+        operand: &Expr,
+        over: Option<&Word>,
+        context: Context,
+    ) -> Result<Typed> {
+        let chosen = match over {
+            None => None,
+            Some(word) if word.is("states") || word.is("state") => Some(Axis::States),
+            Some(word) if word.is("freq") || word.is("frequency") => Some(Axis::Frequency),
+            Some(word) => {
+                return Err(self
+                    .problem(context, word.span, "over= takes `states` or `freq`")
+                    .into());
+            }
+        };
+        // A reduction over frequency makes its own selection. One over states passes the outer one on.
+        let inner = if chosen == Some(Axis::States) {
+            context
+        } else {
+            context.at(Selection::GRID)
+        };
+        let typed = self.expression(operand, inner)?;
+        let axis = chosen.unwrap_or(if typed.axis.is_some() {
+            Axis::Frequency
+        } else {
+            Axis::States
+        });
+        if !matches!(reduction, Reduction::Mean | Reduction::Rms) {
+            self.real(typed, context.site(operand.span))?;
+        }
+        let node = self.reduction(reduction, axis, typed.node);
+        Ok(match axis {
+            Axis::States => typed.with(node),
+            Axis::Frequency => Typed {
+                node,
+                axis: None,
+                unit: typed.unit,
+                reach: typed.reach.min(Reach::Closed),
+            },
+        })
+    }
+
+    fn fold(&mut self, operation: Operation, axis: Axis, operand: NodeId) -> NodeId {
+        match axis {
+            Axis::Frequency => self.graph.fold_frequencies(operation, operand),
+            Axis::States => self.graph.fold_states(operation, operand),
+        }
+    }
+
+    fn reduction(&mut self, reduction: Reduction, axis: Axis, operand: NodeId) -> NodeId {
+        match reduction {
+            Reduction::Min => self.fold(Operation::Min, axis, operand),
+            Reduction::Max => self.fold(Operation::Max, axis, operand),
+            Reduction::Mean => self.mean(axis, operand),
+            Reduction::Span => {
+                let operand = if axis == Axis::Frequency {
+                    self.graph.without_offset(operand)
+                } else {
+                    operand
+                };
+                let greatest = self.fold(Operation::Max, axis, operand);
+                let least = self.fold(Operation::Min, axis, operand);
+                self.graph.apply(Operation::Subtract, greatest, least)
+            }
+            Reduction::Rms => {
+                let size = self.graph.unary(Operation::Abs, operand);
+                let square = self.graph.apply(Operation::Multiply, size, size);
+                let mean = self.mean(axis, square);
+                self.graph.unary(Operation::Sqrt, mean)
+            }
+        }
+    }
+
+    fn mean(&mut self, axis: Axis, operand: NodeId) -> NodeId {
+        let shape = self.graph.shape(operand);
+        if shape.is_complex {
+            let [real, imaginary] = [Operation::Real, Operation::Imaginary].map(|part| {
+                let part = self.graph.unary(part, operand);
+                self.mean(axis, part)
+            });
+            let j = self.graph.constant(Complex64::I);
+            let imaginary = self.graph.apply(Operation::Multiply, imaginary, j);
+            return self.graph.apply(Operation::Add, real, imaginary);
+        }
+        let count = match axis {
+            Axis::Frequency => shape.width,
+            Axis::States => shape
+                .sweep
+                .map_or(1, |sweep| self.subject.sweeps[sweep].states()),
+        };
+        let sum = self.fold(Operation::Add, axis, operand);
+        let count = self.graph.constant(count as f64);
+        self.graph.apply(Operation::Divide, sum, count)
+    }
+
+    fn searched(
+        &mut self,
+        search: RowFunction,
+        arguments: &[Expr],
+        context: Context,
+    ) -> Result<Typed> {
+        let context = context.at(Selection::GRID);
+        let curve = self.real_operand(&arguments[0], context)?;
+        let Some(points) = curve.axis else {
+            let problem = self.problem(
+                context,
+                arguments[0].span,
+                "this has no frequencies to search along",
+            );
+            return Err(problem
+                .help("give it a curve, such as db(s21) or db(s21)[pass]")
+                .into());
+        };
+        let mut level = curve;
+        if let Some(expr) = arguments.get(1) {
+            level = self.real_operand(expr, context)?;
+            let is_negative = self
+                .graph
+                .as_constant(level.node)
+                .is_some_and(|drop| drop.re <= 0.0);
+            if level.axis.is_some() {
+                let problem =
+                    self.problem(context, expr.span, "this must be one value, not a curve");
+                return Err(problem
+                    .help("for where two curves meet, write crossing(a - b, 0)")
+                    .into());
+            } else if search == RowFunction::Bandwidth && is_negative {
+                let problem = self.problem(context, expr.span, "the drop must be positive");
+                return Err(problem.help("write it as in bandwidth(db(s21), 3)").into());
+            }
+        }
+        let node = self
+            .graph
+            .add(Node::Row(search, points, [curve.node, level.node]));
+        Ok(Typed {
+            node,
+            axis: None,
+            unit: Some(Unit::Hertz),
+            reach: Reach::Closed,
+        })
+    }
+
+    /// It runs from the start of the grid, so that `unwrap(x)[f]` has the turns below f.
+    fn unwrapped(&mut self, operand: &Expr, context: Context) -> Result<Typed> {
+        let wanted = context.selection.points;
+        let whole = if wanted == GRID {
+            GRID
+        } else {
+            self.with_grid(wanted)
+        };
+        let mut angle = self.real_operand(operand, context.at(Selection::range(whole)))?;
+        let is_whole = angle.axis == Some(whole);
+        if !is_whole {
+            angle = self.real_operand(operand, context)?;
+        }
+        let Some(points) = angle.axis else {
+            return Ok(angle);
+        };
+        let node = self
+            .graph
+            .add(Node::Row(RowFunction::Unwrap, points, [angle.node; 2]));
+        if !is_whole || whole == wanted {
+            return Ok(angle.with(node));
+        }
+        let frequencies = self.graph.add(Node::Frequencies(wanted));
+        let picked = self
+            .graph
+            .add(Node::Row(RowFunction::Pick, whole, [node, frequencies]));
+        Ok(context.selection.typed(picked, angle.unit))
+    }
+
+    fn wave(&mut self, operand: &Expr, context: Context) -> Result<Typed> {
+        let typed = self.expression(operand, context)?;
+        if !self.is_complex(typed) {
+            let problem = self.problem(context, operand.span, "this is real, and so has no phase");
+            return Err(problem
+                .help("give the entry itself, as in gd(s21) or shift(s21)")
+                .into());
+        }
+        Ok(typed)
+    }
+
+    /// A complex value whose phase is that of `a` less that of `b`. Unlike a quotient, it is zero where either is.
+    fn turn(&mut self, a: NodeId, b: NodeId) -> NodeId {
+        let conjugate = self.graph.unary(Operation::Conjugate, b);
+        self.graph.apply(Operation::Multiply, a, conjugate)
+    }
+
+    fn shift(&mut self, operand: &Expr, context: Context) -> Result<Typed> {
+        let wave = self.wave(operand, context)?;
+        let first = self.graph.keep(wave.node, Some(vec![0]));
+        let turn = self.turn(wave.node, first);
+        let centre = wave
+            .axis
+            .and_then(|points| Some((points, self.graph.points(points).centre_hz?)));
+        let node = match centre {
+            None => self.phase_along_states(turn),
+            Some((points, centre_hz)) => {
+                let centre = self.graph.constant(centre_hz);
+                let at_centre =
+                    self.graph
+                        .add(Node::Row(RowFunction::Pick, points, [turn, centre]));
+                let at_centre = self.phase_along_states(at_centre);
+                let from_centre =
+                    self.graph
+                        .add(Node::Row(RowFunction::PhaseFrom, points, [turn, centre]));
+                self.graph.apply(Operation::Add, from_centre, at_centre)
+            }
+        };
+        Ok(Typed {
+            node,
+            unit: Some(Unit::Degree),
+            ..wave
+        })
+    }
+
+    fn phase_along_states(&mut self, turn: NodeId) -> NodeId {
+        let phase = self.graph.unary(Operation::Phase, turn);
+        if self.graph.shape(phase).sweep.is_some() {
+            self.graph.add(Node::UnwrapStates(phase))
+        } else {
+            phase
+        }
+    }
+
+    fn group_delay(&mut self, operand: &Expr, context: Context) -> Result<Typed> {
+        let wave = self.wave(operand, context)?;
+        if wave.reach != Reach::Open {
+            let problem = self.problem(
+                context,
+                operand.span,
+                "this has no frequencies left to take a delay along",
+            );
+            return Err(problem
+                .help("select afterwards, as in gd(s21)[1GHz]")
+                .into());
+        }
+        // At an end of the data, the difference is to one side.
+        let (lowest_hz, highest_hz) = self.span_hz()?;
+        let points = wave.axis.unwrap_or(context.selection.points);
+        let [(below, below_hz), (above, above_hz)] = [-1.0, 1.0].map(|side: f64| {
+            let points_hz = self.graph.points(points).hz.iter();
+            let moved_hz = points_hz.map(|hz| {
+                (hz + side * DELAY_STEP * hz.max(1e3))
+                    .max(lowest_hz)
+                    .min(highest_hz)
+            });
+            let points = self.graph.add_points(moved_hz.collect(), None);
+            let selection = Selection {
+                points,
+                kind: SelectionKind::Exact,
+            };
+            (
+                self.expression(operand, context.at(selection)),
+                self.graph.add(Node::Frequencies(points)),
+            )
+        });
+        let turn = self.turn(below?.node, above?.node);
+        let lag_deg = self.graph.unary(Operation::Phase, turn);
+        let step_hz = self.graph.apply(Operation::Subtract, above_hz, below_hz);
+        let step = self.graph.scaled(step_hz, 360.0);
+        Ok(Typed {
+            node: self.graph.apply(Operation::Divide, lag_deg, step),
+            unit: Some(Unit::Second),
+            ..wave
+        })
+    }
+}

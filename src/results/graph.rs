@@ -1,0 +1,421 @@
+//! The nodes that all expressions come down to.
+
+use foldhash::HashMap;
+use num_complex::Complex64;
+
+use crate::base::number;
+use crate::netlist::Operation;
+use crate::network::Entry;
+use crate::params::arithmetic;
+use crate::params::program::Value;
+
+/// A node's operands all have lower numbers.
+pub type NodeId = usize;
+pub type PointsId = usize;
+
+/// The frequencies of `.freq`, or a file's own.
+pub const GRID: PointsId = 0;
+
+/// Some frequencies.
+pub struct Points {
+    pub hz: Vec<f64>,
+    /// Where a phase shift takes its turn from.
+    pub centre_hz: Option<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum MatrixKind {
+    S,
+    Y,
+    Z,
+}
+
+/// What reads a whole row of frequencies at once.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum RowFunction {
+    ArgMin,
+    ArgMax,
+    Crossing,
+    Bandwidth,
+    /// The value nearest to each frequency of the second operand.
+    Pick,
+    Unwrap,
+    /// The phase of complex values, without jumps, less that at the frequency of the second operand.
+    PhaseFrom,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Node {
+    /// The bits of the real and the imaginary part.
+    Constant([u64; 2]),
+    /// A value of the program for this sweep, or for none.
+    Parameter(Option<usize>, Value),
+    Frequencies(PointsId),
+    Entry {
+        sweep: usize,
+        matrix: MatrixKind,
+        entry: Entry,
+        points: PointsId,
+    },
+    /// Both operands are real, or both complex. An operation on one value has it twice.
+    Apply(Operation, [NodeId; 2]),
+    If([NodeId; 3]),
+    ToComplex(NodeId),
+    SquaredMagnitude(NodeId),
+    PowerToDb(NodeId),
+    Row(RowFunction, PointsId, [NodeId; 2]),
+    /// The sum, the least or the greatest.
+    FoldFrequencies(Operation, NodeId),
+    FoldStates(Operation, NodeId),
+    /// Takes the jumps out of an angle along each axis of the sweep.
+    UnwrapStates(NodeId),
+    /// The rows of some states, which ascend, or else of all.
+    Keep(NodeId, Option<Vec<usize>>),
+}
+
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub is_complex: bool,
+    /// Values for each state.
+    pub width: usize,
+    /// The sweep with whose states it changes.
+    pub sweep: Option<usize>,
+}
+
+pub struct Graph {
+    nodes: Vec<Node>,
+    shapes: Vec<Shape>,
+    known: HashMap<Node, NodeId>,
+    points: Vec<Points>,
+    known_points: HashMap<Vec<u64>, PointsId>,
+    /// Frequencies in all of `points`.
+    pub point_count: usize,
+}
+
+impl Node {
+    pub fn operands(&self) -> &[NodeId] {
+        match self {
+            Self::Constant(_) | Self::Parameter(..) | Self::Frequencies(_) | Self::Entry { .. } => {
+                &[]
+            }
+            Self::Apply(_, operands) | Self::Row(_, _, operands) => operands,
+            Self::If(operands) => operands,
+            Self::ToComplex(operand)
+            | Self::SquaredMagnitude(operand)
+            | Self::PowerToDb(operand)
+            | Self::FoldFrequencies(_, operand)
+            | Self::FoldStates(_, operand)
+            | Self::UnwrapStates(operand)
+            | Self::Keep(operand, _) => std::slice::from_ref(operand),
+        }
+    }
+
+    /// Whether its value is known only once a pass over the states has ended.
+    pub fn ends_a_pass(&self) -> bool {
+        matches!(self, Self::FoldStates(..) | Self::Keep(..))
+    }
+}
+
+impl Graph {
+    pub fn new(grid_hz: &[f64]) -> Self {
+        Self {
+            nodes: Vec::new(),
+            shapes: Vec::new(),
+            known: HashMap::default(),
+            points: vec![Points {
+                hz: grid_hz.to_vec(),
+                centre_hz: None,
+            }],
+            known_points: HashMap::default(),
+            point_count: grid_hz.len(),
+        }
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn node(&self, id: NodeId) -> &Node {
+        &self.nodes[id]
+    }
+
+    pub fn shape(&self, id: NodeId) -> Shape {
+        self.shapes[id]
+    }
+
+    pub fn points(&self, id: PointsId) -> &Points {
+        &self.points[id]
+    }
+
+    pub fn add_points(&mut self, hz: Vec<f64>, centre_hz: Option<f64>) -> PointsId {
+        assert!(!hz.is_empty(), "a selection has a frequency");
+        let key = hz
+            .iter()
+            .chain([&centre_hz.unwrap_or(-1.0)])
+            .map(|hz| hz.to_bits())
+            .collect();
+        let id = *self.known_points.entry(key).or_insert(self.points.len());
+        if id == self.points.len() {
+            self.point_count += hz.len();
+            self.points.push(Points { hz, centre_hz });
+        }
+        id
+    }
+
+    pub fn add(&mut self, node: Node) -> NodeId {
+        let shape = self.shape_of(&node);
+        self.add_shaped(node, shape)
+    }
+
+    pub fn add_shaped(&mut self, node: Node, shape: Shape) -> NodeId {
+        let id = *self.known.entry(node.clone()).or_insert(self.nodes.len());
+        if id == self.nodes.len() {
+            self.nodes.push(node);
+            self.shapes.push(shape);
+        }
+        id
+    }
+
+    fn shape_of(&self, node: &Node) -> Shape {
+        let operands = node.operands().iter().map(|&operand| self.shapes[operand]);
+        let joint = Shape {
+            is_complex: operands.clone().any(|shape| shape.is_complex),
+            width: operands.clone().map(|shape| shape.width).max().unwrap_or(1),
+            sweep: operands.clone().find_map(|shape| shape.sweep),
+        };
+        let real = Shape {
+            is_complex: false,
+            ..joint
+        };
+        match *node {
+            Node::Constant([_, imaginary]) => Shape {
+                is_complex: imaginary != 0,
+                ..joint
+            },
+            Node::Frequencies(points) => Shape {
+                width: self.points[points].hz.len(),
+                ..joint
+            },
+            Node::Entry { sweep, points, .. } => Shape {
+                is_complex: true,
+                width: self.points[points].hz.len(),
+                sweep: Some(sweep),
+            },
+            Node::Apply(operation, _) if operation.gives_real() => real,
+            Node::ToComplex(_) => Shape {
+                is_complex: true,
+                ..joint
+            },
+            Node::SquaredMagnitude(_)
+            | Node::Row(RowFunction::Unwrap | RowFunction::PhaseFrom, ..) => real,
+            Node::Row(RowFunction::Pick, _, [_, wanted]) => Shape {
+                width: self.shapes[wanted].width,
+                ..joint
+            },
+            Node::Row(..) | Node::FoldFrequencies(..) => Shape { width: 1, ..joint },
+            Node::FoldStates(..) | Node::Keep(..) => Shape {
+                sweep: None,
+                ..joint
+            },
+            _ => joint,
+        }
+    }
+
+    pub fn constant(&mut self, value: impl Into<Complex64>) -> NodeId {
+        let value = value.into();
+        self.add(Node::Constant(
+            [value.re, value.im].map(|part| (part + 0.0).to_bits()),
+        ))
+    }
+
+    pub fn as_constant(&self, id: NodeId) -> Option<Complex64> {
+        let Node::Constant([real, imaginary]) = self.nodes[id] else {
+            return None;
+        };
+        Some(Complex64::new(
+            f64::from_bits(real),
+            f64::from_bits(imaginary),
+        ))
+    }
+
+    fn as_complex(&mut self, id: NodeId) -> NodeId {
+        if self.shapes[id].is_complex {
+            id
+        } else {
+            self.add(Node::ToComplex(id))
+        }
+    }
+
+    /// Both real, or else both complex.
+    fn alike(&mut self, operands: [NodeId; 2]) -> [NodeId; 2] {
+        let is_complex = operands
+            .iter()
+            .any(|&operand| self.shapes[operand].is_complex);
+        if is_complex {
+            operands.map(|operand| self.as_complex(operand))
+        } else {
+            operands
+        }
+    }
+
+    pub fn unary(&mut self, operation: Operation, operand: NodeId) -> NodeId {
+        self.apply(operation, operand, operand)
+    }
+
+    pub fn apply(&mut self, operation: Operation, a: NodeId, b: NodeId) -> NodeId {
+        match (self.as_constant(a), self.as_constant(b)) {
+            (Some(a), Some(b)) if a.im == 0.0 && b.im == 0.0 => {
+                self.constant(arithmetic::real(operation, a.re, b.re))
+            }
+            (Some(a), Some(b)) => self.constant(arithmetic::complex(operation, a, b)),
+            _ if operation == Operation::Decibels && self.shapes[a].is_complex => {
+                let power = self.add(Node::SquaredMagnitude(a));
+                self.add(Node::PowerToDb(power))
+            }
+            _ => {
+                let operands = self.alike([a, b]);
+                self.add(Node::Apply(operation, operands))
+            }
+        }
+    }
+
+    pub fn scaled(&mut self, operand: NodeId, factor: f64) -> NodeId {
+        let factor = self.constant(factor);
+        self.apply(Operation::Multiply, operand, factor)
+    }
+
+    pub fn choose(&mut self, [condition, then, otherwise]: [NodeId; 3]) -> NodeId {
+        let [then, otherwise] = self.alike([then, otherwise]);
+        self.add(Node::If([condition, then, otherwise]))
+    }
+
+    pub fn fold_frequencies(&mut self, operation: Operation, operand: NodeId) -> NodeId {
+        if self.shapes[operand].width == 1 {
+            operand
+        } else {
+            self.fold(Node::FoldFrequencies, operation, operand)
+        }
+    }
+
+    pub fn fold_states(&mut self, operation: Operation, operand: NodeId) -> NodeId {
+        if self.shapes[operand].sweep.is_none() {
+            operand
+        } else {
+            self.fold(Node::FoldStates, operation, operand)
+        }
+    }
+
+    /// The least or the greatest over both axes.
+    pub fn fold_all(&mut self, operation: Operation, operand: NodeId) -> NodeId {
+        let each_state = self.fold_frequencies(operation, operand);
+        self.fold_states(operation, each_state)
+    }
+
+    fn fold(
+        &mut self,
+        along: fn(Operation, NodeId) -> Node,
+        operation: Operation,
+        operand: NodeId,
+    ) -> NodeId {
+        assert!(
+            !self.shapes[operand].is_complex,
+            "only real values are folded"
+        );
+        match self.nodes[operand] {
+            // The extreme level is that of the extreme power, which takes one logarithm.
+            Node::PowerToDb(power) if operation != Operation::Add => {
+                let extreme = self.add(along(operation, power));
+                self.add(Node::PowerToDb(extreme))
+            }
+            _ => self.add(along(operation, operand)),
+        }
+    }
+
+    /// Leaves out a term that is the same at every frequency, and so has no part in a span over frequency.
+    pub fn without_offset(&self, id: NodeId) -> NodeId {
+        match self.nodes[id] {
+            Node::Apply(Operation::Add, [varying, offset])
+                if self.shapes[offset].width == 1
+                    && self.shapes[varying].sweep == self.shapes[id].sweep =>
+            {
+                varying
+            }
+            _ => id,
+        }
+    }
+
+    /// The rows of some states, or of all, as a value that outlives the pass.
+    pub fn keep(&mut self, operand: NodeId, states: Option<Vec<usize>>) -> NodeId {
+        assert!(
+            states.as_ref().is_none_or(|states| states.is_sorted()),
+            "the states ascend"
+        );
+        if self.shapes[operand].sweep.is_none() {
+            operand
+        } else {
+            self.add(Node::Keep(operand, states))
+        }
+    }
+
+    /// The frequencies at which a node's first entry is read, if that is just one.
+    pub fn only_points(&self, mut id: NodeId) -> Option<PointsId> {
+        loop {
+            if let Node::Entry { points, .. } = self.nodes[id] {
+                return (self.points[points].hz.len() == 1).then_some(points);
+            }
+            id = *self.nodes[id]
+                .operands()
+                .iter()
+                .find(|&&operand| self.shapes[operand].sweep.is_some())?;
+        }
+    }
+
+    /// For each node that the outputs need, the most passes that lie between it and one of them.
+    pub fn depths(&self, outputs: &[NodeId]) -> Vec<Option<usize>> {
+        let mut depths = vec![None; self.nodes.len()];
+        for &output in outputs {
+            depths[output] = Some(0);
+        }
+        for (id, node) in self.nodes.iter().enumerate().rev() {
+            let Some(depth) = depths[id] else { continue };
+            for &operand in node.operands() {
+                depths[operand] =
+                    depths[operand].max(Some(depth + usize::from(node.ends_a_pass())));
+            }
+        }
+        depths
+    }
+
+    /// `given_hz`, and the frequencies at which the outputs read a sweep; `None` if they do not depend on that sweep.
+    pub fn frequencies_hz(
+        &self,
+        outputs: &[NodeId],
+        wanted_sweep: usize,
+        given_hz: &[f64],
+    ) -> Option<Vec<f64>> {
+        let mut is_used = !given_hz.is_empty();
+        let mut is_read = vec![false; self.points.len()];
+        for (id, _) in self
+            .depths(outputs)
+            .iter()
+            .enumerate()
+            .filter(|(_, depth)| depth.is_some())
+        {
+            is_used |= self.shapes[id].sweep == Some(wanted_sweep);
+            if let Node::Entry { sweep, points, .. } = self.nodes[id] {
+                is_read[points] |= sweep == wanted_sweep;
+            }
+        }
+        let read = self
+            .points
+            .iter()
+            .zip(is_read)
+            .filter(|(_, is_read)| *is_read);
+        let mut all_hz = given_hz.to_vec();
+        all_hz.extend(read.flat_map(|(points, _)| &points.hz));
+        if all_hz.is_empty() {
+            all_hz.push(self.points[GRID].hz[0]);
+        }
+        is_used.then(|| number::sorted_distinct(all_hz))
+    }
+}

@@ -1,0 +1,308 @@
+//! What a name stands for: a parameter, a `.let`, a `.meas`, or something built in.
+
+use super::context::{Context, Frame, Lowering, Selection, Typed};
+use super::graph::{MatrixKind, Node, Shape};
+use super::library;
+use super::library::{DEFINITIONS, PRIMITIVES};
+use super::lower::reduction;
+use crate::base::diagnostic::{Error, Result};
+use crate::base::unit::Unit;
+use crate::base::{suggest, text};
+use crate::netlist::{Expr, Operation, Span, Term, Word};
+use crate::network::Entry;
+use crate::params;
+use crate::project::{Band, index_of};
+use crate::solver::Varies;
+
+impl<'a> Lowering<'a> {
+    pub fn sweep_named(&self, name: &Word) -> Result<usize> {
+        let found = index_of(
+            "sweep",
+            &name.text,
+            self.subject.sweeps.iter().map(|sweep| &sweep.name),
+        );
+        found.map_err(|error| self.located(error, name.span))
+    }
+
+    pub(super) fn band_named(&self, name: &Word) -> Result<&'a Band> {
+        let bands = self.subject.bands;
+        let found = index_of("band", &name.text, bands.iter().map(|band| &band.name));
+        found
+            .map(|index| &bands[index])
+            .map_err(|error| self.located(error, name.span))
+    }
+
+    fn located(&self, error: Error, span: Span) -> Error {
+        let here = self.subject.netlist.sources.at(span, "");
+        error.map(|problem| problem.or_located_as(&here))
+    }
+
+    /// Whether it is arithmetic on real parameters alone, which means just what it would in a part's value.
+    pub(super) fn is_of_parameters(&mut self, expr: &Expr, sweep: Option<usize>) -> bool {
+        let mut has_name = false;
+        let is_plain = expr.walk().all(|inner| match &inner.term {
+            Term::Number(_) | Term::If(_) => true,
+            Term::Apply(operation, operands) => {
+                *operation != Operation::Decibels
+                    && *operation != Operation::Phase
+                    && reduction(*operation, operands).is_none()
+            }
+            Term::Name(name) if name.eq_ignore_ascii_case("pi") => true,
+            Term::Name(name) if self.subject.netlist.param(name).is_some() => {
+                has_name = true;
+                let is_also_defined = self.definitions.contains_key(&name.to_lowercase());
+                let is_complex = self
+                    .compiler(sweep)
+                    .compile(0, inner)
+                    .is_ok_and(|typed| typed.imaginary != 0.0);
+                !is_also_defined && !is_complex
+            }
+            _ => false,
+        });
+        is_plain && (has_name || matches!(expr.term, Term::Apply(..)))
+    }
+
+    pub(super) fn of_parameters(&mut self, expr: &Expr, sweep: Option<usize>) -> Result<Typed> {
+        let compiled = self.compiler(sweep).compile(0, expr)?;
+        if self
+            .compiler(sweep)
+            .program
+            .dependence(compiled.value)
+            .on_frequency
+        {
+            let problem = self.subject.netlist.sources.at(
+                expr.span,
+                "a result cannot use a .param that follows `freq`",
+            );
+            return Err(problem.help("write the same expression in a .let").into());
+        }
+        Ok(self.compiled(compiled, sweep))
+    }
+
+    fn compiled(&mut self, compiled: params::Typed, sweep: Option<usize>) -> Typed {
+        let unit = compiled.tags.written_unit();
+        if let Some(value) = compiled.complex_constant() {
+            return self.constant(value, unit);
+        }
+        let varies = self.compiler(sweep).program.varies(compiled.value);
+        let shape = Shape {
+            is_complex: false,
+            width: 1,
+            sweep: sweep.filter(|_| varies != Varies::WHEN_TUNED),
+        };
+        Typed::plain(
+            self.graph
+                .add_shaped(Node::Parameter(sweep, compiled.value), shape),
+            unit,
+        )
+    }
+
+    /// Parameters hide a `.let`, which hides what is built in. The name of a `.meas` is a label first, and hides nothing.
+    pub(super) fn named(&mut self, name: &str, expr: &Expr, context: Context) -> Result<Typed> {
+        let key = name.to_lowercase();
+        if let Some(frame) = context.frame {
+            let found = self.in_frame(&key, frame, context)?;
+            return found.ok_or_else(|| self.unknown_name(name, expr.span, context));
+        }
+        let definition = self.definition_of(&key, context.sweep);
+        let is_let =
+            definition.is_some_and(|index| !self.subject.netlist.definitions[index].is_reported);
+        let other = match self.parameter(&key, expr, context.sweep)? {
+            None if !is_let => self.built_in_name(&key, expr.span, context)?,
+            found => found,
+        };
+        match (other, definition) {
+            (Some(typed), Some(index))
+                if !self.open_definitions.contains(&index)
+                    && self.subject.netlist.param(name).is_some() =>
+            {
+                let problem = self.problem(
+                    context,
+                    expr.span,
+                    format!("`{name}` is the .param here, not the result of that name"),
+                );
+                self.warnings
+                    .push(problem.help("give the result another name"));
+                Ok(typed)
+            }
+            (Some(typed), _) => Ok(typed),
+            (None, Some(index)) => self.defined(index, context),
+            (None, None) => Err(self.unknown_name(name, expr.span, context)),
+        }
+    }
+
+    /// One for this very sweep comes before one for all.
+    fn definition_of(&self, key: &str, sweep: Option<usize>) -> Option<usize> {
+        let all = &self.subject.netlist.definitions;
+        let candidates = self.definitions.get(key)?.iter().copied();
+        let here = candidates.filter(|&index| {
+            sweep.is_some_and(|sweep| self.applies(all[index].sweep.as_ref(), sweep))
+        });
+        here.max_by_key(|&index| all[index].sweep.is_some())
+    }
+
+    /// Whether a `.let` or `.meas` gives its name's meaning in a sweep.
+    pub fn is_in_force(&self, definition: usize, sweep: usize) -> bool {
+        let key = self.subject.netlist.definitions[definition].name.key();
+        self.definition_of(&key, Some(sweep)) == Some(definition)
+    }
+
+    pub fn lower_definition(&mut self, definition: usize, sweep: usize) -> Result<Typed> {
+        self.defined(
+            definition,
+            Context {
+                sweep: Some(sweep),
+                selection: Selection::GRID,
+                frame: None,
+            },
+        )
+    }
+
+    fn defined(&mut self, index: usize, context: Context) -> Result<Typed> {
+        let definition = &self.subject.netlist.definitions[index];
+        if self.open_definitions.contains(&index) {
+            let message = format!("`{}` depends on itself: a cycle", definition.name.text);
+            return Err(self.problem(context, definition.name.span, message).into());
+        }
+        self.open_definitions.push(index);
+        let typed = self.expression(&definition.value, context);
+        self.open_definitions.pop();
+        typed
+    }
+
+    /// A `.param`, or a variable of the data.
+    fn parameter(&mut self, key: &str, expr: &Expr, sweep: Option<usize>) -> Result<Option<Typed>> {
+        if self.subject.netlist.param(key).is_some() {
+            return self.of_parameters(expr, sweep).map(Some);
+        }
+        let swept = self.compiler(sweep).swept(key);
+        Ok(swept.map(|compiled| self.compiled(compiled, sweep)))
+    }
+
+    fn in_frame(&mut self, key: &str, frame: &Frame, context: Context) -> Result<Option<Typed>> {
+        if let Some(&(_, argument)) = frame.arguments.iter().find(|(name, _)| *name == key) {
+            return Ok(Some(argument));
+        }
+        match key {
+            "infinity" => Ok(Some(self.constant(f64::INFINITY, None))),
+            "centre" => Ok(frame
+                .band
+                .map(|band| self.constant(band.centre_hz, Some(Unit::Hertz)))),
+            "response" => {
+                let entry = frame.entry.unwrap_or(Entry::response(self.subject.ports()));
+                self.entry(MatrixKind::S, entry, frame.site, context)
+                    .map(Some)
+            }
+            _ => self.built_in_name(key, frame.site, context),
+        }
+    }
+
+    fn built_in_name(&mut self, key: &str, span: Span, context: Context) -> Result<Option<Typed>> {
+        if key == "pi" {
+            return Ok(Some(self.constant(std::f64::consts::PI, None)));
+        } else if key == "freq" {
+            let node = self.graph.add(Node::Frequencies(context.selection.points));
+            return Ok(Some(context.selection.typed(node, Some(Unit::Hertz))));
+        }
+        match DEFINITIONS
+            .iter()
+            .find(|known| known.name == key && known.parameters.is_empty())
+        {
+            Some(definition) => self.expanded(definition, &[], span, context).map(Some),
+            None => self.entry_named(key, span, context),
+        }
+    }
+
+    pub(super) fn expanded(
+        &mut self,
+        definition: &library::Definition,
+        arguments: &[Expr],
+        span: Span,
+        context: Context,
+    ) -> Result<Typed> {
+        let ports = self.subject.ports();
+        if definition.needs_two_ports && ports != 2 {
+            let message = format!(
+                "`{}` is for a two-port, but there are {}",
+                definition.name,
+                text::counted(ports, "port")
+            );
+            return Err(self
+                .problem(context, span, message.replace("are 1 ", "is 1 "))
+                .into());
+        }
+        let mut frame = Frame {
+            site: context.site(span),
+            ..Frame::default()
+        };
+        for (&name, argument) in definition.parameters.iter().zip(arguments) {
+            frame
+                .arguments
+                .push((name, self.expression(argument, context)?));
+        }
+        let inner = Context {
+            sweep: context.sweep,
+            selection: context.selection,
+            frame: Some(&frame),
+        };
+        let typed = self.expression(&Expr::built_in(definition.text), inner)?;
+        Ok(Typed {
+            unit: definition.unit,
+            ..typed
+        })
+    }
+
+    fn unknown_name(&self, name: &str, span: Span, context: Context) -> Error {
+        let netlist = self.subject.netlist;
+        let problem = self.problem(
+            context,
+            span,
+            format!("there is no parameter or result `{name}`"),
+        );
+        let key = name.to_lowercase();
+        let primitives = PRIMITIVES
+            .iter()
+            .map(|known| (known.name, known.parameters));
+        let mut functions = primitives.chain(
+            DEFINITIONS
+                .iter()
+                .map(|known| (known.name, known.parameters)),
+        );
+        let help = if self.definitions.contains_key(&key) {
+            "it is defined for another sweep only; add the same sweep= to this line".to_owned()
+        } else if let Some((name, parameters)) = functions.find(|(known, _)| *known == key) {
+            format!(
+                "it is a function: write {}",
+                library::usage(name, parameters)
+            )
+        } else if self.band_named(&Word::at(name, span)).is_ok() {
+            format!("a band goes in square brackets, as in db(s21)[{name}]")
+        } else if key
+            .strip_prefix('j')
+            .is_some_and(|rest| rest.chars().all(|c| c.is_ascii_digit()))
+        {
+            format!(
+                "write an imaginary number as {}j",
+                if key == "j" { "1" } else { &key[1..] }
+            )
+        } else {
+            let params = netlist.bodies[0]
+                .params
+                .iter()
+                .map(|param| param.key.text.as_str());
+            let results = netlist
+                .definitions
+                .iter()
+                .map(|definition| definition.name.text.as_str());
+            let swept = self
+                .subject
+                .sweeps
+                .iter()
+                .flat_map(|sweep| &sweep.params)
+                .map(|swept| swept.name.as_str());
+            let built_in = ["s11", "s21", "freq", "stab_k", "stab_mu", "max_gain"];
+            suggest::hint(name, params.chain(results).chain(swept).chain(built_in))
+        };
+        problem.help(help).into()
+    }
+}

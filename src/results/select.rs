@@ -1,0 +1,466 @@
+//! Square brackets: a band, a range, one frequency or one state.
+
+use super::context::{Context, Lowering, Reach, Selection, SelectionKind, Typed};
+use super::graph::{GRID, Node, NodeId, PointsId, RowFunction};
+use super::subject::{Origin, between};
+use crate::base::diagnostic::{Diagnostic, Error, ErrorKind, Result};
+use crate::base::unit::Unit;
+use crate::base::{limits, number, suggest};
+use crate::netlist::{Expr, Operation, Selector, Setting, Span, Term, Word};
+use crate::params::Sweep;
+use crate::params::program::Value;
+use crate::project::Band;
+use crate::solver::Varies;
+
+/// A frequency that follows the sweep is solved for in every state, so their number is squared.
+const MOST_FOLLOWED_STATES: usize = 10_000;
+
+impl Lowering<'_> {
+    pub(super) fn selected(
+        &mut self,
+        operand: &Expr,
+        selector: &Selector,
+        span: Span,
+        context: Context,
+    ) -> Result<Typed> {
+        let typed = match selector {
+            Selector::State(settings) => return self.in_state(operand, settings, span, context),
+            Selector::Range([low, high]) => {
+                let edges_hz = (
+                    self.fixed_frequency(low, context)?,
+                    self.fixed_frequency(high, context)?,
+                );
+                if edges_hz.0 > edges_hz.1 {
+                    let problem = self.problem(
+                        context,
+                        low.span.to(high.span),
+                        "the ends of this range fall",
+                    );
+                    return Err(problem.help("write low:high").into());
+                }
+                self.in_range(operand, edges_hz, None, span, context)?
+            }
+            Selector::BandOrFrequency { written, frequency } => {
+                match self.band_in_brackets(written, frequency, context)? {
+                    Ok(band) => self.in_range(
+                        operand,
+                        band.edges_hz(),
+                        Some(band.centre_hz),
+                        span,
+                        context,
+                    )?,
+                    Err(frequency) => self.at_frequency(operand, frequency, span, context)?,
+                }
+            }
+        };
+        Ok(typed)
+    }
+
+    /// The band, or else the expression of a frequency.
+    fn band_in_brackets<'e>(
+        &self,
+        written: &Word,
+        frequency: &'e Result<Expr, Diagnostic>,
+        context: Context,
+    ) -> Result<Result<Band, &'e Expr>> {
+        let found = match context.frame {
+            Some(frame) => frame
+                .band
+                .filter(|_| written.is("band"))
+                .ok_or_else(|| Error::new("")),
+            None => self.band_named(written),
+        };
+        match (found, frequency) {
+            (Ok(band), _) => Ok(Ok(band.clone())),
+            (
+                Err(no_band),
+                Ok(Expr {
+                    term: Term::Name(name),
+                    ..
+                }),
+            ) if context.frame.is_none() && !self.is_known(name) => Err(no_band),
+            (Err(_), Ok(frequency)) => Ok(Err(frequency)),
+            (Err(_), Err(problem)) => Err(problem.clone().into()),
+        }
+    }
+
+    fn is_known(&self, name: &str) -> bool {
+        let is_swept = self
+            .subject
+            .sweeps
+            .iter()
+            .any(|sweep| sweep.position_of(name).is_some());
+        is_swept
+            || self.subject.netlist.param(name).is_some()
+            || self.definitions.contains_key(&name.to_lowercase())
+    }
+
+    /// The point of the grid, if the frequency is one but for rounding.
+    fn on_grid(&self, hz: f64) -> f64 {
+        let grid_hz = self.subject.grid_hz;
+        let nearest_hz = grid_hz[number::nearest(grid_hz, hz)];
+        if number::same(nearest_hz, hz) {
+            nearest_hz
+        } else {
+            hz
+        }
+    }
+
+    fn check_covered(&mut self, edges_hz: (f64, f64), span: Span, context: Context) -> Result<()> {
+        // The circuit's own check covers its grid and its bands.
+        if matches!(self.subject.origin, Origin::Circuit(project) if number::covers(project.span_hz(), edges_hz))
+        {
+            return Ok(());
+        }
+        let known_hz = self.span_hz()?;
+        if number::covers(known_hz, edges_hz) {
+            return Ok(());
+        }
+        let needs = if edges_hz.0 == edges_hz.1 {
+            number::hertz(edges_hz.0)
+        } else {
+            number::hertz_span(edges_hz)
+        };
+        let limit = if known_hz.1 == limits::FREQUENCY_HZ {
+            "a frequency lies within"
+        } else {
+            "the data covers"
+        };
+        let problem = self.problem(
+            context,
+            span,
+            format!(
+                "this needs {needs}, but {limit} {}",
+                number::hertz_span(known_hz)
+            ),
+        );
+        Err(problem
+            .of_kind(ErrorKind::Data)
+            .help("select frequencies within that range")
+            .into())
+    }
+
+    fn in_range(
+        &mut self,
+        operand: &Expr,
+        edges_hz: (f64, f64),
+        centre_hz: Option<f64>,
+        span: Span,
+        context: Context,
+    ) -> Result<Typed> {
+        let around = context.selection;
+        let selection = match around.kind {
+            SelectionKind::Exact => around,
+            SelectionKind::Grid => {
+                self.check_covered(edges_hz, span, context)?;
+                let mut points_hz = between(self.subject.grid_hz, edges_hz)
+                    .unwrap_or_default()
+                    .to_vec();
+                points_hz.extend(
+                    [edges_hz.0, edges_hz.1]
+                        .into_iter()
+                        .chain(centre_hz)
+                        .map(|hz| self.on_grid(hz)),
+                );
+                let centre_hz = centre_hz.unwrap_or((edges_hz.0 + edges_hz.1) / 2.0);
+                Selection::range(
+                    self.graph
+                        .add_points(number::sorted_distinct(points_hz), Some(centre_hz)),
+                )
+            }
+            // A selection of a selection keeps what both have.
+            SelectionKind::Range | SelectionKind::Single => {
+                let outer = self.graph.points(around.points);
+                let Some(shared_hz) = between(&outer.hz, edges_hz) else {
+                    let problem = self.problem(
+                        context,
+                        span,
+                        "this has no frequency in common with the selection around it",
+                    );
+                    return Err(problem.help("leave out one of the two").into());
+                };
+                Selection {
+                    points: self.graph.add_points(shared_hz.to_vec(), outer.centre_hz),
+                    ..around
+                }
+            }
+        };
+        self.open_operand(operand, span, context.at(selection))
+    }
+
+    /// Refuses an operand on which the selection would silently have no effect.
+    fn open_operand(&mut self, operand: &Expr, span: Span, context: Context) -> Result<Typed> {
+        let typed = self.expression(operand, context)?;
+        match typed.reach {
+            Reach::Open => Ok(typed),
+            Reach::Nothing => {
+                // What lacks the axis is repeated along it.
+                let frequencies = self.graph.add(Node::Frequencies(context.selection.points));
+                let zeros = self.graph.scaled(frequencies, 0.0);
+                Ok(context.selection.typed(
+                    self.graph.apply(Operation::Add, typed.node, zeros),
+                    typed.unit,
+                ))
+            }
+            Reach::Closed => {
+                let problem =
+                    self.problem(context, span, "this has no frequencies left to select from");
+                Err(problem
+                    .help("select first, and then reduce, as in max(db(s21)[pass])")
+                    .into())
+            }
+        }
+    }
+
+    fn frequency(&mut self, expr: &Expr, context: Context) -> Result<Typed> {
+        let typed = self.real_operand(expr, context.at(Selection::GRID))?;
+        match typed.unit.filter(|&unit| unit != Unit::Hertz) {
+            Some(unit) => Err(self
+                .problem(
+                    context,
+                    expr.span,
+                    format!("this is {}, where a frequency is needed", unit.quantity()),
+                )
+                .into()),
+            None => Ok(typed),
+        }
+    }
+
+    fn fixed_frequency(&mut self, expr: &Expr, context: Context) -> Result<f64> {
+        let typed = self.frequency(expr, context)?;
+        self.known_value(typed.node)
+            .ok_or_else(|| self.not_known(expr, context))
+    }
+
+    fn not_known(&self, expr: &Expr, context: Context) -> Error {
+        let problem = self.problem(
+            context,
+            expr.span,
+            "this must be known before the circuit is solved",
+        );
+        problem.help("use numbers and parameters; one frequency may also follow the sweep, argmin or argmax").into()
+    }
+
+    /// The value of a parameter's node in a state, with the tuned parameters as they stand.
+    fn value_in_state(&mut self, node: NodeId, state: usize) -> Option<f64> {
+        let &Node::Parameter(sweep, value) = self.graph.node(node) else {
+            return None;
+        };
+        let Origin::Circuit(project) = self.subject.origin else {
+            return self.run_program(sweep, value, state, &[]);
+        };
+        let is_tuned = self
+            .compiler(sweep)
+            .program
+            .varies(value)
+            .includes(Varies::WHEN_TUNED);
+        self.follows_tuning |= is_tuned;
+        let tuned = self.free_inputs.tuned.iter().filter(|_| is_tuned);
+        let tuned: Vec<f64> = tuned
+            .map(|name| project.nominal(name).unwrap_or(f64::NAN))
+            .collect();
+        self.run_program(sweep, value, state, &tuned)
+    }
+
+    fn run_program(
+        &mut self,
+        sweep: Option<usize>,
+        value: Value,
+        state: usize,
+        tuned: &[f64],
+    ) -> Option<f64> {
+        let states = sweep.map(|sweep| (&self.subject.sweeps[sweep], state));
+        let result = self
+            .compiler(sweep)
+            .program
+            .run_in(states, tuned)
+            .get(value);
+        result.is_finite().then_some(result)
+    }
+
+    fn known_value(&mut self, node: NodeId) -> Option<f64> {
+        match self.graph.as_constant(node) {
+            Some(constant) => Some(constant.re),
+            None if self.graph.shape(node).sweep.is_none() => self.value_in_state(node, 0),
+            None => None,
+        }
+    }
+
+    fn at_frequency(
+        &mut self,
+        operand: &Expr,
+        frequency: &Expr,
+        span: Span,
+        context: Context,
+    ) -> Result<Typed> {
+        let wanted = self.frequency(frequency, context)?;
+        let typed = if let Some(hz) = self.known_value(wanted.node) {
+            self.check_covered((hz, hz), span, context)?;
+            self.warn_of_bare_number(hz, wanted, frequency, context);
+            let points = self.graph.add_points(vec![self.on_grid(hz)], None);
+            self.open_operand(
+                operand,
+                span,
+                context.at(Selection {
+                    points,
+                    kind: SelectionKind::Single,
+                }),
+            )?
+        } else {
+            let points = self
+                .possible_points(wanted.node, span, context)?
+                .ok_or_else(|| self.not_known(frequency, context))?;
+            let all = self.open_operand(operand, span, context.at(Selection::range(points)))?;
+            all.with(self.graph.add(Node::Row(
+                RowFunction::Pick,
+                all.axis.unwrap_or(points),
+                [all.node, wanted.node],
+            )))
+        };
+        Ok(Typed {
+            axis: None,
+            reach: Reach::Closed,
+            ..typed
+        })
+    }
+
+    fn warn_of_bare_number(&self, hz: f64, wanted: Typed, frequency: &Expr, context: Context) {
+        let lowest_hz = self.subject.grid_hz[0];
+        if wanted.unit.is_none() && hz > 0.0 && hz < 1e-3 * lowest_hz {
+            let problem = self.problem(
+                context,
+                frequency.span,
+                format!("this selects {}", number::hertz(hz)),
+            );
+            self.warnings.push(
+                problem.help(
+                    "square brackets take a frequency with its unit, not the number of a point",
+                ),
+            );
+        }
+    }
+
+    /// All the frequencies that a node can come to, if they can be listed.
+    fn possible_points(
+        &mut self,
+        node: NodeId,
+        span: Span,
+        context: Context,
+    ) -> Result<Option<PointsId>> {
+        if let Node::Row(RowFunction::ArgMin | RowFunction::ArgMax, points, _) =
+            *self.graph.node(node)
+        {
+            return Ok(Some(points));
+        }
+        let Some(sweep) = self.graph.shape(node).sweep else {
+            return Ok(None);
+        };
+        let states = self.subject.sweeps[sweep].states();
+        if states > MOST_FOLLOWED_STATES {
+            let message = format!(
+                "a frequency that follows the sweep is past the limit of {MOST_FOLLOWED_STATES} states"
+            );
+            return Err(self.problem(context, span, message).past_limit().into());
+        }
+        let each: Option<Vec<f64>> = (0..states)
+            .map(|state| self.value_in_state(node, state))
+            .collect();
+        let Some(points_hz) = each.map(number::sorted_distinct) else {
+            return Ok(None);
+        };
+        self.check_covered(number::extent(points_hz.iter().copied()), span, context)?;
+        Ok(Some(self.graph.add_points(points_hz, None)))
+    }
+
+    /// The grid and some points together.
+    pub(super) fn with_grid(&mut self, points: PointsId) -> PointsId {
+        let all_hz = [
+            &self.graph.points(GRID).hz[..],
+            &self.graph.points(points).hz,
+        ]
+        .concat();
+        self.graph.add_points(number::sorted_distinct(all_hz), None)
+    }
+
+    fn in_state(
+        &mut self,
+        operand: &Expr,
+        settings: &[Setting],
+        span: Span,
+        context: Context,
+    ) -> Result<Typed> {
+        let sweep = &self.subject.sweeps[context.sweep.expect("a state is chosen in some sweep")];
+        let mut wanted = Vec::new();
+        for Setting { key, value } in settings {
+            let Some(param) = sweep.position_of(&key.text) else {
+                let problem = self.problem(
+                    context,
+                    key.span,
+                    format!("the sweep `{}` does not step `{}`", sweep.name, key.text),
+                );
+                let hint = suggest::near_miss(&key.text, sweep.names());
+                return Err(problem
+                    .help(hint.unwrap_or_else(|| {
+                        "end this line with sweep= and the name of one that does".to_owned()
+                    }))
+                    .into());
+            };
+            let typed = self.real_operand(value, context)?;
+            let number = self
+                .known_value(typed.node)
+                .ok_or_else(|| self.not_known(value, context))?;
+            wanted.push((param, number));
+        }
+        let state = state_with(sweep, &wanted)
+            .map_err(|problem| problem.or_located_as(&self.problem(context, span, "")))?;
+        let typed = self.expression(operand, context)?;
+        Ok(typed.with(self.graph.keep(typed.node, Some(vec![state]))))
+    }
+}
+
+/// The state in which some parameters have some values.
+fn state_with(sweep: &Sweep, wanted: &[(usize, f64)]) -> Result<usize, Diagnostic> {
+    let mut state = 0;
+    for axis in 0..sweep.grid.axes() {
+        let on_axis: Vec<_> = wanted
+            .iter()
+            .filter(|(param, _)| sweep.params[*param].axis == axis)
+            .collect();
+        let mut positions = 0..sweep.grid.length(axis);
+        let Some(&&(param, value)) = on_axis
+            .first()
+            .or((positions.len() == 1).then_some(&&(0, 0.0)))
+        else {
+            let name = &sweep
+                .params
+                .iter()
+                .find(|swept| swept.axis == axis)
+                .expect("an axis has a parameter")
+                .name;
+            return Err(Diagnostic::new(format!(
+                "this names no single state, since `{name}` is left open"
+            ))
+            .help(format!("add {name}=...")));
+        };
+        let found = positions.find(|&at| {
+            on_axis
+                .iter()
+                .all(|&&(param, value)| number::same(sweep.params[param].values[at], value))
+        });
+        let Some(position) = found else {
+            let swept = &sweep.params[param];
+            let distances = swept.values.iter().map(|&own| ((own - value).abs(), own));
+            let (_, nearest) = distances
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .unwrap_or_default();
+            let problem = Diagnostic::new(format!("the sweep `{}` has no such state", sweep.name));
+            return Err(problem.help(format!(
+                "the nearest has {}={}",
+                swept.name,
+                number::short(nearest, 9)
+            )));
+        };
+        state += position * sweep.grid.stride(axis);
+    }
+    Ok(state)
+}

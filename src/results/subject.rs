@@ -1,0 +1,129 @@
+//! What expressions are about: a circuit, or some data.
+
+use num_complex::Complex64;
+
+use crate::base::control::Control;
+use crate::base::diagnostic::Result;
+use crate::base::number;
+use crate::netlist::Netlist;
+use crate::network::{Entry, Network, Provenance, common_span_hz};
+use crate::params::{FreeInputs, Sweep};
+use crate::project::{Band, Project};
+use crate::simulation::SweptCircuit;
+
+#[derive(Clone)]
+pub struct Subject<'a> {
+    /// Gives the parameters, the names of `.let` and `.meas`, and the pairs.
+    pub netlist: &'a Netlist,
+    pub grid_hz: &'a [f64],
+    pub bands: &'a [Band],
+    pub sweeps: &'a [Sweep],
+    /// Those of the matrices that its source gives.
+    pub references_ohm: &'a [f64],
+    /// Those to which results are referred.
+    pub port_impedances_ohm: Vec<Complex64>,
+    pub origin: Origin<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Origin<'a> {
+    Circuit(&'a Project),
+    /// One network for each state.
+    Data(&'a [Network]),
+}
+
+impl<'a> Subject<'a> {
+    pub fn of_circuit(project: &'a Project) -> Self {
+        Self {
+            netlist: &project.netlist,
+            grid_hz: &project.frequencies_hz,
+            bands: &project.bands,
+            sweeps: &project.sweeps,
+            references_ohm: &project.references_ohm,
+            port_impedances_ohm: project.port_impedances_ohm.clone(),
+            origin: Origin::Circuit(project),
+        }
+    }
+
+    /// At the data's own frequencies and references.
+    pub fn of_data(
+        netlist: &'a Netlist,
+        bands: &'a [Band],
+        sweep: &'a Sweep,
+        networks: &'a [Network],
+    ) -> Self {
+        assert_eq!(networks.len(), sweep.states(), "each state has its network");
+        let references_ohm = &networks[0].references_ohm;
+        Self {
+            netlist,
+            grid_hz: between(&networks[0].frequencies_hz, common_span_hz(networks))
+                .unwrap_or(&networks[0].frequencies_hz),
+            bands,
+            sweeps: std::slice::from_ref(sweep),
+            references_ohm,
+            port_impedances_ohm: references_ohm.iter().map(Complex64::from).collect(),
+            origin: Origin::Data(networks),
+        }
+    }
+
+    /// Measurements of a circuit, within its frequencies and referred to its ports.
+    pub fn of_measurements(
+        project: &'a Project,
+        sweep: &'a Sweep,
+        networks: &'a [Network],
+    ) -> Self {
+        let data = Self::of_data(&project.netlist, &project.bands, sweep, networks);
+        let own_hz = between(data.grid_hz, project.span_hz());
+        let projects_hz = between(&project.frequencies_hz, common_span_hz(networks));
+        Self {
+            grid_hz: own_hz.or(projects_hz).unwrap_or(data.grid_hz),
+            port_impedances_ohm: project.port_impedances_ohm.clone(),
+            ..data
+        }
+    }
+
+    pub fn ports(&self) -> usize {
+        self.references_ohm.len()
+    }
+
+    /// The frequencies at which it has a response.
+    pub fn span_hz(&self) -> Result<(f64, f64)> {
+        match self.origin {
+            Origin::Data(networks) => Ok(common_span_hz(networks)),
+            Origin::Circuit(project) => {
+                let sweep = project.sweeps[0].through(&[project.sweeps[0].values(0)]);
+                let quiet = project.for_job(&Control::new());
+                let circuit = SweptCircuit::new(
+                    &quiet,
+                    sweep,
+                    &project.frequencies_hz,
+                    &FreeInputs::default(),
+                )?;
+                Ok(circuit.data_span_hz())
+            }
+        }
+    }
+
+    /// Whether the entry is there, rather than left zero by an instrument.
+    pub fn has_entry(&self, entry: Entry) -> bool {
+        match self.origin {
+            Origin::Circuit(_) => true,
+            Origin::Data(networks) => {
+                let is_driven = (0..self.ports())
+                    .any(|row| networks[0].has_entry(Entry::new(row, entry.column)));
+                let is_simulated = networks[0].provenance() == Provenance::Simulated;
+                is_simulated || networks[0].has_entry(entry) || is_driven && self.ports() > 2
+            }
+        }
+    }
+}
+
+/// Those of some ascending frequencies that lie in a span, if any do.
+pub fn between(frequencies_hz: &[f64], span_hz: (f64, f64)) -> Option<&[f64]> {
+    let start =
+        frequencies_hz.partition_point(|&hz| hz < span_hz.0 && !number::same(hz, span_hz.0));
+    let end = frequencies_hz.partition_point(|&hz| hz <= span_hz.1 || number::same(hz, span_hz.1));
+    frequencies_hz
+        .get(start..end)
+        .filter(|inside| !inside.is_empty())
+}

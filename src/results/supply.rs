@@ -1,0 +1,139 @@
+//! The sources that some outputs need, planned or resampled at just the frequencies that they read.
+
+use super::context::Lowering;
+use super::evaluate::{Evaluator, Memory, Watch};
+use super::graph::NodeId;
+use super::source::Source;
+use super::subject::Origin;
+use super::tape::Tape;
+use crate::base::control::Control;
+use crate::base::diagnostic::{Result, Warnings};
+use crate::network::Network;
+use crate::network::interpolate::Interpolation;
+use crate::params::{FreeInputs, Sweep};
+use crate::simulation::{Simulation, SweptCircuit};
+use crate::solver::Method;
+
+enum Supply<'a> {
+    Unused,
+    Circuit(Box<Simulation<'a>>),
+    Networks(Sweep, Vec<Network>),
+}
+
+/// One for each of a subject's sweeps.
+pub struct Supplies<'a>(Vec<Supply<'a>>);
+
+#[derive(Clone, Copy, Default)]
+pub struct SupplyOptions<'o> {
+    pub method: Method,
+    /// The circuit's, which may have draws.
+    pub free_inputs: Option<&'o FreeInputs>,
+    /// If given, the circuit is validated with the free inputs at these values.
+    pub checked_at: Option<&'o [f64]>,
+    /// A sweep that is supplied on the whole grid, whatever the outputs read.
+    pub whole_sweep: Option<usize>,
+}
+
+impl<'a> Supplies<'a> {
+    /// `origin` is that of the lowering's subject, for as long as the supplies must live.
+    pub fn new(
+        origin: Origin<'a>,
+        lowering: &Lowering,
+        outputs: &[NodeId],
+        options: SupplyOptions,
+        warnings: &Warnings,
+    ) -> Result<Self> {
+        let none_free = FreeInputs::default();
+        let mut supplies = Vec::new();
+        for (index, sweep) in lowering.subject.sweeps.iter().enumerate() {
+            let given_hz = if options.whole_sweep == Some(index) {
+                lowering.subject.grid_hz
+            } else {
+                &[]
+            };
+            supplies.push(
+                match (
+                    lowering.graph.frequencies_hz(outputs, index, given_hz),
+                    origin,
+                ) {
+                    (None, _) => Supply::Unused,
+                    (Some(frequencies_hz), Origin::Circuit(project)) => {
+                        let free_inputs = options.free_inputs.unwrap_or(&none_free);
+                        let circuit = SweptCircuit::new(
+                            project,
+                            sweep.clone(),
+                            &frequencies_hz,
+                            free_inputs,
+                        )?;
+                        Supply::Circuit(Box::new(circuit.plan(options.method, options.checked_at)?))
+                    }
+                    (Some(frequencies_hz), Origin::Data(networks)) => {
+                        let each = networks.iter().map(|network| {
+                            network.resampled(&frequencies_hz, Interpolation::default(), warnings)
+                        });
+                        Supply::Networks(sweep.clone(), each.collect::<Result<_>>()?)
+                    }
+                },
+            );
+        }
+        Ok(Self(supplies))
+    }
+
+    pub fn source(&self, sweep: usize) -> Source<'_> {
+        match &self.0[sweep] {
+            Supply::Unused => Source::Unused,
+            Supply::Circuit(simulation) => Source::Circuit(simulation),
+            Supply::Networks(sweep, networks) => Source::Networks(sweep, networks),
+        }
+    }
+
+    pub fn sources(&self) -> Vec<Source<'_>> {
+        (0..self.0.len()).map(|sweep| self.source(sweep)).collect()
+    }
+
+    pub fn simulation(&self, sweep: usize) -> Option<&Simulation<'a>> {
+        if let Supply::Circuit(simulation) = &self.0[sweep] {
+            Some(simulation)
+        } else {
+            None
+        }
+    }
+
+    /// The outputs may be more than the supplies were made for, if they read no other frequencies.
+    pub fn tape(
+        &self,
+        lowering: Lowering,
+        outputs: &[NodeId],
+        main_sweep: Option<usize>,
+    ) -> Result<Tape> {
+        let frequencies_hz: Vec<&[f64]> = self
+            .sources()
+            .into_iter()
+            .map(Source::frequencies_hz)
+            .collect();
+        Tape::new(lowering, outputs, &frequencies_hz, main_sweep)
+    }
+
+    /// For outputs that are wanted only once, and need nothing free.
+    pub fn evaluate(
+        &self,
+        lowering: Lowering,
+        outputs: &[NodeId],
+        control: &Control,
+    ) -> Result<(Tape, Memory)> {
+        let tape = self.tape(lowering, outputs, None)?;
+        let watch = Some(Watch {
+            control,
+            save: None,
+        });
+        let evaluator = Evaluator {
+            tape: &tape,
+            sources: &self.sources(),
+            free: &[],
+            watch,
+        };
+        let mut memory = evaluator.start(true);
+        evaluator.run(&mut memory)?;
+        Ok((tape, memory))
+    }
+}
