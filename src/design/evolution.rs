@@ -2,8 +2,8 @@
 //! evolution strategy: a tutorial", arXiv:1604.00772. It uses only the order of its samples, so the corners that
 //! worst-case figures have do not hinder it.
 
+use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::eigen;

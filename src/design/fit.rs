@@ -1,7 +1,7 @@
 //! Moves the tuned parameters until the simulation matches the measurements.
 
+use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::choices::Candidate;

@@ -1,7 +1,7 @@
 //! Yield: every varied part is drawn afresh in each trial, and only running sums are kept.
 
+use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
@@ -126,8 +126,8 @@ pub fn prepare(project: &Project) -> Result<Assessment<'_>> {
 }
 
 /// Each trial has a random stream of its own, so the result does not depend on the threads.
-fn drawn(draws: &[Draw], streams: &ChaCha8Rng, trial: usize) -> Vec<f64> {
-    let mut random = streams.clone();
+fn drawn(draws: &[Draw], seed: u64, trial: usize) -> Vec<f64> {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
     random.set_stream(trial as u64);
     let values = draws.iter().map(|draw| match draw.distribution {
         Distribution::Uniform => random.random_range(-1.0..=1.0),
@@ -157,7 +157,7 @@ pub fn run(
         moments: vec![Default::default(); draws.len()],
     };
     let progress = control.stage("yield", trials);
-    let streams = ChaCha8Rng::seed_from_u64(seed);
+
     let batch_trials = (BATCH_TRIALS * 1_000 / draws.len().max(1_000)).max(16);
     for start in (0..trials)
         .step_by(batch_trials)
@@ -168,7 +168,7 @@ pub fn run(
         let batch = indices.map_init(
             || assessment.start(),
             |memory, index| {
-                let free = drawn(draws, &streams, index);
+                let free = drawn(draws, seed, index);
                 progress.advance(1);
                 Trial {
                     score: assessment.score(memory, &free),

@@ -133,8 +133,8 @@ fn eight_digits(text: [u8; 8]) -> Option<i64> {
 
 #[cfg(test)]
 mod tests {
+    use rand::rngs::ChaCha8Rng;
     use rand::{RngExt, SeedableRng};
-    use rand_chacha::ChaCha8Rng;
 
     use super::*;
 

@@ -294,7 +294,7 @@ mod tests {
             ("1MH", Unit::Henry),
             ("2m", Unit::Metre),
             ("1pF", Unit::Henry),
-            ("4k7", Unit::Ohm),
+            ("2M2", Unit::Ohm),
         ] {
             assert!(Quantity::parse(text, unit).is_err(), "{text}");
         }

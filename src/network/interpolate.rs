@@ -483,7 +483,7 @@ mod tests {
     fn invents_no_peak_in_noise_or_at_an_edge() {
         use rand::{RngExt, SeedableRng};
 
-        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let mut random = rand::rngs::ChaCha8Rng::seed_from_u64(1);
         let grid = number::linear_steps(0.0, 999.0, 1000);
         let mut values: Vec<Complex64> = Vec::new();
         for point in 0..grid.len() {

@@ -7,7 +7,8 @@ use pulp::Arch;
 
 use super::device::{Device, Topology};
 use super::grid::{Grid, Varies};
-use super::kernel::{Frequencies, LANES, Pass, Scratch};
+use super::kernel::{Frequencies, Pass, Scratch};
+use super::packet::LANES;
 use super::plan::{Plan, StepId};
 use super::schedule::Schedule;
 use super::{careful, dense};

@@ -19,6 +19,7 @@ mod engine;
 mod fallback;
 mod grid;
 mod kernel;
+mod packet;
 mod plan;
 mod schedule;
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::grid::{Grid, Varies};
-use super::kernel::Packet;
+use super::packet::Packet;
 use super::plan::{Plan, StepId};
 
 /// Tables may take this much memory together; stages that do not fit are computed for every state instead.

@@ -2,9 +2,9 @@
 //!
 //! `FUZZ_ROUNDS` sets the length of the run.
 
+use rand::rngs::ChaCha8Rng;
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use rtps_sim::{Circuit, Network};
 
 use crate::support::*;

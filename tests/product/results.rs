@@ -321,7 +321,7 @@ fn the_same_expressions_serve_data_alone_and_beside_a_simulation() {
         .json("measure 'r{r}.s2p' --meas 'x=real(zin(1))[1.5GHz] - r' --plot 'db(s21), db(s11)'");
     assert_near(number(&alone["measures"]["x"][1]), 50.0, 1e-9);
     assert_says(
-        &scratch.read("out/r/plots/measured.plot1.svg"),
+        &scratch.read("out/rr/plots/measured.plot1.svg"),
         &["db(s11)", "r = 100"],
     );
     let plotted = scratch.json("plot r50.s2p --meas 'l=imag(zin(1))/(2*pi*freq)' --plot 'zin(1)'");

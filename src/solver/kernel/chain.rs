@@ -2,9 +2,10 @@
 //! Currents are multiplied by the reference impedance, which makes every entry a pure number.
 
 use super::context::Context;
-use super::lanes::{Complex, LANES, Packet, Real};
+use super::lanes::{Complex, Real};
 use super::vectors::Vectors;
 use crate::solver::device::{Device, Impedance, Line, REFERENCE_OHM};
+use crate::solver::packet::{LANES, Packet};
 use crate::solver::plan::Link;
 
 /// Links between rescalings, few enough that ordinary values cannot overflow.

@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use pulp::Arch;
 
-use super::lanes::{LANES, Packet};
 use crate::solver::device::Device;
+use crate::solver::packet::{LANES, Packet};
 use crate::solver::plan::{Plan, StepId};
 use crate::solver::schedule::Schedule;
 

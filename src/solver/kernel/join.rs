@@ -9,8 +9,9 @@
 //! and the result is `diag(Aoo, Boo) + [Aoi·X; Boi·Y]`. For passive blocks Bii·Aii is a contraction, so elimination is
 //! stable without pivoting, and every frequency can take the same path.
 
-use super::lanes::{Complex, LANES, Packet, Real};
+use super::lanes::{Complex, Real};
 use super::vectors::Vectors;
+use crate::solver::packet::{LANES, Packet};
 use crate::solver::plan::{Join, Side};
 
 /// The scratch entries that [`join`] needs.

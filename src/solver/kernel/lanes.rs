@@ -6,27 +6,10 @@
 use std::f64::consts::{FRAC_PI_2, LN_2, LOG2_E};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use num_complex::Complex64;
 use pulp::bytemuck::cast;
 
 use super::vectors::Vectors;
-
-pub const LANES: usize = 8;
-
-/// One complex quantity at eight frequencies, as it is stored.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-pub struct Packet {
-    pub re: [f64; LANES],
-    pub im: [f64; LANES],
-}
-
-impl Packet {
-    #[inline(always)]
-    pub fn lane(&self, lane: usize) -> Complex64 {
-        Complex64::new(self.re[lane], self.im[lane])
-    }
-}
+use crate::solver::packet::{LANES, Packet};
 
 #[derive(Clone, Copy)]
 pub struct Real<S: Vectors> {

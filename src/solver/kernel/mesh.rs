@@ -1,8 +1,9 @@
 //! Removes the nodes of a [`Mesh`] one at a time. Admittances are in units of the reference's.
 
 use super::context::Context;
-use super::lanes::{Complex, LANES, Packet, Real};
+use super::lanes::{Complex, Real};
 use super::vectors::Vectors;
+use crate::solver::packet::{LANES, Packet};
 use crate::solver::plan::Mesh;
 
 /// Rounding acts as a stray admittance of 1e-16 times the largest term. Past this size, the point is given up.

@@ -12,5 +12,4 @@ mod pass;
 mod vectors;
 
 pub use context::{Frequencies, Pass};
-pub use lanes::{LANES, Packet};
 pub use pass::Scratch;

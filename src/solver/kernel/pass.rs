@@ -4,10 +4,10 @@ use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
 
 use super::context::{Context, Frequencies, Pass};
-use super::lanes::{LANES, Packet};
 use super::vectors::{Native, Twice, Vectors};
 use super::{chain, join, mesh};
 use crate::solver::device::Device;
+use crate::solver::packet::{LANES, Packet};
 use crate::solver::plan::{Plan, Step};
 use crate::solver::schedule::{Place, Schedule};
 

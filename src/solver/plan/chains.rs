@@ -79,11 +79,11 @@ impl Reduction<'_, '_> {
                 (Shape::Link, &[node, GROUND] | &[GROUND, node]) => {
                     self.nodes[node].loads.push(vec![Link::Grounded(part.twin)]);
                 }
-                _ => part
-                    .nodes
-                    .iter()
-                    .enumerate()
-                    .for_each(|(pin, &node)| self.nodes[node].terminals.push((index, pin))),
+                _ => {
+                    for (pin, &node) in part.nodes.iter().enumerate() {
+                        self.nodes[node].terminals.push((index, pin));
+                    }
+                }
             }
         }
         for (port, &node) in self.topology.ports.iter().enumerate() {
@@ -107,22 +107,32 @@ impl Reduction<'_, '_> {
 
     /// Turns every dead-end branch into a load on the node that it hangs from.
     fn fold_branches(&mut self) {
+        // A node's list is tidied only when one terminal is left, since a node may have very many branches.
+        let mut is_folded = vec![false; self.topology.parts.len()];
+        let mut left: Vec<usize> = self.nodes.iter().map(|node| node.terminals.len()).collect();
         let mut pending: Vec<usize> = (0..self.nodes.len()).rev().collect();
         while let Some(node) = pending.pop() {
+            if left[node] != 1 {
+                continue;
+            }
+            self.nodes[node]
+                .terminals
+                .retain(|&(part, _)| !is_folded[part]);
             if !self.joins_only_links(node, 1) {
                 continue;
             }
-            let (part, pin) = self.nodes[node].terminals.remove(0);
+            let (part, pin) = self.nodes[node].terminals[0];
+            let next = self.topology.parts[part].nodes[1 - pin];
+            is_folded[part] = true;
+            left[node] -= 1;
+            left[next] -= 1;
             let mut links = self.take_loads(node);
             links.push(Link::Through(self.topology.parts[part].twin));
-            let next = self.topology.parts[part].nodes[1 - pin];
-
-            let terminals = &mut self.nodes[next].terminals;
-            if let Some(own) = terminals.iter().position(|&(other, _)| other == part) {
-                terminals.remove(own);
-            }
             self.nodes[next].loads.push(links);
             pending.push(next);
+        }
+        for node in &mut self.nodes {
+            node.terminals.retain(|&(part, _)| !is_folded[part]);
         }
     }
 
