@@ -1,6 +1,6 @@
 //! The goals, planned once and scored for each setting of the free inputs.
 
-use super::goals::{Goals, Score, Verdict};
+use super::goals::{Goals, Margin, Score, Verdict};
 use super::measures::why_no_value;
 use crate::base::diagnostic::Result;
 use crate::params::FreeInputs;
@@ -8,10 +8,14 @@ use crate::project::Project;
 use crate::results::{Evaluator, Lowering, Memory, Subject, Supplies, SupplyOptions, Tape, Watch};
 use crate::simulation::SweptCircuit;
 
+const MOST_MARGINS: usize = 20_000;
+
 pub struct Assessment<'a> {
     pub goals: Goals,
     /// Whether a tuned parameter sets a selection, so that this holds only for its present value.
     pub follows_tuning: bool,
+    /// Empty unless it was made [`pointwise`](Self::pointwise).
+    pub margins: Vec<Margin>,
     supplies: Supplies<'a>,
     tape: Tape,
 }
@@ -23,6 +27,20 @@ impl<'a> Assessment<'a> {
         free_inputs: &FreeInputs,
         checked_at: Option<&[f64]>,
     ) -> Result<Self> {
+        Self::with_margins(project, free_inputs, checked_at, false)
+    }
+
+    /// One that also keeps each point of each goal, unless they are too many.
+    pub fn pointwise(project: &'a Project, free_inputs: &FreeInputs) -> Result<Self> {
+        Self::with_margins(project, free_inputs, None, true)
+    }
+
+    fn with_margins(
+        project: &'a Project,
+        free_inputs: &FreeInputs,
+        checked_at: Option<&[f64]>,
+        has_margins: bool,
+    ) -> Result<Self> {
         let subject = Subject::of_circuit(project);
         let tuned = FreeInputs {
             tuned: free_inputs.tuned.clone(),
@@ -31,7 +49,19 @@ impl<'a> Assessment<'a> {
         let mut lowering = Lowering::new(&subject, &tuned);
         let goals = Goals::new(&mut lowering)?;
         project.warnings.extend(lowering.warnings.all());
-        let outputs = goals.outputs();
+        let mut margins = if has_margins {
+            goals.margins(&mut lowering.graph)
+        } else {
+            Vec::new()
+        };
+        let counts = margins
+            .iter()
+            .map(|margin| lowering.graph.value_count(margin.output, &project.sweeps));
+        if counts.fold(0, usize::saturating_add) > MOST_MARGINS {
+            margins.clear();
+        }
+        let mut outputs = goals.outputs();
+        outputs.extend(margins.iter().map(|margin| margin.output));
         let options = SupplyOptions {
             free_inputs: Some(free_inputs),
             checked_at,
@@ -49,6 +79,7 @@ impl<'a> Assessment<'a> {
         Ok(Self {
             goals,
             follows_tuning,
+            margins,
             supplies,
             tape,
         })

@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use crate::base::diagnostic::Result;
 use crate::base::number;
 use crate::network::Entry;
-use crate::params::{Sweep, arithmetic};
+use crate::params::Sweep;
 use crate::project::Band;
 use crate::results::Source;
 use crate::simulation::SolverState;
@@ -46,7 +46,7 @@ impl Track {
     fn shifts_deg(&self) -> impl Iterator<Item = f64> {
         self.0
             .iter()
-            .map(|value| arithmetic::angle(value * self.0[0].conj()).to_degrees())
+            .map(|value| number::angle(value * self.0[0].conj()).to_degrees())
     }
 
     fn levels_db(&self) -> (f64, f64) {
@@ -196,7 +196,7 @@ impl Character {
     /// The multiple of 90° that is nearest to the phase of `a` less that of `b`.
     pub fn nominal_difference_deg(&self, a: Entry, b: Entry) -> f64 {
         let [a, b] = [a, b].map(|entry| self.typical[entry.index(self.ports)]);
-        let quarters = (arithmetic::angle(a * b.conj()).to_degrees() / 90.0).round();
+        let quarters = (number::angle(a * b.conj()).to_degrees() / 90.0).round();
         if quarters == -2.0 {
             180.0
         } else {

@@ -14,6 +14,8 @@ struct Goal {
     at_least: bool,
     /// For each sweep that it applies to: the worst value, and the limit there.
     worst: Vec<[NodeId; 2]>,
+    /// For each of those sweeps, its two sides at every point.
+    sides: Vec<[NodeId; 2]>,
     unit: Option<Unit>,
 }
 
@@ -27,6 +29,42 @@ struct Objective {
 pub struct Goals {
     goals: Vec<Goal>,
     objective: Option<Objective>,
+}
+
+/// Some values of the objective, or of a goal less its limit.
+pub struct Margin {
+    pub output: NodeId,
+    /// None for the objective.
+    pub goal: Option<usize>,
+    /// Turns a value into one of which less is better.
+    pub sign: f64,
+    pub is_in_db: bool,
+}
+
+impl Margin {
+    fn all_of(
+        graph: &mut Graph,
+        node: NodeId,
+        goal: Option<usize>,
+        is_more_better: bool,
+        unit: Option<Unit>,
+    ) -> Vec<Self> {
+        let (extreme, sign) = if is_more_better {
+            (Operation::Min, -1.0)
+        } else {
+            (Operation::Max, 1.0)
+        };
+        let is_in_db = unit == Some(Unit::Decibel);
+        let parts = graph.unfolded(node, extreme).into_iter();
+        parts
+            .map(|part| Self {
+                output: graph.keep(part, None),
+                goal,
+                sign,
+                is_in_db,
+            })
+            .collect()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -141,6 +179,35 @@ impl Goals {
             .collect()
     }
 
+    /// The objective and each goal, point by point.
+    pub fn margins(&self, graph: &mut Graph) -> Vec<Margin> {
+        let mut margins = Vec::new();
+        if let Some(objective) = &self.objective {
+            for &worst in &objective.worst {
+                margins.extend(Margin::all_of(
+                    graph,
+                    worst,
+                    None,
+                    objective.is_maximized,
+                    objective.unit,
+                ));
+            }
+        }
+        for (place, goal) in self.goals.iter().enumerate() {
+            for &[value, limit] in &goal.sides {
+                let excess = graph.apply(Operation::Subtract, value, limit);
+                margins.extend(Margin::all_of(
+                    graph,
+                    excess,
+                    Some(place),
+                    goal.at_least,
+                    goal.unit,
+                ));
+            }
+        }
+        margins
+    }
+
     pub fn score(&self, memory: &Memory) -> Score {
         let outcomes = self.goals.iter().map(|goal| goal.outcome(memory)).collect();
         let Some(objective) = &self.objective else {
@@ -200,6 +267,7 @@ impl Goal {
         };
         let mut worst = Vec::new();
         let mut unit = None;
+        let mut everywhere = Vec::new();
         for sweep in sweeps_of(lowering, &sides, written.sweep.as_ref())? {
             let [value, limit] = lowering.lower_pair(sides, sweep)?;
             unit = lowering.real(value, written.value.span)?.unit;
@@ -212,6 +280,7 @@ impl Goal {
                     written.limit.span,
                 )?;
             }
+            everywhere.push([value.node, limit.node]);
             worst.push(worst_point(
                 &mut lowering.graph,
                 operation,
@@ -223,6 +292,7 @@ impl Goal {
         Ok(Self {
             text,
             at_least: written.at_least,
+            sides: everywhere,
             worst,
             unit,
         })

@@ -157,7 +157,7 @@ impl Summary {
             .pass_band
             .filter(|&band| subject.bands[band].width_hz > 0.0)
         {
-            let quantity = format!("Gain in {}", subject.bands[band].name);
+            let quantity = format!("S21 in {}", subject.bands[band].name);
             self.lines.push(Line {
                 quantity,
                 label: "S21".to_owned(),

@@ -12,7 +12,9 @@ pub mod matrix;
 pub mod number;
 pub mod pool;
 
+pub mod spectrum;
 pub mod suggest;
 pub mod sync;
 pub mod text;
+mod transcendental;
 pub mod unit;

@@ -214,6 +214,43 @@ pub fn spread(total: usize, count: usize) -> Vec<usize> {
         .collect()
 }
 
+/// e^(j·radians).
+#[inline]
+pub fn phasor(radians: f64) -> Complex64 {
+    // As in `angle`, a series is exact to the last digit for the small steps that are usual.
+    if radians.abs() > 0.1 {
+        return Complex64::cis(radians);
+    }
+    let square = radians * radians;
+    let mut cos = 1.0;
+    let mut sin = 1.0;
+    for term in (1..=5).rev() {
+        let order = f64::from(2 * term);
+        cos = 1.0 - cos * square * (order * (order - 1.0)).recip();
+        sin = 1.0 - sin * square * (order * (order + 1.0)).recip();
+    }
+    Complex64::new(cos, sin * radians)
+}
+
+/// The argument, and zero for zero whatever its signs.
+#[inline]
+pub fn angle(value: Complex64) -> f64 {
+    // The step between neighbouring points is nearly always small, and there the series is exact to the last digit.
+    if value.im.abs() < 0.1 * value.re {
+        let tangent = value.im / value.re;
+        let mut sum = 0.0;
+        for term in (0..8).rev() {
+            sum = 1.0 / f64::from(2 * term + 1) - tangent * tangent * sum;
+        }
+        return tangent * sum;
+    }
+    if value == Complex64::ZERO {
+        0.0
+    } else {
+        value.arg()
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -236,5 +273,19 @@ mod tests {
     #[test]
     fn steps_reach_the_largest_numbers() {
         assert_eq!(linear_steps(-1e308, 1e308, 3), [-1e308, 0.0, 1e308]);
+    }
+
+    #[test]
+    fn the_small_angle_series_are_as_exact_as_the_library() {
+        for radians in [1e-9, -0.01, 0.0996, 0.5, -3.0] {
+            assert!(
+                (angle(Complex64::cis(radians)) / radians - 1.0).abs() < 5e-16,
+                "{radians}"
+            );
+            assert!(
+                (phasor(radians) - Complex64::cis(radians)).norm() < 2e-16,
+                "{radians}"
+            );
+        }
     }
 }

@@ -8,8 +8,26 @@ pub struct Eigen {
     pub vectors: Vec<Vec<f64>>,
 }
 
+/// Eight sums side by side, which the compiler turns into vector instructions.
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    let length = a.len().min(b.len());
+    let (a_runs, a_rest) = a[..length].as_chunks::<8>();
+    let (b_runs, b_rest) = b[..length].as_chunks::<8>();
+    let mut sums = [0.0; 8];
+    for (a, b) in a_runs.iter().zip(b_runs) {
+        for lane in 0..sums.len() {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    sums.iter().sum::<f64>() + rest
+}
+
+/// Adds `factor` times `other`.
+pub fn add_scaled(vector: &mut [f64], factor: f64, other: &[f64]) {
+    for (own, other) in vector.iter_mut().zip(other) {
+        *own += factor * other;
+    }
 }
 
 pub fn identity(size: usize) -> Vec<Vec<f64>> {

@@ -40,6 +40,7 @@ struct Attempt {
     values: Vec<f64>,
     /// The sum of the squared residuals.
     cost: f64,
+    is_settled: bool,
 }
 
 impl Candidate for Attempt {
@@ -108,20 +109,31 @@ impl<'a> Fitter<'a> {
         Attempt {
             values: space.values(&descent.point),
             cost: descent.cost,
+            is_settled: descent.is_settled,
         }
     }
 
     fn best_of_many_starts(&self, seed: u64) -> Attempt {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
-        let mut attempts = vec![Attempt {
-            values: self.space.start(),
-            cost: f64::INFINITY,
-        }];
+        let first = self.descend(
+            &mut self.residuals.start(),
+            &self.space.start(),
+            FIRST_ITERATIONS,
+        );
+        if self.residuals.are_noise(&first.values) {
+            return if first.is_settled {
+                first
+            } else {
+                self.descend(&mut self.residuals.start(), &first.values, LAST_ITERATIONS)
+            };
+        }
+        let mut attempts = vec![first];
         for _ in 1..STARTS {
             let point: Vec<f64> = self.space.0.iter().map(|_| random.random()).collect();
             attempts.push(Attempt {
                 values: self.space.values(&point),
                 cost: f64::INFINITY,
+                is_settled: false,
             });
         }
         let progress = self.control.stage("fit", STARTS + 4 * FINALISTS);

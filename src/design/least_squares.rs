@@ -13,6 +13,8 @@ pub struct Descent {
     pub point: Vec<f64>,
     /// The sum of the squared residuals; infinite where there are none.
     pub cost: f64,
+    /// Whether it stopped because it could go no lower.
+    pub is_settled: bool,
 }
 
 /// The residuals a small step along one variable.
@@ -22,10 +24,16 @@ struct Sample {
 }
 
 /// `None` outside the cube, or where there are no residuals.
-fn sample(residuals: Residuals, point: &[f64], axis: usize, step: f64) -> Option<Sample> {
+fn sample(
+    residuals: Residuals,
+    point: &[f64],
+    axis: usize,
+    step: f64,
+    length: usize,
+) -> Option<Sample> {
     let mut moved = point.to_vec();
     moved[axis] += step;
-    let mut found = Vec::new();
+    let mut found = Vec::with_capacity(length);
     let is_valid = (0.0..=1.0).contains(&moved[axis]) && residuals(&moved, &mut found);
     is_valid.then_some(Sample {
         step,
@@ -46,9 +54,9 @@ pub fn jacobian(residuals: Residuals, point: &[f64], here: &[f64], precise: bool
     };
     let mut columns = Vec::new();
     for axis in 0..point.len() {
-        let ahead = sample(residuals, point, axis, size);
+        let ahead = sample(residuals, point, axis, size, here.len());
         let behind = if precise || ahead.is_none() {
-            sample(residuals, point, axis, -size)
+            sample(residuals, point, axis, -size, here.len())
         } else {
             None
         };
@@ -64,18 +72,28 @@ pub fn jacobian(residuals: Residuals, point: &[f64], here: &[f64], precise: bool
                 .residuals
                 .iter()
                 .zip(&behind.residuals)
-                .map(|(a, b)| (a - b) / width)
+                .map(|(a, b)| (a - b) * width.recip())
                 .collect(),
         );
     }
     columns
 }
 
+/// JᵀJ, a stretch of the residuals at a time so that all columns stay in the cache.
 pub fn normal_matrix(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
-    columns
-        .iter()
-        .map(|a| columns.iter().map(|b| dot(a, b)).collect())
-        .collect()
+    const STRETCH: usize = 256;
+    let length = columns.first().map_or(0, Vec::len);
+    let mut matrix = vec![vec![0.0; columns.len()]; columns.len()];
+    for start in (0..length).step_by(STRETCH) {
+        let stretch = start..length.min(start + STRETCH);
+        for (row, a) in columns.iter().enumerate() {
+            for (column, b) in columns[..=row].iter().enumerate() {
+                matrix[row][column] += dot(&a[stretch.clone()], &b[stretch.clone()]);
+                matrix[column][row] = matrix[row][column];
+            }
+        }
+    }
+    matrix
 }
 
 pub fn descend(
@@ -90,6 +108,7 @@ pub fn descend(
         return Descent {
             point,
             cost: f64::INFINITY,
+            is_settled: true,
         };
     }
     let mut cost = dot(&here, &here);
@@ -130,10 +149,18 @@ pub fn descend(
             }
         }
         if cost == before || cost > before * (1.0 - 1e-10) && damping < 1e-9 {
-            break;
+            return Descent {
+                point,
+                cost,
+                is_settled: true,
+            };
         }
     }
-    Descent { point, cost }
+    Descent {
+        point,
+        cost,
+        is_settled: false,
+    }
 }
 
 #[cfg(test)]

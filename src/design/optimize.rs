@@ -1,4 +1,7 @@
-//! Meets the goals and improves the objective: many short searches, of which the best go on, and then a polish.
+//! Meets the goals and improves the objective.
+//!
+//! A descent from the user's values comes first. Unless that is enough, many short global searches race, the best go on,
+//! and a descent from each finalist ends the work.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -6,16 +9,16 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
-use super::choices;
 use super::choices::Candidate;
 use super::evolution::Strategy;
 use super::space::Space;
+use super::trial::Trial;
+use super::{choices, descent};
 use crate::analysis::assessment;
 use crate::analysis::assessment::Assessment;
-use crate::analysis::goals::{Outcome, Score};
+use crate::analysis::goals::Score;
 use crate::base::control::Stage;
 use crate::base::diagnostic::Result;
-use crate::base::number;
 use crate::params::FreeInputs;
 use crate::project::Project;
 use crate::results::Memory;
@@ -48,90 +51,13 @@ const POLISH: Round = Round {
 const SETTLING_EVALUATIONS: usize = 200;
 /// What missing a goal by all of its limit costs, in objectives.
 const PENALTY: f64 = 10.0;
-/// The miss of something that has no value. It is finite, so that the other goals can still lead the way.
-const NO_VALUE_MISS: f64 = 1e3;
+
 /// Whole races that are run when the goals are not met, or for each step of `effort`.
 const RETRIES: usize = 3;
 
 pub struct BestPoint {
     pub values: Vec<f64>,
     pub evaluations: usize,
-}
-
-#[derive(Clone)]
-struct Trial {
-    values: Vec<f64>,
-    /// The sum of the fractions by which goals are missed.
-    miss: f64,
-    cost: f64,
-}
-
-/// A limit near zero, such as 0 dB, gives no scale of its own; but a delay's is small only for its unit.
-fn fraction_missed(outcome: &Outcome) -> f64 {
-    let size = outcome.limit.abs();
-    let scale = if size > 0.0 && size < 1e-4 {
-        size
-    } else {
-        size.max(0.1)
-    };
-    let fraction = (-outcome.margin).max(0.0) / scale;
-    if fraction.is_finite() {
-        fraction
-    } else {
-        NO_VALUE_MISS
-    }
-}
-
-impl Trial {
-    /// Values for which the circuit makes no sense, and so has no score, are simply the worst.
-    fn new(values: Vec<f64>, score: Option<&Score>) -> Self {
-        let Some(score) = score else {
-            return Self {
-                values,
-                miss: f64::INFINITY,
-                cost: 0.0,
-            };
-        };
-        let miss = score.outcomes.iter().map(fraction_missed).sum();
-        if score.cost.is_nan() {
-            return Self {
-                values,
-                miss: miss + NO_VALUE_MISS,
-                cost: 0.0,
-            };
-        }
-        Self {
-            values,
-            miss,
-            cost: score.cost.clamp(-1e300, 1e300),
-        }
-    }
-
-    /// The objective counts by its ratio, as far as it can, so that the penalty suits any scale.
-    fn merit(&self, scale: f64, penalty: f64) -> f64 {
-        (self.cost / scale).asinh() + penalty * self.miss
-    }
-
-    fn is_nearly_as_good_as(&self, other: &Self) -> bool {
-        self.miss <= other.miss * (1.0 + 1e-5) && self.cost <= other.cost + 1e-4 * other.cost.abs()
-    }
-}
-
-impl Candidate for Trial {
-    fn values(&self) -> &[f64] {
-        &self.values
-    }
-
-    fn beats(&self, other: &Self) -> bool {
-        (self.miss, self.cost) < (other.miss, other.cost)
-    }
-
-    fn ties_with(&self, other: &Self) -> bool {
-        self.miss.is_finite()
-            && other.miss.is_finite()
-            && number::same(self.miss, other.miss)
-            && number::same(self.cost, other.cost)
-    }
 }
 
 struct Search {
@@ -146,6 +72,8 @@ pub struct Optimizer<'a> {
     project: &'a Project,
     /// `None` if the parameters move the frequencies, a band or a sweep, so that each trial needs a plan of its own.
     planned: Option<Assessment<'a>>,
+    /// For descents. `None` too if the goals have too many points.
+    pointwise: Option<Assessment<'a>>,
 }
 
 /// What all the searches of one call share.
@@ -176,14 +104,20 @@ impl<'a> Optimizer<'a> {
                 space,
                 project,
                 planned: None,
+                pointwise: None,
             });
         }
         let assessment = Assessment::new(project, &space.free_inputs(), Some(&space.start()))?;
         let planned = (!assessment.follows_tuning).then_some(assessment);
+        let pointwise = planned
+            .as_ref()
+            .and_then(|_| Assessment::pointwise(project, &space.free_inputs()).ok());
+        let pointwise = pointwise.filter(|assessment| !assessment.margins.is_empty());
         Ok(Self {
             space,
             project,
             planned,
+            pointwise,
         })
     }
 
@@ -229,6 +163,9 @@ impl<'a> Optimizer<'a> {
             progress: control.stage("optimize", per_parameter * best.values.len() * effort),
             evaluations: AtomicUsize::new(1),
         };
+        if !race.is_done(&best) {
+            race.descend(&mut best);
+        }
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         for attempt in 0..effort * RETRIES {
             if race.is_done(&best) || attempt >= effort && best.miss == 0.0 {
@@ -280,21 +217,41 @@ impl Race<'_> {
                 break;
             }
         }
-        // The polish weighs a miss far more, in case the penalty let the searches settle just outside a goal.
-        let finalists = searches[..POLISH.searches].par_iter_mut();
-        finalists.for_each(|search| {
-            self.advance(
-                space,
-                search,
-                POLISH.evaluations * dimensions,
-                100.0 * PENALTY,
-            )
-        });
+        searches[..POLISH.searches]
+            .par_iter_mut()
+            .for_each(|search| {
+                if !self.is_done(&search.best)
+                    && (!self.descend(&mut search.best) || search.best.miss > 0.0)
+                {
+                    // The polish weighs a miss far more, in case the penalty let the search settle just outside a goal.
+                    self.advance(
+                        space,
+                        search,
+                        POLISH.evaluations * dimensions,
+                        100.0 * PENALTY,
+                    );
+                }
+            });
         for search in searches {
             if search.best.beats(best) {
                 *best = search.best;
             }
         }
+    }
+
+    /// Improves a trial by moving its continuous parameters. Returns whether that could be tried.
+    fn descend(&self, trial: &mut Trial) -> bool {
+        let Some(assessment) = &self.optimizer.pointwise else {
+            return false;
+        };
+        let evaluations = descent::improve(
+            assessment,
+            &self.optimizer.space,
+            trial,
+            self.progress.control,
+        );
+        self.evaluations.fetch_add(evaluations, Ordering::Relaxed);
+        evaluations > 1
     }
 
     /// In the first attempt, half of them start at the user's values.
@@ -323,7 +280,8 @@ impl Race<'_> {
         Search {
             strategy: Strategy::new(&start, sigma, population, random.random()),
             memory: self.optimizer.start(),
-            best: best.clone(),
+            // Each keeps a best of its own, from which a descent can start.
+            best: Trial::new(best.values.clone(), None),
             best_merit: f64::INFINITY,
         }
     }

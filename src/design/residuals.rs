@@ -1,5 +1,7 @@
 //! What a fit lowers: the differences between simulation and measurement.
 
+use num_complex::Complex64;
+
 use super::eigen::dot;
 use crate::analysis::matching::Matching;
 use crate::analysis::overlay::{Overlay, Target};
@@ -9,6 +11,12 @@ use crate::project::Project;
 use crate::results::Memory;
 use crate::simulation::SolverState;
 use crate::solver::Method;
+
+/// Fewer residuals than this cannot be told from noise.
+const LEAST_JUDGED: usize = 400;
+/// Beside the size of the data.
+const GREATEST_NOISE: f64 = 0.03;
+const EXACT: f64 = 1e-9;
 
 pub struct Residuals<'a> {
     /// One for each sweep that has measurements.
@@ -111,6 +119,38 @@ impl<'a> Residuals<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Whether the residuals are small and as rough as noise, so that no other values could explain much more.
+    pub fn are_noise(&self, values: &[f64]) -> bool {
+        let mut all = Vec::new();
+        if !self.matchings.is_empty()
+            || self
+                .of_entries(&mut self.start(), values, &mut all)
+                .is_err()
+        {
+            return false;
+        }
+        let mut signal = 0.0;
+        let mut roughness = 0.0;
+        let mut rest = &all[..];
+        for Target { network, entries } in self.overlays.iter().flat_map(|overlay| &overlay.targets)
+        {
+            let stride = 2 * entries.len();
+            let own;
+            (own, rest) = rest.split_at(stride * network.frequencies_hz.len());
+            roughness += own
+                .iter()
+                .zip(&own[stride..])
+                .map(|(a, b)| (a - b).powi(2))
+                .sum::<f64>()
+                / 2.0;
+            signal += network.s.iter().map(Complex64::norm_sqr).sum::<f64>();
+        }
+        let misfit = dot(&all, &all);
+        // For noise the two are equal, while a model's error changes little between neighbouring frequencies.
+        let is_rough = all.len() >= LEAST_JUDGED && roughness > 0.95 * misfit;
+        misfit <= EXACT.powi(2) * signal || is_rough && misfit < GREATEST_NOISE.powi(2) * signal
     }
 
     pub fn sizes(&self, values: &[f64]) -> Result<Misfit> {

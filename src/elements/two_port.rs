@@ -42,29 +42,6 @@ impl Abcd {
         ])
     }
 
-    /// A uniform line with this much series impedance and shunt admittance in all. Exact at 0 Hz too.
-    pub fn distributed(impedance_ohm: Complex64, admittance_s: Complex64) -> Self {
-        let mut angle = (impedance_ohm * admittance_s).sqrt();
-        let scale = if angle == Complex64::ZERO {
-            Complex64::ONE
-        } else {
-            angle.finv()
-        };
-        // Past 100 nepers nothing comes through, and cosh would overflow.
-        angle.re = angle.re.min(100.0);
-        let spread = if angle == Complex64::ZERO {
-            scale
-        } else {
-            angle.sinh() * scale
-        };
-        Self([
-            angle.cosh(),
-            impedance_ohm * spread,
-            admittance_s * spread,
-            angle.cosh(),
-        ])
-    }
-
     pub fn scattering(self) -> [Complex64; 4] {
         let [a, b, c, d] = self.0;
         let b = b / REFERENCE_OHM;

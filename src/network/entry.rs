@@ -105,3 +105,17 @@ pub fn port_list(written: &str, available: usize) -> Result<Vec<usize>, String> 
     }
     Ok(ports)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_gives_its_row_and_then_its_column() {
+        let entry = Entry::parse("S10_2").unwrap();
+        assert_eq!((entry.index(12), entry.ports_needed()), (109, 10));
+        assert_eq!(entry.transposed(), Entry::new(1, 9));
+        assert!(!entry.is_reflection() && Entry::S11.is_reflection());
+        assert_eq!(Entry::parse("s01"), None);
+    }
+}

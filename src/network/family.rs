@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use num_complex::Complex64;
 
 use super::data::Network;
-use super::interpolate::{Estimate, Method, Stencil};
+use super::interpolate::{Estimate, Method, Piece};
 use super::part_code::PartCode;
+use super::stencil::{Location, Stencil};
 use crate::base::diagnostic::{Diagnostic, ErrorKind, Result};
 use crate::base::{files, number};
 
@@ -31,7 +32,8 @@ pub struct Member {
 /// How the value at one point of the variables is drawn from the members.
 pub enum Blend {
     Member(usize),
-    Between(Box<Stencil>, Vec<Blend>),
+    /// With the fraction of the way across the stencil's interval.
+    Between(Box<Stencil>, f64, Vec<Blend>),
 }
 
 /// `vl=2, vh=0.5`.
@@ -176,7 +178,7 @@ impl Family {
             };
             return self.blend_among(starts[group]..starts[group + 1], values, axis + 1, hold);
         }
-        let Some(stencil) = Stencil::new(&positions, value, hold) else {
+        let Some(location) = Location::of(&positions, value, hold) else {
             let name = &self.variables[axis];
             let low = number::short(positions[0], 9);
             let high = number::short(positions[positions.len() - 1], 9);
@@ -187,20 +189,21 @@ impl Family {
                 .of_kind(ErrorKind::Data)
                 .into());
         };
-        let mut blends = Vec::new();
-        for group in stencil.points.clone() {
-            blends.push(self.blend_among(
-                starts[group]..starts[group + 1],
-                values,
-                axis + 1,
-                hold,
-            )?);
+        let of_group = |group: usize| {
+            self.blend_among(starts[group]..starts[group + 1], values, axis + 1, hold)
+        };
+        match location {
+            Location::On(group) => of_group(group),
+            Location::Between(from, fraction) => {
+                let stencil = Stencil::new(&positions, from);
+                let blends = stencil
+                    .points
+                    .clone()
+                    .map(of_group)
+                    .collect::<Result<_>>()?;
+                Ok(Blend::Between(Box::new(stencil), fraction, blends))
+            }
         }
-        Ok(if blends.len() == 1 {
-            blends.remove(0)
-        } else {
-            Blend::Between(Box::new(stencil), blends)
-        })
     }
 }
 
@@ -208,18 +211,70 @@ impl Blend {
     pub fn members(&self) -> Vec<usize> {
         match self {
             Self::Member(member) => vec![*member],
-            Self::Between(_, blends) => blends.iter().flat_map(Self::members).collect(),
+            Self::Between(_, _, blends) => blends.iter().flat_map(Self::members).collect(),
         }
     }
 
     pub fn apply(&self, method: Method, value_of: &impl Fn(usize) -> Complex64) -> Estimate {
         match self {
             Self::Member(member) => value_of(*member).into(),
-            Self::Between(stencil, blends) => stencil.apply(method, |point| {
-                blends[point - stencil.points.start]
-                    .apply(method, value_of)
-                    .value
-            }),
+            Self::Between(stencil, fraction, blends) => {
+                let start = stencil.points.start;
+                Piece::new(stencil, method, |point| {
+                    blends[point - start].apply(method, value_of).value
+                })
+                .at(*fraction)
+            }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::network::entry::Entry;
+
+    /// S11 is a + j·b², which a cubic follows exactly.
+    fn family() -> Family {
+        let mut members = Vec::new();
+        for (a, b) in (0..20).map(|place| (f64::from(place / 5), f64::from(place % 5))) {
+            let network = Network::new(vec![1e9], vec![Complex64::new(a, b * b)], vec![50.0]);
+            members.push(Member {
+                values: vec![a, b],
+                network,
+            });
+        }
+        Family::new("f".into(), vec!["a".to_owned(), "b".to_owned()], members).unwrap()
+    }
+
+    fn value_at(values: [f64; 2], method: Method) -> Complex64 {
+        let family = family();
+        let s11 = |member: usize| {
+            family.members[member]
+                .network
+                .trace(Entry::S11)
+                .next()
+                .unwrap()
+        };
+        family
+            .blend(&values, false)
+            .unwrap()
+            .apply(method, &s11)
+            .value
+    }
+
+    #[test]
+    fn blends_along_each_variable() {
+        assert!((value_at([1.25, 2.5], Method::Cubic) - Complex64::new(1.25, 6.25)).norm() < 1e-14);
+        assert!((value_at([2.0, 2.5], Method::Linear) - Complex64::new(2.0, 6.5)).norm() < 1e-14);
+        assert_eq!(family().blend(&[2.0, 3.0], false).unwrap().members(), [13]);
+        assert!(family().blend(&[3.5, 0.0], false).is_err());
+    }
+
+    #[test]
+    fn polar_blending_is_linear_in_size_and_angle() {
+        // From 1 to 1 + j.
+        let expected = Complex64::from_polar(0.75 + 0.25 * 2f64.sqrt(), 11.25f64.to_radians());
+        assert!((value_at([1.0, 0.25], Method::Polar) - expected).norm() < 1e-14);
     }
 }

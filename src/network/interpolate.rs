@@ -7,19 +7,14 @@
 //! A value may be larger than both its neighbours only where all the points around bear its curve out, so noise and
 //! sharp edges get no peak that was never measured. Between passive points the result is passive.
 
+use std::cell::OnceCell;
 use std::f64::consts::PI;
-use std::ops::Range;
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
-use super::data::Network;
-use super::passivity;
-use crate::base::diagnostic::{Result, Warnings};
+use super::stencil::{Stencil, WINDOW};
 use crate::base::number;
 
-/// Points that one value is drawn from.
-const WINDOW: usize = 6;
 /// The estimated error, in S, above which a grid is called too coarse.
 pub const COARSE: f64 = 0.05;
 
@@ -50,142 +45,144 @@ pub struct Estimate {
     pub doubt: f64,
 }
 
-impl Estimate {
-    fn is_clearly_better_than(self, other: Self) -> bool {
-        self.doubt < 0.5 * other.doubt
-    }
-}
-
 impl From<Complex64> for Estimate {
     fn from(value: Complex64) -> Self {
         Self { value, doubt: 0.0 }
     }
 }
 
-/// Where a position lies among ascending points.
-pub struct Stencil {
-    /// The points that matter: just one if the position is on it.
-    pub points: Range<usize>,
-    /// Their positions, scaled so that the interval in question is 0 to 1.
-    offsets: [f64; WINDOW],
-    /// The interval's start within `points`.
-    left: usize,
-    fraction: f64,
-    /// Weights that give the slope at each end of the interval.
-    slope_weights: [[f64; WINDOW]; 2],
+fn is_clearly_less(doubt: f64, other_doubt: f64) -> bool {
+    doubt < 0.5 * other_doubt
 }
 
-impl Stencil {
-    /// `None` outside the span, unless `hold` is set.
-    pub fn new(positions: &[f64], position: f64, hold: bool) -> Option<Self> {
-        let nearest = number::nearest(positions, position);
-        let first = positions[0];
-        let last = positions[positions.len() - 1];
-        let outside = !(first..=last).contains(&position);
-        // A value such as 0.1 + 0.2 - 0.3 is on the point 0.
-        let on_point = number::same(positions[nearest], position)
-            || (positions[nearest] == 0.0 && position.abs() <= 1e-15 * (last - first));
-        let offsets = [0.0; WINDOW];
-        let mut stencil = Self {
-            points: nearest..nearest + 1,
-            offsets,
-            left: 0,
-            fraction: 0.0,
-            slope_weights: [offsets; 2],
-        };
-        if on_point || outside {
-            return (on_point || hold).then_some(stencil);
+/// One quantity at the points of a stencil.
+struct Window<'s> {
+    stencil: &'s Stencil,
+    all: [Complex64; WINDOW],
+}
+
+/// A Hermite cubic, in a frame that turns by `rotation` radians over the interval.
+#[derive(Clone, Copy)]
+struct Cubic {
+    /// Of 1, t, t² and t³.
+    terms: [Complex64; 4],
+    rotation: f64,
+    doubt: f64,
+}
+
+/// The bilinear function through three points, as Thiele's continued fraction.
+#[derive(Clone, Copy)]
+struct Circle {
+    x: [f64; 2],
+    start: Complex64,
+    near: Complex64,
+    bend: Complex64,
+}
+
+/// A blend of the circles through the first and the last three of the four points around the interval.
+struct Circles {
+    pair: [Circle; 2],
+    /// The weight of the second, unless it rises across the interval.
+    weight: Option<f64>,
+    greatest_power: f64,
+    doubt: f64,
+}
+
+/// The curve of one quantity across one interval. Making it is most of the work, and many values can share it.
+pub struct Piece<'s> {
+    window: Window<'s>,
+    method: Method,
+    cubic: Cubic,
+    /// There if they are clearly better than the cubic.
+    circles: Option<Circles>,
+    least_doubt: f64,
+    /// Of the cubic and of the circles, once a peak needs them.
+    misfits: [OnceCell<f64>; 2],
+}
+
+impl<'s> Piece<'s> {
+    /// `value_at` is asked for each of the stencil's points.
+    pub fn new(
+        stencil: &'s Stencil,
+        method: Method,
+        mut value_at: impl FnMut(usize) -> Complex64,
+    ) -> Self {
+        let mut all = [Complex64::ZERO; WINDOW];
+        for (value, point) in all.iter_mut().zip(stencil.points.clone()) {
+            *value = value_at(point);
         }
-        let left = nearest - usize::from(positions[nearest] > position);
-        let count = WINDOW.min(positions.len());
-        let start = left
-            .saturating_sub(WINDOW / 2 - 1)
-            .min(positions.len() - count);
-        let interval = positions[left + 1] - positions[left];
-        stencil.points = start..start + count;
-        stencil.left = left - start;
-        stencil.fraction = (position - positions[left]) / interval;
-        for (offset, own) in stencil.offsets.iter_mut().zip(&positions[start..]) {
-            *offset = (own - positions[left]) / interval;
-        }
-        stencil.slope_weights =
-            [0, 1].map(|end| slope_weights(&stencil.offsets[..count], stencil.left + end));
-        Some(stencil)
+        Self::through(Window { stencil, all }, method)
     }
 
-    /// `value_at` is asked for each index in [`Self::points`].
-    pub fn apply(&self, method: Method, mut value_at: impl FnMut(usize) -> Complex64) -> Estimate {
-        let mut window = [Complex64::ZERO; WINDOW];
-        let values = &mut window[..self.points.len()];
-        for (value, index) in values.iter_mut().zip(self.points.clone()) {
-            *value = value_at(index);
+    fn through(window: Window<'s>, method: Method) -> Self {
+        let is_flat = window.values().iter().all(|&value| value == window.all[0]);
+        let method = if is_flat { Method::Linear } else { method };
+        let mut cubic = window.cubic(0.0);
+        let mut circles = None;
+        if matches!(method, Method::Smooth | Method::Polar) {
+            let turning = window.cubic(window.rotation());
+            if window.values().len() < 4 || !is_clearly_less(cubic.doubt, turning.doubt) {
+                cubic = turning;
+            }
+            circles = window
+                .circles()
+                .filter(|circles| is_clearly_less(circles.doubt, cubic.doubt));
         }
-        if values.iter().all(|value| *value == values[0]) {
-            return values[0].into();
+        Self {
+            least_doubt: window.doubt_of_direction(),
+            window,
+            method,
+            cubic,
+            circles,
+            misfits: Default::default(),
         }
-        let from = values[self.left];
-        let to = values[self.left + 1];
-        let t = self.fraction;
-        let turn = (to * from.conj()).arg();
-        let chord = from + (to - from) * t;
-        let mut estimate = match method {
+    }
+
+    #[inline]
+    pub fn at(&self, fraction: f64) -> Estimate {
+        let [from, to] = self.window.ends();
+        let Estimate { value, doubt } = match self.method {
+            Method::Cubic => self.cubic.at(fraction),
+            Method::Smooth => self.smooth(fraction),
             Method::Linear => Estimate {
-                value: chord,
-                doubt: self.cubic(values, 0.0).doubt,
+                value: from + (to - from) * fraction,
+                doubt: self.cubic.doubt,
             },
             Method::Polar => {
-                let size = from.norm() + (to.norm() - from.norm()) * t;
+                let size = from.norm() + (to.norm() - from.norm()) * fraction;
+                let angle = from.arg() + (to * from.conj()).arg() * fraction;
                 Estimate {
-                    value: Complex64::from_polar(size, from.arg() + turn * t),
-                    doubt: self.smooth(values).doubt,
+                    value: Complex64::from_polar(size, angle),
+                    ..self.smooth(fraction)
                 }
             }
-            Method::Cubic => self.cubic(values, 0.0),
-            Method::Smooth => self.smooth(values),
         };
-        // Near half a turn between points, even the direction of the turn is a guess.
-        if turn.abs() > 150f64.to_radians() && self.rotation(values).abs() > 150f64.to_radians() {
-            estimate.doubt = estimate.doubt.max(from.norm().min(to.norm()));
-        }
-        estimate
-    }
-
-    fn smooth(&self, values: &[Complex64]) -> Estimate {
-        let mut rotation = self.rotation(values);
-        let mut best = self.cubic(values, rotation);
-        if values.len() >= 4 {
-            let unturned = self.cubic(values, 0.0);
-            if unturned.is_clearly_better_than(best) {
-                best = unturned;
-                rotation = 0.0;
-            }
-        }
-        match self
-            .bilinear(values)
-            .filter(|circle| circle.is_clearly_better_than(best))
-        {
-            Some(circle) => self.without_false_peak(circle, values, || self.circle_misfit(values)),
-            None => self.without_false_peak(best, values, || self.cubic_misfit(values, rotation)),
+        Estimate {
+            value,
+            doubt: doubt.max(self.least_doubt),
         }
     }
 
-    /// Lowers a value that exceeds both its neighbours, as far as the curve's `misfit` makes that doubtful.
-    fn without_false_peak(
-        &self,
-        estimate: Estimate,
-        values: &[Complex64],
-        misfit: impl FnOnce() -> f64,
-    ) -> Estimate {
-        let neighbours_power = values[self.left]
-            .norm_sqr()
-            .max(values[self.left + 1].norm_sqr());
+    /// A value that exceeds both its neighbours is lowered, as far as the curve's misfit makes it doubtful.
+    fn smooth(&self, fraction: f64) -> Estimate {
+        let on_circles = self
+            .circles
+            .as_ref()
+            .and_then(|circles| circles.at(fraction));
+        let estimate = on_circles.unwrap_or_else(|| self.cubic.at(fraction));
+        let [from, to] = self.window.ends();
+        let neighbours_power = from.norm_sqr().max(to.norm_sqr());
         if estimate.value.norm_sqr() <= neighbours_power {
             return estimate;
         }
+        let misfit = match on_circles {
+            None => self.misfits[0].get_or_init(|| self.window.cubic_misfit(self.cubic.rotation)),
+            Some(_) => self.misfits[1].get_or_init(|| self.window.circle_misfit()),
+        };
         let neighbours = neighbours_power.sqrt();
-        let peak = estimate.value.norm();
+        let peak = estimate.value.norm_sqr().sqrt();
         // From full belief at the limit to none at twice the limit, so that the result has no jump.
-        let belief = 2.0 - misfit() / (BELIEVED_MISFIT * neighbours);
+        let belief = 2.0 - misfit / (BELIEVED_MISFIT * neighbours);
         let belief = if belief.is_nan() {
             0.0
         } else {
@@ -197,53 +194,56 @@ impl Stencil {
             ..estimate
         }
     }
+}
 
-    /// How far the points are from lying on parabolas, in a turning frame. Fewer than four prove nothing.
-    fn cubic_misfit(&self, values: &[Complex64], rotation: f64) -> f64 {
-        let still = self.turned_back(values, rotation);
-        let runs = self
-            .offsets
-            .windows(4)
-            .zip(still[..values.len()].windows(4));
-        let misfits = runs.map(|(x, y)| parabolas_disagreement(x, y, (x[1] + x[2]) / 2.0) / 2.0);
-        misfits.reduce(f64::max).unwrap_or(f64::INFINITY)
+impl Window<'_> {
+    fn values(&self) -> &[Complex64] {
+        &self.all[..self.stencil.points.len()]
     }
 
-    /// How far the points are from lying on one bilinear function.
-    fn circle_misfit(&self, values: &[Complex64]) -> f64 {
-        let first = self.left.min(values.len() - 3);
-        let others = (0..values.len()).filter(|point| !(first..first + 3).contains(point));
-        number::greatest(others.map(|point| {
-            let predicted = circle(
-                &self.offsets[first..],
-                &values[first..],
-                self.offsets[point],
-            );
-            (predicted - values[point]).norm()
-        }))
+    fn ends(&self) -> [Complex64; 2] {
+        [self.all[self.stencil.left], self.all[self.stencil.left + 1]]
     }
 
-    /// The values in a frame that turns by `rotation` radians over the interval.
-    fn turned_back(&self, values: &[Complex64], rotation: f64) -> [Complex64; WINDOW] {
-        let mut window = [Complex64::ZERO; WINDOW];
-        for ((still, value), offset) in window.iter_mut().zip(values).zip(self.offsets) {
-            *still = if rotation == 0.0 {
-                *value
-            } else {
-                value * Complex64::cis(-rotation * offset)
-            };
+    /// The first of the four points around the interval, if there are four.
+    fn inner(&self) -> Option<usize> {
+        Some(
+            self.stencil
+                .left
+                .saturating_sub(1)
+                .min(self.values().len().checked_sub(4)?),
+        )
+    }
+
+    /// Near half a turn between points, even the direction of the turn is a guess.
+    fn doubt_of_direction(&self) -> f64 {
+        const DOUBTFUL_RAD: f64 = 150f64.to_radians();
+        let [from, to] = self.ends();
+        let turn = to * from.conj();
+        let is_doubtful = turn.re < 0.0
+            && turn.arg().abs() > DOUBTFUL_RAD
+            && self.rotation().abs() > DOUBTFUL_RAD;
+        if is_doubtful {
+            from.norm().min(to.norm())
+        } else {
+            0.0
         }
-        window
     }
 
     /// The steady turn over one interval, in radians: a median, which ignores the half turn at a notch.
-    fn rotation(&self, values: &[Complex64]) -> f64 {
+    fn rotation(&self) -> f64 {
+        let values = self.values();
+        let offsets = &self.stencil.offsets;
         let mut rates = [0.0; 3];
         let count = rates.len().min(values.len() - 1);
-        let first = self.left.saturating_sub(1).min(values.len() - 1 - count);
+        let first = self
+            .stencil
+            .left
+            .saturating_sub(1)
+            .min(values.len() - 1 - count);
         for (rate, at) in rates.iter_mut().zip(first..first + count) {
-            *rate = (values[at + 1] * values[at].conj()).arg()
-                / (self.offsets[at + 1] - self.offsets[at]);
+            *rate =
+                number::angle(values[at + 1] * values[at].conj()) / (offsets[at + 1] - offsets[at]);
         }
         let median = match count {
             3 => rates[0].clamp(rates[1].min(rates[2]), rates[1].max(rates[2])),
@@ -253,197 +253,170 @@ impl Stencil {
         median.clamp(-PI, PI)
     }
 
-    /// The four points around the interval.
-    fn inner(&self, values: &[Complex64]) -> Option<([f64; 4], [Complex64; 4])> {
-        let start = self
-            .left
-            .saturating_sub(1)
-            .min(values.len().checked_sub(4)?);
-        Some((
-            std::array::from_fn(|at| self.offsets[start + at]),
-            std::array::from_fn(|at| values[start + at]),
-        ))
+    /// The values in a frame that turns by `rotation` radians over the interval.
+    fn turned_back(&self, rotation: f64) -> [Complex64; WINDOW] {
+        if rotation == 0.0 {
+            return self.all;
+        }
+        std::array::from_fn(|point| {
+            self.all[point] * number::phasor(-rotation * self.stencil.offsets[point])
+        })
     }
 
-    /// A Hermite cubic, in a frame that turns by `rotation` radians over the interval.
-    fn cubic(&self, values: &[Complex64], rotation: f64) -> Estimate {
-        let still = &self.turned_back(values, rotation)[..values.len()];
+    fn cubic(&self, rotation: f64) -> Cubic {
+        let Stencil {
+            offsets,
+            left,
+            slope_weights,
+            ..
+        } = self.stencil;
+        let still = &self.turned_back(rotation)[..self.values().len()];
         // Beside a gap in the grid, noise between close points would otherwise be read as a steep slope.
-        let steepest = 3.0
-            * still
-                .windows(2)
-                .map(|pair| (pair[1] - pair[0]).norm_sqr())
-                .fold(0.0, f64::max)
-                .sqrt();
-        let [first_slope, second_slope] = self.slope_weights.map(|weights| {
+        let steps = still.array_windows().map(|[a, b]| (b - a).norm_sqr());
+        let steepest_squared = 9.0 * steps.fold(0.0, f64::max);
+        let [first_slope, second_slope] = slope_weights.map(|weights| {
             let slope: Complex64 = still
                 .iter()
                 .zip(weights)
                 .map(|(value, weight)| value * weight)
                 .sum();
-            if slope.norm_sqr() > steepest * steepest {
-                slope * (steepest / slope.norm())
+            if slope.norm_sqr() > steepest_squared {
+                slope * (steepest_squared / slope.norm_sqr()).sqrt()
             } else {
                 slope
             }
         });
-        let from = still[self.left];
-        let rise = still[self.left + 1] - still[self.left];
-        let t = self.fraction;
-        let value = from
-            + rise * t
-            + ((first_slope - rise) * (1.0 - t) - (second_slope - rise) * t) * t * (1.0 - t);
-        let doubt = self
-            .inner(still)
-            .map_or(0.0, |(x, y)| parabolas_disagreement(&x, &y, 0.5))
-            / 2.0;
-        Estimate {
-            value: value * Complex64::cis(rotation * t),
+        let rise = still[left + 1] - still[*left];
+        let terms = [
+            still[*left],
+            first_slope,
+            3.0 * rise - 2.0 * first_slope - second_slope,
+            first_slope + second_slope - 2.0 * rise,
+        ];
+        let doubt = self.inner().map_or(0.0, |first| {
+            parabolas_disagreement(&offsets[first..], &still[first..], 0.5)
+        }) / 2.0;
+        Cubic {
+            terms,
+            rotation,
             doubt,
         }
     }
 
-    /// A blend of the bilinear functions through the first and the last three of the four points around the interval.
-    fn bilinear(&self, values: &[Complex64]) -> Option<Estimate> {
-        let (x, y) = self.inner(values)?;
+    /// How far the points are from lying on parabolas, in a turning frame. Fewer than four prove nothing.
+    fn cubic_misfit(&self, rotation: f64) -> f64 {
+        let still = self.turned_back(rotation);
+        let runs = self
+            .stencil
+            .offsets
+            .windows(4)
+            .zip(still[..self.values().len()].windows(4));
+        let misfits = runs.map(|(x, y)| parabolas_disagreement(x, y, (x[1] + x[2]) / 2.0) / 2.0);
+        misfits.reduce(f64::max).unwrap_or(f64::INFINITY)
+    }
 
+    fn circle(&self, first: usize) -> Circle {
+        let x = &self.stencil.offsets[first..];
+        let y = &self.all[first..];
+        let near = (x[1] - x[0]) / (y[1] - y[0]);
+        let far = (x[2] - x[0]) / (y[2] - y[0]);
+        Circle {
+            x: [x[0], x[1]],
+            start: y[0],
+            near,
+            bend: (far - near) * (x[2] - x[1]).recip(),
+        }
+    }
+
+    fn circles(&self) -> Option<Circles> {
+        let first = self.inner()?;
         // Only a function through both ends of the interval keeps the curve continuous.
-        let weight = match x.iter().position(|&offset| offset == 0.0)? {
-            0 => 0.0,
-            1 => self.fraction,
-            _ => 1.0,
-        };
-        let first = circle(&x, &y, self.fraction);
-        let second = circle(&x[1..], &y[1..], self.fraction);
-        let value = first * (1.0 - weight) + second * weight;
-        // Noise can put a pole between two points.
-        let largest = values.iter().map(Complex64::norm_sqr).fold(1.0, f64::max);
-        let doubt = (circle(&x, &y, 0.5) - circle(&x[1..], &y[1..], 0.5)).norm() / 2.0;
-        (doubt.is_finite() && value.norm_sqr() <= 1.1 * largest)
-            .then_some(Estimate { value, doubt })
-    }
-}
-
-/// The parabola through the first three points.
-fn parabola(x: &[f64], y: &[Complex64], at: f64) -> Complex64 {
-    let near = (y[1] - y[0]) / (x[1] - x[0]);
-    let far = (y[2] - y[1]) / (x[2] - x[1]);
-    y[0] + (near + (far - near) / (x[2] - x[0]) * (at - x[1])) * (at - x[0])
-}
-
-/// Between the parabolas through the first three and the last three of four points.
-fn parabolas_disagreement(x: &[f64], y: &[Complex64], at: f64) -> f64 {
-    (parabola(x, y, at) - parabola(&x[1..], &y[1..], at)).norm()
-}
-
-/// The bilinear function through the first three points, as Thiele's continued fraction.
-fn circle(x: &[f64], y: &[Complex64], at: f64) -> Complex64 {
-    let near = (x[1] - x[0]) / (y[1] - y[0]);
-    let far = (x[2] - x[0]) / (y[2] - y[0]);
-    y[0] + (at - x[0]) / (near + (far - near) * (at - x[1]) / (x[2] - x[1]))
-}
-
-/// Weights that give the slope, at one point, of the polynomial through it and up to four neighbours.
-fn slope_weights(offsets: &[f64], at: usize) -> [f64; WINDOW] {
-    let count = offsets.len().min(5);
-    let start = at.saturating_sub(2).min(offsets.len() - count);
-    let others = (start..start + count).filter(|&other| other != at);
-    let mut weights = [0.0; WINDOW];
-    for point in others.clone() {
-        let mut product = 1.0;
-        for other in others.clone().filter(|&other| other != point) {
-            product *= (offsets[at] - offsets[other]) / (offsets[point] - offsets[other]);
-        }
-        weights[point] = product / (offsets[point] - offsets[at]);
-        weights[at] -= weights[point];
-    }
-    weights
-}
-
-impl Network {
-    /// The data at other frequencies, with a warning if its own are too far apart.
-    pub fn resampled(
-        &self,
-        frequencies_hz: &[f64],
-        how: Interpolation,
-        warnings: &Warnings,
-    ) -> Result<Network> {
-        let wanted = number::extent(frequencies_hz.iter().copied());
-        if !(how.hold
-            || number::within(wanted.0, self.span_hz()) && number::within(wanted.1, self.span_hz()))
-        {
-            let has = number::hertz_span(self.span_hz());
-            let needs = number::hertz_span(wanted);
-            return Err(self
-                .problem(format!("it covers {has}, but {needs} is needed"))
-                .into());
-        }
-        let entries = self.ports().pow(2);
-        let mut s = vec![Complex64::ZERO; frequencies_hz.len() * entries];
-        let coarse_hz = if s.len() > 10_000 {
-            let points = s.par_chunks_mut(entries).zip(frequencies_hz);
-            points
-                .filter_map(|(matrix, &hz)| self.interpolate(hz, how.method, matrix))
-                .min_by(f64::total_cmp)
-        } else {
-            let points = s.chunks_mut(entries).zip(frequencies_hz);
-            points
-                .filter_map(|(matrix, &hz)| self.interpolate(hz, how.method, matrix))
-                .min_by(f64::total_cmp)
-        };
-        if let Some(frequency_hz) = coarse_hz {
-            let near = number::with_prefix(frequency_hz, "Hz", 3);
-            let message =
-                format!("its frequency grid is too coarse to interpolate reliably near {near}");
-            warnings.push(
-                self.problem(message)
-                    .help("measure with more points, or use the file's own frequencies"),
-            );
-        }
-        let resampled = Network::new(frequencies_hz.to_vec(), s, self.references_ohm.clone());
-        Ok(Network {
-            comments: self.comments.clone(),
-            ..resampled.named(&self.origin)
+        let weight = [Some(0.0), None, Some(1.0)][self.stencil.left - first];
+        let pair = [self.circle(first), self.circle(first + 1)];
+        let doubt = (pair[0].at(0.5) - pair[1].at(0.5)).norm_sqr().sqrt() / 2.0;
+        let greatest_power = self
+            .values()
+            .iter()
+            .map(Complex64::norm_sqr)
+            .fold(1.0, f64::max);
+        doubt.is_finite().then_some(Circles {
+            pair,
+            weight,
+            greatest_power,
+            doubt,
         })
     }
 
-    /// Sets the matrix at one frequency. Returns that frequency if the grid is too coarse there.
-    fn interpolate(
-        &self,
-        frequency_hz: f64,
-        method: Method,
-        matrix: &mut [Complex64],
-    ) -> Option<f64> {
-        let entries = matrix.len();
-        let stencil = Stencil::new(&self.frequencies_hz, frequency_hz, true)?;
-        let mut doubt: f64 = 0.0;
-        for (entry, value) in matrix.iter_mut().enumerate() {
-            let estimate = stencil.apply(method, |point| self.s[point * entries + entry]);
-            *value = estimate.value;
-            doubt = doubt.max(estimate.doubt);
-        }
-        if method == Method::Smooth && stencil.points.len() > 1 {
-            let neighbours =
-                &self.s[(stencil.points.start + stencil.left) * entries..][..2 * entries];
-            if neighbours.chunks(entries).all(passivity::is_passive) {
-                passivity::enforce(matrix);
-            }
-        }
-        (doubt > COARSE).then_some(frequency_hz)
+    /// How far the points are from lying on one bilinear function.
+    fn circle_misfit(&self) -> f64 {
+        let values = self.values();
+        let first = self.stencil.left.min(values.len() - 3);
+        let circle = self.circle(first);
+        let others = (0..values.len()).filter(|point| !(first..first + 3).contains(point));
+        number::greatest(
+            others.map(|point| (circle.at(self.stencil.offsets[point]) - values[point]).norm()),
+        )
     }
+}
+
+impl Cubic {
+    #[inline]
+    fn at(&self, fraction: f64) -> Estimate {
+        let [constant, linear, square, cube] = self.terms;
+        let still = constant + (linear + (square + cube * fraction) * fraction) * fraction;
+        let value = if self.rotation == 0.0 {
+            still
+        } else {
+            still * number::phasor(self.rotation * fraction)
+        };
+        Estimate {
+            value,
+            doubt: self.doubt,
+        }
+    }
+}
+
+impl Circle {
+    fn at(&self, x: f64) -> Complex64 {
+        let divisor = self.near + self.bend * (x - self.x[1]);
+        self.start + divisor.conj() * ((x - self.x[0]) / divisor.norm_sqr())
+    }
+}
+
+impl Circles {
+    /// `None` near a pole, which noise can put between two points.
+    fn at(&self, fraction: f64) -> Option<Estimate> {
+        let weight = self.weight.unwrap_or(fraction);
+        let value = self.pair[0].at(fraction) * (1.0 - weight) + self.pair[1].at(fraction) * weight;
+        (value.norm_sqr() <= 1.1 * self.greatest_power).then_some(Estimate {
+            value,
+            doubt: self.doubt,
+        })
+    }
+}
+
+/// At some place, between the parabolas through the first three and the last three of four points.
+fn parabolas_disagreement(x: &[f64], y: &[Complex64], at: f64) -> f64 {
+    let slopes =
+        [0, 1, 2].map(|point| (y[point + 1] - y[point]) * (x[point + 1] - x[point]).recip());
+    let bends =
+        [0, 1].map(|point| (slopes[point + 1] - slopes[point]) * (x[point + 2] - x[point]).recip());
+    // Both pass through the two middle points, so they differ only by their bends.
+    (bends[0] - bends[1]).norm_sqr().sqrt() * ((at - x[1]) * (at - x[2])).abs()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::diagnostic::Warnings;
+    use crate::network::data::Network;
+    use crate::network::stencil::Location;
 
     /// The greatest error and the greatest doubt between the points.
     fn worst(positions: &[f64], truth: impl Fn(f64) -> Complex64) -> (f64, f64) {
         let between = number::linear_steps(positions[0], positions[positions.len() - 1], 997);
         between.into_iter().fold((0.0, 0.0), |(error, doubt), x| {
-            let estimate = Stencil::new(positions, x, false)
-                .unwrap()
-                .apply(Method::Smooth, |at| truth(positions[at]));
+            let estimate = smooth(positions, x, |at| truth(positions[at]));
             (
                 f64::max(error, (estimate.value - truth(x)).norm()),
                 f64::max(doubt, estimate.doubt),
@@ -494,16 +467,48 @@ mod tests {
             values.push(noise + f64::from(point / 50 % 4 == 1));
         }
         for position in number::linear_steps(0.01, 998.99, 20_000) {
-            let found = Stencil::new(&grid, position, false)
-                .unwrap()
-                .apply(Method::Smooth, |at| values[at])
-                .value;
+            let found = smooth(&grid, position, |at| values[at]).value;
             let neighbours = values[position as usize]
                 .norm()
                 .max(values[position as usize + 1].norm());
             assert!(
                 number::power_db((found.norm() / neighbours).powi(2)) < 0.3,
                 "{found} at {position}"
+            );
+        }
+    }
+
+    #[test]
+    fn noise_beside_a_gap_is_no_steep_slope() {
+        // The first two points are so close that their difference of 0.01 is a slope of 10.
+        let positions = [0.0, 1e-3, 1.0, 1.001];
+        let values = [0.5, 0.51, 0.51, 0.5].map(Complex64::from);
+        let stencil = Stencil::new(&positions, 1);
+        let piece = Piece::new(&stencil, Method::Cubic, |point| values[point]).at(0.5);
+        // Each slope is held to three times the largest step, and a Hermite cubic rises by an eighth of each.
+        assert!(
+            (piece.value.re - (0.51 + 2.0 * 0.03 / 8.0)).abs() < 1e-12,
+            "{}",
+            piece.value
+        );
+    }
+
+    #[test]
+    fn any_point_off_the_circle_counts_as_its_misfit() {
+        let positions = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0];
+        let stencil = Stencil::new(&positions, 2);
+        for stray in [0, 1, 5] {
+            let mut all = positions.map(|x| 1.0 / Complex64::new(1.0, x - 2.5));
+            all[stray] += 0.25;
+            assert!(
+                (Window {
+                    stencil: &stencil,
+                    all
+                }
+                .circle_misfit()
+                    - 0.25)
+                    .abs()
+                    < 1e-12
             );
         }
     }
@@ -544,5 +549,14 @@ mod tests {
         };
         assert!(gain(Method::Cubic).is_some());
         assert_eq!(gain(Method::Smooth), None);
+    }
+
+    fn smooth(positions: &[f64], position: f64, value_at: impl Fn(usize) -> Complex64) -> Estimate {
+        match Location::of(positions, position, false).unwrap() {
+            Location::On(point) => value_at(point).into(),
+            Location::Between(from, fraction) => {
+                Piece::new(&Stencil::new(positions, from), Method::Smooth, value_at).at(fraction)
+            }
+        }
     }
 }

@@ -9,6 +9,8 @@ pub mod interpolate;
 mod part_code;
 pub mod passivity;
 mod properties;
+mod resample;
+mod stencil;
 pub mod waves;
 
 pub use data::{Network, NoisePoint, Provenance, SIMULATED_BY, common_span_hz};

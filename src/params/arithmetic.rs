@@ -68,41 +68,7 @@ pub fn complex(operation: Operation, a: Complex64, b: Complex64) -> Complex64 {
         Operation::Real => a.re.into(),
         Operation::Imaginary => a.im.into(),
         Operation::Decibels => number::magnitude_db(a).into(),
-        Operation::Phase => angle(a).to_degrees().into(),
+        Operation::Phase => number::angle(a).to_degrees().into(),
         _ => f64::NAN.into(),
-    }
-}
-
-/// The argument, and zero for zero whatever its signs.
-#[inline]
-pub fn angle(value: Complex64) -> f64 {
-    // The step between neighbouring points is nearly always small, and there the series is exact to the last digit.
-    if value.im.abs() < 0.1 * value.re {
-        let tangent = value.im / value.re;
-        let mut sum = 0.0;
-        for term in (0..8).rev() {
-            sum = 1.0 / f64::from(2 * term + 1) - tangent * tangent * sum;
-        }
-        return tangent * sum;
-    }
-    if value == Complex64::ZERO {
-        0.0
-    } else {
-        value.arg()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_small_angle_series_is_as_exact_as_the_library() {
-        for radians in [1e-9, -0.01, 0.0996, 0.5, -3.0] {
-            assert!(
-                (angle(Complex64::cis(radians)) / radians - 1.0).abs() < 5e-16,
-                "{radians}"
-            );
-        }
     }
 }

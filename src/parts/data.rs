@@ -47,7 +47,7 @@ enum Unmeasured {
 
 /// One member of the family, at the solver's frequencies and reference.
 struct Prepared {
-    s: Vec<Complex64>,
+    s: Arc<Vec<Complex64>>,
     is_passive: bool,
 }
 
@@ -282,7 +282,7 @@ impl DataPart {
                 .collect(),
         };
         Ok(Arc::new(Prepared {
-            s,
+            s: Arc::new(s),
             is_passive: greatest_gain.is_none(),
         }))
     }
@@ -317,6 +317,12 @@ impl DataPart {
         let mut members = Vec::new();
         for index in blend.members() {
             members.push((index, self.member(index, warnings)?));
+        }
+        if let [(_, only)] = &members[..] {
+            return Ok((
+                Device::sampled(Arc::clone(&self.frequencies_hz), Arc::clone(&only.s)),
+                None,
+            ));
         }
         let mixture = Mixture {
             blend,
@@ -386,8 +392,7 @@ impl Mixture {
         for (entry, value) in s.iter_mut().enumerate() {
             *value = self.estimate(start + entry).value;
         }
-        let is_between_passive =
-            self.members.len() > 1 && self.members.iter().all(|(_, member)| member.is_passive);
+        let is_between_passive = self.members.iter().all(|(_, member)| member.is_passive);
         if self.method == Method::Smooth && is_between_passive {
             passivity::enforce(s);
         }

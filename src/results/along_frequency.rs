@@ -4,7 +4,6 @@ use num_complex::Complex64;
 
 use crate::base::number;
 use crate::netlist::Operation;
-use crate::params::arithmetic;
 
 pub fn fold(operation: Operation, values: &[f64]) -> f64 {
     let mut result = values[0];
@@ -92,7 +91,7 @@ pub fn phase_from(centre: usize, values: &[Complex64], out: &mut Vec<f64>) {
     out.extend(
         values
             .array_windows()
-            .map(|[a, b]| arithmetic::angle(b * a.conj()).to_degrees()),
+            .map(|[a, b]| number::angle(b * a.conj()).to_degrees()),
     );
     let phases_deg = &mut out[start..];
     for point in 1..phases_deg.len() {

@@ -6,8 +6,8 @@ use num_complex::Complex64;
 use crate::base::number;
 use crate::netlist::Operation;
 use crate::network::Entry;
-use crate::params::arithmetic;
 use crate::params::program::Value;
+use crate::params::{Sweep, arithmetic};
 
 /// A node's operands all have lower numbers.
 pub type NodeId = usize;
@@ -368,6 +368,18 @@ impl Graph {
                 .iter()
                 .find(|&&operand| self.shapes[operand].sweep.is_some())?;
         }
+    }
+
+    /// For one state, or for all those that it keeps.
+    pub fn value_count(&self, id: NodeId, sweeps: &[Sweep]) -> usize {
+        let rows = match &self.nodes[id] {
+            Node::Keep(_, Some(states)) => states.len(),
+            Node::Keep(operand, None) => self.shapes[*operand]
+                .sweep
+                .map_or(1, |sweep| sweeps[sweep].states()),
+            _ => 1,
+        };
+        rows.saturating_mul(self.shapes[id].width)
     }
 
     /// For each node that the outputs need, the most passes that lie between it and one of them.

@@ -29,6 +29,7 @@ mod source;
 mod subject;
 mod supply;
 mod tape;
+mod unfold;
 
 pub use column::Column;
 pub use context::{Lowering, Typed};

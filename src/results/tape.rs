@@ -8,7 +8,6 @@ use super::context::Lowering;
 use super::graph::{Graph, Node, NodeId};
 use crate::base::diagnostic::Result;
 use crate::base::{limits, number};
-use crate::params::Sweep;
 use crate::params::program::Program;
 
 pub struct Tape {
@@ -76,9 +75,7 @@ impl Tape {
         for (id, depth) in depths.into_iter().enumerate() {
             let Some(depth) = depth else { continue };
             by_depth.entry(depth).or_default().push(id);
-            held_values = held_values.saturating_add(
-                held_rows(&graph, id, subject.sweeps).saturating_mul(graph.shape(id).width),
-            );
+            held_values = held_values.saturating_add(graph.value_count(id, subject.sweeps));
             if held_values > limits::RESULT_VALUES {
                 let problem = subject.netlist.sources.lacks(format!(
                     "its results are past the limit of {} values",
@@ -126,17 +123,6 @@ impl Tape {
             references_ohm: subject.references_ohm.to_vec(),
             power_references_ohm: (!are_own).then(|| subject.port_impedances_ohm.clone()),
         })
-    }
-}
-
-fn held_rows(graph: &Graph, id: NodeId, sweeps: &[Sweep]) -> usize {
-    match graph.node(id) {
-        Node::Keep(_, Some(states)) => states.len(),
-        Node::Keep(operand, None) => graph
-            .shape(*operand)
-            .sweep
-            .map_or(1, |sweep| sweeps[sweep].states()),
-        _ => 1,
     }
 }
 

@@ -184,12 +184,10 @@ impl<'a> Evaluation<'a> {
         }
         let samples = self.sampled(part, frequencies_hz, notes);
         self.move_to(None);
-        let samples = samples?;
-        let frequencies_hz = Arc::clone(frequencies_hz);
-        Ok(Device::block(move |hz, s| {
-            let start = number::nearest(&frequencies_hz, hz) * s.len();
-            s.copy_from_slice(&samples[start..start + s.len()]);
-        }))
+        Ok(Device::sampled(
+            Arc::clone(frequencies_hz),
+            Arc::new(samples?),
+        ))
     }
 
     fn move_to(&mut self, frequency_hz: Option<f64>) {

@@ -2,7 +2,8 @@
 
 use num_complex::Complex64;
 
-use super::device::{Device, GROUND, REFERENCE_OHM, Topology};
+use super::device::{Device, GROUND, Topology};
+use super::packet::REFERENCE_OHM;
 use crate::base::matrix::Matrix;
 
 const ZERO_PIVOT: f64 = 1e-14;
@@ -76,10 +77,10 @@ fn equations(device: &Device, terminals: usize, frequency_hz: f64) -> (Matrix, M
                 Matrix::square(2, &[-z, -z * wave, -z * wave, -z]),
             )
         }
-        Device::Block(response) => {
+        Device::Guide(_) | Device::Block(_) => {
             let mut scattering = Matrix::zeros(terminals, terminals);
             let identity = Matrix::identity(terminals);
-            response.scattering(frequency_hz, &mut scattering.entries);
+            device.scattering(frequency_hz, &mut scattering.entries);
             (&scattering - &identity, &scattering + &identity)
         }
     }

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::grid::Varies;
+use super::guide::{CrossSection, Guide};
+use super::packet::{LANES, Packet, REFERENCE_OHM};
 use crate::base::diagnostic::Result;
+use crate::base::number;
 
-/// The reference of every S-matrix inside the solver.
-pub const REFERENCE_OHM: f64 = 50.0;
 pub const GROUND: usize = 0;
 
 pub struct Topology {
@@ -30,7 +31,7 @@ pub struct Part {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
-    /// A [`Device::Impedance`] or [`Device::Line`] on two nodes.
+    /// A [`Device::Impedance`], [`Device::Line`] or [`Device::Guide`] on two nodes.
     Link,
     /// A [`Device::Block`] with a port, against ground, on each node.
     Block { reciprocal: bool },
@@ -40,6 +41,7 @@ pub enum Shape {
 pub enum Device {
     Impedance(Impedance),
     Line(Line),
+    Guide(Guide),
     Block(Arc<dyn Response>),
 }
 
@@ -61,6 +63,59 @@ pub struct Line {
 pub trait Response: Send + Sync {
     /// Writes the row-major S-matrix, referred to [`REFERENCE_OHM`].
     fn scattering(&self, frequency_hz: f64, matrix: &mut [Complex64]);
+
+    /// Writes a packet for each entry. `first_point` is where the packet is likely to lie among all frequencies.
+    fn sample(
+        &self,
+        frequencies_hz: &[f64; LANES],
+        _first_point: usize,
+        matrix: &mut [Complex64],
+        out: &mut [Packet],
+    ) {
+        for (lane, &frequency_hz) in frequencies_hz.iter().enumerate() {
+            if lane == 0 || frequency_hz != frequencies_hz[lane - 1] {
+                self.scattering(frequency_hz, matrix);
+            }
+            for (packet, &entry) in out.iter_mut().zip(&*matrix) {
+                packet.set_lane(lane, entry);
+            }
+        }
+    }
+}
+
+struct Samples {
+    frequencies_hz: Arc<[f64]>,
+    matrices: Arc<Vec<Complex64>>,
+}
+
+impl Response for Samples {
+    fn scattering(&self, frequency_hz: f64, matrix: &mut [Complex64]) {
+        let start = number::nearest(&self.frequencies_hz, frequency_hz) * matrix.len();
+        matrix.copy_from_slice(&self.matrices[start..start + matrix.len()]);
+    }
+
+    fn sample(
+        &self,
+        frequencies_hz: &[f64; LANES],
+        first_point: usize,
+        matrix: &mut [Complex64],
+        out: &mut [Packet],
+    ) {
+        for (lane, &frequency_hz) in frequencies_hz.iter().enumerate() {
+            let is_in_place = self.frequencies_hz.get(first_point + lane) == Some(&frequency_hz);
+            let point = if is_in_place {
+                first_point + lane
+            } else {
+                number::nearest(&self.frequencies_hz, frequency_hz)
+            };
+            for (packet, &entry) in out
+                .iter_mut()
+                .zip(&self.matrices[point * matrix.len()..][..matrix.len()])
+            {
+                packet.set_lane(lane, entry);
+            }
+        }
+    }
 }
 
 impl<F: Fn(f64, &mut [Complex64]) + Send + Sync> Response for F {
@@ -75,6 +130,26 @@ pub trait Devices: Sync {
 }
 
 impl Device {
+    pub fn guide(section: impl CrossSection + 'static, length_m: f64) -> Self {
+        Self::Guide(Guide {
+            section: Arc::new(section),
+            length_m,
+            table: None,
+        })
+    }
+
+    /// A block that is known only at some ascending frequencies, with the row-major matrix at each in turn.
+    pub fn sampled(frequencies_hz: Arc<[f64]>, matrices: Arc<Vec<Complex64>>) -> Self {
+        assert!(
+            matrices.len().is_multiple_of(frequencies_hz.len()),
+            "each frequency has a matrix"
+        );
+        Self::Block(Arc::new(Samples {
+            frequencies_hz,
+            matrices,
+        }))
+    }
+
     pub fn block(scattering: impl Fn(f64, &mut [Complex64]) + Send + Sync + 'static) -> Self {
         Self::Block(Arc::new(scattering))
     }
@@ -91,6 +166,7 @@ impl Device {
                     ends.fdiv(numerator + ends),
                 )
             }
+            Self::Guide(guide) => guide.scattering(frequency_hz),
             Self::Line(line) => {
                 let mismatch = (line.z0_ohm - REFERENCE_OHM) / (line.z0_ohm + REFERENCE_OHM);
                 let wave = line.transmission(frequency_hz);

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::device::{Device, Devices, Impedance, Topology};
 use super::fallback::{Fallback, Point, all_finite};
 use super::grid::{Grid, Varies};
+use super::guide::GuideTables;
 use super::kernel::{Frequencies, Pass, Scratch};
 use super::packet::{LANES, Packet};
 use super::plan::Plan;
@@ -274,6 +275,12 @@ impl Engine {
         let parts = &self.schedule.stages[stage].parts;
         if !parts.is_empty() {
             source.evaluate(state, parts, devices)?;
+            let mut guide_tables = GuideTables::default();
+            for &part in parts {
+                if let Device::Guide(guide) = &mut devices[part] {
+                    guide_tables.fill(guide, &self.frequencies_hz);
+                }
+            }
         }
         let tables = self.rows_for(turn, tables);
         let pass = Pass {

@@ -18,6 +18,7 @@ mod device;
 mod engine;
 mod fallback;
 mod grid;
+mod guide;
 mod kernel;
 mod packet;
 mod plan;
@@ -25,6 +26,8 @@ mod schedule;
 #[cfg(test)]
 mod tests;
 
-pub use device::{Device, Devices, GROUND, Impedance, Line, Part, REFERENCE_OHM, Shape, Topology};
+pub use device::{Device, Devices, GROUND, Impedance, Line, Part, Shape, Topology};
 pub use engine::{Engine, Method, WORTH_THREADS, Workspace};
 pub use grid::{Grid, Varies};
+pub use guide::{CrossSection, PerMetre};
+pub use packet::REFERENCE_OHM;

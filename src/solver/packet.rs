@@ -2,6 +2,9 @@
 
 use num_complex::Complex64;
 
+/// The reference of every S-matrix inside the solver.
+pub const REFERENCE_OHM: f64 = 50.0;
+
 pub const LANES: usize = 8;
 
 /// One complex quantity at eight frequencies, as it is stored.
@@ -16,5 +19,11 @@ impl Packet {
     #[inline(always)]
     pub fn lane(&self, lane: usize) -> Complex64 {
         Complex64::new(self.re[lane], self.im[lane])
+    }
+
+    #[inline(always)]
+    pub fn set_lane(&mut self, lane: usize, value: Complex64) {
+        self.re[lane] = value.re;
+        self.im[lane] = value.im;
     }
 }

@@ -228,3 +228,23 @@ fn farads_written_as_femto_get_a_warning() {
     assert_says(&said("2.2e-12F"), &["a.net:1", "femto"]);
     assert_eq!(said("2.2F") + &said("0"), "");
 }
+
+#[test]
+fn chained_microstrip_agrees_with_the_dense_solver() {
+    let netlist = ".param w=1mm\n.model b substrate er=4.4 h=0.8mm t=35um tand=0.02 dielectric=wideband\n\
+        M1 a m microstrip sub=b w=1.5mm l=20mm\nM2 m microstrip_open sub=b w=w l=7mm\nM3 m 0 microstrip sub=b w=w l=31mm\n\
+        M4 m b microstrip sub=b w=1.5mm l=3mm\nM5 a b microstrip sub=b w=0.2mm l=500mm\n\
+        .port 1 a\n.port 2 b\n.freq 0 12GHz 27\n.sweep s w=[0.5mm, 2mm]\n.meas re real(s21)\n.meas im imag(s11)";
+    let scratch = Scratch::new();
+    scratch.write("a.net", netlist);
+    let [planned, dense] = ["plan", "dense"]
+        .map(|solver| scratch.json(&format!("run a.net --no-plots --solver {solver}")));
+    for (name, state, point) in ["re", "im"]
+        .into_iter()
+        .flat_map(|name| (0..54).map(move |at| (name, at / 27, at % 27)))
+    {
+        let [found, expected] =
+            [&planned, &dense].map(|run| number(&run["sweeps"][0]["measures"][name][state][point]));
+        assert_near(found, expected, 1e-11);
+    }
+}

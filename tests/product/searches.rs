@@ -150,3 +150,69 @@ fn design_reports_its_netlist_and_its_least_capacitance() {
         0.15e-12
     );
 }
+
+/// The least worst reflection of `sections` quarter waves from 50 Ω to `load_ohm`, over ±`half_width` of their frequency.
+/// Pozar, "Microwave Engineering", section 5.7, with Collin's exact form of the ripple.
+fn chebyshev_reflection(sections: usize, load_ohm: f64, half_width: f64) -> f64 {
+    let edge = (std::f64::consts::FRAC_PI_2 * half_width).sin().recip();
+    let ripple = (load_ohm - 50.0)
+        / (2.0 * (50.0 * load_ohm).sqrt())
+        / (sections as f64 * edge.acosh()).cosh();
+    ripple / ripple.hypot(1.0)
+}
+
+#[test]
+fn optimize_finds_chebyshevs_transformer() {
+    for (sections, half_width) in [(3, 0.5), (12, 0.85), (30, 0.94)] {
+        let mut netlist = format!(
+            ".port 1 n0\n.port 2 n{sections} z0=300\n.freq {} {} {}\n.minimize db(s11)\n",
+            1e9 * (1.0 - half_width),
+            1e9,
+            10 * sections + 1
+        );
+        for section in 0..sections {
+            let next = section + 1;
+            netlist += &format!(".param z{section}=120\n.tune z{section} 40 400\n");
+            netlist += &format!("T{section} n{section} n{next} tline z0=z{section} e=90 f=1GHz\n");
+        }
+        let found_db = number(
+            &Scratch::new()
+                .write("a.net", netlist)
+                .json("optimize a.net")["objective"],
+        );
+        // Between its points, the grid lets the ripple be a little higher than it sees.
+        let best_db = 20.0 * chebyshev_reflection(sections, 300.0, half_width).log10();
+        assert!(
+            (best_db - 0.1..best_db + 0.001).contains(&found_db),
+            "{sections}: {found_db} against {best_db}"
+        );
+    }
+}
+
+#[test]
+fn a_fit_of_noisy_data_does_not_stop_in_a_false_valley() {
+    use rand::{RngExt, SeedableRng};
+    let scratch = Scratch::new();
+    let random = std::cell::RefCell::new(rand::rngs::ChaCha8Rng::seed_from_u64(3));
+    let frequencies_hz: Vec<f64> = (0..201).map(|step| 0.8e9 + 2e6 * f64::from(step)).collect();
+    scratch.write_network("m.s2p", &frequencies_hz, |hz| {
+        let through = rtps_sim::Complex64::cis(-700f64.to_radians() * hz / 1e9);
+        let exact = [0.0.into(), through, through, 0.0.into()];
+        exact
+            .map(|entry| entry + random.borrow_mut().random_range(-1e-3..1e-3))
+            .to_vec()
+    });
+    // From 330°, a descent ends a whole turn short. From 690°, it ends at the noise.
+    for start in [330, 690] {
+        let circuit = "T1 a b tline z0=50 e=e f=1GHz\n.port 1 a\n.port 2 b\n.freq 0.8GHz 1.2GHz 3";
+        scratch.write(
+            "a.net",
+            format!(".param e={start}\n{circuit}\n.tune e 200 900\n.measured nominal file=m.s2p"),
+        );
+        assert_near(
+            number(&scratch.json("fit a.net --no-plots")["params"]["e"]),
+            700.0,
+            0.02,
+        );
+    }
+}

@@ -1,7 +1,8 @@
 //! A symmetric pair of coupled strips. Short names are those of the paper.
 
 use super::common::{LENGTH, ON_SUBSTRATE, WIDTH};
-use super::strip::{Mode, Strip, dispersed_eeff, static_eeff};
+use super::formulas::{dispersed_eeff, static_eeff};
+use super::strip::{Mode, Strip};
 use super::substrate::{FREE_SPACE_OHM, Substrate};
 use crate::base::unit::Unit;
 use crate::elements::key::{Fault, Key, Values, keys};
@@ -78,13 +79,21 @@ pub(super) fn modes(strip: &Strip, gap_m: f64, frequency_hz: f64) -> [Mode; 2] {
     let [p7, p15] = dispersion_factors(u, g, er, ghz_mm);
     [(even, [p7, 1.0]), (odd, [1.0, p15])].map(|(mode, factors)| Mode {
         z0_ohm: mode.z0_ohm * rise,
-        eeff: dispersed_eeff(mode.eeff, u, er, ghz_mm, factors),
+        eeff: dispersed_eeff(
+            &mode.eeff.into(),
+            &u.into(),
+            &er.into(),
+            &ghz_mm.into(),
+            factors,
+        )
+        .at(0),
     })
 }
 
 fn static_modes(single: Mode, u: f64, g: f64, er: f64) -> [Mode; 2] {
     let v = u * (20.0 + g * g) / (10.0 + g * g) + g * (-g).exp();
-    let even_eeff = static_eeff(v, er) * single.eeff / static_eeff(u, er);
+    let [at_v, at_u] = [v, u].map(|ratio| static_eeff(&ratio.into(), &er.into()).at(0));
+    let even_eeff = at_v * single.eeff / at_u;
     let mean = (er + 1.0) / 2.0;
     let a = 0.7287 * (single.eeff - mean) * (1.0 - (-0.179 * u).exp());
     let b = 0.747 * er / (0.15 + er);

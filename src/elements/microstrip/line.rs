@@ -4,7 +4,7 @@ use super::common::{LENGTH, ON_SUBSTRATE, WIDTH};
 use super::strip::Strip;
 use super::substrate::Substrate;
 use crate::elements::key::{Fault, Values, keys};
-use crate::elements::kind::{Kind, Notes};
+use crate::elements::kind::{Kind, Notes, Wiring};
 use crate::solver::Device;
 
 keys! {
@@ -21,6 +21,7 @@ pub static KIND: Kind = Kind {
         18, 1982, and Jansen and Kirschning, AEÜ 37, 1983. Valid for w/h 0.1 to 100, er to 20, t/h to 0.35 and f·h \
         to 39 GHz·mm.",
     keys: Line::KEYS,
+    wiring: Wiring::Link,
     build,
     ..ON_SUBSTRATE
 };
@@ -32,7 +33,5 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
         width_m,
     };
     strip.check_range(notes);
-    Ok(Device::block(move |frequency_hz, s| {
-        s.copy_from_slice(&strip.wave(frequency_hz).section(length_m).scattering())
-    }))
+    Ok(Device::guide(strip, length_m))
 }

@@ -3,6 +3,7 @@
 pub mod bend;
 mod common;
 pub mod coupled;
+mod formulas;
 pub mod line;
 pub mod open;
 pub mod step;

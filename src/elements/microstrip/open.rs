@@ -4,8 +4,8 @@ use super::common::{LENGTH, ON_SUBSTRATE, WIDTH};
 use super::strip::Strip;
 use super::substrate::Substrate;
 use crate::elements::key::{Fault, Values, keys};
-use crate::elements::kind::{Dc, Kind, Notes};
-use crate::solver::{Device, REFERENCE_OHM};
+use crate::elements::kind::{Dc, Kind, Notes, Wiring};
+use crate::solver::Device;
 
 keys! {
     struct Stub {
@@ -21,6 +21,7 @@ pub static KIND: Kind = Kind {
     pins: &["a"],
     keys: Stub::KEYS,
     dc: Dc::Open,
+    wiring: Wiring::LinkToOpen,
     build,
     ..ON_SUBSTRATE
 };
@@ -48,9 +49,5 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
         width_m,
     };
     strip.check_range(notes);
-    let length_m = length_m + end_extension_m(&strip);
-    Ok(Device::block(move |frequency_hz, s| {
-        let [a, _, c, _] = strip.wave(frequency_hz).section(length_m).0;
-        s[0] = (a - REFERENCE_OHM * c) / (a + REFERENCE_OHM * c);
-    }))
+    Ok(Device::guide(strip, length_m + end_extension_m(&strip)))
 }

@@ -4,6 +4,7 @@ use std::f64::consts::{FRAC_2_PI, PI};
 
 use num_complex::Complex64;
 
+use crate::base::spectrum::{Spectrum, powi, sqrt};
 use crate::base::unit::Unit;
 use crate::elements::key::{Bound, Key, Values, keys};
 use crate::elements::kind::Kind;
@@ -78,15 +79,42 @@ impl Substrate {
         (er, -strength * here.im / er)
     }
 
+    /// As [`Self::dielectric`], at many frequencies.
+    pub fn dielectric_over(&self, frequency_hz: &Spectrum) -> (Spectrum, Spectrum) {
+        if self.dielectric != WIDEBAND {
+            return (self.er.into(), self.loss_tangent.into());
+        }
+        (
+            frequency_hz.clone().map(|hz| self.dielectric(hz).0),
+            frequency_hz.clone().map(|hz| self.dielectric(hz).1),
+        )
+    }
+
+    pub fn values(&self) -> [f64; Self::KEYS.len()] {
+        [
+            self.er,
+            self.height_m,
+            self.thickness_m,
+            self.loss_tangent,
+            self.resistivity_ohm_m,
+            self.roughness_m,
+            self.dielectric,
+            self.given_at_hz,
+        ]
+    }
+
     pub fn metal_is_lossy(&self) -> bool {
         self.thickness_m > 0.0 && self.resistivity_ohm_m > 0.0
     }
 
     /// Roughness included.
-    pub fn surface_resistance_ohm(&self, frequency_hz: f64) -> f64 {
-        let smooth_ohm = (PI * frequency_hz * MU0_H_PER_M * self.resistivity_ohm_m).sqrt();
-        let roughness_in_skin_depths = self.roughness_m * smooth_ohm / self.resistivity_ohm_m;
-        smooth_ohm * (1.0 + FRAC_2_PI * (1.4 * roughness_in_skin_depths.powi(2)).atan())
+    pub fn surface_resistance_ohm(&self, frequency_hz: &Spectrum) -> Spectrum {
+        let smooth_ohm = sqrt(PI * MU0_H_PER_M * self.resistivity_ohm_m * frequency_hz);
+        if self.roughness_m == 0.0 {
+            return smooth_ohm;
+        }
+        let roughness_in_skin_depths = self.roughness_m / self.resistivity_ohm_m * &smooth_ohm;
+        smooth_ohm * (1.0 + FRAC_2_PI * (1.4 * powi::<2>(roughness_in_skin_depths)).map(f64::atan))
     }
 
     /// Frequency times height in GHz·mm, the variable of the dispersion formulas.

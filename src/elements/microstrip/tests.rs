@@ -40,14 +40,16 @@ fn strip(board: &[&[(&str, f64)]], width_m: f64) -> Strip {
 }
 
 fn scattering(kind: &Kind, given: &[&[(&str, f64)]], frequency_hz: f64) -> Matrix {
-    let Ok(Device::Block(response)) =
-        (kind.build)(Values(&keys(kind, given)), &mut Notes::silent())
-    else {
-        panic!("not a block")
-    };
-    let mut s = Matrix::zeros(kind.pins.len(), kind.pins.len());
-    response.scattering(frequency_hz, &mut s.entries);
-    s
+    let device = (kind.build)(Values(&keys(kind, given)), &mut Notes::silent()).unwrap();
+    let is_stub = kind.wiring == crate::elements::Wiring::LinkToOpen;
+    let ports = if is_stub { 2 } else { kind.pins.len() };
+    let mut s = Matrix::zeros(ports, ports);
+    device.scattering(frequency_hz, &mut s.entries);
+    if is_stub {
+        Matrix::square(1, &[s[(0, 0)] + s[(0, 1)] * s[(1, 0)] / (1.0 - s[(1, 1)])])
+    } else {
+        s
+    }
 }
 
 #[track_caller]
@@ -314,6 +316,29 @@ fn every_model_is_finite_far_outside_its_range() {
                 "{} {er} {width_m} {frequency_hz}",
                 kind.name
             );
+        }
+    }
+}
+
+#[test]
+fn many_frequencies_at_once_give_what_each_gives_alone() {
+    use crate::solver::CrossSection;
+    let lossy = [("t", 35e-6), ("tand", 0.02), ("rough", 1e-6)];
+    for dielectric in [0.0, substrate::WIDEBAND] {
+        let strip = strip(&[&ALUMINA, &lossy, &[("dielectric", dielectric)]], 0.3e-3);
+        let frequencies_hz = [0.0, 1e3, 1e8, 3e9, 4e10];
+        for (line, frequency_hz) in strip
+            .per_metre(&frequencies_hz)
+            .into_iter()
+            .zip(frequencies_hz)
+        {
+            let alone = strip.wave(frequency_hz).section(2e-3).0;
+            for (together, alone) in line.abcd(2e-3).into_iter().zip(alone) {
+                assert!(
+                    (together - alone).norm() <= 1e-13 * alone.norm(),
+                    "{frequency_hz} Hz"
+                );
+            }
         }
     }
 }

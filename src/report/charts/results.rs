@@ -1,5 +1,6 @@
 //! Plots of results: those of `.plot`, and those that suit a circuit.
 
+use foldhash::HashSet;
 use num_complex::Complex64;
 
 use super::points::{all_points, broken_at_jumps, joined, x_extent};
@@ -76,26 +77,34 @@ impl Drawing<'_> {
     fn palette(&self) -> Palette {
         let is_by_state = self.is_against_frequency()
             && self.main.curves.iter().any(|curve| curve.states.len() > 1);
-        let mut names = Vec::new();
+        let mut named: Vec<(Vec<f64>, String)> = Vec::new();
         for side in self.sides() {
             for curve in side.curves {
-                let own = if is_by_state {
-                    curve
-                        .states
-                        .iter()
-                        .map(|&state| self.state_name(side, state))
-                        .collect()
+                if is_by_state {
+                    named.extend(
+                        curve
+                            .states
+                            .iter()
+                            .map(|&state| (side.sweep.values(state), self.state_name(side, state))),
+                    );
                 } else {
-                    vec![curve.label.clone()]
-                };
-                for name in own {
-                    if !names.contains(&name) {
-                        names.push(name);
-                    }
+                    named.push((Vec::new(), curve.label.clone()));
                 }
             }
         }
-        Palette { is_by_state, names }
+        // A measured state takes its place among the simulated ones.
+        if self.measured.is_some() {
+            named.sort_by(|(a, _), (b, _)| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+        }
+        let mut seen = HashSet::default();
+        let names = named
+            .into_iter()
+            .map(|(_, name)| name)
+            .filter(|name| seen.insert(name.clone()));
+        Palette {
+            is_by_state,
+            names: names.collect(),
+        }
     }
 
     /// It has no name and no titles yet.
@@ -205,13 +214,7 @@ impl Drawing<'_> {
             .flat_map(|curve| &curve.limits)
             .map(|limit| limit_trace(limit, &x))
             .collect();
-        let is_named = palette.is_by_state && !first.quantity.starts_with(&first.label);
-        let name = if is_named {
-            format!("{} {}", first.quantity, first.label)
-        } else {
-            first.quantity.clone()
-        };
-        let y = value_axis(&name, first.unit, &traces, &limits);
+        let y = value_axis(&axis_name(first, palette), first.unit, &traces, &limits);
         traces.extend(limits);
         let shaded = if self.is_against_frequency() {
             shading(self.bands)
@@ -364,6 +367,16 @@ impl Drawing<'_> {
     }
 }
 
+/// Where the legend has the states, the axis must tell the curves apart.
+fn axis_name(curve: &Curve, palette: &Palette) -> String {
+    let is_expression = !curve.label.starts_with(char::is_uppercase);
+    match &curve.quantity {
+        quantity if !palette.is_by_state || quantity.starts_with(&curve.label) => quantity.clone(),
+        _ if is_expression => curve.label.clone(),
+        quantity => format!("{quantity} {}", curve.label),
+    }
+}
+
 fn limit_trace(limit: &Limit, x: &Axis) -> Trace {
     let whole = [x.low, x.high];
     let points = joined(
@@ -401,8 +414,7 @@ fn value_axis(name: &str, unit: Option<Unit>, traces: &[Trace], limits: &[Trace]
             .chain(all_points(limits).map(|(_, value)| value)),
     );
     let least_span = match unit {
-        Some(Unit::Decibel) => 0.02,
-        Some(Unit::Degree) => 0.2,
+        Some(Unit::Decibel | Unit::Degree) => 0.2,
         Some(Unit::Second) => 1e-12,
         _ => 1e-4 * extent.1.abs(),
     };

@@ -1,11 +1,14 @@
 //! ABCD cascading in homogeneous form: the matrix times a divisor, so that opens and shorts need no infinity.
 //! Currents are multiplied by the reference impedance, which makes every entry a pure number.
 
+use std::f64::consts::FRAC_2_PI;
+
 use super::context::Context;
 use super::lanes::{Complex, Real};
 use super::vectors::Vectors;
-use crate::solver::device::{Device, Impedance, Line, REFERENCE_OHM};
-use crate::solver::packet::{LANES, Packet};
+use crate::solver::device::{Device, Impedance, Line};
+use crate::solver::guide::wave_packets;
+use crate::solver::packet::{LANES, Packet, REFERENCE_OHM};
 use crate::solver::plan::Link;
 
 /// Links between rescalings, few enough that ordinary values cannot overflow.
@@ -124,35 +127,49 @@ fn polynomial<S: Vectors>(omega: Real<S>, [c0, c1, c2, c3]: [f64; 4], scale: f64
     }
 }
 
-/// cosh γl and sinh γl, each times the third value, e^−αl, which keeps a very lossy line finite.
-#[inline(always)]
-fn hyperbolic<S: Vectors>(
-    simd: S,
-    context: &Context,
-    line: &Line,
-) -> (Complex<S>, Complex<S>, Real<S>) {
-    let (sin, cos) = sin_cos(simd, context, line);
-    let decay = (Real::new(simd, context.frequencies.root_hz) * line.nepers_per_root_hz).decay();
-    let half = decay.splat(0.5);
-    let half_decay = decay * 0.5;
-    let even = half.plus(half_decay, decay);
-    let odd = half.minus(half_decay, decay);
-    (
-        Complex {
-            re: even * cos,
-            im: odd * sin,
-        },
-        Complex {
-            re: odd * cos,
-            im: even * sin,
-        },
-        decay,
-    )
+/// A length of lossy line at a packet's frequencies.
+struct Section<S: Vectors> {
+    nepers: Real<S>,
+    quarter_turns: Real<S>,
+    impedance: Complex<S>,
+    admittance: Complex<S>,
+}
+
+impl<S: Vectors> Section<S> {
+    #[inline(always)]
+    fn of(simd: S, context: &Context, device: &Device) -> Self {
+        match device {
+            Device::Line(line) => Self {
+                nepers: Real::new(simd, context.frequencies.root_hz) * line.nepers_per_root_hz,
+                quarter_turns: quarter_turns(simd, context, line),
+                impedance: Complex::constant(simd, line.z0_ohm / REFERENCE_OHM),
+                admittance: Complex::constant(simd, REFERENCE_OHM / line.z0_ohm),
+            },
+            Device::Guide(guide) => {
+                let untabled;
+                let waves = match &guide.table {
+                    Some(table) => &table[context.packet],
+                    None => {
+                        untabled = wave_packets(&*guide.section, &context.frequencies.hz);
+                        &untabled[0]
+                    }
+                };
+                let propagation = Complex::load(simd, &waves.propagation);
+                Self {
+                    nepers: propagation.re * guide.length_m,
+                    quarter_turns: propagation.im * (FRAC_2_PI * guide.length_m),
+                    impedance: Complex::load(simd, &waves.impedance),
+                    admittance: Complex::load(simd, &waves.admittance),
+                }
+            }
+            Device::Impedance(_) | Device::Block(_) => unreachable!("a section is of a line"),
+        }
+    }
 }
 
 #[inline(always)]
-fn sin_cos<S: Vectors>(simd: S, context: &Context, line: &Line) -> (Real<S>, Real<S>) {
-    (Real::new(simd, context.frequencies.hz) * (4.0 * line.delay_s)).sin_cos_quarter_turns()
+fn quarter_turns<S: Vectors>(simd: S, context: &Context, line: &Line) -> Real<S> {
+    Real::new(simd, context.frequencies.hz) * (4.0 * line.delay_s)
 }
 
 impl<S: Vectors, const N: usize> Columns<S, N> {
@@ -165,7 +182,12 @@ impl<S: Vectors, const N: usize> Columns<S, N> {
                     Device::Impedance(impedance) => {
                         self.impedance(simd, context, impedance, in_shunt)
                     }
-                    Device::Line(line) => self.line(simd, context, line, in_shunt),
+                    Device::Line(line) if !in_shunt && line.nepers_per_root_hz == 0.0 => {
+                        self.lossless_line(simd, context, line)
+                    }
+                    link @ (Device::Line(_) | Device::Guide(_)) => {
+                        self.lossy_line(Section::of(simd, context, link), in_shunt)
+                    }
                     Device::Block(_) => {
                         unreachable!("a part of shape Link is an impedance or a line")
                     }
@@ -221,29 +243,41 @@ impl<S: Vectors, const N: usize> Columns<S, N> {
     }
 
     #[inline(always)]
-    fn line(&mut self, simd: S, context: &Context, line: &Line, in_shunt: bool) {
-        let z = line.z0_ohm * (1.0 / REFERENCE_OHM);
-        let y = REFERENCE_OHM / line.z0_ohm;
-        if !in_shunt && line.nepers_per_root_hz == 0.0 {
-            let (sin, cos) = sin_cos(simd, context, line);
-            let z_sin = sin * z;
-            let y_sin = sin * y;
-            for n in 0..N {
-                let voltage = self.voltage[n];
-                let current = self.current[n];
-                self.voltage[n] = voltage.scale(cos).plus_imaginary(z_sin, current);
-                self.current[n] = current.scale(cos).plus_imaginary(y_sin, voltage);
-            }
-            return;
+    fn lossless_line(&mut self, simd: S, context: &Context, line: &Line) {
+        let (sin, cos) = quarter_turns(simd, context, line).sin_cos_quarter_turns();
+        let z_sin = sin * (line.z0_ohm * (1.0 / REFERENCE_OHM));
+        let y_sin = sin * (REFERENCE_OHM / line.z0_ohm);
+        for n in 0..N {
+            let voltage = self.voltage[n];
+            let current = self.current[n];
+            self.voltage[n] = voltage.scale(cos).plus_imaginary(z_sin, current);
+            self.current[n] = current.scale(cos).plus_imaginary(y_sin, voltage);
         }
-        let (cosh, sinh, decay) = hyperbolic(simd, context, line);
+    }
+
+    /// cosh γl and sinh γl are each taken times e^−αl, which keeps a very lossy line finite.
+    #[inline(always)]
+    fn lossy_line(&mut self, section: Section<S>, in_shunt: bool) {
+        let (sin, cos) = section.quarter_turns.sin_cos_quarter_turns();
+        let decay = section.nepers.decay();
+        let half = decay.splat(0.5);
+        let even = half.plus(decay * 0.5, decay);
+        let odd = half.minus(decay * 0.5, decay);
+        let cosh = Complex {
+            re: even * cos,
+            im: odd * sin,
+        };
+        let sinh = Complex {
+            re: odd * cos,
+            im: even * sin,
+        };
         if in_shunt {
-            self.shunt(sinh.scale(decay.splat(z)), cosh);
+            self.shunt(sinh * section.impedance, cosh);
         } else {
             self.multiply([
                 cosh,
-                sinh.scale(decay.splat(z)),
-                sinh.scale(decay.splat(y)),
+                sinh * section.impedance,
+                sinh * section.admittance,
                 cosh,
             ]);
             self.divisor = self.divisor.scale(decay);

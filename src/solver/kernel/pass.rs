@@ -158,9 +158,12 @@ impl Run<'_> {
                         }
                     }
                     Step::Block { part, ports } => {
-                        sample(
-                            &pass.devices[*part],
-                            frequencies,
+                        let Device::Block(response) = &pass.devices[*part] else {
+                            unreachable!("a part of shape Block is a block")
+                        };
+                        response.sample(
+                            &frequencies.hz,
+                            packet * LANES,
                             &mut scratch.matrix[..ports * ports],
                             out,
                         );
@@ -176,26 +179,6 @@ impl Run<'_> {
                 }
             }
             scratch.buffers[place.buffer] = results;
-        }
-    }
-}
-
-fn sample(
-    device: &Device,
-    frequencies: &Frequencies,
-    matrix: &mut [Complex64],
-    out: &mut [Packet],
-) {
-    let Device::Block(response) = device else {
-        unreachable!("a part of shape Block is a block")
-    };
-    for (lane, &frequency_hz) in frequencies.hz.iter().enumerate() {
-        if lane == 0 || frequency_hz != frequencies.hz[lane - 1] {
-            response.scattering(frequency_hz, matrix);
-        }
-        for (packet, entry) in out.iter_mut().zip(&*matrix) {
-            packet.re[lane] = entry.re;
-            packet.im[lane] = entry.im;
         }
     }
 }

@@ -1,0 +1,167 @@
+//! A real quantity at many frequencies, for writing a model's formulas once.
+//!
+//! A term that does not depend on frequency stays one number, and is worked out once. One that does is worked out for
+//! all frequencies together, in vector instructions. The same formula serves a single frequency, with no allocation.
+
+use std::ops::{Add, Div, Mul, Sub};
+
+use super::transcendental;
+use super::transcendental::Function;
+
+#[derive(Clone)]
+pub enum Spectrum {
+    Flat(f64),
+    Varying(Vec<f64>),
+}
+
+impl From<f64> for Spectrum {
+    #[inline]
+    fn from(value: f64) -> Self {
+        Self::Flat(value)
+    }
+}
+
+impl From<&Spectrum> for Spectrum {
+    #[inline]
+    fn from(value: &Spectrum) -> Self {
+        value.clone()
+    }
+}
+
+impl Spectrum {
+    #[inline]
+    pub fn at(&self, point: usize) -> f64 {
+        match self {
+            Self::Flat(value) => *value,
+            Self::Varying(values) => values[point],
+        }
+    }
+
+    /// For a function that has no method here.
+    #[inline]
+    pub fn map(mut self, function: impl Fn(f64) -> f64) -> Self {
+        match &mut self {
+            Self::Flat(value) => *value = function(*value),
+            Self::Varying(values) => {
+                for value in values {
+                    *value = function(*value);
+                }
+            }
+        }
+        self
+    }
+
+    #[inline]
+    pub fn zip(self, other: &Self, function: impl Fn(f64, f64) -> f64) -> Self {
+        match (self, other) {
+            (own, &Self::Flat(b)) => own.map(|a| function(a, b)),
+            (Self::Flat(a), other) => other.clone().map(|b| function(a, b)),
+            (Self::Varying(mut values), Self::Varying(others)) => {
+                assert_eq!(
+                    values.len(),
+                    others.len(),
+                    "both are at the same frequencies"
+                );
+                for (a, &b) in values.iter_mut().zip(others) {
+                    *a = function(*a, b);
+                }
+                Self::Varying(values)
+            }
+        }
+    }
+
+    fn transcendental(mut self, function: Function, of_one: fn(f64) -> f64) -> Self {
+        match &mut self {
+            Self::Flat(value) => *value = of_one(*value),
+            Self::Varying(values) => transcendental::apply(function, values),
+        }
+        self
+    }
+}
+
+pub fn exp(x: impl Into<Spectrum>) -> Spectrum {
+    x.into().transcendental(Function::Exp, f64::exp)
+}
+
+pub fn ln(x: impl Into<Spectrum>) -> Spectrum {
+    x.into().transcendental(Function::Ln, f64::ln)
+}
+
+pub fn sqrt(x: impl Into<Spectrum>) -> Spectrum {
+    x.into().map(f64::sqrt)
+}
+
+/// For a base that is not negative.
+pub fn pow(base: impl Into<Spectrum>, exponent: impl Into<Spectrum>) -> Spectrum {
+    match (base.into(), exponent.into()) {
+        (Spectrum::Flat(base), Spectrum::Flat(exponent)) => Spectrum::Flat(base.powf(exponent)),
+        (base, exponent) => exp(ln(base) * exponent),
+    }
+}
+
+pub fn powi<const EXPONENT: i32>(base: impl Into<Spectrum>) -> Spectrum {
+    base.into().map(|base| base.powi(EXPONENT))
+}
+
+macro_rules! operator {
+    ($operator:ident, $method:ident) => {
+        impl $operator<&Spectrum> for Spectrum {
+            type Output = Spectrum;
+
+            fn $method(self, other: &Spectrum) -> Spectrum {
+                self.zip(other, f64::$method)
+            }
+        }
+
+        impl $operator<Spectrum> for Spectrum {
+            type Output = Spectrum;
+
+            fn $method(self, other: Spectrum) -> Spectrum {
+                match self {
+                    Spectrum::Flat(a) => a.$method(other),
+                    varying => varying.$method(&other),
+                }
+            }
+        }
+
+        impl $operator<f64> for Spectrum {
+            type Output = Spectrum;
+
+            fn $method(self, b: f64) -> Spectrum {
+                self.map(|a| a.$method(b))
+            }
+        }
+
+        impl $operator<Spectrum> for f64 {
+            type Output = Spectrum;
+
+            fn $method(self, other: Spectrum) -> Spectrum {
+                other.map(|b| self.$method(b))
+            }
+        }
+
+        impl $operator<&Spectrum> for f64 {
+            type Output = Spectrum;
+
+            fn $method(self, other: &Spectrum) -> Spectrum {
+                self.$method(other.clone())
+            }
+        }
+
+        impl<T> $operator<T> for &Spectrum
+        where
+            Spectrum: $operator<T, Output = Spectrum>,
+        {
+            type Output = Spectrum;
+
+            fn $method(self, other: T) -> Spectrum {
+                self.clone().$method(other)
+            }
+        }
+    };
+}
+
+operator!(Add, add);
+operator!(Sub, sub);
+operator!(Mul, mul);
+operator!(Div, div);

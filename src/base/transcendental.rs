@@ -1,0 +1,124 @@
+//! The exponential and the logarithm of many numbers at once, to within two units of the last digit.
+//!
+//! Each is free of branches and calls, so that the compiler turns its loop into vector instructions. None fuses a
+//! multiplication, so every processor gives the same bits.
+
+use std::f64::consts::{LOG2_E, SQRT_2};
+
+use pulp::{Arch, Simd, WithSimd};
+
+/// ln 2 in two parts, of which the first is short enough that its multiples are exact.
+const LN_2_HIGH: f64 = f64::from_bits(std::f64::consts::LN_2.to_bits() & !0xFFFF_FFFF);
+const LN_2_LOW: f64 = 4.749_325_039_031_672_6e-7;
+/// Added to a small number, this leaves the nearest integer in the low bits.
+const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+const EXPONENT_BIAS: u64 = 1023;
+const FRACTION_BITS: u32 = 52;
+
+#[derive(Clone, Copy)]
+pub enum Function {
+    /// Its argument is held within ±700.
+    Exp,
+    /// Zero counts as 1e-300, and a negative number gives NaN.
+    Ln,
+}
+
+struct Job<'a>(Function, &'a mut [f64]);
+
+pub fn apply(function: Function, values: &mut [f64]) {
+    Arch::new().dispatch(Job(function, values));
+}
+
+impl WithSimd for Job<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        match self {
+            Self(Function::Exp, values) => {
+                for value in values {
+                    *value = exp(*value);
+                }
+            }
+            Self(Function::Ln, values) => {
+                for value in values {
+                    *value = ln(*value);
+                }
+            }
+        }
+    }
+}
+
+/// 2^k · e^rest, with a Taylor series for the rest.
+#[inline(always)]
+fn exp(x: f64) -> f64 {
+    const INVERSE_FACTORIALS: [f64; 14] = {
+        let mut terms = [1.0; 14];
+        let mut n = 1;
+        while n < terms.len() {
+            terms[n] = terms[n - 1] / n as f64;
+            n += 1;
+        }
+        terms
+    };
+    let x = x.clamp(-700.0, 700.0);
+    let rounded = x * LOG2_E + ROUNDER;
+    let doublings = rounded - ROUNDER;
+    let rest = x - doublings * LN_2_HIGH - doublings * LN_2_LOW;
+    let mut sum = 0.0;
+    for term in INVERSE_FACTORIALS.into_iter().rev() {
+        sum = sum * rest + term;
+    }
+    sum * f64::from_bits(rounded.to_bits().wrapping_add(EXPONENT_BIAS) << FRACTION_BITS)
+}
+
+/// k·ln 2 + 2·artanh((m − 1)/(m + 1)), with m between 1/√2 and √2.
+#[inline(always)]
+fn ln(x: f64) -> f64 {
+    let bits = if x < 1e-300 { 1e-300 } else { x }.to_bits();
+    let exponent = f64::from_bits(ROUNDER.to_bits() + (bits >> FRACTION_BITS))
+        - ROUNDER
+        - EXPONENT_BIAS as f64;
+    let mantissa =
+        f64::from_bits(bits & ((1 << FRACTION_BITS) - 1) | EXPONENT_BIAS << FRACTION_BITS);
+    let is_high = mantissa > SQRT_2;
+    let doublings = if is_high { exponent + 1.0 } else { exponent };
+    let mantissa = if is_high { 0.5 * mantissa } else { mantissa };
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    let mut sum = 0.0;
+    for term in (0..11).rev() {
+        sum = sum * (ratio * ratio) + 2.0 / f64::from(2 * term + 1);
+    }
+    let result = doublings * LN_2_HIGH + (ratio * sum + doublings * LN_2_LOW);
+    if x >= 0.0 { result } else { f64::NAN }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assert_agrees(function: Function, library: fn(f64) -> f64, arguments: &[f64]) {
+        let mut values = arguments.to_vec();
+        apply(function, &mut values);
+        for (&argument, value) in arguments.iter().zip(values) {
+            let expected = library(argument);
+            assert!(
+                (value - expected).abs() <= 2.0 * f64::EPSILON * expected.abs(),
+                "{argument}: {value}"
+            );
+        }
+    }
+
+    #[test]
+    fn both_agree_with_the_standard_library() {
+        let exponents: Vec<f64> = (-6000..6000).map(|step| f64::from(step) * 0.1037).collect();
+        assert_agrees(Function::Exp, f64::exp, &exponents);
+        let near_one = (0..3000).map(|step| 0.5 + f64::from(step) / 2000.0);
+        let sizes: Vec<f64> = exponents
+            .iter()
+            .map(|exponent| exponent.exp())
+            .chain(near_one)
+            .collect();
+        assert_agrees(Function::Ln, f64::ln, &sizes);
+    }
+}

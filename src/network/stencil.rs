@@ -1,0 +1,95 @@
+//! Where a position lies among ascending points, and the weights that depend on the points alone.
+
+use std::ops::Range;
+
+use crate::base::number;
+
+/// Points that one value is drawn from.
+pub const WINDOW: usize = 6;
+
+/// The points around one interval.
+pub struct Stencil {
+    pub points: Range<usize>,
+    /// Their positions, scaled so that the interval is 0 to 1.
+    pub offsets: [f64; WINDOW],
+    /// The interval's start within `points`.
+    pub left: usize,
+    /// Weights that give the slope at each end of the interval.
+    pub slope_weights: [[f64; WINDOW]; 2],
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Location {
+    On(usize),
+    /// After this point, by this fraction of the way to the next.
+    Between(usize, f64),
+}
+
+impl Location {
+    /// `None` outside the span, unless `hold` is set.
+    pub fn of(positions: &[f64], position: f64, hold: bool) -> Option<Self> {
+        let above = positions.partition_point(|&own| own < position);
+        Self::below(positions, above, position, hold)
+    }
+
+    /// `above` is the first point that is not below the position.
+    pub fn below(positions: &[f64], above: usize, position: f64, hold: bool) -> Option<Self> {
+        let last = positions.len() - 1;
+        let neighbours = [above.saturating_sub(1), above.min(last)];
+        let [before, after] = neighbours.map(|point| positions[point]);
+        let nearest = neighbours[usize::from(position - before >= after - position)];
+        // A value such as 0.1 + 0.2 - 0.3 is on the point 0.
+        let is_on_zero =
+            positions[nearest] == 0.0 && position.abs() <= 1e-15 * (positions[last] - positions[0]);
+        if number::same(positions[nearest], position) || is_on_zero {
+            Some(Self::On(nearest))
+        } else if (1..=last).contains(&above) {
+            Some(Self::Between(
+                above - 1,
+                (position - before) / (after - before),
+            ))
+        } else {
+            hold.then_some(Self::On(nearest))
+        }
+    }
+}
+
+impl Stencil {
+    /// For the interval that starts at a point.
+    pub fn new(positions: &[f64], from: usize) -> Self {
+        let count = WINDOW.min(positions.len());
+        let start = from
+            .saturating_sub(WINDOW / 2 - 1)
+            .min(positions.len() - count);
+        let interval = positions[from + 1] - positions[from];
+        let mut offsets = [0.0; WINDOW];
+        for (offset, own) in offsets.iter_mut().zip(&positions[start..]) {
+            *offset = (own - positions[from]) / interval;
+        }
+        let left = from - start;
+        let slope_weights = [left, left + 1].map(|end| slope_weights(&offsets[..count], end));
+        Self {
+            points: start..start + count,
+            offsets,
+            left,
+            slope_weights,
+        }
+    }
+}
+
+/// Weights that give the slope, at one point, of the polynomial through it and up to four neighbours.
+fn slope_weights(offsets: &[f64], at: usize) -> [f64; WINDOW] {
+    let count = offsets.len().min(5);
+    let start = at.saturating_sub(2).min(offsets.len() - count);
+    let others = (start..start + count).filter(|&other| other != at);
+    let mut weights = [0.0; WINDOW];
+    for point in others.clone() {
+        let mut product = 1.0;
+        for other in others.clone().filter(|&other| other != point) {
+            product *= (offsets[at] - offsets[other]) / (offsets[point] - offsets[other]);
+        }
+        weights[point] = product / (offsets[point] - offsets[at]);
+        weights[at] -= weights[point];
+    }
+    weights
+}

@@ -1,0 +1,137 @@
+//! Lines whose impedance and speed depend on frequency, such as microstrip.
+//!
+//! A model says only what a metre of its cross-section is. Lines that have the same cross-section share one table of
+//! its waves, whatever their lengths, and the kernels chain them like any other link.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use num_complex::Complex64;
+
+use super::packet::{LANES, Packet, REFERENCE_OHM};
+
+/// Frequencies that a model is given at once, so that its terms stay in the nearest cache.
+const CHUNK_POINTS: usize = 512;
+/// Past this, a cross-section is worked out again wherever it is used.
+const TABLE_BYTES: usize = 256 << 20;
+
+/// A metre of line, by the telegrapher's equations.
+#[derive(Clone, Copy)]
+pub struct PerMetre {
+    pub series_ohm: Complex64,
+    pub shunt_s: Complex64,
+}
+
+pub trait CrossSection: Send + Sync {
+    /// The model's name and all its values. Those that are equal have the same waves.
+    fn identity(&self) -> (&'static str, Vec<f64>);
+
+    fn per_metre(&self, frequencies_hz: &[f64]) -> Vec<PerMetre>;
+}
+
+/// The waves at a packet's frequencies. At 0 Hz they are NaN, which leaves that point to the careful solver.
+#[derive(Clone, Copy, Default)]
+pub struct WavePacket {
+    /// Per metre.
+    pub propagation: Packet,
+    /// In units of the reference's.
+    pub impedance: Packet,
+    pub admittance: Packet,
+}
+
+#[derive(Clone)]
+pub struct Guide {
+    pub section: Arc<dyn CrossSection>,
+    pub length_m: f64,
+    /// For each of the engine's packets, once it has been filled in.
+    pub(super) table: Option<Arc<Vec<WavePacket>>>,
+}
+
+impl PerMetre {
+    /// Exact at 0 Hz too.
+    pub fn abcd(self, length_m: f64) -> [Complex64; 4] {
+        let series_ohm = self.series_ohm * length_m;
+        let shunt_s = self.shunt_s * length_m;
+        let mut angle = (series_ohm * shunt_s).sqrt();
+        if angle == Complex64::ZERO {
+            return [Complex64::ONE, series_ohm, shunt_s, Complex64::ONE];
+        }
+        let scale = angle.finv();
+        // Past 100 nepers nothing comes through, and cosh would overflow.
+        angle.re = angle.re.min(100.0);
+        let spread = angle.sinh() * scale;
+        [
+            angle.cosh(),
+            series_ohm * spread,
+            shunt_s * spread,
+            angle.cosh(),
+        ]
+    }
+
+    /// The root of ZY in the first quadrant, without the cancellation that would lose a small loss.
+    fn propagation(self) -> Complex64 {
+        let square = self.series_ohm * self.shunt_s;
+        let larger = (0.5 * (square.norm_sqr().sqrt() + square.re.abs())).sqrt();
+        let smaller = 0.5 * square.im / larger;
+        if square.re < 0.0 {
+            Complex64::new(smaller, larger)
+        } else {
+            Complex64::new(larger, smaller)
+        }
+    }
+}
+
+/// A short last packet repeats its last frequency.
+pub fn wave_packets(section: &dyn CrossSection, frequencies_hz: &[f64]) -> Vec<WavePacket> {
+    let mut packets = Vec::with_capacity(frequencies_hz.len().div_ceil(LANES));
+    for chunk_hz in frequencies_hz.chunks(CHUNK_POINTS) {
+        for lines in section.per_metre(chunk_hz).chunks(LANES) {
+            let lines: [PerMetre; LANES] =
+                std::array::from_fn(|lane| lines[lane.min(lines.len() - 1)]);
+            let mut packet = WavePacket::default();
+            for (lane, line) in lines.into_iter().enumerate() {
+                let propagation = line.propagation();
+                let inverse = propagation.conj() * propagation.norm_sqr().recip();
+                packet.propagation.set_lane(lane, propagation);
+                packet
+                    .impedance
+                    .set_lane(lane, line.series_ohm * inverse * REFERENCE_OHM.recip());
+                packet
+                    .admittance
+                    .set_lane(lane, line.shunt_s * inverse * REFERENCE_OHM);
+            }
+            packets.push(packet);
+        }
+    }
+    packets
+}
+
+/// The tables of the cross-sections that one stage uses.
+#[derive(Default)]
+pub struct GuideTables(HashMap<(&'static str, Vec<u64>), Arc<Vec<WavePacket>>>);
+
+impl GuideTables {
+    pub fn fill(&mut self, guide: &mut Guide, frequencies_hz: &[f64]) {
+        let (name, values) = guide.section.identity();
+        let key = (name, values.into_iter().map(f64::to_bits).collect());
+        let table_bytes = frequencies_hz.len().div_ceil(LANES) * size_of::<WavePacket>();
+        if self.0.contains_key(&key) || (self.0.len() + 1) * table_bytes <= TABLE_BYTES {
+            let table = self
+                .0
+                .entry(key)
+                .or_insert_with(|| Arc::new(wave_packets(&*guide.section, frequencies_hz)));
+            guide.table = Some(Arc::clone(table));
+        }
+    }
+}
+
+impl Guide {
+    /// The reflection and the transmission.
+    pub fn scattering(&self, frequency_hz: f64) -> (Complex64, Complex64) {
+        let [a, b, c, d] = self.section.per_metre(&[frequency_hz])[0].abcd(self.length_m);
+        let b = b / REFERENCE_OHM;
+        let c = c * REFERENCE_OHM;
+        let scale = (a + b + c + d).finv();
+        ((b - c) * scale, 2.0 * scale)
+    }
+}
