@@ -63,8 +63,8 @@ mod cli;
 
 pub use analysis::band_results::BandFigures;
 pub use analysis::compare::EntryError;
-pub use analysis::goals::{GoalResult, Verdict};
 pub use analysis::measures::Measure;
+pub use analysis::verdict::{GoalResult, Verdict};
 pub use api::{
     BiasOptions, BiasRow, BiasSetting, BiasTable, BranchDesign, Check, Circuit, CompareOptions,
     Comparison, Data, Design, DesignOptions, Fit, FitOptions, GoalSpread, LeastJunction,

@@ -1,7 +1,8 @@
 //! The goals, planned once and scored for each setting of the free inputs.
 
-use super::goals::{Goals, Margin, Score, Verdict};
+use super::goals::{Goals, Margin, Score};
 use super::measures::why_no_value;
+use super::verdict::Verdict;
 use crate::base::diagnostic::Result;
 use crate::params::FreeInputs;
 use crate::project::Project;

@@ -23,3 +23,5 @@ pub mod settings;
 pub mod study;
 pub mod summary;
 pub mod trajectory;
+
+pub mod verdict;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::circuit::Circuit;
 use super::output::{Destination, Output};
-use crate::analysis::goals::GoalResult;
+use crate::analysis::verdict::GoalResult;
 use crate::base::control::Control;
 use crate::base::diagnostic::{Diagnostic, Error, Result};
 use crate::base::{limits, text};

@@ -7,7 +7,7 @@ use super::output::{Destination, Output};
 use super::tuned;
 use super::tuned::{TunedParameter, WrittenNetlist};
 use crate::analysis::assessment;
-use crate::analysis::goals::Verdict;
+use crate::analysis::verdict::Verdict;
 use crate::base::control::Control;
 use crate::base::diagnostic::{Diagnostic, Result};
 use crate::design::optimize::Optimizer;

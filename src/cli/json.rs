@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 
 use crate::analysis::band_results::BandFigures;
 use crate::analysis::compare::EntryError;
-use crate::analysis::goals::Verdict;
 use crate::analysis::measures::Measure;
+use crate::analysis::verdict::Verdict;
 use crate::api::{States, TunedParameter};
 
 pub fn object<K: Into<String>, V: Into<Value>>(entries: impl IntoIterator<Item = (K, V)>) -> Value {

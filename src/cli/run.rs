@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::arguments::{NetlistArgs, OutArgs, Questions, STANDARD_INPUT};
 use super::console::{Console, Status, remark, shown_in, tables_text};
 use super::json::{StateList, bands, errors, goals, measures};
-use crate::analysis::goals::Verdict;
+use crate::analysis::verdict::Verdict;
 use crate::api::{Output, REPORT, Run, RunOptions, SweepRun};
 use crate::base::diagnostic::{Error, Result};
 use crate::base::{number, text};

@@ -6,7 +6,8 @@ use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
 use crate::analysis::assessment::Assessment;
-use crate::analysis::goals::{Score, Verdict};
+use crate::analysis::goals::Score;
+use crate::analysis::verdict::Verdict;
 use crate::base::control::Control;
 use crate::base::diagnostic::Result;
 use crate::base::number;

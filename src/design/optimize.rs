@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::choices::Candidate;
 use super::evolution::Strategy;
-use super::space::Space;
+use super::space::{Space, Variable};
 use super::trial::Trial;
 use super::{choices, descent};
 use crate::analysis::assessment;
@@ -54,6 +54,10 @@ const PENALTY: f64 = 10.0;
 
 /// Whole races that are run when the goals are not met, or for each step of `effort`.
 const RETRIES: usize = 3;
+
+/// From this many parameters on, this many more descents that agree with the first stand in for the race.
+const MANY_PARAMETERS: usize = 8;
+const CONFIRMATIONS: usize = 2;
 
 pub struct BestPoint {
     pub values: Vec<f64>,
@@ -167,8 +171,9 @@ impl<'a> Optimizer<'a> {
             race.descend(&mut best);
         }
         let mut random = ChaCha8Rng::seed_from_u64(seed);
+        let is_settled = effort == 1 && race.descents_agree(&mut best, seed);
         for attempt in 0..effort * RETRIES {
-            if race.is_done(&best) || attempt >= effort && best.miss == 0.0 {
+            if is_settled || race.is_done(&best) || attempt >= effort && best.miss == 0.0 {
                 break;
             }
             race.run(&mut best, &mut random, attempt);
@@ -252,6 +257,35 @@ impl Race<'_> {
         );
         self.evaluations.fetch_add(evaluations, Ordering::Relaxed);
         evaluations > 1
+    }
+
+    /// Whether descents from random places all end where the first one did. With few parameters the race is cheap
+    /// and sees more, so this is not asked.
+    fn descents_agree(&self, best: &mut Trial, seed: u64) -> bool {
+        let space = &self.optimizer.space;
+        let is_smooth =
+            self.optimizer.pointwise.is_some() && !space.0.iter().any(Variable::is_discrete);
+        if !is_smooth || space.0.len() < MANY_PARAMETERS || best.miss > 0.0 || self.is_done(best) {
+            return false;
+        }
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        for _ in 0..CONFIRMATIONS {
+            let point: Vec<f64> = space
+                .0
+                .iter()
+                .map(|_| random.random_range(0.1..0.9))
+                .collect();
+            let mut other = Trial::new(space.values(&point), None);
+            self.descend(&mut other);
+            let agrees = other.is_nearly_as_good_as(best) && best.is_nearly_as_good_as(&other);
+            if other.beats(best) {
+                *best = other;
+            }
+            if !agrees {
+                return false;
+            }
+        }
+        true
     }
 
     /// In the first attempt, half of them start at the user's values.

@@ -57,6 +57,20 @@ fn lettering(text: &Text) -> Option<Path> {
     )
 }
 
+/// In place and two pixels at a time, since this would otherwise cost as much as the drawing.
+fn without_alpha(mut pixels: Vec<u8>) -> Vec<u8> {
+    const COLOUR: u64 = 0xFF_FFFF;
+    let count = pixels.len() / 4;
+    pixels.resize(count.next_multiple_of(2) * 4, 0);
+    for pair in 0..count.div_ceil(2) {
+        let both = u64::from_le_bytes(pixels[8 * pair..][..8].try_into().expect("eight bytes"));
+        let packed = both & COLOUR | (both >> 32 & COLOUR) << 24;
+        pixels[6 * pair..][..8].copy_from_slice(&packed.to_le_bytes());
+    }
+    pixels.truncate(3 * count);
+    pixels
+}
+
 pub fn png(scene: &Scene) -> Result<Vec<u8>> {
     let width = (scene.size_px.0 * ZOOM) as u32;
     let height = (scene.size_px.1 * ZOOM) as u32;
@@ -95,10 +109,7 @@ pub fn png(scene: &Scene) -> Result<Vec<u8>> {
             pixmap.fill_path(&path, &paint, FillRule::Winding, zoom, None);
         }
     }
-    let mut rgb = vec![[0; 3]; pixmap.pixels().len()];
-    for (rgb, &[red, green, blue, _]) in rgb.iter_mut().zip(pixmap.data().as_chunks().0) {
-        *rgb = [red, green, blue];
-    }
+    let rgb = without_alpha(pixmap.take());
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_color(png::ColorType::Rgb);
@@ -111,8 +122,21 @@ pub fn png(scene: &Scene) -> Result<Vec<u8>> {
     }));
     let written = encoder
         .write_header()
-        .and_then(|mut writer| writer.write_image_data(rgb.as_flattened()));
+        .and_then(|mut writer| writer.write_image_data(&rgb));
     written
         .map(|()| bytes)
         .map_err(|error| Error::new(format!("cannot encode a PNG: {error}")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_alpha_of_each_pixel_goes() {
+        assert_eq!(
+            without_alpha((1..=12).collect()),
+            [1, 2, 3, 5, 6, 7, 9, 10, 11]
+        );
+    }
 }

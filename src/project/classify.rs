@@ -302,7 +302,7 @@ fn check_pins(netlist: &Netlist, element: &Element, class: Class) -> Result<()> 
 /// `R1 a b r=50`.
 fn is_keyed_short_form(element: &Element, kind: &Kind) -> bool {
     let last_is_kind =
-        element.words[1].text.len() > 1 && elements::find(&element.words[1].text).is_some();
+        elements::find(&element.words[1].text).is_some_and(|other| other.pins.len() == 1);
     !last_is_kind
         && element
             .settings

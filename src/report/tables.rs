@@ -3,7 +3,7 @@
 use super::table::Table;
 use crate::analysis::band_results::BandFigures;
 use crate::analysis::compare::EntryError;
-use crate::analysis::goals::{Verdict, prefixed};
+use crate::analysis::verdict::{Verdict, prefixed};
 use crate::base::unit::Unit;
 use crate::base::{number, text};
 use crate::design::monte_carlo::Statistics;

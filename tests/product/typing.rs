@@ -39,6 +39,21 @@ fn values_and_comments_are_read_as_meant() {
 }
 
 #[test]
+fn the_netlists_own_names_hide_the_ideal_parts() {
+    assert_near(
+        impedance_of(".subckt attenuator p q\nR1 p q 7\n.ends\nX1 a 0 attenuator"),
+        7.0,
+        1e-12,
+    );
+    assert_near(
+        impedance_of(".param splitter=9\nR1 a 0 splitter"),
+        9.0,
+        1e-12,
+    );
+    assert_near(impedance_of("R1 a switch r=4\nR2 switch 0 4"), 8.0, 1e-12);
+}
+
+#[test]
 fn a_title_keeps_its_marks() {
     let circuit =
         Circuit::parse(&format!(".title Board #2 ! at last\nR1 a 0 5{AT_1_GHZ}")).unwrap();

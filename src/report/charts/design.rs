@@ -1,7 +1,7 @@
 //! The plots of the design commands.
 
 use super::points::{x_extent, y_extent};
-use crate::analysis::goals::GoalResult;
+use crate::analysis::verdict::GoalResult;
 use crate::base::number;
 use crate::base::unit::Unit;
 use crate::design::capacitance::CapacitanceCurves;
