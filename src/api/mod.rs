@@ -1,7 +1,7 @@
 //! The jobs, for every front end.
 //!
-//! A [`Circuit`] does those that need a netlist, and [`Data`] those that need only files. Each job takes its options and
-//! a `Control`, and returns plain results. It prints nothing, and writes files only if it is given an [`Output`].
+//! A [`Circuit`] does those that need a netlist, and [`Data`] those that need only files. Each job takes its options
+//! and a `Control`, and returns plain results. It prints nothing, and writes files only if it is given an [`Output`].
 //!
 //! What `lib.rs` re-exports is a promise, so options and results are `non_exhaustive` and hide the inner types.
 

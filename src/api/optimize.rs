@@ -59,7 +59,8 @@ pub struct Optimum {
 }
 
 impl Circuit {
-    /// Moves the `.tune` parameters to meet each `.goal`, and then to improve the objective. The circuit stays as it is.
+    /// Moves the `.tune` parameters to meet each `.goal`, and then to improve the objective. The circuit stays as it
+    /// is.
     pub fn optimize(&self, options: &OptimizeOptions, control: &Control) -> Result<Optimum> {
         let project = self.project_for(control);
         let optimizer = Optimizer::new(&project)?;

@@ -1,8 +1,8 @@
 //! Lowers the greatest of many smooth functions in the unit cube, while others stay below zero.
 //!
 //! Sequential quadratic programming with a damped BFGS update (Powell, "A fast algorithm for nonlinearly constrained
-//! optimization calculations", 1978), and the non-monotone line search of Grippo, Lampariello and Lucidi, SIAM J. Numer.
-//! Anal. 23, 1986, which lets a step follow a curved crease. The slopes are differences.
+//! optimization calculations", 1978), and the non-monotone line search of Grippo, Lampariello and Lucidi, SIAM J.
+//! Numer. Anal. 23, 1986, which lets a step follow a curved crease. The slopes are differences.
 
 use super::eigen::{add_scaled, dot, identity};
 use super::least_squares::Residuals;
@@ -20,7 +20,8 @@ const REMEMBERED: usize = 4;
 /// It ends when a step promises less than this.
 const LEAST_GAIN: f64 = 1e-8;
 
-/// The functions are scaled so that a change of 1 is large. The first `objectives` are lowered, and the rest constrained.
+/// The functions are scaled so that a change of 1 is large. The first `objectives` are lowered, and the rest
+/// constrained.
 pub struct Problem<'p> {
     pub functions: Residuals<'p>,
     pub objectives: usize,

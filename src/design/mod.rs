@@ -2,7 +2,7 @@
 //!
 //! All of them plan the circuit once and then only change its free inputs. Searches work in the unit cube, to which
 //! [`space`] maps the tuned parameters. [`evolution`] and [`least_squares`] are written here: `basin` has
-//! bounded ones, but would make the first build a fifth longer.
+//! bounded ones, but would add about 27 CPU-seconds to the first build.
 
 pub mod bias;
 pub mod capacitance;

@@ -1,7 +1,7 @@
 //! Meets the goals and improves the objective.
 //!
-//! A descent from the user's values comes first. Unless that is enough, many short global searches race, the best go on,
-//! and a descent from each finalist ends the work.
+//! A descent from the user's values comes first. Unless that is enough, many short global searches race, the best go
+//! on, and a descent from each finalist ends the work.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 

@@ -37,8 +37,8 @@
 //! ```
 //!
 //! [`source`] splits a file into statements, and [`cursor`] takes tokens from one. [`quantity`] and [`expression`] read
-//! values, [`settings`] reads keys, and [`element`], [`spice`], [`directive`] and [`question`] read statements. [`load`] follows
-//! includes and subcircuits, and [`rewrite`] puts new values back into the text.
+//! values, [`settings`] reads keys, and [`element`], [`spice`], [`directive`] and [`question`] read statements.
+//! [`load`] follows includes and subcircuits, and [`rewrite`] puts new values back into the text.
 
 mod comment;
 mod cursor;

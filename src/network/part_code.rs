@@ -30,7 +30,8 @@ impl PartCode {
     /// `None` for a value that has more than two digits, or is out of range.
     pub fn code(self, value: f64) -> Option<String> {
         let spellings = (0..100).flat_map(|digits| {
-            let (tens, ones) = (digits / 10, digits % 10);
+            let tens = digits / 10;
+            let ones = digits % 10;
             let pointed = [
                 format!("{tens}N{ones}"),
                 format!("{tens}{ones}N"),

@@ -94,7 +94,8 @@ pub fn band(written: &netlist::Band, compiler: &mut Compiler, sources: &Sources)
     let band = match written.extent {
         BandExtent::CentreAndWidth => Band::new(name, first_hz, second_hz),
         BandExtent::Edges if second_hz < first_hz => {
-            let (first, second) = (sources.text(first.span), sources.text(second.span));
+            let first = sources.text(first.span);
+            let second = sources.text(second.span);
             let help = format!(
                 "write low:high; for a centre and a width, write {first} {second} with no colon"
             );

@@ -97,7 +97,8 @@ impl<'a> Lowering<'a> {
         )
     }
 
-    /// Parameters hide a `.let`, which hides what is built in. The name of a `.meas` is a label first, and hides nothing.
+    /// Parameters hide a `.let`, which hides what is built in. The name of a `.meas` is a label first, and hides
+    /// nothing.
     pub(super) fn named(&mut self, name: &str, expr: &Expr, context: Context) -> Result<Typed> {
         let key = name.to_lowercase();
         if let Some(frame) = context.frame {

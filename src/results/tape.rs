@@ -48,8 +48,8 @@ pub struct Pass {
 }
 
 impl Tape {
-    /// `frequencies_hz` are those of the source of each sweep, and must hold those that the graph names for the outputs.
-    /// Every state of `main_sweep` is visited, whatever the outputs need.
+    /// `frequencies_hz` are those of the source of each sweep, and must hold those that the graph names for the
+    /// outputs. Every state of `main_sweep` is visited, whatever the outputs need.
     pub fn new(
         lowering: Lowering,
         outputs: &[NodeId],

@@ -151,8 +151,8 @@ fn design_reports_its_netlist_and_its_least_capacitance() {
     );
 }
 
-/// The least worst reflection of `sections` quarter waves from 50 Ω to `load_ohm`, over ±`half_width` of their frequency.
-/// Pozar, "Microwave Engineering", section 5.7, with Collin's exact form of the ripple.
+/// The least worst reflection of `sections` quarter waves from 50 Ω to `load_ohm`, over ±`half_width` of their
+/// frequency. Pozar, "Microwave Engineering", section 5.7, with Collin's exact form of the ripple.
 fn chebyshev_reflection(sections: usize, load_ohm: f64, half_width: f64) -> f64 {
     let edge = (std::f64::consts::FRAC_PI_2 * half_width).sin().recip();
     let ripple = (load_ohm - 50.0)

@@ -1,7 +1,9 @@
-//! Runs the steps of one stage on a block of packets of frequencies. Nothing here allocates.
+//! Runs the steps of one stage on a block of packets of frequencies. Only a microstrip line that has
+//! no table allocates.
 //!
 //! [`lanes`] is arithmetic on eight frequencies at once, and [`chain`], [`join`] and [`mesh`] are the steps in it.
 //! [`pass`] does each step for the whole block before the next, so that the processor overlaps the packets' divisions.
+//! [`vectors`] builds the eight lanes from whatever vector instructions the processor has.
 
 mod chain;
 mod context;
