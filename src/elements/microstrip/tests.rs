@@ -10,7 +10,6 @@ use super::*;
 use crate::base::matrix::Matrix;
 use crate::elements::key::{Fallback, Key, Values};
 use crate::elements::kind::{Kind, Notes};
-use crate::solver::Device;
 
 const DUROID: [(&str, f64); 2] = [("er", 2.2), ("h", 0.787e-3)];
 const ALUMINA: [(&str, f64); 2] = [("er", 9.8), ("h", 0.635e-3)];
