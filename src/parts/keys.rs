@@ -1,6 +1,6 @@
 //! The values of a built-in element's keys: from its line, its model, its substrate and the defaults, in that order.
 
-use super::part::Operand;
+use super::operand::Operand;
 use crate::base::diagnostic::{Diagnostic, Errors, Result};
 use crate::base::suggest;
 use crate::elements::microstrip::substrate;

@@ -6,6 +6,8 @@
 pub mod coupler_check;
 pub mod data;
 pub mod keys;
+mod operand;
 mod part;
 
-pub use part::{Model, Operand, Part};
+pub use operand::Operand;
+pub use part::{Model, Part};

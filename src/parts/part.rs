@@ -1,30 +1,13 @@
-//! A part on numbered nodes, and where its values come from.
+//! A part on numbered nodes, with its model and operands.
 
 use std::sync::Arc;
 
 use super::data::DataPart;
+use super::operand::Operand;
 use crate::elements::{Bound, Kind};
 use crate::netlist::Span;
 use crate::params::program::{Program, Value};
 use crate::solver::Varies;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Operand {
-    Absent,
-    Value(Value),
-    /// A reverse voltage from the DC solution.
-    Probe(usize),
-}
-
-impl Operand {
-    pub fn constant(self) -> Option<f64> {
-        if let Self::Value(value) = self {
-            value.constant()
-        } else {
-            None
-        }
-    }
-}
 
 #[derive(Clone)]
 pub enum Model {
