@@ -30,7 +30,8 @@ pub fn solve(
         && let Ok(factors) = matrix.factorize()
     {
         for mut column in right.columns_mut() {
-            column.assign(&factors.solve(&column.to_owned()).ok()?);
+            let solved = factors.solve(&column.to_owned()).ok()?;
+            column.assign(&solved);
         }
         return Some(right.iter().copied().collect());
     }
