@@ -20,6 +20,8 @@ const STARTS: usize = 24;
 const FIRST_ITERATIONS: usize = 12;
 const FINALISTS: usize = 4;
 const LAST_ITERATIONS: usize = 300;
+/// The user's own values get longer, since reaching the noise from there saves all the other starts.
+const OWN_ITERATIONS: usize = 60;
 
 pub struct Fitter<'a> {
     pub space: Space,
@@ -118,7 +120,7 @@ impl<'a> Fitter<'a> {
         let first = self.descend(
             &mut self.residuals.start(),
             &self.space.start(),
-            FIRST_ITERATIONS,
+            OWN_ITERATIONS,
         );
         if self.residuals.are_noise(&first.values) {
             return if first.is_settled {
