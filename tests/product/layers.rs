@@ -31,7 +31,7 @@ fn imported_paths(code: &str) -> Vec<String> {
     for rest in code.replace("\npub use ", "\nuse ").split("\nuse ").skip(1) {
         let statement = rest.split(';').next().unwrap();
         let (prefix, list) = statement.split_once('{').unwrap_or(("", statement));
-        let items = list.trim_end_matches('}').split(',');
+        let items = list.trim_end_matches(['}', ',', '\n']).split(',');
         paths.extend(items.map(|item| format!("{prefix}{}", item.trim())));
     }
     paths
