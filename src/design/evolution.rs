@@ -285,4 +285,28 @@ mod tests {
             "{found:?}"
         );
     }
+
+    /// After one generation in ten dimensions, in which every step is this long and along the first axis.
+    fn after_equal_steps(length: f64) -> Strategy {
+        let mut strategy = Strategy::new(&[0.5; 10], 0.1, 10, 0);
+        let mut step = vec![0.0; 10];
+        step[0] = length;
+        strategy.steps = vec![step; 10];
+        strategy.tell(&(0..10).collect::<Vec<_>>());
+        strategy
+    }
+
+    #[test]
+    fn changes_its_step_size_by_the_tutorials_rule() {
+        // By hand: cσ = 0.28443 and dσ = 1.28443. The path is 1.24319 long, and a random one 3.08473.
+        let growth = f64::exp(0.28443 / 1.28443 * (1.24319 / 3.08473 - 1.0));
+        assert!((after_equal_steps(1.0).sigma - 0.1 * growth).abs() < 1e-6);
+    }
+
+    #[test]
+    fn keeps_a_long_path_out_of_the_covariance() {
+        // The limit of 1.4 + 2/11 random lengths is reached by steps of 3.925.
+        assert!(after_equal_steps(3.9).covariance_path[0] > 0.0);
+        assert_eq!(after_equal_steps(3.95).covariance_path[0], 0.0);
+    }
 }

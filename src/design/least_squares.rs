@@ -184,4 +184,20 @@ mod tests {
             );
         }
     }
+
+    #[test]
+    fn slides_along_a_bound_that_the_slope_presses_on() {
+        // The free optimum is at (-1, 1.5). With the first variable held at 0, the second is best at 0.5.
+        for is_mirrored in [false, true] {
+            let mirror = |at: f64| if is_mirrored { 1.0 - at } else { at };
+            let mut slanted = |point: &[f64], out: &mut Vec<f64>| {
+                let first = mirror(point[0]);
+                *out = vec![10.0 * (first + point[1] - 0.5), first + 1.0];
+                true
+            };
+            let found = descend(&mut slanted, vec![mirror(0.0), 0.4], 8, &Control::new()).point;
+            assert_eq!(found[0], mirror(0.0));
+            assert!((found[1] - 0.5).abs() < 1e-8, "{found:?}");
+        }
+    }
 }

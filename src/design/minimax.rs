@@ -322,4 +322,26 @@ mod tests {
         });
         assert!((found - 0.8).abs() < 1e-6, "{found}");
     }
+
+    #[test]
+    fn heeds_a_constraint_that_is_small_beside_the_objective() {
+        let found = least(1, vec![0.1, 0.05], |point| {
+            let shortfall = 1.0 - 25.0 * point[0] * point[1];
+            vec![point[0] + 4.0 * point[1], 0.02 * shortfall]
+        });
+        assert!((found - 0.8).abs() < 1e-5, "{found}");
+    }
+
+    #[test]
+    fn stops_at_either_bound() {
+        // It falls without end along the crease x + y = sum, until x reaches 0 or y reaches 1.
+        for sum in [0.7, 1.3] {
+            let found = least(2, vec![0.5, 0.5], |point| {
+                let along = point[0] - point[1];
+                let across = 3.0 * (point[0] + point[1] - sum);
+                vec![along + across, along - across]
+            });
+            assert!((found + 0.7).abs() < 1e-7, "{sum}: {found}");
+        }
+    }
 }
