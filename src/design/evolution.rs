@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
 use super::eigen;
-use super::eigen::{Eigen, dot};
+use super::eigen::{Eigen, add_scaled, dot};
 
 pub struct Strategy {
     random: ChaCha8Rng,
@@ -184,12 +184,6 @@ impl Strategy {
             self.rank_one_rate,
             &self.covariance_path,
         );
-    }
-}
-
-fn add_scaled(sums: &mut [f64], factor: f64, terms: &[f64]) {
-    for (sum, term) in sums.iter_mut().zip(terms) {
-        *sum += factor * term;
     }
 }
 
