@@ -83,6 +83,8 @@ def spectrum(
     around = f"Bs s 0 V={2 * peak_v}*({wave})\nRl b 0 50\n.options reltol=1e-7 gmin=1e-18"
     control = f"tran {step_s} {settling_s + period_s} {settling_s} {step_s}\nwrdata peer.txt v(b)"
     seconds, volts = ngspice(folder, around, control).T
+    if seconds[-1] < settling_s + period_s - step_s:
+        sys.exit(f"ngspice gave up at {seconds[-1]:.3e} s")
     grid = settling_s + period_s * np.arange(count := 4 * round(period_s / step_s)) / count
     harmonics: np.ndarray = 2j * np.fft.rfft(np.interp(grid, seconds, volts)) / count / peak_v
     return harmonics
@@ -130,7 +132,7 @@ def two_tones(binary: str, folder: Path) -> None:
     started = time.perf_counter()
     states = ours(binary, folder, sweep, ["distortion", "--freq", "1.88GHz", "--spacing", "20MHz"])["states"]
     print(f"The intercept at 17 biases: {(time.perf_counter() - started) * 1e3:.0f} ms")
-    for step_s in (1e-11, 5e-12):
+    for step_s in (4e-11, 2e-11, 1e-11):
         started = time.perf_counter()
         errors_db = []
         for volts, state in enumerate(states):

@@ -86,7 +86,7 @@ impl Solved<'_> {
             current,
         } = self.across(drive, part);
         for ((volts, scaled), &hz) in voltage.iter_mut().zip(current).zip(self.frequencies_hz()) {
-            *volts = package.junction_v(hz, *volts, scaled / REFERENCE_OHM);
+            *volts = package.junction_v(hz, *volts, scaled * (1.0 / REFERENCE_OHM));
         }
         voltage
     }

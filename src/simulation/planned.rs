@@ -28,6 +28,8 @@ use crate::solver::{
 
 /// The most states in which a part is checked before the run; a fault in another is still met in the run.
 const CHECKED_STATES: usize = 2_000;
+/// The most states in which a diode is asked whether it conducts. The asking cannot be interrupted.
+const ASKED_STATES: usize = 100_000;
 
 const MOST_WARNINGS: usize = 100;
 
@@ -163,7 +165,7 @@ impl<'a> SweptCircuit<'a> {
         let varies = self.flat.varies(diode);
         let grid = &self.sweep.grid;
         let is_known =
-            !varies.includes(Varies::WHEN_TUNED) && grid.substates(varies) <= CHECKED_STATES;
+            !varies.includes(Varies::WHEN_TUNED) && grid.substates(varies) <= ASKED_STATES;
         is_known
             && (0..grid.substates(varies)).all(|substate| {
                 let found = self

@@ -14,6 +14,8 @@ const CONSTANT_TABLE_BYTES: usize = 1 << 30;
 
 /// A block's results should stay in the nearest cache.
 const BLOCK_BYTES: usize = 28 << 10;
+/// Results that are all kept for a pass back would leave too few packets to overlap there. These stay in the next cache.
+const KEPT_BLOCK_BYTES: usize = 112 << 10;
 const MOST_BLOCK_PACKETS: usize = 16;
 
 /// Steps that vary alike.
@@ -69,7 +71,12 @@ impl Schedule {
                 schedule.assign_buffers(plan, goes_back);
                 let packet_bytes =
                     schedule.buffer_entries.iter().sum::<usize>() * size_of::<Packet>();
-                schedule.block_packets = (BLOCK_BYTES / packet_bytes)
+                let block_bytes = if goes_back {
+                    KEPT_BLOCK_BYTES
+                } else {
+                    BLOCK_BYTES
+                };
+                schedule.block_packets = (block_bytes / packet_bytes)
                     .min(packets)
                     .clamp(1, MOST_BLOCK_PACKETS);
                 if goes_back && plan.is_mesh() {

@@ -1,6 +1,7 @@
 //! The pass back: from the waves at the ports to the voltage and the current at each watched part.
 //!
-//! Each step is given its own ports' voltages and currents, and hands on those of its operands.
+//! Each step is given its own ports' voltages and currents, and hands on those of its operands. It does so for all the
+//! packets of its context before the next step starts.
 
 use super::context::Context;
 use super::lanes::Complex;
@@ -19,10 +20,10 @@ pub struct Back<'a> {
     pub factors: &'a [Packet],
 }
 
-/// The entries of [`Back::work`] that a step needs.
-pub fn scratch_entries(step: &Step, drives: usize) -> usize {
+/// The entries of [`Back::work`] that a step needs for each packet.
+pub fn scratch_entries(step: &Step, stops: usize, drives: usize) -> usize {
     match step {
-        Step::Load(links) | Step::Chain(links) => 3 * (links.len() + 1) + 2 * drives,
+        Step::Load(_) | Step::Chain(_) => 3 * stops + 2 * drives,
         Step::Join(join) => join_back::back_entries(join),
         Step::Mesh(mesh) => mesh.entries,
         _ => 0,
@@ -40,26 +41,29 @@ impl Back<'_> {
             }
             match &plan.steps[id] {
                 step @ (Step::Load(links) | Step::Chain(links)) => {
-                    self.along_links(simd, links, first, matches!(step, Step::Load(_)));
-                    self.hand_on(simd, links, first);
+                    let stops = &self.way.stops[id];
+                    self.along_links(simd, links, stops, first, matches!(step, Step::Load(_)));
+                    self.hand_on(simd, links, stops, first);
                 }
                 &Step::TwoPort(chain) => {
-                    let [far, near] = self.ends(chain).unwrap_or_default();
+                    let [far, near] = self.way.ends(chain).unwrap_or_default();
                     self.sites.copy(first, near);
-                    for drive in 0..self.sites.drives {
-                        let terminal = self.sites.get(simd, first + 1, drive);
-                        self.sites.set(far, drive, terminal.turned());
+                    for case in 0..self.sites.cases {
+                        let terminal = self.sites.get(simd, first + 1, case);
+                        self.sites.set(far, case, terminal.turned());
                     }
                 }
                 &Step::Junction { arms, load } => {
-                    let [_, near] = load.and_then(|load| self.ends(load)).unwrap_or_default();
-                    for drive in 0..self.sites.drives {
-                        let mut total = self.sites.get(simd, first, drive);
+                    let [_, near] = load
+                        .and_then(|load| self.way.ends(load))
+                        .unwrap_or_default();
+                    for case in 0..self.sites.cases {
+                        let mut total = self.sites.get(simd, first, case);
                         for arm in 1..arms {
                             total.current =
-                                total.current + self.sites.get(simd, first + arm, drive).current;
+                                total.current + self.sites.get(simd, first + arm, case).current;
                         }
-                        self.sites.set(near, drive, total);
+                        self.sites.set(near, case, total);
                     }
                 }
                 Step::Join(join) => {
@@ -80,14 +84,10 @@ impl Back<'_> {
         }
     }
 
-    fn ends(&self, step: StepId) -> Option<[usize; 2]> {
-        self.way.ends(self.context.pass.plan, step)
-    }
-
     #[inline(always)]
     fn start_at_ports<S: Vectors>(&mut self, simd: S, first: usize) {
         let plan = self.context.pass.plan;
-        let root = self.context.result(plan.root);
+        let roots = self.context.results(plan.root);
         let ports = self.way.root_ports.len();
         for (index, drive) in self.way.drives.iter().enumerate() {
             for (port, own_port) in self.way.root_ports.iter().enumerate() {
@@ -96,14 +96,13 @@ impl Back<'_> {
                 } else {
                     port * ports + drive.port
                 };
+                let entry = plan.entry_order[entry];
                 let entering = Complex::constant(simd, f64::from(port == drive.port));
-                let leaving = Complex::load(simd, &root[plan.entry_order[entry]]);
-
-                self.sites.set(
-                    first + own_port,
-                    index,
-                    Terminal::of_waves(entering, leaving),
-                );
+                for slot in 0..self.context.block.len() {
+                    let leaving = Complex::load(simd, &roots.at(slot)[entry]);
+                    let terminal = Terminal::of_waves(entering, leaving);
+                    self.sites.only(slot).set(first + own_port, index, terminal);
+                }
             }
         }
     }
@@ -113,66 +112,72 @@ impl Back<'_> {
     /// Its voltages and currents are worked out from that other end, where they are weakest, so that no loss or stop
     /// band costs accuracy. They are then scaled to the wave that does enter.
     #[inline(always)]
-    fn along_links<S: Vectors>(&mut self, simd: S, links: &[Link], first: usize, is_load: bool) {
-        let count = links.len();
+    fn along_links<S: Vectors>(
+        &mut self,
+        simd: S,
+        links: &[Link],
+        stops: &[usize],
+        first: usize,
+        is_load: bool,
+    ) {
+        let last = stops.len() - 1;
+        let packets = self.context.block.len();
         let drives = self.sites.drives;
-        let (sources, work) = self.work.split_at_mut(2 * drives);
+        let (sources, work) = self.work.split_at_mut(2 * self.sites.cases);
         let (sources, _) = sources.as_chunks_mut::<2>();
-        let (walked, _) = work.as_chunks_mut::<3>();
-        for (drive, source) in sources.iter_mut().enumerate() {
-            let near = self.sites.get(simd, first + count, drive);
-            let far = self.sites.get(simd, first, drive);
+        let walked = &mut work.as_chunks_mut::<3>().0[..stops.len() * packets];
+        for (case, source) in sources.iter_mut().enumerate() {
+            let near = self.sites.get(simd, first + last, case);
             *source = if is_load {
                 [near.voltage.packet(), near.current.packet()]
             } else {
+                let far = self.sites.get(simd, first, case);
                 [near.entering().packet(), far.leaving().packet()]
             };
         }
         for side in 0..2 - usize::from(is_load) {
             let is_from_far = side == 1;
             let mut is_walked = false;
-            for (drive, source) in sources.iter().enumerate() {
-                let wave = Complex::load(simd, &source[side]);
-                if is_from_far && wave.is_zero() {
-                    continue;
-                }
-                if !std::mem::replace(&mut is_walked, true) {
-                    chain::walk(
-                        simd,
-                        self.context,
-                        links,
-                        is_from_far,
-                        f64::from(!is_load),
-                        walked,
-                    );
-                }
-                let voltage = Complex::load(simd, &walked[count][0]);
-                let current = Complex::load(simd, &walked[count][1]);
-                let size = voltage.norm_sqr() + current.norm_sqr();
-                let mut factor = if is_load {
-                    let along = (wave * voltage.conj())
-                        .plus(Complex::load(simd, &source[1]), current.conj());
-                    along.scale(size.guarded_inverse(size.splat(1e-250)))
-                } else {
-                    (wave + wave) * (voltage + current).pivot_inverse(size)
-                };
-                for (end, [voltage, current, growth]) in walked[..=count].iter().enumerate().rev() {
-                    let voltage = Complex::load(simd, voltage);
-                    let current = Complex::load(simd, current);
-                    if is_from_far {
-                        let site = first + count - end;
-                        let mut sum = self.sites.get(simd, site, drive);
-                        sum.voltage = sum.voltage.plus(factor, voltage);
-                        sum.current = sum.current.minus(factor, current);
-                        self.sites.set(site, drive, sum);
-                    } else {
-                        let terminal = Terminal {
-                            voltage: factor * voltage,
-                            current: factor * current,
-                        };
-                        self.sites.set(first + end, drive, terminal);
+            for slot in 0..packets {
+                for case in slot * drives..(slot + 1) * drives {
+                    let source = &sources[case];
+                    let wave = Complex::load(simd, &source[side]);
+                    if is_from_far && wave.is_zero() {
+                        continue;
                     }
-                    factor = factor * Complex::load(simd, growth);
+                    if !std::mem::replace(&mut is_walked, true) {
+                        let current = f64::from(!is_load);
+                        chain::walk(
+                            simd,
+                            self.context,
+                            links,
+                            stops,
+                            is_from_far,
+                            current,
+                            walked,
+                        );
+                    }
+                    let [voltage, current, _] = &walked[last * packets + slot];
+                    let reached = Terminal::load(simd, voltage, current);
+                    let mut factor = if is_load {
+                        reached.ratio_of(Terminal::load(simd, &source[0], &source[1]))
+                    } else {
+                        reached.ratio_of_entering(wave)
+                    };
+                    for stop in (0..stops.len()).rev() {
+                        let [voltage, current, growth] = &walked[stop * packets + slot];
+                        let own = Terminal::load(simd, voltage, current);
+                        if is_from_far {
+                            let site = first + last - stop;
+                            let mut sum = self.sites.get(simd, site, case);
+                            sum.voltage = sum.voltage.plus(factor, own.voltage);
+                            sum.current = sum.current.minus(factor, own.current);
+                            self.sites.set(site, case, sum);
+                        } else {
+                            self.sites.set(first + stop, case, own.times(factor));
+                        }
+                        factor = factor * Complex::load(simd, growth);
+                    }
                 }
             }
         }
@@ -180,12 +185,13 @@ impl Back<'_> {
 
     /// To the loads and the chains among some links.
     #[inline(always)]
-    fn hand_on<S: Vectors>(&mut self, simd: S, links: &[Link], first: usize) {
-        for (site, &link) in (first..).zip(links) {
+    fn hand_on<S: Vectors>(&mut self, simd: S, links: &[Link], stops: &[usize], first: usize) {
+        for (site, &stop) in (first..).zip(&stops[..stops.len() - 1]) {
+            let link = links[stop];
             let (Link::Shunt(step) | Link::Cascade(step)) = link else {
                 continue;
             };
-            let Some([far, near]) = self.ends(step) else {
+            let Some([far, near]) = self.way.ends(step) else {
                 continue;
             };
             if let Link::Cascade(_) = link {
@@ -193,9 +199,9 @@ impl Back<'_> {
                 self.sites.copy(site + 1, near);
                 continue;
             }
-            for drive in 0..self.sites.drives {
-                let terminal = self.sites.in_shunt(simd, site, drive);
-                self.sites.set(near, drive, terminal);
+            for case in 0..self.sites.cases {
+                let terminal = self.sites.in_shunt(simd, site, case);
+                self.sites.set(near, case, terminal);
             }
         }
     }

@@ -100,38 +100,49 @@ pub fn junction<S: Vectors>(simd: S, arms: usize, load: Option<&[Packet]>, out: 
 
 /// Starts at one end with a voltage of 1 and this current out of it, and goes to the other.
 ///
-/// For each end of a link, `out` gets a voltage, a current, and what the last link and any rescaling have multiplied
-/// both by.
+/// For each stop that it passes and each packet, `out` gets a voltage, a current, and what both have been multiplied by
+/// since the stop before.
 #[inline(always)]
 pub fn walk<S: Vectors>(
     simd: S,
     context: &Context,
     links: &[Link],
+    stops: &[usize],
     is_reversed: bool,
     current: f64,
     out: &mut [[Packet; 3]],
 ) {
-    out[0] = [
-        Packet::ONE,
-        Complex::constant(simd, current).packet(),
-        Packet::ONE,
-    ];
-    for done in 1..=links.len() {
-        let place = if is_reversed {
-            links.len() - done
-        } else {
-            done - 1
-        };
-        out[done] = [out[done - 1][0], out[done - 1][1], Packet::ONE];
-        let stored = std::slice::from_mut(&mut out[done]);
+    let packets = context.block.len();
+    let current = Complex::constant(simd, current).packet();
+    out[..packets].fill([Packet::ONE, current, Packet::ONE]);
+    let mut done = 0;
+    for passed in 1..stops.len() {
+        let rows = &mut out[(passed - 1) * packets..][..2 * packets];
+        let (before, stored) = rows.split_at_mut(packets);
+        for (own, [voltage, current, _]) in stored.iter_mut().zip(before) {
+            *own = [*voltage, *current, Packet::ONE];
+        }
         let mut cascade = Cascade::<S, 1, 3> {
             simd,
             context,
             stored,
         };
-        cascade.apply(links[place], is_reversed);
-        if done % LINKS_PER_RESCALE == 0 {
-            cascade.rescale();
+        let until = if is_reversed {
+            links.len() - stops[stops.len() - 1 - passed]
+        } else {
+            stops[passed]
+        };
+        while done < until {
+            let place = if is_reversed {
+                links.len() - 1 - done
+            } else {
+                done
+            };
+            cascade.apply(links[place], is_reversed);
+            done += 1;
+            if done % LINKS_PER_RESCALE == 0 {
+                cascade.rescale();
+            }
         }
     }
 }

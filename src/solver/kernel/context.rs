@@ -75,15 +75,21 @@ impl<'a> Results<'a> {
 }
 
 impl<'a> Context<'a> {
+    /// For some of its packets.
+    #[inline(always)]
+    pub fn part(self, first: usize, count: usize) -> Self {
+        Self {
+            block: &self.block[first..][..count],
+            packet: self.packet + first,
+            slot: self.slot + first,
+            ..self
+        }
+    }
+
     /// For one of its packets alone.
     #[inline(always)]
     pub fn only(self, slot: usize) -> Self {
-        Self {
-            block: &self.block[slot..=slot],
-            packet: self.packet + slot,
-            slot: self.slot + slot,
-            ..self
-        }
+        self.part(slot, 1)
     }
 
     #[inline(always)]

@@ -32,7 +32,7 @@ impl Kernel for Inside<'_> {
             pass, way, scratch, ..
         } = self;
         let entries = pass.plan.entry_order.len();
-        let rows = self.rows.chunks_exact_mut(entries + way.reading_count);
+        let row_length = entries + way.reading_count;
         let mut squares = Complex::constant(simd, 0.0).re;
         let whole = Context {
             pass,
@@ -42,23 +42,26 @@ impl Kernel for Inside<'_> {
             slot: 0,
             buffers: &scratch.buffers,
         };
-        for (slot, row) in rows.enumerate() {
-            let context = &whole.only(slot);
+        let runs = self.rows.chunks_mut(scratch.back_packets * row_length);
+        for (run, rows) in runs.enumerate() {
+            let packets = rows.len() / row_length;
+            let context = &whole.part(run * scratch.back_packets, packets);
             let mut back = Back {
                 context,
                 way,
-                sites: Sites {
-                    packets: &mut scratch.sites,
-                    drives: way.drives.len(),
-                },
+                sites: Sites::new(&mut scratch.sites, way.drives.len(), packets),
                 work: &mut scratch.back_work,
                 factors: &scratch.work,
             };
             back.run(simd);
-            let readings = &mut row[entries..];
-            readings.fill(Packet::default());
-            for reading in &way.pins {
-                readings[reading.place] = at_pin(simd, context, way, &back.sites, reading);
+            for (slot, row) in rows.chunks_exact_mut(row_length).enumerate() {
+                let context = &context.only(slot);
+                let sites = &back.sites.only(slot);
+                let readings = &mut row[entries..];
+                readings.fill(Packet::default());
+                for reading in &way.pins {
+                    readings[reading.place] = at_pin(simd, context, way, sites, reading);
+                }
             }
             let mut slopes = Slopes {
                 context,
@@ -66,10 +69,13 @@ impl Kernel for Inside<'_> {
                 sites: &back.sites,
                 work: back.work,
                 matrix: &mut scratch.matrix,
+                rows,
             };
-            slopes.add(simd, readings);
-            for reading in readings {
-                squares = squares + Complex::load(simd, reading).norm_sqr();
+            slopes.add(simd);
+            for row in rows.chunks_exact(row_length) {
+                for reading in &row[entries..] {
+                    squares = squares + Complex::load(simd, reading).norm_sqr();
+                }
             }
         }
         squares.lanes().iter().sum::<f64>() < LARGEST_SQUARE

@@ -30,10 +30,19 @@ pub fn back<S: Vectors>(
         return;
     };
     let [a_side, b_side] = &join.sides;
-    if a_side.inner.len() == 1 {
-        back_on_one_wire(simd, context, way, join, first, sites);
-    } else {
-        back_on_wires(simd, context, way, join, first, sites, scratch);
+    let a_results = context.results(a_side.step);
+    let b_results = context.results(b_side.step);
+    for slot in 0..context.block.len() {
+        let operands = [
+            Operand::new(a_side, a_results.at(slot)),
+            Operand::new(b_side, b_results.at(slot)),
+        ];
+        let sites = &mut sites.only(slot);
+        if a_side.inner.len() == 1 {
+            back_on_one_wire(simd, operands, way, join, first, sites);
+        } else {
+            back_on_wires(simd, operands, way, join, first, sites, scratch);
+        }
     }
     for (side, from) in [(a_side, first), (b_side, first + a_side.outer.len())] {
         let Some(site) = way.first_sites[side.step] else {
@@ -48,15 +57,13 @@ pub fn back<S: Vectors>(
 #[inline(always)]
 fn back_on_one_wire<S: Vectors>(
     simd: S,
-    context: &Context,
+    [a, b]: [Operand; 2],
     way: &WayBack,
     join: &Join,
     first: usize,
     sites: &mut Sites,
 ) {
     let [a_side, b_side] = &join.sides;
-    let a = Operand::new(a_side, context.result(a_side.step));
-    let b = Operand::new(b_side, context.result(b_side.step));
     let a_reflection = a.at(simd, a.inner[0], a.inner[0]);
     let b_reflection = b.at(simd, b.inner[0], b.inner[0]);
     let one = Complex::constant(simd, 1.0);
@@ -93,7 +100,7 @@ fn back_on_one_wire<S: Vectors>(
 #[inline(always)]
 fn back_on_wires<S: Vectors>(
     simd: S,
-    context: &Context,
+    operands: [Operand; 2],
     way: &WayBack,
     join: &Join,
     first: usize,
@@ -110,8 +117,7 @@ fn back_on_wires<S: Vectors>(
     let mut factorised_for = None;
     for (drive, &Drive { is_adjoint, .. }) in way.drives.iter().enumerate() {
         let is_new = factorised_for.replace(is_adjoint) != Some(is_adjoint);
-        let mut a = Operand::new(a_side, context.result(a_side.step));
-        let mut b = Operand::new(b_side, context.result(b_side.step));
+        let [mut a, mut b] = operands;
         if is_adjoint {
             if is_new {
                 a.transpose(a_matrix);

@@ -148,7 +148,7 @@ pub fn back<S: Vectors>(
             end = start;
         }
         for &(chain, [near, far, _]) in &mesh.branches {
-            let Some([far_site, near_site]) = way.ends(context.pass.plan, chain) else {
+            let Some([far_site, near_site]) = way.ends(chain) else {
                 continue;
             };
             let chain = &context.result(chain)[..5];
@@ -168,7 +168,7 @@ pub fn back<S: Vectors>(
             }
         }
         for &(load, node) in &mesh.loads {
-            let Some([_, site]) = way.ends(context.pass.plan, load) else {
+            let Some([_, site]) = way.ends(load) else {
                 continue;
             };
             let load = &context.result(load)[..2];

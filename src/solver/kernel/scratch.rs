@@ -7,6 +7,9 @@ use crate::solver::packet::Packet;
 use crate::solver::plan::{Plan, Step, WayBack};
 use crate::solver::schedule::{Place, Schedule};
 
+/// What the pass back keeps for the packets that go together.
+const BACK_BYTES: usize = 64 << 10;
+
 #[derive(Clone, Default)]
 pub struct Scratch {
     /// Each holds a result for every packet of a block in turn.
@@ -15,6 +18,8 @@ pub struct Scratch {
     pub(super) matrix: Vec<Complex64>,
     pub(super) sites: Vec<[Packet; 2]>,
     pub(super) back_work: Vec<Packet>,
+    /// The packets that go back together.
+    pub(super) back_packets: usize,
 }
 
 impl Scratch {
@@ -33,9 +38,15 @@ impl Scratch {
         let mut back_work = 0;
         for &step in &way.steps {
             back_work = back_work
-                .max(back::scratch_entries(&plan.steps[step], drives))
+                .max(back::scratch_entries(
+                    &plan.steps[step],
+                    way.stops[step].len(),
+                    drives,
+                ))
                 .max(slopes::scratch_entries(block_ports, drives));
         }
+        let back_bytes = (2 * way.site_count * drives + back_work) * size_of::<Packet>();
+        let back_packets = (BACK_BYTES / back_bytes.max(1)).clamp(1, schedule.block_packets);
         let sizes = schedule
             .buffer_entries
             .iter()
@@ -44,8 +55,9 @@ impl Scratch {
             buffers: sizes.map(|size| vec![Packet::default(); size]).collect(),
             work: vec![Packet::default(); work],
             matrix: vec![Complex64::ZERO; block_ports * block_ports],
-            sites: vec![Default::default(); way.site_count * drives],
-            back_work: vec![Packet::default(); back_work],
+            sites: vec![Default::default(); way.site_count * drives * back_packets],
+            back_work: vec![Packet::default(); back_work * back_packets],
+            back_packets,
         }
     }
 

@@ -12,6 +12,14 @@ pub struct Terminal<S: Vectors> {
 
 impl<S: Vectors> Terminal<S> {
     #[inline(always)]
+    pub fn load(simd: S, voltage: &Packet, current: &Packet) -> Self {
+        Self {
+            voltage: Complex::load(simd, voltage),
+            current: Complex::load(simd, current),
+        }
+    }
+
+    #[inline(always)]
     pub fn of_waves(entering: Complex<S>, leaving: Complex<S>) -> Self {
         Self {
             voltage: entering + leaving,
@@ -30,6 +38,29 @@ impl<S: Vectors> Terminal<S> {
         (self.voltage - self.current).times(0.5)
     }
 
+    #[inline(always)]
+    pub fn times(self, factor: Complex<S>) -> Self {
+        Self {
+            voltage: factor * self.voltage,
+            current: factor * self.current,
+        }
+    }
+
+    /// The factor that turns this into `other`, which is a multiple of it.
+    #[inline(always)]
+    pub fn ratio_of(self, other: Self) -> Complex<S> {
+        let size = self.voltage.norm_sqr() + self.current.norm_sqr();
+        let along = (other.voltage * self.voltage.conj()).plus(other.current, self.current.conj());
+        along.scale(size.guarded_inverse(size.splat(1e-250)))
+    }
+
+    /// The factor that turns its entering wave into `wave`.
+    #[inline(always)]
+    pub fn ratio_of_entering(self, wave: Complex<S>) -> Complex<S> {
+        let size = self.voltage.norm_sqr() + self.current.norm_sqr();
+        (wave + wave) * (self.voltage + self.current).pivot_inverse(size)
+    }
+
     /// With the current counted the other way.
     #[inline(always)]
     pub fn turned(self) -> Self {
@@ -40,41 +71,67 @@ impl<S: Vectors> Terminal<S> {
     }
 }
 
-/// A [`Terminal`] for each site and each drive.
+/// A [`Terminal`] for each site and each case. A case is one drive at one packet.
 pub struct Sites<'a> {
-    pub packets: &'a mut [[Packet; 2]],
+    terminals: &'a mut [[Packet; 2]],
+    /// From one site to the next.
+    stride: usize,
     pub drives: usize,
+    pub cases: usize,
 }
 
-impl Sites<'_> {
+impl<'a> Sites<'a> {
     #[inline(always)]
-    pub fn get<S: Vectors>(&self, simd: S, site: usize, drive: usize) -> Terminal<S> {
-        let [voltage, current] = &self.packets[site * self.drives + drive];
-        Terminal {
-            voltage: Complex::load(simd, voltage),
-            current: Complex::load(simd, current),
+    pub fn new(terminals: &'a mut [[Packet; 2]], drives: usize, packets: usize) -> Self {
+        Self {
+            terminals,
+            stride: drives * packets,
+            drives,
+            cases: drives * packets,
         }
     }
 
     #[inline(always)]
-    pub fn set<S: Vectors>(&mut self, site: usize, drive: usize, terminal: Terminal<S>) {
-        self.packets[site * self.drives + drive] =
+    pub fn case(&self, slot: usize, drive: usize) -> usize {
+        slot * self.drives + drive
+    }
+
+    /// For one packet alone, whose cases are the drives.
+    #[inline(always)]
+    pub fn only(&mut self, slot: usize) -> Sites<'_> {
+        Sites {
+            terminals: &mut self.terminals[slot * self.drives..],
+            stride: self.stride,
+            drives: self.drives,
+            cases: self.drives,
+        }
+    }
+
+    #[inline(always)]
+    pub fn get<S: Vectors>(&self, simd: S, site: usize, case: usize) -> Terminal<S> {
+        let [voltage, current] = &self.terminals[site * self.stride + case];
+        Terminal::load(simd, voltage, current)
+    }
+
+    #[inline(always)]
+    pub fn set<S: Vectors>(&mut self, site: usize, case: usize, terminal: Terminal<S>) {
+        self.terminals[site * self.stride + case] =
             [terminal.voltage.packet(), terminal.current.packet()];
     }
 
-    /// For every drive.
+    /// In every case.
     #[inline(always)]
     pub fn copy(&mut self, from: usize, to: usize) {
-        for drive in 0..self.drives {
-            self.packets[to * self.drives + drive] = self.packets[from * self.drives + drive];
+        for case in 0..self.cases {
+            self.terminals[to * self.stride + case] = self.terminals[from * self.stride + case];
         }
     }
 
     /// Of the link in shunt that lies between a site and the next.
     #[inline(always)]
-    pub fn in_shunt<S: Vectors>(&self, simd: S, site: usize, drive: usize) -> Terminal<S> {
-        let far = self.get(simd, site, drive);
-        let near = self.get(simd, site + 1, drive);
+    pub fn in_shunt<S: Vectors>(&self, simd: S, site: usize, case: usize) -> Terminal<S> {
+        let far = self.get(simd, site, case);
+        let near = self.get(simd, site + 1, case);
         Terminal {
             voltage: near.voltage,
             current: near.current - far.current,

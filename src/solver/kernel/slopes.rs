@@ -35,32 +35,58 @@ pub struct Slopes<'a> {
     /// For each drive and each term: the factor as the adjoint drive, and that as the forward one.
     pub work: &'a mut [Packet],
     pub matrix: &'a mut [Complex64],
+    /// The readings of each packet are at the end of its row.
+    pub rows: &'a mut [Packet],
 }
 
 impl Slopes<'_> {
     /// Adds each part's share to the readings.
     #[inline(always)]
-    pub fn add<S: Vectors>(&mut self, simd: S, readings: &mut [Packet]) {
+    pub fn add<S: Vectors>(&mut self, simd: S) {
+        let packets = self.context.block.len();
         for nudges in self.context.pass.nudges.chunk_by(Nudge::belongs_with) {
             let Nudge { input, part, .. } = nudges[0];
-            let device = &self.context.devices[part];
-            let terms = match (self.way.seats[part], device) {
-                (Seat::Island, _) => continue,
-                (Seat::Block { site, ports }, _) => self.of_block(simd, site, ports, nudges),
+            match (self.way.seats[part], &self.context.devices[part]) {
+                (Seat::Island, _) => {}
+                (Seat::Block { site, ports }, _) => {
+                    for slot in 0..packets {
+                        self.of_block(simd, slot, site, ports, nudges);
+                        self.add_terms(simd, slot, input, ports);
+                    }
+                }
                 (Seat::Link(seat), Device::Impedance(impedance)) => {
-                    self.of_impedance(simd, seat, impedance, nudges)
+                    let others = nudges.iter().filter_map(|nudge| match &nudge.device {
+                        Device::Impedance(other) => Some((nudge.weight, other)),
+                        _ => None,
+                    });
+                    let change = impedance.change(others);
+                    for slot in 0..packets {
+                        self.of_impedance(simd, slot, seat, impedance, &change);
+                        self.add_terms(simd, slot, input, 1);
+                    }
                 }
-                (Seat::Link(seat), line) => self.of_line(simd, seat, line, nudges),
-            };
-            for reading in &self.way.slopes[input] {
-                let mut sum = Complex::load(simd, &readings[reading.place]);
-                for term in 0..terms {
-                    let adjoint = &self.work[2 * (reading.adjoint * terms + term)];
-                    let forward = &self.work[2 * (reading.drive * terms + term) + 1];
-                    sum = sum.plus(Complex::load(simd, adjoint), Complex::load(simd, forward));
+                (Seat::Link(seat), line) => {
+                    for slot in 0..packets {
+                        let terms = self.of_line(simd, slot, seat, line, nudges);
+                        self.add_terms(simd, slot, input, terms);
+                    }
                 }
-                readings[reading.place] = sum.packet();
             }
+        }
+    }
+
+    #[inline(always)]
+    fn add_terms<S: Vectors>(&mut self, simd: S, slot: usize, input: usize, terms: usize) {
+        let entries = self.context.pass.plan.entry_order.len();
+        let readings = &mut self.rows[slot * (entries + self.way.reading_count) + entries..];
+        for reading in &self.way.slopes[input] {
+            let mut sum = Complex::load(simd, &readings[reading.place]);
+            for term in 0..terms {
+                let adjoint = &self.work[2 * (reading.adjoint * terms + term)];
+                let forward = &self.work[2 * (reading.drive * terms + term) + 1];
+                sum = sum.plus(Complex::load(simd, adjoint), Complex::load(simd, forward));
+            }
+            readings[reading.place] = sum.packet();
         }
     }
 
@@ -75,15 +101,12 @@ impl Slopes<'_> {
     fn of_impedance<S: Vectors>(
         &mut self,
         simd: S,
+        slot: usize,
         seat: LinkSeat,
         impedance: &Impedance,
-        nudges: &[Nudge],
-    ) -> usize {
-        let omega = Real::new(simd, self.context.block[0].omega);
-        let change = impedance.change(nudges.iter().filter_map(|nudge| match &nudge.device {
-            Device::Impedance(other) => Some((nudge.weight, other)),
-            _ => None,
-        }));
+        change: &Impedance,
+    ) {
+        let omega = Real::new(simd, self.context.block[slot].omega);
         let numerator = polynomial(omega, impedance.numerator, 1.0 / REFERENCE_OHM);
         let denominator = polynomial(omega, impedance.cubic_denominator(), 1.0);
         let weight = (polynomial(omega, change.numerator, 0.5 / REFERENCE_OHM) * denominator)
@@ -92,11 +115,12 @@ impl Slopes<'_> {
                 numerator,
             );
         for drive in 0..self.sites.drives {
+            let case = self.sites.case(slot, drive);
             let Terminal { voltage, current } = if seat.is_in_shunt {
-                self.sites.in_shunt(simd, seat.site, drive)
+                self.sites.in_shunt(simd, seat.site, case)
             } else {
-                let near = self.sites.get(simd, seat.site + 1, drive);
-                let voltage = near.voltage - self.sites.get(simd, seat.site, drive).voltage;
+                let near = self.sites.get(simd, seat.site + 1, case);
+                let voltage = near.voltage - self.sites.get(simd, seat.site, case).voltage;
                 Terminal { voltage, ..near }
             };
             let common = if impedance.denominator == Impedance::SHORT.denominator {
@@ -104,13 +128,14 @@ impl Slopes<'_> {
             } else if impedance.numerator == Impedance::OPEN.numerator {
                 voltage.times(REFERENCE_OHM)
             } else {
-                let size = numerator.norm_sqr() + denominator.norm_sqr();
-                let along = (voltage * numerator.conj()).plus(current, denominator.conj());
-                along.scale(size.guarded_inverse(size.splat(1e-250)))
+                let unit = Terminal {
+                    voltage: numerator,
+                    current: denominator,
+                };
+                unit.ratio_of(Terminal { voltage, current })
             };
             self.set_term(drive, common, weight * common);
         }
-        1
     }
 
     /// The integral of (dz·Ĩ·I − dy·Ṽ·V)/2 along the line, which its own waves at the two ends give exactly.
@@ -118,15 +143,16 @@ impl Slopes<'_> {
     fn of_line<S: Vectors>(
         &mut self,
         simd: S,
+        slot: usize,
         seat: LinkSeat,
         line: &Device,
         nudges: &[Nudge],
     ) -> usize {
-        let section = Section::of(simd, self.context, 0, line);
+        let section = Section::of(simd, self.context, slot, line);
         let mut angle_change = Complex::constant(simd, 0.0);
         let mut impedance_change = angle_change;
         for nudge in nudges {
-            let other = Section::of(simd, self.context, 0, &nudge.device);
+            let other = Section::of(simd, self.context, slot, &nudge.device);
             let angle = Complex {
                 re: other.nepers - section.nepers,
                 im: (other.quarter_turns - section.quarter_turns) * FRAC_PI_2,
@@ -142,11 +168,12 @@ impl Slopes<'_> {
         let by_impedance =
             (impedance_change * section.admittance * section.admittance).times(0.125);
         for drive in 0..self.sites.drives {
+            let case = self.sites.case(slot, drive);
             for end in 0..ends {
                 let Terminal { voltage, current } = match end {
-                    _ if seat.is_in_shunt => self.sites.in_shunt(simd, seat.site, drive),
-                    0 => self.sites.get(simd, seat.site + 1, drive),
-                    _ => self.sites.get(simd, seat.site, drive).turned(),
+                    _ if seat.is_in_shunt => self.sites.in_shunt(simd, seat.site, case),
+                    0 => self.sites.get(simd, seat.site + 1, case),
+                    _ => self.sites.get(simd, seat.site, case).turned(),
                 };
                 let entering = voltage.plus(section.impedance, current);
                 let leaving = voltage.minus(section.impedance, current);
@@ -166,14 +193,16 @@ impl Slopes<'_> {
     fn of_block<S: Vectors>(
         &mut self,
         simd: S,
+        slot: usize,
         site: usize,
         ports: usize,
         nudges: &[Nudge],
-    ) -> usize {
+    ) {
         let drives = self.sites.drives;
         for drive in 0..drives {
+            let case = self.sites.case(slot, drive);
             for port in 0..ports {
-                let entering = self.sites.get(simd, site + port, drive).entering();
+                let entering = self.sites.get(simd, site + port, case).entering();
                 self.set_term(drive * ports + port, entering, Complex::constant(simd, 0.0));
             }
         }
@@ -185,16 +214,17 @@ impl Slopes<'_> {
             };
             let matrix = &mut self.matrix[..ports * ports];
             response.sample(
-                &self.context.block[0].hz,
-                self.context.packet * LANES,
+                &self.context.block[slot].hz,
+                (self.context.packet + slot) * LANES,
                 matrix,
                 nudged,
             );
             for (drive, terms) in terms.chunks_exact_mut(2 * ports).enumerate() {
+                let case = self.sites.case(slot, drive);
                 for (port, row) in nudged.chunks_exact(ports).enumerate() {
                     let mut change = self
                         .sites
-                        .get(simd, site + port, drive)
+                        .get(simd, site + port, case)
                         .leaving()
                         .times(-1.0);
                     for (column, entry) in row.iter().enumerate() {
@@ -208,6 +238,5 @@ impl Slopes<'_> {
                 }
             }
         }
-        ports
     }
 }

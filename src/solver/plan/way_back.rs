@@ -1,6 +1,6 @@
 //! The order of the pass back through a plan, from the ports to the watched parts.
 //!
-//! Each step on the way has a site for each of its ports, or for each end of its links. A site holds a voltage and a
+//! Each step on the way has a site for each of its ports, or for each stop among its links. A site holds a voltage and a
 //! current for each drive.
 
 use super::planner::Plan;
@@ -21,7 +21,7 @@ pub enum Seat {
     },
 }
 
-/// A link lies between a site and the next, which is the nearer. Their currents flow towards the far end.
+/// A watched link lies between a site and the next, which is the nearer. Their currents flow towards the far end.
 #[derive(Clone, Copy)]
 pub struct LinkSeat {
     pub site: usize,
@@ -55,6 +55,9 @@ pub struct WayBack {
     pub steps: Vec<StepId>,
     /// By step; `None` off the way.
     pub first_sites: Vec<Option<usize>>,
+    /// By step: how many links lie beyond each of its sites. The stops are the two ends, and both sides of any link
+    /// that is on the way.
+    pub stops: Vec<Vec<usize>>,
     pub site_count: usize,
     /// The root's port for each of the network's.
     pub root_ports: Vec<usize>,
@@ -84,9 +87,9 @@ impl WayBack {
     }
 
     /// The sites at the far and the near end of a load or a chain, if it is on the way.
-    pub fn ends(&self, plan: &Plan, step: StepId) -> Option<[usize; 2]> {
+    pub fn ends(&self, step: StepId) -> Option<[usize; 2]> {
         let first = self.first_sites[step]?;
-        Some([first, first + plan.steps[step].links().len()])
+        Some([first, first + self.stops[step].len() - 1])
     }
 
     fn find_sites(&mut self, plan: &Plan, topology: &Topology, watched_parts: &[usize]) {
@@ -96,38 +99,60 @@ impl WayBack {
         }
         self.seats = vec![Seat::Island; topology.parts.len()];
         self.first_sites = vec![None; plan.steps.len()];
+        self.stops = vec![Vec::new(); plan.steps.len()];
         for id in plan.order() {
             let step = &plan.steps[id];
             let has_part = step.parts().any(|part| is_watched[part]);
             let leads_on = step.operands().any(|id| self.first_sites[id].is_some());
             if has_part || leads_on {
-                self.add_step(id, step, &plan.far_pins);
+                self.steps.push(id);
+                self.first_sites[id] = Some(self.site_count);
+                match step {
+                    Step::Load(links) | Step::Chain(links) => {
+                        self.add_stops(id, links, &is_watched, &plan.far_pins)
+                    }
+                    _ => self.add_ports(step),
+                }
             }
         }
         self.steps.reverse();
     }
 
-    fn add_step(&mut self, id: StepId, step: &Step, far_pins: &[u8]) {
-        let first = self.site_count;
-        self.steps.push(id);
-        self.first_sites[id] = Some(first);
-        self.site_count += match step {
-            Step::Load(links) | Step::Chain(links) => links.len() + 1,
-            _ => step.entries().isqrt(),
-        };
+    fn add_ports(&mut self, step: &Step) {
         if let Step::Block { part, ports } = *step {
-            self.seats[part] = Seat::Block { site: first, ports };
+            let site = self.site_count;
+            self.seats[part] = Seat::Block { site, ports };
         }
-        for (site, link) in (first..).zip(step.links()) {
-            if let Link::Through(part) | Link::Grounded(part) = *link {
-                let is_in_shunt = matches!(link, Link::Grounded(_));
+        self.site_count += step.entries().isqrt();
+    }
+
+    fn add_stops(&mut self, id: StepId, links: &[Link], is_watched: &[bool], far_pins: &[u8]) {
+        let mut stops = vec![0];
+        for (place, &link) in links.iter().enumerate() {
+            let is_on_the_way = match link {
+                Link::Through(part) | Link::Grounded(part) => is_watched[part],
+                Link::Shunt(step) | Link::Cascade(step) => self.first_sites[step].is_some(),
+            };
+            if !is_on_the_way {
+                continue;
+            }
+            if stops.last() != Some(&place) {
+                stops.push(place);
+            }
+            if let Link::Through(part) | Link::Grounded(part) = link {
                 self.seats[part] = Seat::Link(LinkSeat {
-                    site,
-                    is_in_shunt,
+                    site: self.site_count + stops.len() - 1,
+                    is_in_shunt: matches!(link, Link::Grounded(_)),
                     far_pin: far_pins[part].into(),
                 });
             }
+            stops.push(place + 1);
         }
+        if stops.last() != Some(&links.len()) {
+            stops.push(links.len());
+        }
+        self.site_count += stops.len();
+        self.stops[id] = stops;
     }
 
     fn find_drives(&mut self, topology: &Topology, readings: &[Reading]) {
