@@ -38,6 +38,10 @@ DRIVEN = {
 }
 
 
+class UnfinishedError(Exception):
+    """ngspice's steps became too small."""
+
+
 def ours(binary: str, folder: Path, lines: str, command: list[str]) -> Any:
     (folder / "ours.net").write_text(f".include part.lib\nX1 a b part\n.port 1 a\n.port 2 b\n{lines}\n")
     arguments = [binary, command[0], "ours.net", *command[1:], "--json", "--no-plots"]
@@ -84,7 +88,7 @@ def spectrum(
     control = f"tran {step_s} {settling_s + period_s} {settling_s} {step_s}\nwrdata peer.txt v(b)"
     seconds, volts = ngspice(folder, around, control).T
     if seconds[-1] < settling_s + period_s - step_s:
-        sys.exit(f"ngspice gave up at {seconds[-1]:.3e} s")
+        raise UnfinishedError(f"ngspice gave up at {seconds[-1]:.3e} s")
     grid = settling_s + period_s * np.arange(count := 4 * round(period_s / step_s)) / count
     harmonics: np.ndarray = 2j * np.fft.rfft(np.interp(grid, seconds, volts)) / count / peak_v
     return harmonics
@@ -139,12 +143,15 @@ def two_tones(binary: str, folder: Path) -> None:
             (folder / "part.lib").write_text(phase_shifter(str(volts)))
             # Weak enough for the cubic law, and strong enough to stand above the transient's errors.
             dbm = state["iip3_dbm"] - 27
-            levels = 20 * np.log10(abs(spectrum(folder, [1.88e9, 1.9e9], dbm, 50e-9, 100e-9, step_s)))
+            try:
+                levels = 20 * np.log10(abs(spectrum(folder, [1.88e9, 1.9e9], dbm, 50e-9, 100e-9, step_s)))
+            except UnfinishedError:
+                continue
             intercept_dbm = dbm + min(levels[94] - levels[93], levels[95] - levels[96]) / 2
             errors_db.append(abs(intercept_dbm - state["iip3_dbm"]))
         seconds = time.perf_counter() - started
         errors = f"median {np.median(errors_db):.2f} dB, greatest {max(errors_db):.2f} dB"
-        print(f"  ngspice, steps of {step_s:.0e} s: {seconds:.0f} s; differences: {errors}", flush=True)
+        print(f"  ngspice, steps of {step_s:.0e} s: {len(errors_db)} biases in {seconds:.0f} s; differences: {errors}", flush=True)
 
 
 if __name__ == "__main__":

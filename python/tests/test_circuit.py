@@ -49,6 +49,14 @@ def test_a_batch_has_a_state_for_each_element_and_answers_any_expression():
     assert np.shares_memory(result.network(3).s, result.s) and not result.s.flags.owndata
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_batch_steps_a_parameter_that_was_set_and_keeps_the_others():
+    circuit = rtps.parse(SECTION)
+    circuit.set(lc=9e-9, cc=2e-12)
+    henries = np.array([1e-9, 5e-9])
+    same(circuit.batch(lc=henries).s[..., 1, 0], s21(henries[:, None], 2e-12))
+
+
 def test_the_gradient_is_that_of_the_closed_form():
     value, slopes = rtps.parse(SECTION).gradient("real(1/s21)", ["lc", "cc"])
     squared = (2 * np.pi * F) ** 2

@@ -150,6 +150,7 @@ impl Circuit {
             name,
             zip: true,
             is_discrete: true,
+            is_written: false,
             params,
         });
         *self = Self::of(self.project.revised(netlist)?);

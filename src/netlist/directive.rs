@@ -417,6 +417,7 @@ impl Cursor<'_> {
             name,
             zip,
             is_discrete,
+            is_written: true,
             params: Vec::new(),
         };
         while sweep.params.is_empty() || !self.rest.is_empty() {

@@ -129,6 +129,8 @@ pub struct Sweep {
     pub name: Word,
     pub zip: bool,
     pub is_discrete: bool,
+    /// False for one that a program added.
+    pub is_written: bool,
     pub params: Vec<(Word, Series)>,
 }
 

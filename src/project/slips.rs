@@ -5,7 +5,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::number;
 use crate::base::unit::Unit;
 use crate::elements::Key;
-use crate::netlist::{Expr, Netlist, Sources, Span};
+use crate::netlist::{Expr, Netlist, Sources, Span, Sweep};
 use crate::params::{Compiler, Typed};
 
 /// A frequency below this, written without a unit, has probably lost its prefix.
@@ -167,6 +167,10 @@ pub fn of_circuit<'a>(netlist: &'a Netlist, compiler: &mut Compiler<'a>) -> Vec<
             expr.span,
             "a sweep keeps the values that .param gives it, whatever is varied",
         ));
+    }
+    let is_added = |own: &Sweep| !own.is_written && own.name.is(&sweep.name);
+    if netlist.sweeps.iter().any(is_added) {
+        return slips;
     }
     for set in netlist
         .overrides

@@ -33,10 +33,6 @@ impl<'a, T: Copy> Rows<'a, T> {
             &self.values[row * self.width..][..self.width]
         }
     }
-
-    fn at(self, row: usize, point: usize) -> T {
-        self.row(row)[point.min(self.width - 1)]
-    }
 }
 
 impl Column {
@@ -179,18 +175,14 @@ impl Column {
     }
 
     fn choose(&mut self, [condition, then, otherwise]: [&Self; 3]) {
-        for row in 0..self.rows {
-            for point in 0..self.width {
-                let test = condition.reals().at(row, point);
-                let chosen = if test == 0.0 { otherwise } else { then };
-                let one_or_nan = if test.is_nan() { test } else { 1.0 };
-                if chosen.is_complex() {
-                    self.complex
-                        .push(chosen.complexes().at(row, point) * one_or_nan);
-                } else {
-                    self.real.push(chosen.reals().at(row, point) * one_or_nan);
-                }
-            }
+        let shape = [self.rows, self.width];
+        let condition = condition.reals();
+        if then.is_complex() {
+            let choices = [then.complexes(), otherwise.complexes()];
+            choose(shape, condition, choices, &mut self.complex);
+        } else {
+            let choices = [then.reals(), otherwise.reals()];
+            choose(shape, condition, choices, &mut self.real);
         }
     }
 
@@ -285,6 +277,28 @@ fn pick<T: Copy + From<f64>>(
         } else {
             f64::NAN.into()
         });
+    }
+}
+
+/// A condition that is NaN gives NaN.
+fn choose<T: Copy + From<f64>>(
+    [rows, width]: [usize; 2],
+    condition: Rows<f64>,
+    [then, otherwise]: [Rows<T>; 2],
+    out: &mut Vec<T>,
+) {
+    for row in 0..rows {
+        let tests = condition.row(row);
+        let choices = [then.row(row), otherwise.row(row)];
+        out.extend((0..width).map(|point| {
+            let test = tests[point.min(tests.len() - 1)];
+            let chosen = choices[usize::from(test == 0.0)];
+            if test.is_nan() {
+                T::from(test)
+            } else {
+                chosen[point.min(chosen.len() - 1)]
+            }
+        }));
     }
 }
 
