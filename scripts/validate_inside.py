@@ -136,7 +136,7 @@ def two_tones(binary: str, folder: Path) -> None:
     started = time.perf_counter()
     states = ours(binary, folder, sweep, ["distortion", "--freq", "1.88GHz", "--spacing", "20MHz"])["states"]
     print(f"The intercept at 17 biases: {(time.perf_counter() - started) * 1e3:.0f} ms")
-    for step_s in (4e-11, 2e-11, 1e-11):
+    for step_s in (4e-11, 1e-11):
         started = time.perf_counter()
         errors_db = []
         for volts, state in enumerate(states):

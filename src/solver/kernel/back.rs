@@ -9,7 +9,7 @@ use super::sites::{Sites, Terminal};
 use super::vectors::Vectors;
 use super::{chain, join_back, mesh};
 use crate::solver::packet::Packet;
-use crate::solver::plan::{Link, Step, StepId, WayBack};
+use crate::solver::plan::{Link, Step, WayBack};
 
 pub struct Back<'a> {
     pub context: &'a Context<'a>,
