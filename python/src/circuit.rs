@@ -1,7 +1,9 @@
 //! A circuit and its jobs.
 
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
@@ -15,12 +17,26 @@ use crate::data::{Data, bias_options, compare_options};
 use crate::job::{self, output};
 use crate::records::{self, Record, record};
 
+/// Nobody would want to interrupt a solve that takes less.
+const QUICK_SOLVE: Duration = Duration::from_millis(20);
+
 #[pyclass(frozen, module = "rtps_sim._native")]
-pub struct Circuit(Mutex<Tuner>);
+pub struct Circuit {
+    tuner: Arc<Mutex<Tuner>>,
+    /// As the last solve was. A thread of its own would then cost more than the next one.
+    is_quick: AtomicBool,
+}
+
+fn lock(tuner: &Mutex<Tuner>) -> MutexGuard<'_, Tuner> {
+    tuner.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 impl Circuit {
     fn of(circuit: rtps_sim::Circuit) -> Self {
-        Self(Mutex::new(Tuner::new(circuit)))
+        Self {
+            tuner: Arc::new(Mutex::new(Tuner::new(circuit))),
+            is_quick: AtomicBool::new(false),
+        }
     }
 
     /// The lock is taken only without the GIL, so that two threads cannot wait for each other.
@@ -29,9 +45,7 @@ impl Circuit {
         py: Python,
         work: impl FnOnce(&mut Tuner) -> Result<T, Error> + Send,
     ) -> PyResult<T> {
-        job::quick(py, || {
-            work(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
-        })
+        job::quick(py, || work(&mut lock(&self.tuner)))
     }
 
     fn present(&self, py: Python) -> PyResult<rtps_sim::Circuit> {
@@ -146,7 +160,16 @@ impl Circuit {
     }
 
     fn solve<'py>(&self, py: Python<'py>) -> Record<'py> {
-        records::network(py, self.locked(py, Tuner::solve)?)
+        let started = Instant::now();
+        let network = if self.is_quick.load(Ordering::Relaxed) {
+            self.locked(py, Tuner::solve)?
+        } else {
+            let tuner = Arc::clone(&self.tuner);
+            job::long(py, move |_| lock(&tuner).solve())?
+        };
+        let is_quick = started.elapsed() < QUICK_SOLVE;
+        self.is_quick.store(is_quick, Ordering::Relaxed);
+        records::network(py, network)
     }
 
     fn run<'py>(&self, py: Python<'py>, sweep: String) -> Record<'py> {
@@ -187,10 +210,16 @@ impl Circuit {
         Ok((values, found.warnings))
     }
 
-    fn gradient<'py>(&self, py: Python<'py>, expression: &str, names: Vec<String>) -> Record<'py> {
-        let circuit = self.present(py)?;
-        let names: Vec<&str> = names.iter().map(String::as_str).collect();
-        let found = job::quick(py, || circuit.gradient(expression, &names))?;
+    fn gradient<'py>(
+        &self,
+        py: Python<'py>,
+        expression: String,
+        names: Vec<String>,
+    ) -> Record<'py> {
+        let found = self.job(py, move |circuit, _| {
+            let names: Vec<&str> = names.iter().map(String::as_str).collect();
+            circuit.gradient(&expression, &names)
+        })?;
         record!(py, { value: found.value.into_pyarray(py), derivatives: found.derivatives.into_pyarray(py), warnings: found.warnings })
     }
 

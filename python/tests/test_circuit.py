@@ -137,6 +137,15 @@ def test_threads_share_one_circuit():
         assert all(pool.map(is_whole, list(range(1, 9)) * 30))
 
 
+@pytest.mark.parametrize("call", [lambda own: own.solve(), lambda own: own.gradient("min(db(s21))", ["lc"])])
+def test_ctrl_c_returns_from_a_call_that_still_waits_for_its_data(tmp_path, call):
+    os.mkfifo(tmp_path / "late.s2p")
+    circuit = rtps.parse(SECTION + f'N1 a b touchstone file="{tmp_path}/late.s2p"')
+    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        call(circuit)
+
+
 def test_ctrl_c_ends_a_job_that_would_take_minutes():
     circuit = rtps.parse(SECTION + ".vary lc tol=5%\n.goal db(s21) >= -3")
     threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()

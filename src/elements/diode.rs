@@ -49,6 +49,9 @@ keys! {
         copies: f64 = Key::new("copies", Unit::Ratio, "whole diodes in parallel; SPICE's M on a D line")
             .or(1.0)
             .positive(),
+        stack: f64 = Key::new("stack", Unit::Ratio, "whole diodes in series, which share vr; LTspice's N on a D line")
+            .or(1.0)
+            .positive(),
         ikf: f64 = Key::new("ikf", Unit::Ampere, "knee of high injection; 0 for none")
             .or(0.0)
             .not_negative()
@@ -181,16 +184,26 @@ impl Diode {
             junction.potential_v = potential_v;
             junction.zero_bias_f *= growth;
         }
-        junction
+        junction.stacked(self.stack)
     }
 
     /// All its copies as one.
     pub fn package(&self) -> Package {
+        self.package_of(&self.junction())
+    }
+
+    fn package_of(&self, junction: &Junction) -> Package {
+        let growth = self.stack / self.copies;
         Package {
-            series_h: self.ls / self.copies,
-            parallel_f: self.cp * self.copies,
-            series_ohm: self.junction().series_ohm,
+            series_h: self.ls * growth,
+            parallel_f: self.cp / growth,
+            series_ohm: junction.series_ohm,
         }
+    }
+
+    /// The direct current of one junction with as much shot noise. That of junctions in series partly cancels.
+    pub fn noisy_current_a(&self) -> f64 {
+        self.junction().at(self.forward_v()).0 / self.stack
     }
 
     pub fn forward_v(&self) -> f64 {
@@ -201,7 +214,7 @@ impl Diode {
     pub fn breakdown_v(&self) -> f64 {
         self.bv
             .filter(|&volts| volts > 0.0)
-            .unwrap_or(f64::INFINITY)
+            .map_or(f64::INFINITY, |volts| volts * self.stack)
     }
 
     pub fn junction_capacitance_f(&self, reverse_v: f64) -> f64 {
@@ -211,16 +224,15 @@ impl Diode {
 
 fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     let diode = Diode::read(values);
-    let cp = diode.cp * diode.copies;
-    let ls = diode.ls / diode.copies;
+
     let vr = diode.vr.unwrap_or(0.0);
-    let bv = diode.bv.unwrap_or(0.0);
+    let bv = diode.breakdown_v();
     // Leakage through a bias resistor leaves far less than a microvolt.
     if vr < -1e-6 {
         notes.warn("forward", || {
             format!("it is forward biased, by {}", Unit::Volt.show(-vr, 4))
         });
-    } else if bv > 0.0 && vr > bv {
+    } else if vr > bv {
         notes.warn("breakdown", || {
             format!(
                 "{} is beyond its breakdown voltage, bv={bv}",
@@ -230,7 +242,11 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     }
     let junction = diode.junction();
     let [g, c] = junction.small_signal(-vr);
-    let rs = junction.series_ohm;
+    let Package {
+        series_h: ls,
+        parallel_f: cp,
+        series_ohm: rs,
+    } = diode.package_of(&junction);
     if junction.potential_v <= 0.0 {
         return Err("at this `temp` no junction potential is left".into());
     } else if !c.is_finite() {

@@ -31,6 +31,18 @@ fn exponential(scale_a: f64, slope_v: f64, forward_v: f64) -> (f64, f64) {
 }
 
 impl Junction {
+    /// The one junction that behaves as this many in series.
+    pub fn stacked(self, count: f64) -> Self {
+        Self {
+            slope_v: self.slope_v * count,
+            recombination_slope_v: self.recombination_slope_v * count,
+            series_ohm: self.series_ohm * count,
+            zero_bias_f: self.zero_bias_f / count,
+            potential_v: self.potential_v * count,
+            ..self
+        }
+    }
+
     /// The current and the conductance at a forward voltage.
     pub fn at(&self, forward_v: f64) -> (f64, f64) {
         let (mut amperes, mut siemens) = exponential(self.saturation_a, self.slope_v, forward_v);

@@ -43,7 +43,7 @@ pub fn identifier(input: &str) -> IResult<&str, &str> {
     .parse(input)
 }
 
-fn quoted(input: &str) -> IResult<&str, &str> {
+pub(super) fn quoted(input: &str) -> IResult<&str, &str> {
     let (rest, mark) = alt((char('"'), char('\''))).parse(input)?;
     terminated(take_till(move |character| character == mark), char(mark)).parse(rest)
 }

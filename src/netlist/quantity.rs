@@ -134,6 +134,9 @@ pub(super) fn with_suffix(
     suffix: &str,
     dialect: Dialect,
 ) -> Option<Result<Quantity, Mistake>> {
+    if let Some((value, suffix)) = with_letter_as_point(value, suffix) {
+        return with_suffix(value, &suffix, dialect);
+    }
     let lower = suffix.to_lowercase();
     if dialect == Dialect::Spice {
         // SPICE reads a prefix and ignores the letters after it.
@@ -150,9 +153,6 @@ pub(super) fn with_suffix(
             .chars()
             .all(char::is_alphabetic)
             .then_some(Ok(quantity));
-    }
-    if let Some((value, suffix)) = with_letter_as_point(value, suffix) {
-        return with_suffix(value, &suffix, dialect);
     }
     let capital_m = suffix.starts_with('M');
     Some(Ok(match (lower.as_str(), split_prefix(&lower)) {

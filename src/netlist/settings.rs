@@ -6,7 +6,7 @@ use nom::character::complete::char;
 use nom::combinator::{opt, recognize};
 use nom::{IResult, Parser};
 
-use super::cursor::{Cursor, Parsed};
+use super::cursor::{Cursor, Parsed, quoted};
 use super::source::Dialect;
 use super::tree::{Expr, Setting, Term, Word};
 use crate::base::diagnostic::Diagnostic;
@@ -14,7 +14,7 @@ use crate::base::diagnostic::Diagnostic;
 /// Keys whose values are text even without quotes.
 const TEXT_KEYS: [&str; 2] = ["file", "label"];
 /// Keys that may have any word, but are also good names for a parameter.
-const TEXT_OR_VALUE_KEYS: [&str; 5] = ["mfg", "type", "tc", "ic", "ref"];
+const TEXT_OR_VALUE_KEYS: [&str; 6] = ["mfg", "pn", "type", "tc", "ic", "ref"];
 const OPERATORS: [char; 5] = ['*', '/', '+', '-', '^'];
 
 /// PSpice's `DEV=5%` or `LOT/GAUSS 10%` after a value, which only its own Monte Carlo reads.
@@ -65,7 +65,7 @@ impl Cursor<'_> {
         let takes_text = takes_text && !self.rest.starts_with('{');
         let is_text = takes_text || self.rest.starts_with('"');
         let word = if is_text && self.dialect == Dialect::Spice {
-            self.take_word(is_not(" \t)"))
+            self.take_word(alt((quoted, is_not(" \t)"))))
                 .ok_or_else(|| self.expected("a value"))?
         } else if is_text {
             self.text("text in quotes")?
@@ -100,9 +100,11 @@ impl Cursor<'_> {
     pub fn settings(&mut self) -> Parsed<Vec<Setting>> {
         let mut settings =
             Vec::with_capacity(self.rest.bytes().filter(|&byte| byte == b'=').count());
+        settings.extend(self.noiseless());
         while !self.rest.is_empty() && !self.rest.starts_with(')') {
             settings.push(self.setting()?);
             while self.dialect == Dialect::Spice && self.take(tolerance).is_some() {}
+            settings.extend(self.noiseless());
             let after_comma = self
                 .rest
                 .strip_prefix(',')
@@ -118,6 +120,17 @@ impl Cursor<'_> {
             Some(key) => Err(self.problem(key.span, format!("`{}` is given twice", key.text))),
             None => Ok(settings),
         }
+    }
+
+    /// LTspice's word for ngspice's `noisy=0`.
+    fn noiseless(&mut self) -> Option<Setting> {
+        let span = self.here();
+        (self.dialect == Dialect::Spice && !self.at_setting() && self.keyword("noiseless")).then(
+            || Setting {
+                key: Word::at("noisy", span),
+                value: Expr::number(0.0, span),
+            },
+        )
     }
 }
 

@@ -107,13 +107,19 @@ impl Cursor<'_> {
         let has_value = !self.at_setting();
         let value = has_value.then(|| self.value_with_model()).transpose()?;
         let mut element = self.keyed(name, nodes.clone())?;
+        element
+            .settings
+            .retain(|own| !RATINGS.iter().any(|key| own.key.is(key)));
         let own_key = letter.to_string();
-        let Some(value) = value.or_else(|| take(&mut element.settings, &own_key)) else {
+        let Some(mut value) = value.or_else(|| take(&mut element.settings, &own_key)) else {
             return Err(self.problem(
                 element.name.span,
                 format!("`{}` needs a value", element.name.text),
             ));
         };
+        if let Some(scale) = take(&mut element.settings, "scale") {
+            value = value.binary(Operation::Multiply, scale);
+        }
         let copies = take(&mut element.settings, "m");
         let scaled = |value: Expr, letter: char| match &copies {
             Some(copies) if letter == 'C' => value.binary(Operation::Multiply, copies.clone()),
@@ -124,6 +130,11 @@ impl Cursor<'_> {
             if let Some((_, letter)) = PARASITICS.iter().find(|(key, _)| own.key.is(key)) {
                 own.value = scaled(own.value.clone(), *letter);
             }
+        }
+        if letter == 'R' && take(&mut element.settings, "noisy").is_some_and(|own| own.is_zero()) {
+            return Ok(vec![
+                self.noiseless_resistor(element, scaled(value, letter))?,
+            ]);
         }
         let mut across = Vec::new();
         for (key, own_letter) in [("rpar", 'R'), ("cpar", 'C')] {
@@ -149,7 +160,7 @@ impl Cursor<'_> {
         Ok(across)
     }
 
-    /// On a diode's own line, `M` counts copies in parallel, and is not the model's grading exponent.
+    /// On a diode's own line, `M` counts copies in parallel and `N` those in series. Neither is the model's key.
     fn diode(&mut self, name: Word) -> Parsed<Element> {
         let words = self.spice_nodes(3)?;
         self.keyword("off");
@@ -157,8 +168,12 @@ impl Cursor<'_> {
         let area = has_area.then(|| self.value_without_braces()).transpose()?;
         self.keyword("off");
         let mut element = self.keyed(name, words)?;
-        for own in element.settings.iter_mut().filter(|own| own.key.is("m")) {
-            own.key.text = "copies".into();
+        for own in &mut element.settings {
+            if own.key.is("m") {
+                own.key.text = "copies".into();
+            } else if own.key.is("n") {
+                own.key.text = "stack".into();
+            }
         }
         element.settings.extend(area.map(|value| Setting {
             key: Word::at("area", value.span),
@@ -237,6 +252,9 @@ impl Cursor<'_> {
         Ok(())
     }
 }
+
+/// What LTspice notes of a part for its bill of materials.
+const RATINGS: [&str; 8] = ["v", "irms", "ipk", "pwr", "tol", "mfg", "pn", "type"];
 
 /// The keys that `M` scales, each with the kind of part that it is.
 const PARASITICS: [(&str, char); 5] = [

@@ -106,6 +106,28 @@ impl Cursor<'_> {
         })
     }
 
+    /// As a current that follows its own voltage, which has no noise.
+    pub(super) fn noiseless_resistor(&self, mut element: Element, ohm: Expr) -> Parsed<Element> {
+        if let Some(other) = element.settings.iter().find(|own| !own.value.is_zero()) {
+            let message = format!(
+                "`{}` is not supported on a noiseless resistor",
+                other.key.text
+            );
+            return Err(self.problem(other.key.span, message));
+        }
+        let span = element.name.span;
+        let volts = Expr {
+            term: sensing(Word::at("v", span), element.words.clone()),
+            span,
+        };
+        element.words.push(Word::at(CURRENT_SOURCE, span));
+        element.settings = vec![Setting {
+            key: Word::at("value", span),
+            value: volts.binary(Operation::Divide, ohm),
+        }];
+        Ok(element)
+    }
+
     /// Takes a word that may have `=` after it.
     fn marker(&mut self, word: &str) -> bool {
         self.at_key(word) || self.keyword(word)

@@ -167,7 +167,7 @@ impl NoisyParts {
 
 /// Whether it has more noise than that of its loss.
 pub fn carries_current(diode: &Diode) -> bool {
-    current_noise_s(diode.junction().at(diode.forward_v()).0) > NEGLIGIBLE_S
+    current_noise_s(diode.noisy_current_a()) > NEGLIGIBLE_S
 }
 
 /// 2q·|I|, as a conductance at the standard temperature.
@@ -177,10 +177,13 @@ fn current_noise_s(amperes: f64) -> f64 {
 
 /// That of its current, and of the conductance that is there with no current; less what its loss already counts.
 fn shot_noise(diode: Diode, warmth: f64) -> Option<Source> {
+    if !carries_current(&diode) {
+        return None;
+    }
     let junction = diode.junction();
-    let (amperes, siemens) = junction.at(diode.forward_v());
-    let excess_s = current_noise_s(amperes) - warmth * (siemens - junction.at(0.0).1).max(0.0);
-    carries_current(&diode).then(|| Source::Shot(Box::new(diode), excess_s))
+    let biased_s = junction.at(diode.forward_v()).1 - junction.at(0.0).1;
+    let excess_s = current_noise_s(diode.noisy_current_a()) - warmth * biased_s.max(0.0);
+    Some(Source::Shot(Box::new(diode), excess_s))
 }
 
 fn input_noise(part: &Part, evaluation: &mut Evaluation, points: usize) -> Result<Vec<InputNoise>> {

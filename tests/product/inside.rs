@@ -295,3 +295,32 @@ fn a_complex_port_is_a_real_one_behind_a_reactance() {
     assert!((value(series, "rn") - 45.0).abs() < 1e-11);
     assert!((value(series, "nf") - 10.0 * 2.5_f64.log10()).abs() < 1e-12);
 }
+
+#[test]
+fn a_stack_is_its_diodes_in_series() {
+    let around = "V1 s 0 {bias}\nRs s j 1k\nC1 a b 20p\nCb a j 20p\n.port 1 a\n.port 2 b\n.freq [1GHz]\n.temp 60\n\
+                  .model chip diode is=1n n=1.1 cjo=2p rs=4 tt=10p isr=5n ls=1n cp=0.1p";
+
+    for bias_v in [-4.0, 2.0] {
+        let stacked = format!(".param bias={bias_v}\nD1 j 0 chip stack=2\n{around}");
+        let apart = format!(".param bias={bias_v}\nD1 j k chip\nD2 k 0 chip\n{around}");
+        for expression in ["real(s21)", "imag(s21)", "nf"] {
+            assert_near(value(&stacked, expression), value(&apart, expression), 1e-6);
+        }
+    }
+}
+
+#[test]
+fn a_noiseless_resistor_leaves_the_noise_of_the_others() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "pad.lib",
+        ".subckt pad 1 2\nR1 1 3 25\nR2 3 2 100 noiseless\n.ends",
+    );
+    let library = scratch.path("pad.lib");
+    let netlist = format!(
+        ".include \"{}\"\nX1 a b pad\n.port 1 a\n.port 2 b\n.freq [1GHz]",
+        library.display()
+    );
+    assert_near(value(&netlist, "10^(nf/10)"), 1.0 + 25.0 / 50.0, 1e-12);
+}

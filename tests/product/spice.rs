@@ -36,6 +36,16 @@ fn values_and_elements_follow_spice() {
             s * 1e-9 + 1.0 / (s * 1e-12),
         ),
         ("C1 1 2 1000FF", 1.0 / (s * 1e-12)),
+        ("R1 1 3 4k7\nR2 3 2 2R2 SCALE=10", 4722.0.into()),
+        ("R1 1 3 60 M=2 noiseless\nR2 3 2 5 NOISY=1", 35.0.into()),
+        (
+            "C1 1 2 1P V=50 Irms=1 mfg=\"A Maker (GmbH)\" pn=04025A1R0-B type=\"C0G\"",
+            1.0 / (s * 1e-12),
+        ),
+        (
+            "D1 2 1 DV N=3\nR1 1 2 1E15\n.MODEL DV D(CJO=6P RS=2 mfg=\"A Maker\")",
+            6.0 + 1.0 / (s * 2e-12),
+        ),
         ("L1 1 3 4N\nL2 3 2 1NH\nK12 L1 L2 0.5", s * 7e-9),
         ("L1 1 2 4N\nL2 3 0 1N\nR1 3 0 0\nK1 L2 L1 -.5", s * 3e-9),
         ("T1 1 2 3 3 Z0=75 TD=0.1N", 75.0 * j_tan(0.1)),
