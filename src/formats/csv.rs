@@ -22,6 +22,8 @@ pub struct Table {
     comments: Vec<String>,
     headings: Vec<String>,
     heading_line: usize,
+    /// The last line above the rows.
+    top_end: usize,
     is_marked_by_percent: bool,
     sweep_column: usize,
     /// A space stands for any run of spaces.
@@ -89,7 +91,15 @@ impl Table {
     /// `None` if the file has no row of headings with a swept quantity, or is Touchstone.
     pub fn find(path: &Path, bytes: &[u8]) -> Option<Self> {
         let (above, first_row) = top_of(bytes);
-        let place = above.iter().rposition(|line| heading::names_sweep(line))?;
+        let last = above.iter().rposition(|line| heading::names_sweep(line))?;
+        // A FieldFox has `! FREQ UNIT Hz` below its headings.
+        let is_full = |line: &String| heading::names_sweep(line) && heading::names_entries(line);
+        let is_note = above[last].starts_with('!') && !heading::names_entries(&above[last]);
+        let place = above
+            .iter()
+            .rposition(is_full)
+            .filter(|_| is_note)
+            .unwrap_or(last);
         let marked_line = above[place].trim_start();
         let line = marked_line.trim_start_matches(['!', '#', '%', ' ']);
         let is_comment = marked_line.starts_with('!');
@@ -107,16 +117,42 @@ impl Table {
         let comments = above[..place]
             .iter()
             .map(|own| own.trim_matches(['!', '#', '"', ' ', ',', ';']).to_owned());
-        (names_entries || !is_comment).then(|| Self {
+        let mut table = (names_entries || !is_comment).then(|| Self {
             comments: comments
                 .filter(|own| !own.is_empty() && !own.starts_with("BEGIN"))
                 .collect(),
             headings,
             heading_line: place + 1,
+            top_end: place + 1,
             is_marked_by_percent: marked_line.starts_with('%'),
             sweep_column: sweep_column.unwrap_or(0),
             separator,
-        })
+        })?;
+        table.read_below_headings(&above[place + 1..]);
+        Some(table)
+    }
+
+    /// Units may follow the headings, in a row of their own or in a comment.
+    fn read_below_headings(&mut self, lines: &[String]) {
+        for line in lines.iter().map(|line| line.trim()) {
+            let cells: Vec<&str> = fields(line, self.separator).collect();
+            let has_unit = |text: &str| matches!(heading::frequency_exponent(text), Ok(Some(_)));
+            if line.starts_with('!') {
+                if line.to_lowercase().contains("freq unit") {
+                    self.headings[self.sweep_column] += line;
+                }
+            } else if cells
+                .get(self.sweep_column)
+                .is_some_and(|cell| has_unit(cell))
+            {
+                for (heading, unit) in self.headings.iter_mut().zip(cells) {
+                    *heading = format!("{heading} {unit}");
+                }
+            } else if !line.is_empty() && line != "BEGIN" {
+                return;
+            }
+            self.top_end += 1;
+        }
     }
 
     /// MDIF marks its headings with `%`, and parts them by spaces or tabs.
@@ -260,7 +296,7 @@ impl Table {
     ) -> Result<Rows> {
         let mut rows = Rows::default();
         let mut has_ended = false;
-        for (number, line) in (1..).zip(text::lines(bytes)).skip(self.heading_line) {
+        for (number, line) in (1..).zip(text::lines(bytes)).skip(self.top_end) {
             let line = plain(line);
             let content = line.trim_matches([' ', '\t', ',', ';', '"', '\x1a']);
             let at =

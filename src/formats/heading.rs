@@ -75,7 +75,10 @@ fn words(lower: &str) -> impl Iterator<Item = &str> {
 
 impl Heading {
     pub fn parse(heading: &str) -> Option<Self> {
-        let lower = heading.to_lowercase();
+        // Qucs writes `r S[2,1]` and `i S[2,1]`.
+        let lower = format!(" {}", heading.to_lowercase())
+            .replace(" r s[", " re s[")
+            .replace(" i s[", " im s[");
         let (entry, rest) = lower
             .match_indices('s')
             .find_map(|(at, _)| entry_at(&lower, at))?;
@@ -126,15 +129,21 @@ pub fn is_sweep(heading: &str) -> bool {
         "power",
     ];
     let lower = heading.to_lowercase();
-    let first = words(&lower).next();
+    // A FieldFox starts its headings with `! DATA`.
+    let first = words(&lower).find(|&word| word != "data");
     first.is_some_and(|own| names.contains(&own))
+}
+
+pub fn names_entries(line: &str) -> bool {
+    let mut cells = line.split([',', ';', '\t']);
+    cells.any(|cell| Heading::parse(cell).is_some())
 }
 
 /// Whether a line may be the row of headings: it starts with the swept quantity, or has it beside S-parameters.
 pub fn names_sweep(line: &str) -> bool {
     let cells = || line.split([',', ';', '\t']);
     let starts_with_sweep = is_sweep(line) && words(&line.to_lowercase()).count() > 1;
-    let has_it_later = cells().any(is_sweep) && cells().any(|cell| Heading::parse(cell).is_some());
+    let has_it_later = cells().any(is_sweep) && names_entries(line);
     (starts_with_sweep || has_it_later) && !line.contains('=')
 }
 

@@ -19,6 +19,9 @@ fn each_analysers_csv_gives_the_same_numbers() {
         "Point,S21(deg),Freq(GHz),S21(dB)\n1,90,2,-20\n",
         "BEGIN CH1_DATA\nFreq(Hz)\tS21(DB)\tS21(DEG)\tNote\n2e9\t-20\t90\tgood\nEND\t\t\tdone\n",
         "! freq (GHz)\tdbS21\tangS21\n2\t-20\t90\n",
+        "! FILETYPE CSV\n! DATA Freq,S21 Real,S21 Imag\n! FREQ UNIT MHz\nBEGIN\n2000,0,0.1\nEND\n",
+        "\"frequency\";\"r S[2,1]\";\"i S[2,1]\"\n2e9;0;0.1\n",
+        "Frequency,S21,S21\nGHz,dB,deg\n2,-20,90\n",
     ] {
         let network = read("board.csv", table);
         assert_eq!(network.frequencies_hz()[0], 2e9, "{table}");
@@ -30,6 +33,16 @@ fn each_analysers_csv_gives_the_same_numbers() {
 fn what_is_no_network_over_frequency_is_refused_with_the_cause() {
     for (name, content, words) in [
         ("a.csv", "Freq(Hz),S21(DB)\n1,-3\n", ["a.csv:1", "phase"]),
+        (
+            "a.csv",
+            "! DATA Freq,S21\n! FREQ UNIT Hz\nBEGIN\n1,-3\nEND\n",
+            ["a.csv:1", "phase"],
+        ),
+        (
+            "a.csv",
+            "Freq,S21(DB),S21(DEG)\nnan,nan,nan\n1,-3,0\n",
+            ["a.csv:2", "not a number"],
+        ),
         (
             "a.csv",
             "Frequency,Formatted Data,Formatted Data\n1,2,3\n",
