@@ -19,6 +19,7 @@ def main(binary: str, folder: Path) -> None:
     for title, netlist, voltage in [
         ("The phase shifter, 100 × 100 biases × 201 points", bias_grid(100, 100, 201), "vj(X1.DLo)"),
         ("The same, with both biases stepped together", stepped_together, "vj(X1.DLo)"),
+        ("The same, from a forward bias of 0.5 V", stepped_together.replace("lin(0,", "lin(-0.5,"), "vj(X1.DLo)"),
         ("Ladder, 200 sections, 20,000 points", ladder(200, 20_000).netlist(), "i(L100)"),
     ]:
         asked = [f"{netlist}\n.meas worst max(max({curve}))\n" for curve in ("mag(s21)", f"mag({voltage})", "nf")]

@@ -100,11 +100,6 @@ impl NoiseWaves {
 }
 
 impl NoiseParameters {
-    /// From a source that equals the reference.
-    pub fn factor(&self) -> f64 {
-        1.0 + self.forward
-    }
-
     fn root(&self) -> f64 {
         ((self.forward + self.backward).powi(2) - 4.0 * self.joint.norm_sqr())
             .max(0.0)

@@ -34,17 +34,19 @@ impl Inside {
     ) -> Result<Self> {
         quantities.sort_unstable();
         quantities.dedup();
-        let wants_noise = quantities
-            .iter()
-            .any(|quantity| matches!(quantity, Quantity::Noise(_)));
+        let noise_of = |quantity: &Quantity| match *quantity {
+            Quantity::Noise(own) => Some(own),
+            _ => None,
+        };
+        let noises: Vec<NoiseQuantity> = quantities.iter().filter_map(noise_of).collect();
         let impedances_ohm = &project.port_impedances_ohm;
         let is_complex = impedances_ohm.iter().any(|ohm| ohm.im != 0.0);
         Ok(Self {
             quantities,
             complex_impedances_ohm: is_complex.then(|| impedances_ohm.clone()),
             port: project.netlist.drive.as_ref().map_or(0, |drive| drive.port),
-            noisy: wants_noise
-                .then(|| NoisyParts::new(project, circuit, is_always_quiet))
+            noisy: (!noises.is_empty())
+                .then(|| NoisyParts::new(project, circuit, &noises, is_always_quiet))
                 .transpose()?,
         })
     }
@@ -71,9 +73,11 @@ impl Inside {
                 Quantity::Power(start, end) => all.extend(
                     live_pins(circuit, start, end).flat_map(|pin| pins::readings(drive, pin)),
                 ),
-                Quantity::Noise(NoiseQuantity::Share(part)) => {
-                    all.extend(NoisyParts::readings_of(circuit, part))
-                }
+                Quantity::Noise(NoiseQuantity::Share(part)) => all.extend(
+                    self.noisy
+                        .iter()
+                        .flat_map(|noisy| noisy.readings_of(circuit, part)),
+                ),
                 Quantity::Noise(_) => {}
             }
         }

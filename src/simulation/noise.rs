@@ -22,16 +22,15 @@ use crate::parts::{Model, Part};
 use crate::project::Project;
 use crate::solver::{Drive, REFERENCE_OHM, Reading};
 
-const DRIVES: [Drive; 2] = [
-    Drive {
-        is_adjoint: true,
-        port: 0,
-    },
-    Drive {
-        is_adjoint: true,
-        port: 1,
-    },
-];
+/// Each gives the wave that any source sends out of its port.
+const TO_INPUT: Drive = Drive {
+    is_adjoint: true,
+    port: 0,
+};
+const TO_OUTPUT: Drive = Drive {
+    is_adjoint: true,
+    port: 1,
+};
 /// The shot noise of a junction's leakage is that of a conductance far below this.
 const NEGLIGIBLE_S: f64 = 1e-11;
 
@@ -46,6 +45,8 @@ enum Kind {
 /// The parts whose noise is not that of their loss.
 pub struct NoisyParts {
     parts: Vec<(usize, Kind)>,
+    /// The noise that leaves the input matters only to other sources than the reference.
+    needs_input: bool,
     source_ohm: Complex64,
 }
 
@@ -63,9 +64,9 @@ pub struct Noise<'a> {
     solved: Solved<'a>,
     warmth: f64,
     sources: Vec<(usize, Source)>,
-    source_ohm: Complex64,
-    /// At each frequency.
-    parameters: Vec<NoiseParameters>,
+    noisy: &'a NoisyParts,
+    /// At each frequency. Only the output's is right, unless the input's is needed.
+    waves: Vec<NoiseWaves>,
 }
 
 impl NoisyParts {
@@ -73,6 +74,7 @@ impl NoisyParts {
     pub fn new(
         project: &Project,
         circuit: &Circuit,
+        wanted: &[NoiseQuantity],
         is_always_quiet: &dyn Fn(&Part) -> bool,
     ) -> Result<Self> {
         let mut parts = Vec::new();
@@ -95,45 +97,51 @@ impl NoisyParts {
             };
             parts.extend(kind.map(|kind| (index, kind)));
         }
+        let is_of_output = |own: &_| matches!(own, NoiseQuantity::Factor | NoiseQuantity::Share(_));
         Ok(Self {
             parts,
+            needs_input: !wanted.iter().all(is_of_output),
             source_ohm: project.port_impedances_ohm[0],
         })
     }
 
     /// What any part's whole share needs.
-    pub fn readings_of(circuit: &Circuit, part: usize) -> impl Iterator<Item = Reading> {
-        let live = pins::live(part, &circuit.parts[part].nodes);
-        live.flat_map(|pin| {
-            DRIVES
-                .into_iter()
-                .flat_map(move |drive| pins::readings(drive, pin))
-        })
+    fn drives(&self) -> impl Iterator<Item = Drive> {
+        self.needs_input
+            .then_some(TO_INPUT)
+            .into_iter()
+            .chain([TO_OUTPUT])
+    }
+
+    /// What any part's whole share needs.
+    pub fn readings_of(&self, circuit: &Circuit, part: usize) -> Vec<Reading> {
+        let mut all = Vec::new();
+        for pin in pins::live(part, &circuit.parts[part].nodes) {
+            all.extend(self.drives().flat_map(|drive| pins::readings(drive, pin)));
+        }
+        all
     }
 
     pub fn readings(&self, circuit: &Circuit) -> Vec<Reading> {
         let mut all = Vec::new();
         for &(part, kind) in &self.parts {
             match kind {
-                Kind::Diode => all.extend(
-                    DRIVES
-                        .into_iter()
-                        .flat_map(|drive| pins::across(drive, part)),
-                ),
-                Kind::Active(pin) => all.extend(
-                    DRIVES
-                        .into_iter()
-                        .flat_map(|drive| pins::readings(drive, Pin { part, pin })),
-                ),
-                Kind::Silent => {}
+                Kind::Diode => {
+                    all.extend(self.drives().flat_map(|drive| pins::across(drive, part)))
+                }
+                Kind::Active(pin) => {
+                    let input = Pin { part, pin };
+                    all.extend(self.drives().flat_map(|drive| pins::readings(drive, input)));
+                    all.extend(self.readings_of(circuit, part));
+                }
+                Kind::Silent => all.extend(self.readings_of(circuit, part)),
             }
-            all.extend(Self::readings_of(circuit, part).filter(|_| !matches!(kind, Kind::Diode)));
         }
         all
     }
 
     pub fn of_state<'a>(
-        &self,
+        &'a self,
         circuit: &'a Circuit,
         evaluation: &mut Evaluation,
         solved: Solved<'a>,
@@ -157,10 +165,10 @@ impl NoisyParts {
             solved,
             warmth,
             sources,
-            source_ohm: self.source_ohm,
-            parameters: Vec::new(),
+            noisy: self,
+            waves: Vec::new(),
         };
-        noise.parameters = noise.of_whole();
+        noise.waves = noise.of_whole();
         Ok(noise)
     }
 }
@@ -197,7 +205,17 @@ fn input_noise(part: &Part, evaluation: &mut Evaluation, points: usize) -> Resul
 }
 
 impl Noise<'_> {
-    fn of_whole(&self) -> Vec<NoiseParameters> {
+    /// Under the drives to the input and to the output. If the first is not needed, the second stands in for it.
+    fn under_drives<T: Clone>(&self, read: impl Fn(Drive) -> T) -> [T; 2] {
+        let to_output = read(TO_OUTPUT);
+        if self.noisy.needs_input {
+            [read(TO_INPUT), to_output]
+        } else {
+            [to_output.clone(), to_output]
+        }
+    }
+
+    fn of_whole(&self) -> Vec<NoiseWaves> {
         let [s11, s12, s21, s22] =
             [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(row, column)| self.solved.entry(row, column));
         // Any further port is a termination as warm as the rest.
@@ -211,17 +229,12 @@ impl Noise<'_> {
             self.add_excess(*part, source, &mut waves);
         }
         waves
-            .into_iter()
-            .zip(s11)
-            .zip(s21)
-            .map(|((waves, s11), s21)| waves.at_input(s11, s21))
-            .collect()
     }
 
     /// The noise of a part's loss, at a temperature over the standard one.
     fn add_thermal(&self, part: usize, warmth: f64, waves: &mut [NoiseWaves]) {
         for pin in pins::live(part, &self.circuit.parts[part].nodes) {
-            let [first, second] = DRIVES.map(|drive| self.solved.terminal(drive, pin));
+            let [first, second] = self.under_drives(|drive| self.solved.terminal(drive, pin));
             for (point, sum) in waves.iter_mut().enumerate() {
                 sum.add(
                     warmth.into(),
@@ -236,7 +249,7 @@ impl Noise<'_> {
         match source {
             Source::Shot(diode, siemens) => {
                 let [first, second] =
-                    DRIVES.map(|drive| self.solved.junction_v(drive, part, diode.package()));
+                    self.under_drives(|drive| self.solved.junction_v(drive, part, diode.package()));
                 for (point, sum) in waves.iter_mut().enumerate() {
                     let voltages = [first[point], second[point]];
                     sum.add((siemens * REFERENCE_OHM).into(), voltages, voltages);
@@ -245,7 +258,7 @@ impl Noise<'_> {
             Source::AtInput(pin, noise) => {
                 self.add_thermal(part, -self.warmth, waves);
                 let [first, second] =
-                    DRIVES.map(|drive| self.solved.terminal(drive, Pin { part, pin: *pin }));
+                    self.under_drives(|drive| self.solved.terminal(drive, Pin { part, pin: *pin }));
                 for ((point, sum), own) in waves.iter_mut().enumerate().zip(noise) {
                     let voltages = [first.voltage[point], second.voltage[point]];
                     let currents = [first.current[point], second.current[point]];
@@ -259,25 +272,40 @@ impl Noise<'_> {
     }
 
     fn share(&self, part: usize) -> Vec<Complex64> {
-        let mut waves = vec![NoiseWaves::default(); self.parameters.len()];
+        let mut waves = vec![NoiseWaves::default(); self.waves.len()];
         self.add_thermal(part, self.warmth, &mut waves);
         for (_, source) in self.sources.iter().filter(|(own, _)| *own == part) {
             self.add_excess(part, source, &mut waves);
         }
-        let each = waves.into_iter().zip(self.solved.entry(1, 0));
-        each.map(|(waves, s21)| (waves.output / s21.norm_sqr()).into())
+        self.over_gain(&waves, 0.0)
+    }
+
+    /// The noise at the output as seen from the input, plus `base`.
+    fn over_gain(&self, waves: &[NoiseWaves], base: f64) -> Vec<Complex64> {
+        let each = waves.iter().zip(self.solved.entry(1, 0));
+        each.map(|(waves, s21)| (base + waves.output / s21.norm_sqr()).into())
+            .collect()
+    }
+
+    fn of_parameters(&self, value_of: &dyn Fn(NoiseParameters) -> Complex64) -> Vec<Complex64> {
+        let paths = self
+            .solved
+            .entry(0, 0)
+            .into_iter()
+            .zip(self.solved.entry(1, 0));
+        let each = self.waves.iter().zip(paths);
+        each.map(|(waves, (s11, s21))| value_of(waves.at_input(s11, s21)))
             .collect()
     }
 
     pub fn curve(&self, wanted: NoiseQuantity) -> Vec<Complex64> {
-        let each = self.parameters.iter();
         match wanted {
-            NoiseQuantity::Factor => each.map(|own| own.factor().into()).collect(),
-            NoiseQuantity::LeastFactor => each.map(|own| own.least_factor().into()).collect(),
-            NoiseQuantity::BestSource => each.map(NoiseParameters::best_source).collect(),
-            NoiseQuantity::Resistance => each
-                .map(|own| own.resistance_ohm(self.source_ohm).into())
-                .collect(),
+            NoiseQuantity::Factor => self.over_gain(&self.waves, 1.0),
+            NoiseQuantity::LeastFactor => self.of_parameters(&|own| own.least_factor().into()),
+            NoiseQuantity::BestSource => self.of_parameters(&|own| own.best_source()),
+            NoiseQuantity::Resistance => {
+                self.of_parameters(&|own| own.resistance_ohm(self.noisy.source_ohm).into())
+            }
             NoiseQuantity::Share(part) => self.share(part),
         }
     }

@@ -35,6 +35,7 @@ pub fn driven_at(mut reading: Reading, port: usize) -> Reading {
 }
 
 /// At every frequency. The current is multiplied by the reference impedance.
+#[derive(Clone)]
 pub struct Terminal {
     pub voltage: Vec<Complex64>,
     pub current: Vec<Complex64>,

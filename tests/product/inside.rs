@@ -303,7 +303,9 @@ fn a_stack_is_its_diodes_in_series() {
 
     for bias_v in [-4.0, 2.0] {
         let stacked = format!(".param bias={bias_v}\nD1 j 0 chip stack=2\n{around}");
-        let apart = format!(".param bias={bias_v}\nD1 j k chip\nD2 k 0 chip\nR1 j k 1T\nR2 k 0 1T\n{around}");
+        let apart = format!(
+            ".param bias={bias_v}\nD1 j k chip\nD2 k 0 chip\nR1 j k 1T\nR2 k 0 1T\n{around}"
+        );
         for expression in ["real(s21)", "imag(s21)", "nf"] {
             assert_near(value(&stacked, expression), value(&apart, expression), 1e-6);
         }

@@ -3,11 +3,12 @@
 //! Each step is given its own ports' voltages and currents, and hands on those of its operands. It does so for all the
 //! packets of its context before the next step starts.
 
+use super::along::Along;
 use super::context::Context;
 use super::lanes::Complex;
 use super::sites::{Sites, Terminal};
 use super::vectors::Vectors;
-use super::{chain, join_back, mesh};
+use super::{along, join_back, mesh};
 use crate::solver::packet::Packet;
 use crate::solver::plan::{Link, Step, WayBack};
 
@@ -23,7 +24,7 @@ pub struct Back<'a> {
 /// The entries of [`Back::work`] that a step needs for each packet.
 pub fn scratch_entries(step: &Step, stops: usize, drives: usize) -> usize {
     match step {
-        Step::Load(_) | Step::Chain(_) => 3 * stops + 2 * drives,
+        Step::Load(_) | Step::Chain(_) => along::scratch_entries(stops, drives),
         Step::Join(join) => join_back::back_entries(join),
         Step::Mesh(mesh) => mesh.entries,
         _ => 0,
@@ -41,9 +42,16 @@ impl Back<'_> {
             }
             match &plan.steps[id] {
                 step @ (Step::Load(links) | Step::Chain(links)) => {
-                    let stops = &self.way.stops[id];
-                    self.along_links(simd, links, stops, first, matches!(step, Step::Load(_)));
-                    self.hand_on(simd, links, stops, first);
+                    let mut along = Along {
+                        context: self.context,
+                        links,
+                        stops: &self.way.stops[id],
+                        first,
+                        sites: &mut self.sites,
+                        work: self.work,
+                    };
+                    along.run(simd, matches!(step, Step::Load(_)));
+                    self.hand_on(simd, links, &self.way.stops[id], first);
                 }
                 &Step::TwoPort(chain) => {
                     let [far, near] = self.way.ends(chain).unwrap_or_default();
@@ -102,82 +110,6 @@ impl Back<'_> {
                     let leaving = Complex::load(simd, &roots.at(slot)[entry]);
                     let terminal = Terminal::of_waves(entering, leaving);
                     self.sites.only(slot).set(first + own_port, index, terminal);
-                }
-            }
-        }
-    }
-
-    /// The wave that enters each end is followed by itself, with the other end matched.
-    ///
-    /// Its voltages and currents are worked out from that other end, where they are weakest, so that no loss or stop
-    /// band costs accuracy. They are then scaled to the wave that does enter.
-    #[inline(always)]
-    fn along_links<S: Vectors>(
-        &mut self,
-        simd: S,
-        links: &[Link],
-        stops: &[usize],
-        first: usize,
-        is_load: bool,
-    ) {
-        let last = stops.len() - 1;
-        let packets = self.context.block.len();
-        let drives = self.sites.drives;
-        let (sources, work) = self.work.split_at_mut(2 * self.sites.cases);
-        let (sources, _) = sources.as_chunks_mut::<2>();
-        let walked = &mut work.as_chunks_mut::<3>().0[..stops.len() * packets];
-        for (case, source) in sources.iter_mut().enumerate() {
-            let near = self.sites.get(simd, first + last, case);
-            *source = if is_load {
-                [near.voltage.packet(), near.current.packet()]
-            } else {
-                let far = self.sites.get(simd, first, case);
-                [near.entering().packet(), far.leaving().packet()]
-            };
-        }
-        for side in 0..2 - usize::from(is_load) {
-            let is_from_far = side == 1;
-            let mut is_walked = false;
-            for slot in 0..packets {
-                for case in slot * drives..(slot + 1) * drives {
-                    let source = &sources[case];
-                    let wave = Complex::load(simd, &source[side]);
-                    if is_from_far && wave.is_zero() {
-                        continue;
-                    }
-                    if !std::mem::replace(&mut is_walked, true) {
-                        let current = f64::from(!is_load);
-                        chain::walk(
-                            simd,
-                            self.context,
-                            links,
-                            stops,
-                            is_from_far,
-                            current,
-                            walked,
-                        );
-                    }
-                    let [voltage, current, _] = &walked[last * packets + slot];
-                    let reached = Terminal::load(simd, voltage, current);
-                    let mut factor = if is_load {
-                        reached.ratio_of(Terminal::load(simd, &source[0], &source[1]))
-                    } else {
-                        reached.ratio_of_entering(wave)
-                    };
-                    for stop in (0..stops.len()).rev() {
-                        let [voltage, current, growth] = &walked[stop * packets + slot];
-                        let own = Terminal::load(simd, voltage, current);
-                        if is_from_far {
-                            let site = first + last - stop;
-                            let mut sum = self.sites.get(simd, site, case);
-                            sum.voltage = sum.voltage.plus(factor, own.voltage);
-                            sum.current = sum.current.minus(factor, own.current);
-                            self.sites.set(site, case, sum);
-                        } else {
-                            self.sites.set(first + stop, case, own.times(factor));
-                        }
-                        factor = factor * Complex::load(simd, growth);
-                    }
                 }
             }
         }

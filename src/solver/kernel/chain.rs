@@ -1,6 +1,6 @@
 //! The steps that are made of links: loads and chains, and the S-matrices that follow from them.
 
-use super::cascade::{Cascade, LINKS_PER_RESCALE};
+use super::cascade::Cascade;
 use super::context::Context;
 use super::lanes::{Complex, Real};
 use super::lossless::{is_lossless, lossless_chain};
@@ -95,54 +95,5 @@ pub fn junction<S: Vectors>(simd: S, arms: usize, load: Option<&[Packet]>, out: 
     out[..arms * arms].fill(through.packet());
     for arm in 0..arms {
         out[arm * arms + arm] = reflected;
-    }
-}
-
-/// Starts at one end with a voltage of 1 and this current out of it, and goes to the other.
-///
-/// For each stop that it passes and each packet, `out` gets a voltage, a current, and what both have been multiplied by
-/// since the stop before.
-#[inline(always)]
-pub fn walk<S: Vectors>(
-    simd: S,
-    context: &Context,
-    links: &[Link],
-    stops: &[usize],
-    is_reversed: bool,
-    current: f64,
-    out: &mut [[Packet; 3]],
-) {
-    let packets = context.block.len();
-    let current = Complex::constant(simd, current).packet();
-    out[..packets].fill([Packet::ONE, current, Packet::ONE]);
-    let mut done = 0;
-    for passed in 1..stops.len() {
-        let rows = &mut out[(passed - 1) * packets..][..2 * packets];
-        let (before, stored) = rows.split_at_mut(packets);
-        for (own, [voltage, current, _]) in stored.iter_mut().zip(before) {
-            *own = [*voltage, *current, Packet::ONE];
-        }
-        let mut cascade = Cascade::<S, 1, 3> {
-            simd,
-            context,
-            stored,
-        };
-        let until = if is_reversed {
-            links.len() - stops[stops.len() - 1 - passed]
-        } else {
-            stops[passed]
-        };
-        while done < until {
-            let place = if is_reversed {
-                links.len() - 1 - done
-            } else {
-                done
-            };
-            cascade.apply(links[place], is_reversed);
-            done += 1;
-            if done % LINKS_PER_RESCALE == 0 {
-                cascade.rescale();
-            }
-        }
     }
 }

@@ -4,7 +4,7 @@ use super::back::Back;
 use super::context::{Context, Frequencies, Pass};
 use super::lanes::Complex;
 use super::scratch::Scratch;
-use super::sites::Sites;
+use super::sites::{Sites, Terminal};
 use super::slopes::Slopes;
 use super::vectors::{Kernel, Vectors};
 use crate::solver::device::Device;
@@ -54,13 +54,18 @@ impl Kernel for Inside<'_> {
                 factors: &scratch.work,
             };
             back.run(simd);
-            for (slot, row) in rows.chunks_exact_mut(row_length).enumerate() {
-                let context = &context.only(slot);
-                let sites = &back.sites.only(slot);
-                let readings = &mut row[entries..];
-                readings.fill(Packet::default());
-                for reading in &way.pins {
-                    readings[reading.place] = at_pin(simd, context, way, sites, reading);
+            for reading in &way.pins {
+                let column = rows[entries + reading.place..]
+                    .iter_mut()
+                    .step_by(row_length);
+                read_pin(simd, &back, reading, column);
+            }
+            for reading in way.slopes.iter().flatten() {
+                for sum in rows[entries + reading.place..]
+                    .iter_mut()
+                    .step_by(row_length)
+                {
+                    *sum = Packet::default();
                 }
             }
             let mut slopes = Slopes {
@@ -82,14 +87,14 @@ impl Kernel for Inside<'_> {
     }
 }
 
+/// Sets one reading for each packet.
 #[inline(always)]
-fn at_pin<S: Vectors>(
+fn read_pin<'p, S: Vectors>(
     simd: S,
-    context: &Context,
-    way: &WayBack,
-    sites: &Sites,
+    back: &Back,
     reading: &PinReading,
-) -> Packet {
+    out: impl Iterator<Item = &'p mut Packet>,
+) {
     let &PinReading {
         drive,
         part,
@@ -97,27 +102,28 @@ fn at_pin<S: Vectors>(
         is_current,
         ..
     } = reading;
-    let terminal = match way.seats[part] {
-        Seat::Island => return Packet::default(),
-        Seat::Block { site, .. } => sites.get(simd, site + pin, drive),
-        Seat::Link(seat) => match (seat.is_in_shunt, pin == seat.far_pin) {
-            (false, false) => sites.get(simd, seat.site + 1, drive),
-            (false, true) => sites.get(simd, seat.site, drive).turned(),
-            (true, false) => sites.in_shunt(simd, seat.site, drive),
-            (true, true) if !is_current => return Packet::default(),
-            (true, true) => {
-                let near = sites.in_shunt(simd, seat.site, drive);
+    let seat = back.way.seats[part];
+    let is_impedance = matches!(back.context.devices[part], Device::Impedance(_));
+    let sites = &back.sites;
+    for (slot, value) in out.enumerate() {
+        let case = sites.case(slot, drive);
+        let terminal = match seat {
+            Seat::Island => Terminal::filled(simd, 0.0),
+            Seat::Block { site, .. } => sites.get(simd, site + pin, case),
+            Seat::Link(seat) => match (seat.is_in_shunt, pin == seat.far_pin) {
+                (false, false) => sites.get(simd, seat.site + 1, case),
+                (false, true) => sites.get(simd, seat.site, case).turned(),
+                (true, false) => sites.in_shunt(simd, seat.site, case),
+                (true, true) if !is_current => Terminal::filled(simd, 0.0),
+                (true, true) if is_impedance => sites.in_shunt(simd, seat.site, case).turned(),
                 // The current at the grounded end of a line is left to the dense solver.
-                if !matches!(context.devices[part], Device::Impedance(_)) {
-                    return Packet::UNSOLVED;
-                }
-                near.turned()
-            }
-        },
-    };
-    if is_current {
-        terminal.current.packet()
-    } else {
-        terminal.voltage.packet()
+                (true, true) => Terminal::filled(simd, f64::NAN),
+            },
+        };
+        *value = if is_current {
+            terminal.current.packet()
+        } else {
+            terminal.voltage.packet()
+        };
     }
 }

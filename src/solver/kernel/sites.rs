@@ -20,6 +20,14 @@ impl<S: Vectors> Terminal<S> {
     }
 
     #[inline(always)]
+    pub fn filled(simd: S, value: f64) -> Self {
+        Self {
+            voltage: Complex::constant(simd, value),
+            current: Complex::constant(simd, value),
+        }
+    }
+
+    #[inline(always)]
     pub fn of_waves(entering: Complex<S>, leaving: Complex<S>) -> Self {
         Self {
             voltage: entering + leaving,
@@ -46,19 +54,26 @@ impl<S: Vectors> Terminal<S> {
         }
     }
 
-    /// The factor that turns this into `other`, which is a multiple of it.
+    /// Its [`Self::dot`] with a multiple of this is the factor between them.
     #[inline(always)]
-    pub fn ratio_of(self, other: Self) -> Complex<S> {
+    pub fn inverse(self) -> Self {
         let size = self.voltage.norm_sqr() + self.current.norm_sqr();
-        let along = (other.voltage * self.voltage.conj()).plus(other.current, self.current.conj());
-        along.scale(size.guarded_inverse(size.splat(1e-250)))
+        let factor = size.guarded_inverse(size.splat(1e-250));
+        Self {
+            voltage: self.voltage.conj().scale(factor),
+            current: self.current.conj().scale(factor),
+        }
     }
 
-    /// The factor that turns its entering wave into `wave`.
     #[inline(always)]
-    pub fn ratio_of_entering(self, wave: Complex<S>) -> Complex<S> {
+    pub fn dot(self, other: Self) -> Complex<S> {
+        (self.voltage * other.voltage).plus(self.current, other.current)
+    }
+
+    #[inline(always)]
+    pub fn inverse_of_entering(self) -> Complex<S> {
         let size = self.voltage.norm_sqr() + self.current.norm_sqr();
-        (wave + wave) * (self.voltage + self.current).pivot_inverse(size)
+        (self.voltage + self.current).pivot_inverse(size).times(2.0)
     }
 
     /// With the current counted the other way.

@@ -132,7 +132,7 @@ impl Slopes<'_> {
                     voltage: numerator,
                     current: denominator,
                 };
-                unit.ratio_of(Terminal { voltage, current })
+                unit.inverse().dot(Terminal { voltage, current })
             };
             self.set_term(drive, common, weight * common);
         }
