@@ -151,7 +151,10 @@ def two_tones(binary: str, folder: Path) -> None:
             errors_db.append(abs(intercept_dbm - state["iip3_dbm"]))
         seconds = time.perf_counter() - started
         errors = f"median {np.median(errors_db):.2f} dB, greatest {max(errors_db):.2f} dB"
-        print(f"  ngspice, steps of {step_s:.0e} s: {len(errors_db)} biases in {seconds:.0f} s; differences: {errors}", flush=True)
+        print(
+            f"  ngspice, steps of {step_s:.0e} s: {len(errors_db)} biases in {seconds:.0f} s; differences: {errors}",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":
