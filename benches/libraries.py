@@ -20,7 +20,7 @@ def library() -> str:
     for number in range(PARTS):
         parts.append(
             f"* Synthetic varactor {number}, with its package\n.SUBCKT PART{number} 1 2 PARAMS: LS={random.random():.4f}n\n"
-            f"L1 1 3 {{LS}}\nC1 3 2 {random.random():.4f}p\nD1 3 2 CHIP\n"
+            f"* Pin 1 is the anode.\nL1 1 3 {{LS}}\nC1 3 2 {random.random():.4f}p\nD1 3 2 CHIP\n"
             f".MODEL CHIP D(IS=1.0E-14 RS={random.random():.4f} N=1.00 TT=0\n"
             f"+ CJO={random.random():.4f}p VJ=0.800 M=0.500 BV=28 IBV=1.0E-5)\n.ENDS PART{number}\n"
         )
@@ -50,7 +50,7 @@ def data_files() -> dict[str, str]:
 
 
 def main(binary: str, folder: Path) -> None:
-    megabytes = (folder / "large.lib").write_text(library()) / 2**20
+    megabytes = (folder / "large.lib").write_text(library().replace("\n", "\r\n"), newline="") / 2**20
     (folder / "one.net").write_text(".include large.lib\nX1 a 0 PART12345\nR1 a 0 1k\n.port 1 a\n.freq 1GHz 2GHz 201\n")
     seconds = best_of(11, [[binary, "run", "one.net", "--no-plots"]], folder)[0].seconds
     print(f"One part of {PARTS:,}, from {megabytes:.1f} MB: {seconds * 1e3:.0f} ms")

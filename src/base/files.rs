@@ -85,7 +85,16 @@ pub fn read_text(
 }
 
 pub fn decode_text(path: &Path, bytes: Vec<u8>, without_comment: impl Fn(&str) -> &str) -> Text {
-    let bytes = text::narrow(bytes);
+    let bytes = text::with_plain_line_ends(text::narrow(bytes));
+    let bytes = match String::from_utf8(bytes) {
+        Ok(content) => {
+            return Text {
+                content,
+                warning: None,
+            };
+        }
+        Err(error) => error.into_bytes(),
+    };
     let mut decoded = Text {
         content: String::with_capacity(bytes.len() + 1),
         warning: None,

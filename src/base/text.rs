@@ -93,20 +93,37 @@ pub fn lines(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 /// A whole file as UTF-8 with `\n` after each line.
 pub fn decode(bytes: Vec<u8>) -> String {
-    let mut bytes = narrow(bytes);
-    // Most files need no copy.
-    if bytes.ends_with(b"\n") && memchr::memchr(b'\r', &bytes).is_none() {
-        match String::from_utf8(bytes) {
-            Ok(text) => return text,
-            Err(error) => bytes = error.into_bytes(),
+    match String::from_utf8(with_plain_line_ends(narrow(bytes))) {
+        Ok(text) => text,
+        Err(error) => {
+            let mut text = String::with_capacity(error.as_bytes().len() + 1);
+            for line in lines(error.as_bytes()) {
+                text.push_str(&decode_line(line));
+                text.push('\n');
+            }
+            text
         }
     }
-    let mut text = String::with_capacity(bytes.len() + 1);
-    for line in lines(&bytes) {
-        text.push_str(&decode_line(line));
-        text.push('\n');
+}
+
+/// With `\n` after each line. It works in place, since fresh memory costs more than moving the lines.
+pub fn with_plain_line_ends(mut bytes: Vec<u8>) -> Vec<u8> {
+    if bytes.last().is_some_and(|last| !b"\r\n".contains(last)) {
+        bytes.push(b'\n');
     }
-    text
+    let mut read = memchr::memchr(b'\r', &bytes).unwrap_or(bytes.len());
+    let mut written = read;
+    while read < bytes.len() {
+        let (line, rest) = split_line(&bytes[read..]);
+        let length = line.len();
+        let next = bytes.len() - rest.len();
+        bytes.copy_within(read..read + length, written);
+        bytes[written + length] = b'\n';
+        written += length + 1;
+        read = next;
+    }
+    bytes.truncate(written);
+    bytes
 }
 
 /// Undoes what word processors and web pages do to spaces, quotes and minus signs.

@@ -1,5 +1,6 @@
 //! The index of a SPICE file: where each part lies, found without reading what is in it.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::source::{Dialect, without_comment};
@@ -36,15 +37,11 @@ struct Index {
     is_continued: bool,
     follows_end: bool,
     /// Where the last `.endl` is. Before it, a `.lib` with one word opens a section, and after it one names a file.
-    last_section_end: usize,
+    last_section_end: OnceCell<usize>,
 }
 
 pub fn pieces(text: &str) -> Vec<Piece> {
-    let section_ends = lines(text).filter(|line| starts_with(&text[line.clone()], ".endl"));
-    let mut index = Index {
-        last_section_end: section_ends.last().map_or(0, |line| line.start),
-        ..Index::default()
-    };
+    let mut index = Index::default();
     for line in lines(text) {
         index.add_line(text, line);
     }
@@ -76,6 +73,13 @@ fn starts_with(line: &str, word: &str) -> bool {
 }
 
 impl Index {
+    fn last_section_end(&self, text: &str) -> usize {
+        *self.last_section_end.get_or_init(|| {
+            let ends = lines(text).filter(|line| starts_with(&text[line.clone()], ".endl"));
+            ends.last().map_or(0, |line| line.start)
+        })
+    }
+
     fn add_line(&mut self, text: &str, line: Range<usize>) {
         match text.as_bytes()[line.start] {
             b'.' => self.add_directive(text, line),
@@ -112,7 +116,7 @@ impl Index {
                     self.pieces[closed].bytes.end = line.end;
                 }
             }
-            ".lib" if words.next().is_none() && line.start < self.last_section_end => {
+            ".lib" if words.next().is_none() && line.start < self.last_section_end(text) => {
                 self.section = Some(name)
             }
             ".endl" => self.section = None,

@@ -95,7 +95,7 @@ impl Loader {
                     };
                     Arc::make_mut(&mut self.netlist.catalogue)
                         .entry(key)
-                        .or_default()
+                        .or_insert_with(|| Vec::with_capacity(1))
                         .push(listing);
                 }
                 _ if !is_chosen || piece.follows_end => {}
