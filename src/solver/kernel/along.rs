@@ -26,10 +26,10 @@ pub struct Along<'a, 's> {
 
 /// Where a walk starts, with a voltage of 1.
 #[derive(Clone, Copy, PartialEq)]
-enum Start {
-    OpenFarEnd,
-    MatchedFarEnd,
-    MatchedNearEnd,
+enum End {
+    OpenFar,
+    MatchedFar,
+    MatchedNear,
 }
 
 /// The entries of [`Along::work`] for each packet.
@@ -41,19 +41,19 @@ impl Along<'_, '_> {
     /// One walk serves a load, and two a chain: the wave that enters each end is followed by itself.
     #[inline(always)]
     pub fn run<S: Vectors>(&mut self, simd: S, is_load: bool) {
-        let starts: &[Start] = if is_load {
-            &[Start::OpenFarEnd]
+        let starts: &[End] = if is_load {
+            &[End::OpenFar]
         } else if self.keep_far_waves(simd) {
-            &[Start::MatchedFarEnd, Start::MatchedNearEnd]
+            &[End::MatchedFar, End::MatchedNear]
         } else {
-            &[Start::MatchedFarEnd]
+            &[End::MatchedFar]
         };
         for &start in starts {
             self.walk(simd, start);
             if is_load {
                 self.spread_load(simd);
             } else {
-                self.spread_wave(simd, start == Start::MatchedNearEnd);
+                self.spread_wave(simd, start == End::MatchedNear);
             }
         }
     }
@@ -134,7 +134,7 @@ impl Along<'_, '_> {
 
     /// Goes to the other end, and fills the work with a [`Walked`] for each stop that it passes and each packet.
     #[inline(always)]
-    fn walk<S: Vectors>(&mut self, simd: S, start: Start) {
+    fn walk<S: Vectors>(&mut self, simd: S, start: End) {
         let Self {
             context,
             links,
@@ -142,8 +142,8 @@ impl Along<'_, '_> {
             ..
         } = *self;
         let packets = context.block.len();
-        let is_reversed = start == Start::MatchedNearEnd;
-        let current = Complex::constant(simd, f64::from(start != Start::OpenFarEnd));
+        let is_reversed = start == End::MatchedNear;
+        let current = Complex::constant(simd, f64::from(start != End::OpenFar));
         let walked: &mut [Walked] = self.work.as_chunks_mut().0;
         walked[..packets].fill([Packet::ONE, current.packet(), Packet::ONE]);
         let mut done = 0;

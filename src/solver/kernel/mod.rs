@@ -3,8 +3,8 @@
 //!
 //! [`lanes`] is arithmetic on eight frequencies at once, and [`chain`], [`join`] and [`mesh`] are the steps in it.
 //! [`pass`] does each step for the whole block before the next, so that the processor overlaps the packets' divisions.
-//! [`inside`] then goes [`back`] through the steps and [`along`] their links to fill the [`sites`], from which the [`slopes`]
-//! follow.
+//! [`inside`] then goes [`back`] through the steps and [`along`] their links to fill the [`sites`], from which the
+//! [`slopes`] follow.
 //! [`vectors`] builds the eight lanes from whatever vector instructions the processor has.
 
 mod along;
