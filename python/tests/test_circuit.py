@@ -137,18 +137,24 @@ def test_threads_share_one_circuit():
         assert all(pool.map(is_whole, list(range(1, 9)) * 30))
 
 
+def press_ctrl_c_soon():
+    # A process that was started in the background ignores the signal.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+
+
 @pytest.mark.parametrize("call", [lambda own: own.solve(), lambda own: own.gradient("min(db(s21))", ["lc"])])
 def test_ctrl_c_returns_from_a_call_that_still_waits_for_its_data(tmp_path, call):
     os.mkfifo(tmp_path / "late.s2p")
     circuit = rtps.parse(SECTION + f'N1 a b touchstone file="{tmp_path}/late.s2p"')
-    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+    press_ctrl_c_soon()
     with pytest.raises(KeyboardInterrupt):
         call(circuit)
 
 
 def test_ctrl_c_ends_a_job_that_would_take_minutes():
     circuit = rtps.parse(SECTION + ".vary lc tol=5%\n.goal db(s21) >= -3")
-    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+    press_ctrl_c_soon()
     with pytest.raises(KeyboardInterrupt):
         circuit.monte_carlo(1_000_000_000)
     same(circuit.solve().s[:, 1, 0], s21(3e-9, 1e-12))
