@@ -3,7 +3,7 @@
 "use strict";
 
 /** @typedef {{name: string, low: number, high: number, choices: number[]}} Knob */
-/** @typedef {{knob: Knob, row: HTMLElement, slider: HTMLInputElement, field: HTMLInputElement}} KnobRow */
+/** @typedef {{knob: Knob, positions: number[], row: HTMLElement, slider: HTMLInputElement, field: HTMLInputElement}} KnobRow */
 
 const SLIDER_STEPS = 400;
 const POLL_MS = 300;
@@ -153,9 +153,8 @@ function valueAt(knob, position) {
 const nearest = (numbers, wanted) => numbers.reduce((best, own, place) => (Math.abs(own - wanted) < Math.abs(numbers[best] - wanted) ? place : best), 0);
 
 /** @type {(row: KnobRow, shown: {value: number, text: string} | undefined) => void} */
-function showValue({ knob, row, slider, field }, shown) {
+function showValue({ knob, positions, row, slider, field }, shown) {
   if (!shown) return;
-  const positions = Array.from({ length: Number(slider.max) + 1 }, (_, position) => valueAt(knob, position));
   slider.valueAsNumber = nearest(positions, shown.value);
   slider.ariaValueText = shown.text;
   field.value = shown.text;
@@ -178,7 +177,8 @@ function addKnob(knob) {
   slider.addEventListener("input", () => set(String(valueAt(knob, slider.valueAsNumber)), false));
   slider.addEventListener("change", () => solve(true));
   field.addEventListener("change", () => set(field.value, true));
-  return { knob, row, slider, field };
+  const positions = Array.from({ length: max + 1 }, (_, position) => valueAt(knob, position));
+  return { knob, positions, row, slider, field };
 }
 
 async function describe() {
