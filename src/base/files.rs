@@ -1,6 +1,5 @@
 //! Reading a file within a size limit, and the parts of paths.
 
-use std::borrow::Cow;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -85,40 +84,20 @@ pub fn read_text(
 }
 
 pub fn decode_text(path: &Path, bytes: Vec<u8>, without_comment: impl Fn(&str) -> &str) -> Text {
-    let bytes = text::with_plain_line_ends(text::narrow(bytes));
-    let bytes = match String::from_utf8(bytes) {
-        Ok(content) => {
-            return Text {
-                content,
-                warning: None,
-            };
+    let mut first_doubtful = None;
+    let content = text::decode_noting(bytes, |number, line| {
+        if first_doubtful.is_none() && without_comment(line).contains(differs_between_code_pages) {
+            first_doubtful = Some(number);
         }
-        Err(error) => error.into_bytes(),
-    };
-    let mut decoded = Text {
-        content: String::with_capacity(bytes.len() + 1),
-        warning: None,
-    };
-    for (number, line) in (1..).zip(text::lines(&bytes)) {
-        let line = text::decode_line(line);
-        let is_legacy = matches!(line, Cow::Owned(_));
-        if is_legacy
-            && decoded.warning.is_none()
-            && without_comment(&line).contains(differs_between_code_pages)
-        {
-            let problem = Diagnostic::new(
-                "this text is not Unicode, so it is read as Western European (Windows-1252)",
-            );
-            decoded.warning = Some(
-                problem
-                    .at_line(path, number)
-                    .help("if it looks wrong, save the file as UTF-8"),
-            );
-        }
-        decoded.content.push_str(&line);
-        decoded.content.push('\n');
-    }
-    decoded
+    });
+    let warning = first_doubtful.map(|number| {
+        Diagnostic::new(
+            "this text is not Unicode, so it is read as Western European (Windows-1252)",
+        )
+        .at_line(path, number)
+        .help("if it looks wrong, save the file as UTF-8")
+    });
+    Text { content, warning }
 }
 
 fn differs_between_code_pages(letter: char) -> bool {

@@ -93,21 +93,29 @@ pub fn lines(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 /// A whole file as UTF-8 with `\n` after each line.
 pub fn decode(bytes: Vec<u8>) -> String {
-    match String::from_utf8(with_plain_line_ends(narrow(bytes))) {
-        Ok(text) => text,
-        Err(error) => {
-            let mut text = String::with_capacity(error.as_bytes().len() + 1);
-            for line in lines(error.as_bytes()) {
-                text.push_str(&decode_line(line));
-                text.push('\n');
-            }
-            text
+    decode_noting(bytes, |_, _| {})
+}
+
+/// The same. `on_legacy` is given the number and the text of each line that was not Unicode.
+pub fn decode_noting(bytes: Vec<u8>, mut on_legacy: impl FnMut(usize, &str)) -> String {
+    let bytes = match String::from_utf8(with_plain_line_ends(narrow(bytes))) {
+        Ok(text) => return text,
+        Err(error) => error.into_bytes(),
+    };
+    let mut text = String::with_capacity(bytes.len());
+    for (number, line) in (1..).zip(lines(&bytes)) {
+        let line = decode_line(line);
+        if let Cow::Owned(legacy) = &line {
+            on_legacy(number, legacy);
         }
+        text.push_str(&line);
+        text.push('\n');
     }
+    text
 }
 
 /// With `\n` after each line. It works in place, since fresh memory costs more than moving the lines.
-pub fn with_plain_line_ends(mut bytes: Vec<u8>) -> Vec<u8> {
+fn with_plain_line_ends(mut bytes: Vec<u8>) -> Vec<u8> {
     if bytes.last().is_some_and(|last| !b"\r\n".contains(last)) {
         bytes.push(b'\n');
     }

@@ -201,9 +201,9 @@ impl Diode {
         }
     }
 
-    /// The direct current of one junction with as much shot noise. That of junctions in series partly cancels.
-    pub fn noisy_current_a(&self) -> f64 {
-        self.junction().at(self.forward_v()).0 / self.stack
+    /// For its direct current, that of one junction with as much shot noise. The noise of a stack partly cancels.
+    pub fn noisy_current_a(&self, amperes: f64) -> f64 {
+        amperes / self.stack
     }
 
     pub fn forward_v(&self) -> f64 {

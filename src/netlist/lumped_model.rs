@@ -4,13 +4,17 @@ use super::cursor::{Cursor, Parsed};
 use super::syntax::Model;
 use super::tree::{Expr, Setting, Word};
 
-pub const LUMPED_KINDS: [&str; 6] = ["res", "cap", "ind", "r", "c", "l"];
+const LUMPED_KINDS: [&str; 6] = ["res", "cap", "ind", "r", "c", "l"];
 
 /// Of their models: what matters only at another temperature, or for flicker noise.
 const IDLE_KEYS: [&str; 7] = ["tc1", "tc2", "tce", "tnom", "t_measured", "af", "kf"];
 
 /// No name in a file has a space, so none can clash with one that starts so.
 pub const FACTOR_PREFIX: &str = ".model ";
+
+pub fn is_lumped(model: &Model) -> bool {
+    LUMPED_KINDS.iter().any(|kind| model.kind.is(kind))
+}
 
 /// The parameter that stands for a model of an R, an L or a C.
 pub fn factor_name(model: &Word) -> Word {

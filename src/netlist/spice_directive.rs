@@ -4,7 +4,7 @@ use nom::bytes::complete::tag_no_case;
 
 use super::cursor::{Cursor, Parsed};
 use super::directive::Statement;
-use super::lumped_model::{LUMPED_KINDS, factor_name};
+use super::lumped_model::{factor_name, is_lumped};
 use super::spice::USE_S_PARAMETERS;
 use super::syntax::{Function, Model};
 use super::tree::{Expr, Setting, Word};
@@ -37,8 +37,7 @@ impl Cursor<'_> {
 
     pub(super) fn spice_model(&mut self) -> Parsed<Statement> {
         let model = self.spice_model_header()?;
-        let is_lumped = LUMPED_KINDS.iter().any(|kind| model.kind.is(kind));
-        if !model.kind.is("diode") && !is_lumped {
+        if !model.kind.is("diode") && !is_lumped(&model) {
             let message = format!(
                 "the model `{}` is of the kind `{}`, which is not supported",
                 model.name.text, model.kind.text
@@ -51,7 +50,7 @@ impl Cursor<'_> {
         let settings = self.settings()?;
         while self.symbol(")") {}
         let model = Model { settings, ..model };
-        if is_lumped {
+        if is_lumped(&model) {
             return self
                 .factor_of(&model)
                 .map(|factor| Statement::Params(vec![factor]));
@@ -83,7 +82,7 @@ impl Cursor<'_> {
         let value = Expr::number(0.0, name.span);
         let statement = match directive.as_str() {
             ".model" => match self.spice_model_header() {
-                Ok(model) if LUMPED_KINDS.iter().any(|kind| model.kind.is(kind)) => {
+                Ok(model) if is_lumped(&model) => {
                     let key = factor_name(&model.name);
                     Statement::Params(vec![Setting { key, value }])
                 }

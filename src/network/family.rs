@@ -1,6 +1,5 @@
 //! Networks that differ in one or more variables, such as a part measured at several bias voltages.
 
-use std::cell::Cell;
 use std::path::PathBuf;
 
 use num_complex::Complex64;
@@ -217,41 +216,49 @@ impl Blend {
         }
     }
 
-    /// Sets each of `out` from the members' values in the same place. Returns the greatest doubt.
+    /// Sets each of `out` from the members' values in the same place.
     pub fn fill<'v>(
         &self,
         method: Method,
         values_of: impl Fn(usize) -> &'v [Complex64],
         out: &mut [Complex64],
-    ) -> f64 {
-        let doubt = Cell::new(0.0);
+    ) {
         for (first, quad) in (0..).step_by(LANES).zip(out.chunks_mut(LANES)) {
             let places = first..first + quad.len();
             let quad_of = |member| Complexes::load(&values_of(member)[places.clone()]);
-            self.apply(method, &quad_of, Some(&doubt)).store(quad);
+            self.apply(method, &quad_of).store(quad);
         }
-        doubt.get()
     }
 
-    /// Raises `doubt` to that along the first variable that lies between members.
-    pub fn apply(
-        &self,
-        method: Method,
-        quad_of: &dyn Fn(usize) -> Complexes,
-        doubt: Option<&Cell<f64>>,
-    ) -> Complexes {
-        let (stencil, fraction, blends) = match self {
-            Self::Member(member) => return quad_of(*member),
-            Self::Between(stencil, fraction, blends) => (stencil, *fraction, blends),
-        };
-        let quad_at =
-            |point: usize| blends[point - stencil.points.start].apply(method, quad_of, None);
-        let piece = Piece::new(stencil, method, quad_at);
-        if let Some(doubt) = doubt {
-            doubt.set(piece.doubt_at(fraction).max(doubt.get()));
+    pub fn apply(&self, method: Method, quad_of: &dyn Fn(usize) -> Complexes) -> Complexes {
+        match self {
+            Self::Member(member) => quad_of(*member),
+            Self::Between(stencil, fraction, blends) => {
+                piece_through(stencil, blends, method, quad_of).at(*fraction)
+            }
         }
-        piece.at(fraction)
     }
+
+    /// That along the first variable that lies between members.
+    pub fn doubt(&self, method: Method, quad_of: &dyn Fn(usize) -> Complexes) -> f64 {
+        match self {
+            Self::Member(_) => 0.0,
+            Self::Between(stencil, fraction, blends) => {
+                piece_through(stencil, blends, method, quad_of).doubt_at(*fraction)
+            }
+        }
+    }
+}
+
+/// `blends` has one for each of the stencil's points.
+fn piece_through<'s>(
+    stencil: &'s Stencil,
+    blends: &[Blend],
+    method: Method,
+    quad_of: &dyn Fn(usize) -> Complexes,
+) -> Piece<'s> {
+    let quad_at = |point: usize| blends[point - stencil.points.start].apply(method, quad_of);
+    Piece::new(stencil, method, quad_at)
 }
 
 #[cfg(test)]

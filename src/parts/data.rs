@@ -118,7 +118,7 @@ impl DataPart {
                 let own = self.family.members[member].network.input_noise(hz);
                 Complexes::load(&[own.voltage_ohm.into(), own.joint, own.current_s.into()])
             };
-            let mixed = blend.apply(Method::Linear, &quad_of, None);
+            let mixed = blend.apply(Method::Linear, &quad_of);
             InputNoise {
                 voltage_ohm: mixed.lane(0).re,
                 joint: mixed.lane(1),

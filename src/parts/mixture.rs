@@ -8,6 +8,7 @@ use crate::base::number;
 use crate::network::family::Blend;
 use crate::network::interpolate::{COARSE, Method};
 use crate::network::passivity;
+use crate::network::quad::Complexes;
 use crate::solver::Response;
 
 /// One member of the family, at the solver's frequencies and reference.
@@ -36,22 +37,24 @@ impl Mixture {
     }
 
     /// Sets the values from a place on. Returns the greatest doubt.
-    fn blend_into(&self, start: usize, out: &mut [Complex64]) -> f64 {
-        let values_of = |member: usize| {
-            let place = self.members.partition_point(|(index, _)| *index < member);
-            &self.members[place].1.s[start..]
-        };
-        self.blend.fill(self.method, values_of, out)
+    fn values_of(&self, member: usize) -> &[Complex64] {
+        let place = self.members.partition_point(|(index, _)| *index < member);
+        &self.members[place].1.s
     }
 
     pub fn is_coarse(&self) -> bool {
         let mut places = number::spread(self.value_count(), 101).into_iter();
-        places.any(|place| self.blend_into(place, &mut [Complex64::ZERO]) > COARSE)
+        places.any(|place| {
+            let quad_of = |member| Complexes::load(&[self.values_of(member)[place]]);
+            self.blend.doubt(self.method, &quad_of) > COARSE
+        })
     }
 
     /// Sets the matrices from a point on.
     fn fill(&self, first_point: usize, matrices: &mut [Complex64]) {
-        self.blend_into(first_point * self.entries(), matrices);
+        let start = first_point * self.entries();
+        let values_of = |member| &self.values_of(member)[start..];
+        self.blend.fill(self.method, values_of, matrices);
         let is_between_passive = self.members.iter().all(|(_, member)| member.is_passive);
         if self.method == Method::Smooth && is_between_passive {
             matrices

@@ -105,7 +105,6 @@ impl NoisyParts {
         })
     }
 
-    /// What any part's whole share needs.
     fn drives(&self) -> impl Iterator<Item = Drive> {
         self.needs_input
             .then_some(TO_INPUT)
@@ -175,23 +174,25 @@ impl NoisyParts {
 
 /// Whether it has more noise than that of its loss.
 pub fn carries_current(diode: &Diode) -> bool {
-    current_noise_s(diode.noisy_current_a()) > NEGLIGIBLE_S
+    let (amperes, _) = diode.junction().at(diode.forward_v());
+    current_noise_s(diode, amperes) > NEGLIGIBLE_S
 }
 
 /// 2q·|I|, as a conductance at the standard temperature.
-fn current_noise_s(amperes: f64) -> f64 {
-    amperes.abs() / (2.0 * VOLTS_PER_KELVIN * STANDARD_K)
+fn current_noise_s(diode: &Diode, amperes: f64) -> f64 {
+    diode.noisy_current_a(amperes).abs() / (2.0 * VOLTS_PER_KELVIN * STANDARD_K)
 }
 
 /// That of its current, and of the conductance that is there with no current; less what its loss already counts.
 fn shot_noise(diode: Diode, warmth: f64) -> Option<Source> {
-    if !carries_current(&diode) {
-        return None;
-    }
     let junction = diode.junction();
-    let biased_s = junction.at(diode.forward_v()).1 - junction.at(0.0).1;
-    let excess_s = current_noise_s(diode.noisy_current_a()) - warmth * biased_s.max(0.0);
-    Some(Source::Shot(Box::new(diode), excess_s))
+    let (amperes, siemens) = junction.at(diode.forward_v());
+    let of_current_s = current_noise_s(&diode, amperes);
+    (of_current_s > NEGLIGIBLE_S).then(|| {
+        let biased_s = siemens - junction.at(0.0).1;
+        let excess_s = of_current_s - warmth * biased_s.max(0.0);
+        Source::Shot(Box::new(diode), excess_s)
+    })
 }
 
 fn input_noise(part: &Part, evaluation: &mut Evaluation, points: usize) -> Result<Vec<InputNoise>> {

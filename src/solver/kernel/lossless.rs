@@ -7,7 +7,7 @@ use crate::solver::device::Device;
 use crate::solver::packet::{LANES, Packet};
 use crate::solver::plan::Link;
 
-/// The same for lossless links, whose product can grow but not shrink.
+/// More than for other links, since their product can grow but not shrink.
 const LOSSLESS_LINKS_PER_RESCALE: usize = 16;
 
 /// Whether a link has A and D real and B and C imaginary, with no divisor.
