@@ -1,8 +1,10 @@
 //! The `rtps-sim` command.
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod heap;
+
 fn main() -> std::process::ExitCode {
-    // Once glibc has freed a large block, it keeps that much for reuse and does not hand it back to the system after every
-    // state. That saves page faults. The block itself is never touched.
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(4 << 20)));
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    heap::use_huge_pages();
     rtps_sim::command_line()
 }

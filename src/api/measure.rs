@@ -236,9 +236,7 @@ impl<'a> Inquiry<'a> {
             destination.write(&StatesCsv::name(sweep), StatesCsv::of(sweep, findings).0)?;
         }
         let mut measures = MeasuresCsv::new();
-        for measure in &findings.measures {
-            measures.add(label, sweep, measure);
-        }
+        measures.add(label, sweep, &findings.measures);
         if findings.measures.is_empty() {
             Ok(())
         } else {

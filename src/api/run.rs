@@ -247,16 +247,12 @@ fn write_lists(jobs: &[Job], destination: &Destination) -> Result<()> {
     for job in jobs.iter().filter(|_| destination.folder().is_some()) {
         let sweep = job.study.simulation().sweep();
         figures.add(&sweep.name, &job.rows());
-        for measure in &job.findings.measures {
-            measures.add(SIMULATED, sweep, measure);
-        }
+        measures.add(SIMULATED, sweep, &job.findings.measures);
         for Agreement {
             measured, findings, ..
         } in &job.agreements
         {
-            for measure in &findings.measures {
-                measures.add(&measured.label, &measured.sweep, measure);
-            }
+            measures.add(&measured.label, &measured.sweep, &findings.measures);
         }
     }
     if jobs.iter().any(|job| !job.findings.measures.is_empty()) {

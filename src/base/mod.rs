@@ -1,5 +1,6 @@
 //! What every stage needs: diagnostics, text decoding, number formatting, limits and small dense matrices.
 
+pub mod angles;
 pub mod control;
 pub mod diagnostic;
 pub mod draft;
@@ -9,6 +10,7 @@ pub mod files;
 pub mod inputs;
 pub mod limits;
 pub mod matrix;
+pub mod memo;
 pub mod number;
 pub mod pool;
 

@@ -264,10 +264,16 @@ pub fn angle(value: Complex64) -> f64 {
 /// series is exact to the last digit.
 #[inline(always)]
 pub fn small_angle(value: Complex64) -> f64 {
+    small_angle_by(value, |a, b, c| a * b + c)
+}
+
+/// The same, for a caller that has a quicker way to multiply and add.
+#[inline(always)]
+pub fn small_angle_by(value: Complex64, multiply_add: impl Fn(f64, f64, f64) -> f64) -> f64 {
     let tangent = value.im / value.re;
-    let mut sum = 0.0;
-    for term in (0..8).rev() {
-        sum = 1.0 / f64::from(2 * term + 1) - tangent * tangent * sum;
+    let mut sum = 1.0 / 15.0;
+    for term in (0..7).rev() {
+        sum = multiply_add(-tangent * tangent, sum, 1.0 / f64::from(2 * term + 1));
     }
     if value.im.abs() < 0.1 * value.re {
         tangent * sum

@@ -8,7 +8,7 @@ use std::ops::{Add, Div, Mul, Sub};
 use super::transcendental::Function;
 use super::{transcendental, wide};
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub enum Spectrum {
     Flat(f64),
     Varying(Vec<f64>),

@@ -10,7 +10,6 @@ use crate::base::diagnostic::Result;
 use crate::base::limits;
 use crate::network;
 
-/// Build an N-port from two-port measurements of its pairs
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  rtps-sim assemble 1,2=p12.s2p 1,3=p13.s2p 2,3=p23.s2p -o divider.s3p"

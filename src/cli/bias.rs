@@ -14,7 +14,6 @@ use crate::base::files;
 use crate::base::unit::Unit;
 use crate::formats;
 
-/// Solve for the control values that give each step of phase, as CSV
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  rtps-sim bias netlists/dual_band.net --sweep low_band --band low --step 22.5\n  \

@@ -9,7 +9,6 @@ use crate::base::diagnostic::Result;
 use crate::base::text;
 use crate::base::text::counted;
 
-/// Validate a netlist and the files that it uses, without solving or writing
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rtps-sim check netlists/dual_band.net")]
 pub struct Args {

@@ -28,30 +28,55 @@ struct Cli {
 const AFTER_HELP: &str = "Example:\n  rtps-sim init . && rtps-sim run netlists/dual_band.net\n\n\
     Exit status: 0 done, 1 a limit or goal was missed, 2 bad input.";
 
+// Building the flags of every command would be a good part of a short run.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Simulate a netlist: tables, Touchstone files, plots and report.html
     Run(run::Args),
+    /// Validate a netlist and the files that it uses, without solving or writing
     Check(check::Args),
+    /// Draw the schematic, as SVG and PNG
     Draw(draw::Args),
+    /// Serve a local page with the schematic, live charts and a slider for each parameter
     Tune(tune::Args),
+    /// Intercept, compression, AM-to-PM and harmonics, by harmonic balance
     Distortion(distortion::Args),
+    /// Write the example netlists/ and data/ into a folder; nothing is overwritten
     Init(init::Args),
+    /// List the elements with their nodes, keys, defaults and sources
     Elements(elements::Args),
+    /// List what .meas, .plot and .goal can ask, as Markdown
     Functions(functions::Args),
+    /// Width and length of a printed line from impedance and angle, or the reverse
     Line(line::Args),
+    /// Show a data file's ports, span and passivity, or the parts of a SPICE library
     Info(info::Args),
+    /// Write a file, or a family, as Touchstone S-parameters
     Convert(convert::Args),
+    /// Plot the magnitude, phase, group delay and Smith chart of data files
     Plot(plot::Args),
+    /// Give the errors of A against B; with limits, a pass/fail test
     Compare(compare::Args),
+    /// Give the tables and plots of a file or a measured family, with no netlist
     Measure(measure::Args),
+    /// Build an N-port from two-port measurements of its pairs
     Assemble(assemble::Args),
+    /// Remove fixtures from a measurement of left, part and right in cascade
     Deembed(deembed::Args),
+    /// Design a dual-band reflection-type phase shifter, and write its netlist
     Design(Box<design::Args>),
+    /// Move the .tune parameters to meet each .goal and improve the objective
     Optimize(optimize::Args),
+    /// Move the .tune parameters to match the .measured data
     Fit(fit::Args),
+    /// Monte Carlo over the .vary lines, judged by the .goal lines
     Yield(monte_carlo::Args),
+    /// Solve for the control values that give each step of phase, as CSV
     Bias(bias::Args),
+    /// Print a completion script for a shell
     Completions(manual::Completions),
+    /// Print the man page, or that of one command
     Man(manual::Man),
 }
 

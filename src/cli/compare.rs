@@ -15,7 +15,6 @@ use crate::base::unit::Unit;
 use crate::network::Entry;
 use crate::network::extension::Delay;
 
-/// Give the errors of A against B; with limits, a pass/fail test
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  rtps-sim compare simulated.s2p measured.s2p --entries s21 --max-db 0.5 --max-deg 5"

@@ -13,7 +13,6 @@ use crate::base::diagnostic::Result;
 use crate::base::text;
 use crate::base::unit::Unit;
 
-/// Write a file, or a family, as Touchstone S-parameters
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  rtps-sim convert data/synthetic_coupler.s4p out/through.s2p --ports 1,3 --format db"

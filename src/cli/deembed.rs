@@ -8,7 +8,6 @@ use super::convert;
 use crate::api::files;
 use crate::base::diagnostic::Result;
 
-/// Remove fixtures from a measurement of left, part and right in cascade
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  rtps-sim deembed board.s2p part.s2p --left launch_in.s2p --right launch_out.s2p"

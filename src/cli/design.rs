@@ -12,7 +12,6 @@ use crate::base::diagnostic::Result;
 use crate::base::number;
 use crate::base::unit::Unit;
 
-/// Design a dual-band reflection-type phase shifter, and write its netlist
 #[derive(clap::Args)]
 #[command(
     after_help = "The defaults are the thesis's.\n\nExample:\n  rtps-sim design --low 2.4GHz --high 3.5GHz --max-loss 1.5"

@@ -13,7 +13,6 @@ use crate::base::unit::Unit;
 use crate::distortion::PowerPoint;
 use crate::netlist::quantity::Quantity;
 
-/// Intercept, compression, AM-to-PM and harmonics, by harmonic balance
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  rtps-sim distortion netlists/dual_band_ideal.net --sweep low_band --freq 1.88GHz --power 0,10"

@@ -11,7 +11,6 @@ use crate::base::diagnostic::Result;
 
 const FILES: [&str; 2] = ["schematic.svg", "schematic.png"];
 
-/// Draw the schematic, as SVG and PNG
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rtps-sim draw netlists/dual_band.net")]
 pub struct Args {

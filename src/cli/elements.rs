@@ -7,7 +7,6 @@ use crate::base::diagnostic::{Diagnostic, Result};
 use crate::base::suggest;
 use crate::report::elements;
 
-/// List the elements with their nodes, keys, defaults and sources
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rtps-sim elements microstrip")]
 pub struct Args {

@@ -9,7 +9,6 @@ use crate::api::{Fit, FitOptions};
 use crate::base::diagnostic::Result;
 use crate::base::number;
 
-/// Move the .tune parameters to match the .measured data
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rtps-sim fit netlists/fit_varactor.net")]
 pub struct Args {

@@ -6,7 +6,6 @@ use super::console::{Console, Status};
 use crate::base::diagnostic::Result;
 use crate::report::language;
 
-/// List what .meas, .plot and .goal can ask, as Markdown
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rtps-sim functions")]
 pub struct Args {}

@@ -14,7 +14,6 @@ use crate::base::{number, text};
 use crate::netlist::is_library;
 use crate::report::table::bold;
 
-/// Show a data file's ports, span and passivity, or the parts of a SPICE library
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rtps-sim info data/synthetic_coupler.s4p")]
 pub struct Args {

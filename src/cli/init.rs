@@ -9,7 +9,6 @@ use crate::api::examples::Examples;
 use crate::base::diagnostic::Result;
 use crate::base::text;
 
-/// Write the example netlists/ and data/ into a folder; nothing is overwritten
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rtps-sim init my_project")]
 pub struct Args {

@@ -9,7 +9,6 @@ use crate::base::number;
 use crate::base::unit::Unit;
 use crate::report::table::Table;
 
-/// Width and length of a printed line from impedance and angle, or the reverse
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  rtps-sim line --er 2.2 --h 0.787mm --t 35um --f 2.44GHz --z0 50 --e 90\n  \

@@ -6,14 +6,12 @@ use super::console::{Console, Status};
 use crate::base::diagnostic::{Diagnostic, Error, Result};
 use crate::base::suggest;
 
-/// Print a completion script for a shell
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rtps-sim completions bash")]
 pub struct Completions {
     shell: Shell,
 }
 
-/// Print the man page, or that of one command
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rtps-sim man run")]
 pub struct Man {

@@ -12,7 +12,6 @@ use crate::api::{Data, MeasureOptions};
 use crate::base::diagnostic::Result;
 use crate::project::Band;
 
-/// Give the tables and plots of a file or a measured family, with no netlist
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  rtps-sim measure 'data/bench/synthetic_low_{vl}V.s2p' --band 1.88GHz:100MHz"

@@ -10,7 +10,6 @@ use crate::base::limits;
 use crate::base::unit::Unit;
 use crate::report::tables::percent;
 
-/// Monte Carlo over the .vary lines, judged by the .goal lines
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rtps-sim yield netlists/yield_tolerances.net --trials 5000")]
 pub struct Args {

@@ -10,7 +10,6 @@ use super::json::{goals, params, parts};
 use crate::api::{OptimizeOptions, Optimum, Output};
 use crate::base::diagnostic::Result;
 
-/// Move the .tune parameters to meet each .goal and improve the objective
 #[derive(clap::Args)]
 #[command(
     alias = "optimise",

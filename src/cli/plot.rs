@@ -12,7 +12,6 @@ use crate::base::diagnostic::Result;
 use crate::base::text;
 use crate::network::Entry;
 
-/// Plot the magnitude, phase, group delay and Smith chart of data files
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rtps-sim plot data/synthetic_coupler.s4p --entries s31,s41")]
 pub struct Args {

@@ -20,7 +20,6 @@ use crate::solver::Method;
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(100);
 
-/// Simulate a netlist: tables, Touchstone files, plots and report.html
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rtps-sim run netlists/dual_band.net --set vh=4")]
 pub struct Args {

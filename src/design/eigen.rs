@@ -1,6 +1,6 @@
 //! Eigenvalues of a small real symmetric matrix, and functions of it.
 
-use crate::base::factorise;
+use crate::base::{factorise, wide};
 
 pub struct Eigen {
     pub values: Vec<f64>,
@@ -13,12 +13,18 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let length = a.len().min(b.len());
     let (a_runs, a_rest) = a[..length].as_chunks::<8>();
     let (b_runs, b_rest) = b[..length].as_chunks::<8>();
-    let mut sums = [0.0; 8];
-    for (a, b) in a_runs.iter().zip(b_runs) {
-        for lane in 0..sums.len() {
-            sums[lane] += a[lane] * b[lane];
-        }
-    }
+    let sums = wide::run(
+        #[inline(always)]
+        || {
+            let mut sums = [0.0; 8];
+            for (a, b) in a_runs.iter().zip(b_runs) {
+                for lane in 0..sums.len() {
+                    sums[lane] += a[lane] * b[lane];
+                }
+            }
+            sums
+        },
+    );
     let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
     sums.iter().sum::<f64>() + rest
 }

@@ -1,12 +1,18 @@
 //! Levenberg–Marquardt in the unit cube. A variable on a bound is held there while the slope pushes it outward.
 
-use super::eigen::{Eigen, dot};
+use super::eigen::dot;
 use super::functions::{Functions, Slopes};
+use super::normal_matrix::{greatest_eigenvalue, normal_matrix, solve_shifted, times};
 use crate::base::control::Control;
 use crate::base::wide;
 
 /// It ends when no more than this share of the cost can be gained.
 const LEAST_GAIN: f64 = 1e-8;
+/// Beside the greatest curvature.
+const LEAST_DAMPING: f64 = 1e-16;
+const MOST_DAMPING: f64 = 1e6;
+/// Stands in where nothing has any effect.
+const LEAST_CURVATURE: f64 = 1e-250;
 
 #[derive(Clone)]
 pub struct Descent {
@@ -15,31 +21,6 @@ pub struct Descent {
     pub cost: f64,
     /// Whether it stopped because it could go no lower.
     pub is_settled: bool,
-}
-
-/// JᵀJ, a stretch of the residuals at a time so that all columns stay in the cache.
-pub fn normal_matrix(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
-    const STRETCH: usize = 160;
-    let length = columns.first().map_or(0, Vec::len);
-    let mut matrix = vec![vec![0.0; columns.len()]; columns.len()];
-    for start in (0..length).step_by(STRETCH) {
-        let stretch = start..length.min(start + STRETCH);
-        for (row, sums) in matrix.iter_mut().enumerate() {
-            wide::add_dots(
-                &columns[row][stretch.clone()],
-                &columns[..=row],
-                start,
-                sums,
-            );
-        }
-    }
-    for row in 1..columns.len() {
-        let (above, rest) = matrix.split_at_mut(row);
-        for (mirror, &sum) in above.iter_mut().zip(&rest[0]) {
-            mirror[row] = sum;
-        }
-    }
-    matrix
 }
 
 pub fn descend(
@@ -64,10 +45,11 @@ pub fn descend(
         residuals.slopes(&point, &here, &mut columns);
         let model = Model::new(&mut columns, &point, &here);
         // The slopes are paid for, so one step is still taken with them.
-        let is_last = model.gain(0.0) <= LEAST_GAIN * cost;
+        let is_last = model.step(0.0).gain <= LEAST_GAIN * cost;
         let mut is_settled = false;
         while !is_settled {
-            let next = model.step(&point, damping);
+            let step = model.step(damping);
+            let next = step.taken_from(&point);
             let has_values = residuals.values(&next, &mut there);
             let gain = if has_values {
                 cost - dot(&there, &there)
@@ -75,7 +57,7 @@ pub fn descend(
                 0.0
             };
             if gain > 0.0 {
-                damping = f64::max(damping / relief(gain / model.gain(damping)), 1e-16);
+                damping = f64::max(damping / relief(gain / step.gain), LEAST_DAMPING);
                 is_settled = is_last || gain < LEAST_GAIN * cost && damping < 1e-9;
                 std::mem::swap(&mut here, &mut there);
                 point = next;
@@ -83,7 +65,7 @@ pub fn descend(
                 break;
             }
             damping *= 4.0;
-            is_settled = is_last || damping > 1e6;
+            is_settled = is_last || damping > MOST_DAMPING;
         }
         if is_settled {
             return Descent {
@@ -113,55 +95,58 @@ fn relief(share: f64) -> f64 {
 struct Model {
     /// Half the cost's.
     gradient: Vec<f64>,
-    curvature: Eigen,
+    curvature: Vec<Vec<f64>>,
     greatest_curvature: f64,
+}
+
+/// A step against the gradient, and by how much it should lower the cost.
+struct Step {
+    retreat: Vec<f64>,
+    gain: f64,
 }
 
 impl Model {
     /// Clears the column of each variable that is held on its bound.
     fn new(columns: &mut Slopes, point: &[f64], residuals: &[f64]) -> Self {
         let mut gradient = vec![0.0; point.len()];
-        wide::add_dots(residuals, columns, 0, &mut gradient);
+        wide::add_dots(residuals, columns, &mut gradient);
         for ((column, slope), &at) in columns.iter_mut().zip(&mut gradient).zip(point) {
             if at <= 0.0 && *slope > 0.0 || at >= 1.0 && *slope < 0.0 {
                 column.fill(0.0);
                 *slope = 0.0;
             }
         }
-        let curvature = Eigen::of(normal_matrix(columns));
+        let curvature = normal_matrix(columns);
         Self {
             gradient,
-            greatest_curvature: curvature
-                .values
-                .iter()
-                .copied()
-                .fold(f64::MIN_POSITIVE, f64::max),
+            greatest_curvature: greatest_eigenvalue(&curvature).max(LEAST_CURVATURE),
             curvature,
         }
     }
 
-    fn damped(&self, curvature: f64, damping: f64) -> f64 {
-        curvature.max(0.0) + damping.max(1e-16) * self.greatest_curvature
+    /// With more damping than this where the rounding of the curvature needs it.
+    fn step(&self, damping: f64) -> Step {
+        let dampings =
+            std::iter::successors(Some(damping.max(LEAST_DAMPING)), |last| Some(10.0 * last));
+        let mut shifts = dampings
+            .take_while(|&damping| damping <= MOST_DAMPING)
+            .map(|damping| damping * self.greatest_curvature);
+        let retreat =
+            shifts.find_map(|shift| solve_shifted(&self.curvature, shift, &self.gradient));
+        let retreat = retreat.unwrap_or_else(|| vec![0.0; self.gradient.len()]);
+        let bending = dot(&retreat, &times(&self.curvature, &retreat));
+        Step {
+            gain: 2.0 * dot(&self.gradient, &retreat) - bending,
+            retreat,
+        }
     }
+}
 
-    fn step(&self, point: &[f64], damping: f64) -> Vec<f64> {
-        let step = self
-            .curvature
-            .apply(|value| self.damped(value, damping).recip(), &self.gradient);
-        point
-            .iter()
-            .zip(step)
-            .map(|(at, step)| (at - step).clamp(0.0, 1.0))
+impl Step {
+    fn taken_from(&self, point: &[f64]) -> Vec<f64> {
+        let each = point.iter().zip(&self.retreat);
+        each.map(|(at, retreat)| (at - retreat).clamp(0.0, 1.0))
             .collect()
-    }
-
-    /// By how much such a step should lower the cost.
-    fn gain(&self, damping: f64) -> f64 {
-        let share = |value: f64| {
-            let damped = self.damped(value, damping);
-            (2.0 - value.max(0.0) / damped) / damped
-        };
-        dot(&self.gradient, &self.curvature.apply(share, &self.gradient))
     }
 }
 

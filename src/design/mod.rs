@@ -16,6 +16,7 @@ mod functions;
 mod least_squares;
 mod minimax;
 pub mod monte_carlo;
+mod normal_matrix;
 pub mod optimize;
 mod preferred;
 mod projection;

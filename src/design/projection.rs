@@ -49,7 +49,7 @@ impl Basis {
         // Twice, since neighbouring frequencies give normals that are nearly parallel.
         for _ in 0..2 {
             let mut shares = vec![0.0; self.orthonormal.len()];
-            wide::add_dots(&split.across, &self.orthonormal, 0, &mut shares);
+            wide::add_dots(&split.across, &self.orthonormal, &mut shares);
             add_scaled(&mut split.along, 1.0, &shares);
             shares.iter_mut().for_each(|share| *share = -*share);
             wide::add_combination(&mut split.across, &shares, &self.orthonormal);

@@ -123,7 +123,7 @@ impl Programme<'_> {
             .iter()
             .map(|&function| self.site.values[function] - self.ceiling(function, point));
         let mut excesses: Vec<f64> = each.collect();
-        wide::add_dots(displacement, &self.gradients, 0, &mut excesses);
+        wide::add_dots(displacement, &self.gradients, &mut excesses);
         let missed = (0..excesses.len()).filter(|&place| excesses[place] > TOLERANCE);
         missed.max_by(|&a, &b| excesses[a].total_cmp(&excesses[b]))
     }
@@ -169,7 +169,6 @@ impl Programme<'_> {
         wide::add_dots(
             &self.gradients[place],
             self.directions,
-            0,
             &mut normal[..dimensions],
         );
         normal.iter_mut().for_each(|part| *part = -*part);

@@ -3,7 +3,7 @@
 use super::eigen::{Eigen, dot};
 use super::evidence::{Evidence, Systematic};
 use super::functions::{Functions, Slopes};
-use super::least_squares;
+use super::normal_matrix::normal_matrix;
 use crate::base::number;
 
 /// A mix of parameters that moves the response by less than this, beside each alone, cannot be told from no change.
@@ -39,8 +39,11 @@ impl Linearisation {
             evidence.discount_copies(values);
         }
         // The residuals of a `.match` may be in any unit, such as seconds.
-        let greatest_effect =
-            number::greatest(columns.iter().map(|column| dot(column, column).sqrt()));
+        let mut normal = normal_matrix(&columns);
+        let sizes: Vec<f64> = (0..normal.len())
+            .map(|axis| normal[axis][axis].sqrt())
+            .collect();
+        let greatest_effect = number::greatest(sizes.iter().copied());
         let is_tiny_unit = greatest_effect < 1e-6 && dot(&here, &here).sqrt() < 1e-6 && is_scaled;
         let least_effect = 1e-9
             * if is_tiny_unit {
@@ -48,20 +51,23 @@ impl Linearisation {
             } else {
                 (here.len() as f64).sqrt()
             };
-        let mut effects = Vec::new();
-        for column in &mut columns {
-            let effect = Some(dot(column, column).sqrt()).filter(|&effect| effect > least_effect);
-            for slope in column {
-                *slope = effect.map_or(0.0, |effect| *slope / effect);
+        let effects = sizes
+            .into_iter()
+            .map(|size| (size > least_effect).then_some(size));
+        let effects: Vec<Option<f64>> = effects.collect();
+        for (row, own) in normal.iter_mut().zip(&effects) {
+            for (entry, other) in row.iter_mut().zip(&effects) {
+                *entry = own
+                    .zip(*other)
+                    .map_or(0.0, |(own, other)| *entry / (own * other));
             }
-            effects.push(effect);
         }
         let freedom = (evidence.count() - (point.len() + hidden_values) as f64).max(1.0);
         let widening = systematic.map_or(1.0, |systematic| systematic.widening);
         let noise = widening * (dot(&here, &here) / freedom).sqrt();
         Self {
             systematic,
-            eigen: Eigen::of(least_squares::normal_matrix(&columns)),
+            eigen: Eigen::of(normal),
             effects,
             noise,
         }

@@ -38,9 +38,33 @@ pub struct Circles {
     pub doubt: Reals,
 }
 
-impl Window<'_> {
+impl<'s> Window<'s> {
+    /// `values_at` is asked for each of the stencil's points. If they are too few, the last is repeated.
+    #[inline(always)]
+    pub fn new(stencil: &'s Stencil, values_at: impl Fn(usize) -> Complexes) -> Self {
+        let mut all = [Complexes::default(); WINDOW];
+        for place in 0..WINDOW {
+            let point = stencil.points.start + place;
+            all[place] = if point < stencil.points.end {
+                values_at(point)
+            } else {
+                all[place.saturating_sub(1)]
+            };
+        }
+        Self { stencil, all }
+    }
+
     fn values(&self) -> &[Complexes] {
         &self.all[..self.stencil.points.len()]
+    }
+
+    #[inline(always)]
+    fn weighted_sum(&self, weights: &[f64; WINDOW]) -> Complexes {
+        let mut sum = self.all[0].scale(weights[0]);
+        for point in 1..WINDOW {
+            sum = sum + self.all[point].scale(weights[point]);
+        }
+        sum
     }
 
     #[inline]
@@ -48,20 +72,15 @@ impl Window<'_> {
         [self.all[self.stencil.left], self.all[self.stencil.left + 1]]
     }
 
-    /// The first of the four points around the interval, if there are four.
-    fn inner(&self) -> Option<usize> {
-        let last = self.values().len().checked_sub(4)?;
-        Some(self.stencil.left.saturating_sub(1).min(last))
-    }
-
     /// Near half a turn between points, even the direction of the turn is a guess.
+    #[inline(always)]
     pub fn doubt_of_direction(&self) -> Reals {
-        let doubtful_rad = Reals::from(150f64.to_radians());
         let [from, to] = self.ends();
         let turn = to * from.conj();
         if !turn.re.is_below(0.0).any() {
             return Reals::default();
         }
+        let doubtful_rad = Reals::from(150f64.to_radians());
         let is_doubtful = doubtful_rad.is_below(turn.angle().abs())
             & doubtful_rad.is_below(self.rotation().abs());
         is_doubtful.choose(from.norm().min(to.norm()), Reals::default())
@@ -71,7 +90,7 @@ impl Window<'_> {
     pub fn rotation(&self) -> Reals {
         let values = self.values();
         let offsets = &self.stencil.offsets;
-        let first = self.inner().unwrap_or(0);
+        let first = self.stencil.inner().unwrap_or(0);
         let rate = |step: usize| {
             let at = first + step;
             (values[at + 1] * values[at].conj()).angle() / (offsets[at + 1] - offsets[at])
@@ -92,17 +111,22 @@ impl Window<'_> {
 
     /// As seen from a frame that turns by some radians over the interval.
     pub fn in_frame(mut self, rotation: Option<Reals>) -> Self {
-        if let Some(rotation) = rotation {
-            for (values, offset) in self.all.iter_mut().zip(self.stencil.offsets) {
-                *values = *values * Complexes::phasor(rotation * -offset);
-            }
+        let Some(rotation) = rotation else {
+            return self;
+        };
+        for place in 0..WINDOW {
+            self.all[place] = if place < self.stencil.points.len() {
+                self.all[place] * Complexes::phasor(rotation * -self.stencil.offsets[place])
+            } else {
+                self.all[place.saturating_sub(1)]
+            };
         }
         self
     }
 
+    #[inline(always)]
     pub fn cubic_doubt(&self) -> Reals {
-        self.inner()
-            .map_or(Reals::default(), |first| self.parabolas_misfit(first, 0.5))
+        self.weighted_sum(&self.stencil.doubt_weights).norm()
     }
 
     /// How far the points are from lying on parabolas. Fewer than four prove nothing.
@@ -110,22 +134,11 @@ impl Window<'_> {
         let offsets = &self.stencil.offsets;
         let firsts = 0..self.values().len().saturating_sub(3);
         let misfits = firsts.map(|first| {
-            self.parabolas_misfit(first, (offsets[first + 1] + offsets[first + 2]) / 2.0)
+            let middle = (offsets[first + 1] + offsets[first + 2]) / 2.0;
+            let weights = self.stencil.misfit_weights(first, middle);
+            self.weighted_sum(&weights).norm()
         });
         misfits.reduce(Reals::max).unwrap_or(f64::INFINITY.into())
-    }
-
-    /// Half the gap, at some place, between the parabolas through the first three and the last three of four points.
-    fn parabolas_misfit(&self, first: usize, at: f64) -> Reals {
-        let x = &self.stencil.offsets[first..][..4];
-        let y = &self.all[first..][..4];
-        let slope =
-            |point: usize| (y[point + 1] - y[point]).scale((x[point + 1] - x[point]).recip());
-        let middle_slope = slope(1);
-        let first_bend = (middle_slope - slope(0)).scale((x[2] - x[0]).recip());
-        let last_bend = (slope(2) - middle_slope).scale((x[3] - x[1]).recip());
-        // Both pass through the two middle points, so they differ only by their bends.
-        (first_bend - last_bend).norm() * (0.5 * ((at - x[1]) * (at - x[2])).abs())
     }
 
     /// How far the points are from lying on one bilinear function.
@@ -142,27 +155,29 @@ impl Window<'_> {
     }
 }
 
+#[inline(always)]
+fn held_within(values: Complexes, greatest_squared: Reals) -> Complexes {
+    let is_too_large = greatest_squared.is_below(values.norm_sqr());
+    if !is_too_large.any() {
+        return values;
+    }
+    let held = values.scale((greatest_squared / values.norm_sqr()).sqrt());
+    is_too_large.choose_complex(held, values)
+}
+
 impl Cubic {
     /// `frame` has the values as they are seen with that rotation.
+    #[inline(always)]
     pub fn through(frame: &Window, rotation: Option<Reals>) -> Self {
         // Beside a gap in the grid, noise between close points would otherwise be read as a steep slope.
         let mut steepest_squared = Reals::default();
-        for &[before, after] in frame.values().array_windows() {
-            steepest_squared = ((after - before).norm_sqr() * 9.0).max(steepest_squared);
+        for point in 1..WINDOW {
+            let step = frame.all[point] - frame.all[point - 1];
+            steepest_squared = step.norm_sqr().max(steepest_squared);
         }
-        let slope_at = |end: usize| {
-            let mut slope = Complexes::default();
-            for (values, weight) in frame.all.iter().zip(frame.stencil.slope_weights[end]) {
-                slope = slope + values.scale(weight);
-            }
-            let is_too_steep = steepest_squared.is_below(slope.norm_sqr());
-            if !is_too_steep.any() {
-                return slope;
-            }
-            let held = slope.scale((steepest_squared / slope.norm_sqr()).sqrt());
-            is_too_steep.choose_complex(held, slope)
-        };
-        let [first_slope, second_slope] = [slope_at(0), slope_at(1)];
+        let [first_weights, second_weights] = &frame.stencil.slope_weights;
+        let first_slope = held_within(frame.weighted_sum(first_weights), steepest_squared * 9.0);
+        let second_slope = held_within(frame.weighted_sum(second_weights), steepest_squared * 9.0);
         let [from, to] = frame.ends();
         let rise = to - from;
         let terms = [
@@ -178,7 +193,7 @@ impl Cubic {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, fraction: f64) -> Complexes {
         let [constant, linear, square, cube] = self.terms;
         let bend = square + cube.scale(fraction);
@@ -214,7 +229,7 @@ impl Circle {
 impl Circles {
     /// `None` with fewer than four points.
     pub fn through(window: &Window) -> Option<Self> {
-        let first = window.inner()?;
+        let first = window.stencil.inner()?;
         // Only a function through both ends of the interval keeps the curve continuous.
         let weight = [Some(0.0), None, Some(1.0)][window.stencil.left - first];
         let pair = [

@@ -11,7 +11,7 @@ use std::cell::OnceCell;
 
 use super::curves::{Circles, Cubic, Window};
 use super::quad::{Complexes, Mask, Reals};
-use super::stencil::{Stencil, WINDOW};
+use super::stencil::Stencil;
 
 /// The estimated error, in S, above which a grid is called too coarse.
 pub const COARSE: f64 = 0.05;
@@ -58,14 +58,39 @@ impl<'s> Piece<'s> {
         method: Method,
         values_at: impl Fn(usize) -> Complexes,
     ) -> Self {
-        let mut all = [Complexes::default(); WINDOW];
-        for (values, point) in all.iter_mut().zip(stencil.points.clone()) {
-            *values = values_at(point);
-        }
-        Self::through(Window { stencil, all }, method)
+        Self::through(Window::new(stencil, values_at), method)
     }
 
-    fn through(window: Window<'s>, method: Method) -> Self {
+    /// Quick, and never wrong when it says no. No curve is chosen whose doubt is over twice the plain cubic's.
+    #[inline(always)]
+    pub fn may_be_coarse(window: &Window) -> bool {
+        let most_doubt = (window.cubic_doubt() * 2.0).max(window.doubt_of_direction());
+        Reals::from(COARSE).is_below(most_doubt).any()
+    }
+
+    /// Gives `take` the place of each fraction in turn, and the values there.
+    #[inline(always)]
+    pub fn for_each(
+        window: Window<'s>,
+        method: Method,
+        fractions: &[f64],
+        mut take: impl FnMut(usize, Complexes),
+    ) {
+        // A plain cubic needs none of the rest, and so stays in registers.
+        if method == Method::Cubic {
+            let cubic = Cubic::through(&window, None);
+            for (place, &fraction) in fractions.iter().enumerate() {
+                take(place, cubic.at(fraction));
+            }
+            return;
+        }
+        let piece = Self::through(window, method);
+        for (place, &fraction) in fractions.iter().enumerate() {
+            take(place, piece.at(fraction));
+        }
+    }
+
+    pub fn through(window: Window<'s>, method: Method) -> Self {
         let mut rotation = None;
         let mut circles = None;
         if matches!(method, Method::Smooth | Method::Polar) {
@@ -94,7 +119,7 @@ impl<'s> Piece<'s> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, fraction: f64) -> Complexes {
         let [from, to] = self.window.ends();
         match self.method {
@@ -120,7 +145,7 @@ impl<'s> Piece<'s> {
     }
 
     /// A value that exceeds both its neighbours is lowered, as far as the curve's misfit makes it doubtful.
-    #[inline]
+    #[inline(always)]
     fn smooth(&self, fraction: f64) -> Complexes {
         let mut value = self.cubic.at(fraction);
         let mut is_on_circles = Mask::default();

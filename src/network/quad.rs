@@ -140,7 +140,10 @@ impl Complexes {
     /// The first four values. If there are fewer, the last is repeated.
     #[inline]
     pub fn load(values: &[Complex64]) -> Self {
-        Self::from_fn(|lane| values[lane.min(values.len() - 1)])
+        match values.first_chunk::<LANES>() {
+            Some(whole) => Self::from_fn(|lane| whole[lane]),
+            None => Self::from_fn(|lane| values[lane.min(values.len() - 1)]),
+        }
     }
 
     /// Sets the first four values, or all if there are fewer.

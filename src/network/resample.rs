@@ -3,17 +3,20 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
+use super::curves::Window;
 use super::data::Network;
 use super::interpolate::{COARSE, Interpolation, Method, Piece};
 use super::passivity;
 use super::quad::{Complexes, LANES};
-use super::route::{Destination, LEG_POINTS, Leg, Route, Run};
+use super::route::{Origin, Route};
 use super::stencil::Stencil;
-use crate::base::diagnostic::{Result, Warnings};
-use crate::base::number;
+use crate::base::diagnostic::{Diagnostic, Result, Warnings};
+use crate::base::{number, wide};
 
 /// Values in the least work that is worth threads.
 const THREADED_VALUES: usize = 100_000;
+/// The wanted frequencies of one thread's task.
+const TASK_POINTS: usize = 1_024;
 
 impl Network {
     /// The data at other frequencies, with a warning if its own are too far apart.
@@ -23,62 +26,25 @@ impl Network {
         how: Interpolation,
         warnings: &Warnings,
     ) -> Result<Network> {
-        self.resampled_by(None, frequencies_hz, how, warnings)
-    }
-
-    /// As [`Self::resampled`], but quicker after another network with the same frequencies.
-    pub fn taken_to(
-        &self,
-        destination: &Destination,
-        how: Interpolation,
-        warnings: &Warnings,
-    ) -> Result<Network> {
-        let route = destination.route_from(&self.frequencies_hz);
-        self.resampled_by(route.as_deref(), &destination.frequencies_hz, how, warnings)
-    }
-
-    fn resampled_by(
-        &self,
-        route: Option<&Route>,
-        frequencies_hz: &[f64],
-        how: Interpolation,
-        warnings: &Warnings,
-    ) -> Result<Network> {
-        let wanted = number::extent(frequencies_hz.iter().copied());
-        if !how.hold && !number::covers(self.span_hz(), wanted) {
-            let has = number::hertz_span(self.span_hz());
-            let needs = number::hertz_span(wanted);
-            return Err(self
-                .problem(format!("it covers {has}, but {needs} is needed"))
-                .into());
-        }
+        self.check_reach(number::extent(frequencies_hz.iter().copied()), how)?;
         let entries = self.ports().pow(2);
         let mut s = vec![Complex64::ZERO; frequencies_hz.len() * entries];
-        let fill_leg = |(place, out): (usize, &mut [Complex64])| {
-            let wanted_hz = &frequencies_hz[place * LEG_POINTS..][..out.len() / entries];
-            let leg = match route {
-                Some(route) => &route.legs[place],
-                None => &Leg::new(&self.frequencies_hz, wanted_hz),
-            };
-            self.follow(leg, how.method, out)
-                .map(|point| wanted_hz[point])
+        let fill_task = |(task, out): (usize, &mut [Complex64])| {
+            let wanted_hz = &frequencies_hz[task * TASK_POINTS..][..out.len() / entries];
+            let route = Route::new(&self.frequencies_hz, wanted_hz);
+            self.follow(&route, how.method, 0, out);
+            let coarse = self.first_coarse(&route, how.method);
+            coarse.map(|point| wanted_hz[point])
         };
-        let leg_values = LEG_POINTS * entries;
+        let task_values = TASK_POINTS * entries;
         let coarse_hz = if s.len() > THREADED_VALUES {
-            let legs = s.par_chunks_mut(leg_values).enumerate();
-            legs.filter_map(fill_leg).min_by(f64::total_cmp)
+            let tasks = s.par_chunks_mut(task_values).enumerate();
+            tasks.filter_map(fill_task).min_by(f64::total_cmp)
         } else {
-            let legs = s.chunks_mut(leg_values).enumerate();
-            legs.filter_map(fill_leg).min_by(f64::total_cmp)
+            let tasks = s.chunks_mut(task_values).enumerate();
+            tasks.filter_map(fill_task).min_by(f64::total_cmp)
         };
-        if let Some(frequency_hz) = coarse_hz {
-            let near = number::with_prefix(frequency_hz, "Hz", 3);
-            let problem = self.problem(format!(
-                "its frequency grid is too coarse to interpolate reliably near {near}"
-            ));
-            warnings
-                .push(problem.help("measure with more points, or use the file's own frequencies"));
-        }
+        warnings.extend(coarse_hz.map(|hz| self.too_coarse_near(hz)));
         let resampled = Network::new(frequencies_hz.to_vec(), s, self.references_ohm.clone());
         Ok(Network {
             comments: self.comments.clone(),
@@ -87,53 +53,128 @@ impl Network {
         })
     }
 
+    /// An error unless it covers a span, or its ends are held.
+    pub fn check_reach(&self, wanted_hz: (f64, f64), how: Interpolation) -> Result<()> {
+        if how.hold || number::covers(self.span_hz(), wanted_hz) {
+            return Ok(());
+        }
+        let has = number::hertz_span(self.span_hz());
+        let needs = number::hertz_span(wanted_hz);
+        let problem = self.problem(format!("it covers {has}, but {needs} is needed"));
+        Err(problem.into())
+    }
+
+    pub fn too_coarse_near(&self, frequency_hz: f64) -> Diagnostic {
+        let near = number::with_prefix(frequency_hz, "Hz", 3);
+        let problem = self.problem(format!(
+            "its frequency grid is too coarse to interpolate reliably near {near}"
+        ));
+        problem.help("measure with more points, or use the file's own frequencies")
+    }
+
+    /// Some of its own points alone, with no noise and no header.
+    pub fn at_points(&self, points: &[usize]) -> Network {
+        let frequencies_hz = points.iter().map(|&point| self.frequencies_hz[point]);
+        let mut s = Vec::with_capacity(points.len() * self.ports().pow(2));
+        let entries = self.ports().pow(2);
+        for run in points.chunk_by(|a, b| a + 1 == *b) {
+            s.extend_from_slice(&self.s[run[0] * entries..][..run.len() * entries]);
+        }
+        Network::new(frequencies_hz.collect(), s, self.references_ohm.clone()).named(&self.origin)
+    }
+
+    #[inline(always)]
     fn matrix_at(&self, point: usize) -> &[Complex64] {
         let entries = self.ports().pow(2);
         &self.s[point * entries..][..entries]
     }
 
-    /// Sets the matrix at each frequency of a leg. Returns the first at which the grid is too coarse.
-    fn follow(&self, leg: &Leg, method: Method, out: &mut [Complex64]) -> Option<usize> {
+    /// Four entries, from the first that is given, around an interval.
+    #[inline(always)]
+    fn window<'s>(&self, stencil: &'s Stencil, first_entry: usize) -> Window<'s> {
         let entries = self.ports().pow(2);
-        let mut first_coarse = None;
-        let mut done = 0;
-        for run in &leg.runs {
-            let rest = &mut out[done * entries..];
-            match run {
-                &Run::On(point) => {
-                    rest[..entries].copy_from_slice(self.matrix_at(point));
-                    done += 1;
-                }
-                Run::Between(stencil, count) => {
-                    let fractions = &leg.fractions[done..][..*count];
-                    let matrices = &mut rest[..count * entries];
-                    if self.fill_interval(stencil, fractions, method, matrices) > COARSE {
-                        first_coarse.get_or_insert(done);
+        let values = &self.s[first_entry..];
+        Window::new(
+            stencil,
+            #[inline(always)]
+            move |point| Complexes::load(&values[point * entries..][..entries - first_entry]),
+        )
+    }
+
+    /// The first wanted frequency at which its grid is too coarse.
+    pub fn first_coarse(&self, route: &Route, method: Method) -> Option<usize> {
+        wide::run(
+            #[inline(always)]
+            || {
+                for run in &route.runs {
+                    let Origin::Between(stencil) = &run.origin else {
+                        continue;
+                    };
+                    let middle = route.fractions[run.wanted.start + run.wanted.len() / 2];
+                    if self.is_coarse(stencil, method, middle) {
+                        return Some(run.wanted.start);
                     }
-                    done += count;
+                }
+                None
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn is_coarse(&self, stencil: &Stencil, method: Method, fraction: f64) -> bool {
+        for first_entry in (0..self.ports().pow(2)).step_by(LANES) {
+            if Piece::may_be_coarse(&self.window(stencil, first_entry)) {
+                let piece = Piece::through(self.window(stencil, first_entry), method);
+                if piece.doubt_at(fraction) > COARSE {
+                    return true;
                 }
             }
         }
-        first_coarse
+        false
     }
 
-    /// For places within one interval, which share a curve for each entry. Returns the greatest doubt.
+    /// Sets the matrices at the wanted frequencies of a route, from one of them on.
+    pub fn follow(&self, route: &Route, method: Method, first: usize, out: &mut [Complex64]) {
+        let entries = self.ports().pow(2);
+        let wanted = first..first + out.len() / entries;
+        wide::run(
+            #[inline(always)]
+            || {
+                for run in route.runs_over(&wanted) {
+                    let start = run.wanted.start.max(wanted.start);
+                    let end = run.wanted.end.min(wanted.end);
+                    let matrices = &mut out[(start - first) * entries..(end - first) * entries];
+                    match &run.origin {
+                        &Origin::On(point) => matrices.copy_from_slice(self.matrix_at(point)),
+                        Origin::Between(stencil) => {
+                            let fractions = &route.fractions[start..end];
+                            self.fill_interval(stencil, fractions, method, matrices);
+                        }
+                    }
+                }
+            },
+        );
+    }
+
+    /// For places within one interval, which share a curve for each entry.
+    #[inline(always)]
     fn fill_interval(
         &self,
         stencil: &Stencil,
         fractions: &[f64],
         method: Method,
         out: &mut [Complex64],
-    ) -> f64 {
+    ) {
         let entries = self.ports().pow(2);
-        let mut doubt: f64 = 0.0;
-        for first in (0..entries).step_by(LANES) {
-            let values_at = |point| Complexes::load(&self.matrix_at(point)[first..]);
-            let piece = Piece::new(stencil, method, values_at);
-            for (&fraction, matrix) in fractions.iter().zip(out.chunks_exact_mut(entries)) {
-                piece.at(fraction).store(&mut matrix[first..]);
-            }
-            doubt = doubt.max(piece.doubt_at(fractions[fractions.len() / 2]));
+        for first_entry in (0..entries).step_by(LANES) {
+            let window = self.window(stencil, first_entry);
+            Piece::for_each(
+                window,
+                method,
+                fractions,
+                #[inline(always)]
+                |place, values| values.store(&mut out[place * entries..][first_entry..entries]),
+            );
         }
         let is_passive = |point| passivity::is_passive(self.matrix_at(point));
         if method == Method::Smooth && is_passive(stencil.from()) && is_passive(stencil.from() + 1)
@@ -142,6 +183,5 @@ impl Network {
                 passivity::enforce(matrix);
             }
         }
-        doubt
     }
 }

@@ -1,65 +1,101 @@
 //! The way from one grid of frequencies to another. It does not depend on the data, so files on one grid share it.
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use super::stencil::{Location, Stencil};
 use crate::base::sync::locked;
 
-/// The wanted frequencies of one leg, which is also one thread's task.
-pub const LEG_POINTS: usize = 1_024;
-/// For more, a route would take too much memory to keep.
-const MOST_KEPT_POINTS: usize = 200_000;
-
-/// Where some of the wanted frequencies lie on a file's own grid.
-pub struct Leg {
+/// Where the wanted frequencies lie on a file's own grid.
+pub struct Route {
     pub runs: Vec<Run>,
     /// For each frequency, how far across its interval it is.
     pub fractions: Vec<f64>,
 }
 
-pub enum Run {
-    /// One frequency, which is this point of the file.
-    On(usize),
-    /// This many frequencies in one interval.
-    Between(Stencil, usize),
+/// Wanted frequencies that are drawn from the same points of the file.
+pub struct Run {
+    pub wanted: Range<usize>,
+    pub origin: Origin,
 }
 
-pub struct Route {
-    from_hz: Vec<f64>,
-    pub legs: Vec<Leg>,
+pub enum Origin {
+    /// One frequency, which is this point of the file.
+    On(usize),
+    Between(Box<Stencil>),
 }
 
 /// Frequencies to which many networks are taken.
 pub struct Destination {
     pub frequencies_hz: Arc<[f64]>,
-    last_route: Mutex<Option<Arc<Route>>>,
+    /// With the grid that it starts from.
+    last_route: Mutex<Option<(Vec<f64>, Arc<Route>)>>,
 }
 
-impl Leg {
+impl Route {
     /// The ends of the file's span are held.
     pub fn new(own_hz: &[f64], wanted_hz: &[f64]) -> Self {
-        let mut runs = Vec::new();
-        let mut fractions = vec![0.0; wanted_hz.len()];
+        let mut route = Self {
+            runs: Vec::new(),
+            fractions: Vec::with_capacity(wanted_hz.len()),
+        };
         let mut above = 0;
-        for (&hz, place) in wanted_hz.iter().zip(&mut fractions) {
+        for &hz in wanted_hz {
             // On a finer grid, the next frequency is mostly in the same interval.
             let is_same_interval =
                 above > 0 && above < own_hz.len() && own_hz[above - 1] < hz && hz <= own_hz[above];
             if !is_same_interval {
                 above = own_hz.partition_point(|&own| own < hz);
             }
-            match Location::below(own_hz, above, hz, true).expect("the ends are held") {
-                Location::On(point) => runs.push(Run::On(point)),
-                Location::Between(from, fraction) => {
-                    *place = fraction;
-                    match runs.last_mut() {
-                        Some(Run::Between(stencil, count)) if stencil.from() == from => *count += 1,
-                        _ => runs.push(Run::Between(Stencil::new(own_hz, from), 1)),
-                    }
-                }
-            }
+            let location = Location::below(own_hz, above, hz, true);
+            route.add(own_hz, location.expect("the ends are held"));
         }
-        Self { runs, fractions }
+        route
+    }
+
+    fn add(&mut self, own_hz: &[f64], location: Location) {
+        let wanted = self.fractions.len()..self.fractions.len() + 1;
+        let origin = match location {
+            Location::On(point) => {
+                self.fractions.push(0.0);
+                Origin::On(point)
+            }
+            Location::Between(from, fraction) => {
+                self.fractions.push(fraction);
+                if let Some(last) = self.runs.last_mut()
+                    && matches!(&last.origin, Origin::Between(stencil) if stencil.from() == from)
+                {
+                    last.wanted.end = wanted.end;
+                    return;
+                }
+                Origin::Between(Box::new(Stencil::new(own_hz, from)))
+            }
+        };
+        self.runs.push(Run { wanted, origin });
+    }
+
+    /// The runs that hold any of these wanted frequencies.
+    pub fn runs_over(&self, wanted: &Range<usize>) -> &[Run] {
+        let first = self
+            .runs
+            .partition_point(|run| run.wanted.end <= wanted.start);
+        let rest = &self.runs[first..];
+        let inside = rest.iter().take_while(|run| run.wanted.start < wanted.end);
+        &rest[..inside.count()]
+    }
+
+    /// The points of the file that some wanted frequency lies on or next to. The wanted ones must ascend.
+    pub fn visited_points(&self) -> Vec<usize> {
+        let mut visited: Vec<usize> = Vec::new();
+        for run in &self.runs {
+            let points = match &run.origin {
+                &Origin::On(point) => point..point + 1,
+                Origin::Between(stencil) => stencil.from()..stencil.from() + 2,
+            };
+            let first_new = visited.last().map_or(0, |last| last + 1);
+            visited.extend(points.start.max(first_new)..points.end);
+        }
+        visited
     }
 }
 
@@ -71,21 +107,13 @@ impl Destination {
         }
     }
 
-    /// `None` if it would be too long to keep.
-    pub(super) fn route_from(&self, own_hz: &[f64]) -> Option<Arc<Route>> {
-        if self.frequencies_hz.len() > MOST_KEPT_POINTS {
-            return None;
-        }
+    pub fn route_from(&self, own_hz: &[f64]) -> Arc<Route> {
         let mut last = locked(&self.last_route);
-        if last.as_ref().is_none_or(|route| route.from_hz != own_hz) {
-            let stretches = self.frequencies_hz.chunks(LEG_POINTS);
-            *last = Some(Arc::new(Route {
-                from_hz: own_hz.to_vec(),
-                legs: stretches
-                    .map(|wanted_hz| Leg::new(own_hz, wanted_hz))
-                    .collect(),
-            }));
+        if let Some((_, route)) = last.as_ref().filter(|(from_hz, _)| from_hz == own_hz) {
+            return Arc::clone(route);
         }
-        last.clone()
+        let route = Arc::new(Route::new(own_hz, &self.frequencies_hz));
+        *last = Some((own_hz.to_vec(), Arc::clone(&route)));
+        route
     }
 }

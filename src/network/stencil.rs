@@ -16,6 +16,8 @@ pub struct Stencil {
     pub left: usize,
     /// Weights that give the slope at each end of the interval.
     pub slope_weights: [[f64; WINDOW]; 2],
+    /// The [`Self::misfit_weights`] of the four points around the interval, at its middle.
+    pub doubt_weights: [f64; WINDOW],
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -73,12 +75,37 @@ impl Stencil {
         }
         let left = from - start;
         let slope_weights = [left, left + 1].map(|end| slope_weights(&offsets[..count], end));
-        Self {
+        let mut stencil = Self {
             points: start..start + count,
             offsets,
             left,
             slope_weights,
+            doubt_weights: [0.0; WINDOW],
+        };
+        if let Some(first) = stencil.inner() {
+            stencil.doubt_weights = stencil.misfit_weights(first, 0.5);
         }
+        stencil
+    }
+
+    /// The first of the four points around the interval, if there are four.
+    pub fn inner(&self) -> Option<usize> {
+        let last = self.points.len().checked_sub(4)?;
+        Some(self.left.saturating_sub(1).min(last))
+    }
+
+    /// For half the gap, at some place, between the parabolas through the first three and the last three of four points.
+    pub fn misfit_weights(&self, first: usize, at: f64) -> [f64; WINDOW] {
+        let x = &self.offsets[first..][..4];
+        // Both pass through the two middle points, so they differ by a multiple of the third divided difference.
+        let multiple = 0.5 * (at - x[1]) * (at - x[2]) * (x[3] - x[0]);
+        let mut weights = [0.0; WINDOW];
+        for point in 0..x.len() {
+            let others = (0..x.len()).filter(|&other| other != point);
+            let gaps: f64 = others.map(|other| x[point] - x[other]).product();
+            weights[first + point] = multiple / gaps;
+        }
+        weights
     }
 }
 

@@ -3,9 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use num_complex::Complex64;
-
-use super::mixture::{Mixture, Prepared};
+use super::mixture::Mixture;
+use super::prepared::{Adapter, Prepared, Recipe};
 use super::request::{Mount, Request};
 use crate::base::diagnostic::{Result, Warnings};
 use crate::base::number;
@@ -15,8 +14,8 @@ use crate::network::interpolate::{Interpolation, Method};
 use crate::network::noise::InputNoise;
 use crate::network::quad::Complexes;
 use crate::network::route::Destination;
-use crate::network::{Entry, Network, family, waves};
-use crate::solver::{Device, REFERENCE_OHM};
+use crate::network::{Entry, Network, family};
+use crate::solver::Device;
 
 /// A gain of less than 0.01 dB is not worth a warning.
 const NOTABLE_GAIN: f64 = 1.001;
@@ -142,30 +141,44 @@ impl DataPart {
             && self.common_node.as_ref().map(Word::key) == other.common_node.as_ref().map(Word::key)
     }
 
-    fn prepare(&self, measured: &Network, warnings: &Warnings) -> Result<Arc<Prepared>> {
-        let mut network = measured.taken_to(&self.destination, self.interpolation, warnings)?;
-        if measured.is_one_path() && self.mount == Mount::Direct {
-            // An ideal isolator or amplifier has the same zeros, but no reflection, or gain.
-            let is_passive_part = measured.has_entry(Entry::S11)
-                && measured.trace(Entry::S21).all(|s21| s21.norm() < 1.1);
-            if self.unmeasured == Unmeasured::Mirror
-                || self.unmeasured == Unmeasured::Guess && is_passive_part
-            {
-                network.mirror();
-            }
-            if self.unmeasured == Unmeasured::Guess {
-                let taken = if is_passive_part {
-                    "taken as S21 and S11, as for a symmetric part"
-                } else {
-                    "left zero"
-                };
-                let problem =
-                    measured.problem(format!("S12 and S22 were not measured, and are {taken}"));
-                warnings.push(problem.help("choose with unmeasured=mirror or unmeasured=zero"));
-            }
+    /// Whether a two-port that was measured from port 1 alone is completed as a symmetric part.
+    fn mirrors(&self, measured: &Network, warnings: &Warnings) -> bool {
+        if !measured.is_one_path() || self.mount != Mount::Direct {
+            return false;
         }
-        let network = network.with_ports(&self.ports)?;
-        let greatest_gain = network.greatest_gain();
+        if self.unmeasured != Unmeasured::Guess {
+            return self.unmeasured == Unmeasured::Mirror;
+        }
+        // An ideal isolator or amplifier has the same zeros, but no reflection, or gain.
+        let is_passive_part = measured.has_entry(Entry::S11)
+            && measured.trace(Entry::S21).all(|s21| s21.norm() < 1.1);
+        let taken = if is_passive_part {
+            "taken as S21 and S11, as for a symmetric part"
+        } else {
+            "left zero"
+        };
+        let problem = measured.problem(format!("S12 and S22 were not measured, and are {taken}"));
+        warnings.push(problem.help("choose with unmeasured=mirror or unmeasured=zero"));
+        is_passive_part
+    }
+
+    /// Checks the points of a member that the circuit's frequencies lie on or between.
+    fn prepare(&self, member: usize, warnings: &Warnings) -> Result<Arc<Prepared>> {
+        let measured = &self.family.members[member].network;
+        let frequencies_hz = Arc::clone(&self.destination.frequencies_hz);
+        let span_hz = (frequencies_hz[0], frequencies_hz[frequencies_hz.len() - 1]);
+        measured.check_reach(span_hz, self.interpolation)?;
+        let route = self.destination.route_from(&measured.frequencies_hz);
+        let coarse = measured.first_coarse(&route, self.interpolation.method);
+        warnings.extend(coarse.map(|point| measured.too_coarse_near(frequencies_hz[point])));
+
+        let adapter = Adapter {
+            mirrors: self.mirrors(measured, warnings),
+            ports: self.ports.clone(),
+            mount: self.mount,
+        };
+        let visited = adapter.connected(measured.at_points(&route.visited_points()))?;
+        let greatest_gain = visited.greatest_gain();
         if let Some((gain, frequency_hz)) =
             greatest_gain.filter(|found| found.0 > NOTABLE_GAIN && measured.noise.is_empty())
         {
@@ -175,45 +188,33 @@ impl DataPart {
                 "the data is active, not passive: up to {gain_db:.2} dB of gain at {frequency}"
             )));
         }
-        let own_ohm = if self.mount == Mount::Direct {
-            REFERENCE_OHM
-        } else {
-            network.references_ohm[0]
+        adapter.unmounted(visited)?;
+
+        let recipe = Recipe {
+            family: Arc::clone(&self.family),
+            member,
+            frequencies_hz,
+            route,
+            method: self.interpolation.method,
+            adapter,
         };
-        let network = network.renormalised(&vec![own_ohm; self.ports.len()])?;
-        let s = match self.mount {
-            Mount::Direct => network.s,
-            Mount::Shunt => network
-                .matrices()
-                .flat_map(|s| shunt_part_in_series(s[2], own_ohm))
-                .collect(),
-            Mount::OnePort => network
-                .matrices()
-                .flat_map(|s| one_port_in_series(s[0], own_ohm))
-                .collect(),
-        };
-        Ok(Arc::new(Prepared {
-            s: Arc::new(s),
-            is_passive: greatest_gain.is_none(),
-        }))
+        Ok(Arc::new(Prepared::new(recipe, greatest_gain.is_none())))
     }
 
     /// Only the first member that has anything to report does so, since the others tend to say the same.
     fn member(&self, index: usize, warnings: Option<&Warnings>) -> Result<Arc<Prepared>> {
-        if let Some(known) = self.members[index].get() {
-            return known.clone();
-        }
-        // Not inside `get_or_init`: while a thread waits for parallel work it takes other tasks, which may ask for this
-        // same member. Two threads may prepare it, with the same result.
-        let own = Warnings::default();
-        let prepared = self.prepare(&self.family.members[index].network, &own);
-        if let Some(warnings) = warnings
-            && !own.all().is_empty()
-            && !self.has_warned.swap(true, Ordering::Relaxed)
-        {
-            warnings.extend(own.all());
-        }
-        self.members[index].get_or_init(|| prepared).clone()
+        let prepare = || {
+            let own = Warnings::default();
+            let prepared = self.prepare(index, &own);
+            if let Some(warnings) = warnings
+                && !own.all().is_empty()
+                && !self.has_warned.swap(true, Ordering::Relaxed)
+            {
+                warnings.extend(own.all());
+            }
+            prepared
+        };
+        self.members[index].get_or_init(prepare).clone()
     }
 
     /// The part at some values of the family's variables. A note is returned if the members lie too far apart, or do not reach there.
@@ -240,13 +241,7 @@ impl DataPart {
             members.push((index, self.member(index, warnings)?));
         }
         if let [(_, only)] = &members[..] {
-            return Ok((
-                Device::sampled(
-                    Arc::clone(&self.destination.frequencies_hz),
-                    Arc::clone(&only.s),
-                ),
-                held,
-            ));
+            return Ok((Device::Block(only.clone()), held));
         }
         let mixture = Mixture {
             blend,
@@ -277,12 +272,4 @@ impl DataPart {
             volts
         }
     }
-}
-
-fn shunt_part_in_series(s21: Complex64, own_ohm: f64) -> [Complex64; 4] {
-    waves::series_impedance(own_ohm * s21, 2.0 * (1.0 - s21), REFERENCE_OHM)
-}
-
-fn one_port_in_series(s11: Complex64, own_ohm: f64) -> [Complex64; 4] {
-    waves::series_impedance(own_ohm * (1.0 + s11), 1.0 - s11, REFERENCE_OHM)
 }

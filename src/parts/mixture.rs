@@ -4,18 +4,13 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
+use super::prepared::Prepared;
 use crate::base::number;
 use crate::network::family::Blend;
 use crate::network::interpolate::{COARSE, Method};
 use crate::network::passivity;
 use crate::network::quad::Complexes;
 use crate::solver::Response;
-
-/// One member of the family, at the solver's frequencies and reference.
-pub struct Prepared {
-    pub s: Arc<Vec<Complex64>>,
-    pub is_passive: bool,
-}
 
 /// The members that one state lies between.
 pub struct Mixture {
@@ -29,17 +24,16 @@ pub struct Mixture {
 impl Mixture {
     /// Of any member, through all the frequencies.
     fn value_count(&self) -> usize {
-        self.members[0].1.s.len()
+        self.members[0].1.all().len()
     }
 
     fn entries(&self) -> usize {
         self.value_count() / self.frequencies_hz.len()
     }
 
-    /// Sets the values from a place on. Returns the greatest doubt.
     fn values_of(&self, member: usize) -> &[Complex64] {
         let place = self.members.partition_point(|(index, _)| *index < member);
-        &self.members[place].1.s
+        self.members[place].1.all()
     }
 
     pub fn is_coarse(&self) -> bool {

@@ -13,6 +13,7 @@ pub mod linear;
 mod mixture;
 mod operand;
 mod part;
+mod prepared;
 pub mod request;
 
 pub use operand::Operand;

@@ -82,6 +82,15 @@ impl StatesCsv {
 /// `measures.csv`: a line for each value.
 pub struct MeasuresCsv(pub Vec<u8>);
 
+/// The cell that names a state, such as `vl=3 vh=4`.
+fn state_cell(sweep: &Sweep, state: usize) -> String {
+    let values = sweep.params.iter().zip(sweep.values(state));
+    let each: Vec<String> = values
+        .map(|(swept, value)| format!("{}={}", swept.name, number::exact(value)))
+        .collect();
+    for_csv(&each.join(" "))
+}
+
 impl MeasuresCsv {
     pub const NAME: &str = "measures.csv";
 
@@ -89,20 +98,26 @@ impl MeasuresCsv {
         Self(b"source,sweep,name,state,frequency_hz,value,unit\n".to_vec())
     }
 
-    pub fn add(&mut self, source: &str, sweep: &Sweep, measure: &Measure) {
-        let start = [source, &sweep.name, &measure.name].map(for_csv).join(",");
+    pub fn add(&mut self, source: &str, sweep: &Sweep, measures: &[Measure]) {
+        let mut states = Vec::new();
+        if measures.iter().any(|measure| measure.has_states) {
+            states.extend((0..sweep.states()).map(|state| state_cell(sweep, state)));
+        }
+        for measure in measures {
+            let start = [source, &sweep.name, &measure.name].map(for_csv).join(",") + ",";
+            self.add_values(&start, &states, measure);
+        }
+    }
+
+    fn add_values(&mut self, start: &str, states: &[String], measure: &Measure) {
+        let end = format!(",{}\n", measure.unit());
         let width = measure.frequencies_hz.as_ref().map_or(1, Vec::len);
-        let mut state = String::new();
         for (place, &value) in measure.values.iter().enumerate() {
-            if measure.has_states && place % width == 0 {
-                let values = sweep.params.iter().zip(sweep.values(place / width));
-                let each: Vec<String> = values
-                    .map(|(swept, value)| format!("{}={}", swept.name, number::exact(value)))
-                    .collect();
-                state = for_csv(&each.join(" "));
+            self.0.extend_from_slice(start.as_bytes());
+            if measure.has_states {
+                self.0.extend_from_slice(states[place / width].as_bytes());
             }
-            self.0
-                .extend_from_slice(format!("{start},{state},").as_bytes());
+            self.0.push(b',');
             if let Some(frequencies_hz) = &measure.frequencies_hz {
                 number::push_exact(&mut self.0, frequencies_hz[place % width]);
             }
@@ -110,8 +125,7 @@ impl MeasuresCsv {
             if value.is_finite() {
                 number::push_exact(&mut self.0, value);
             }
-            self.0
-                .extend_from_slice(format!(",{}\n", measure.unit()).as_bytes());
+            self.0.extend_from_slice(end.as_bytes());
         }
     }
 }

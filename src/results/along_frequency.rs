@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use crate::base::{number, wide};
+use crate::base::{angles, number, wide};
 use crate::netlist::Operation;
 
 pub fn fold(operation: Operation, values: &[f64]) -> f64 {
@@ -156,22 +156,25 @@ pub fn unwrap(angles_deg: &[f64], out: &mut Vec<f64>) {
 /// Adds up the small steps outward from one point, which needs no arctangent.
 pub fn phase_from(centre: usize, values: &[Complex64], out: &mut Vec<f64>) {
     let start = out.len();
-    out.push(0.0);
-    wide::extend(out, values, &values[1..], |a, b| {
-        number::small_angle(b * a.conj()).to_degrees()
-    });
-    let phases_deg = &mut out[start..];
-    let mut sum_deg = 0.0;
-    for (phase_deg, [a, b]) in phases_deg[1..].iter_mut().zip(values.array_windows()) {
-        sum_deg += if phase_deg.is_nan() {
-            number::angle(b * a.conj()).to_degrees()
-        } else {
-            *phase_deg
-        };
-        *phase_deg = sum_deg;
+    out.resize(start + values.len(), 0.0);
+    let (below_deg, rest) = out[start..].split_at_mut(centre);
+    let above_deg = &mut rest[1..];
+    angles::between_deg(&values[1..=centre], &values[..centre], below_deg);
+    angles::between_deg(&values[centre..], &values[centre + 1..], above_deg);
+
+    // The two sums go side by side, so that neither waits for its own last addition.
+    let mut downward = below_deg.iter_mut().rev();
+    let mut upward = above_deg.iter_mut();
+    let mut sums_deg = [0.0; 2];
+    let add_up = |sum_deg: &mut f64, step_deg: &mut f64| {
+        *sum_deg += *step_deg;
+        *step_deg = *sum_deg;
+    };
+    let shared = downward.len().min(upward.len());
+    for (down_deg, up_deg) in downward.by_ref().take(shared).zip(&mut upward) {
+        add_up(&mut sums_deg[0], down_deg);
+        add_up(&mut sums_deg[1], up_deg);
     }
-    let at_centre_deg = phases_deg[centre];
-    for phase_deg in phases_deg {
-        *phase_deg -= at_centre_deg;
-    }
+    downward.for_each(|step_deg| add_up(&mut sums_deg[0], step_deg));
+    upward.for_each(|step_deg| add_up(&mut sums_deg[1], step_deg));
 }

@@ -281,7 +281,7 @@ fn pick<T: Copy + From<f64>>(
 }
 
 /// A condition that is NaN gives NaN.
-fn choose<T: Copy + From<f64>>(
+fn choose<T: Copy + Default + From<f64>>(
     [rows, width]: [usize; 2],
     condition: Rows<f64>,
     [then, otherwise]: [Rows<T>; 2],
@@ -290,6 +290,15 @@ fn choose<T: Copy + From<f64>>(
     for row in 0..rows {
         let tests = condition.row(row);
         let choices = [then.row(row), otherwise.row(row)];
+        if let [values, &[other]] = choices
+            && tests.len() == values.len()
+        {
+            wide::extend(out, tests, values, move |test, value| {
+                let chosen = if test == 0.0 { other } else { value };
+                if test.is_nan() { T::from(test) } else { chosen }
+            });
+            continue;
+        }
         out.extend((0..width).map(|point| {
             let test = tests[point.min(tests.len() - 1)];
             let chosen = choices[usize::from(test == 0.0)];

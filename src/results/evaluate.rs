@@ -262,7 +262,7 @@ impl Evaluator<'_> {
                 let values = source.state(solver, state)?;
                 save.map_or(Ok(()), |save| save(state, values))?;
                 for &id in &pass.entries {
-                    self.tape.gather(id, source, values, &mut block[id].complex);
+                    self.tape.gather(id, source, values, &mut block[id]);
                 }
             }
             if !pass.parameters.is_empty() {

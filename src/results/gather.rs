@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::column::Column;
 use super::graph::{MatrixKind, Node, NodeId};
 use super::source::{Source, StateValues};
 use super::tape::Tape;
@@ -10,7 +11,35 @@ use crate::network::waves::Description;
 use crate::solver::Reading;
 
 impl Tape {
-    pub(super) fn gather(
+    /// Adds a row to the column of one of a pass's `entries`.
+    pub(super) fn gather(&self, id: NodeId, source: Source, state: StateValues, out: &mut Column) {
+        match *self.graph.node(id) {
+            Node::SquaredMagnitude(entry) => self.gather_powers(entry, source, state, out),
+            _ => self.gather_values(id, source, state, &mut out.complex),
+        }
+    }
+
+    fn gather_powers(&self, id: NodeId, source: Source, state: StateValues, out: &mut Column) {
+        if let Node::Entry {
+            matrix,
+            entry,
+            by: None,
+            ..
+        } = *self.graph.node(id)
+            && self.description(matrix).is_none()
+        {
+            let index = entry.index(self.references_ohm.len());
+            for run in &self.places[id] {
+                state.gather_powers(index, run.clone(), &mut out.real);
+            }
+            return;
+        }
+        self.gather_values(id, source, state, &mut out.complex);
+        out.real
+            .extend(out.complex.drain(..).map(|value| value.norm_sqr()));
+    }
+
+    fn gather_values(
         &self,
         id: NodeId,
         source: Source,

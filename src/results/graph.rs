@@ -174,6 +174,15 @@ impl Graph {
         &self.points[id]
     }
 
+    /// Whether a node is filled in from a source, and needs no other's column. A power is, which saves a copy.
+    pub fn is_gathered(&self, id: NodeId) -> bool {
+        let read = match self.nodes[id] {
+            Node::SquaredMagnitude(operand) => operand,
+            _ => id,
+        };
+        self.nodes[read].reads().is_some()
+    }
+
     pub fn add_points(&mut self, hz: Vec<f64>, centre_hz: Option<f64>) -> PointsId {
         assert!(!hz.is_empty(), "a selection has a frequency");
         let key = hz
@@ -454,7 +463,9 @@ impl Graph {
             .zip(is_read)
             .filter(|(_, is_read)| *is_read);
         let mut all_hz = given_hz.to_vec();
-        all_hz.extend(read.flat_map(|(points, _)| &points.hz));
+        for (points, _) in read.filter(|(points, _)| points.hz != given_hz) {
+            all_hz.extend(&points.hz);
+        }
         if all_hz.is_empty() {
             all_hz.push(self.points[GRID].hz[0]);
         }

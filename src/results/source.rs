@@ -119,4 +119,12 @@ impl StateValues<'_> {
             Self::Given(_) => out.extend(points.map(|point| self.value(index, point))),
         }
     }
+
+    /// The same for its squared magnitude.
+    pub fn gather_powers(self, index: usize, points: Range<usize>, out: &mut Vec<f64>) {
+        match self {
+            Self::Solved(solver) => solver.solution.gather_powers(index, points, out),
+            Self::Given(_) => out.extend(points.map(|point| self.value(index, point).norm_sqr())),
+        }
+    }
 }

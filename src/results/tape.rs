@@ -36,6 +36,7 @@ pub struct Pass {
     pub states: Option<Vec<usize>>,
     /// Whether this is the pass in which states are saved and counted.
     pub is_main: bool,
+    /// What is gathered from the source.
     pub entries: Vec<NodeId>,
     pub parameters: Vec<NodeId>,
     /// What any thread can work out from a block alone.
@@ -143,7 +144,7 @@ impl Pass {
         let mut needed = BTreeSet::new();
         let mut pending = ends;
         while let Some(id) = pending.pop() {
-            if needed.insert(id) {
+            if needed.insert(id) && !graph.is_gathered(id) {
                 pending.extend(
                     graph
                         .node(id)
@@ -185,7 +186,7 @@ impl Pass {
             .iter()
             .partition(|operand| self.ordered.binary_search(operand).is_ok());
         match node {
-            Node::Entry { .. } | Node::Inside { .. } => self.entries.push(id),
+            _ if graph.is_gathered(id) => self.entries.push(id),
             Node::Parameter(..) => self.parameters.push(id),
             _ if node.ends_a_pass()
                 || matches!(node, Node::UnwrapStates(_))

@@ -254,10 +254,7 @@ impl<'a> Evaluation<'a> {
         }
         let samples = self.sampled(part, frequencies_hz, notes);
         self.move_to(None);
-        Ok(Device::sampled(
-            Arc::clone(frequencies_hz),
-            Arc::new(samples?),
-        ))
+        Ok(Device::sampled(Arc::clone(frequencies_hz), samples?))
     }
 
     /// Adds the nudges that give the derivatives of some parts by one parameter.

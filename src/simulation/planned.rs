@@ -355,8 +355,7 @@ impl<'a> SweptCircuit<'a> {
             }
         }
         inquiry.readings.extend(&self.readings);
-        inquiry.readings.sort_unstable();
-        inquiry.readings.dedup();
+
         let engine = Engine::new(
             topology,
             inquiry,

@@ -13,10 +13,10 @@ use crate::project::Project;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Accuracy {
-    /// About 11 digits.
+    /// About 10 digits.
     #[default]
     Full,
-    /// About 7, for a quarter of the work.
+    /// About 7, for half the work.
     ForSearching,
 }
 
@@ -27,7 +27,7 @@ impl Accuracy {
     /// Beside the size of a value.
     pub fn step(self) -> f64 {
         match self {
-            Self::Full => 2e-4,
+            Self::Full => 5e-6,
             Self::ForSearching => 3e-8,
         }
     }
@@ -36,14 +36,9 @@ impl Accuracy {
     pub fn stencils(self) -> &'static [Stencil] {
         match self {
             Self::Full => &[
-                &[
-                    (1.0, 2.0 / 3.0),
-                    (-1.0, -2.0 / 3.0),
-                    (2.0, -1.0 / 12.0),
-                    (-2.0, 1.0 / 12.0),
-                ],
-                &[(1.0, 4.0), (2.0, -3.0), (3.0, 4.0 / 3.0), (4.0, -0.25)],
-                &[(-1.0, -4.0), (-2.0, 3.0), (-3.0, -4.0 / 3.0), (-4.0, 0.25)],
+                &[(1.0, 0.5), (-1.0, -0.5)],
+                &[(1.0, 2.0), (2.0, -0.5)],
+                &[(-1.0, -2.0), (-2.0, 0.5)],
             ],
             Self::ForSearching => &[&[(1.0, 1.0)], &[(-1.0, -1.0)]],
         }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::grid::Varies;
 use super::guide::{CrossSection, Guide};
-use super::packet::{LANES, Packet, REFERENCE_OHM};
+use super::packet::REFERENCE_OHM;
 use crate::base::matrix::Matrix;
 use crate::base::number;
 
@@ -23,6 +23,11 @@ pub struct Topology {
 }
 
 impl Topology {
+    pub(super) fn is_reciprocal(&self) -> bool {
+        let one_way = Shape::Block { reciprocal: false };
+        self.parts.iter().all(|part| part.shape != one_way)
+    }
+
     /// Makes each of these parts a device of its own, which is worked out in the last stage.
     pub(super) fn single_out(&mut self, watched_parts: &[usize]) {
         if watched_parts.is_empty() {
@@ -93,28 +98,44 @@ pub trait Response: Send + Sync {
         None
     }
 
-    /// Writes a packet for each entry. `first_point` is where the packet is likely to lie among all frequencies.
-    fn sample(
-        &self,
-        frequencies_hz: &[f64; LANES],
-        _first_point: usize,
-        matrix: &mut [Complex64],
-        out: &mut [Packet],
-    ) {
-        for (lane, &frequency_hz) in frequencies_hz.iter().enumerate() {
-            if lane == 0 || frequency_hz != frequencies_hz[lane - 1] {
-                self.scattering(frequency_hz, matrix);
-            }
-            for (packet, &entry) in out.iter_mut().zip(&*matrix) {
-                packet.set_lane(lane, entry);
-            }
+    /// The matrix at each frequency of a stretch in turn. `room` is of their size.
+    fn over<'a>(&'a self, stretch: Stretch, room: &'a mut [Complex64]) -> &'a [Complex64] {
+        stretch.point_by_point(self, room)
+    }
+}
+
+/// Some frequencies that the solver works on together.
+#[derive(Clone, Copy)]
+pub struct Stretch<'a> {
+    pub frequencies_hz: &'a [f64],
+    /// Where they are likely to start among all its frequencies.
+    pub first_point: usize,
+}
+
+impl Stretch<'_> {
+    pub fn is_part_of(self, all_hz: &[f64]) -> bool {
+        let points = self.first_point..self.first_point + self.frequencies_hz.len();
+        all_hz.get(points).is_some_and(|own_hz| {
+            std::ptr::eq(own_hz, self.frequencies_hz) || own_hz == self.frequencies_hz
+        })
+    }
+
+    pub fn point_by_point<'r>(
+        self,
+        response: &(impl Response + ?Sized),
+        room: &'r mut [Complex64],
+    ) -> &'r [Complex64] {
+        let entries = room.len() / self.frequencies_hz.len();
+        for (matrix, &hz) in room.chunks_exact_mut(entries).zip(self.frequencies_hz) {
+            response.scattering(hz, matrix);
         }
+        room
     }
 }
 
 struct Samples {
     frequencies_hz: Arc<[f64]>,
-    matrices: Arc<Vec<Complex64>>,
+    matrices: Vec<Complex64>,
 }
 
 impl Response for Samples {
@@ -123,24 +144,12 @@ impl Response for Samples {
         matrix.copy_from_slice(&self.matrices[start..start + matrix.len()]);
     }
 
-    fn sample(
-        &self,
-        frequencies_hz: &[f64; LANES],
-        first_point: usize,
-        matrix: &mut [Complex64],
-        out: &mut [Packet],
-    ) {
-        let entries = matrix.len();
-        let mut points: [usize; LANES] = std::array::from_fn(|lane| first_point + lane);
-        if self.frequencies_hz.get(first_point..first_point + LANES) != Some(frequencies_hz) {
-            points = frequencies_hz.map(|hz| number::nearest(&self.frequencies_hz, hz));
+    fn over<'a>(&'a self, stretch: Stretch, room: &'a mut [Complex64]) -> &'a [Complex64] {
+        if !stretch.is_part_of(&self.frequencies_hz) {
+            return stretch.point_by_point(self, room);
         }
-        let matrices = points.map(|point| &self.matrices[point * entries..][..entries]);
-        for (entry, packet) in out[..entries].iter_mut().enumerate() {
-            for (lane, matrix) in matrices.iter().enumerate() {
-                packet.set_lane(lane, matrix[entry]);
-            }
-        }
+        let entries = room.len() / stretch.frequencies_hz.len();
+        &self.matrices[stretch.first_point * entries..][..room.len()]
     }
 }
 
@@ -174,7 +183,7 @@ impl Device {
     }
 
     /// A block that is known only at some ascending frequencies, with the row-major matrix at each in turn.
-    pub fn sampled(frequencies_hz: Arc<[f64]>, matrices: Arc<Vec<Complex64>>) -> Self {
+    pub fn sampled(frequencies_hz: Arc<[f64]>, matrices: Vec<Complex64>) -> Self {
         assert!(
             matrices.len().is_multiple_of(frequencies_hz.len()),
             "each frequency has a matrix"

@@ -54,7 +54,9 @@ pub struct Engine {
     packets: Vec<Frequencies>,
     plan: Plan,
     way_back: WayBack,
+    /// Ascending.
     readings: Vec<Reading>,
+    is_reciprocal: bool,
     fallback: Fallback,
     schedule: Schedule,
     /// The parts that are their own twin.
@@ -77,7 +79,7 @@ pub struct Workspace {
 impl Engine {
     pub fn new(
         mut topology: Topology,
-        inquiry: Inquiry,
+        mut inquiry: Inquiry,
         grid: Grid,
         frequencies_hz: Arc<[f64]>,
         method: Method,
@@ -91,7 +93,12 @@ impl Engine {
                 .all(|(index, part)| part.twin <= index),
             "a twin comes first"
         );
-        assert!(inquiry.readings.is_sorted(), "the readings ascend");
+        let is_reciprocal = topology.is_reciprocal();
+        for reading in inquiry.readings.iter_mut().filter(|_| is_reciprocal) {
+            *reading = reading.below_diagonal();
+        }
+        inquiry.readings.sort_unstable();
+        inquiry.readings.dedup();
         if frequencies_hz.len() * topology.ports.len().pow(2) > limits::MATRIX_ENTRIES {
             let limit = limits::MATRIX_ENTRIES;
             return Err(Error::past_limit(format!(
@@ -125,6 +132,7 @@ impl Engine {
             plan,
             way_back,
             readings: inquiry.readings,
+            is_reciprocal,
             fallback,
             schedule,
             originals,
@@ -181,7 +189,10 @@ impl Engine {
     }
 
     /// Where a reading is among the values of a [`Solution`].
-    pub fn index_of(&self, reading: Reading) -> usize {
+    pub fn index_of(&self, mut reading: Reading) -> usize {
+        if self.is_reciprocal {
+            reading = reading.below_diagonal();
+        }
         let place = self.readings.binary_search(&reading);
         self.ports().pow(2) + place.expect("the reading was asked for")
     }
@@ -304,12 +315,13 @@ impl Engine {
             schedule: &self.schedule,
             stage: turn.stage,
             devices: &workspace.devices,
+            frequencies_hz: &self.frequencies_hz,
             tables: &tables,
             way_back: self.goes_back(turn.stage).then_some(&self.way_back),
             nudges: &workspace.nudges,
         };
         let row_length = out.len() / self.packets.len();
-        let block_packets = self.schedule.block_packets;
+        let block_packets = self.schedule.stages[turn.stage].block_packets;
         let run = |scratch: &mut Scratch, first_packet: usize, rows: &mut [Packet]| {
             let starts = (first_packet..).step_by(block_packets);
             let mut is_finite = true;

@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::device::{Device, Part, Response, Shape, Topology};
+use super::device::{Device, Part, Response, Shape, Stretch, Topology};
 use super::engine::{Engine, Method};
 use super::grid::{Grid, Varies};
-use super::packet::{LANES, Packet};
 use super::reading::{Devices, Inquiry, Nudge};
 use super::solution::Solution;
 use crate::base::diagnostic::Result;
@@ -106,22 +105,9 @@ impl Response for EquivalentCircuit {
         matrix.copy_from_slice(&self.solve(&[frequency_hz]));
     }
 
-    fn sample(
-        &self,
-        frequencies_hz: &[f64; LANES],
-        _: usize,
-        _: &mut [Complex64],
-        out: &mut [Packet],
-    ) {
-        for (lane, matrix) in self
-            .solve(frequencies_hz)
-            .chunks(self.pins * self.pins)
-            .enumerate()
-        {
-            for (packet, &entry) in out.iter_mut().zip(matrix) {
-                packet.set_lane(lane, entry);
-            }
-        }
+    fn over<'a>(&'a self, stretch: Stretch, room: &'a mut [Complex64]) -> &'a [Complex64] {
+        room.copy_from_slice(&self.solve(stretch.frequencies_hz));
+        room
     }
 
     fn at_all(&self, frequencies_hz: &[f64]) -> Option<Vec<Complex64>> {

@@ -82,20 +82,21 @@ impl Fallback {
         let Some(Joins { plan, schedule, .. }) = self.joins(topology) else {
             return;
         };
-        let pass = Pass {
-            arch,
-            plan,
-            schedule,
-            stage: 0,
-            devices,
-            tables: &[],
-            way_back: None,
-            nudges: &[],
-        };
         let mut scratch = Scratch::new(plan, schedule, &WayBack::default());
         let mut row = vec![Packet::default(); plan.entry_order.len()];
         for points in points.chunks_mut(LANES) {
             let frequencies_hz: Vec<f64> = points.iter().map(|point| point.frequency_hz).collect();
+            let pass = Pass {
+                arch,
+                plan,
+                schedule,
+                stage: 0,
+                devices,
+                frequencies_hz: &frequencies_hz,
+                tables: &[],
+                way_back: None,
+                nudges: &[],
+            };
             pass.run(
                 0,
                 &[Frequencies::new(&frequencies_hz)],

@@ -32,7 +32,9 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
-pub use device::{Device, GROUND, Impedance, Line, Nodes, Part, Response, Shape, Topology};
+pub use device::{
+    Device, GROUND, Impedance, Line, Nodes, Part, Response, Shape, Stretch, Topology,
+};
 pub use engine::{Engine, Method, WORTH_THREADS, Workspace};
 pub use equivalent::EquivalentCircuit;
 pub use grid::{Grid, Varies};

@@ -21,6 +21,20 @@ pub enum Reading {
     },
 }
 
+impl Reading {
+    /// The one that stands for this and for its mirror image, which are equal in a reciprocal network.
+    pub(super) fn below_diagonal(self) -> Self {
+        match self {
+            Self::Slope { input, row, column } => Self::Slope {
+                input,
+                row: row.max(column),
+                column: row.min(column),
+            },
+            pin => pin,
+        }
+    }
+}
+
 /// A wave of 1 into one port.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Drive {
@@ -58,6 +72,6 @@ pub trait Devices: Sync {
     /// Sets `devices[part]` for each of `parts`.
     fn evaluate(&self, state: usize, parts: &[usize], devices: &mut [Device]) -> Result<()>;
 
-    /// Adds the nudges of the watched parts, with those of one input and one part side by side.
+    /// Adds the nudges of the watched parts, by ascending inputs and with those of one part side by side.
     fn nudge(&self, state: usize, nudges: &mut Vec<Nudge>) -> Result<()>;
 }

@@ -13,10 +13,10 @@ const TABLE_BYTES: usize = 64 << 20;
 const CONSTANT_TABLE_BYTES: usize = 1 << 30;
 
 /// A block's results should stay in the nearest cache.
-const BLOCK_BYTES: usize = 28 << 10;
+const BLOCK_BYTES: usize = 30 << 10;
 /// Results that are all kept for a pass back would leave too few packets to overlap there. These stay in the next cache.
 const KEPT_BLOCK_BYTES: usize = 112 << 10;
-const MOST_BLOCK_PACKETS: usize = 16;
+const MOST_BLOCK_PACKETS: usize = 32;
 
 /// Steps that vary alike.
 #[derive(Default)]
@@ -30,6 +30,8 @@ pub struct Stage {
     pub row_entries: usize,
     /// Complex multiplications for one frequency, roughly.
     pub cost: usize,
+    /// The packets that it runs together.
+    pub block_packets: usize,
 }
 
 impl Stage {
@@ -55,8 +57,6 @@ pub struct Schedule {
     pub stages: Vec<Stage>,
     pub places: Vec<Place>,
     pub buffer_entries: Vec<usize>,
-    /// The packets that a stage runs together.
-    pub block_packets: usize,
 }
 
 impl Schedule {
@@ -69,20 +69,7 @@ impl Schedule {
             let mut schedule = Self::split(plan, &order, &varies);
             let Some(too_large) = schedule.oversized_stage(grid, packets) else {
                 schedule.assign_buffers(plan, goes_back);
-                let packet_bytes =
-                    schedule.buffer_entries.iter().sum::<usize>() * size_of::<Packet>();
-                let block_bytes = if goes_back {
-                    KEPT_BLOCK_BYTES
-                } else {
-                    BLOCK_BYTES
-                };
-                schedule.block_packets = (block_bytes / packet_bytes)
-                    .min(packets)
-                    .clamp(1, MOST_BLOCK_PACKETS);
-                if goes_back && plan.is_mesh() {
-                    // The way back reads the factors, which are kept for one packet.
-                    schedule.block_packets = 1;
-                }
+                schedule.size_blocks(plan, packets, goes_back);
                 return schedule;
             };
             for &step in &order {
@@ -139,7 +126,28 @@ impl Schedule {
             stages,
             places,
             buffer_entries: Vec::new(),
-            block_packets: 1,
+        }
+    }
+
+    fn size_blocks(&mut self, plan: &Plan, packets: usize, goes_back: bool) {
+        let last = self.stages.len() - 1;
+        for (index, stage) in self.stages.iter_mut().enumerate() {
+            let mut used_entries = vec![0; self.buffer_entries.len()];
+            for &step in &stage.steps {
+                let Place {
+                    buffer, entries, ..
+                } = self.places[step];
+                used_entries[buffer] = used_entries[buffer].max(entries);
+            }
+            let packet_bytes = used_entries.iter().sum::<usize>() * size_of::<Packet>();
+            let most_packets = match (goes_back && index == last, plan.is_mesh()) {
+                (false, _) => BLOCK_BYTES / packet_bytes,
+                (true, false) => KEPT_BLOCK_BYTES / packet_bytes,
+                // The way back reads the factors, which are kept for one packet.
+                (true, true) => 1,
+            };
+            let blocks = packets.div_ceil(most_packets.clamp(1, MOST_BLOCK_PACKETS));
+            stage.block_packets = packets.div_ceil(blocks.max(1)).max(1);
         }
     }
 

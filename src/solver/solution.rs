@@ -5,6 +5,7 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use super::packet::{LANES, Packet};
+use crate::base::wide;
 
 /// A result whose square passes this counts as not finite.
 pub const LARGEST_SQUARE: f64 = 1e200;
@@ -54,6 +55,11 @@ impl Solution {
         self.append(index, points, out, |value| [value]);
     }
 
+    /// The same for its squared magnitude.
+    pub fn gather_powers(&self, index: usize, points: Range<usize>, out: &mut Vec<f64>) {
+        self.append(index, points, out, |value| [value.norm_sqr()]);
+    }
+
     /// Appends the real and the imaginary part of one value, times a factor, at some runs of frequencies.
     pub fn gather_parts(
         &self,
@@ -62,10 +68,9 @@ impl Solution {
         factor: f64,
         out: &mut Vec<f64>,
     ) {
+        let scaled = move |value: Complex64| [factor * value.re, factor * value.im];
         for run in runs {
-            self.append(index, run.clone(), out, |value| {
-                [factor * value.re, factor * value.im]
-            });
+            self.append(index, run.clone(), out, scaled);
         }
     }
 
@@ -82,11 +87,20 @@ impl Solution {
         for point in points.start..whole_start {
             out.extend(convert(self.value(index, point)));
         }
-        for row in whole_start / LANES..whole_end / LANES {
-            let packet = &self.packets[row * self.width + index];
-            let values: [[T; N]; LANES] = std::array::from_fn(|lane| convert(packet.lane(lane)));
-            out.extend_from_slice(values.as_flattened());
-        }
+        let rows = &self.packets[whole_start / LANES * self.width..whole_end / LANES * self.width];
+        wide::run(
+            #[inline(always)]
+            || {
+                for row in rows.chunks_exact(self.width) {
+                    let packet = &row[index];
+                    let mut values = [convert(packet.lane(0)); LANES];
+                    for (lane, value) in values.iter_mut().enumerate() {
+                        *value = convert(packet.lane(lane));
+                    }
+                    out.extend_from_slice(values.as_flattened());
+                }
+            },
+        );
         for point in whole_end..points.end {
             out.extend(convert(self.value(index, point)));
         }

@@ -50,7 +50,7 @@ impl<'a> DeviceTables<'a> {
                     self.bytes + points * LIKELY_ENTRIES * size_of::<Complex64>() <= TABLE_BYTES;
                 if has_room && let Some(matrices) = response.at_all(self.frequencies_hz) {
                     self.bytes += size_of_val(&matrices[..]);
-                    *device = Device::sampled(Arc::clone(self.frequencies_hz), Arc::new(matrices));
+                    *device = Device::sampled(Arc::clone(self.frequencies_hz), matrices);
                 }
             }
             Device::Impedance(_) | Device::Line(_) => {}

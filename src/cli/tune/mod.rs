@@ -24,7 +24,6 @@ const REQUEST_BYTES: u64 = 256 << 10;
 const CONNECTIONS: usize = 32;
 const IDLE: Duration = Duration::from_secs(30);
 
-/// Serve a local page with the schematic, live charts and a slider for each parameter
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rtps-sim tune netlists/dual_band.net")]
 pub struct Args {

@@ -1,18 +1,21 @@
 //! The pass back along some links, from the sites at their ends to those between.
 //!
 //! Voltages and currents are worked out from the end where they are weakest, so that no loss or stop band costs
-//! accuracy. They are then scaled to what the other end is known to have.
+//! accuracy. Mostly one walk from that end arrives at what the other is known to have. Where it does not, the wave that
+//! enters each end is followed by itself, from the opposite end and at an arbitrary size, and is then scaled.
 
-use super::cascade::{Cascade, LINKS_PER_RESCALE};
 use super::context::Context;
 use super::lanes::Complex;
 use super::sites::{Sites, Terminal};
 use super::vectors::Vectors;
+use super::walk::{Walk, Walked};
 use crate::solver::packet::Packet;
 use crate::solver::plan::Link;
 
-/// A voltage, a current, and what both have been multiplied by since the stop before.
-type Walked = [Packet; 3];
+/// With more drives, following the two waves is less work than a walk for each.
+const MOST_KNOWN_WALKS: usize = 2;
+/// By this much of its size, a walk may miss what the end at which it arrives is known to have.
+const ALLOWED_MISS: f64 = 1e-12;
 
 pub struct Along<'a, 's> {
     pub context: &'a Context<'a>,
@@ -21,160 +24,243 @@ pub struct Along<'a, 's> {
     /// The site at the far end.
     pub first: usize,
     pub sites: &'a mut Sites<'s>,
+    /// For each packet, a [`Walked`] for each stop and one more; and then the waves at the ends.
     pub work: &'a mut [Packet],
+    /// For each stop of a walk: whether its growth may be other than 1.
+    pub has_grown: &'a mut [bool],
 }
 
-/// Where a walk starts, with a voltage of 1.
+/// Where a walk starts. All but the first have a voltage of 1.
 #[derive(Clone, Copy, PartialEq)]
 enum End {
+    Known { drive: usize, is_near: bool },
     OpenFar,
     MatchedFar,
     MatchedNear,
 }
 
+/// Whose wave a walk stands for.
+#[derive(Clone, Copy)]
+enum Share {
+    FromNear,
+    /// It is added to that from the near end.
+    FromFar,
+    FromFarAlone,
+}
+
 /// The entries of [`Along::work`] for each packet.
 pub fn scratch_entries(stops: usize, drives: usize) -> usize {
-    3 * stops + drives
+    3 * (stops + 1) + 2 * drives
 }
 
 impl Along<'_, '_> {
-    /// One walk serves a load, and two a chain: the wave that enters each end is followed by itself.
     #[inline(always)]
     pub fn run<S: Vectors>(&mut self, simd: S, is_load: bool) {
-        let starts: &[End] = if is_load {
-            &[End::OpenFar]
-        } else if self.keep_far_waves(simd) {
-            &[End::MatchedFar, End::MatchedNear]
+        let mut next = if is_load {
+            Some(End::OpenFar)
+        } else if self.stops.len() == 2 {
+            None
+        } else if self.sites.drives <= MOST_KNOWN_WALKS {
+            self.weaker_end(simd, 0)
         } else {
-            &[End::MatchedFar]
+            Some(End::MatchedFar)
         };
-        for &start in starts {
-            self.walk(simd, start);
-            if is_load {
-                self.spread_load(simd);
-            } else {
-                self.spread_wave(simd, start == End::MatchedNear);
-            }
-        }
-    }
-
-    /// Scales a walk to the voltage and the current at the near end.
-    #[inline(always)]
-    fn spread_load<S: Vectors>(&mut self, simd: S) {
-        let packets = self.context.block.len();
-        let last = self.stops.len() - 1;
-        let (walked, _) = self.work.as_chunks::<3>();
-        for slot in 0..packets {
-            let [voltage, current, _] = &walked[last * packets + slot];
-            let inverse = Terminal::load(simd, voltage, current).inverse();
-            for drive in 0..self.sites.drives {
-                let case = self.sites.case(slot, drive);
-                let mut factor = inverse.dot(self.sites.get(simd, self.first + last, case));
-                for stop in (0..=last).rev() {
-                    let [voltage, current, growth] = &walked[stop * packets + slot];
-                    let terminal = Terminal::load(simd, voltage, current).times(factor);
-                    self.sites.set(self.first + stop, case, terminal);
-                    factor = factor * Complex::load(simd, growth);
+        while let Some(start) = next {
+            let has_arrived = self.walk(simd, start);
+            next = match start {
+                End::Known { drive, .. } if has_arrived => self.weaker_end(simd, drive + 1),
+                End::Known { .. } => Some(End::MatchedFar),
+                _ => {
+                    let has_far_wave = start == End::MatchedFar && self.keep_end_waves(simd);
+                    for slot in 0..self.context.block.len() {
+                        self.spread(simd, start, slot);
+                    }
+                    has_far_wave.then_some(End::MatchedNear)
                 }
-            }
+            };
         }
     }
 
-    /// Those that enter the far end, whose site is about to be overwritten. Tells whether there are any.
+    /// For most of the frequencies; `None` past the last drive.
     #[inline(always)]
-    fn keep_far_waves<S: Vectors>(&mut self, simd: S) -> bool {
-        let far_waves = &mut self.work[3 * self.stops.len() * self.context.block.len()..];
+    fn weaker_end<S: Vectors>(&self, simd: S, drive: usize) -> Option<End> {
+        if drive == self.sites.drives {
+            return None;
+        }
+        let near_site = self.first + self.stops.len() - 1;
+        let mut lead = Complex::constant(simd, 0.0).re;
+        for slot in 0..self.context.block.len() {
+            let case = self.sites.case(slot, drive);
+            // The wave that enters says which end is driven; a mismatch alone can make either the larger.
+            let near = self.sites.get(simd, near_site, case).entering().norm_sqr();
+            let far = self.sites.get(simd, self.first, case).leaving().norm_sqr();
+            lead = lead + near.if_below(far, near.splat(1.0), near.splat(-1.0));
+        }
+        let is_near = lead.sum() > 0.0;
+        Some(End::Known { drive, is_near })
+    }
+
+    /// Where the waves that enter the near and the far end are kept, for each case.
+    #[inline(always)]
+    fn end_waves_start(&self) -> usize {
+        3 * (self.stops.len() + 1) * self.context.block.len()
+    }
+
+    /// The sites at the ends are about to be overwritten. Tells whether any wave enters the far end.
+    #[inline(always)]
+    fn keep_end_waves<S: Vectors>(&mut self, simd: S) -> bool {
+        let near_site = self.first + self.stops.len() - 1;
+        let start = self.end_waves_start();
+        let end_waves: &mut [[Packet; 2]] = self.work[start..].as_chunks_mut().0;
         let mut has_any = false;
-        for (case, kept) in far_waves[..self.sites.cases].iter_mut().enumerate() {
-            let wave = self.sites.get(simd, self.first, case).leaving();
-            has_any |= !wave.is_zero();
-            *kept = wave.packet();
+        for (case, kept) in end_waves[..self.sites.cases].iter_mut().enumerate() {
+            let near = self.sites.get(simd, near_site, case).entering();
+            let far = self.sites.get(simd, self.first, case).leaving();
+            has_any |= !far.is_zero();
+            *kept = [near.packet(), far.packet()];
         }
         has_any
     }
 
-    /// Scales a walk to the wave that enters where it ended. The one from the far end is added to that from the near.
+    /// Scales one packet's walk to what is known where it ended, for each drive.
     #[inline(always)]
-    fn spread_wave<S: Vectors>(&mut self, simd: S, is_from_far: bool) {
-        let packets = self.context.block.len();
+    fn spread<S: Vectors>(&mut self, simd: S, start: End, slot: usize) {
         let last = self.stops.len() - 1;
-        let (walked, far_waves) = self.work.split_at(3 * self.stops.len() * packets);
-        let (walked, _) = walked.as_chunks::<3>();
-        for slot in 0..packets {
-            let [voltage, current, _] = &walked[last * packets + slot];
-            let per_wave = Terminal::load(simd, voltage, current).inverse_of_entering();
+        let packets = self.context.block.len();
+        let [voltage, current, _] = &self.work.as_chunks().0[last * packets + slot];
+        let arrival = Terminal::load(simd, voltage, current);
+        if start == End::OpenFar {
+            let inverse = arrival.inverse();
             for drive in 0..self.sites.drives {
                 let case = self.sites.case(slot, drive);
-                let wave = if is_from_far {
-                    Complex::load(simd, &far_waves[case])
-                } else {
-                    self.sites.get(simd, self.first + last, case).entering()
-                };
-                if is_from_far && wave.is_zero() {
-                    continue;
+                let factor = inverse.dot(self.sites.get(simd, self.first + last, case));
+                self.hand_out(simd, slot, case, factor, Share::FromNear);
+            }
+            return;
+        }
+        let per_wave = arrival.inverse_of_entering();
+        for drive in 0..self.sites.drives {
+            let case = self.sites.case(slot, drive);
+            let waves = &self.work[self.end_waves_start() + 2 * case..][..2];
+            let near = Complex::load(simd, &waves[0]);
+            let far = Complex::load(simd, &waves[1]);
+            let (wave, share) = match (start, near.is_zero(), far.is_zero()) {
+                (End::MatchedFar, true, false) | (End::MatchedNear, _, true) => continue,
+                (End::MatchedNear, true, _) => (far, Share::FromFarAlone),
+                (End::MatchedNear, false, _) => (far, Share::FromFar),
+                _ => (near, Share::FromNear),
+            };
+            self.hand_out(simd, slot, case, wave * per_wave, share);
+        }
+    }
+
+    /// Gives each site its stop of a walk, times a factor.
+    #[inline(always)]
+    fn hand_out<S: Vectors>(
+        &mut self,
+        simd: S,
+        slot: usize,
+        case: usize,
+        mut factor: Complex<S>,
+        share: Share,
+    ) {
+        let last = self.stops.len() - 1;
+        let packets = self.context.block.len();
+        let walked: &[Walked] = self.work.as_chunks().0;
+        for stop in (0..=last).rev() {
+            let [voltage, current, growth] = &walked[stop * packets + slot];
+            let own = Terminal::load(simd, voltage, current).times(factor);
+            let from_far = self.first + last - stop;
+            match share {
+                Share::FromNear => self.sites.set(self.first + stop, case, own),
+                Share::FromFarAlone => self.sites.set(from_far, case, own.turned()),
+                Share::FromFar => {
+                    let mut sum = self.sites.get(simd, from_far, case);
+                    sum.voltage = sum.voltage + own.voltage;
+                    sum.current = sum.current - own.current;
+                    self.sites.set(from_far, case, sum);
                 }
-                let mut factor = wave * per_wave;
-                for stop in (0..=last).rev() {
-                    let [voltage, current, growth] = &walked[stop * packets + slot];
-                    let own = Terminal::load(simd, voltage, current);
-                    if is_from_far {
-                        let site = self.first + last - stop;
-                        let mut sum = self.sites.get(simd, site, case);
-                        sum.voltage = sum.voltage.plus(factor, own.voltage);
-                        sum.current = sum.current.minus(factor, own.current);
-                        self.sites.set(site, case, sum);
-                    } else {
-                        self.sites.set(self.first + stop, case, own.times(factor));
-                    }
-                    factor = factor * Complex::load(simd, growth);
-                }
+            }
+            if self.has_grown[stop] {
+                factor = factor * Complex::load(simd, growth);
             }
         }
     }
 
-    /// Goes to the other end, and fills the work with a [`Walked`] for each stop that it passes and each packet.
+    /// Goes to the other end. From a known one it sets the sites between, and tells whether it arrived as it should.
+    /// From any other it fills the work with a [`Walked`] for each stop and each packet.
     #[inline(always)]
-    fn walk<S: Vectors>(&mut self, simd: S, start: End) {
-        let Self {
-            context,
-            links,
-            stops,
-            ..
-        } = *self;
-        let packets = context.block.len();
-        let is_reversed = start == End::MatchedNear;
-        let current = Complex::constant(simd, f64::from(start != End::OpenFar));
-        let walked: &mut [Walked] = self.work.as_chunks_mut().0;
-        walked[..packets].fill([Packet::ONE, current.packet(), Packet::ONE]);
-        let mut done = 0;
-        for passed in 1..stops.len() {
-            let rows = &mut walked[(passed - 1) * packets..][..2 * packets];
-            let (before, stored) = rows.split_at_mut(packets);
-            for (own, [voltage, current, _]) in stored.iter_mut().zip(before) {
-                *own = [*voltage, *current, Packet::ONE];
-            }
-            let mut cascade = Cascade::<S, 1, 3> {
-                simd,
-                context,
-                stored,
-            };
-            let until = if is_reversed {
-                links.len() - stops[stops.len() - 1 - passed]
-            } else {
-                stops[passed]
-            };
-            while done < until {
-                let place = if is_reversed {
-                    links.len() - 1 - done
-                } else {
-                    done
-                };
-                cascade.apply(links[place], is_reversed);
-                done += 1;
-                if done % LINKS_PER_RESCALE == 0 {
-                    cascade.rescale();
+    fn walk<S: Vectors>(&mut self, simd: S, start: End) -> bool {
+        let packets = self.context.block.len();
+        let last = self.stops.len() - 1;
+        let (walked, rest) = self
+            .work
+            .as_chunks_mut()
+            .0
+            .split_at_mut((last + 1) * packets);
+        let is_reversed = matches!(start, End::MatchedNear | End::Known { is_near: true, .. });
+        let known_drive = match start {
+            End::Known { drive, .. } => Some(drive),
+            _ => None,
+        };
+        let mut walk = Walk {
+            context: self.context,
+            links: self.links,
+            stops: self.stops,
+            is_reversed,
+            may_stray: known_drive.is_none(),
+            present: &mut rest[..packets],
+            links_done: 0,
+        };
+        let site_at = |passed: usize| self.first + if is_reversed { last - passed } else { passed };
+        for slot in 0..packets {
+            let terminal = match known_drive {
+                Some(drive) => {
+                    let known = self
+                        .sites
+                        .get(simd, site_at(0), self.sites.case(slot, drive));
+                    known.turned_if(is_reversed)
                 }
+                None => Terminal {
+                    voltage: Complex::constant(simd, 1.0),
+                    current: Complex::constant(simd, f64::from(start != End::OpenFar)),
+                },
+            };
+            walk.set(slot, terminal);
+        }
+        for passed in 0..=last {
+            let has_grown = walk.advance(simd, passed);
+            let Some(drive) = known_drive else {
+                self.has_grown[passed] = has_grown;
+                walked[passed * packets..][..packets].copy_from_slice(walk.present);
+                walk.present
+                    .iter_mut()
+                    .for_each(|present| present[2] = Packet::ONE);
+                continue;
+            };
+            if has_grown {
+                walk.undo_growth(simd);
+            }
+            if passed == 0 || passed == last {
+                continue;
+            }
+            let cases = self.sites.of_drive(site_at(passed), drive);
+            for (slot, stored) in cases.enumerate() {
+                let terminal = walk.terminal(simd, slot).turned_if(is_reversed);
+                *stored = [terminal.voltage.packet(), terminal.current.packet()];
             }
         }
+        let Some(drive) = known_drive else {
+            return true;
+        };
+        let mut has_arrived = true;
+        for slot in 0..packets {
+            let known = self
+                .sites
+                .get(simd, site_at(last), self.sites.case(slot, drive));
+            let arrival = walk.terminal(simd, slot).turned_if(is_reversed);
+            has_arrived &= arrival.is_close_to(known, ALLOWED_MISS);
+        }
+        has_arrived
     }
 }

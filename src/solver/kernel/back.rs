@@ -17,6 +17,7 @@ pub struct Back<'a> {
     pub way: &'a WayBack,
     pub sites: Sites<'a>,
     pub work: &'a mut [Packet],
+    pub has_grown: &'a mut [bool],
     /// As the reduction of a mesh left them.
     pub factors: &'a [Packet],
 }
@@ -49,6 +50,7 @@ impl Back<'_> {
                         first,
                         sites: &mut self.sites,
                         work: self.work,
+                        has_grown: self.has_grown,
                     };
                     along.run(simd, matches!(step, Step::Load(_)));
                     self.hand_on(simd, links, &self.way.stops[id], first);

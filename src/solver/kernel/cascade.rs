@@ -44,7 +44,16 @@ impl Polynomial {
         } else {
             (impedance.numerator, impedance.cubic_denominator())
         };
-        (divisor == [1.0, 0.0, 0.0, 0.0]).then_some(Self { terms, in_shunt })
+        if divisor[1] != 0.0 || divisor[2] != 0.0 || divisor[3] != 0.0 || divisor[0] == 0.0 {
+            return None;
+        }
+        let mut own = Self { terms, in_shunt };
+        if divisor[0] != 1.0 {
+            for term in &mut own.terms {
+                *term /= divisor[0];
+            }
+        }
+        Some(own)
     }
 
     #[inline(always)]
@@ -92,9 +101,8 @@ impl<S: Vectors, const N: usize, const ENTRIES: usize> Cascade<'_, S, N, ENTRIES
     pub fn start_from_open_line(&mut self, line: &Device) {
         for (slot, stored) in self.stored.iter_mut().enumerate() {
             let section = Section::of(self.simd, self.context, slot, line);
-            let (cosh, sinh, _) = section.scaled_hyperbolics();
-            stored[0] = cosh.packet();
-            stored[1] = (sinh * section.admittance).packet();
+            stored[0] = Packet::ONE;
+            stored[1] = (section.tanh() * section.admittance).packet();
         }
     }
 
@@ -145,30 +153,29 @@ impl<S: Vectors, const N: usize, const ENTRIES: usize> Cascade<'_, S, N, ENTRIES
         );
     }
 
+    /// Tells whether the divisor may have changed.
     #[inline(always)]
-    pub fn apply(&mut self, link: Link, is_reversed: bool) {
+    pub fn apply(&mut self, link: Link, is_reversed: bool) -> bool {
         let Self { simd, context, .. } = *self;
         match link {
             Link::Through(part) | Link::Grounded(part) => {
                 let in_shunt = matches!(link, Link::Grounded(_));
                 match &context.devices[part] {
-                    Device::Impedance(impedance) => self.impedance(impedance, in_shunt),
+                    Device::Impedance(impedance) => {
+                        if let Some(own) = Polynomial::of(impedance, in_shunt) {
+                            self.add_polynomial(own);
+                            return false;
+                        }
+                        self.ratio(impedance, in_shunt);
+                    }
                     Device::Line(line) if !in_shunt && line.nepers_per_root_hz == 0.0 => {
-                        self.lossless_line(line)
+                        self.lossless_line(line);
+                        return false;
                     }
                     line => self.lossy_line(line, in_shunt),
                 }
             }
-            Link::Shunt(load) => {
-                let loads = context.results(load);
-                self.each(
-                    #[inline(always)]
-                    |columns, slot| {
-                        let load = &loads.at(slot)[..2];
-                        columns.shunt(Complex::load(simd, &load[0]), Complex::load(simd, &load[1]));
-                    },
-                );
-            }
+            Link::Shunt(load) => self.shunt_load(load),
             Link::Cascade(chain) => {
                 let chains = context.results(chain);
                 // Every other link is the same from both ends.
@@ -188,30 +195,56 @@ impl<S: Vectors, const N: usize, const ENTRIES: usize> Cascade<'_, S, N, ENTRIES
                 );
             }
         }
+        true
     }
 
     #[inline(always)]
-    fn impedance(&mut self, impedance: &Impedance, in_shunt: bool) {
+    fn shunt_load(&mut self, load: StepId) {
+        let Self { simd, context, .. } = *self;
+        let loads = context.results(load);
+        for (slot, stored) in self.stored.chunks_mut(1).enumerate() {
+            let load = &loads.at(slot)[..2];
+            let voltage = Complex::load(simd, &load[0]);
+            let current = Complex::load(simd, &load[1]);
+            // The current is then the admittance, as for an open stub or a capacitor.
+            if voltage.is_one() {
+                for n in 0..N {
+                    let sum = Complex::load(simd, &stored[0][N + n]);
+                    let sum = sum.plus(current, Complex::load(simd, &stored[0][n]));
+                    stored[0][N + n] = sum.packet();
+                }
+                continue;
+            }
+            Cascade::<S, N, ENTRIES> {
+                simd,
+                context,
+                stored,
+            }
+            .each(
+                #[inline(always)]
+                |columns, _| columns.shunt(voltage, current),
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn ratio(&mut self, impedance: &Impedance, in_shunt: bool) {
         let Self { simd, context, .. } = *self;
         let numerator = impedance.numerator;
         let denominator = impedance.cubic_denominator();
-        if let Some(own) = Polynomial::of(impedance, in_shunt) {
-            self.add_polynomial(own);
-        } else {
-            self.each(
-                #[inline(always)]
-                |columns, slot| {
-                    let omega = Real::new(simd, context.block[slot].omega);
-                    let voltage = polynomial(omega, numerator, 1.0);
-                    let current = polynomial(omega, denominator, REFERENCE_OHM);
-                    if in_shunt {
-                        columns.shunt(voltage, current)
-                    } else {
-                        columns.series(voltage, current)
-                    }
-                },
-            );
-        }
+        self.each(
+            #[inline(always)]
+            |columns, slot| {
+                let omega = Real::new(simd, context.block[slot].omega);
+                let voltage = polynomial(omega, numerator, 1.0);
+                let current = polynomial(omega, denominator, REFERENCE_OHM);
+                if in_shunt {
+                    columns.shunt(voltage, current)
+                } else {
+                    columns.series(voltage, current)
+                }
+            },
+        );
     }
 
     /// Adds an impedance times the currents to the voltages, or an admittance times the voltages to the currents.
@@ -225,16 +258,24 @@ impl<S: Vectors, const N: usize, const ENTRIES: usize> Cascade<'_, S, N, ENTRIES
         } else {
             (1.0 / REFERENCE_OHM, 0, N)
         };
-        for (stored, frequencies) in self.stored.iter_mut().zip(self.context.block) {
+        let each = self.stored.iter_mut().zip(self.context.block);
+        // A plain inductor or capacitor.
+        if is_reactive && terms[3] == 0.0 {
+            for (stored, frequencies) in each {
+                let factor = Real::new(simd, frequencies.omega) * (terms[1] * scale);
+                for n in 0..N {
+                    let other = Complex::load(simd, &stored[from + n]);
+                    let sum = Complex::load(simd, &stored[to + n]).plus_imaginary(factor, other);
+                    stored[to + n] = sum.packet();
+                }
+            }
+            return;
+        }
+        for (stored, frequencies) in each {
             let factor = polynomial(Real::new(simd, frequencies.omega), terms, scale);
             for n in 0..N {
-                let sum = Complex::load(simd, &stored[to + n]);
                 let other = Complex::load(simd, &stored[from + n]);
-                let sum = if is_reactive {
-                    sum.plus_imaginary(factor.im, other)
-                } else {
-                    sum.plus(factor, other)
-                };
+                let sum = Complex::load(simd, &stored[to + n]).plus(factor, other);
                 stored[to + n] = sum.packet();
             }
         }

@@ -79,6 +79,14 @@ pub fn two_port<S: Vectors>(simd: S, chain: &[Packet], out: &mut [Packet]) {
     out[..4].copy_from_slice(&[s11.packet(), through, through, s22.packet()]);
 }
 
+/// That of a load: the commonest junction.
+#[inline(always)]
+pub fn reflection<S: Vectors>(simd: S, load: &[Packet]) -> Packet {
+    let voltage = Complex::load(simd, &load[0]);
+    let current = Complex::load(simd, &load[1]);
+    ((voltage - current) * (voltage + current).pivot_inverse(current.norm_sqr())).packet()
+}
+
 /// Arms in parallel with a load of admittance y: S = 2 / (arms + y) − I.
 #[inline(always)]
 pub fn junction<S: Vectors>(simd: S, arms: usize, load: Option<&[Packet]>, out: &mut [Packet]) {

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use pulp::Arch;
 
-use crate::solver::device::Device;
+use crate::solver::device::{Device, Stretch};
 use crate::solver::packet::{LANES, Packet};
 use crate::solver::plan::{Plan, StepId, WayBack};
 use crate::solver::reading::Nudge;
@@ -39,6 +39,8 @@ pub struct Pass<'a> {
     pub schedule: &'a Schedule,
     pub stage: usize,
     pub devices: &'a [Device],
+    /// Those of all the packets.
+    pub frequencies_hz: &'a [f64],
     /// For each earlier stage, its table's rows for this state, one for each packet.
     pub tables: &'a [&'a [Packet]],
     /// There in the last stage, if anything is read inside the network.
@@ -90,6 +92,16 @@ impl<'a> Context<'a> {
     #[inline(always)]
     pub fn only(self, slot: usize) -> Self {
         self.part(slot, 1)
+    }
+
+    #[inline(always)]
+    pub fn stretch(&self) -> Stretch<'a> {
+        let first_point = self.packet * LANES;
+        let rest_hz = &self.pass.frequencies_hz[first_point..];
+        Stretch {
+            frequencies_hz: &rest_hz[..rest_hz.len().min(self.block.len() * LANES)],
+            first_point,
+        }
     }
 
     #[inline(always)]

@@ -33,7 +33,7 @@ impl Kernel for Inside<'_> {
         } = self;
         let entries = pass.plan.entry_order.len();
         let row_length = entries + way.reading_count;
-        let mut squares = Complex::constant(simd, 0.0).re;
+        let mut squares = Complex::constant(simd, 0.0);
         let whole = Context {
             pass,
             devices: pass.devices,
@@ -51,6 +51,7 @@ impl Kernel for Inside<'_> {
                 way,
                 sites: Sites::new(&mut scratch.sites, way.drives.len(), packets),
                 work: &mut scratch.back_work,
+                has_grown: &mut scratch.has_grown,
                 factors: &scratch.work,
             };
             back.run(simd);
@@ -59,14 +60,6 @@ impl Kernel for Inside<'_> {
                     .iter_mut()
                     .step_by(row_length);
                 read_pin(simd, &back, reading, column);
-            }
-            for reading in way.slopes.iter().flatten() {
-                for sum in rows[entries + reading.place..]
-                    .iter_mut()
-                    .step_by(row_length)
-                {
-                    *sum = Packet::default();
-                }
             }
             let mut slopes = Slopes {
                 context,
@@ -79,11 +72,11 @@ impl Kernel for Inside<'_> {
             slopes.add(simd);
             for row in rows.chunks_exact(row_length) {
                 for reading in &row[entries..] {
-                    squares = squares + Complex::load(simd, reading).norm_sqr();
+                    squares = squares.plus_squared_parts(Complex::load(simd, reading));
                 }
             }
         }
-        squares.lanes().iter().sum::<f64>() < LARGEST_SQUARE
+        squares.sum_of_parts() < LARGEST_SQUARE
     }
 }
 

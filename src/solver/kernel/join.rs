@@ -9,8 +9,9 @@
 //! and the result is `diag(Aoo, Boo) + [Aoi·X; Boi·Y]`. For passive blocks Bii·Aii is a contraction, so elimination is
 //! stable without pivoting, and every frequency can take the same path.
 
+use super::context::Context;
 use super::lanes::Complex;
-use super::operand::{Operand, factorise, substitute};
+use super::operand::{Operand, SmallSide, factorise, substitute};
 use super::vectors::Vectors;
 use crate::solver::packet::Packet;
 use crate::solver::plan::Join;
@@ -30,12 +31,12 @@ struct Joined<'a> {
 
 impl<'a> Joined<'a> {
     #[inline(always)]
-    fn new(join: &Join, [a, b]: [Operand; 2], out: &'a mut [Packet]) -> Self {
+    fn new(is_reciprocal: bool, [a, b]: [Operand; 2], out: &'a mut [Packet]) -> Self {
         let ports = a.outer.len() + b.outer.len();
         Self {
             matrix: &mut out[..ports * ports],
             ports,
-            is_reciprocal: join.reciprocal,
+            is_reciprocal,
         }
     }
 
@@ -58,35 +59,72 @@ impl<'a> Joined<'a> {
     }
 }
 
+/// For each of the context's packets.
 #[inline(always)]
 pub fn join<S: Vectors>(
     simd: S,
+    context: &Context,
     join: &Join,
-    matrices: [&[Packet]; 2],
     scratch: &mut [Packet],
     out: &mut [Packet],
 ) {
-    let a = Operand::new(&join.sides[0], matrices[0]);
-    let b = Operand::new(&join.sides[1], matrices[1]);
-    // With their sizes known, the loops of the small cases are unrolled.
-    match (a.inner.len(), a.outer.len(), b.outer.len()) {
-        (1, 2, 0) => on_one_wire(simd, join, [a.sized(2), b.sized(0)], out),
-        (1, 3, 0) => on_one_wire(simd, join, [a.sized(3), b.sized(0)], out),
-        (1, 1, 1) => on_one_wire(simd, join, [a.sized(1), b.sized(1)], out),
-        (1, _, _) => on_one_wire(simd, join, [a, b], out),
-        _ => on_wires(simd, join, [a, b], scratch, out),
+    let [a_side, b_side] = &join.sides;
+    match (a_side.inner.len(), a_side.outer.len(), b_side.outer.len()) {
+        (1, 2, 0) => return of_small_blocks::<S, 2, 0>(simd, context, join, out),
+        (1, 3, 0) => return of_small_blocks::<S, 3, 0>(simd, context, join, out),
+        (1, 1, 1) => return of_small_blocks::<S, 1, 1>(simd, context, join, out),
+        _ => {}
+    }
+    let a_results = context.results(a_side.step);
+    let b_results = context.results(b_side.step);
+    let entries = join.ports().pow(2);
+    for slot in 0..context.block.len() {
+        let operands = [
+            Operand::new(a_side, a_results.at(slot)),
+            Operand::new(b_side, b_results.at(slot)),
+        ];
+        let out = &mut out[slot * entries..];
+        if a_side.inner.len() == 1 {
+            on_one_wire(simd, join.reciprocal, operands, out);
+        } else {
+            on_wires(simd, join.reciprocal, operands, scratch, out);
+        }
+    }
+}
+
+/// With one wire between blocks of `A` and `B` outer ports. The loops are unrolled, and every place is found just once.
+#[inline(always)]
+fn of_small_blocks<S: Vectors, const A: usize, const B: usize>(
+    simd: S,
+    context: &Context,
+    join: &Join,
+    out: &mut [Packet],
+) {
+    let [a_side, b_side] = &join.sides;
+    let a_ports = SmallSide::<A>::new(a_side);
+    let b_ports = SmallSide::<B>::new(b_side);
+    let a_results = context.results(a_side.step);
+    let b_results = context.results(b_side.step);
+    let is_reciprocal = join.reciprocal;
+    let each = out.chunks_exact_mut((A + B).pow(2));
+    for (slot, out) in each.take(context.block.len()).enumerate() {
+        let operands = [
+            a_ports.operand(a_results.at(slot)),
+            b_ports.operand(b_results.at(slot)),
+        ];
+        on_one_wire(simd, is_reciprocal, operands, out);
     }
 }
 
 #[inline(always)]
 fn on_wires<S: Vectors>(
     simd: S,
-    join: &Join,
+    is_reciprocal: bool,
     [a, b]: [Operand; 2],
     scratch: &mut [Packet],
     out: &mut [Packet],
 ) {
-    let mut joined = Joined::new(join, [a, b], out);
+    let mut joined = Joined::new(is_reciprocal, [a, b], out);
     let inner = a.inner.len();
     let split = a.outer.len();
     let zero = Complex::constant(simd, 0.0);
@@ -139,8 +177,8 @@ fn on_wires<S: Vectors>(
 
 /// The commonest case, with all that concerns the inner port in registers.
 #[inline(always)]
-fn on_one_wire<S: Vectors>(simd: S, join: &Join, [a, b]: [Operand; 2], out: &mut [Packet]) {
-    let mut joined = Joined::new(join, [a, b], out);
+fn on_one_wire<S: Vectors>(simd: S, is_reciprocal: bool, [a, b]: [Operand; 2], out: &mut [Packet]) {
+    let mut joined = Joined::new(is_reciprocal, [a, b], out);
     let split = a.outer.len();
     let a_inner = a.inner[0];
     let b_inner = b.inner[0];

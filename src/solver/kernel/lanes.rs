@@ -139,6 +139,13 @@ impl<S: Vectors> Real<S> {
         self.if_below(floor, self.splat(f64::NAN), one_or_nan) / self
     }
 
+    /// Over all lanes.
+    #[inline(always)]
+    pub fn sum(self) -> f64 {
+        let [a, b, c, d, e, f, g, h] = self.lanes();
+        ((a + e) + (c + g)) + ((b + f) + (d + h))
+    }
+
     #[inline(always)]
     fn round(self) -> Self {
         self + ROUNDER - ROUNDER
@@ -275,6 +282,21 @@ impl<S: Vectors> Complex<S> {
         (self.re * self.re).plus(self.im, self.im)
     }
 
+    /// Adds the square of each part of a value to the same part.
+    #[inline(always)]
+    pub fn plus_squared_parts(self, value: Self) -> Self {
+        Self {
+            re: self.re.plus(value.re, value.re),
+            im: self.im.plus(value.im, value.im),
+        }
+    }
+
+    /// Over all lanes.
+    #[inline(always)]
+    pub fn sum_of_parts(self) -> f64 {
+        (self.re + self.im).sum()
+    }
+
     #[inline(always)]
     pub fn conj(self) -> Self {
         Self {
@@ -290,7 +312,20 @@ impl<S: Vectors> Complex<S> {
 
     #[inline(always)]
     pub fn is_zero(self) -> bool {
-        self.norm_sqr().lanes() == [0.0; LANES]
+        let mut bits = 0;
+        for lane in (self.re.abs() + self.im.abs()).lanes() {
+            bits |= lane.to_bits();
+        }
+        bits == 0
+    }
+
+    #[inline(always)]
+    pub fn is_one(self) -> bool {
+        Self {
+            re: self.re - 1.0,
+            ..self
+        }
+        .is_zero()
     }
 
     /// The reciprocal of a pivot, or NaN where it is tiny beside the terms that formed it.

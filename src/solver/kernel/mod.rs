@@ -1,5 +1,4 @@
-//! Runs the steps of one stage on a block of packets of frequencies. Only a line on a board that has
-//! no table allocates.
+//! Runs the steps of one stage on a block of packets of frequencies. The kernels themselves do not allocate.
 //!
 //! [`lanes`] is arithmetic on eight frequencies at once, and [`chain`], [`join`] and [`mesh`] are the steps in it.
 //! [`pass`] does each step for the whole block before the next, so that the processor overlaps the packets' divisions.
@@ -9,6 +8,7 @@
 
 mod along;
 mod back;
+mod block;
 mod cascade;
 mod chain;
 mod context;
@@ -25,6 +25,7 @@ mod section;
 mod sites;
 mod slopes;
 mod vectors;
+mod walk;
 
 pub use context::{Frequencies, Pass};
 pub use scratch::Scratch;

@@ -13,6 +13,36 @@ pub struct Operand<'a> {
     pub inner: &'a [usize],
 }
 
+/// A side with one inner port and `OUTER` others, which the compiler can see to be in range.
+pub struct SmallSide<const OUTER: usize> {
+    outer: [usize; OUTER],
+    inner: [usize; 1],
+}
+
+impl<const OUTER: usize> SmallSide<OUTER> {
+    #[inline(always)]
+    pub fn new(side: &Side) -> Self {
+        let mut outer = [0; OUTER];
+        for (own, &port) in outer.iter_mut().zip(&side.outer[..OUTER]) {
+            *own = port.min(OUTER);
+        }
+        Self {
+            outer,
+            inner: [side.inner[0].min(OUTER)],
+        }
+    }
+
+    #[inline(always)]
+    pub fn operand<'a>(&'a self, matrix: &'a [Packet]) -> Operand<'a> {
+        Operand {
+            matrix: &matrix[..(OUTER + 1).pow(2)],
+            ports: OUTER + 1,
+            outer: &self.outer,
+            inner: &self.inner,
+        }
+    }
+}
+
 impl<'a> Operand<'a> {
     #[inline(always)]
     pub fn new(side: &'a Side, matrix: &'a [Packet]) -> Self {
@@ -21,17 +51,6 @@ impl<'a> Operand<'a> {
             ports: side.ports(),
             outer: &side.outer,
             inner: &side.inner,
-        }
-    }
-
-    /// The same, for a block with one inner port and this many outer ones.
-    #[inline(always)]
-    pub fn sized(self, outer: usize) -> Self {
-        Self {
-            matrix: &self.matrix[..(outer + 1).pow(2)],
-            ports: outer + 1,
-            outer: &self.outer[..outer],
-            ..self
         }
     }
 

@@ -5,9 +5,9 @@ use super::inside::Inside;
 use super::lanes::Complex;
 use super::scratch::Scratch;
 use super::vectors::{Kernel, Vectors};
-use super::{chain, join, mesh, vectors};
+use super::{block, chain, join, mesh, vectors};
 use crate::solver::device::Device;
-use crate::solver::packet::{LANES, Packet};
+use crate::solver::packet::Packet;
 use crate::solver::plan::Step;
 use crate::solver::solution::LARGEST_SQUARE;
 
@@ -29,7 +29,7 @@ impl Pass<'_> {
         scratch: &mut Scratch,
         rows: &mut [Packet],
     ) -> bool {
-        assert!(block.len() <= self.schedule.block_packets);
+        assert!(block.len() <= self.schedule.stages[self.stage].block_packets);
         let pass = self;
         let mut is_finite = vectors::dispatch(
             self.arch,
@@ -70,28 +70,37 @@ impl Kernel for Run<'_> {
             stage,
             ..
         } = *self.pass;
-        let is_last = stage + 1 == schedule.stages.len();
         let row_length = self.rows.len() / self.block.len();
-        let mut squares = Complex::constant(simd, 0.0).re;
-        for (slot, row) in self.rows.chunks_exact_mut(row_length).enumerate() {
-            for &step in &schedule.stages[stage].exports {
-                let place = &schedule.places[step];
-                row[place.in_row.clone()].copy_from_slice(self.scratch.result(place, slot));
-            }
-            if is_last {
-                let root = self.scratch.result(&schedule.places[plan.root], slot);
-                for (entry, &from) in row.iter_mut().zip(&plan.entry_order) {
-                    let value = Complex::load(simd, &root[from]);
-                    squares = squares + value.norm_sqr();
-                    *entry = value.packet();
-                }
+        if stage + 1 < schedule.stages.len() {
+            self.export(row_length);
+            return true;
+        }
+        let root = &schedule.places[plan.root];
+        let roots = self.scratch.buffers[root.buffer].chunks_exact(root.entries);
+        let mut squares = Complex::constant(simd, 0.0);
+        for (row, root) in self.rows.chunks_exact_mut(row_length).zip(roots) {
+            for (entry, &from) in row.iter_mut().zip(&plan.entry_order) {
+                let value = Complex::load(simd, &root[from]);
+                squares = squares.plus_squared_parts(value);
+                *entry = value.packet();
             }
         }
-        squares.lanes().iter().sum::<f64>() < LARGEST_SQUARE
+        squares.sum_of_parts() < LARGEST_SQUARE
     }
 }
 
 impl Run<'_> {
+    /// Into the stage's table.
+    fn export(&mut self, row_length: usize) {
+        let schedule = self.pass.schedule;
+        for (slot, row) in self.rows.chunks_exact_mut(row_length).enumerate() {
+            for &step in &schedule.stages[self.pass.stage].exports {
+                let place = &schedule.places[step];
+                row[place.in_row.clone()].copy_from_slice(self.scratch.result(place, slot));
+            }
+        }
+    }
+
     #[inline(always)]
     fn steps<S: Vectors>(&mut self, simd: S) {
         let Self {
@@ -117,51 +126,47 @@ impl Run<'_> {
                 slot: 0,
                 buffers,
             };
-            let each = results.chunks_exact_mut(place.entries).zip(0..block.len());
+            let entries = place.entries;
             match &pass.plan.steps[step] {
                 Step::Load(links) => chain::load(simd, &context, links, &mut results),
                 Step::Chain(links) => chain::chain(simd, &context, links, &mut results),
                 &Step::TwoPort(chain) => {
                     let chains = context.results(chain);
-                    for (out, slot) in each {
+                    for slot in 0..block.len() {
+                        let out = &mut results[slot * entries..][..entries];
                         chain::two_port(simd, chains.at(slot), out);
+                    }
+                }
+                &Step::Junction {
+                    arms: 1,
+                    load: Some(load),
+                } => {
+                    let loads = context.results(load);
+                    for (slot, out) in results[..block.len()].iter_mut().enumerate() {
+                        *out = chain::reflection(simd, loads.at(slot));
                     }
                 }
                 &Step::Junction { arms, load } => {
                     let loads = load.map(|load| context.results(load));
-                    for (out, slot) in each {
+                    for slot in 0..block.len() {
+                        let out = &mut results[slot * entries..][..entries];
                         chain::junction(simd, arms, loads.map(|loads| loads.at(slot)), out);
                     }
                 }
                 Step::Short => results.fill(Complex::constant(simd, -1.0).packet()),
-                &Step::Block { part, ports } => {
+                &Step::Block { part, .. } => {
                     let Device::Block(response) = &pass.devices[part] else {
                         unreachable!("a part of shape Block is a block")
                     };
-                    for (out, slot) in each {
-                        let first_point = (first_packet + slot) * LANES;
-                        response.sample(
-                            &block[slot].hz,
-                            first_point,
-                            &mut matrix[..ports * ports],
-                            out,
-                        );
-                    }
+                    block::sample(&context, &**response, entries, matrix, &mut results);
                 }
                 Step::Mesh(mesh) => {
-                    for (out, slot) in each {
+                    for slot in 0..block.len() {
+                        let out = &mut results[slot * entries..][..entries];
                         mesh::reduce(simd, &context.only(slot), mesh, work, out);
                     }
                 }
-                Step::Join(join) => {
-                    let [first, second] = [
-                        context.results(join.sides[0].step),
-                        context.results(join.sides[1].step),
-                    ];
-                    for (out, slot) in each {
-                        join::join(simd, join, [first.at(slot), second.at(slot)], work, out);
-                    }
-                }
+                Step::Join(join) => join::join(simd, &context, join, work, &mut results),
             }
             buffers[place.buffer] = results;
         }

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::{back, join, slopes};
-use crate::solver::packet::Packet;
+use crate::solver::packet::{LANES, Packet};
 use crate::solver::plan::{Plan, Step, WayBack};
 use crate::solver::schedule::{Place, Schedule};
 
@@ -18,6 +18,7 @@ pub struct Scratch {
     pub(super) matrix: Vec<Complex64>,
     pub(super) sites: Vec<[Packet; 2]>,
     pub(super) back_work: Vec<Packet>,
+    pub(super) has_grown: Vec<bool>,
     /// The packets that go back together.
     pub(super) back_packets: usize,
 }
@@ -46,17 +47,29 @@ impl Scratch {
                 .max(slopes::scratch_entries(block_ports, drives));
         }
         let back_bytes = (2 * way.site_count * drives + back_work) * size_of::<Packet>();
-        let back_packets = (BACK_BYTES / back_bytes.max(1)).clamp(1, schedule.block_packets);
-        let sizes = schedule
-            .buffer_entries
-            .iter()
-            .map(|entries| entries * schedule.block_packets);
+        let last_stage = &schedule.stages[schedule.stages.len() - 1];
+        let back_packets = (BACK_BYTES / back_bytes.max(1)).clamp(1, last_stage.block_packets);
+        let mut sizes = vec![0; schedule.buffer_entries.len()];
+        let mut block_values = LANES * block_ports * block_ports;
+        for stage in &schedule.stages {
+            for &step in &stage.steps {
+                let Place {
+                    buffer, entries, ..
+                } = schedule.places[step];
+                sizes[buffer] = sizes[buffer].max(entries * stage.block_packets);
+                if let Step::Block { .. } = plan.steps[step] {
+                    block_values = block_values.max(LANES * entries * stage.block_packets);
+                }
+            }
+        }
+        let sizes = sizes.into_iter();
         Self {
             buffers: sizes.map(|size| vec![Packet::default(); size]).collect(),
             work: vec![Packet::default(); work],
-            matrix: vec![Complex64::ZERO; block_ports * block_ports],
+            matrix: vec![Complex64::ZERO; block_values],
             sites: vec![Default::default(); way.site_count * drives * back_packets],
             back_work: vec![Packet::default(); back_work * back_packets],
+            has_grown: vec![false; way.stops.iter().map(Vec::len).max().unwrap_or(0)],
             back_packets,
         }
     }

@@ -76,4 +76,23 @@ impl<S: Vectors> Section<S> {
         };
         (cosh, sinh, decay)
     }
+
+    /// NaN where it is infinite.
+    #[inline(always)]
+    pub fn tanh(&self) -> Complex<S> {
+        let (sin, cos) = self
+            .quarter_turns
+            .sin_cos_quarter_turns(self.most_quarter_turns);
+        let round_trip = (self.nepers + self.nepers).decay(2.0 * self.most_nepers);
+        let half = round_trip.splat(0.5);
+        let even = half.plus(half, round_trip);
+        let odd = half.minus(half, round_trip);
+        let scaled_cos = round_trip * cos;
+        let cosh_squared = (odd * odd).plus(scaled_cos, cos);
+        let product = Complex {
+            re: even * odd,
+            im: scaled_cos * sin,
+        };
+        product.scale(half.splat(1.0) / cosh_squared)
+    }
 }

@@ -84,6 +84,26 @@ impl<S: Vectors> Terminal<S> {
             current: self.current.times(-1.0),
         }
     }
+
+    #[inline(always)]
+    pub fn turned_if(self, is_turned: bool) -> Self {
+        Self {
+            voltage: self.voltage,
+            current: self.current.times(if is_turned { -1.0 } else { 1.0 }),
+        }
+    }
+
+    /// In every lane, to within some share of the other's size. NaN is not.
+    #[inline(always)]
+    pub fn is_close_to(self, other: Self, share: f64) -> bool {
+        let miss =
+            (self.voltage - other.voltage).norm_sqr() + (self.current - other.current).norm_sqr();
+        let size = other.voltage.norm_sqr() + other.current.norm_sqr();
+        let allowed = size * (share * share) + f64::MIN_POSITIVE;
+        miss.if_below(allowed, miss.splat(0.0), miss.splat(1.0))
+            .sum()
+            == 0.0
+    }
 }
 
 /// A [`Terminal`] for each site and each case. A case is one drive at one packet.
@@ -96,6 +116,10 @@ pub struct Sites<'a> {
 }
 
 impl<'a> Sites<'a> {
+    /// The places in a stored terminal.
+    pub const VOLTAGE: usize = 0;
+    pub const CURRENT: usize = 1;
+
     #[inline(always)]
     pub fn new(terminals: &'a mut [[Packet; 2]], drives: usize, packets: usize) -> Self {
         Self {
@@ -120,6 +144,22 @@ impl<'a> Sites<'a> {
             drives: self.drives,
             cases: self.drives,
         }
+    }
+
+    #[inline(always)]
+    pub fn all_cases(&self, site: usize) -> &[[Packet; 2]] {
+        &self.terminals[site * self.stride..][..self.cases]
+    }
+
+    /// For each packet in turn.
+    #[inline(always)]
+    pub fn of_drive(
+        &mut self,
+        site: usize,
+        drive: usize,
+    ) -> impl Iterator<Item = &mut [Packet; 2]> {
+        let cases = &mut self.terminals[site * self.stride..][..self.cases];
+        cases[drive..].iter_mut().step_by(self.drives)
     }
 
     #[inline(always)]

@@ -9,6 +9,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use num_complex::Complex64;
 
+use super::block;
 use super::cascade::polynomial;
 use super::context::Context;
 use super::lanes::{Complex, Real};
@@ -16,8 +17,8 @@ use super::section::Section;
 use super::sites::{Sites, Terminal};
 use super::vectors::Vectors;
 use crate::solver::device::{Device, Impedance};
-use crate::solver::packet::{LANES, Packet, REFERENCE_OHM};
-use crate::solver::plan::{LinkSeat, Seat, WayBack};
+use crate::solver::packet::{Packet, REFERENCE_OHM};
+use crate::solver::plan::{LinkSeat, Seat, SlopeReading, WayBack};
 use crate::solver::reading::Nudge;
 
 /// The most terms that a link has.
@@ -39,54 +40,150 @@ pub struct Slopes<'a> {
     pub rows: &'a mut [Packet],
 }
 
+/// The readings of one input.
+#[derive(Clone, Copy)]
+struct Sums<'a> {
+    readings: &'a [SlopeReading],
+    /// Whether they hold the share of some part yet.
+    are_set: bool,
+}
+
+impl Sums<'_> {
+    #[inline(always)]
+    fn so_far<S: Vectors>(self, simd: S, sum: &Packet) -> Complex<S> {
+        if self.are_set {
+            Complex::load(simd, sum)
+        } else {
+            Complex::constant(simd, 0.0)
+        }
+    }
+}
+
+#[inline(always)]
+fn polynomial_change(own: &Impedance, change: &Impedance, is_in_shunt: bool) -> Option<[f64; 4]> {
+    let (divisor, divisor_change, terms_change) = if is_in_shunt {
+        (own.numerator, change.numerator, change.cubic_denominator())
+    } else {
+        (
+            own.cubic_denominator(),
+            change.cubic_denominator(),
+            change.numerator,
+        )
+    };
+    (divisor == [1.0, 0.0, 0.0, 0.0] && divisor_change == [0.0; 4]).then_some(terms_change)
+}
+
 impl Slopes<'_> {
-    /// Adds each part's share to the readings.
+    /// Sets each reading to the sum of the parts' shares.
     #[inline(always)]
     pub fn add<S: Vectors>(&mut self, simd: S) {
-        let packets = self.context.block.len();
-        for nudges in self.context.pass.nudges.chunk_by(Nudge::belongs_with) {
-            let Nudge { input, part, .. } = nudges[0];
-            match (self.way.seats[part], &self.context.devices[part]) {
-                (Seat::Island, _) => {}
-                (Seat::Block { site, ports }, _) => {
-                    for slot in 0..packets {
-                        self.of_block(simd, slot, site, ports, nudges);
-                        self.add_terms(simd, slot, input, ports);
-                    }
-                }
-                (Seat::Link(seat), Device::Impedance(impedance)) => {
-                    let others = nudges.iter().filter_map(|nudge| match &nudge.device {
-                        Device::Impedance(other) => Some((nudge.weight, other)),
-                        _ => None,
-                    });
-                    let change = impedance.change(others);
-                    for slot in 0..packets {
-                        self.of_impedance(simd, slot, seat, impedance, &change);
-                        self.add_terms(simd, slot, input, 1);
-                    }
-                }
-                (Seat::Link(seat), line) => {
-                    for slot in 0..packets {
-                        let terms = self.of_line(simd, slot, seat, line, nudges);
-                        self.add_terms(simd, slot, input, terms);
-                    }
-                }
+        let mut later = self.context.pass.nudges;
+        for (input, readings) in self.way.slopes.iter().enumerate() {
+            let count = later
+                .iter()
+                .take_while(|nudge| nudge.input == input)
+                .count();
+            let own;
+            (own, later) = later.split_at(count);
+            let mut sums = Sums {
+                readings,
+                are_set: false,
+            };
+            for nudges in own.chunk_by(Nudge::belongs_with) {
+                sums.are_set |= self.add_part(simd, sums, nudges);
+            }
+            if !sums.are_set {
+                self.clear(readings);
             }
         }
     }
 
-    #[inline(always)]
-    fn add_terms<S: Vectors>(&mut self, simd: S, slot: usize, input: usize, terms: usize) {
+    fn clear(&mut self, readings: &[SlopeReading]) {
         let entries = self.context.pass.plan.entry_order.len();
-        let readings = &mut self.rows[slot * (entries + self.way.reading_count) + entries..];
-        for reading in &self.way.slopes[input] {
-            let mut sum = Complex::load(simd, &readings[reading.place]);
+        for row in self.rows.chunks_exact_mut(entries + self.way.reading_count) {
+            for reading in readings {
+                row[entries + reading.place] = Packet::default();
+            }
+        }
+    }
+
+    /// False for a part that has no share.
+    #[inline(always)]
+    fn add_part<S: Vectors>(&mut self, simd: S, sums: Sums, nudges: &[Nudge]) -> bool {
+        let packets = self.context.block.len();
+        let part = nudges[0].part;
+        match (self.way.seats[part], &self.context.devices[part]) {
+            (Seat::Island, _) => return false,
+            (Seat::Block { site, ports }, _) => {
+                for slot in 0..packets {
+                    self.of_block(simd, slot, site, ports, nudges);
+                    self.add_terms(simd, slot, sums, ports);
+                }
+            }
+            (Seat::Link(seat), Device::Impedance(impedance)) => {
+                let others = nudges.iter().filter_map(|nudge| match &nudge.device {
+                    Device::Impedance(other) => Some((nudge.weight, other)),
+                    _ => None,
+                });
+                let change = impedance.change(others);
+                if let Some(terms) = polynomial_change(impedance, &change, seat.is_in_shunt) {
+                    self.add_polynomial(simd, sums, seat, terms);
+                    return true;
+                }
+                for slot in 0..packets {
+                    self.of_impedance(simd, slot, seat, impedance, &change);
+                    self.add_terms(simd, slot, sums, 1);
+                }
+            }
+            (Seat::Link(seat), line) => {
+                for slot in 0..packets {
+                    let terms = self.of_line(simd, slot, seat, line, nudges);
+                    self.add_terms(simd, slot, sums, terms);
+                }
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn add_terms<S: Vectors>(&mut self, simd: S, slot: usize, sums: Sums, terms: usize) {
+        let entries = self.context.pass.plan.entry_order.len();
+        let row = &mut self.rows[slot * (entries + self.way.reading_count) + entries..];
+        for reading in sums.readings {
+            let mut sum = sums.so_far(simd, &row[reading.place]);
             for term in 0..terms {
                 let adjoint = &self.work[2 * (reading.adjoint * terms + term)];
                 let forward = &self.work[2 * (reading.drive * terms + term) + 1];
                 sum = sum.plus(Complex::load(simd, adjoint), Complex::load(simd, forward));
             }
-            readings[reading.place] = sum.packet();
+            row[reading.place] = sum.packet();
+        }
+    }
+
+    /// The commonest case of [`Self::of_impedance`]: dz·Ĩ·I/2 in series or −dy·Ṽ·V/2 in shunt, straight from one site.
+    #[inline(always)]
+    fn add_polynomial<S: Vectors>(&mut self, simd: S, sums: Sums, seat: LinkSeat, terms: [f64; 4]) {
+        let entries = self.context.pass.plan.entry_order.len();
+        let row_length = entries + self.way.reading_count;
+        let (scale, quantity) = if seat.is_in_shunt {
+            (-0.5 * REFERENCE_OHM, Sites::VOLTAGE)
+        } else {
+            (0.5 / REFERENCE_OHM, Sites::CURRENT)
+        };
+        let terminals = self.sites.all_cases(seat.site + 1);
+        for (slot, frequencies) in self.context.block.iter().enumerate() {
+            let weight = polynomial(Real::new(simd, frequencies.omega), terms, scale);
+            let row = &mut self.rows[slot * row_length + entries..];
+            let by_drive = &terminals[self.sites.case(slot, 0)..];
+            for reading in sums.readings {
+                let forward = Complex::load(simd, &by_drive[reading.drive][quantity]);
+                let adjoint = Complex::load(simd, &by_drive[reading.adjoint][quantity]);
+                let sum = &mut row[reading.place];
+                *sum = sums
+                    .so_far(simd, sum)
+                    .plus(weight * forward, adjoint)
+                    .packet();
+            }
         }
     }
 
@@ -212,13 +309,8 @@ impl Slopes<'_> {
             let Device::Block(response) = &nudge.device else {
                 continue;
             };
-            let matrix = &mut self.matrix[..ports * ports];
-            response.sample(
-                &self.context.block[slot].hz,
-                (self.context.packet + slot) * LANES,
-                matrix,
-                nudged,
-            );
+            let context = self.context.only(slot);
+            block::sample(&context, &**response, ports * ports, self.matrix, nudged);
             for (drive, terms) in terms.chunks_exact_mut(2 * ports).enumerate() {
                 let case = self.sites.case(slot, drive);
                 for (port, row) in nudged.chunks_exact(ports).enumerate() {

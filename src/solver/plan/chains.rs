@@ -14,6 +14,9 @@ const MOST_ARMS: usize = 5;
 /// A longer run of links is split, so that its parts stay in the cache while a block of frequencies goes through.
 const MOST_LINKS: usize = 128;
 
+/// The most ports that the fixed part of a circuit may have, with one for each load that is set apart.
+const MOST_FIXED_PORTS: usize = 5;
+
 /// A part, and which of its nodes.
 type Terminal = (usize, usize);
 
@@ -323,7 +326,20 @@ impl Reduction<'_, '_> {
         });
     }
 
+    /// Whether a few loads are all that varies. The rest can then be joined once, with an arm left open for each.
+    fn sets_loads_apart(&self) -> bool {
+        let is_fixed = |block: &Block| self.steps.varies[block.step] == Varies::NEVER;
+        let has_varying_load = |node: &&Node| {
+            let mut loads = node.loads.iter();
+            loads.any(|links| self.varies(links) != Varies::NEVER)
+        };
+        let loaded_nodes = self.nodes.iter().filter(has_varying_load).count();
+        self.blocks.iter().all(is_fixed)
+            && self.topology.ports.len() + loaded_nodes <= MOST_FIXED_PORTS
+    }
+
     fn add_junctions(&mut self) {
+        let sets_loads_apart = self.sets_loads_apart();
         for node in 0..self.nodes.len() {
             let mut wires = std::mem::take(&mut self.nodes[node].arms);
             wires.extend(&self.nodes[node].ports);
@@ -333,7 +349,13 @@ impl Reduction<'_, '_> {
                 }
             } else if !wires.is_empty() && !self.is_plain_connection(node) {
                 let links = self.take_loads(node);
-                let load = (!links.is_empty()).then(|| self.load(&links));
+                let mut load = (!links.is_empty()).then(|| self.load(&links));
+                if sets_loads_apart && wires.len() > 1 && self.varies(&links) != Varies::NEVER {
+                    let arm = self.new_wire();
+                    wires.push(arm);
+                    let load = load.take();
+                    self.add_block(Step::Junction { arms: 1, load }, vec![arm]);
+                }
                 while wires.len() > MOST_ARMS {
                     let mut split = wires.split_off(wires.len() - 2);
                     split.push(self.new_wire());

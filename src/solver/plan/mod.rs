@@ -13,4 +13,4 @@ mod way_back;
 
 pub use planner::Plan;
 pub use steps::{Join, Link, Mesh, Side, Step, StepId};
-pub use way_back::{LinkSeat, PinReading, Seat, WayBack};
+pub use way_back::{LinkSeat, PinReading, Seat, SlopeReading, WayBack};

@@ -5,7 +5,7 @@
 
 use super::planner::Plan;
 use super::steps::{Link, Step, StepId};
-use crate::solver::device::{Shape, Topology};
+use crate::solver::device::Topology;
 use crate::solver::reading::{Drive, Inquiry, Reading};
 
 /// Where a watched part's voltages and currents are found.
@@ -157,8 +157,7 @@ impl WayBack {
 
     fn find_drives(&mut self, topology: &Topology, readings: &[Reading]) {
         // A reciprocal network is its own adjoint.
-        let one_way = Shape::Block { reciprocal: false };
-        let has_adjoint = topology.parts.iter().any(|part| part.shape == one_way);
+        let has_adjoint = !topology.is_reciprocal();
         let drives_of = |reading: &Reading| match *reading {
             Reading::Slope { row, column, .. } => [
                 Drive {

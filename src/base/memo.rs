@@ -1,0 +1,51 @@
+//! Terms of a model that many of its uses have in common, kept from one use to the next.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::spectrum::Spectrum;
+
+/// Enough for a few boards, or for the chunks of a long list of frequencies.
+const MOST_KEPT: usize = 8;
+
+/// The latest results of one function of two spectra. Each thread has its own.
+pub struct Memo<T>(RefCell<Vec<([Spectrum; 2], Rc<T>)>>);
+
+impl<T> Memo<T> {
+    pub const fn new() -> Self {
+        Self(RefCell::new(Vec::new()))
+    }
+
+    /// `function` must always be the same one. Single numbers are not worth keeping.
+    pub fn get(&self, [a, b]: [&Spectrum; 2], function: fn(&Spectrum, &Spectrum) -> T) -> Rc<T> {
+        if matches!((a, b), (Spectrum::Flat(_), Spectrum::Flat(_))) {
+            return Rc::new(function(a, b));
+        }
+        let mut kept = self.0.borrow_mut();
+        if let Some((_, known)) = kept.iter().find(|(own, _)| own.each_ref() == [a, b]) {
+            return Rc::clone(known);
+        }
+        let result = Rc::new(function(a, b));
+        kept.truncate(MOST_KEPT - 1);
+        kept.insert(0, ([a.clone(), b.clone()], Rc::clone(&result)));
+        result
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn gives_the_same_result_only_for_the_same_arguments() {
+        let memo = Memo::new();
+        let product = |factor: f64, last: f64| {
+            let values = Spectrum::Varying(vec![1.0, last]);
+            memo.get([&factor.into(), &values], |a, b| a * b)
+        };
+        let first = product(2.0, 3.0);
+        assert_eq!(product(2.0, 4.0).at(1), 8.0);
+        assert_eq!(product(5.0, 3.0).at(1), 15.0);
+        assert!(Rc::ptr_eq(&first, &product(2.0, 3.0)));
+    }
+}

@@ -1,0 +1,171 @@
+//! One member of a family, at the solver's frequencies and reference.
+//!
+//! The solver mostly goes through it once, so it is worked out a stretch at a time and is not kept until that pays.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use num_complex::Complex64;
+
+use super::request::Mount;
+use crate::base::diagnostic::Result;
+use crate::base::number;
+use crate::network::family::Family;
+use crate::network::interpolate::Method;
+use crate::network::route::Route;
+use crate::network::{Network, waves};
+use crate::solver::{REFERENCE_OHM, Response, Stretch};
+
+/// Once it has been gone through this many times, it is kept.
+const PASSES_BEFORE_KEEPING: usize = 2;
+
+/// What turns a file's matrices into those of the part.
+pub struct Adapter {
+    /// Whether S12 and S22 are taken from S21 and S11.
+    pub mirrors: bool,
+    /// The file's port for each node.
+    pub ports: Vec<usize>,
+    pub mount: Mount,
+}
+
+impl Adapter {
+    fn leaves_alone(&self, network: &Network) -> bool {
+        let keeps_ports = self.ports.iter().copied().eq(0..network.ports());
+        let has_reference = network
+            .references_ohm
+            .iter()
+            .all(|&ohm| ohm == REFERENCE_OHM);
+        keeps_ports && has_reference && self.mount == Mount::Direct && !self.mirrors
+    }
+
+    /// The first half: the ports that are used.
+    pub fn connected(&self, mut network: Network) -> Result<Network> {
+        if self.mirrors {
+            network.mirror();
+        }
+        network.with_ports(&self.ports)
+    }
+
+    /// The second half: the matrix of the part itself at each frequency, at the solver's reference.
+    pub fn unmounted(&self, network: Network) -> Result<Vec<Complex64>> {
+        let own_ohm = match self.mount {
+            Mount::Direct => REFERENCE_OHM,
+            Mount::Shunt | Mount::OnePort => network.references_ohm[0],
+        };
+        let network = network.renormalised(&vec![own_ohm; self.ports.len()])?;
+        let in_series = match self.mount {
+            Mount::Direct => return Ok(network.s),
+            Mount::Shunt => shunt_part_in_series,
+            Mount::OnePort => one_port_in_series,
+        };
+        Ok(network
+            .matrices()
+            .flat_map(|s| in_series(s, own_ohm))
+            .collect())
+    }
+
+    fn entries(&self) -> usize {
+        match self.mount {
+            Mount::Direct => self.ports.len().pow(2),
+            Mount::Shunt | Mount::OnePort => 4,
+        }
+    }
+}
+
+fn shunt_part_in_series(s: &[Complex64], own_ohm: f64) -> [Complex64; 4] {
+    let s21 = s[2];
+    waves::series_impedance(own_ohm * s21, 2.0 * (1.0 - s21), REFERENCE_OHM)
+}
+
+fn one_port_in_series(s: &[Complex64], own_ohm: f64) -> [Complex64; 4] {
+    let s11 = s[0];
+    waves::series_impedance(own_ohm * (1.0 + s11), 1.0 - s11, REFERENCE_OHM)
+}
+
+/// Where a member's values come from.
+pub struct Recipe {
+    pub family: Arc<Family>,
+    pub member: usize,
+    pub frequencies_hz: Arc<[f64]>,
+    pub route: Arc<Route>,
+    pub method: Method,
+    pub adapter: Adapter,
+}
+
+impl Recipe {
+    /// Sets the matrices from a point on. Those that do not exist at the solver's reference are NaN, which it reports.
+    fn fill(&self, first_point: usize, out: &mut [Complex64]) {
+        let measured = &self.family.members[self.member].network;
+        if self.adapter.leaves_alone(measured) {
+            return measured.follow(&self.route, self.method, first_point, out);
+        }
+        let points = out.len() / self.adapter.entries();
+        let frequencies_hz = self.frequencies_hz[first_point..][..points].to_vec();
+        let mut s = vec![Complex64::ZERO; points * measured.ports().pow(2)];
+        measured.follow(&self.route, self.method, first_point, &mut s);
+        let stretch = Network::new(frequencies_hz, s, measured.references_ohm.clone());
+        let connected = self.adapter.connected(stretch);
+        match connected.and_then(|connected| self.adapter.unmounted(connected)) {
+            Ok(matrices) => out.copy_from_slice(&matrices),
+            Err(_) => out.fill(f64::NAN.into()),
+        }
+    }
+}
+
+pub struct Prepared {
+    recipe: Recipe,
+    pub is_passive: bool,
+    given_points: AtomicUsize,
+    kept: OnceLock<Vec<Complex64>>,
+}
+
+impl Prepared {
+    pub fn new(recipe: Recipe, is_passive: bool) -> Self {
+        Self {
+            recipe,
+            is_passive,
+            given_points: AtomicUsize::new(0),
+            kept: OnceLock::new(),
+        }
+    }
+
+    /// The matrix at each frequency in turn.
+    pub fn all(&self) -> &[Complex64] {
+        self.kept.get_or_init(|| {
+            let values = self.recipe.frequencies_hz.len() * self.recipe.adapter.entries();
+            let mut all = vec![Complex64::ZERO; values];
+            self.recipe.fill(0, &mut all);
+            all
+        })
+    }
+
+    /// Counts some more points as given.
+    fn is_worth_keeping(&self, points: usize) -> bool {
+        let most_points = PASSES_BEFORE_KEEPING * self.recipe.frequencies_hz.len();
+        self.kept.get().is_some()
+            || self.given_points.fetch_add(points, Ordering::Relaxed) >= most_points
+    }
+}
+
+impl Response for Prepared {
+    fn scattering(&self, frequency_hz: f64, matrix: &mut [Complex64]) {
+        let point = number::nearest(&self.recipe.frequencies_hz, frequency_hz);
+        if self.is_worth_keeping(1) {
+            matrix.copy_from_slice(&self.all()[point * matrix.len()..][..matrix.len()]);
+        } else {
+            self.recipe.fill(point, matrix);
+        }
+    }
+
+    fn over<'a>(&'a self, stretch: Stretch, room: &'a mut [Complex64]) -> &'a [Complex64] {
+        if !stretch.is_part_of(&self.recipe.frequencies_hz) {
+            return stretch.point_by_point(self, room);
+        }
+        if self.is_worth_keeping(stretch.frequencies_hz.len()) {
+            let start = stretch.first_point * self.recipe.adapter.entries();
+            return &self.all()[start..][..room.len()];
+        }
+        self.recipe.fill(stretch.first_point, room);
+        room
+    }
+}
