@@ -185,7 +185,9 @@ pub fn runs_among(sorted: &[f64], values: &[f64]) -> Vec<std::ops::Range<usize>>
 
 /// Sorts, and merges values that differ only by rounding.
 pub fn sorted_distinct(mut values: Vec<f64>) -> Vec<f64> {
-    values.sort_by(f64::total_cmp);
+    if !values.is_sorted() {
+        values.sort_by(f64::total_cmp);
+    }
     values.dedup_by(|a, b| same(*a, *b));
     values
 }

@@ -168,14 +168,23 @@ pub fn extend<A: Copy, B: Copy, R: Copy + Default>(
     b: &[B],
     function: impl Fn(A, B) -> R,
 ) {
-    let start = out.len();
-    out.resize(start + a.len().min(b.len()), R::default());
-    let added = &mut out[start..];
+    const RUN: usize = 8;
+    let length = a.len().min(b.len());
+    let (a_runs, a_rest) = a[..length].as_chunks::<RUN>();
+    let (b_runs, b_rest) = b[..length].as_chunks::<RUN>();
+    out.reserve(length);
     run(
         #[inline(always)]
         move || {
-            for ((result, &a), &b) in added.iter_mut().zip(a).zip(b) {
-                *result = function(a, b);
+            for (a, b) in a_runs.iter().zip(b_runs) {
+                let mut results = [R::default(); RUN];
+                for place in 0..RUN {
+                    results[place] = function(a[place], b[place]);
+                }
+                out.extend_from_slice(&results);
+            }
+            for (&a, &b) in a_rest.iter().zip(b_rest) {
+                out.push(function(a, b));
             }
         },
     );

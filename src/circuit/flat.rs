@@ -111,6 +111,9 @@ impl Circuit {
                 part.nodes.iter().map(|&node| numbering.of(node)).collect();
             let (wiring, identity) = match &part.model {
                 Model::Builtin(kind) => (kind.wiring, Some(std::ptr::from_ref(*kind).addr())),
+                Model::Data(data) if data.is_reciprocal => {
+                    (Wiring::ReciprocalBlock, Some(Arc::as_ptr(data).addr()))
+                }
                 Model::Data(data) => (Wiring::Block, Some(Arc::as_ptr(data).addr())),
                 Model::Controlled(source) if source.output != Output::Admittance => {
                     (Wiring::Block, None)

@@ -136,8 +136,10 @@ impl<'a> Fitter<'a> {
             space: &space,
         };
         let descent = least_squares::descend(&mut residuals, point, iterations, self.control);
+        let values = space.values(&descent.point);
+        memory.last_slopes = descent.slopes.map(|slopes| (values.clone(), slopes));
         Attempt {
-            values: space.values(&descent.point),
+            values,
             cost: descent.cost,
             is_settled: descent.is_settled,
         }
@@ -205,20 +207,30 @@ impl<'a> Fitter<'a> {
             };
             is_valid && dot(&errors, &errors).sqrt() <= best.cost.sqrt() * (1.0 + 1e-6) + rounding
         });
+        memory.last_slopes.take_if(|(at, _)| *at != best.values);
         Ok(self.solution(memory, values, before))
     }
 
     fn solution(&self, mut memory: ResidualMemory, values: Vec<f64>, before: Misfit) -> Solution {
         let space = self.space.holding_choices(&values);
         let places: Vec<usize> = space.moving().collect();
+        let known_slopes = memory.last_slopes.take();
         let mut residuals = InCube {
             residuals: &self.residuals,
             memory: &mut memory,
             space: &space,
         };
-        let linear = Linearisation::at(
-            &mut residuals,
-            &space.point(&values),
+        let point = space.point(&values);
+        let mut here = Vec::new();
+        residuals.values(&point, &mut here);
+        let mut columns = Slopes::new();
+        match known_slopes {
+            Some((_, slopes)) => columns = slopes,
+            None => residuals.slopes(&point, &here, &mut columns),
+        }
+        let linear = Linearisation::new(
+            here,
+            columns,
             &self.evidence,
             self.residuals.automatic_delays(),
             before.rms_matched.is_some(),

@@ -21,6 +21,8 @@ pub struct Descent {
     pub cost: f64,
     /// Whether it stopped because it could go no lower.
     pub is_settled: bool,
+    /// Those of its last step, if that was too short to change them.
+    pub slopes: Option<Slopes>,
 }
 
 pub fn descend(
@@ -36,6 +38,7 @@ pub fn descend(
             point,
             cost: f64::INFINITY,
             is_settled: true,
+            slopes: None,
         };
     }
     let mut cost = dot(&here, &here);
@@ -72,6 +75,7 @@ pub fn descend(
                 point,
                 cost,
                 is_settled,
+                slopes: (is_last && !model.holds_any).then_some(columns),
             };
         }
     }
@@ -79,6 +83,7 @@ pub fn descend(
         point,
         cost,
         is_settled: false,
+        slopes: None,
     }
 }
 
@@ -97,6 +102,8 @@ struct Model {
     gradient: Vec<f64>,
     curvature: Vec<Vec<f64>>,
     greatest_curvature: f64,
+    /// Whether a variable is held on its bound.
+    holds_any: bool,
 }
 
 /// A step against the gradient, and by how much it should lower the cost.
@@ -110,15 +117,18 @@ impl Model {
     fn new(columns: &mut Slopes, point: &[f64], residuals: &[f64]) -> Self {
         let mut gradient = vec![0.0; point.len()];
         wide::add_dots(residuals, columns, &mut gradient);
+        let mut holds_any = false;
         for ((column, slope), &at) in columns.iter_mut().zip(&mut gradient).zip(point) {
             if at <= 0.0 && *slope > 0.0 || at >= 1.0 && *slope < 0.0 {
                 column.fill(0.0);
                 *slope = 0.0;
+                holds_any = true;
             }
         }
         let curvature = normal_matrix(columns);
         Self {
             gradient,
+            holds_any,
             greatest_curvature: greatest_eigenvalue(&curvature).max(LEAST_CURVATURE),
             curvature,
         }

@@ -55,6 +55,8 @@ pub struct ResidualMemory {
     matchings: Vec<Memory>,
     sloped_solvers: Vec<SolverState>,
     sloped_matchings: Vec<Memory>,
+    /// The values at which the last descent ended, with the slopes there if it had them.
+    pub last_slopes: Option<(Vec<f64>, Slopes)>,
 }
 
 impl<'a> Residuals<'a> {
@@ -145,6 +147,7 @@ impl<'a> Residuals<'a> {
                 .flat_map(|sloped| &sloped.matchings)
                 .map(Matching::start)
                 .collect(),
+            last_slopes: None,
         }
     }
 
@@ -238,13 +241,15 @@ impl<'a> Residuals<'a> {
         for (column, scale) in out.iter_mut().zip(scales) {
             column.iter_mut().for_each(|slope| *slope *= scale);
         }
+        let mut are_known_finite = sloped.matchings.is_empty();
         let planned = sloped.simulations.iter().zip(&mut memory.sloped_solvers);
         for (overlay, (simulation, solver)) in self.overlays.iter().zip(planned) {
-            if add_entry_slopes(overlay, simulation, solver, [values, scales], out).is_err() {
-                return false;
+            match add_entry_slopes(overlay, simulation, solver, [values, scales], out) {
+                Ok(are_finite) => are_known_finite &= are_finite,
+                Err(_) => return false,
             }
         }
-        out.iter().all(|column| dot(column, column).is_finite())
+        are_known_finite || out.iter().all(|column| dot(column, column).is_finite())
     }
 
     /// Whether the residuals are small and as rough as noise, so that no other values could explain much more.
@@ -302,16 +307,19 @@ impl<'a> Residuals<'a> {
     }
 }
 
+/// Tells whether they are known to be finite.
 fn add_entry_slopes(
     overlay: &Overlay,
     simulation: &Simulation,
     solver: &mut SolverState,
     [values, scales]: [&[f64]; 2],
     out: &mut Slopes,
-) -> Result<()> {
+) -> Result<bool> {
     simulation.tune(solver, values)?;
+    let mut are_finite = true;
     for (state, target) in overlay.targets.iter().enumerate() {
         simulation.solve(solver, state)?;
+        are_finite &= solver.solution.is_finite;
         for (input, slopes) in out.iter_mut().enumerate() {
             for &Entry { row, column } in &target.entries {
                 let index = simulation.index_of(Reading::Slope { input, row, column });
@@ -321,7 +329,7 @@ fn add_entry_slopes(
             }
         }
     }
-    Ok(())
+    Ok(are_finite)
 }
 
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@
 
 use super::eigen::{Eigen, dot};
 use super::evidence::{Evidence, Systematic};
-use super::functions::{Functions, Slopes};
+use super::functions::Slopes;
 use super::normal_matrix::normal_matrix;
 use crate::base::number;
 
@@ -21,19 +21,15 @@ pub struct Linearisation {
 }
 
 impl Linearisation {
-    /// `is_scaled` says that the residuals are not those of S-parameters.
+    /// From the residuals and their slopes. `is_scaled` says that the residuals are not those of S-parameters.
     /// `hidden_values` are fitted too, without being axes.
-    pub fn at(
-        residuals: &mut dyn Functions,
-        point: &[f64],
+    pub fn new(
+        mut here: Vec<f64>,
+        mut columns: Slopes,
         evidence: &Evidence,
         hidden_values: usize,
         is_scaled: bool,
     ) -> Self {
-        let mut here = Vec::new();
-        residuals.values(point, &mut here);
-        let mut columns = Slopes::new();
-        residuals.slopes(point, &here, &mut columns);
         let systematic = evidence.systematic(&here);
         for values in columns.iter_mut().chain([&mut here]) {
             evidence.discount_copies(values);
@@ -62,7 +58,7 @@ impl Linearisation {
                     .map_or(0.0, |(own, other)| *entry / (own * other));
             }
         }
-        let freedom = (evidence.count() - (point.len() + hidden_values) as f64).max(1.0);
+        let freedom = (evidence.count() - (columns.len() + hidden_values) as f64).max(1.0);
         let widening = systematic.map_or(1.0, |systematic| systematic.widening);
         let noise = widening * (dot(&here, &here) / freedom).sqrt();
         Self {

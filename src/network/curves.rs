@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::quad::{Complexes, Mask, Reals};
-use super::stencil::{Stencil, WINDOW};
+use super::stencil::{STEEPEST_SLOPE, Stencil, WINDOW};
 
 /// Four quantities at the points of a stencil.
 #[derive(Clone, Copy)]
@@ -39,17 +39,12 @@ pub struct Circles {
 }
 
 impl<'s> Window<'s> {
-    /// `values_at` is asked for each of the stencil's points. If they are too few, the last is repeated.
+    /// `values_at` is asked for each of the stencil's points.
     #[inline(always)]
     pub fn new(stencil: &'s Stencil, values_at: impl Fn(usize) -> Complexes) -> Self {
         let mut all = [Complexes::default(); WINDOW];
-        for place in 0..WINDOW {
-            let point = stencil.points.start + place;
-            all[place] = if point < stencil.points.end {
-                values_at(point)
-            } else {
-                all[place.saturating_sub(1)]
-            };
+        for (values, point) in all.iter_mut().zip(stencil.points.clone()) {
+            *values = values_at(point);
         }
         Self { stencil, all }
     }
@@ -61,8 +56,8 @@ impl<'s> Window<'s> {
     #[inline(always)]
     fn weighted_sum(&self, weights: &[f64; WINDOW]) -> Complexes {
         let mut sum = self.all[0].scale(weights[0]);
-        for point in 1..WINDOW {
-            sum = sum + self.all[point].scale(weights[point]);
+        for (values, &weight) in self.all[1..].iter().zip(&weights[1..]) {
+            sum = sum + values.scale(weight);
         }
         sum
     }
@@ -73,7 +68,6 @@ impl<'s> Window<'s> {
     }
 
     /// Near half a turn between points, even the direction of the turn is a guess.
-    #[inline(always)]
     pub fn doubt_of_direction(&self) -> Reals {
         let [from, to] = self.ends();
         let turn = to * from.conj();
@@ -87,41 +81,43 @@ impl<'s> Window<'s> {
     }
 
     /// The steady turn over one interval, in radians: a median, which ignores the half turn at a notch.
+    #[inline(always)]
     pub fn rotation(&self) -> Reals {
         let values = self.values();
         let offsets = &self.stencil.offsets;
         let first = self.stencil.inner().unwrap_or(0);
-        let rate = |step: usize| {
-            let at = first + step;
-            (values[at + 1] * values[at].conj()).angle() / (offsets[at + 1] - offsets[at])
-        };
+        let mut rates = [Reals::default(); 3];
+        for (at, rate) in (first..values.len() - 1).zip(&mut rates) {
+            *rate = (values[at + 1] * values[at].conj()).angle() / (offsets[at + 1] - offsets[at]);
+        }
+        let [early, middle, late] = rates;
         let median = match values.len() {
-            2 => rate(0),
-            3 => {
-                let [early, late] = [rate(0), rate(1)];
-                late.abs().is_below(early.abs()).choose(late, early)
-            }
-            _ => {
-                let [early, middle, late] = [rate(0), rate(1), rate(2)];
-                early.max(middle.min(late)).min(middle.max(late))
-            }
+            2 => early,
+            3 => middle.abs().is_below(early.abs()).choose(middle, early),
+            _ => early.max(middle.min(late)).min(middle.max(late)),
         };
         median.max(-PI).min(PI)
     }
 
     /// As seen from a frame that turns by some radians over the interval.
+    #[inline(always)]
     pub fn in_frame(mut self, rotation: Option<Reals>) -> Self {
-        let Some(rotation) = rotation else {
-            return self;
-        };
-        for place in 0..WINDOW {
-            self.all[place] = if place < self.stencil.points.len() {
-                self.all[place] * Complexes::phasor(rotation * -self.stencil.offsets[place])
-            } else {
-                self.all[place.saturating_sub(1)]
-            };
+        if let Some(rotation) = rotation {
+            for (values, offset) in self.all.iter_mut().zip(self.stencil.offsets) {
+                *values = *values * Complexes::phasor(rotation * -offset);
+            }
         }
         self
+    }
+
+    fn largest_step_squared(&self) -> Reals {
+        let steps = self
+            .values()
+            .array_windows()
+            .map(|&[before, after]| after - before);
+        steps
+            .map(Complexes::norm_sqr)
+            .fold(Reals::default(), |largest, own| own.max(largest))
     }
 
     #[inline(always)]
@@ -169,15 +165,16 @@ impl Cubic {
     /// `frame` has the values as they are seen with that rotation.
     #[inline(always)]
     pub fn through(frame: &Window, rotation: Option<Reals>) -> Self {
-        // Beside a gap in the grid, noise between close points would otherwise be read as a steep slope.
-        let mut steepest_squared = Reals::default();
-        for point in 1..WINDOW {
-            let step = frame.all[point] - frame.all[point - 1];
-            steepest_squared = step.norm_sqr().max(steepest_squared);
-        }
         let [first_weights, second_weights] = &frame.stencil.slope_weights;
-        let first_slope = held_within(frame.weighted_sum(first_weights), steepest_squared * 9.0);
-        let second_slope = held_within(frame.weighted_sum(second_weights), steepest_squared * 9.0);
+        let mut slopes = [
+            frame.weighted_sum(first_weights),
+            frame.weighted_sum(second_weights),
+        ];
+        if frame.stencil.may_be_steep {
+            let steepest_squared = frame.largest_step_squared() * STEEPEST_SLOPE.powi(2);
+            slopes = slopes.map(|slope| held_within(slope, steepest_squared));
+        }
+        let [first_slope, second_slope] = slopes;
         let [from, to] = frame.ends();
         let rise = to - from;
         let terms = [
@@ -206,6 +203,7 @@ impl Cubic {
 }
 
 impl Circle {
+    #[inline(always)]
     fn through(window: &Window, first: usize) -> Self {
         let x = &window.stencil.offsets[first..][..3];
         let y = &window.all[first..][..3];
@@ -228,6 +226,7 @@ impl Circle {
 
 impl Circles {
     /// `None` with fewer than four points.
+    #[inline(always)]
     pub fn through(window: &Window) -> Option<Self> {
         let first = window.stencil.inner()?;
         // Only a function through both ends of the interval keeps the curve continuous.

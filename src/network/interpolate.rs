@@ -12,6 +12,7 @@ use std::cell::OnceCell;
 use super::curves::{Circles, Cubic, Window};
 use super::quad::{Complexes, Mask, Reals};
 use super::stencil::Stencil;
+use crate::base::wide;
 
 /// The estimated error, in S, above which a grid is called too coarse.
 pub const COARSE: f64 = 0.05;
@@ -61,36 +62,15 @@ impl<'s> Piece<'s> {
         Self::through(Window::new(stencil, values_at), method)
     }
 
-    /// Quick, and never wrong when it says no. No curve is chosen whose doubt is over twice the plain cubic's.
-    #[inline(always)]
-    pub fn may_be_coarse(window: &Window) -> bool {
-        let most_doubt = (window.cubic_doubt() * 2.0).max(window.doubt_of_direction());
-        Reals::from(COARSE).is_below(most_doubt).any()
+    fn through(window: Window<'s>, method: Method) -> Self {
+        wide::run(
+            #[inline(always)]
+            move || Self::fitted(window, method),
+        )
     }
 
-    /// Gives `take` the place of each fraction in turn, and the values there.
     #[inline(always)]
-    pub fn for_each(
-        window: Window<'s>,
-        method: Method,
-        fractions: &[f64],
-        mut take: impl FnMut(usize, Complexes),
-    ) {
-        // A plain cubic needs none of the rest, and so stays in registers.
-        if method == Method::Cubic {
-            let cubic = Cubic::through(&window, None);
-            for (place, &fraction) in fractions.iter().enumerate() {
-                take(place, cubic.at(fraction));
-            }
-            return;
-        }
-        let piece = Self::through(window, method);
-        for (place, &fraction) in fractions.iter().enumerate() {
-            take(place, piece.at(fraction));
-        }
-    }
-
-    pub fn through(window: Window<'s>, method: Method) -> Self {
+    fn fitted(window: Window<'s>, method: Method) -> Self {
         let mut rotation = None;
         let mut circles = None;
         if matches!(method, Method::Smooth | Method::Polar) {

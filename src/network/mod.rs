@@ -11,6 +11,7 @@ pub mod interpolate;
 pub mod noise;
 mod part_code;
 pub mod passivity;
+mod plain;
 mod port_names;
 mod properties;
 pub mod quad;

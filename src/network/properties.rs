@@ -36,6 +36,13 @@ impl Network {
         greatest.sqrt()
     }
 
+    /// Whether each Sij equals Sji exactly.
+    pub fn is_symmetric(&self) -> bool {
+        let ports = self.ports();
+        let mut below_diagonal = Entry::all(ports).filter(|entry| entry.column < entry.row);
+        below_diagonal.all(|entry| self.trace(entry).eq(self.trace(entry.transposed())))
+    }
+
     /// Whether an entry is other than zero anywhere.
     pub fn has_entry(&self, entry: Entry) -> bool {
         self.trace(entry).any(|value| value != Complex64::ZERO)

@@ -102,6 +102,11 @@ impl Reals {
         self.map(f64::sqrt)
     }
 
+    #[inline]
+    fn has_nan(self) -> bool {
+        Mask(each(|lane| u64::from(self.0[lane].is_nan()))).any()
+    }
+
     pub fn greatest(self) -> f64 {
         self.0.into_iter().fold(f64::NEG_INFINITY, f64::max)
     }
@@ -195,19 +200,33 @@ impl Complexes {
     }
 
     /// As [`number::angle`].
+    #[inline(always)]
     pub fn angle(self) -> Reals {
-        let small = each(|lane| number::small_angle(self.lane(lane)));
-        if small.iter().any(|angle| angle.is_nan()) {
-            return Reals(each(|lane| number::angle(self.lane(lane))));
+        let mut small = Reals::default();
+        for lane in 0..LANES {
+            small.0[lane] = number::small_angle(self.lane(lane));
         }
-        Reals(small)
+        if small.has_nan() {
+            return self.any_angle();
+        }
+        small
+    }
+
+    #[inline(never)]
+    fn any_angle(self) -> Reals {
+        Reals(each(|lane| number::angle(self.lane(lane))))
+    }
+
+    #[inline(never)]
+    fn any_phasor(radians: Reals) -> Self {
+        Self::from_fn(|lane| Complex64::cis(radians.0[lane]))
     }
 
     /// e^jx. For the small angles that are usual, a series is exact to the last digit.
-    #[inline]
+    #[inline(always)]
     pub fn phasor(radians: Reals) -> Self {
         if Reals::from(0.4).is_below(radians.abs()).any() {
-            return Self::from_fn(|lane| Complex64::cis(radians.0[lane]));
+            return Self::any_phasor(radians);
         }
         let square = radians * radians;
         let mut cos = Reals::default();

@@ -3,13 +3,13 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::curves::Window;
 use super::data::Network;
 use super::interpolate::{COARSE, Interpolation, Method, Piece};
 use super::passivity;
+use super::plain::Columns;
 use super::quad::{Complexes, LANES};
 use super::route::{Origin, Route};
-use super::stencil::Stencil;
+use super::stencil::{Stencil, WINDOW};
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
 use crate::base::{number, wide};
 
@@ -89,16 +89,11 @@ impl Network {
         &self.s[point * entries..][..entries]
     }
 
-    /// Four entries, from the first that is given, around an interval.
+    /// For four entries, from the first that is given.
     #[inline(always)]
-    fn window<'s>(&self, stencil: &'s Stencil, first_entry: usize) -> Window<'s> {
-        let entries = self.ports().pow(2);
-        let values = &self.s[first_entry..];
-        Window::new(
-            stencil,
-            #[inline(always)]
-            move |point| Complexes::load(&values[point * entries..][..entries - first_entry]),
-        )
+    fn piece<'s>(&self, stencil: &'s Stencil, method: Method, first_entry: usize) -> Piece<'s> {
+        let values_at = |point| Complexes::load(&self.matrix_at(point)[first_entry..]);
+        Piece::new(stencil, method, values_at)
     }
 
     /// The first wanted frequency at which its grid is too coarse.
@@ -122,15 +117,25 @@ impl Network {
 
     #[inline(always)]
     fn is_coarse(&self, stencil: &Stencil, method: Method, fraction: f64) -> bool {
-        for first_entry in (0..self.ports().pow(2)).step_by(LANES) {
-            if Piece::may_be_coarse(&self.window(stencil, first_entry)) {
-                let piece = Piece::through(self.window(stencil, first_entry), method);
-                if piece.doubt_at(fraction) > COARSE {
-                    return true;
-                }
+        let entries = self.ports().pow(2);
+        let is_whole = stencil.points.len() == WINDOW;
+        for first in (0..entries).step_by(LANES) {
+            // The square of a port count leaves no entry over, or one.
+            let may_be_coarse = match entries - first {
+                _ if !is_whole => true,
+                1 => Columns::<1>::new(stencil, &self.s, entries, first).may_be_coarse(),
+                _ => Columns::<LANES>::new(stencil, &self.s, entries, first).may_be_coarse(),
+            };
+            if may_be_coarse && self.doubt(stencil, method, first, fraction) > COARSE {
+                return true;
             }
         }
         false
+    }
+
+    #[inline(never)]
+    fn doubt(&self, stencil: &Stencil, method: Method, first_entry: usize, fraction: f64) -> f64 {
+        self.piece(stencil, method, first_entry).doubt_at(fraction)
     }
 
     /// Sets the matrices at the wanted frequencies of a route, from one of them on.
@@ -166,15 +171,22 @@ impl Network {
         out: &mut [Complex64],
     ) {
         let entries = self.ports().pow(2);
-        for first_entry in (0..entries).step_by(LANES) {
-            let window = self.window(stencil, first_entry);
-            Piece::for_each(
-                window,
-                method,
-                fractions,
-                #[inline(always)]
-                |place, values| values.store(&mut out[place * entries..][first_entry..entries]),
-            );
+        let is_plain =
+            method == Method::Cubic && stencil.points.len() == WINDOW && !stencil.may_be_steep;
+        for first in (0..entries).step_by(LANES) {
+            let out = &mut out[first..];
+            if is_plain && entries - first == 1 {
+                Columns::<1>::new(stencil, &self.s, entries, first).fill_cubic(fractions, out);
+            } else if is_plain {
+                Columns::<LANES>::new(stencil, &self.s, entries, first).fill_cubic(fractions, out);
+            } else {
+                let piece = self.piece(stencil, method, first);
+                for (place, &fraction) in fractions.iter().enumerate() {
+                    piece
+                        .at(fraction)
+                        .store(&mut out[place * entries..][..entries - first]);
+                }
+            }
         }
         let is_passive = |point| passivity::is_passive(self.matrix_at(point));
         if method == Method::Smooth && is_passive(stencil.from()) && is_passive(stencil.from() + 1)

@@ -6,6 +6,8 @@ use crate::base::number;
 
 /// Points that one value is drawn from.
 pub const WINDOW: usize = 6;
+/// In largest steps between the points. Beside a gap in the grid, noise would otherwise be read as a steep slope.
+pub const STEEPEST_SLOPE: f64 = 3.0;
 
 /// The points around one interval.
 pub struct Stencil {
@@ -18,6 +20,8 @@ pub struct Stencil {
     pub slope_weights: [[f64; WINDOW]; 2],
     /// The [`Self::misfit_weights`] of the four points around the interval, at its middle.
     pub doubt_weights: [f64; WINDOW],
+    /// Whether the weights can give a slope that is steeper than [`STEEPEST_SLOPE`] allows.
+    pub may_be_steep: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -81,6 +85,9 @@ impl Stencil {
             left,
             slope_weights,
             doubt_weights: [0.0; WINDOW],
+            may_be_steep: slope_weights
+                .iter()
+                .any(|weights| steepness(weights) > STEEPEST_SLOPE),
         };
         if let Some(first) = stencil.inner() {
             stencil.doubt_weights = stencil.misfit_weights(first, 0.5);
@@ -107,6 +114,17 @@ impl Stencil {
         }
         weights
     }
+}
+
+/// The most that a slope can be, beside the largest step. Each step has the sum of the weights before it.
+fn steepness(weights: &[f64; WINDOW]) -> f64 {
+    let mut sum_before = 0.0;
+    let mut total = 0.0;
+    for weight in weights {
+        sum_before += weight;
+        total += f64::abs(sum_before);
+    }
+    total
 }
 
 /// Weights that give the slope, at one point, of the polynomial through it and up to four neighbours.

@@ -37,6 +37,8 @@ pub struct DataPart {
     interpolation: Interpolation,
     unmeasured: Unmeasured,
     pub passes_dc: bool,
+    /// To the last digit, as simulated data often is.
+    pub is_reciprocal: bool,
     /// The node that stands in for the data's ground.
     pub common_node: Option<Word>,
     pub destination: Arc<Destination>,
@@ -59,9 +61,11 @@ impl DataPart {
         let mount = request.mount(&family, ports.len())?;
         request.check_span(&family, &destination.frequencies_hz, interpolation.hold)?;
         request.check_keys(&family)?;
+        let is_reciprocal = family.networks().all(Network::is_symmetric);
         Ok(Self {
             passes_dc: request.passes_dc(family.first(), &ports, mount)?,
             common_node: request.common_node(&family, mount)?,
+            is_reciprocal,
             members: family.members.iter().map(|_| OnceLock::new()).collect(),
             family,
             ports,

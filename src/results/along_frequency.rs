@@ -162,19 +162,27 @@ pub fn phase_from(centre: usize, values: &[Complex64], out: &mut Vec<f64>) {
     angles::between_deg(&values[1..=centre], &values[..centre], below_deg);
     angles::between_deg(&values[centre..], &values[centre + 1..], above_deg);
 
-    // The two sums go side by side, so that neither waits for its own last addition.
-    let mut downward = below_deg.iter_mut().rev();
-    let mut upward = above_deg.iter_mut();
-    let mut sums_deg = [0.0; 2];
-    let add_up = |sum_deg: &mut f64, step_deg: &mut f64| {
-        *sum_deg += *step_deg;
-        *step_deg = *sum_deg;
-    };
-    let shared = downward.len().min(upward.len());
-    for (down_deg, up_deg) in downward.by_ref().take(shared).zip(&mut upward) {
-        add_up(&mut sums_deg[0], down_deg);
-        add_up(&mut sums_deg[1], up_deg);
+    // The two sums go side by side as far as they can, so that neither waits for its own last addition.
+    let shared = below_deg.len().min(above_deg.len());
+    let (far_below_deg, near_below_deg) = below_deg.split_at_mut(centre - shared);
+    let (near_above_deg, far_above_deg) = above_deg.split_at_mut(shared);
+    let mut down_deg = 0.0;
+    let mut up_deg = 0.0;
+    for place in 0..shared {
+        add_up(&mut down_deg, &mut near_below_deg[shared - 1 - place]);
+        add_up(&mut up_deg, &mut near_above_deg[place]);
     }
-    downward.for_each(|step_deg| add_up(&mut sums_deg[0], step_deg));
-    upward.for_each(|step_deg| add_up(&mut sums_deg[1], step_deg));
+    for step_deg in far_below_deg.iter_mut().rev() {
+        add_up(&mut down_deg, step_deg);
+    }
+    for step_deg in far_above_deg {
+        add_up(&mut up_deg, step_deg);
+    }
+}
+
+/// Puts the sum so far in the place of a step.
+#[inline(always)]
+fn add_up(sum: &mut f64, step: &mut f64) {
+    *sum += *step;
+    *step = *sum;
 }

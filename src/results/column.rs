@@ -142,6 +142,9 @@ impl Column {
             match operation {
                 Operation::Add => combine(rows, a, b, &mut self.real, |a, b| a + b),
                 Operation::Multiply => combine(rows, a, b, &mut self.real, |a, b| a * b),
+                Operation::Equal => combine(rows, a, b, &mut self.real, |a, b| {
+                    arithmetic::real(Operation::Equal, a, b)
+                }),
                 _ => combine(rows, a, b, &mut self.real, |a, b| {
                     arithmetic::real(operation, a, b)
                 }),

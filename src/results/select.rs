@@ -156,12 +156,10 @@ impl Lowering<'_> {
                 let mut points_hz = between(self.subject.grid_hz, edges_hz)
                     .unwrap_or_default()
                     .to_vec();
-                points_hz.extend(
-                    [edges_hz.0, edges_hz.1]
-                        .into_iter()
-                        .chain(centre_hz)
-                        .map(|hz| self.on_grid(hz)),
-                );
+                for hz in [edges_hz.0, edges_hz.1].into_iter().chain(centre_hz) {
+                    let hz = self.on_grid(hz);
+                    points_hz.insert(points_hz.partition_point(|&own| own < hz), hz);
+                }
                 let centre_hz = centre_hz.unwrap_or((edges_hz.0 + edges_hz.1) / 2.0);
                 Selection::range(
                     self.graph

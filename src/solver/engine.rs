@@ -21,8 +21,8 @@ use crate::base::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use crate::base::pool::Pool;
 use crate::base::{limits, number};
 
-/// In complex multiplications: about 3 ms of work. On less, threads take as long to start as they save.
-pub const WORTH_THREADS: usize = 15_000_000;
+/// In complex multiplications: about 1 ms of work. On less, threads take as long to start as they save.
+pub const WORTH_THREADS: usize = 5_000_000;
 /// The work of one task.
 const TASK_COST: usize = 200_000;
 
@@ -358,7 +358,8 @@ impl Engine {
         out: &mut Solution,
     ) -> Result<()> {
         debug_assert!(state < self.grid.states());
-        if self.run_kernels(workspace, source, state, out)? {
+        out.is_finite = self.run_kernels(workspace, source, state, out)?;
+        if out.is_finite {
             return Ok(());
         }
         source.evaluate(state, &self.originals, &mut workspace.devices)?;
@@ -376,7 +377,7 @@ impl Engine {
     ) -> Result<bool> {
         out.reshape(
             self.frequencies_hz.len(),
-            self.ports().pow(2),
+            &self.plan.entry_order,
             self.readings.len(),
         );
         if self.method == Method::Dense {

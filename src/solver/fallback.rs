@@ -104,8 +104,8 @@ impl Fallback {
                 &mut row,
             );
             for (lane, point) in points.iter_mut().enumerate() {
-                for (entry, packet) in point.matrix.iter_mut().zip(&row) {
-                    *entry = packet.lane(lane);
+                for (entry, &place) in point.matrix.iter_mut().zip(&plan.entry_order) {
+                    *entry = row[place].lane(lane);
                 }
             }
         }

@@ -12,10 +12,11 @@ const TABLE_BYTES: usize = 64 << 20;
 /// The table of what never changes grows only with the frequencies, as the result does.
 const CONSTANT_TABLE_BYTES: usize = 1 << 30;
 
-/// A block's results should stay in the nearest cache.
-const BLOCK_BYTES: usize = 30 << 10;
-/// Results that are all kept for a pass back would leave too few packets to overlap there. These stay in the next cache.
-const KEPT_BLOCK_BYTES: usize = 112 << 10;
+/// A block's results should leave room for the tables in a core's own cache.
+const BLOCK_BYTES: usize = 112 << 10;
+/// A large circuit may fill that cache, so that at least a few packets share the cost of starting each step.
+const LARGE_BLOCK_BYTES: usize = 512 << 10;
+const FEW_PACKETS: usize = 4;
 const MOST_BLOCK_PACKETS: usize = 32;
 
 /// Steps that vary alike.
@@ -140,12 +141,12 @@ impl Schedule {
                 used_entries[buffer] = used_entries[buffer].max(entries);
             }
             let packet_bytes = used_entries.iter().sum::<usize>() * size_of::<Packet>();
-            let most_packets = match (goes_back && index == last, plan.is_mesh()) {
-                (false, _) => BLOCK_BYTES / packet_bytes,
-                (true, false) => KEPT_BLOCK_BYTES / packet_bytes,
+            let few_packets = FEW_PACKETS.min(LARGE_BLOCK_BYTES / packet_bytes);
+            let mut most_packets = few_packets.max(BLOCK_BYTES / packet_bytes);
+            if goes_back && index == last && plan.is_mesh() {
                 // The way back reads the factors, which are kept for one packet.
-                (true, true) => 1,
-            };
+                most_packets = 1;
+            }
             let blocks = packets.div_ceil(most_packets.clamp(1, MOST_BLOCK_PACKETS));
             stage.block_packets = packets.div_ceil(blocks.max(1)).max(1);
         }

@@ -16,28 +16,36 @@ pub struct Solution {
     /// A row of `width` for each eight frequencies.
     pub(super) packets: Vec<Packet>,
     width: usize,
-    entries: usize,
+    /// Where each row-major entry is in a row.
+    entry_order: Vec<usize>,
     points: usize,
+    /// Whether every value is known to be finite.
+    pub is_finite: bool,
 }
 
 impl Solution {
-    pub(super) fn reshape(&mut self, points: usize, entries: usize, readings: usize) {
+    pub(super) fn reshape(&mut self, points: usize, entry_order: &[usize], readings: usize) {
         self.points = points;
-        self.entries = entries;
-        self.width = entries + readings;
+        entry_order.clone_into(&mut self.entry_order);
+        self.width = entry_order.len() + readings;
         let length = points.div_ceil(LANES) * self.width;
         self.packets.resize(length, Packet::default());
     }
 
     #[inline]
+    fn place_in_row(&self, index: usize) -> usize {
+        self.entry_order.get(index).copied().unwrap_or(index)
+    }
+
+    #[inline]
     pub fn value(&self, index: usize, point: usize) -> Complex64 {
-        self.packets[point / LANES * self.width + index].lane(point % LANES)
+        self.packets[point / LANES * self.width + self.place_in_row(index)].lane(point % LANES)
     }
 
     pub(super) fn set(&mut self, first_index: usize, point: usize, values: &[Complex64]) {
-        let row = &mut self.packets[point / LANES * self.width + first_index..];
-        for (packet, &value) in row.iter_mut().zip(values) {
-            packet.set_lane(point % LANES, value);
+        for (index, &value) in (first_index..).zip(values) {
+            let place = point / LANES * self.width + self.place_in_row(index);
+            self.packets[place].set_lane(point % LANES, value);
         }
     }
 
@@ -87,12 +95,14 @@ impl Solution {
         for point in points.start..whole_start {
             out.extend(convert(self.value(index, point)));
         }
-        let rows = &self.packets[whole_start / LANES * self.width..whole_end / LANES * self.width];
+        let rows = whole_start / LANES..whole_end / LANES;
+        let packets = &self.packets[self.place_in_row(index)..];
+        let width = self.width;
         wide::run(
             #[inline(always)]
             || {
-                for row in rows.chunks_exact(self.width) {
-                    let packet = &row[index];
+                for row in rows {
+                    let packet = &packets[row * width];
                     let mut values = [convert(packet.lane(0)); LANES];
                     for (lane, value) in values.iter_mut().enumerate() {
                         *value = convert(packet.lane(lane));
@@ -108,10 +118,14 @@ impl Solution {
 
     /// The row-major S-matrix at each frequency in turn.
     pub fn matrices(&self) -> Vec<Complex64> {
-        let mut all = Vec::with_capacity(self.points * self.entries);
+        let mut all = Vec::with_capacity(self.points * self.entry_order.len());
         for point in 0..self.points {
-            let row = &self.packets[point / LANES * self.width..][..self.entries];
-            all.extend(row.iter().map(|packet| packet.lane(point % LANES)));
+            let row = &self.packets[point / LANES * self.width..];
+            all.extend(
+                self.entry_order
+                    .iter()
+                    .map(|&place| row[place].lane(point % LANES)),
+            );
         }
         all
     }

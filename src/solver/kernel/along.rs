@@ -42,10 +42,10 @@ enum End {
 /// Whose wave a walk stands for.
 #[derive(Clone, Copy)]
 enum Share {
-    FromNear,
+    Near,
     /// It is added to that from the near end.
-    FromFar,
-    FromFarAlone,
+    Far,
+    FarAlone,
 }
 
 /// The entries of [`Along::work`] for each packet.
@@ -134,7 +134,7 @@ impl Along<'_, '_> {
             for drive in 0..self.sites.drives {
                 let case = self.sites.case(slot, drive);
                 let factor = inverse.dot(self.sites.get(simd, self.first + last, case));
-                self.hand_out(simd, slot, case, factor, Share::FromNear);
+                self.hand_out(simd, slot, case, factor, Share::Near);
             }
             return;
         }
@@ -146,9 +146,9 @@ impl Along<'_, '_> {
             let far = Complex::load(simd, &waves[1]);
             let (wave, share) = match (start, near.is_zero(), far.is_zero()) {
                 (End::MatchedFar, true, false) | (End::MatchedNear, _, true) => continue,
-                (End::MatchedNear, true, _) => (far, Share::FromFarAlone),
-                (End::MatchedNear, false, _) => (far, Share::FromFar),
-                _ => (near, Share::FromNear),
+                (End::MatchedNear, true, _) => (far, Share::FarAlone),
+                (End::MatchedNear, false, _) => (far, Share::Far),
+                _ => (near, Share::Near),
             };
             self.hand_out(simd, slot, case, wave * per_wave, share);
         }
@@ -172,9 +172,9 @@ impl Along<'_, '_> {
             let own = Terminal::load(simd, voltage, current).times(factor);
             let from_far = self.first + last - stop;
             match share {
-                Share::FromNear => self.sites.set(self.first + stop, case, own),
-                Share::FromFarAlone => self.sites.set(from_far, case, own.turned()),
-                Share::FromFar => {
+                Share::Near => self.sites.set(self.first + stop, case, own),
+                Share::FarAlone => self.sites.set(from_far, case, own.turned()),
+                Share::Far => {
                     let mut sum = self.sites.get(simd, from_far, case);
                     sum.voltage = sum.voltage + own.voltage;
                     sum.current = sum.current - own.current;

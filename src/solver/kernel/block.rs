@@ -3,12 +3,15 @@
 use num_complex::Complex64;
 
 use super::context::Context;
+use super::lanes::Complex;
+use super::vectors::Vectors;
 use crate::solver::device::Response;
 use crate::solver::packet::{LANES, Packet};
 
 /// Writes `entries` packets for each of the context's. `room` holds as many values.
 #[inline(always)]
-pub fn sample(
+pub fn sample<S: Vectors>(
+    simd: S,
     context: &Context,
     response: &dyn Response,
     entries: usize,
@@ -22,9 +25,9 @@ pub fn sample(
     let (whole, rest) = matrices.split_at(whole_packets * LANES * entries);
     // With the size known, the commonest case becomes a few shuffles.
     if entries == 4 {
-        transpose(whole, 4, out);
+        transpose(simd, whole, 4, out);
     } else {
-        transpose(whole, entries, out);
+        transpose(simd, whole, entries, out);
     }
     if rest.is_empty() {
         return;
@@ -40,7 +43,7 @@ pub fn sample(
 }
 
 #[inline(always)]
-fn transpose(matrices: &[Complex64], entries: usize, out: &mut [Packet]) {
+fn transpose<S: Vectors>(simd: S, matrices: &[Complex64], entries: usize, out: &mut [Packet]) {
     let each = matrices.chunks_exact(LANES * entries);
     for (matrices, packets) in each.zip(out.chunks_exact_mut(entries)) {
         for (entry, packet) in packets.iter_mut().enumerate() {
@@ -48,7 +51,8 @@ fn transpose(matrices: &[Complex64], entries: usize, out: &mut [Packet]) {
             for lane in 0..LANES {
                 gathered.set_lane(lane, matrices[lane * entries + entry]);
             }
-            *packet = gathered;
+            // With arithmetic to do, the compiler moves whole vectors.
+            *packet = (Complex::load(simd, &gathered) + Complex::constant(simd, 0.0)).packet();
         }
     }
 }

@@ -11,6 +11,8 @@ use crate::solver::plan::{Link, StepId};
 
 /// Links between rescalings, few enough that ordinary values cannot overflow.
 pub const LINKS_PER_RESCALE: usize = 8;
+/// The same for links with no divisor, whose product can grow but not shrink.
+pub const MOST_DRIFT: usize = 32;
 
 /// Voltage and current at the near end, for each way of ending the far end: open and, for a two-port, short.
 ///
@@ -110,12 +112,17 @@ impl<S: Vectors, const N: usize, const ENTRIES: usize> Cascade<'_, S, N, ENTRIES
     #[inline(always)]
     pub fn apply_rest(&mut self, links: &[Link], done: usize) {
         let can_stray = links.len() > 2 || matches!(links, [Link::Cascade(_), Link::Cascade(_)]);
-        for run in links[done..].chunks(LINKS_PER_RESCALE) {
-            for &link in run {
-                self.apply(link, false);
-            }
-            if can_stray {
+        let mut drift = 0;
+        for (place, &link) in links.iter().enumerate().skip(done) {
+            let has_divisor = self.apply(link, false);
+            drift += if has_divisor {
+                MOST_DRIFT / LINKS_PER_RESCALE
+            } else {
+                1
+            };
+            if can_stray && (drift >= MOST_DRIFT || place + 1 == links.len()) {
                 self.rescale();
+                drift = 0;
             }
         }
     }

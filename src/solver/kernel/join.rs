@@ -192,21 +192,29 @@ fn on_one_wire<S: Vectors>(simd: S, is_reciprocal: bool, [a, b]: [Operand; 2], o
         let rows = joined.rows(column);
         for (row, &port) in a.outer.iter().enumerate().take(rows) {
             let direct = a.at(simd, port, source);
-            joined.set(row, column, direct.plus(a.at(simd, port, a_inner), x));
+            joined.set(
+                row,
+                column,
+                direct.plus(a.toward(simd, port, is_reciprocal), x),
+            );
         }
         for (row, &port) in (split..rows).zip(b.outer) {
-            joined.set(row, column, b.at(simd, port, b_inner) * y);
+            joined.set(row, column, b.toward(simd, port, is_reciprocal) * y);
         }
     }
     for (column, &source) in (split..).zip(b.outer) {
         let x = b.at(simd, b_inner, source) * inverse;
         let y = x * a_reflection;
         for (row, &port) in a.outer.iter().enumerate() {
-            joined.set(row, column, a.at(simd, port, a_inner) * x);
+            joined.set(row, column, a.toward(simd, port, is_reciprocal) * x);
         }
         for (row, &port) in (split..joined.rows(column)).zip(b.outer) {
             let direct = b.at(simd, port, source);
-            joined.set(row, column, direct.plus(b.at(simd, port, b_inner), y));
+            joined.set(
+                row,
+                column,
+                direct.plus(b.toward(simd, port, is_reciprocal), y),
+            );
         }
     }
 }

@@ -1,14 +1,11 @@
 //! Chains of lossless links, in half the work of others.
 
-use super::cascade::{Cascade, Polynomial};
+use super::cascade::{Cascade, MOST_DRIFT, Polynomial};
 use super::context::Context;
 use super::vectors::Vectors;
 use crate::solver::device::Device;
 use crate::solver::packet::{LANES, Packet};
 use crate::solver::plan::Link;
-
-/// More than for other links, since their product can grow but not shrink.
-const LOSSLESS_LINKS_PER_RESCALE: usize = 16;
 
 /// Whether a link has A and D real and B and C imaginary, with no divisor.
 #[inline]
@@ -57,7 +54,7 @@ pub fn lossless_chain<S: Vectors>(
             }
             _ => {}
         }
-        if done % LOSSLESS_LINKS_PER_RESCALE == 0 {
+        if done % MOST_DRIFT == 0 {
             sum.rescale();
         }
     }

@@ -59,6 +59,18 @@ impl<'a> Operand<'a> {
         Complex::load(simd, &self.matrix[row * self.ports + column])
     }
 
+    /// From its first inner port to an outer one. A reciprocal block then has fewer entries to fetch from memory.
+    #[inline(always)]
+    pub fn toward<S: Vectors>(self, simd: S, port: usize, is_reciprocal: bool) -> Complex<S> {
+        let inner = self.inner[0];
+        let (row, column) = if is_reciprocal {
+            (inner, port)
+        } else {
+            (port, inner)
+        };
+        self.at(simd, row, column)
+    }
+
     pub fn transpose(self, out: &mut [Packet]) {
         for (entry, packet) in out.iter_mut().enumerate() {
             *packet = self.matrix[entry % self.ports * self.ports + entry / self.ports];

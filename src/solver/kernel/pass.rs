@@ -21,7 +21,7 @@ struct Run<'a> {
 
 impl Pass<'_> {
     /// Fills a row for each packet: of the stage's table, or in the last stage of the solution.
-    /// Tells whether a solution's rows are finite.
+    /// A solution's row has the entries in the root's own order. Tells whether those rows are finite.
     pub fn run(
         &self,
         first_packet: usize,
@@ -76,13 +76,19 @@ impl Kernel for Run<'_> {
             return true;
         }
         let root = &schedule.places[plan.root];
-        let roots = self.scratch.buffers[root.buffer].chunks_exact(root.entries);
         let mut squares = Complex::constant(simd, 0.0);
-        for (row, root) in self.rows.chunks_exact_mut(row_length).zip(roots) {
-            for (entry, &from) in row.iter_mut().zip(&plan.entry_order) {
-                let value = Complex::load(simd, &root[from]);
-                squares = squares.plus_squared_parts(value);
-                *entry = value.packet();
+        if self.pass.way_back.is_none() {
+            for entry in self.rows.iter() {
+                squares = squares.plus_squared_parts(Complex::load(simd, entry));
+            }
+        } else {
+            let roots = self.scratch.buffers[root.buffer].chunks_exact(root.entries);
+            for (row, root) in self.rows.chunks_exact_mut(row_length).zip(roots) {
+                for (entry, own) in row.iter_mut().zip(root) {
+                    let value = Complex::load(simd, own);
+                    squares = squares.plus_squared_parts(value);
+                    *entry = value.packet();
+                }
             }
         }
         squares.sum_of_parts() < LARGEST_SQUARE
@@ -117,7 +123,13 @@ impl Run<'_> {
         } = self.scratch;
         for &step in &pass.schedule.stages[pass.stage].steps {
             let place = &pass.schedule.places[step];
-            let mut results = std::mem::take(&mut buffers[place.buffer]);
+            let mut buffer = std::mem::take(&mut buffers[place.buffer]);
+            // With no readings between them, the rows are just the root's results.
+            let results = if step == pass.plan.root && pass.way_back.is_none() {
+                &mut *self.rows
+            } else {
+                &mut buffer[..]
+            };
             let context = Context {
                 pass,
                 devices: pass.devices,
@@ -128,8 +140,8 @@ impl Run<'_> {
             };
             let entries = place.entries;
             match &pass.plan.steps[step] {
-                Step::Load(links) => chain::load(simd, &context, links, &mut results),
-                Step::Chain(links) => chain::chain(simd, &context, links, &mut results),
+                Step::Load(links) => chain::load(simd, &context, links, results),
+                Step::Chain(links) => chain::chain(simd, &context, links, results),
                 &Step::TwoPort(chain) => {
                     let chains = context.results(chain);
                     for slot in 0..block.len() {
@@ -158,7 +170,7 @@ impl Run<'_> {
                     let Device::Block(response) = &pass.devices[part] else {
                         unreachable!("a part of shape Block is a block")
                     };
-                    block::sample(&context, &**response, entries, matrix, &mut results);
+                    block::sample(simd, &context, &**response, entries, matrix, results);
                 }
                 Step::Mesh(mesh) => {
                     for slot in 0..block.len() {
@@ -166,9 +178,9 @@ impl Run<'_> {
                         mesh::reduce(simd, &context.only(slot), mesh, work, out);
                     }
                 }
-                Step::Join(join) => join::join(simd, &context, join, work, &mut results),
+                Step::Join(join) => join::join(simd, &context, join, work, results),
             }
-            buffers[place.buffer] = results;
+            buffers[place.buffer] = buffer;
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::solver::plan::{Plan, Step, WayBack};
 use crate::solver::schedule::{Place, Schedule};
 
 /// What the pass back keeps for the packets that go together.
-const BACK_BYTES: usize = 64 << 10;
+const BACK_BYTES: usize = 256 << 10;
 
 #[derive(Clone, Default)]
 pub struct Scratch {

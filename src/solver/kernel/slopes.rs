@@ -310,7 +310,14 @@ impl Slopes<'_> {
                 continue;
             };
             let context = self.context.only(slot);
-            block::sample(&context, &**response, ports * ports, self.matrix, nudged);
+            block::sample(
+                simd,
+                &context,
+                &**response,
+                ports * ports,
+                self.matrix,
+                nudged,
+            );
             for (drive, terms) in terms.chunks_exact_mut(2 * ports).enumerate() {
                 let case = self.sites.case(slot, drive);
                 for (port, row) in nudged.chunks_exact(ports).enumerate() {
