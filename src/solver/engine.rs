@@ -21,8 +21,8 @@ use crate::base::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use crate::base::pool::Pool;
 use crate::base::{limits, number};
 
-/// In complex multiplications: about 1 ms of work. On less, threads take as long to start as they save.
-pub const WORTH_THREADS: usize = 5_000_000;
+/// In complex multiplications: about 2 ms of work. On less, threads take as long to start as they save.
+pub const WORTH_THREADS: usize = 10_000_000;
 /// The work of one task.
 const TASK_COST: usize = 200_000;
 

@@ -245,9 +245,9 @@ impl Along<'_, '_> {
                 continue;
             }
             let cases = self.sites.of_drive(site_at(passed), drive);
-            for (slot, stored) in cases.enumerate() {
-                let terminal = walk.terminal(simd, slot).turned_if(is_reversed);
-                *stored = [terminal.voltage.packet(), terminal.current.packet()];
+            for ([voltage, current, _], stored) in walk.present.iter().zip(cases) {
+                let terminal = Terminal::load(simd, voltage, current);
+                terminal.turned_if(is_reversed).store(stored);
             }
         }
         let Some(drive) = known_drive else {

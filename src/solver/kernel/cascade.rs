@@ -3,7 +3,7 @@
 
 use super::context::Context;
 use super::lanes::{Complex, Real};
-use super::section::Section;
+use super::section::{Section, sin_cos_of};
 use super::vectors::Vectors;
 use crate::solver::device::{Device, Impedance, Line};
 use crate::solver::packet::{Packet, REFERENCE_OHM};
@@ -163,7 +163,7 @@ impl<S: Vectors, const N: usize, const ENTRIES: usize> Cascade<'_, S, N, ENTRIES
     /// Tells whether the divisor may have changed.
     #[inline(always)]
     pub fn apply(&mut self, link: Link, is_reversed: bool) -> bool {
-        let Self { simd, context, .. } = *self;
+        let context = self.context;
         match link {
             Link::Through(part) | Link::Grounded(part) => {
                 let in_shunt = matches!(link, Link::Grounded(_));
@@ -183,26 +183,35 @@ impl<S: Vectors, const N: usize, const ENTRIES: usize> Cascade<'_, S, N, ENTRIES
                 }
             }
             Link::Shunt(load) => self.shunt_load(load),
-            Link::Cascade(chain) => {
-                let chains = context.results(chain);
-                // Every other link is the same from both ends.
-                let [a, d] = if is_reversed { [3, 0] } else { [0, 3] };
-                self.each(
-                    #[inline(always)]
-                    |columns, slot| {
-                        let chain = &chains.at(slot)[..5];
-                        columns.multiply([
-                            Complex::load(simd, &chain[a]),
-                            Complex::load(simd, &chain[1]),
-                            Complex::load(simd, &chain[2]),
-                            Complex::load(simd, &chain[d]),
-                        ]);
-                        columns.divisor = columns.divisor * Complex::load(simd, &chain[4]);
-                    },
-                );
-            }
+            Link::Cascade(chain) => self.chain(chain, is_reversed),
         }
         true
+    }
+
+    /// A column at a time, which fits in the registers.
+    #[inline(always)]
+    fn chain(&mut self, chain: StepId, is_reversed: bool) {
+        let simd = self.simd;
+        let chains = self.context.results(chain);
+        // Every other link is the same from both ends.
+        let [a, d] = if is_reversed { [3, 0] } else { [0, 3] };
+        for (slot, stored) in self.stored.iter_mut().enumerate() {
+            let chain = &chains.at(slot)[..5];
+            for n in 0..N {
+                let voltage = Complex::load(simd, &stored[n]);
+                let current = Complex::load(simd, &stored[N + n]);
+                for (place, by_voltage, by_current) in [(n, a, 1), (N + n, 2, d)] {
+                    let sum = Complex::load(simd, &chain[by_voltage]) * voltage;
+                    stored[place] = sum
+                        .plus(Complex::load(simd, &chain[by_current]), current)
+                        .packet();
+                }
+            }
+            if ENTRIES > 2 * N {
+                let divisor = Complex::load(simd, &stored[ENTRIES - 1]);
+                stored[ENTRIES - 1] = (divisor * Complex::load(simd, &chain[4])).packet();
+            }
+        }
     }
 
     #[inline(always)]
@@ -291,13 +300,11 @@ impl<S: Vectors, const N: usize, const ENTRIES: usize> Cascade<'_, S, N, ENTRIES
     #[inline(always)]
     pub fn lossless_line(&mut self, line: &Line) {
         let Self { simd, context, .. } = *self;
-        let quarter_turns_per_hz = 4.0 * line.delay_s;
+
         let impedance = line.z0_ohm * (1.0 / REFERENCE_OHM);
         let admittance = REFERENCE_OHM / line.z0_ohm;
         for (stored, frequencies) in self.stored.iter_mut().zip(context.block) {
-            let angle = Real::new(simd, frequencies.hz) * quarter_turns_per_hz;
-            let (sin, cos) =
-                angle.sin_cos_quarter_turns(frequencies.highest_hz * quarter_turns_per_hz);
+            let (sin, cos) = sin_cos_of(simd, line, frequencies);
             for n in 0..N {
                 let voltage = Complex::load(simd, &stored[n]);
                 let current = Complex::load(simd, &stored[N + n]);

@@ -73,10 +73,14 @@ pub fn two_port<S: Vectors>(simd: S, chain: &[Packet], out: &mut [Packet]) {
     let divisor = Complex::load(simd, &chain[4]);
     let inverse =
         (a + d + b + c).pivot_inverse(a.norm_sqr() + b.norm_sqr() + c.norm_sqr() + d.norm_sqr());
-    let through = ((divisor + divisor) * inverse).packet();
+    let through = (divisor + divisor) * inverse;
     let s11 = ((b - c) + (a - d)) * inverse;
     let s22 = ((b - c) - (a - d)) * inverse;
-    out[..4].copy_from_slice(&[s11.packet(), through, through, s22.packet()]);
+    let out = &mut out[..4];
+    out[0] = s11.packet();
+    out[1] = through.packet();
+    out[2] = through.packet();
+    out[3] = s22.packet();
 }
 
 /// That of a load: the commonest junction.

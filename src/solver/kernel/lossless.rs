@@ -2,9 +2,11 @@
 
 use super::cascade::{Cascade, MOST_DRIFT, Polynomial};
 use super::context::Context;
+use super::lanes::{Complex, Real};
+use super::section::sin_cos_of;
 use super::vectors::Vectors;
-use crate::solver::device::Device;
-use crate::solver::packet::{LANES, Packet};
+use crate::solver::device::{Device, Line};
+use crate::solver::packet::{Packet, REFERENCE_OHM};
 use crate::solver::plan::Link;
 
 /// Whether a link has A and D real and B and C imaginary, with no divisor.
@@ -31,6 +33,11 @@ pub fn lossless_chain<S: Vectors>(
     links: &[Link],
     stored: &mut [[Packet; 5]],
 ) {
+    if let &[Link::Through(part)] = links
+        && let Device::Line(line) = &context.devices[part]
+    {
+        return line_alone(simd, context, line, stored);
+    }
     for entries in stored.iter_mut() {
         entries[0] = Packet::ONE;
         entries[1] = Packet::ONE;
@@ -58,21 +65,31 @@ pub fn lossless_chain<S: Vectors>(
             sum.rescale();
         }
     }
-    let zero = [0.0; LANES];
     for entries in stored {
-        let [voltage, current] = [entries[0], entries[1]];
-        entries[0].im = zero;
-        entries[1] = Packet {
-            re: zero,
-            ..voltage
-        };
-        entries[2] = Packet {
-            re: zero,
-            ..current
-        };
-        entries[3] = Packet {
-            im: zero,
-            ..current
-        };
+        let voltage = Complex::load(simd, &entries[0]);
+        let current = Complex::load(simd, &entries[1]);
+        set(entries, [voltage.re, voltage.im, current.im, current.re]);
     }
+}
+
+/// Most of the chains in a mesh are such.
+#[inline(always)]
+fn line_alone<S: Vectors>(simd: S, context: &Context, line: &Line, stored: &mut [[Packet; 5]]) {
+    let impedance = line.z0_ohm * (1.0 / REFERENCE_OHM);
+    let admittance = REFERENCE_OHM / line.z0_ohm;
+    for (entries, frequencies) in stored.iter_mut().zip(context.block) {
+        let (sin, cos) = sin_cos_of(simd, line, frequencies);
+        set(entries, [cos, sin * impedance, sin * admittance, cos]);
+        entries[4] = Packet::ONE;
+    }
+}
+
+/// From A, B/j, C/j and D.
+#[inline(always)]
+fn set<S: Vectors>(entries: &mut [Packet; 5], [a, b, c, d]: [Real<S>; 4]) {
+    let zero = a.splat(0.0);
+    entries[0] = Complex { re: a, im: zero }.packet();
+    entries[1] = Complex { re: zero, im: b }.packet();
+    entries[2] = Complex { re: zero, im: c }.packet();
+    entries[3] = Complex { re: d, im: zero }.packet();
 }

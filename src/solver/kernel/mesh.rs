@@ -96,11 +96,10 @@ fn remove_nodes<S: Vectors>(simd: S, mesh: &Mesh, matrix: &mut [Packet]) -> Real
             let factor = admittance * inverse;
             largest = larger(largest, factor.norm_sqr() * admittance.norm_sqr());
             let (own, rest) = updates.split_at(end - first);
-            for index in 0..own.len() {
-                let target = &mut later[own[index] as usize - end];
-                *target = Complex::load(simd, target)
-                    .minus(factor, Complex::load(simd, &done[first + index]))
-                    .packet();
+            for (&entry, other) in own.iter().zip(&done[first..]) {
+                let target = &mut later[entry as usize - end];
+                let updated = Complex::load(simd, target).minus(factor, Complex::load(simd, other));
+                *target = updated.packet();
             }
             updates = rest;
         }

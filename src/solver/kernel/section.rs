@@ -2,10 +2,10 @@
 
 use std::f64::consts::FRAC_2_PI;
 
-use super::context::Context;
+use super::context::{Context, Frequencies};
 use super::lanes::{Complex, Real};
 use super::vectors::Vectors;
-use crate::solver::device::Device;
+use crate::solver::device::{Device, Line};
 use crate::solver::guide::wave_packets;
 use crate::solver::packet::REFERENCE_OHM;
 
@@ -95,4 +95,16 @@ impl<S: Vectors> Section<S> {
         };
         product.scale(half.splat(1.0) / cosh_squared)
     }
+}
+
+/// Of a line's electrical length.
+#[inline(always)]
+pub fn sin_cos_of<S: Vectors>(
+    simd: S,
+    line: &Line,
+    frequencies: &Frequencies,
+) -> (Real<S>, Real<S>) {
+    let quarter_turns_per_hz = 4.0 * line.delay_s;
+    let angle = Real::new(simd, frequencies.hz) * quarter_turns_per_hz;
+    angle.sin_cos_quarter_turns(frequencies.highest_hz * quarter_turns_per_hz)
 }

@@ -19,6 +19,13 @@ impl<S: Vectors> Terminal<S> {
         }
     }
 
+    /// Into the first two. One at a time, since an array of them would be made on the stack and then copied.
+    #[inline(always)]
+    pub fn store(self, packets: &mut [Packet]) {
+        packets[0] = self.voltage.packet();
+        packets[1] = self.current.packet();
+    }
+
     #[inline(always)]
     pub fn filled(simd: S, value: f64) -> Self {
         Self {
@@ -159,7 +166,9 @@ impl<'a> Sites<'a> {
         drive: usize,
     ) -> impl Iterator<Item = &mut [Packet; 2]> {
         let cases = &mut self.terminals[site * self.stride..][..self.cases];
-        cases[drive..].iter_mut().step_by(self.drives)
+        cases
+            .chunks_mut(self.drives)
+            .map(move |of_packet| &mut of_packet[drive])
     }
 
     #[inline(always)]
@@ -170,8 +179,7 @@ impl<'a> Sites<'a> {
 
     #[inline(always)]
     pub fn set<S: Vectors>(&mut self, site: usize, case: usize, terminal: Terminal<S>) {
-        self.terminals[site * self.stride + case] =
-            [terminal.voltage.packet(), terminal.current.packet()];
+        terminal.store(&mut self.terminals[site * self.stride + case]);
     }
 
     /// In every case.

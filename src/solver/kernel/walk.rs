@@ -27,11 +27,9 @@ pub struct Walk<'a> {
 impl Walk<'_> {
     #[inline(always)]
     pub fn set<S: Vectors>(&mut self, slot: usize, terminal: Terminal<S>) {
-        self.present[slot] = [
-            terminal.voltage.packet(),
-            terminal.current.packet(),
-            Packet::ONE,
-        ];
+        let present = &mut self.present[slot];
+        terminal.store(present);
+        present[2] = Packet::ONE;
     }
 
     #[inline(always)]
