@@ -197,3 +197,75 @@ impl Network {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::ChaCha8Rng;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    /// Turning entries with some noise, on a grid that may have gaps.
+    fn random_network(random: &mut ChaCha8Rng) -> Network {
+        let ports: usize = random.random_range(1..=3);
+        let mut frequencies_hz = vec![0.0];
+        let widest_step: f64 = [1.001, 30.0][random.random_range(0..2)];
+        for point in 0..random.random_range(1..12) {
+            frequencies_hz.push(frequencies_hz[point] + random.random_range(1.0..widest_step));
+        }
+        let rate = random.random_range(0.0..3.2) / widest_step;
+        let noise = 10f64.powf(random.random_range(-4.0..-0.5));
+        let mut s = Vec::new();
+        for hz in &frequencies_hz {
+            for entry in 1..=ports * ports {
+                let wave = Complex64::from_polar(0.3, rate * hz / entry as f64);
+                s.push(wave + random.random_range(-noise..noise));
+            }
+        }
+        Network::new(frequencies_hz, s, vec![50.0; ports])
+    }
+
+    #[test]
+    fn the_quick_ways_give_what_whole_pieces_do() {
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        let mut verdicts = [0; 2];
+        for _ in 0..400 {
+            let network = random_network(&mut random);
+            let entries = network.ports().pow(2);
+            for from in 0..network.frequencies_hz.len() - 1 {
+                let stencil = Stencil::new(&network.frequencies_hz, from);
+                let mut found = vec![Complex64::ZERO; entries];
+                network.fill_interval(&stencil, &[0.3], Method::Cubic, &mut found);
+                for (entry, value) in found.iter().enumerate() {
+                    let piece = network.piece(&stencil, Method::Cubic, entry);
+                    assert!((value - piece.at(0.3).lane(0)).norm() < 1e-14);
+                }
+                for method in [Method::Smooth, Method::Cubic] {
+                    let mut doubts =
+                        (0..entries).map(|entry| network.doubt(&stencil, method, entry, 0.3));
+                    let is_coarse = doubts.any(|doubt| doubt > COARSE);
+                    assert_eq!(network.is_coarse(&stencil, method, 0.3), is_coarse);
+                    verdicts[usize::from(is_coarse)] += 1;
+                }
+            }
+        }
+        assert!(verdicts.iter().all(|&count| count > 300), "{verdicts:?}");
+    }
+
+    #[test]
+    fn a_stretch_has_the_bits_of_the_whole() {
+        let mut random = ChaCha8Rng::seed_from_u64(2);
+        for method in [Method::Smooth, Method::Cubic, Method::Linear, Method::Polar].repeat(20) {
+            let network = random_network(&mut random);
+            let entries = network.ports().pow(2);
+            let wanted_hz = number::linear_steps(-1.0, network.span_hz().1 + 1.0, 60);
+            let route = Route::new(&network.frequencies_hz, &wanted_hz);
+            let mut whole = vec![Complex64::ZERO; 60 * entries];
+            network.follow(&route, method, 0, &mut whole);
+            let first = random.random_range(0..50);
+            let mut stretch = vec![Complex64::ZERO; 10 * entries];
+            network.follow(&route, method, first, &mut stretch);
+            assert_eq!(stretch, whole[first * entries..][..stretch.len()]);
+        }
+    }
+}

@@ -11,6 +11,8 @@ pub struct Route {
     pub runs: Vec<Run>,
     /// For each frequency, how far across its interval it is.
     pub fractions: Vec<f64>,
+    /// The points of the file that some wanted frequency lies on or next to, if the wanted ones ascend.
+    pub visited_points: Vec<usize>,
 }
 
 /// Wanted frequencies that are drawn from the same points of the file.
@@ -38,6 +40,7 @@ impl Route {
         let mut route = Self {
             runs: Vec::new(),
             fractions: Vec::with_capacity(wanted_hz.len()),
+            visited_points: Vec::new(),
         };
         let mut above = 0;
         for &hz in wanted_hz {
@@ -71,6 +74,13 @@ impl Route {
                 Origin::Between(Box::new(Stencil::new(own_hz, from)))
             }
         };
+        let points = match &origin {
+            &Origin::On(point) => point..point + 1,
+            Origin::Between(stencil) => stencil.from()..stencil.from() + 2,
+        };
+        let first_new = self.visited_points.last().map_or(0, |last| last + 1);
+        self.visited_points
+            .extend(points.start.max(first_new)..points.end);
         self.runs.push(Run { wanted, origin });
     }
 
@@ -82,20 +92,6 @@ impl Route {
         let rest = &self.runs[first..];
         let inside = rest.iter().take_while(|run| run.wanted.start < wanted.end);
         &rest[..inside.count()]
-    }
-
-    /// The points of the file that some wanted frequency lies on or next to. The wanted ones must ascend.
-    pub fn visited_points(&self) -> Vec<usize> {
-        let mut visited: Vec<usize> = Vec::new();
-        for run in &self.runs {
-            let points = match &run.origin {
-                &Origin::On(point) => point..point + 1,
-                Origin::Between(stencil) => stencil.from()..stencil.from() + 2,
-            };
-            let first_new = visited.last().map_or(0, |last| last + 1);
-            visited.extend(points.start.max(first_new)..points.end);
-        }
-        visited
     }
 }
 

@@ -181,7 +181,7 @@ impl DataPart {
             ports: self.ports.clone(),
             mount: self.mount,
         };
-        let visited = adapter.connected(measured.at_points(&route.visited_points()))?;
+        let visited = adapter.connected(measured.at_points(&route.visited_points))?;
         let greatest_gain = visited.greatest_gain();
         if let Some((gain, frequency_hz)) =
             greatest_gain.filter(|found| found.0 > NOTABLE_GAIN && measured.noise.is_empty())

@@ -232,6 +232,9 @@ impl Graph {
                 self.slope_along_row(function, points, operands, slopes)?
             }
             Node::FoldFrequencies(operation, operand) => {
+                if let Some(slope) = self.slope_of_extreme_power(operation, operand, slopes) {
+                    return Some(slope);
+                }
                 let slope = whole(self, operand);
                 self.slope_of_fold(Self::fold_frequencies, operation, [id, operand, slope])
             }
@@ -271,6 +274,29 @@ impl Graph {
             }
         };
         Some(self.add(node))
+    }
+
+    /// For the least or the greatest power of an entry, which needs the entry's slope at one frequency alone.
+    fn slope_of_extreme_power(
+        &mut self,
+        operation: Operation,
+        power: NodeId,
+        slopes: &Slopes,
+    ) -> Option<NodeId> {
+        let Node::SquaredMagnitude(entry) = *self.node(power) else {
+            return None;
+        };
+        let (_, points) = self.node(entry).reads()?;
+        let finding = match operation {
+            Operation::Min => RowFunction::ArgMin,
+            Operation::Max => RowFunction::ArgMax,
+            _ => return None,
+        };
+        let place = self.add(Node::Row(finding, points, [power, power]));
+        let [value, slope] = [entry, slopes[&entry]?]
+            .map(|curve| self.add(Node::Row(RowFunction::Pick, points, [curve, place])));
+        let doubled = self.scaled(value, 2.0);
+        Some(self.add(Node::InnerProduct([doubled, slope])))
     }
 
     /// That of an extreme is the slope at the place of the extreme.

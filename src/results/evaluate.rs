@@ -15,7 +15,7 @@ use crate::base::pool::Pool;
 use crate::netlist::Operation;
 use crate::params::arithmetic;
 use crate::simulation::SolverState;
-use crate::solver::{Grid, WORTH_THREADS};
+use crate::solver::{Grid, is_worth_threads};
 
 /// Values in a block's widest column, so that a block stays in the processor's cache.
 const BLOCK_VALUES: usize = 1_024;
@@ -146,8 +146,9 @@ impl Evaluator<'_> {
         let progress = counted.map(|watch| watch.control.stage(&source.sweep().name, count));
         let cost = self.state_cost(pass);
         let rows = (BLOCK_VALUES / pass.width).min(TASK_COST / cost).max(1);
-        let is_worth_threads = count >= 4 && cost.saturating_mul(count) >= WORTH_THREADS;
-        if self.watch.is_some() && self.free.is_empty() && is_worth_threads {
+        let is_long = count >= 4 && is_worth_threads(cost.saturating_mul(count));
+        let may_use_threads = self.watch.is_some() && self.free.is_empty();
+        if may_use_threads && is_long && rayon::current_num_threads() > 1 {
             return self.pass_on_all_threads(pass, count, rows, progress.as_ref(), memory);
         }
         for start in (0..count).step_by(rows) {
@@ -262,7 +263,7 @@ impl Evaluator<'_> {
                 let values = source.state(solver, state)?;
                 save.map_or(Ok(()), |save| save(state, values))?;
                 for &id in &pass.entries {
-                    self.tape.gather(id, source, values, &mut block[id]);
+                    self.tape.gather(id, source, values, shared, &mut block[id]);
                 }
             }
             if !pass.parameters.is_empty() {

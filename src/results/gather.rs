@@ -2,33 +2,82 @@
 
 use num_complex::Complex64;
 
+use super::along_frequency;
 use super::column::Column;
 use super::graph::{MatrixKind, Node, NodeId};
 use super::source::{Source, StateValues};
 use super::tape::Tape;
 use crate::base::matrix::Matrix;
+use crate::base::wide;
+use crate::netlist::Operation;
 use crate::network::waves::Description;
 use crate::solver::Reading;
 
 impl Tape {
     /// Adds a row to the column of one of a pass's `entries`.
-    pub(super) fn gather(&self, id: NodeId, source: Source, state: StateValues, out: &mut Column) {
+    pub(super) fn gather(
+        &self,
+        id: NodeId,
+        source: Source,
+        state: StateValues,
+        shared: &[Column],
+        out: &mut Column,
+    ) {
         match *self.graph.node(id) {
             Node::SquaredMagnitude(entry) => self.gather_powers(entry, source, state, out),
+            Node::FoldFrequencies(operation, power) => {
+                let entry = self.graph.node(power).operands()[0];
+                self.gather_extreme_power(operation, entry, source, state, out);
+            }
+            Node::Apply(_, [entry, factor]) => {
+                let start = out.complex.len();
+                self.gather_values(entry, source, state, &mut out.complex);
+                multiply(&mut out.complex[start..], shared[factor].complex_row(0));
+            }
             _ => self.gather_values(id, source, state, &mut out.complex),
         }
     }
 
-    fn gather_powers(&self, id: NodeId, source: Source, state: StateValues, out: &mut Column) {
-        if let Node::Entry {
+    /// Its place among the source's values, if it is an entry of the source's own matrix.
+    fn plain_index(&self, id: NodeId) -> Option<usize> {
+        let Node::Entry {
             matrix,
             entry,
             by: None,
             ..
         } = *self.graph.node(id)
-            && self.description(matrix).is_none()
-        {
-            let index = entry.index(self.references_ohm.len());
+        else {
+            return None;
+        };
+        let is_own = self.description(matrix).is_none();
+        is_own.then(|| entry.index(self.references_ohm.len()))
+    }
+
+    fn gather_extreme_power(
+        &self,
+        operation: Operation,
+        id: NodeId,
+        source: Source,
+        state: StateValues,
+        out: &mut Column,
+    ) {
+        if let (Some(index), StateValues::Solved(solver)) = (self.plain_index(id), state) {
+            let (least, greatest) = solver.solution.power_extent(index, &self.places[id]);
+            return out.real.push(if operation == Operation::Min {
+                least
+            } else {
+                greatest
+            });
+        }
+        let start = out.real.len();
+        self.gather_powers(id, source, state, out);
+        let extreme = along_frequency::fold(operation, &out.real[start..]);
+        out.real.truncate(start);
+        out.real.push(extreme);
+    }
+
+    fn gather_powers(&self, id: NodeId, source: Source, state: StateValues, out: &mut Column) {
+        if let Some(index) = self.plain_index(id) {
             for run in &self.places[id] {
                 state.gather_powers(index, run.clone(), &mut out.real);
             }
@@ -95,4 +144,15 @@ impl Tape {
             MatrixKind::Z => Some(Description::Impedance),
         }
     }
+}
+
+fn multiply(values: &mut [Complex64], factors: &[Complex64]) {
+    wide::run(
+        #[inline(always)]
+        move || {
+            for (value, factor) in values.iter_mut().zip(factors) {
+                *value *= factor;
+            }
+        },
+    );
 }

@@ -174,13 +174,21 @@ impl Graph {
         &self.points[id]
     }
 
-    /// Whether a node is filled in from a source, and needs no other's column. A power is, which saves a copy.
+    /// Whether a node is filled in from a source, and needs no other column of the block.
+    /// The commonest first steps from an entry are, which saves a trip through memory.
     pub fn is_gathered(&self, id: NodeId) -> bool {
-        let read = match self.nodes[id] {
-            Node::SquaredMagnitude(operand) => operand,
-            _ => id,
-        };
-        self.nodes[read].reads().is_some()
+        let reads = |id: NodeId| self.nodes[id].reads().is_some();
+        match self.nodes[id] {
+            Node::SquaredMagnitude(entry) => reads(entry),
+            Node::FoldFrequencies(Operation::Min | Operation::Max, power) => {
+                matches!(self.nodes[power], Node::SquaredMagnitude(entry) if reads(entry))
+            }
+            Node::Apply(Operation::Multiply, [entry, factor]) => {
+                let is_shared = self.shapes[factor].sweep.is_none();
+                reads(entry) && is_shared && self.shapes[factor].width == self.shapes[entry].width
+            }
+            _ => reads(id),
+        }
     }
 
     pub fn add_points(&mut self, hz: Vec<f64>, centre_hz: Option<f64>) -> PointsId {

@@ -27,18 +27,23 @@ impl Accuracy {
     /// Beside the size of a value.
     pub fn step(self) -> f64 {
         match self {
-            Self::Full => 5e-6,
+            Self::Full => 2e-5,
             Self::ForSearching => 3e-8,
         }
     }
 
-    /// The later ones are for a value that is at the end of its range.
+    /// The later ones are for a value at the end of its range. That is mostly zero, and so needs longer steps.
     pub fn stencils(self) -> &'static [Stencil] {
         match self {
             Self::Full => &[
                 &[(1.0, 0.5), (-1.0, -0.5)],
-                &[(1.0, 2.0), (2.0, -0.5)],
-                &[(-1.0, -2.0), (-2.0, 0.5)],
+                &[(10.0, 0.4), (20.0, -0.3), (30.0, 0.4 / 3.0), (40.0, -0.025)],
+                &[
+                    (-10.0, -0.4),
+                    (-20.0, 0.3),
+                    (-30.0, -0.4 / 3.0),
+                    (-40.0, 0.025),
+                ],
             ],
             Self::ForSearching => &[&[(1.0, 1.0)], &[(-1.0, -1.0)]],
         }

@@ -16,14 +16,13 @@ use super::reading::{Devices, Inquiry, Nudge, Reading};
 use super::schedule::Schedule;
 use super::solution::Solution;
 use super::tables::DeviceTables;
+use super::threads::is_worth_threads;
 use super::{dense, fallback};
 use crate::base::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use crate::base::pool::Pool;
 use crate::base::{limits, number};
 
-/// In complex multiplications: about 2 ms of work. On less, threads take as long to start as they save.
-pub const WORTH_THREADS: usize = 10_000_000;
-/// The work of one task.
+/// The work of one task, in complex multiplications.
 const TASK_COST: usize = 200_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -229,7 +228,7 @@ impl Engine {
         let state_entries = self.packets.len() * self.schedule.stages[stage].row_entries;
         table.resize(substates * state_entries, Packet::default());
         let cost = substates * self.packets.len() * self.packet_cost(stage);
-        if workspace.threaded && substates > 1 && cost >= WORTH_THREADS {
+        if workspace.threaded && substates > 1 && is_worth_threads(cost) {
             let filled = table.par_chunks_mut(state_entries).enumerate().map_init(
                 || Workspace {
                     threaded: false,
@@ -332,7 +331,7 @@ impl Engine {
             is_finite
         };
         let packet_cost = self.packet_cost(turn.stage);
-        if !workspace.threaded || packet_cost * self.packets.len() < WORTH_THREADS {
+        if !workspace.threaded || !is_worth_threads(packet_cost * self.packets.len()) {
             return Ok(run(&mut workspace.scratch, 0, out));
         }
         let pool = Pool::new(|| self.scratch());
@@ -402,7 +401,7 @@ impl Engine {
             });
         }
         let cost = points.len() * self.packet_cost(self.tables.len());
-        if workspace.threaded && points.len() > LANES && cost >= WORTH_THREADS {
+        if workspace.threaded && points.len() > LANES && is_worth_threads(cost) {
             let share = points.len().div_ceil(4 * rayon::current_num_threads());
             let results = points
                 .par_chunks_mut(share.next_multiple_of(LANES))
@@ -474,6 +473,11 @@ impl Engine {
         let mut out = Solution::default();
         self.run_kernels(&mut self.workspace(false), source, state, &mut out)?;
         Ok(out)
+    }
+
+    #[cfg(test)]
+    pub fn last_stage_steps(&self) -> usize {
+        self.schedule.stages[self.tables.len()].steps.len()
     }
 
     #[cfg(test)]

@@ -31,14 +31,16 @@ mod solution;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod threads;
 
 pub use device::{
     Device, GROUND, Impedance, Line, Nodes, Part, Response, Shape, Stretch, Topology,
 };
-pub use engine::{Engine, Method, WORTH_THREADS, Workspace};
+pub use engine::{Engine, Method, Workspace};
 pub use equivalent::EquivalentCircuit;
 pub use grid::{Grid, Varies};
 pub use guide::{CrossSection, PerMetre, Telegrapher};
 pub use packet::REFERENCE_OHM;
 pub use reading::{Devices, Drive, Inquiry, Nudge, Reading};
 pub use solution::Solution;
+pub use threads::is_worth_threads;

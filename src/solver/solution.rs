@@ -68,6 +68,38 @@ impl Solution {
         self.append(index, points, out, |value| [value.norm_sqr()]);
     }
 
+    /// The least and the greatest squared magnitude of an entry of S, over some runs of frequencies.
+    pub fn power_extent(&self, index: usize, runs: &[Range<usize>]) -> (f64, f64) {
+        let packets = &self.packets[self.place_in_row(index)..];
+        let width = self.width;
+        let mut extent = (f64::INFINITY, 0.0);
+        for run in runs {
+            let whole = whole_packets(run);
+            let (least, greatest) = wide::run(
+                #[inline(always)]
+                || {
+                    let mut least = [f64::INFINITY; LANES];
+                    let mut greatest = [0.0; LANES];
+                    for row in whole.start / LANES..whole.end / LANES {
+                        let packet = &packets[row * width];
+                        for lane in 0..LANES {
+                            let power = packet.lane(lane).norm_sqr();
+                            (least[lane], greatest[lane]) =
+                                widened((least[lane], greatest[lane]), (power, power));
+                        }
+                    }
+                    (least, greatest)
+                },
+            );
+            extent = least.into_iter().zip(greatest).fold(extent, widened);
+            for point in (run.start..whole.start).chain(whole.end..run.end) {
+                let power = self.value(index, point).norm_sqr();
+                extent = widened(extent, (power, power));
+            }
+        }
+        extent
+    }
+
     /// Appends the real and the imaginary part of one value, times a factor, at some runs of frequencies.
     pub fn gather_parts(
         &self,
@@ -89,13 +121,12 @@ impl Solution {
         out: &mut Vec<T>,
         convert: impl Fn(Complex64) -> [T; N],
     ) {
-        let whole_start = points.start.next_multiple_of(LANES).min(points.end);
-        let whole_end = (points.end / LANES * LANES).max(whole_start);
+        let whole = whole_packets(&points);
         out.reserve(N * points.len());
-        for point in points.start..whole_start {
+        for point in points.start..whole.start {
             out.extend(convert(self.value(index, point)));
         }
-        let rows = whole_start / LANES..whole_end / LANES;
+        let rows = whole.start / LANES..whole.end / LANES;
         let packets = &self.packets[self.place_in_row(index)..];
         let width = self.width;
         wide::run(
@@ -111,7 +142,7 @@ impl Solution {
                 }
             },
         );
-        for point in whole_end..points.end {
+        for point in whole.end..points.end {
             out.extend(convert(self.value(index, point)));
         }
     }
@@ -129,4 +160,19 @@ impl Solution {
         }
         all
     }
+}
+
+/// The frequencies of a run that fill their packets.
+fn whole_packets(points: &Range<usize>) -> Range<usize> {
+    let start = points.start.next_multiple_of(LANES).min(points.end);
+    start..(points.end / LANES * LANES).max(start)
+}
+
+/// The extent that holds both. Unlike `f64::min` and `f64::max`, each is one instruction.
+#[inline(always)]
+fn widened((low, high): (f64, f64), (other_low, other_high): (f64, f64)) -> (f64, f64) {
+    (
+        if other_low < low { other_low } else { low },
+        if other_high > high { other_high } else { high },
+    )
 }

@@ -488,7 +488,7 @@ fn every_thread_count_gives_the_same_bits() {
         };
         // Enough frequencies that the work is shared out.
         let packet_cost = sample.engine(&[1e9], Method::Planned, false).state_cost();
-        let points = 9 * WORTH_THREADS / packet_cost;
+        let points = 9 * threads::WORTH_THREADS / packet_cost;
         let frequencies_hz: Vec<f64> = (0..points)
             .map(|step| 6e9 * step as f64 / points as f64)
             .collect();
@@ -543,6 +543,32 @@ fn a_grid_solves_each_branch_once_for_each_of_its_own_values() {
     assert!(
         cost([Some(0), Some(1)], false) < 0.8 * 6.0 * once,
         "3 + 2 branches, not 6 + 6"
+    );
+}
+
+#[test]
+fn a_load_that_varies_between_fixed_blocks_is_joined_last() {
+    let random = &mut ChaCha8Rng::seed_from_u64(1);
+    let loads = [1e-12, 2e-12, 3e-12].map(Device::capacitor).to_vec();
+    let swept = Sample {
+        parts: vec![
+            (vec![1, 2], None, vec![block(random, 2, ANYTHING)]),
+            (vec![2, 3], None, vec![block(random, 2, ANYTHING)]),
+            (vec![2, GROUND], Some(0), loads),
+        ],
+        ports: vec![1, 3],
+        node_count: 4,
+    };
+
+    let [planned, dense] =
+        [Method::Planned, Method::Dense].map(|method| swept.solve(&FREQUENCIES_HZ, method, false));
+    assert!(difference(&planned, &dense) < 1e-12);
+    // The load, its reflection and one join.
+    assert_eq!(
+        swept
+            .engine(&[1e9], Method::Planned, false)
+            .last_stage_steps(),
+        3
     );
 }
 

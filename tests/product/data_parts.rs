@@ -273,3 +273,49 @@ fn letters_from_a_legacy_code_page_get_a_warning_unless_they_are_in_a_comment() 
     );
     assert_says(&scratch.read("out/a/figures.csv"), &["Müller – 2020,"]);
 }
+
+#[test]
+fn a_swept_load_between_two_files_is_right_at_every_point_of_a_long_list() {
+    // Each entry is a straight line, which a cubic follows exactly.
+    let left =
+        |hz: f64| [0.1 + 0.1 * hz / 1e9, 0.6, 0.6, -0.2].map(|entry| entry * Complex64::cis(0.4));
+    let right =
+        |hz: f64| [0.2, 0.1, 0.5 - 0.2 * hz / 1e9, 0.3].map(|entry| entry * Complex64::cis(-1.0));
+    let grid_hz: Vec<f64> = (5..=15).map(|step| f64::from(step) * 1e8).collect();
+    let scratch = Scratch::new();
+    scratch.write_network("left.s2p", &grid_hz, |hz| left(hz).to_vec());
+    scratch.write_network("turned.s2p", &grid_hz, |hz| {
+        right(hz).into_iter().rev().collect()
+    });
+    // With the voltage asked for, the files are gone through in every state, and so are kept after the first few.
+    for question in ["", ".meas inner max(abs(v(m)))"] {
+        let netlist = format!(
+            "N1 a m touchstone file=left.s2p interp=cubic
+             N2 m b touchstone file=turned.s2p ports=2,1 interp=cubic
+             C1 m 0 {{c}}
+             .param c=1pF
+             .sweep s c=lin(1pF, 5pF, 5)
+             .port 1 a
+             .port 2 b
+             .freq 0.5GHz 1.5GHz 1203
+             {question}"
+        );
+        let printed = scratch
+            .write("a.net", netlist)
+            .json("run a.net --no-plots --out out");
+        for state in printed["sweeps"][0]["states"].as_array().unwrap() {
+            let network = scratch.network(&format!("out/{}", state["file"].as_str().unwrap()));
+            for (point, &hz) in network.frequencies_hz().iter().enumerate() {
+                let [_, _, into_node, left_reflection] = left(hz);
+                let [right_reflection, _, out_of_node, _] = right(hz);
+                // Three admittances at the node, of which the left one holds the source.
+                let load = 50.0 * j_omega(hz) * number(&state["params"]["c"]);
+                let admittance = |reflection: Complex64| (1.0 - reflection) / (1.0 + reflection);
+                let total = admittance(left_reflection) + admittance(right_reflection) + load;
+                let voltage = 2.0 * into_node / (1.0 + left_reflection) / total;
+                let s21 = voltage / (1.0 + right_reflection) * out_of_node;
+                assert_near(network.s()[[point, 1, 0]], s21, 1e-13);
+            }
+        }
+    }
+}

@@ -4,7 +4,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rtps_sim::Circuit;
 
-use crate::support::Scratch;
+use crate::support::{Scratch, assert_near};
 
 /// Each kind with its number of pins, and typical values of its keys.
 const KINDS: &[(&str, usize, &str)] = &[
@@ -260,4 +260,45 @@ fn what_has_no_derivative_is_refused_with_its_cause() {
             "{error}"
         );
     }
+}
+
+#[test]
+fn a_slope_deep_in_a_lossy_ladder_is_right_from_either_end_and_from_both() {
+    // Forty matched pads of 6 dB, each a T of 50/3, 200/3 and 50/3 ohms.
+    let mut netlist = ".param r=0\n.port 1 n0\n.port 2 n40\n.freq [1GHz]\n".to_owned();
+    for pad in 0..40 {
+        let added = if pad == 20 { "+ r" } else { "" };
+        netlist += &format!(
+            "Ra{pad} n{pad} m{pad} {{50/3 {added}}}\nRb{pad} m{pad} 0 {{200/3}}\nRc{pad} m{pad} n{} {{50/3}}\n",
+            pad + 1
+        );
+    }
+    let scratch = Scratch::new();
+    let slope = |netlist: &str, entry: &str| {
+        scratch.write("a.net", netlist);
+        let circuit = Circuit::load(scratch.path("a.net")).unwrap();
+        let gradient = circuit.gradient(&format!("real({entry})"), &["r"]).unwrap();
+        gradient.derivatives.into_iter().next().unwrap()
+    };
+    // A wave halves in each pad, and r in series reflects r/100 of it and takes as much from what goes on.
+    let at_middle = 0.5f64.powi(20);
+    for (entry, sign) in [("s11", 1.0), ("s21", -1.0), ("s22", 1.0)] {
+        let expected = sign * at_middle * at_middle / 100.0;
+        assert_near(slope(&netlist, entry) / expected, 1.0, 1e-8);
+    }
+    // A splitter drives both ends in opposition, so that their currents add up in the middle.
+    let ring = netlist.replace(
+        ".port 1 n0\n.port 2 n40",
+        ".port 1 p\nN1 p n0 n40 touchstone file=split.s3p",
+    );
+    let half = rtps_sim::Complex64::from(0.5);
+    let zero = 0.0 * half;
+    scratch.write_network("split.s3p", &[1e9], |_| {
+        vec![zero, half, -half, half, zero, zero, -half, zero, zero]
+    });
+    assert_near(
+        slope(&ring, "s11") / (at_middle * at_middle / 100.0),
+        1.0,
+        1e-8,
+    );
 }

@@ -36,13 +36,16 @@ fn take(
     numbers: &mut Vec<f64>,
     number: impl Fn(&[u8]) -> Option<(f64, usize)>,
 ) -> usize {
-    while !matches!(bytes.get(at), Some(b'\n' | b'\r'))
+    let mut next = bytes.get(at);
+    while !matches!(next, Some(b'\n' | b'\r'))
         && let Some((value, length)) = number(&bytes[at..])
     {
         numbers.push(value);
         at += length;
-        while matches!(bytes.get(at), Some(b' ' | b'\t' | b'\x0C')) {
+        next = bytes.get(at);
+        while matches!(next, Some(b' ' | b'\t' | b'\x0C')) {
             at += 1;
+            next = bytes.get(at);
         }
     }
     at

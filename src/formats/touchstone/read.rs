@@ -192,13 +192,12 @@ fn gather(
             });
         } else {
             pairs.resize(start + added, Complex64::ZERO);
-            for (row, matrix) in pairs[start..].chunks_mut(entries).enumerate() {
-                fill_row(
-                    &numbers.run(position + row * width, width),
-                    places,
-                    &mut frequencies[row],
-                    matrix,
-                );
+            let own = numbers.run(position, frequencies.len() * width);
+            let each_row = frequencies
+                .iter_mut()
+                .zip(pairs[start..].chunks_mut(entries));
+            for (row, (frequency, matrix)) in own.chunks(width).zip(each_row) {
+                fill_row(row, places, frequency, matrix);
             }
         }
         numbers.free_before(position + wave_rows * width);

@@ -245,9 +245,10 @@ impl Along<'_, '_> {
                 continue;
             }
             let cases = self.sites.of_drive(site_at(passed), drive);
+            let sign = if is_reversed { -1.0 } else { 1.0 };
             for ([voltage, current, _], stored) in walk.present.iter().zip(cases) {
-                let terminal = Terminal::load(simd, voltage, current);
-                terminal.turned_if(is_reversed).store(stored);
+                stored[0] = *voltage;
+                stored[1] = Complex::load(simd, current).times(sign).packet();
             }
         }
         let Some(drive) = known_drive else {

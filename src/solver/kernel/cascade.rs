@@ -93,7 +93,7 @@ impl<S: Vectors, const N: usize, const ENTRIES: usize> Cascade<'_, S, N, ENTRIES
         let results = self.context.results(step);
         for (slot, stored) in self.stored.iter_mut().enumerate() {
             for (own, other) in stored.iter_mut().zip(&results.at(slot)[..ENTRIES]) {
-                *own = Complex::load(self.simd, other).packet();
+                *own = *other;
             }
         }
     }
