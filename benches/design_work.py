@@ -3,6 +3,7 @@
 Usage: python3 benches/design_work.py BINARY
 """
 
+import ctypes
 import json
 import re
 import sys
@@ -10,10 +11,11 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from workloads import best_of, run_command, timed
+from workloads import Timing, best_of, run_command, timed
 
 RUNS = 9
 SECTIONS = 10
+PR_SET_THP_DISABLE = 41
 
 
 def ends(last: int, start_hz: float, stop_hz: float, points: int, load_ohm: int = 50) -> str:
@@ -95,6 +97,17 @@ def derivatives(binary: str, folder: Path) -> None:
         print(f"With derivatives by {count} of 20 parameters: {seconds / plain:.1f} times as long")
 
 
+def on_small_pages(command: list[str], folder: Path) -> Timing:
+    """Linux hands this setting on to each process that is started. Elsewhere there are no huge pages to turn off."""
+    if sys.platform != "linux":
+        return timed(command, folder)
+    system = ctypes.CDLL(None)
+    system.prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0)
+    timing = timed(command, folder)
+    system.prctl(PR_SET_THP_DISABLE, 0, 0, 0, 0)
+    return timing
+
+
 def main(binary: str, folder: Path) -> None:
     sweep = ["run", "--no-plots", "--no-data"]
     jobs = [
@@ -105,12 +118,15 @@ def main(binary: str, folder: Path) -> None:
         ("Fit of 20 parameters", noisy_ladder(binary, folder), ["fit", "--no-plots"]),
         ("Minimax over 20 parameters", wide_match(), ["optimize"]),
     ]
-    print("| Job | Time | Result |")
+    print("| Job | Time | Without huge pages | Result |")
     for title, netlist, command in jobs:
         (folder / "job.net").write_text(netlist)
-        timing = best_of(RUNS, [[binary, *command, "job.net", "--json", "--threads", "1"]], folder)[0]
-        printed = json.loads(timing.printed)
-        print(f"| {title} | {timing.seconds * 1e3:.0f} ms | {printed.get('objective', printed.get('rms_abs', ''))} |")
+        job = [binary, *command, "job.net", "--json", "--threads", "1"]
+        turns = [(timed(job, folder), on_small_pages(job, folder)) for _ in range(RUNS)]
+        usual_ms, small_ms = (1e3 * min(timing.seconds for timing in own) for own in zip(*turns, strict=True))
+        printed = json.loads(turns[0][0].printed)
+        result = printed.get("objective", printed.get("rms_abs", ""))
+        print(f"| {title} | {usual_ms:.0f} ms | {small_ms:.0f} ms | {result} |")
     derivatives(binary, folder)
 
 

@@ -56,7 +56,7 @@ def main(binary: str, folder: Path) -> None:
     print(f"One part of {PARTS:,}, from {megabytes:.1f} MB: {seconds * 1e3:.0f} ms")
     print(f"info on all of them: {best_of(1, [[binary, 'info', 'large.lib']], folder)[0].seconds:.2f} s")
     for name, text in data_files().items():
-        megabytes = (folder / name).write_text(text) / 2**20
+        megabytes = (folder / name).write_text(text) / 1e6
         print(
             f"{name}, {megabytes:.0f} MB: {peak_megabytes([binary, 'info', name], folder) / megabytes:.1f} times its size"
         )

@@ -122,6 +122,7 @@ impl Package {
     }
 
     /// From the voltage across the pins and the current into the anode.
+    #[inline(always)]
     pub fn junction_v(&self, frequency_hz: f64, volts: Complex64, amperes: Complex64) -> Complex64 {
         let [_, b, _, d] = self.abcd(frequency_hz);
         d * volts - b * amperes

@@ -150,8 +150,7 @@ impl Column {
                 }),
             }
         } else if operation == Operation::Abs {
-            self.real
-                .extend(a.complex.iter().copied().map(number::magnitude));
+            magnitudes(&a.complex, &mut self.real);
         } else if operation.gives_real() {
             self.real.extend(
                 a.complex
@@ -252,6 +251,17 @@ impl Column {
             } else {
                 curve.bandwidth_slope(given[0], given_slope[0])
             });
+        }
+    }
+}
+
+/// The roots are taken all together. Only where a square has left the range of numbers is more care needed.
+fn magnitudes(values: &[Complex64], out: &mut Vec<f64>) {
+    const SAFE: std::ops::Range<f64> = 1e-150..1e150;
+    wide::extend(out, values, values, |value, _| value.norm_sqr().sqrt());
+    for (size, &value) in out.iter_mut().zip(values) {
+        if !SAFE.contains(size) {
+            *size = number::magnitude(value);
         }
     }
 }

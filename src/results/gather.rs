@@ -101,7 +101,7 @@ impl Tape {
                 .expect("its source was planned for it");
             return self.places[id]
                 .iter()
-                .for_each(|run| out.extend(&curve[run.clone()]));
+                .for_each(|run| out.extend_from_slice(&curve[run.clone()]));
         }
         let Node::Entry {
             matrix, entry, by, ..

@@ -4,6 +4,7 @@ use num_complex::Complex64;
 
 use super::quantity::Pin;
 use super::terminated::Terminated;
+use crate::base::wide;
 use crate::elements::diode::Package;
 use crate::solver::{Drive, Engine, REFERENCE_OHM, Reading, Solution};
 
@@ -86,9 +87,15 @@ impl Solved<'_> {
             mut voltage,
             current,
         } = self.across(drive, part);
-        for ((volts, scaled), &hz) in voltage.iter_mut().zip(current).zip(self.frequencies_hz()) {
-            *volts = package.junction_v(hz, *volts, scaled * (1.0 / REFERENCE_OHM));
-        }
+        let each = voltage.iter_mut().zip(&current).zip(self.frequencies_hz());
+        wide::run(
+            #[inline(always)]
+            move || {
+                for ((volts, scaled), &hz) in each {
+                    *volts = package.junction_v(hz, *volts, scaled * (1.0 / REFERENCE_OHM));
+                }
+            },
+        );
         voltage
     }
 

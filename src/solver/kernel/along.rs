@@ -40,7 +40,7 @@ enum End {
 }
 
 /// Whose wave a walk stands for.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Share {
     Near,
     /// It is added to that from the near end.
@@ -167,20 +167,20 @@ impl Along<'_, '_> {
         let last = self.stops.len() - 1;
         let packets = self.context.block.len();
         let walked: &[Walked] = self.work.as_chunks().0;
+        let is_from_far = share != Share::Near;
+        let sign = if is_from_far { -1.0 } else { 1.0 };
         for stop in (0..=last).rev() {
             let [voltage, current, growth] = &walked[stop * packets + slot];
-            let own = Terminal::load(simd, voltage, current).times(factor);
-            let from_far = self.first + last - stop;
-            match share {
-                Share::Near => self.sites.set(self.first + stop, case, own),
-                Share::FarAlone => self.sites.set(from_far, case, own.turned()),
-                Share::Far => {
-                    let mut sum = self.sites.get(simd, from_far, case);
-                    sum.voltage = sum.voltage + own.voltage;
-                    sum.current = sum.current - own.current;
-                    self.sites.set(from_far, case, sum);
-                }
+            let place = if is_from_far { last - stop } else { stop };
+            let stored = self.sites.stored(self.first + place, case);
+            let mut own_voltage = factor * Complex::load(simd, voltage);
+            let mut own_current = (factor * Complex::load(simd, current)).times(sign);
+            if share == Share::Far {
+                own_voltage = own_voltage + Complex::load(simd, &stored[0]);
+                own_current = own_current + Complex::load(simd, &stored[1]);
             }
+            stored[0] = own_voltage.packet();
+            stored[1] = own_current.packet();
             if self.has_grown[stop] {
                 factor = factor * Complex::load(simd, growth);
             }
@@ -232,10 +232,17 @@ impl Along<'_, '_> {
             let has_grown = walk.advance(simd, passed);
             let Some(drive) = known_drive else {
                 self.has_grown[passed] = has_grown;
-                walked[passed * packets..][..packets].copy_from_slice(walk.present);
-                walk.present
+                for (kept, present) in walked[passed * packets..]
                     .iter_mut()
-                    .for_each(|present| present[2] = Packet::ONE);
+                    .zip(&mut *walk.present)
+                {
+                    kept[0] = present[0];
+                    kept[1] = present[1];
+                    if has_grown {
+                        kept[2] = present[2];
+                        present[2] = Packet::ONE;
+                    }
+                }
                 continue;
             };
             if has_grown {

@@ -69,25 +69,10 @@ fn back_on_one_wire<S: Vectors>(
     let one = Complex::constant(simd, 1.0);
     let inverse = one.minus(a_reflection, b_reflection).pivot_inverse(one.re);
     for (drive, &Drive { is_adjoint, .. }) in way.drives.iter().enumerate() {
-        // What each block would send into a matched wire.
-        let mut sent = [Complex::constant(simd, 0.0); 2];
-        let mut site = first;
-        for (block, sum) in [a, b].into_iter().zip(&mut sent) {
-            for &port in block.outer {
-                let (row, column) = if is_adjoint {
-                    (port, block.inner[0])
-                } else {
-                    (block.inner[0], port)
-                };
-                *sum = sum.plus(
-                    block.at(simd, row, column),
-                    sites.get(simd, site, drive).entering(),
-                );
-                site += 1;
-            }
-        }
-        let into_a = sent[1].plus(b_reflection, sent[0]) * inverse;
-        let terminal = Terminal::of_waves(into_a, sent[0].plus(a_reflection, into_a));
+        let from_a = sent_inward(simd, a, is_adjoint, sites, first, drive);
+        let from_b = sent_inward(simd, b, is_adjoint, sites, first + a.outer.len(), drive);
+        let into_a = from_b.plus(b_reflection, from_a) * inverse;
+        let terminal = Terminal::of_waves(into_a, from_a.plus(a_reflection, into_a));
         if let Some(site) = way.first_sites[a_side.step] {
             sites.set(site + a.inner[0], drive, terminal);
         }
@@ -95,6 +80,30 @@ fn back_on_one_wire<S: Vectors>(
             sites.set(site + b.inner[0], drive, terminal.turned());
         }
     }
+}
+
+/// What a block would send into a matched wire. Its outer ports start at the site `first`.
+#[inline(always)]
+fn sent_inward<S: Vectors>(
+    simd: S,
+    block: Operand,
+    is_adjoint: bool,
+    sites: &Sites,
+    first: usize,
+    drive: usize,
+) -> Complex<S> {
+    let inner = block.inner[0];
+    let mut doubled = Complex::constant(simd, 0.0);
+    for (site, &port) in (first..).zip(block.outer) {
+        let (row, column) = if is_adjoint {
+            (port, inner)
+        } else {
+            (inner, port)
+        };
+        let Terminal { voltage, current } = sites.get(simd, site, drive);
+        doubled = doubled.plus(block.at(simd, row, column), voltage + current);
+    }
+    doubled.times(0.5)
 }
 
 #[inline(always)]

@@ -172,6 +172,11 @@ impl<'a> Sites<'a> {
     }
 
     #[inline(always)]
+    pub fn stored(&mut self, site: usize, case: usize) -> &mut [Packet; 2] {
+        &mut self.terminals[site * self.stride + case]
+    }
+
+    #[inline(always)]
     pub fn get<S: Vectors>(&self, simd: S, site: usize, case: usize) -> Terminal<S> {
         let [voltage, current] = &self.terminals[site * self.stride + case];
         Terminal::load(simd, voltage, current)
@@ -179,7 +184,7 @@ impl<'a> Sites<'a> {
 
     #[inline(always)]
     pub fn set<S: Vectors>(&mut self, site: usize, case: usize, terminal: Terminal<S>) {
-        terminal.store(&mut self.terminals[site * self.stride + case]);
+        terminal.store(self.stored(site, case));
     }
 
     /// In every case.
