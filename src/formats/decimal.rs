@@ -79,8 +79,9 @@ fn digit(byte: u8) -> Option<i64> {
 /// point numbers accurately", PLDI 1990.
 #[inline(always)]
 pub fn short_number(bytes: &[u8]) -> Option<(f64, usize)> {
-    let minus = usize::from(*bytes.first()? == b'-');
-    let text: &[u8; 32] = bytes[minus..].first_chunk()?;
+    let signed: &[u8; 33] = bytes.first_chunk()?;
+    let minus = usize::from(signed[0] == b'-');
+    let text: &[u8; 32] = signed[minus..].first_chunk()?;
 
     let mut digits = digit(text[0])?;
     let mut at = 1;
@@ -118,7 +119,7 @@ pub fn short_number(bytes: &[u8]) -> Option<(f64, usize)> {
     Some((with_sign(size, minus), at + minus))
 }
 
-/// All in one word: neighbouring digits are joined, then pairs, and then fours.
+/// All in one word: neighbouring digits are joined, and then each pair is multiplied into the upper half.
 #[inline(always)]
 fn eight_digits(text: [u8; 8]) -> Option<i64> {
     const EACH_BYTE: u64 = u64::MAX / 255;
@@ -126,9 +127,11 @@ fn eight_digits(text: [u8; 8]) -> Option<i64> {
     if (ones | ones.wrapping_add((0x80 - 10) * EACH_BYTE)) & (0x80 * EACH_BYTE) != 0 {
         return None;
     }
-    let pairs = (10 * ones + (ones >> 8)) & 0x00FF_00FF_00FF_00FF;
-    let fours = (100 * pairs + (pairs >> 16)) & 0x0000_FFFF_0000_FFFF;
-    Some(i64::from((10_000 * fours + (fours >> 32)) as u32))
+    const EVERY_OTHER_PAIR: u64 = 0x0000_00FF_0000_00FF;
+    let pairs = 10 * ones + (ones >> 8);
+    let first_and_third = (pairs & EVERY_OTHER_PAIR).wrapping_mul((1_000_000 << 32) + 100);
+    let second_and_last = (pairs >> 16 & EVERY_OTHER_PAIR).wrapping_mul((10_000 << 32) + 1);
+    Some((first_and_third.wrapping_add(second_and_last) >> 32) as i64)
 }
 
 #[cfg(test)]

@@ -1,9 +1,9 @@
 //! A place in one statement, and the tokens that can be taken there.
 
 use nom::branch::alt;
-use nom::bytes::complete::{is_not, tag, tag_no_case, take_till, take_while, take_while1};
+use nom::bytes::complete::{is_not, tag, tag_no_case, take_till, take_while1};
 use nom::character::complete::{char, satisfy};
-use nom::combinator::{not, recognize};
+use nom::combinator::{fail, not};
 use nom::sequence::terminated;
 use nom::{IResult, Parser};
 
@@ -35,12 +35,45 @@ fn is_name_character(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
 
+/// The bytes at the start of a text whose characters all belong. Most are ASCII, which needs no decoding.
+#[inline(always)]
+fn run_length(text: &str, belongs: impl Fn(char) -> bool) -> usize {
+    let is_plain_member = |&byte: &u8| byte.is_ascii() && belongs(char::from(byte));
+    let plain = text.bytes().take_while(is_plain_member).count();
+    if text.as_bytes().get(plain).is_none_or(u8::is_ascii) {
+        return plain;
+    }
+    text.find(|character| !belongs(character))
+        .unwrap_or(text.len())
+}
+
+/// One or more characters that belong.
+#[inline(always)]
+fn run(input: &str, belongs: impl Fn(char) -> bool) -> IResult<&str, &str> {
+    match input.split_at(run_length(input, belongs)) {
+        ("", _) => fail().parse(input),
+        (found, rest) => Ok((rest, found)),
+    }
+}
+
+#[inline(always)]
+fn after_space(text: &str) -> &str {
+    &text[run_length(text, char::is_whitespace)..]
+}
+
 pub fn identifier(input: &str) -> IResult<&str, &str> {
-    recognize((
-        satisfy(|first| first.is_alphabetic() || first == '_'),
-        take_while(is_name_character),
-    ))
-    .parse(input)
+    if !input.starts_with(|first: char| first.is_alphabetic() || first == '_') {
+        return fail().parse(input);
+    }
+    run(input, is_name_character)
+}
+
+fn word(input: &str) -> IResult<&str, &str> {
+    run(input, |character| match character {
+        '=' | '(' | ')' | '{' | '}' | '"' | '\'' | ',' => false,
+        '!'..='~' => true,
+        _ => !character.is_whitespace() && !character.is_control(),
+    })
 }
 
 pub(super) fn quoted(input: &str) -> IResult<&str, &str> {
@@ -69,10 +102,7 @@ impl<'a> Cursor<'a> {
 
     /// The next run of characters up to a space, or the end.
     pub fn here(&self) -> Span {
-        let length = self
-            .rest
-            .find(char::is_whitespace)
-            .unwrap_or(self.rest.len());
+        let length = run_length(self.rest, |character| !character.is_whitespace());
         Span {
             start: self.position(),
             end: self.position() + length as u32,
@@ -98,7 +128,7 @@ impl<'a> Cursor<'a> {
     ) -> Option<T> {
         let (rest, token) = parser.parse(self.rest).ok()?;
         self.unread.start = self.unread.end - rest.len() as u32;
-        self.rest = rest.trim_start();
+        self.rest = after_space(rest);
         Some(token)
     }
 
@@ -143,7 +173,7 @@ impl<'a> Cursor<'a> {
         let Ok((rest, _)) = identifier(self.rest) else {
             return false;
         };
-        let rest = rest.trim_start();
+        let rest = after_space(rest);
         rest.starts_with('=') && !rest.starts_with("==")
     }
 
@@ -194,12 +224,7 @@ impl<'a> Cursor<'a> {
 
     /// The name of anything else, which may hold digits and signs anywhere.
     pub fn word(&mut self, what: &str) -> Parsed<Word> {
-        let plain = take_while1(|c: char| {
-            !c.is_whitespace()
-                && !c.is_control()
-                && !matches!(c, '=' | '(' | ')' | '{' | '}' | '"' | '\'' | ',')
-        });
-        self.take_word(plain).ok_or_else(|| self.expected(what))
+        self.take_word(word).ok_or_else(|| self.expected(what))
     }
 
     /// Text in quotes, or else up to a space.

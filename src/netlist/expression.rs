@@ -271,14 +271,15 @@ impl Cursor<'_> {
         let suffix = ahead
             .take(take_while(quantity::is_suffix_character))
             .unwrap_or_default();
-        let read =
-            quantity::with_suffix(value, suffix, self.dialect).filter(|_| !suffix.is_empty());
+        let may_be_suffix = !suffix.is_empty() && !(self.follows_space() && self.at_setting());
+        let read = may_be_suffix
+            .then(|| quantity::with_suffix(value, suffix, self.dialect))
+            .flatten();
         // After a space, a word may also be the next key; and inside arithmetic, a parameter with its `*` left out.
         let is_bare_prefix = matches!(&read, Some(Ok(quantity)) if quantity.unit.is_none());
         let is_power = matches!(&read, Some(Ok(quantity)) if matches!(quantity.unit, Some(Unit::Watt | Unit::Dbm)));
         let is_apart = read.is_none()
             || is_power && !self.is_drive
-            || self.at_setting()
             || self.dialect == Dialect::Spice
             || is_bare_prefix && self.depth > 0;
         let read = if suffix.is_empty() || self.follows_space() && is_apart {

@@ -5,6 +5,7 @@ use nom::bytes::complete::{is_a, is_not, tag_no_case, take_while1};
 use nom::character::complete::char;
 use nom::combinator::{opt, recognize};
 use nom::{IResult, Parser};
+use smallvec::SmallVec;
 
 use super::cursor::{Cursor, Parsed, quoted};
 use super::source::Dialect;
@@ -124,18 +125,19 @@ impl Cursor<'_> {
 
     /// LTspice's word for ngspice's `noisy=0`.
     fn noiseless(&mut self) -> Option<Setting> {
+        if self.dialect != Dialect::Spice {
+            return None;
+        }
         let span = self.here();
-        (self.dialect == Dialect::Spice && !self.at_setting() && self.keyword("noiseless")).then(
-            || Setting {
-                key: Word::at("noisy", span),
-                value: Expr::number(0.0, span),
-            },
-        )
+        self.keyword("noiseless").then(|| Setting {
+            key: Word::at("noisy", span),
+            value: Expr::number(0.0, span),
+        })
     }
 }
 
 fn repeated_key(settings: &[Setting]) -> Option<&Word> {
-    let mut keys: Vec<&Word> = settings.iter().map(|setting| &setting.key).collect();
+    let mut keys: SmallVec<[&Word; 8]> = settings.iter().map(|setting| &setting.key).collect();
     keys.sort_by(|a, b| lower_bytes(a).cmp(lower_bytes(b)));
     keys.array_windows()
         .find(|[first, second]| first.is(&second.text))

@@ -155,6 +155,14 @@ fn comment_start(line: &str, dialect: Option<Dialect>) -> usize {
     if line.trim_start().starts_with(['*', '#']) {
         return 0;
     }
+    // Most lines have no mark at all, and this search takes many bytes at once.
+    let is_mark = |byte| matches!(byte, b';' | b'#' | b'/' | b'!' | b'$');
+    if !line
+        .bytes()
+        .fold(false, |found, byte| found | is_mark(byte))
+    {
+        return line.len();
+    }
     let mut quote = None;
     for (at, byte) in line.bytes().enumerate() {
         match (byte, quote) {

@@ -168,12 +168,21 @@ impl Word {
 
     /// The same, for a table that has one for each element or node.
     pub fn short_key(&self) -> SmolStr {
+        let is_key = |byte: u8| byte.is_ascii() && !byte.is_ascii_uppercase();
+        if self.text.bytes().all(is_key) {
+            return self.text.clone();
+        }
         self.text.to_lowercase_smolstr()
     }
 
+    #[inline]
     pub fn is(&self, name: &str) -> bool {
-        self.text.eq_ignore_ascii_case(name)
-            || !name.is_ascii() && self.key() == name.to_lowercase()
+        self.text.eq_ignore_ascii_case(name) || !name.is_ascii() && self.is_in_any_script(name)
+    }
+
+    #[cold]
+    fn is_in_any_script(&self, name: &str) -> bool {
+        self.key() == name.to_lowercase()
     }
 }
 

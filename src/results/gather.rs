@@ -4,11 +4,11 @@ use num_complex::Complex64;
 
 use super::along_frequency;
 use super::column::Column;
-use super::graph::{MatrixKind, Node, NodeId};
+use super::graph::{Gathering, MatrixKind, Node, NodeId};
 use super::source::{Source, StateValues};
 use super::tape::Tape;
 use crate::base::matrix::Matrix;
-use crate::base::wide;
+
 use crate::netlist::Operation;
 use crate::network::waves::Description;
 use crate::solver::Reading;
@@ -23,18 +23,41 @@ impl Tape {
         shared: &[Column],
         out: &mut Column,
     ) {
-        match *self.graph.node(id) {
-            Node::SquaredMagnitude(entry) => self.gather_powers(entry, source, state, out),
-            Node::FoldFrequencies(operation, power) => {
-                let entry = self.graph.node(power).operands()[0];
-                self.gather_extreme_power(operation, entry, source, state, out);
+        let (read, gathering) = self.graph.gathering(id).expect("it is one of the entries");
+        match gathering {
+            Gathering::Values => self.gather_values(read, source, state, &mut out.complex),
+            Gathering::Powers => self.gather_powers(read, source, state, out),
+            Gathering::ExtremePower(operation) => {
+                self.gather_extreme_power(operation, read, source, state, out);
             }
-            Node::Apply(_, [entry, factor]) => {
-                let start = out.complex.len();
-                self.gather_values(entry, source, state, &mut out.complex);
-                multiply(&mut out.complex[start..], shared[factor].complex_row(0));
+            Gathering::Times(factor) => {
+                let factors = shared[factor].complex_row(0);
+                self.gather_products(read, source, state, factors, &mut out.complex);
             }
-            _ => self.gather_values(id, source, state, &mut out.complex),
+        }
+    }
+
+    fn gather_products(
+        &self,
+        id: NodeId,
+        source: Source,
+        state: StateValues,
+        mut factors: &[Complex64],
+        out: &mut Vec<Complex64>,
+    ) {
+        if let (Some(index), StateValues::Solved(solver)) = (self.plain_index(id), state) {
+            for run in &self.places[id] {
+                solver
+                    .solution
+                    .gather_products(index, run.clone(), factors, out);
+                factors = &factors[run.len()..];
+            }
+            return;
+        }
+        let start = out.len();
+        self.gather_values(id, source, state, out);
+        for (value, factor) in out[start..].iter_mut().zip(factors) {
+            *value *= factor;
         }
     }
 
@@ -62,11 +85,11 @@ impl Tape {
         out: &mut Column,
     ) {
         if let (Some(index), StateValues::Solved(solver)) = (self.plain_index(id), state) {
-            let (least, greatest) = solver.solution.power_extent(index, &self.places[id]);
+            let runs = &self.places[id];
             return out.real.push(if operation == Operation::Min {
-                least
+                solver.solution.least_power(index, runs)
             } else {
-                greatest
+                solver.solution.greatest_power(index, runs)
             });
         }
         let start = out.real.len();
@@ -144,15 +167,4 @@ impl Tape {
             MatrixKind::Z => Some(Description::Impedance),
         }
     }
-}
-
-fn multiply(values: &mut [Complex64], factors: &[Complex64]) {
-    wide::run(
-        #[inline(always)]
-        move || {
-            for (value, factor) in values.iter_mut().zip(factors) {
-                *value *= factor;
-            }
-        },
-    );
 }

@@ -174,21 +174,26 @@ impl Graph {
         &self.points[id]
     }
 
-    /// Whether a node is filled in from a source, and needs no other column of the block.
+    /// For a node that is filled in from a source and needs no other column of the block: the node that it reads, and how.
     /// The commonest first steps from an entry are, which saves a trip through memory.
-    pub fn is_gathered(&self, id: NodeId) -> bool {
-        let reads = |id: NodeId| self.nodes[id].reads().is_some();
-        match self.nodes[id] {
-            Node::SquaredMagnitude(entry) => reads(entry),
-            Node::FoldFrequencies(Operation::Min | Operation::Max, power) => {
-                matches!(self.nodes[power], Node::SquaredMagnitude(entry) if reads(entry))
+    pub fn gathering(&self, id: NodeId) -> Option<(NodeId, Gathering)> {
+        let (read, gathering) = match self.nodes[id] {
+            Node::SquaredMagnitude(read) => (read, Gathering::Powers),
+            Node::FoldFrequencies(extreme @ (Operation::Min | Operation::Max), power) => {
+                let Node::SquaredMagnitude(read) = self.nodes[power] else {
+                    return None;
+                };
+                (read, Gathering::ExtremePower(extreme))
             }
-            Node::Apply(Operation::Multiply, [entry, factor]) => {
-                let is_shared = self.shapes[factor].sweep.is_none();
-                reads(entry) && is_shared && self.shapes[factor].width == self.shapes[entry].width
+            Node::Apply(Operation::Multiply, [read, factor])
+                if self.shapes[factor].sweep.is_none()
+                    && self.shapes[factor].width == self.shapes[read].width =>
+            {
+                (read, Gathering::Times(factor))
             }
-            _ => reads(id),
-        }
+            _ => (id, Gathering::Values),
+        };
+        self.nodes[read].reads().map(|_| (read, gathering))
     }
 
     pub fn add_points(&mut self, hz: Vec<f64>, centre_hz: Option<f64>) -> PointsId {
@@ -479,4 +484,15 @@ impl Graph {
         }
         is_used.then(|| number::sorted_distinct(all_hz))
     }
+}
+
+/// What is done to the values of a source on their way into a column.
+#[derive(Clone, Copy)]
+pub enum Gathering {
+    Values,
+    Powers,
+    /// The least or the greatest of a row.
+    ExtremePower(Operation),
+    /// By a row that is the same in every state.
+    Times(NodeId),
 }

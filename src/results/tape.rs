@@ -144,7 +144,7 @@ impl Pass {
         let mut needed = BTreeSet::new();
         let mut pending = ends;
         while let Some(id) = pending.pop() {
-            if needed.insert(id) && !graph.is_gathered(id) {
+            if needed.insert(id) && graph.gathering(id).is_none() {
                 pending.extend(
                     graph
                         .node(id)
@@ -186,7 +186,7 @@ impl Pass {
             .iter()
             .partition(|operand| self.ordered.binary_search(operand).is_ok());
         match node {
-            _ if graph.is_gathered(id) => self.entries.push(id),
+            _ if graph.gathering(id).is_some() => self.entries.push(id),
             Node::Parameter(..) => self.parameters.push(id),
             _ if node.ends_a_pass()
                 || matches!(node, Node::UnwrapStates(_))

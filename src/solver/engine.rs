@@ -114,9 +114,9 @@ impl Engine {
         let packets: Vec<Frequencies> =
             frequencies_hz.chunks(LANES).map(Frequencies::new).collect();
         topology.single_out(&inquiry.watched_parts);
-        let plan = Plan::new(&topology)?;
+        let plan = Plan::new(&topology, &inquiry.watched_parts)?;
         let way_back = WayBack::new(&plan, &topology, &inquiry);
-        let schedule = Schedule::new(&plan, &grid, packets.len(), !way_back.steps.is_empty());
+        let schedule = Schedule::new(&plan, &grid, packets.len(), !inquiry.readings.is_empty());
         let originals = (0..topology.parts.len())
             .filter(|&part| topology.parts[part].twin == part)
             .collect();

@@ -29,6 +29,10 @@ pub struct Stage {
     /// Results that later stages read, in the order in which they stand in a row of this stage's table.
     pub exports: Vec<StepId>,
     pub row_entries: usize,
+    /// The step whose results are the stage's whole rows, and so are written straight there.
+    pub filler: Option<StepId>,
+    /// By buffer: the most entries that it holds for one packet.
+    pub buffer_entries: Vec<usize>,
     /// Complex multiplications for one frequency, roughly.
     pub cost: usize,
     /// The packets that it runs together.
@@ -57,7 +61,7 @@ pub struct Schedule {
     /// Each reads only earlier ones. The last ends with the root and has no table.
     pub stages: Vec<Stage>,
     pub places: Vec<Place>,
-    pub buffer_entries: Vec<usize>,
+    pub buffer_count: usize,
 }
 
 impl Schedule {
@@ -70,6 +74,7 @@ impl Schedule {
             let mut schedule = Self::split(plan, &order, &varies);
             let Some(too_large) = schedule.oversized_stage(grid, packets) else {
                 schedule.assign_buffers(plan, goes_back);
+                schedule.find_fillers(goes_back);
                 schedule.size_blocks(plan, packets, goes_back);
                 return schedule;
             };
@@ -126,14 +131,25 @@ impl Schedule {
         Self {
             stages,
             places,
-            buffer_entries: Vec::new(),
+            buffer_count: 0,
+        }
+    }
+
+    /// No step of a stage reads its last one, and the last of all is the root.
+    fn find_fillers(&mut self, goes_back: bool) {
+        for stage in &mut self.stages {
+            stage.filler = match stage.exports.len() {
+                0 if goes_back => None,
+                0 | 1 => stage.steps.last().copied(),
+                _ => None,
+            };
         }
     }
 
     fn size_blocks(&mut self, plan: &Plan, packets: usize, goes_back: bool) {
         let last = self.stages.len() - 1;
         for (index, stage) in self.stages.iter_mut().enumerate() {
-            let mut used_entries = vec![0; self.buffer_entries.len()];
+            let mut used_entries = vec![0; self.buffer_count];
             for &step in &stage.steps {
                 let Place {
                     buffer, entries, ..
@@ -149,6 +165,7 @@ impl Schedule {
             }
             let blocks = packets.div_ceil(most_packets.clamp(1, MOST_BLOCK_PACKETS));
             stage.block_packets = packets.div_ceil(blocks.max(1)).max(1);
+            stage.buffer_entries = used_entries;
         }
     }
 
@@ -176,6 +193,7 @@ impl Schedule {
     /// Gives a buffer back as soon as its last reader has run, so that the working set stays in cache.
     fn assign_buffers(&mut self, plan: &Plan, goes_back: bool) {
         let mut readers = vec![0_usize; plan.steps.len()];
+        let mut sizes = Vec::new();
         let mut free: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
         for (index, stage) in self.stages.iter().enumerate() {
             let keeps_all = goes_back && index + 1 == self.stages.len();
@@ -194,17 +212,16 @@ impl Schedule {
                     .range_mut(entries..)
                     .find_map(|(_, buffers)| buffers.pop());
                 self.places[step].buffer = reused.unwrap_or_else(|| {
-                    self.buffer_entries.push(entries);
-                    self.buffer_entries.len() - 1
+                    sizes.push(entries);
+                    self.buffer_count = sizes.len();
+                    sizes.len() - 1
                 });
                 for operand in plan.steps[step].operands() {
                     let Place { stage, buffer, .. } = self.places[operand];
                     if stage == index && !keeps_all {
                         readers[operand] -= 1;
                         if readers[operand] == 0 {
-                            free.entry(self.buffer_entries[buffer])
-                                .or_default()
-                                .push(buffer);
+                            free.entry(sizes[buffer]).or_default().push(buffer);
                         }
                     }
                 }

@@ -63,41 +63,89 @@ impl Solution {
         self.append(index, points, out, |value| [value]);
     }
 
-    /// The same for its squared magnitude.
+    /// The same, with each times its own factor.
+    pub fn gather_products(
+        &self,
+        index: usize,
+        points: Range<usize>,
+        factors: &[Complex64],
+        out: &mut Vec<Complex64>,
+    ) {
+        let whole = whole_packets(&points);
+        let product = |point: usize| self.value(index, point) * factors[point - points.start];
+        out.reserve(points.len());
+        out.extend((points.start..whole.start).map(product));
+        let whole_factors = &factors[whole.start - points.start..][..whole.len()];
+        let packets = &self.packets[self.place_in_row(index)..];
+        let width = self.width;
+        wide::run(
+            #[inline(always)]
+            || {
+                for (row, factors) in
+                    (whole.start / LANES..).zip(whole_factors.as_chunks::<LANES>().0)
+                {
+                    let packet = &packets[row * width];
+                    let mut products = *factors;
+                    for (lane, product) in products.iter_mut().enumerate() {
+                        *product = packet.lane(lane) * *product;
+                    }
+                    out.extend_from_slice(&products);
+                }
+            },
+        );
+        out.extend((whole.end..points.end).map(product));
+    }
+
+    /// Appends the squared magnitude of one value at a run of frequencies.
     pub fn gather_powers(&self, index: usize, points: Range<usize>, out: &mut Vec<f64>) {
         self.append(index, points, out, |value| [value.norm_sqr()]);
     }
 
-    /// The least and the greatest squared magnitude of an entry of S, over some runs of frequencies.
-    pub fn power_extent(&self, index: usize, runs: &[Range<usize>]) -> (f64, f64) {
+    /// The least squared magnitude of an entry of S, over some runs of frequencies.
+    pub fn least_power(&self, index: usize, runs: &[Range<usize>]) -> f64 {
+        self.fold_powers(index, runs, f64::INFINITY, |least, power| {
+            if power < least { power } else { least }
+        })
+    }
+
+    pub fn greatest_power(&self, index: usize, runs: &[Range<usize>]) -> f64 {
+        self.fold_powers(index, runs, 0.0, |greatest, power| {
+            if power > greatest { power } else { greatest }
+        })
+    }
+
+    /// A `pick` by comparison is one instruction, unlike `f64::min` and `f64::max`.
+    fn fold_powers(
+        &self,
+        index: usize,
+        runs: &[Range<usize>],
+        start: f64,
+        pick: impl Fn(f64, f64) -> f64,
+    ) -> f64 {
         let packets = &self.packets[self.place_in_row(index)..];
         let width = self.width;
-        let mut extent = (f64::INFINITY, 0.0);
+        let mut picked = start;
         for run in runs {
             let whole = whole_packets(run);
-            let (least, greatest) = wide::run(
+            let by_lane = wide::run(
                 #[inline(always)]
                 || {
-                    let mut least = [f64::INFINITY; LANES];
-                    let mut greatest = [0.0; LANES];
+                    let mut by_lane = [start; LANES];
                     for row in whole.start / LANES..whole.end / LANES {
                         let packet = &packets[row * width];
-                        for lane in 0..LANES {
-                            let power = packet.lane(lane).norm_sqr();
-                            (least[lane], greatest[lane]) =
-                                widened((least[lane], greatest[lane]), (power, power));
+                        for (lane, own) in by_lane.iter_mut().enumerate() {
+                            *own = pick(*own, packet.lane(lane).norm_sqr());
                         }
                     }
-                    (least, greatest)
+                    by_lane
                 },
             );
-            extent = least.into_iter().zip(greatest).fold(extent, widened);
+            picked = by_lane.into_iter().fold(picked, &pick);
             for point in (run.start..whole.start).chain(whole.end..run.end) {
-                let power = self.value(index, point).norm_sqr();
-                extent = widened(extent, (power, power));
+                picked = pick(picked, self.value(index, point).norm_sqr());
             }
         }
-        extent
+        picked
     }
 
     /// Appends the real and the imaginary part of one value, times a factor, at some runs of frequencies.
@@ -166,13 +214,4 @@ impl Solution {
 fn whole_packets(points: &Range<usize>) -> Range<usize> {
     let start = points.start.next_multiple_of(LANES).min(points.end);
     start..(points.end / LANES * LANES).max(start)
-}
-
-/// The extent that holds both. Unlike `f64::min` and `f64::max`, each is one instruction.
-#[inline(always)]
-fn widened((low, high): (f64, f64), (other_low, other_high): (f64, f64)) -> (f64, f64) {
-    (
-        if other_low < low { other_low } else { low },
-        if other_high > high { other_high } else { high },
-    )
 }

@@ -28,27 +28,36 @@ pub struct Lexed {
     pub numbers: Vec<Vec<f64>>,
 }
 
-/// Appends the numbers from `at` on, for as long as `number` finds any, and returns where it stopped.
+/// Appends a number, and returns what follows it and any spaces.
 #[inline(always)]
-fn take(
-    bytes: &[u8],
-    mut at: usize,
-    numbers: &mut Vec<f64>,
-    number: impl Fn(&[u8]) -> Option<(f64, usize)>,
-) -> usize {
-    let mut next = bytes.get(at);
-    while !matches!(next, Some(b'\n' | b'\r'))
-        && let Some((value, length)) = number(&bytes[at..])
-    {
-        numbers.push(value);
-        at += length;
-        next = bytes.get(at);
-        while matches!(next, Some(b' ' | b'\t' | b'\x0C')) {
-            at += 1;
-            next = bytes.get(at);
-        }
+fn push<'a>(text: &'a [u8], (value, length): (f64, usize), numbers: &mut Vec<f64>) -> &'a [u8] {
+    numbers.push(value);
+    let mut rest = &text[length..];
+    while let [b' ' | b'\t' | b'\x0C', later @ ..] = rest {
+        rest = later;
     }
-    at
+    rest
+}
+
+/// Appends the numbers at the start of a line, and returns what follows them.
+#[inline(always)]
+fn take_numbers<'a>(line: &'a [u8], numbers: &mut Vec<f64>) -> &'a [u8] {
+    let mut rest = line;
+    let mut tries_short = true;
+    loop {
+        while tries_short && let Some(found) = short_number(rest) {
+            rest = push(rest, found, numbers);
+        }
+        if matches!(rest, [] | [b'\n' | b'\r', ..]) {
+            return rest;
+        }
+        let Some(found) = any_number(rest) else {
+            return rest;
+        };
+        // The first may be a frequency, which is often long. After any other long one, the rest tend to be so too.
+        tries_short = rest.len() == line.len();
+        rest = push(rest, found, numbers);
+    }
 }
 
 /// `bytes` are whole lines, from `offset` in their file.
@@ -63,12 +72,7 @@ pub fn lex_lines(bytes: &[u8], offset: usize) -> (Vec<Line>, Vec<f64>) {
         }
         let start = at;
         let before = numbers.len();
-        // The first may be a frequency, which is often long. After any other long one, the rest tend to be so too.
-        at = take(bytes, at, &mut numbers, |rest| {
-            let is_first = bytes.len() - rest.len() == start;
-            short_number(rest).or_else(|| if is_first { any_number(rest) } else { None })
-        });
-        at = take(bytes, at, &mut numbers, any_number);
+        at = bytes.len() - take_numbers(&bytes[at..], &mut numbers).len();
         let stop = at;
         if !matches!(bytes.get(at), None | Some(b'\n' | b'\r')) {
             if bytes[at] != b'!' {

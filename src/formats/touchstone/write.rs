@@ -37,6 +37,31 @@ pub fn save(network: &Network, path: &Path, format: Format) -> Result<()> {
     .keep()
 }
 
+/// One pair of numbers among those of a frequency.
+struct Column {
+    /// Of the row-major matrix.
+    entry: usize,
+    /// The column of its mirror image across the diagonal.
+    mirror: usize,
+    starts_a_line: bool,
+}
+
+impl Column {
+    fn all(ports: usize, version_2: bool) -> Vec<Self> {
+        let is_transposed = ports == 2 && !version_2;
+        let at = |place: usize| {
+            let mirror = place % ports * ports + place / ports;
+            let ends_a_run = place > 0 && (place % ports).is_multiple_of(PAIRS_PER_LINE);
+            Self {
+                entry: if is_transposed { mirror } else { place },
+                mirror,
+                starts_a_line: ports > 2 && ends_a_run,
+            }
+        };
+        (0..ports * ports).map(at).collect()
+    }
+}
+
 /// Version 2 is also used for what version 1 cannot hold.
 pub fn send(
     network: &Network,
@@ -58,31 +83,25 @@ pub fn send(
     let mut out = header(network, format, version_2).into_bytes();
     out.reserve(2 * BUFFER_BYTES);
 
-    let mirrors: Vec<usize> = (0..ports * ports)
-        .map(|entry| entry % ports * ports + entry / ports)
-        .collect();
-    let mut texts = vec![0..0; ports * ports];
+    let columns = Column::all(ports, version_2);
+    let mut texts = vec![0..0; columns.len()];
     for (matrix, &frequency_hz) in network.matrices().zip(&network.frequencies_hz) {
         number::push_exact(&mut out, frequency_hz);
-        for entry in 0..matrix.len() {
-            if ports > 2 && entry > 0 && (entry % ports).is_multiple_of(PAIRS_PER_LINE) {
+        for (place, column) in columns.iter().enumerate() {
+            if column.starts_a_line {
                 out.push(b'\n');
             }
-            // A reciprocal network has each of these values twice, and copying is quicker than formatting.
-            let (own, mirror) = if ports == 2 && !version_2 {
-                (mirrors[entry], entry)
-            } else {
-                (entry, mirrors[entry])
-            };
+            let value = matrix[column.entry];
             let start = out.len();
-            if mirrors[entry] < entry && matrix[own] == matrix[mirror] {
-                out.extend_from_within(texts[mirrors[entry]].clone());
+            // A reciprocal network has each of these values twice, and copying is quicker than formatting.
+            if column.mirror < place && value == matrix[columns[column.mirror].entry] {
+                out.extend_from_within(texts[column.mirror].clone());
             } else {
-                for part in format.encode(matrix[own]) {
+                for part in format.encode(value) {
                     push(&mut out, part);
                 }
             }
-            texts[entry] = start..out.len();
+            texts[place] = start..out.len();
         }
         out.push(b'\n');
         if out.len() >= BUFFER_BYTES {

@@ -58,6 +58,21 @@ impl Polynomial {
         Some(own)
     }
 
+    /// From ohms or siemens to a pure number.
+    #[inline(always)]
+    fn scale(&self) -> f64 {
+        if self.in_shunt {
+            REFERENCE_OHM
+        } else {
+            1.0 / REFERENCE_OHM
+        }
+    }
+
+    #[inline(always)]
+    pub fn at<S: Vectors>(&self, omega: Real<S>) -> Complex<S> {
+        polynomial(omega, self.terms, self.scale())
+    }
+
     #[inline(always)]
     pub fn is_reactive(&self) -> bool {
         self.terms[0] == 0.0 && self.terms[2] == 0.0
@@ -269,16 +284,12 @@ impl<S: Vectors, const N: usize, const ENTRIES: usize> Cascade<'_, S, N, ENTRIES
         let simd = self.simd;
         let terms = own.terms;
         let is_reactive = own.is_reactive();
-        let (scale, to, from) = if own.in_shunt {
-            (REFERENCE_OHM, N, 0)
-        } else {
-            (1.0 / REFERENCE_OHM, 0, N)
-        };
+        let (to, from) = if own.in_shunt { (N, 0) } else { (0, N) };
         let each = self.stored.iter_mut().zip(self.context.block);
         // A plain inductor or capacitor.
         if is_reactive && terms[3] == 0.0 {
             for (stored, frequencies) in each {
-                let factor = Real::new(simd, frequencies.omega) * (terms[1] * scale);
+                let factor = Real::new(simd, frequencies.omega) * (terms[1] * own.scale());
                 for n in 0..N {
                     let other = Complex::load(simd, &stored[from + n]);
                     let sum = Complex::load(simd, &stored[to + n]).plus_imaginary(factor, other);
@@ -288,7 +299,7 @@ impl<S: Vectors, const N: usize, const ENTRIES: usize> Cascade<'_, S, N, ENTRIES
             return;
         }
         for (stored, frequencies) in each {
-            let factor = polynomial(Real::new(simd, frequencies.omega), terms, scale);
+            let factor = own.at(Real::new(simd, frequencies.omega));
             for n in 0..N {
                 let other = Complex::load(simd, &stored[from + n]);
                 let sum = Complex::load(simd, &stored[to + n]).plus(factor, other);
@@ -300,7 +311,6 @@ impl<S: Vectors, const N: usize, const ENTRIES: usize> Cascade<'_, S, N, ENTRIES
     #[inline(always)]
     pub fn lossless_line(&mut self, line: &Line) {
         let Self { simd, context, .. } = *self;
-
         let impedance = line.z0_ohm * (1.0 / REFERENCE_OHM);
         let admittance = REFERENCE_OHM / line.z0_ohm;
         for (stored, frequencies) in self.stored.iter_mut().zip(context.block) {

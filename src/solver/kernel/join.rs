@@ -53,7 +53,7 @@ impl<'a> Joined<'a> {
     #[inline(always)]
     fn set<S: Vectors>(&mut self, row: usize, column: usize, value: Complex<S>) {
         self.matrix[row * self.ports + column] = value.packet();
-        if self.is_reciprocal {
+        if self.is_reciprocal && row != column {
             self.matrix[column * self.ports + row] = value.packet();
         }
     }
@@ -186,9 +186,10 @@ fn on_one_wire<S: Vectors>(simd: S, is_reciprocal: bool, [a, b]: [Operand; 2], o
     let b_reflection = b.at(simd, b_inner, b_inner);
     let one = Complex::constant(simd, 1.0);
     let inverse = one.minus(a_reflection, b_reflection).pivot_inverse(one.re);
+    let returned = b_reflection * inverse;
     for (column, &source) in a.outer.iter().enumerate() {
-        let y = a.at(simd, a_inner, source) * inverse;
-        let x = y * b_reflection;
+        let sent = a.at(simd, a_inner, source);
+        let x = sent * returned;
         let rows = joined.rows(column);
         for (row, &port) in a.outer.iter().enumerate().take(rows) {
             let direct = a.at(simd, port, source);
@@ -198,8 +199,11 @@ fn on_one_wire<S: Vectors>(simd: S, is_reciprocal: bool, [a, b]: [Operand; 2], o
                 direct.plus(a.toward(simd, port, is_reciprocal), x),
             );
         }
-        for (row, &port) in (split..rows).zip(b.outer) {
-            joined.set(row, column, b.toward(simd, port, is_reciprocal) * y);
+        if rows > split {
+            let y = sent * inverse;
+            for (row, &port) in (split..rows).zip(b.outer) {
+                joined.set(row, column, b.toward(simd, port, is_reciprocal) * y);
+            }
         }
     }
     for (column, &source) in (split..).zip(b.outer) {

@@ -123,6 +123,12 @@ impl<S: Vectors> Real<S> {
         self.with(self.simd.abs(self.vector))
     }
 
+    /// Either one, where one is NaN.
+    #[inline(always)]
+    pub fn larger(self, other: Self) -> Self {
+        self.with(self.simd.larger(self.vector, other.vector))
+    }
+
     /// `below` where `self < limit`, and `otherwise` elsewhere.
     #[inline(always)]
     pub fn if_below(self, limit: Self, below: Self, otherwise: Self) -> Self {

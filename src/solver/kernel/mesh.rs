@@ -1,5 +1,6 @@
 //! Removes the nodes of a [`Mesh`] one at a time. Admittances are in units of the reference's.
 
+use super::admittances::{add, add_lone_parts};
 use super::context::Context;
 use super::lanes::{Complex, Real};
 use super::sites::{Sites, Terminal};
@@ -11,16 +12,6 @@ use crate::solver::plan::Mesh;
 const LARGEST_TERM: f64 = 1e4;
 
 #[inline(always)]
-fn larger<S: Vectors>(a: Real<S>, b: Real<S>) -> Real<S> {
-    a.if_below(b, b, a)
-}
-
-#[inline(always)]
-fn add<S: Vectors>(simd: S, entry: &mut Packet, admittance: Complex<S>) {
-    *entry = (Complex::load(simd, entry) + admittance).packet();
-}
-
-#[inline(always)]
 pub fn reduce<S: Vectors>(
     simd: S,
     context: &Context,
@@ -29,10 +20,8 @@ pub fn reduce<S: Vectors>(
     out: &mut [Packet],
 ) {
     let matrix = &mut matrix[..mesh.entries];
-    let largest = larger(
-        stamp(simd, context, mesh, matrix),
-        remove_nodes(simd, mesh, matrix),
-    );
+    let largest = stamp(simd, context, mesh, matrix);
+    let largest = largest.larger(remove_nodes(simd, mesh, matrix));
     let limit = Real::new(simd, [LARGEST_TERM * LARGEST_TERM; LANES]);
     let scale = largest.if_below(limit, limit.splat(-2.0), limit.splat(f64::NAN));
     for (at, (value, &entry)) in out.iter_mut().zip(&mesh.result).enumerate() {
@@ -48,7 +37,7 @@ fn stamp<S: Vectors>(simd: S, context: &Context, mesh: &Mesh, matrix: &mut [Pack
     let zero = Complex::constant(simd, 0.0);
     let one = Complex::constant(simd, 1.0);
     matrix.fill(Packet::default());
-    let mut largest = zero.re;
+    let mut largest = add_lone_parts(simd, context, mesh, matrix);
     for &(chain, [near, far, between]) in &mesh.branches {
         let chain = &context.result(chain)[..5];
         let a = Complex::load(simd, &chain[0]);
@@ -57,10 +46,7 @@ fn stamp<S: Vectors>(simd: S, context: &Context, mesh: &Mesh, matrix: &mut [Pack
         let at_near = d * inverse;
         let at_far = a * inverse;
         let through = Complex::load(simd, &chain[4]) * inverse;
-        largest = larger(
-            largest,
-            at_near.norm_sqr() + at_far.norm_sqr() + through.norm_sqr(),
-        );
+        largest = largest.larger(at_near.norm_sqr() + at_far.norm_sqr() + through.norm_sqr());
         add(simd, &mut matrix[near], at_near);
         add(simd, &mut matrix[far], at_far);
         add(simd, &mut matrix[between], zero - through);
@@ -91,18 +77,20 @@ fn remove_nodes<S: Vectors>(simd: S, mesh: &Mesh, matrix: &mut [Packet]) -> Real
         let end = start + length;
         let (done, later) = matrix.split_at_mut(end);
         let inverse = Complex::load(simd, &done[start]).pivot_inverse(one.re);
+        let mut largest_arm = one.re.splat(0.0);
         for first in start + 1..end {
             let admittance = Complex::load(simd, &done[first]);
             let factor = admittance * inverse;
-            largest = larger(largest, factor.norm_sqr() * admittance.norm_sqr());
+            largest_arm = largest_arm.larger(admittance.norm_sqr());
             let (own, rest) = updates.split_at(end - first);
             for (&entry, other) in own.iter().zip(&done[first..]) {
-                let target = &mut later[entry as usize - end];
+                let target = &mut later[entry as usize];
                 let updated = Complex::load(simd, target).minus(factor, Complex::load(simd, other));
                 *target = updated.packet();
             }
             updates = rest;
         }
+        largest = largest.larger(largest_arm * inverse.norm_sqr() * largest_arm);
         start = end;
     }
     largest

@@ -1,4 +1,4 @@
-//! Runs the steps of one stage on a block of packets of frequencies. The kernels themselves do not allocate.
+//! Runs the steps of one stage on a block of packets of frequencies.
 //!
 //! [`lanes`] is arithmetic on eight frequencies at once, and [`chain`], [`join`] and [`mesh`] are the steps in it.
 //! [`pass`] does each step for the whole block before the next, so that the processor overlaps the packets' divisions.
@@ -6,6 +6,7 @@
 //! [`slopes`] follow.
 //! [`vectors`] builds the eight lanes from whatever vector instructions the processor has.
 
+mod admittances;
 mod along;
 mod back;
 mod block;

@@ -71,13 +71,16 @@ impl Kernel for Run<'_> {
             ..
         } = *self.pass;
         let row_length = self.rows.len() / self.block.len();
+        let is_filled = schedule.stages[stage].filler.is_some();
         if stage + 1 < schedule.stages.len() {
-            self.export(row_length);
+            if !is_filled {
+                self.export(row_length);
+            }
             return true;
         }
         let root = &schedule.places[plan.root];
         let mut squares = Complex::constant(simd, 0.0);
-        if self.pass.way_back.is_none() {
+        if is_filled {
             for entry in self.rows.iter() {
                 squares = squares.plus_squared_parts(Complex::load(simd, entry));
             }
@@ -121,11 +124,11 @@ impl Run<'_> {
             matrix,
             ..
         } = self.scratch;
-        for &step in &pass.schedule.stages[pass.stage].steps {
+        let stage = &pass.schedule.stages[pass.stage];
+        for &step in &stage.steps {
             let place = &pass.schedule.places[step];
             let mut buffer = std::mem::take(&mut buffers[place.buffer]);
-            // With no readings between them, the rows are just the root's results.
-            let results = if step == pass.plan.root && pass.way_back.is_none() {
+            let results = if stage.filler == Some(step) {
                 &mut *self.rows
             } else {
                 &mut buffer[..]

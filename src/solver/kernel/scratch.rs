@@ -49,16 +49,15 @@ impl Scratch {
         let back_bytes = (2 * way.site_count * drives + back_work) * size_of::<Packet>();
         let last_stage = &schedule.stages[schedule.stages.len() - 1];
         let back_packets = (BACK_BYTES / back_bytes.max(1)).clamp(1, last_stage.block_packets);
-        let mut sizes = vec![0; schedule.buffer_entries.len()];
+        let mut sizes = vec![0; schedule.buffer_count];
         let mut block_values = LANES * block_ports * block_ports;
         for stage in &schedule.stages {
+            for (size, entries) in sizes.iter_mut().zip(&stage.buffer_entries) {
+                *size = (entries * stage.block_packets).max(*size);
+            }
             for &step in &stage.steps {
-                let Place {
-                    buffer, entries, ..
-                } = schedule.places[step];
-                sizes[buffer] = sizes[buffer].max(entries * stage.block_packets);
-                if let Step::Block { .. } = plan.steps[step] {
-                    block_values = block_values.max(LANES * entries * stage.block_packets);
+                if let Step::Block { ports, .. } = plan.steps[step] {
+                    block_values = block_values.max(LANES * ports * ports * stage.block_packets);
                 }
             }
         }

@@ -77,7 +77,7 @@ impl<S: Vectors> Section<S> {
         (cosh, sinh, decay)
     }
 
-    /// NaN where it is infinite.
+    /// Not finite at a pole.
     #[inline(always)]
     pub fn tanh(&self) -> Complex<S> {
         let (sin, cos) = self

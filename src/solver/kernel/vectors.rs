@@ -19,6 +19,7 @@ pub trait Vectors: Copy {
     fn subtract(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn multiply(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn divide(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn larger(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// `c + a·b`
     fn plus(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
     /// `c − a·b`
@@ -126,6 +127,7 @@ operations! {
     subtract(a, b) = sub_f64s;
     multiply(a, b) = mul_f64s;
     divide(a, b) = div_f64s;
+    larger(a, b) = max_f64s;
     plus(a, b, c) = mul_add_e_f64s;
     minus(a, b, c) = negate_mul_add_e_f64s;
 }

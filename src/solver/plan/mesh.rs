@@ -4,16 +4,12 @@
 //! there, so this is several times less work. It needs admittances, which a wire or a half-wave line does not have;
 //! the kernel gives up on those points, and they are solved by joins.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use super::steps::{Block, Mesh, Step, StepId, Steps};
+use super::elimination::{Layout, removals};
+use super::steps::{Block, Link, Mesh, Step, StepId, Steps};
 use crate::solver::grid::Varies;
 
 /// With fewer loops, joins are as quick.
 const LEAST_LOOPS: usize = 8;
-/// The list of updates has to be kept.
-const MOST_UPDATES: usize = 40_000_000;
 
 /// The chains and the loads on numbered nodes, the first of which are the ports.
 struct Graph {
@@ -29,96 +25,6 @@ fn root(parents: &mut [usize], mut wire: usize) -> usize {
         wire = parents[wire];
     }
     wire
-}
-
-fn tidy(list: &mut Vec<usize>) {
-    list.sort();
-    list.dedup();
-}
-
-/// A node, and the neighbours that it has when its turn comes.
-struct Column {
-    node: usize,
-    around: Vec<usize>,
-}
-
-/// Where the entries of the symmetric matrix lie: column by column, in the order of removal.
-struct Layout {
-    /// Their neighbours are given by rank, ascending.
-    columns: Vec<Column>,
-    /// Each node's place in that order.
-    rank: Vec<usize>,
-    starts: Vec<usize>,
-    entries: usize,
-}
-
-impl Layout {
-    fn new(mut columns: Vec<Column>) -> Self {
-        let mut rank = vec![0; columns.len()];
-        let mut starts = Vec::new();
-        let mut entries = 0;
-        for (index, column) in columns.iter().enumerate() {
-            rank[column.node] = index;
-            starts.push(entries);
-            entries += 1 + column.around.len();
-        }
-        for column in &mut columns {
-            for node in &mut column.around {
-                *node = rank[*node];
-            }
-            column.around.sort_unstable();
-        }
-        Self {
-            columns,
-            rank,
-            starts,
-            entries,
-        }
-    }
-
-    fn entry(&self, a: usize, b: usize) -> usize {
-        let first = self.rank[a].min(self.rank[b]);
-        let last = self.rank[a].max(self.rank[b]);
-        self.starts[first]
-            + self.columns[first]
-                .around
-                .partition_point(|&other| other <= last)
-    }
-
-    /// `None` is ground, whose entry comes after all the others.
-    fn entry_or_ground(&self, a: Option<usize>, b: Option<usize>) -> usize {
-        a.zip(b).map_or(self.entries, |(a, b)| self.entry(a, b))
-    }
-
-    /// See [`Mesh::neighbours`].
-    fn neighbours(&self, removed: usize) -> Vec<u32> {
-        let mut neighbours = Vec::new();
-        for (column, &start) in self.columns[..removed].iter().zip(&self.starts) {
-            neighbours.push(start as u32);
-            neighbours.extend(column.around.iter().map(|&rank| self.starts[rank] as u32));
-        }
-        neighbours
-    }
-
-    /// See [`Mesh::updates`].
-    fn updates(&self, removed: usize) -> Option<Vec<u32>> {
-        let mut updates = Vec::new();
-        for Column { around, .. } in &self.columns[..removed] {
-            for (index, &first) in around.iter().enumerate() {
-                // A neighbour's own list holds all the later ones, in the same order.
-                let mut places = self.columns[first]
-                    .around
-                    .iter()
-                    .zip(self.starts[first] + 1..);
-                updates.push(self.starts[first] as u32);
-                for later in &around[index + 1..] {
-                    let (_, entry) = places.find(|(node, _)| *node == later)?;
-                    updates.push(entry as u32);
-                }
-            }
-        }
-        Some(updates)
-    }
 }
 
 impl Graph {
@@ -168,11 +74,14 @@ impl Graph {
         })
     }
 
+    fn steps(&self) -> impl Iterator<Item = StepId> {
+        let chains = self.branches.iter().map(|&(chain, _)| chain);
+        chains.chain(self.loads.iter().map(|&(load, _)| load))
+    }
+
     /// Joins can reuse all that a sweep leaves alone, so they are better where little changes.
     fn is_worth_it(&self, steps: &Steps) -> bool {
-        let chains = self.branches.iter().map(|&(chain, _)| chain);
-        let loads = self.loads.iter().map(|&(load, _)| load);
-        let varies: Vec<Varies> = chains.chain(loads).map(|step| steps.varies[step]).collect();
+        let varies: Vec<Varies> = self.steps().map(|step| steps.varies[step]).collect();
         let whole: Varies = varies.iter().copied().collect();
         let always_redone = varies.iter().filter(|&&own| own == whole).count();
         let has_loops = self.branches.len() + self.port_nodes.len() + 1 >= self.nodes + LEAST_LOOPS;
@@ -180,72 +89,68 @@ impl Graph {
         has_loops && ends_differ && 8 * always_redone >= varies.len()
     }
 
-    /// The nodes in the order of their removal, each with the neighbours that it has by then.
-    fn removals(&self) -> Option<Vec<Column>> {
-        let ports = self.port_nodes.len();
-        let mut neighbours = vec![Vec::new(); self.nodes];
-        let links = self
-            .branches
-            .iter()
-            .filter_map(|(_, [near, far])| near.zip(*far));
-        for (a, b) in links.chain(self.port_nodes.iter().copied().enumerate()) {
-            neighbours[a].push(b);
-            neighbours[b].push(a);
-        }
+    fn links(&self) -> impl Iterator<Item = (usize, usize)> {
+        let branches = self.branches.iter();
+        let between_nodes = branches.filter_map(|(_, [near, far])| near.zip(*far));
+        between_nodes.chain(self.port_nodes.iter().copied().enumerate())
+    }
+}
 
-        neighbours.iter_mut().for_each(tidy);
-        let mut waiting: BinaryHeap<_> = (ports..self.nodes)
-            .map(|node| Reverse((neighbours[node].len(), node)))
-            .collect();
-        let mut removals = Vec::new();
-        let mut is_removed = vec![false; self.nodes];
-        let mut updates = 0;
-        while let Some(Reverse((degree, node))) = waiting.pop() {
-            if degree != neighbours[node].len() || std::mem::replace(&mut is_removed[node], true) {
-                continue;
-            }
-            let around = std::mem::take(&mut neighbours[node]);
-            for &other in around.iter().filter(|&&other| other >= ports) {
-                let list = &mut neighbours[other];
-                list.extend(&around);
-                list.retain(|&known| known != node && known != other);
-                tidy(list);
-                waiting.push(Reverse((list.len(), other)));
-            }
-            updates = Some(updates + degree * (degree + 1) / 2)
-                .filter(|&updates| updates <= MOST_UPDATES)?;
-            removals.push(Column { node, around });
+/// Tells which chains and loads need no step of their own.
+struct LoneParts<'a> {
+    steps: &'a Steps<'a>,
+    whole: Varies,
+    /// By step.
+    uses: Vec<usize>,
+    /// By part.
+    is_watched: Vec<bool>,
+}
+
+impl<'a> LoneParts<'a> {
+    fn new(steps: &'a Steps, graph: &Graph, watched_parts: &[usize]) -> Self {
+        let mut uses = vec![0; steps.steps.len()];
+        for step in graph.steps() {
+            uses[step] += 1;
         }
-        Some(removals)
+        let mut is_watched = vec![false; steps.topology.parts.len()];
+        for &part in watched_parts {
+            is_watched[part] = true;
+        }
+        Self {
+            steps,
+            whole: graph.steps().map(|step| steps.varies[step]).collect(),
+            uses,
+            is_watched,
+        }
+    }
+
+    /// Those of a chain of one part, or of a load of parts side by side.
+    ///
+    /// A step is kept where its result serves more than once, or the pass back reads it.
+    fn of(&self, id: StepId) -> Option<impl Iterator<Item = usize>> {
+        let step = &self.steps.steps[id];
+        let is_plain = match step {
+            Step::Chain(links) => matches!(links[..], [Link::Through(_)]),
+            Step::Load(links) => links.iter().all(|link| matches!(link, Link::Grounded(_))),
+            _ => false,
+        };
+        let serves_once = self.uses[id] == 1 && self.steps.varies[id] == self.whole;
+        let is_watched = step.parts().any(|part| self.is_watched[part]);
+        (is_plain && serves_once && !is_watched).then(|| step.parts())
     }
 }
 
 /// `None` where joins are the better plan.
-pub(super) fn plan(steps: &Steps, blocks: &[Block]) -> Option<Mesh> {
+pub(super) fn plan(steps: &Steps, blocks: &[Block], watched_parts: &[usize]) -> Option<Mesh> {
     let graph = Graph::of(steps, blocks).filter(|graph| graph.is_worth_it(steps))?;
     let ports = graph.port_nodes.len();
-    let mut columns = graph.removals()?;
-    let removed = columns.len();
-    columns.extend((0..ports).map(|port| Column {
-        node: port,
-        around: (port + 1..ports).collect(),
-    }));
-    let layout = Layout::new(columns);
-
-    let branches = graph.branches.iter().map(|&(chain, [near, far])| {
-        (
-            chain,
-            [[near, near], [far, far], [near, far]].map(|[a, b]| layout.entry_or_ground(a, b)),
-        )
-    });
+    let layout = Layout::new(removals(graph.nodes, ports, graph.links())?);
+    let removed = graph.nodes - ports;
     let port_nodes = graph.port_nodes.iter().enumerate();
-    Some(Mesh {
-        branches: branches.collect(),
-        loads: graph
-            .loads
-            .iter()
-            .map(|&(load, node)| (load, layout.entry(node, node)))
-            .collect(),
+    let mut mesh = Mesh {
+        branches: Vec::new(),
+        loads: Vec::new(),
+        lone_parts: Vec::new(),
         ports: port_nodes
             .map(|(port, &node)| [layout.entry(node, node), layout.entry(port, node)])
             .collect(),
@@ -259,5 +164,25 @@ pub(super) fn plan(steps: &Steps, blocks: &[Block]) -> Option<Mesh> {
         updates: layout.updates(removed)?,
         neighbours: layout.neighbours(removed),
         entries: layout.entries + 1,
-    })
+    };
+
+    let entries_between = |near, far| {
+        [[near, near], [far, far], [near, far]].map(|[a, b]| layout.entry_or_ground(a, b))
+    };
+    let lone_parts = LoneParts::new(steps, &graph, watched_parts);
+    for &(chain, [near, far]) in &graph.branches {
+        let entries = entries_between(near, far);
+        match lone_parts.of(chain) {
+            Some(parts) => mesh.lone_parts.extend(parts.map(|part| (part, entries))),
+            None => mesh.branches.push((chain, entries)),
+        }
+    }
+    for &(load, node) in &graph.loads {
+        let entries = entries_between(Some(node), None);
+        match lone_parts.of(load) {
+            Some(parts) => mesh.lone_parts.extend(parts.map(|part| (part, entries))),
+            None => mesh.loads.push((load, entries[0])),
+        }
+    }
+    Some(mesh)
 }

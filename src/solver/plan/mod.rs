@@ -5,6 +5,7 @@
 //! The [`way_back`] leads from the ports to the parts whose voltages and currents are wanted.
 
 mod chains;
+mod elimination;
 mod joins;
 mod mesh;
 mod planner;

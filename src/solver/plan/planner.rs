@@ -18,17 +18,19 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(topology: &Topology) -> Result<Self> {
-        Self::finished_by(topology, mesh::plan)
+    pub fn new(topology: &Topology, watched_parts: &[usize]) -> Result<Self> {
+        Self::finished_by(topology, &|steps, blocks| {
+            mesh::plan(steps, blocks, watched_parts)
+        })
     }
 
     pub fn of_joins(topology: &Topology) -> Result<Self> {
-        Self::finished_by(topology, |_, _| None)
+        Self::finished_by(topology, &|_, _| None)
     }
 
     fn finished_by(
         topology: &Topology,
-        mesh: fn(&Steps, &[Block]) -> Option<Mesh>,
+        mesh: &dyn Fn(&Steps, &[Block]) -> Option<Mesh>,
     ) -> Result<Self> {
         let mut steps = Steps::new(topology);
         let blocks = chains::blocks(&mut steps);

@@ -103,12 +103,7 @@ impl Step {
             Step::Join(join) => [Some(join.sides[0].step), Some(join.sides[1].step)],
             _ => [None, None],
         };
-        let mesh = if let Step::Mesh(mesh) = self {
-            Some(mesh)
-        } else {
-            None
-        };
-        let of_mesh = mesh.into_iter().flat_map(|mesh| mesh.operands());
+        let of_mesh = self.as_mesh().into_iter().flat_map(|mesh| mesh.operands());
         let of_links = self.links().iter().filter_map(|link| link.step());
         direct.into_iter().flatten().chain(of_links).chain(of_mesh)
     }
@@ -120,9 +115,18 @@ impl Step {
         } else {
             None
         };
-        block
-            .into_iter()
-            .chain(self.links().iter().filter_map(|link| link.part()))
+        let lone_parts = self.as_mesh().map_or(&[][..], |mesh| &mesh.lone_parts);
+        let of_mesh = lone_parts.iter().map(|&(part, _)| part);
+        let of_links = self.links().iter().filter_map(|link| link.part());
+        block.into_iter().chain(of_links).chain(of_mesh)
+    }
+
+    fn as_mesh(&self) -> Option<&Mesh> {
+        if let Step::Mesh(mesh) = self {
+            Some(mesh)
+        } else {
+            None
+        }
     }
 
     pub fn links(&self) -> &[Link] {
@@ -156,7 +160,7 @@ impl Step {
                 let outer = join.ports();
                 inner * inner * (4 * inner / 3 + 2 * outer) + (inner + 1) * outer * outer / 2
             }
-            Step::Mesh(mesh) => mesh.updates.len() + 4 * mesh.entries,
+            Step::Mesh(mesh) => mesh.updates.len() + 4 * (mesh.entries + mesh.lone_parts.len()),
             _ => self.entries(),
         }
     }
@@ -224,11 +228,13 @@ pub struct Mesh {
     pub branches: Vec<(StepId, [usize; 3])>,
     /// A [`Step::Load`], and the entry of its node.
     pub loads: Vec<(StepId, usize)>,
+    /// A part whose admittances are worked out on the spot, with entries like those of a branch.
+    pub lone_parts: Vec<(usize, [usize; 3])>,
     /// For each port, the entry of its node and that between the port and the node.
     pub ports: Vec<[usize; 2]>,
     /// For each node in turn, the entries that it has: its own, and then one for each neighbour that is left.
     pub lengths: Vec<usize>,
-    /// For each node in turn, the entry that each pair of its neighbours shares.
+    /// For each node in turn, the entry that each pair of its neighbours shares, counted from the end of its own.
     pub updates: Vec<u32>,
     /// For each entry of those nodes, the own entry of the node to which it leads.
     pub neighbours: Vec<u32>,

@@ -1,0 +1,76 @@
+//! The admittances of a mesh's lone parts, straight from their devices. They are in units of the reference's.
+
+use super::cascade::{Polynomial, polynomial};
+use super::context::Context;
+use super::lanes::{Complex, Real};
+use super::section::{Section, sin_cos_of};
+use super::vectors::Vectors;
+use crate::solver::device::{Device, Impedance};
+use crate::solver::packet::{Packet, REFERENCE_OHM};
+use crate::solver::plan::Mesh;
+
+#[inline(always)]
+pub fn add<S: Vectors>(simd: S, entry: &mut Packet, admittance: Complex<S>) {
+    *entry = (Complex::load(simd, entry) + admittance).packet();
+}
+
+#[inline(always)]
+fn add_susceptance<S: Vectors>(simd: S, entry: &mut Packet, susceptance: Real<S>) {
+    entry.im = (Real::new(simd, entry.im) + susceptance).lanes();
+}
+
+/// For the context's first packet. Returns the square of the largest admittance between two nodes.
+#[inline(always)]
+pub fn add_lone_parts<S: Vectors>(
+    simd: S,
+    context: &Context,
+    mesh: &Mesh,
+    matrix: &mut [Packet],
+) -> Real<S> {
+    let frequencies = &context.block[0];
+    let zero = Complex::constant(simd, 0.0);
+    let ground = mesh.entries - 1;
+    let mut largest = zero.re;
+    for &(part, [near, far, between]) in &mesh.lone_parts {
+        let (at_end, through) = match &context.devices[part] {
+            Device::Line(line) if line.nepers_per_root_hz == 0.0 => {
+                let (sin, cos) = sin_cos_of(simd, line, frequencies);
+                let transfer = sin.splat(REFERENCE_OHM) / (sin * line.z0_ohm);
+                let at_end = -(cos * transfer);
+                add_susceptance(simd, &mut matrix[near], at_end);
+                add_susceptance(simd, &mut matrix[far], at_end);
+                add_susceptance(simd, &mut matrix[between], transfer);
+                largest = largest.larger(transfer * transfer);
+                continue;
+            }
+            Device::Impedance(impedance) => {
+                let admittance = inverse_of(impedance, Real::new(simd, frequencies.omega));
+                (admittance, admittance)
+            }
+            line => {
+                let section = Section::of(simd, context, 0, line);
+                let (cosh, sinh, decay) = section.scaled_hyperbolics();
+                let inverse = (sinh * section.impedance).pivot_inverse(zero.re);
+                (cosh * inverse, inverse.scale(decay))
+            }
+        };
+        add(simd, &mut matrix[near], at_end);
+        // However large, a part to ground only pins its own node.
+        if far != ground {
+            add(simd, &mut matrix[far], at_end);
+            add(simd, &mut matrix[between], zero - through);
+            largest = largest.larger(at_end.norm_sqr() + through.norm_sqr());
+        }
+    }
+    largest
+}
+
+#[inline(always)]
+fn inverse_of<S: Vectors>(impedance: &Impedance, omega: Real<S>) -> Complex<S> {
+    if let Some(admittance) = Polynomial::of(impedance, true) {
+        return admittance.at(omega);
+    }
+    let voltage = polynomial(omega, impedance.numerator, 1.0);
+    let current = polynomial(omega, impedance.cubic_denominator(), REFERENCE_OHM);
+    current * voltage.pivot_inverse(omega.splat(0.0))
+}

@@ -1,0 +1,197 @@
+//! The order in which a mesh's nodes are removed, and the places of the entries that this fills.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// The list of updates has to be kept.
+const MOST_UPDATES: usize = 40_000_000;
+
+/// A node, and the neighbours that it has when its turn comes.
+pub struct Column {
+    pub node: usize,
+    pub around: Vec<usize>,
+}
+
+/// Where the entries of the symmetric matrix lie: column by column, in the order of removal.
+pub struct Layout {
+    /// Their neighbours are given by rank, ascending.
+    pub columns: Vec<Column>,
+    /// Each node's place in that order.
+    rank: Vec<usize>,
+    starts: Vec<usize>,
+    pub entries: usize,
+}
+
+impl Layout {
+    pub fn new(mut columns: Vec<Column>) -> Self {
+        let mut rank = vec![0; columns.len()];
+        let mut starts = Vec::new();
+        let mut entries = 0;
+        for (index, column) in columns.iter().enumerate() {
+            rank[column.node] = index;
+            starts.push(entries);
+            entries += 1 + column.around.len();
+        }
+        for column in &mut columns {
+            for node in &mut column.around {
+                *node = rank[*node];
+            }
+            column.around.sort_unstable();
+        }
+        Self {
+            columns,
+            rank,
+            starts,
+            entries,
+        }
+    }
+
+    pub fn entry(&self, a: usize, b: usize) -> usize {
+        let first = self.rank[a].min(self.rank[b]);
+        let last = self.rank[a].max(self.rank[b]);
+        self.starts[first]
+            + self.columns[first]
+                .around
+                .partition_point(|&other| other <= last)
+    }
+
+    /// `None` is ground, whose entry comes after all the others.
+    pub fn entry_or_ground(&self, a: Option<usize>, b: Option<usize>) -> usize {
+        a.zip(b).map_or(self.entries, |(a, b)| self.entry(a, b))
+    }
+
+    /// See [`Mesh::neighbours`](super::Mesh::neighbours).
+    pub fn neighbours(&self, removed: usize) -> Vec<u32> {
+        let mut neighbours = Vec::new();
+        for (column, &start) in self.columns[..removed].iter().zip(&self.starts) {
+            neighbours.push(start as u32);
+            neighbours.extend(column.around.iter().map(|&rank| self.starts[rank] as u32));
+        }
+        neighbours
+    }
+
+    /// See [`Mesh::updates`](super::Mesh::updates).
+    pub fn updates(&self, removed: usize) -> Option<Vec<u32>> {
+        let mut updates = Vec::new();
+        for (Column { around, .. }, end) in self.columns[..removed].iter().zip(&self.starts[1..]) {
+            for (index, &first) in around.iter().enumerate() {
+                // A neighbour's own list holds all the later ones, in the same order.
+                let mut places = self.columns[first]
+                    .around
+                    .iter()
+                    .zip(self.starts[first] + 1..);
+                updates.push((self.starts[first] - end) as u32);
+                for later in &around[index + 1..] {
+                    let (_, entry) = places.find(|(node, _)| *node == later)?;
+                    updates.push((entry - end) as u32);
+                }
+            }
+        }
+        Some(updates)
+    }
+}
+
+/// The neighbours of each node, while nodes are removed.
+struct Neighbours {
+    lists: Vec<Vec<usize>>,
+    /// By node: the last addition that found it in a list.
+    marks: Vec<usize>,
+    additions: usize,
+}
+
+impl Neighbours {
+    /// Takes `gone` from a node's list, and adds any of `others` that it lacks.
+    fn replace(&mut self, node: usize, gone: usize, others: &[usize]) {
+        self.additions += 1;
+        let list = &mut self.lists[node];
+        list.retain(|&known| known != gone);
+        self.marks[node] = self.additions;
+        for &known in list.iter() {
+            self.marks[known] = self.additions;
+        }
+        let is_new = |&&other: &&usize| self.marks[other] != self.additions;
+        list.extend(others.iter().filter(is_new));
+    }
+}
+
+/// Every node in the order of removal, fewest neighbours first. The first `ports` nodes come last, and stay.
+///
+/// A hub, such as a supply rail, waits until the end: its list would be gone through again for each of its neighbours.
+/// Amestoy, Davis and Duff, "Algorithm 837: AMD", ACM TOMS 30(3), 2004.
+pub fn removals(
+    nodes: usize,
+    ports: usize,
+    links: impl Iterator<Item = (usize, usize)>,
+) -> Option<Vec<Column>> {
+    let mut lists = vec![Vec::new(); nodes];
+    for (a, b) in links {
+        lists[a].push(b);
+        lists[b].push(a);
+    }
+    for list in &mut lists {
+        list.sort_unstable();
+        list.dedup();
+    }
+    let hub_degree = 10 * nodes.isqrt();
+    let hubs = (ports..nodes).filter(|&node| lists[node].len() > hub_degree);
+    let last_nodes: Vec<usize> = hubs.chain(0..ports).collect();
+    let mut is_waiting = vec![true; nodes];
+    for &node in &last_nodes {
+        is_waiting[node] = false;
+    }
+
+    let mut waiting: BinaryHeap<_> = (0..nodes)
+        .filter(|&node| is_waiting[node])
+        .map(|node| Reverse((lists[node].len(), node)))
+        .collect();
+    let mut neighbours = Neighbours {
+        lists,
+        marks: vec![0; nodes],
+        additions: 0,
+    };
+    let mut columns = Vec::with_capacity(nodes);
+    let mut updates = 0;
+    while let Some(Reverse((degree, node))) = waiting.pop() {
+        if !is_waiting[node] || degree != neighbours.lists[node].len() {
+            continue;
+        }
+        is_waiting[node] = false;
+        updates += degree * (degree + 1) / 2;
+        if updates > MOST_UPDATES {
+            return None;
+        }
+        let around = std::mem::take(&mut neighbours.lists[node]);
+        for &other in around.iter().filter(|&&other| is_waiting[other]) {
+            neighbours.replace(other, node, &around);
+            waiting.push(Reverse((neighbours.lists[other].len(), other)));
+        }
+        columns.push(Column { node, around });
+    }
+
+    let hub_count = last_nodes.len() - ports;
+    if updates + hub_count * last_nodes.len().pow(2) / 2 > MOST_UPDATES {
+        return None;
+    }
+    for (place, &node) in last_nodes.iter().enumerate() {
+        let around = last_nodes[place + 1..].to_vec();
+        columns.push(Column { node, around });
+    }
+    Some(columns)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hub_goes_last_and_leaves_the_other_lists_short() {
+        let [port, hub, nodes] = [0, 1, 1000];
+        let chain = (2..nodes - 1).map(|node| (node, node + 1));
+        let spokes = (2..nodes).map(|node| (hub, node));
+        let columns = removals(nodes, 1, chain.chain(spokes).chain([(port, 2)])).unwrap();
+        assert_eq!(columns.len(), nodes);
+        assert_eq!(columns[nodes - 2].node, hub);
+        assert_eq!(columns[nodes - 1].node, port);
+        assert!(columns.iter().all(|column| column.around.len() <= 3));
+    }
+}
