@@ -69,7 +69,7 @@ impl NoiseBudget {
         };
         let parts = simulation.circuit.parts().iter().enumerate();
         let mut shares: Vec<(String, f64)> = parts
-            .map(|(index, part)| (part.name.clone(), value(share(index))))
+            .map(|(index, part)| (part.name.to_string(), value(share(index))))
             .collect();
         let of_parts: f64 = shares.iter().map(|(_, share)| share).sum();
         let factor = value(factor);

@@ -52,6 +52,16 @@ pub struct Instance {
     pub is_replaced: bool,
 }
 
+impl Instance {
+    /// `X1.D1`.
+    pub fn path_of(&self, name: &Word) -> SmolStr {
+        if self.prefix.is_empty() {
+            return name.text.clone();
+        }
+        [self.prefix.as_str(), &name.text].into_iter().collect()
+    }
+}
+
 impl<'a> Builder<'a> {
     pub fn new(
         project: &'a Project,

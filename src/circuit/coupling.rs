@@ -145,7 +145,7 @@ impl<'a> Builder<'a> {
             .clone()
             .flat_map(|part| part.operands.iter().copied());
         Ok(Part {
-            name: format!("{}{}", instance.prefix, element.name.text),
+            name: instance.path_of(&element.name),
             span: element.name.span,
             nodes: inductors
                 .flat_map(|part| part.nodes.iter().copied())

@@ -37,10 +37,10 @@ pub struct Circuit {
 impl Circuit {
     pub fn add_port(&mut self, mut node: usize, reference_ohm: f64, span: Span) {
         if reference_ohm != REFERENCE_OHM {
-            let nodes = vec![node, self.node_count];
+            let nodes = [node, self.node_count].into();
             let model = Model::PortTransformer(reference_ohm);
             self.parts.push(Part {
-                name: "port".to_owned(),
+                name: "port".into(),
                 span,
                 nodes,
                 model,

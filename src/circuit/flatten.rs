@@ -18,6 +18,7 @@ use crate::parts::keys::Keys;
 use crate::parts::{Model, Operand, Part};
 use crate::project::classify::Class;
 use crate::project::{Project, slips};
+use crate::solver::Nodes;
 
 /// The most loose nodes that are reported.
 const LOOSE_NODES_NAMED: usize = 10;
@@ -141,14 +142,14 @@ impl<'a> Builder<'a> {
 
     fn place(&mut self, instance: &mut Instance, element: &'a Element, class: Class) -> Result<()> {
         let netlist = &self.project.netlist;
-        let name = [instance.prefix.as_str(), &element.name.text].concat();
+        let name = instance.path_of(&element.name);
         self.placed += 1;
         let written_nodes = if matches!(class, Class::Faulty) {
             &element.words
         } else {
             class.nodes(element)
         };
-        let nodes: Vec<usize> = written_nodes
+        let nodes: Nodes = written_nodes
             .iter()
             .map(|node| self.node(instance, node))
             .collect();
@@ -161,7 +162,7 @@ impl<'a> Builder<'a> {
             }
         }
         if !netlist.uses.is_empty() || !netlist.varies.is_empty() {
-            self.paths.push(name.clone());
+            self.paths.push(name.to_string());
         }
         let mut part = Part {
             name,

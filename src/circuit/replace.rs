@@ -139,7 +139,7 @@ impl<'a> Builder<'a> {
             self.parts.push(Part {
                 name: part.name.clone(),
                 span: part.span,
-                nodes: vec![std::mem::replace(outer, inner), common, inner, GROUND],
+                nodes: vec![std::mem::replace(outer, inner), common, inner, GROUND].into(),
                 model: Model::Builtin(&transformer::KIND),
                 operands: vec![(Operand::Value(Value::fixed(1.0)), part.span)],
             });

@@ -83,9 +83,9 @@ impl<'a> Builder<'a> {
             has_offset: linear.has_offset,
         };
         let part = Part {
-            name: format!("{}{}", instance.prefix, element.name.text),
+            name: instance.path_of(&element.name),
             span: element.name.span,
-            nodes,
+            nodes: nodes.into(),
             model: Model::Controlled(Arc::new(source)),
             operands,
         };

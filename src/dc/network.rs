@@ -126,7 +126,7 @@ impl BiasBuilder {
         };
         self.elements.push(BiasElement {
             part: Part {
-                nodes: nodes.to_vec(),
+                nodes: nodes[..].into(),
                 operands,
                 ..part.clone()
             },
@@ -141,7 +141,7 @@ impl BiasBuilder {
             .checked_sub(1)
             .filter(|_| matches!(branch, Branch::Last));
         self.probes.push(Probe {
-            name: part.name.clone(),
+            name: part.name.to_string(),
             span: part.span,
             nodes: ends(part),
             junction,
@@ -185,7 +185,7 @@ impl BiasBuilder {
             let Some(piece) = piece_of[a.max(b)].map(|piece| &mut pieces[piece]) else {
                 continue;
             };
-            element.part.nodes = vec![local[a], local[b]];
+            element.part.nodes = [local[a], local[b]].into();
             piece.varies |= element.part.varies(program, |_| Varies::NEVER);
             *place = piece.elements.len();
             piece.elements.push(element);

@@ -1,7 +1,7 @@
 //! A place in one statement, and the tokens that can be taken there.
 
 use nom::branch::alt;
-use nom::bytes::complete::{is_not, tag, tag_no_case, take_till, take_while1};
+use nom::bytes::complete::{is_not, tag_no_case, take_till, take_while1};
 use nom::character::complete::{char, satisfy};
 use nom::combinator::{fail, not};
 use nom::sequence::terminated;
@@ -127,9 +127,13 @@ impl<'a> Cursor<'a> {
         mut parser: impl Parser<&'a str, Output = T, Error = nom::error::Error<&'a str>>,
     ) -> Option<T> {
         let (rest, token) = parser.parse(self.rest).ok()?;
+        self.advance_to(rest);
+        Some(token)
+    }
+
+    fn advance_to(&mut self, rest: &'a str) {
         self.unread.start = self.unread.end - rest.len() as u32;
         self.rest = after_space(rest);
-        Some(token)
     }
 
     pub fn take_word(
@@ -147,13 +151,17 @@ impl<'a> Cursor<'a> {
         })
     }
 
+    #[inline(always)]
     pub fn symbol(&mut self, symbol: &str) -> bool {
-        self.take(tag(symbol)).is_some()
+        let rest = self.rest.strip_prefix(symbol);
+        rest.map(|rest| self.advance_to(rest)).is_some()
     }
 
     /// Takes a word in any letter case, unless it is a key.
     pub fn keyword(&mut self, keyword: &str) -> bool {
-        !self.at_setting()
+        let start = self.rest.get(..keyword.len());
+        start.is_some_and(|start| start.eq_ignore_ascii_case(keyword))
+            && !self.at_setting()
             && self
                 .take(terminated(
                     tag_no_case(keyword),

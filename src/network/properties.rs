@@ -38,9 +38,7 @@ impl Network {
 
     /// Whether each Sij equals Sji exactly.
     pub fn is_symmetric(&self) -> bool {
-        let ports = self.ports();
-        let mut below_diagonal = Entry::all(ports).filter(|entry| entry.column < entry.row);
-        below_diagonal.all(|entry| self.trace(entry).eq(self.trace(entry.transposed())))
+        self.reciprocity_error() == 0.0
     }
 
     /// Whether an entry is other than zero anywhere.

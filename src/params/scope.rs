@@ -413,7 +413,15 @@ impl<'a> Compiler<'a> {
     }
 
     /// The value with a draw of its own, if a `.vary` in force points at it. Of several, the last one counts.
+    #[inline]
     pub fn varied(&mut self, value: Value, subject: &Subject) -> Result<Value> {
+        if self.netlist.varies.is_empty() {
+            return Ok(value);
+        }
+        self.with_draw(value, subject)
+    }
+
+    fn with_draw(&mut self, value: Value, subject: &Subject) -> Result<Value> {
         let mut chosen = None;
         for index in self.varies.candidates(
             [subject.owner, subject.key]

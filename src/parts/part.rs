@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use smol_str::SmolStr;
+
 use super::controlled::Controlled;
 use super::data::DataPart;
 use super::operand::Operand;
 use crate::elements::{Bound, Dc, Key, Kind};
 use crate::netlist::Span;
 use crate::params::program::{Program, Value};
-use crate::solver::Varies;
+use crate::solver::{Nodes, Varies};
 
 #[derive(Clone)]
 pub enum Model {
@@ -31,9 +33,9 @@ pub enum Model {
 #[derive(Clone)]
 pub struct Part {
     /// `X1.D1`.
-    pub name: String,
+    pub name: SmolStr,
     pub span: Span,
-    pub nodes: Vec<usize>,
+    pub nodes: Nodes,
     pub model: Model,
     /// Each with the place where it was written.
     pub operands: Vec<(Operand, Span)>,

@@ -479,6 +479,28 @@ fn a_mesh_equals_the_dense_solve_with_and_without_admittances() {
 }
 
 #[test]
+fn the_kernels_alone_solve_a_mesh_whose_rail_feeds_every_node_and_may_be_grounded() {
+    let rail = 1;
+    let nodes = 2..=120;
+    let resistor = |ohm| Device::Impedance(Impedance::resistance(ohm));
+    let part = |a, b, devices: [Device; 2]| (vec![a, b], Some(1), devices.to_vec());
+    let mut parts = vec![part(rail, GROUND, [0.0, 30.0].map(resistor))];
+    for node in nodes.clone() {
+        parts.push(part(rail, node, [2e3, 1e4].map(resistor)));
+    }
+    for node in nodes.clone().skip(1) {
+        parts.push(part(node - 1, node, [1e-10, 2e-10].map(Device::capacitor)));
+    }
+    let sample = Sample {
+        parts,
+        ports: vec![*nodes.start(), *nodes.end()],
+        node_count: nodes.end() + 1,
+    };
+    assert!(sample.engine(&[1e9], Method::Planned, true).is_mesh());
+    assert_eq!(share_solved_by_kernels([sample].into_iter(), true), 1.0);
+}
+
+#[test]
 fn every_thread_count_gives_the_same_bits() {
     for seed in 0..4 {
         let sample = if seed == 0 {

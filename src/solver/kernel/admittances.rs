@@ -1,4 +1,4 @@
-//! The admittances of a mesh's lone parts, straight from their devices. They are in units of the reference's.
+//! The admittances of a mesh's loads, and of its lone parts straight from their devices. They are in units of the reference's.
 
 use super::cascade::{Polynomial, polynomial};
 use super::context::Context;
@@ -8,6 +8,16 @@ use super::vectors::Vectors;
 use crate::solver::device::{Device, Impedance};
 use crate::solver::packet::{Packet, REFERENCE_OHM};
 use crate::solver::plan::Mesh;
+
+/// Put in series with each load, so that a short has an admittance. No other impedance is changed by so little.
+const LEAST_IMPEDANCE: f64 = 1e-100;
+
+/// From a voltage and a current in proportion.
+#[inline(always)]
+pub fn of_load<S: Vectors>(voltage: Complex<S>, current: Complex<S>) -> Complex<S> {
+    let voltage = voltage + current.times(LEAST_IMPEDANCE);
+    current * voltage.pivot_inverse(voltage.re.splat(0.0))
+}
 
 #[inline(always)]
 pub fn add<S: Vectors>(simd: S, entry: &mut Packet, admittance: Complex<S>) {
@@ -72,5 +82,5 @@ fn inverse_of<S: Vectors>(impedance: &Impedance, omega: Real<S>) -> Complex<S> {
     }
     let voltage = polynomial(omega, impedance.numerator, 1.0);
     let current = polynomial(omega, impedance.cubic_denominator(), REFERENCE_OHM);
-    current * voltage.pivot_inverse(omega.splat(0.0))
+    of_load(voltage, current)
 }

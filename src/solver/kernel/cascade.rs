@@ -58,6 +58,33 @@ impl Polynomial {
         Some(own)
     }
 
+    #[inline(always)]
+    pub fn of_link(context: &Context, link: Link) -> Option<Self> {
+        let (Link::Through(part) | Link::Grounded(part)) = link else {
+            return None;
+        };
+        let Device::Impedance(impedance) = &context.devices[part] else {
+            return None;
+        };
+        Self::of(impedance, matches!(link, Link::Grounded(_)))
+    }
+
+    /// Adds the first links, for as long as they are of its own kind. Tells how many those were.
+    #[inline(always)]
+    fn absorb(&mut self, context: &Context, links: &[Link]) -> usize {
+        let mut count = 0;
+        while let Some(&link) = links.get(count)
+            && matches!(link, Link::Grounded(_)) == self.in_shunt
+            && let Some(other) = Self::of_link(context, link)
+        {
+            for (own, added) in self.terms.iter_mut().zip(other.terms) {
+                *own += added;
+            }
+            count += 1;
+        }
+        count
+    }
+
     /// From ohms or siemens to a pure number.
     #[inline(always)]
     fn scale(&self) -> f64 {
@@ -128,14 +155,15 @@ impl<S: Vectors, const N: usize, const ENTRIES: usize> Cascade<'_, S, N, ENTRIES
     pub fn apply_rest(&mut self, links: &[Link], done: usize) {
         let can_stray = links.len() > 2 || matches!(links, [Link::Cascade(_), Link::Cascade(_)]);
         let mut drift = 0;
-        for (place, &link) in links.iter().enumerate().skip(done) {
-            let has_divisor = self.apply(link, false);
+        let mut rest = &links[done..];
+        while let Some(&link) = rest.split_off_first() {
+            let has_divisor = self.apply(link, &mut rest, false);
             drift += if has_divisor {
                 MOST_DRIFT / LINKS_PER_RESCALE
             } else {
                 1
             };
-            if can_stray && (drift >= MOST_DRIFT || place + 1 == links.len()) {
+            if can_stray && (drift >= MOST_DRIFT || rest.is_empty()) {
                 self.rescale();
                 drift = 0;
             }
@@ -175,16 +203,17 @@ impl<S: Vectors, const N: usize, const ENTRIES: usize> Cascade<'_, S, N, ENTRIES
         );
     }
 
-    /// Tells whether the divisor may have changed.
+    /// Also takes any of the `later` links that just add to this one. Tells whether the divisor may have changed.
     #[inline(always)]
-    pub fn apply(&mut self, link: Link, is_reversed: bool) -> bool {
+    pub fn apply(&mut self, link: Link, later: &mut &[Link], is_reversed: bool) -> bool {
         let context = self.context;
         match link {
             Link::Through(part) | Link::Grounded(part) => {
                 let in_shunt = matches!(link, Link::Grounded(_));
                 match &context.devices[part] {
                     Device::Impedance(impedance) => {
-                        if let Some(own) = Polynomial::of(impedance, in_shunt) {
+                        if let Some(mut own) = Polynomial::of(impedance, in_shunt) {
+                            *later = &later[own.absorb(context, later)..];
                             self.add_polynomial(own);
                             return false;
                         }

@@ -1,6 +1,6 @@
 //! Removes the nodes of a [`Mesh`] one at a time. Admittances are in units of the reference's.
 
-use super::admittances::{add, add_lone_parts};
+use super::admittances::{add, add_lone_parts, of_load};
 use super::context::Context;
 use super::lanes::{Complex, Real};
 use super::sites::{Sites, Terminal};
@@ -54,8 +54,7 @@ fn stamp<S: Vectors>(simd: S, context: &Context, mesh: &Mesh, matrix: &mut [Pack
     for &(load, node) in &mesh.loads {
         let load = &context.result(load)[..2];
         // However large, this only pins its own node, so it is not counted.
-        let inverse = Complex::load(simd, &load[0]).pivot_inverse(zero.re);
-        let admittance = Complex::load(simd, &load[1]) * inverse;
+        let admittance = of_load(Complex::load(simd, &load[0]), Complex::load(simd, &load[1]));
         add(simd, &mut matrix[node], admittance);
     }
     for &[node, tie] in &mesh.ports {
@@ -160,8 +159,8 @@ pub fn back<S: Vectors>(
             };
             let load = &context.result(load)[..2];
             let voltage = Complex::load(simd, &volts[node]);
-            let inverse = Complex::load(simd, &load[0]).pivot_inverse(zero.re);
-            let current = voltage * Complex::load(simd, &load[1]) * inverse;
+            let admittance = of_load(Complex::load(simd, &load[0]), Complex::load(simd, &load[1]));
+            let current = voltage * admittance;
             sites.set(site, index, Terminal { voltage, current });
         }
     }

@@ -86,10 +86,7 @@ impl<S: Vectors> Terminal<S> {
     /// With the current counted the other way.
     #[inline(always)]
     pub fn turned(self) -> Self {
-        Self {
-            voltage: self.voltage,
-            current: self.current.times(-1.0),
-        }
+        self.turned_if(true)
     }
 
     #[inline(always)]

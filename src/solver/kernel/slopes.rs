@@ -59,6 +59,7 @@ impl Sums<'_> {
     }
 }
 
+/// The change of an impedance in series, or of an admittance in shunt, if that stays a polynomial in jω.
 #[inline(always)]
 fn polynomial_change(own: &Impedance, change: &Impedance, is_in_shunt: bool) -> Option<[f64; 4]> {
     let (divisor, divisor_change, terms_change) = if is_in_shunt {

@@ -65,7 +65,7 @@ impl Walk<'_> {
             } else {
                 self.links_done
             };
-            has_grown |= cascade.apply(links[place], is_reversed);
+            has_grown |= cascade.apply(links[place], &mut &[][..], is_reversed);
             self.links_done += 1;
             if (has_grown || self.may_stray) && self.links_done.is_multiple_of(LINKS_PER_RESCALE) {
                 cascade.rescale();
