@@ -22,6 +22,8 @@ pub struct Cursor<'a> {
     pub rest: &'a str,
     /// From the end of the last token to the end of the statement.
     unread: Span,
+    /// The bytes at the end of the statement that hold no `=`, and so no setting.
+    plain_tail: usize,
     /// Terms read in the current value, and brackets open.
     pub terms: usize,
     pub depth: usize,
@@ -89,6 +91,7 @@ impl<'a> Cursor<'a> {
             dialect,
             rest: code.trim_start(),
             unread: span,
+            plain_tail: code.len() - memchr::memrchr(b'=', code.as_bytes()).map_or(0, |at| at + 1),
             terms: 0,
             depth: 0,
             is_measured: false,
@@ -177,7 +180,12 @@ impl<'a> Cursor<'a> {
             || is_spice && self.take(tag_no_case("param:")).is_some()
     }
 
+    #[inline]
     pub fn at_setting(&self) -> bool {
+        self.rest.len() > self.plain_tail && self.at_name_and_equals()
+    }
+
+    fn at_name_and_equals(&self) -> bool {
         let Ok((rest, _)) = identifier(self.rest) else {
             return false;
         };

@@ -189,6 +189,8 @@ impl Along<'_, '_> {
 
     /// Goes to the other end. From a known one it sets the sites between, and tells whether it arrived as it should.
     /// From any other it fills the work with a [`Walked`] for each stop and each packet.
+    ///
+    /// The two share one loop, since each call of `advance` is a copy of all the code for links.
     #[inline(always)]
     fn walk<S: Vectors>(&mut self, simd: S, start: End) -> bool {
         let packets = self.context.block.len();

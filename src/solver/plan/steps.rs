@@ -1,5 +1,7 @@
 //! The steps that a plan is made of.
 
+use std::collections::hash_map::Entry;
+
 use foldhash::HashMap;
 
 use crate::solver::device::Topology;
@@ -188,11 +190,14 @@ impl<'a> Steps<'a> {
     }
 
     pub fn add(&mut self, step: Step) -> StepId {
-        if let Some(&known) = self.known.get(&step) {
-            return known;
+        match self.known.entry(step) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(place) => {
+                let step = place.key().clone();
+                place.insert(self.steps.len());
+                self.push(step)
+            }
         }
-        self.known.insert(step.clone(), self.steps.len());
-        self.push(step)
     }
 
     /// Without looking for an equal one.
