@@ -69,6 +69,18 @@ impl Track {
     }
 }
 
+/// All of them, if there are no bands.
+fn points_in(bands: &[Band], all_hz: &[f64]) -> Vec<usize> {
+    let mut is_in = vec![bands.is_empty(); all_hz.len()];
+    for edges_hz in bands.iter().map(Band::edges_hz) {
+        let is_within = |&hz: &f64| number::within(hz, edges_hz);
+        let start = all_hz.partition_point(|hz| *hz < edges_hz.0 && !is_within(hz));
+        let count = all_hz[start..].partition_point(is_within);
+        is_in[start..][..count].fill(true);
+    }
+    (0..all_hz.len()).filter(|&point| is_in[point]).collect()
+}
+
 /// The middle and the end of each axis, or every state of what may be a digital shifter. The first state comes last, so
 /// that it is still in the solver when the sweep begins.
 fn probed_states(sweep: &Sweep) -> Vec<usize> {
@@ -97,13 +109,7 @@ impl Character {
         bands: &[Band],
     ) -> Result<Self> {
         let all_hz = source.frequencies_hz();
-        let in_bands = (0..all_hz.len()).filter(|&point| {
-            bands.is_empty()
-                || bands
-                    .iter()
-                    .any(|band| number::within(all_hz[point], band.edges_hz()))
-        });
-        let in_bands: Vec<usize> = in_bands.collect();
+        let in_bands = points_in(bands, all_hz);
         let points: Vec<usize> = number::spread(in_bands.len(), POINTS)
             .into_iter()
             .map(|place| in_bands[place])

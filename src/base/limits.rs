@@ -38,6 +38,8 @@ pub const ERRORS: usize = 30;
 
 /// Steps that the expressions of one job may expand to.
 pub const RESULT_STEPS: usize = 500_000;
+/// Each result has this many besides, so that no number of bands or of plain goals reaches the limit.
+pub const FREE_RESULT_STEPS: usize = 100;
 /// Numbers that those expressions may hold at once, their results included.
 pub const RESULT_VALUES: usize = 100_000_000;
 

@@ -7,6 +7,7 @@ use crate::analysis::summary::Shown;
 use crate::base::unit::Unit;
 use crate::base::{number, text};
 use crate::params::Sweep;
+use foldhash::HashMap;
 
 /// A longer sweep gets the range of each result, and the CSV file has the rest.
 const MOST_STATE_ROWS: usize = 33;
@@ -65,6 +66,16 @@ fn with_columns(title: String, first: &[&str], columns: &[Labelled]) -> Table {
 pub fn summary(title: String, columns: &[Labelled]) -> Table {
     let mut table = with_columns(title, &["Band", "Result"], columns);
     let rows = &columns[0].findings.summary;
+    let by_place: Vec<HashMap<_, _>> = columns
+        .iter()
+        .map(|column| {
+            let own_rows = column.findings.summary.iter();
+            own_rows
+                .rev()
+                .map(|own| ((&own.band, &own.label), own))
+                .collect()
+        })
+        .collect();
     for (index, row) in rows.iter().enumerate() {
         let is_repeat = index > 0 && rows[index - 1].band == row.band;
         let band = if is_repeat {
@@ -73,12 +84,8 @@ pub fn summary(title: String, columns: &[Labelled]) -> Table {
             row.band.as_deref().unwrap_or("whole span")
         };
         let mut cells = vec![band.to_owned(), row.label.clone()];
-        for column in columns {
-            let own = column
-                .findings
-                .summary
-                .iter()
-                .find(|own| own.band == row.band && own.label == row.label);
+        for own_rows in &by_place {
+            let own = own_rows.get(&(&row.band, &row.label)).copied();
             cells.push(own.map_or("-".to_owned(), summary_cell));
         }
         table.row(cells);
@@ -128,14 +135,17 @@ fn axes_text(measure: &Measure) -> String {
 pub fn measures(sweep: &Sweep, units: &[Unit], columns: &[Labelled]) -> Vec<Table> {
     let all = &columns[0].findings.measures;
     let mut table = with_columns(format!("{}: .meas", sweep.name), &["Name", ""], columns);
+    let by_name: Vec<HashMap<_, _>> = columns
+        .iter()
+        .map(|column| {
+            let own_measures = column.findings.measures.iter();
+            own_measures.map(|own| (&own.name, own)).collect()
+        })
+        .collect();
     for measure in all {
         let mut cells = vec![measure.name.clone(), axes_text(measure)];
-        for column in columns {
-            let own = column
-                .findings
-                .measures
-                .iter()
-                .find(|own| own.name == measure.name);
+        for own_measures in &by_name {
+            let own = own_measures.get(&measure.name).copied();
             cells.push(own.map_or("-".to_owned(), measure_cell));
         }
         table.row(cells);

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::graph::{GRID, Graph, NodeId, PointsId};
-use super::subject::Subject;
+use super::subject::{Origin, Subject};
 use crate::base::diagnostic::{Diagnostic, Result, Warnings};
 use crate::base::unit::Unit;
 use crate::circuit::Circuit;
-use crate::netlist::{Span, Word};
+use crate::netlist::{Expr, Span, Word};
 use crate::network::Entry;
 use crate::params::{COMPLEX_HINT, Compiler, FreeInputs};
 use crate::project::Band;
@@ -96,7 +96,12 @@ pub struct Lowering<'a> {
     /// The definitions that are being lowered.
     pub(super) open_definitions: Vec<usize>,
     pub(super) depth: usize,
+    /// Those that count towards the limit.
     pub(super) steps: usize,
+    /// The program's own expressions by their texts, since each band uses them again.
+    parsed: HashMap<String, Arc<Expr>>,
+    /// What a circuit's own check has covered: its grid and its bands.
+    pub(super) checked_hz: Option<(f64, f64)>,
     pub(super) span_hz: Option<(f64, f64)>,
     /// With the names of its nodes, once one is needed.
     pub(super) circuit: Option<Arc<Circuit>>,
@@ -190,6 +195,11 @@ impl<'a> Lowering<'a> {
             open_definitions: Vec::new(),
             depth: 0,
             steps: 0,
+            parsed: HashMap::default(),
+            checked_hz: match subject.origin {
+                Origin::Circuit(project) => Some(project.span_hz()),
+                Origin::Data(_) => None,
+            },
             span_hz: None,
             circuit: None,
         }
@@ -203,6 +213,15 @@ impl<'a> Lowering<'a> {
         self.compilers
             .entry(sweep)
             .or_insert_with(|| Compiler::new(netlist, states, &self.free_inputs))
+    }
+
+    pub(super) fn parsed(&mut self, built_in: &str) -> Arc<Expr> {
+        if let Some(known) = self.parsed.get(built_in) {
+            return Arc::clone(known);
+        }
+        let expr = Arc::new(Expr::built_in(built_in));
+        self.parsed.insert(built_in.to_owned(), Arc::clone(&expr));
+        expr
     }
 
     pub(super) fn problem(

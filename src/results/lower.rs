@@ -68,7 +68,8 @@ impl Lowering<'_> {
             selection: Selection::range(points),
             frame: Some(&frame),
         };
-        self.expression(&Expr::built_in(text), context)
+        let expr = self.parsed(text);
+        self.expression(&expr, context)
     }
 
     /// A band result, by its name or as text. Each of those has a value for any data.
@@ -84,7 +85,8 @@ impl Lowering<'_> {
             selection: Selection::GRID,
             frame: Some(&frame),
         };
-        self.expression(&Expr::built_in(text), context)
+        let expr = self.parsed(text);
+        self.expression(&expr, context)
     }
 
     pub(super) fn expression(&mut self, expr: &Expr, context: Context) -> Result<Typed> {
@@ -107,6 +109,9 @@ impl Lowering<'_> {
     }
 
     fn check_size(&mut self, expr: &Expr, context: Context) -> Result<()> {
+        if self.depth == 0 {
+            self.steps = self.steps.saturating_sub(limits::FREE_RESULT_STEPS);
+        }
         self.steps += 1;
         let limit = if self.depth >= limits::NESTING {
             format!("{} levels", limits::NESTING)
@@ -330,7 +335,8 @@ impl Lowering<'_> {
             selection: Selection::GRID,
             frame: Some(&frame),
         };
-        let typed = self.expression(&Expr::built_in(definition.text), context)?;
+        let expr = self.parsed(definition.text);
+        let typed = self.expression(&expr, context)?;
         Ok(Typed {
             unit: definition.unit,
             ..typed

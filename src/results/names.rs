@@ -253,7 +253,8 @@ impl<'a> Lowering<'a> {
             selection: context.selection,
             frame: Some(&frame),
         };
-        let typed = self.expression(&Expr::built_in(definition.text), inner)?;
+        let built_in = self.parsed(definition.text);
+        let typed = self.expression(&built_in, inner)?;
         Ok(Typed {
             unit: definition.unit,
             ..typed

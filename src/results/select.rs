@@ -107,8 +107,9 @@ impl Lowering<'_> {
     }
 
     fn check_covered(&mut self, edges_hz: (f64, f64), span: Span, context: Context) -> Result<()> {
-        // The circuit's own check covers its grid and its bands.
-        if matches!(self.subject.origin, Origin::Circuit(project) if number::covers(project.span_hz(), edges_hz))
+        if self
+            .checked_hz
+            .is_some_and(|checked_hz| number::covers(checked_hz, edges_hz))
         {
             return Ok(());
         }

@@ -54,3 +54,18 @@ fn many_threads_prepare_a_family_together() {
         1.0
     );
 }
+
+#[test]
+fn any_number_of_bands_has_its_results() {
+    let bands: String = (0..15_000)
+        .map(|n| format!(".band b{n} {}MHz 0\n", 1000 + n))
+        .collect();
+    let circuit = Circuit::parse(&format!("R1 a 0 150\n{bands}{AT_1_GHZ}")).unwrap();
+    let run = circuit
+        .run(&Default::default(), &Default::default())
+        .unwrap();
+    let figures = &run.sweeps[0].bands;
+    assert_eq!(figures.len(), 15_000);
+    // 150 Ω reflects half of the wave.
+    assert_near(figures[14_999].il_db, 20.0 * 2_f64.log10(), 1e-12);
+}

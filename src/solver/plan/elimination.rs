@@ -3,13 +3,17 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use smallvec::SmallVec;
+
 /// The list of updates has to be kept.
 const MOST_UPDATES: usize = 40_000_000;
+
+type List = SmallVec<[usize; 12]>;
 
 /// A node, and the neighbours that it has when its turn comes.
 pub struct Column {
     pub node: usize,
-    pub around: Vec<usize>,
+    pub around: List,
 }
 
 /// Where the entries of the symmetric matrix lie: column by column, in the order of removal.
@@ -47,6 +51,9 @@ impl Layout {
     }
 
     pub fn entry(&self, a: usize, b: usize) -> usize {
+        if a == b {
+            return self.starts[self.rank[a]];
+        }
         let first = self.rank[a].min(self.rank[b]);
         let last = self.rank[a].max(self.rank[b]);
         self.starts[first]
@@ -93,7 +100,7 @@ impl Layout {
 
 /// The neighbours of each node, while nodes are removed.
 struct Neighbours {
-    lists: Vec<Vec<usize>>,
+    lists: Vec<List>,
     /// By node: the last addition that found it in a list.
     marks: Vec<usize>,
     additions: usize,
@@ -104,13 +111,15 @@ impl Neighbours {
     fn replace(&mut self, node: usize, gone: usize, others: &[usize]) {
         self.additions += 1;
         let list = &mut self.lists[node];
-        list.retain(|&known| known != gone);
+        if let Some(place) = list.iter().position(|&known| known == gone) {
+            list.swap_remove(place);
+        }
         self.marks[node] = self.additions;
         for &known in list.iter() {
             self.marks[known] = self.additions;
         }
         let is_new = |&&other: &&usize| self.marks[other] != self.additions;
-        list.extend(others.iter().filter(is_new));
+        list.extend(others.iter().filter(is_new).copied());
     }
 }
 
@@ -123,7 +132,7 @@ pub fn removals(
     ports: usize,
     links: impl Iterator<Item = (usize, usize)>,
 ) -> Option<Vec<Column>> {
-    let mut lists = vec![Vec::new(); nodes];
+    let mut lists = vec![List::new(); nodes];
     for (a, b) in links {
         lists[a].push(b);
         lists[b].push(a);
@@ -173,7 +182,7 @@ pub fn removals(
         return None;
     }
     for (place, &node) in last_nodes.iter().enumerate() {
-        let around = last_nodes[place + 1..].to_vec();
+        let around = last_nodes[place + 1..].into();
         columns.push(Column { node, around });
     }
     Some(columns)

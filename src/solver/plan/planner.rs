@@ -65,8 +65,15 @@ impl Plan {
     }
 
     /// The steps that the root needs, depth first, so that a result is used soon after it is made.
+    ///
+    /// The deepest operand comes first. Otherwise every piece of a long chain would be held until the last was made.
     pub fn order(&self) -> Vec<StepId> {
         let mut order = Vec::with_capacity(self.steps.len());
+        let mut depths = Vec::with_capacity(self.steps.len());
+        for step in &self.steps {
+            let deepest = step.operands().map(|operand| depths[operand]).max();
+            depths.push(deepest.map_or(0, |depth: usize| depth + 1));
+        }
         let mut opened = vec![false; self.steps.len()];
         let mut pending = vec![(self.root, false)];
         while let Some((step, operands_done)) = pending.pop() {
@@ -74,7 +81,9 @@ impl Plan {
                 order.push(step);
             } else if !std::mem::replace(&mut opened[step], true) {
                 pending.push((step, true));
+                let first = pending.len();
                 pending.extend(self.steps[step].operands().map(|operand| (operand, false)));
+                pending[first..].sort_by_key(|&(operand, _)| depths[operand]);
             }
         }
         order
