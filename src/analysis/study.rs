@@ -172,7 +172,6 @@ impl<'a> Study<'a> {
             || outputs.is_empty();
         let supply_options = SupplyOptions {
             method: options.method,
-
             checked_at: Some(&[]),
             whole_sweep: needs_grid.then_some(sweep),
             inside: if options.saves_noise {

@@ -30,7 +30,6 @@ pub fn add_dots(vector: &[f64], others: &[Vec<f64>], sums: &mut [f64]) {
 struct Dots<'a> {
     vector: &'a [f64],
     others: &'a [Vec<f64>],
-
     sums: &'a mut [f64],
 }
 

@@ -644,6 +644,9 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn follows_free_input(&mut self, expr: &Expr) -> bool {
+        if self.free_inputs.tuned.is_empty() && !self.free_inputs.drawn {
+            return false;
+        }
         self.compile(0, expr).is_ok_and(|typed| {
             self.program
                 .varies(typed.value)

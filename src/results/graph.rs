@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 use num_complex::Complex64;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::base::number;
 use crate::netlist::Operation;
@@ -450,39 +451,30 @@ impl Graph {
         depths
     }
 
-    /// `given_hz`, and the frequencies at which the outputs read a sweep; `None` if they do not depend on that sweep.
-    pub fn frequencies_hz(
-        &self,
-        outputs: &[NodeId],
-        wanted_sweep: usize,
-        given_hz: &[f64],
-    ) -> Option<Vec<f64>> {
-        let mut is_used = !given_hz.is_empty();
-        let mut is_read = vec![false; self.points.len()];
-        for (id, _) in self
-            .depths(outputs)
-            .iter()
-            .enumerate()
-            .filter(|(_, depth)| depth.is_some())
-        {
-            is_used |= self.shapes[id].sweep == Some(wanted_sweep);
-            if let Some((sweep, points)) = self.nodes[id].reads() {
-                is_read[points] |= sweep == wanted_sweep;
+    /// The sweeps on which the outputs depend, each with the selections at which they read it.
+    pub fn selections_read(&self, outputs: &[NodeId]) -> BTreeMap<usize, BTreeSet<PointsId>> {
+        let mut by_sweep: BTreeMap<usize, BTreeSet<PointsId>> = BTreeMap::new();
+        let depths = self.depths(outputs);
+        for id in (0..depths.len()).filter(|&id| depths[id].is_some()) {
+            if let Some(sweep) = self.shapes[id].sweep {
+                let read = self.nodes[id].reads().map(|(_, points)| points);
+                by_sweep.entry(sweep).or_default().extend(read);
             }
         }
-        let read = self
-            .points
-            .iter()
-            .zip(is_read)
-            .filter(|(_, is_read)| *is_read);
+        by_sweep
+    }
+
+    /// `given_hz` and those of some selections, or else any one frequency.
+    pub fn frequencies_hz(&self, selections: &BTreeSet<PointsId>, given_hz: &[f64]) -> Vec<f64> {
+        let read = selections.iter().map(|&points| &self.points[points]);
         let mut all_hz = given_hz.to_vec();
-        for (points, _) in read.filter(|(points, _)| points.hz != given_hz) {
+        for points in read.filter(|points| points.hz != given_hz) {
             all_hz.extend(&points.hz);
         }
         if all_hz.is_empty() {
             all_hz.push(self.points[GRID].hz[0]);
         }
-        is_used.then(|| number::sorted_distinct(all_hz))
+        number::sorted_distinct(all_hz)
     }
 }
 

@@ -46,47 +46,44 @@ impl<'a> Supplies<'a> {
         options: SupplyOptions,
         warnings: &Warnings,
     ) -> Result<Self> {
-        let mut supplies = Vec::new();
+        let mut selections = lowering.graph.selections_read(outputs);
+        if let Some(sweep) = options.whole_sweep {
+            selections.entry(sweep).or_default();
+        }
+        let mut supplies = Vec::with_capacity(lowering.subject.sweeps.len());
         for (index, sweep) in lowering.subject.sweeps.iter().enumerate() {
             let given_hz = if options.whole_sweep == Some(index) {
                 lowering.subject.grid_hz
             } else {
                 &[]
             };
-            supplies.push(
-                match (
-                    lowering.graph.frequencies_hz(outputs, index, given_hz),
-                    origin,
-                ) {
-                    (None, _) => Supply::Unused,
-                    (Some(frequencies_hz), Origin::Circuit(project)) => {
-                        let readings = lowering.readings(outputs, index);
-                        let mut free_inputs = options.free_inputs.cloned().unwrap_or_default();
-                        if !readings.is_empty() {
-                            free_inputs
-                                .differentiated
-                                .clone_from(&lowering.free_inputs.differentiated);
-                        }
-                        let circuit = SweptCircuit::new(
-                            project,
-                            sweep.clone(),
-                            &frequencies_hz,
-                            &free_inputs,
-                        )?;
-                        let circuit = circuit.with_readings(readings, options.accuracy)?;
-                        let quantities =
-                            [options.inside, &lowering.quantities(outputs, index)].concat();
-                        let circuit = circuit.with_inside(quantities)?;
-                        Supply::Circuit(Box::new(circuit.plan(options.method, options.checked_at)?))
+            let read = selections.get(&index);
+            let frequencies_hz = read.map(|read| lowering.graph.frequencies_hz(read, given_hz));
+            supplies.push(match (frequencies_hz, origin) {
+                (None, _) => Supply::Unused,
+                (Some(frequencies_hz), Origin::Circuit(project)) => {
+                    let readings = lowering.readings(outputs, index);
+                    let mut free_inputs = options.free_inputs.cloned().unwrap_or_default();
+                    if !readings.is_empty() {
+                        free_inputs
+                            .differentiated
+                            .clone_from(&lowering.free_inputs.differentiated);
                     }
-                    (Some(frequencies_hz), Origin::Data(networks)) => {
-                        let each = networks.iter().map(|network| {
-                            network.resampled(&frequencies_hz, Interpolation::default(), warnings)
-                        });
-                        Supply::Networks(sweep.clone(), each.collect::<Result<_>>()?)
-                    }
-                },
-            );
+                    let circuit =
+                        SweptCircuit::new(project, sweep.clone(), &frequencies_hz, &free_inputs)?;
+                    let circuit = circuit.with_readings(readings, options.accuracy)?;
+                    let quantities =
+                        [options.inside, &lowering.quantities(outputs, index)].concat();
+                    let circuit = circuit.with_inside(quantities)?;
+                    Supply::Circuit(Box::new(circuit.plan(options.method, options.checked_at)?))
+                }
+                (Some(frequencies_hz), Origin::Data(networks)) => {
+                    let each = networks.iter().map(|network| {
+                        network.resampled(&frequencies_hz, Interpolation::default(), warnings)
+                    });
+                    Supply::Networks(sweep.clone(), each.collect::<Result<_>>()?)
+                }
+            });
         }
         Ok(Self(supplies))
     }

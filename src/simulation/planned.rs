@@ -355,7 +355,6 @@ impl<'a> SweptCircuit<'a> {
             }
         }
         inquiry.readings.extend(&self.readings);
-
         let engine = Engine::new(
             topology,
             inquiry,
