@@ -104,7 +104,7 @@ fn probed_states(sweep: &Sweep) -> Vec<usize> {
 impl Character {
     pub fn probe(
         source: Source,
-        solver: &mut Option<SolverState>,
+        solver: &mut Option<Box<SolverState>>,
         ports: usize,
         bands: &[Band],
     ) -> Result<Self> {

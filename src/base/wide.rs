@@ -69,11 +69,11 @@ impl WithSimd for Dots<'_> {
 }
 
 /// The dot product of each of some equally long vectors with itself and with each earlier one. Later entries mean nothing.
-pub fn lower_products(vectors: &[Vec<f64>]) -> Vec<Vec<f64>> {
+pub fn lower_products(vectors: &[&[f64]]) -> Vec<Vec<f64>> {
     Arch::new().dispatch(LowerProducts(vectors))
 }
 
-struct LowerProducts<'a>(&'a [Vec<f64>]);
+struct LowerProducts<'a>(&'a [&'a [f64]]);
 
 /// The rows and the columns whose sums stay in registers together.
 const TILE: usize = 3;
@@ -87,7 +87,7 @@ impl WithSimd for LowerProducts<'_> {
         const STRETCH: usize = 512;
         let vectors = self.0;
         let count = vectors.len();
-        let length = vectors.first().map_or(0, Vec::len);
+        let length = vectors.first().map_or(0, |vector| vector.len());
         let mut products = vec![vec![0.0; count]; count];
         for start in (0..length).step_by(STRETCH) {
             let stretch = start..length.min(start + STRETCH);

@@ -4,7 +4,6 @@ use super::eigen::dot;
 use super::functions::{Functions, Slopes};
 use super::normal_matrix::{greatest_eigenvalue, normal_matrix, solve_shifted, times};
 use crate::base::control::Control;
-use crate::base::wide;
 
 /// It ends when no more than this share of the cost can be gained.
 const LEAST_GAIN: f64 = 1e-8;
@@ -46,7 +45,7 @@ pub fn descend(
     let mut columns = Slopes::new();
     for _ in (0..iterations).take_while(|_| !control.is_cancelled()) {
         residuals.slopes(&point, &here, &mut columns);
-        let model = Model::new(&mut columns, &point, &here);
+        let model = Model::new(&columns, &point, &here);
         // The slopes are paid for, so one step is still taken with them.
         let is_last = model.step(0.0).gain <= LEAST_GAIN * cost;
         let mut is_settled = false;
@@ -75,7 +74,7 @@ pub fn descend(
                 point,
                 cost,
                 is_settled,
-                slopes: (is_last && !model.holds_any).then_some(columns),
+                slopes: is_last.then_some(columns),
             };
         }
     }
@@ -102,8 +101,6 @@ struct Model {
     gradient: Vec<f64>,
     curvature: Vec<Vec<f64>>,
     greatest_curvature: f64,
-    /// Whether a variable is held on its bound.
-    holds_any: bool,
 }
 
 /// A step against the gradient, and by how much it should lower the cost.
@@ -113,22 +110,27 @@ struct Step {
 }
 
 impl Model {
-    /// Clears the column of each variable that is held on its bound.
-    fn new(columns: &mut Slopes, point: &[f64], residuals: &[f64]) -> Self {
-        let mut gradient = vec![0.0; point.len()];
-        wide::add_dots(residuals, columns, &mut gradient);
-        let mut holds_any = false;
-        for ((column, slope), &at) in columns.iter_mut().zip(&mut gradient).zip(point) {
+    /// A variable that is held on its bound counts as having no effect.
+    fn new(columns: &Slopes, point: &[f64], residuals: &[f64]) -> Self {
+        // As one more column, the residuals give the gradient in the same pass through memory.
+        let mut columns: Vec<&[f64]> = columns.iter().map(Vec::as_slice).collect();
+        columns.push(residuals);
+        let mut curvature = normal_matrix(&columns);
+        let mut gradient = curvature.pop().unwrap_or_default();
+        for row in curvature.iter_mut().chain([&mut gradient]) {
+            row.truncate(point.len());
+        }
+        for (axis, (slope, &at)) in gradient.iter_mut().zip(point).enumerate() {
             if at <= 0.0 && *slope > 0.0 || at >= 1.0 && *slope < 0.0 {
-                column.fill(0.0);
                 *slope = 0.0;
-                holds_any = true;
+                curvature[axis].fill(0.0);
+                for row in &mut curvature {
+                    row[axis] = 0.0;
+                }
             }
         }
-        let curvature = normal_matrix(columns);
         Self {
             gradient,
-            holds_any,
             greatest_curvature: greatest_eigenvalue(&curvature).max(LEAST_CURVATURE),
             curvature,
         }

@@ -4,8 +4,9 @@ use super::eigen::dot;
 use crate::base::wide;
 
 /// Of the columns of J.
-pub fn normal_matrix(columns: &[Vec<f64>]) -> Vec<Vec<f64>> {
-    let mut matrix = wide::lower_products(columns);
+pub fn normal_matrix(columns: &[impl AsRef<[f64]>]) -> Vec<Vec<f64>> {
+    let columns: Vec<&[f64]> = columns.iter().map(AsRef::as_ref).collect();
+    let mut matrix = wide::lower_products(&columns);
     for row in 1..columns.len() {
         let (above, rest) = matrix.split_at_mut(row);
         for (mirror, &sum) in above.iter_mut().zip(&rest[0]) {
@@ -100,7 +101,7 @@ mod tests {
     fn multiplies_columns_of_any_number_and_length() {
         for (count, length) in [(1, 3), (4, 8), (7, 1_003), (10, 517)] {
             // The column k is k + 1 times 0, 1, 2, ...
-            let column = |k: usize| (0..length).map(|row| ((k + 1) * row) as f64).collect();
+            let column = |k: usize| Vec::from_iter((0..length).map(|row| ((k + 1) * row) as f64));
             let matrix = normal_matrix(&(0..count).map(column).collect::<Vec<_>>());
             let sum_of_squares = (length - 1) * length * (2 * length - 1) / 6;
             for (a, row) in matrix.iter().enumerate() {

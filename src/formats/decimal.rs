@@ -103,20 +103,31 @@ pub fn short_number(bytes: &[u8]) -> Option<(f64, usize)> {
         }
         decimals = (at - first) as i64;
     }
-    if let [b'e' | b'E', sign @ (b'+' | b'-')] = text[at..at + 2] {
-        let mut exponent = 10 * digit(text[at + 2])? + digit(text[at + 3])?;
+    if let Some((is_negative, mut exponent)) = exponent(*text[at..].first_chunk()?) {
         at += 4;
         if let Some(next) = digit(text[at]) {
             exponent = 10 * exponent + next;
             at += 1;
         }
-        decimals += if sign == b'-' { exponent } else { -exponent };
+        decimals += if is_negative { exponent } else { -exponent };
     }
     if !matches!(text[at], b' ' | b'\t' | b'\r' | b'\n') || digits >> f64::MANTISSA_DIGITS != 0 {
         return None;
     }
     let size = digits as f64 / POWERS.get(usize::try_from(decimals).ok()?)?;
     Some((with_sign(size, minus), at + minus))
+}
+
+/// `e-05` or `E+12`, in one word: whether it is negative, and its size.
+#[inline(always)]
+fn exponent(text: [u8; 4]) -> Option<(bool, i64)> {
+    const LOWER_CASE: u32 = 0x20;
+    const MINUS: u32 = ((b'-' - b'+') as u32) << 8;
+    let excess = (u32::from_le_bytes(text) | LOWER_CASE).wrapping_sub(u32::from_le_bytes(*b"e+00"));
+    let wrong_marks = excess & 0xFFFF & !MINUS;
+    let wrong_digits = (excess | excess.wrapping_add(0x7676_0000)) & 0x8080_0000;
+    let [_, _, tens, ones] = excess.to_le_bytes().map(i64::from);
+    (wrong_marks | wrong_digits == 0).then_some((excess & MINUS != 0, 10 * tens + ones))
 }
 
 /// All in one word: neighbouring digits are joined, and then each pair is multiplied into the upper half.

@@ -271,7 +271,8 @@ impl Cursor<'_> {
         let suffix = ahead
             .take(take_while(quantity::is_suffix_character))
             .unwrap_or_default();
-        let may_be_suffix = !suffix.is_empty() && !(self.follows_space() && self.at_setting());
+        let is_next_key = || self.follows_space() && self.at_setting();
+        let may_be_suffix = !suffix.is_empty() && !is_next_key();
         let read = may_be_suffix
             .then(|| quantity::with_suffix(value, suffix, self.dialect))
             .flatten();

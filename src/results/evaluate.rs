@@ -58,13 +58,13 @@ pub struct Memory {
     block: Vec<Column>,
     /// By node: the largest step of an unwrapping.
     largest_steps_deg: Vec<f64>,
-    /// By sweep.
-    pub solvers: Vec<Option<SolverState>>,
+    /// By sweep. They are boxed, since most of many sweeps have none.
+    pub solvers: Vec<Option<Box<SolverState>>>,
     states: Vec<usize>,
 }
 
 impl Memory {
-    pub fn new(tape: &Tape, solvers: Vec<Option<SolverState>>) -> Self {
+    pub fn new(tape: &Tape, solvers: Vec<Option<Box<SolverState>>>) -> Self {
         let columns = vec![Column::default(); tape.graph.node_count()];
         Self {
             largest_steps_deg: vec![0.0; columns.len()],
@@ -246,7 +246,7 @@ impl Evaluator<'_> {
         &self,
         pass: &Pass,
         states: &[usize],
-        solver: &mut Option<SolverState>,
+        solver: &mut Option<Box<SolverState>>,
         shared: &[Column],
         block: &mut [Column],
         progress: Option<&Stage>,

@@ -37,9 +37,9 @@ impl<'a> Source<'a> {
         }
     }
 
-    pub fn start(self, threaded: bool) -> Option<SolverState> {
+    pub fn start(self, threaded: bool) -> Option<Box<SolverState>> {
         if let Self::Circuit(simulation) = self {
-            Some(simulation.start(threaded))
+            Some(Box::new(simulation.start(threaded)))
         } else {
             None
         }
@@ -73,7 +73,7 @@ impl<'a> Source<'a> {
     /// `solver` must come from [`Self::start`].
     pub fn state<'s>(
         self,
-        solver: &'s mut Option<SolverState>,
+        solver: &'s mut Option<Box<SolverState>>,
         state: usize,
     ) -> Result<StateValues<'s>>
     where

@@ -1,5 +1,7 @@
 //! The sources that some outputs need, planned or resampled at just the frequencies that they read.
 
+use std::collections::BTreeMap;
+
 use super::context::Lowering;
 use super::evaluate::{Evaluator, Memory, Watch};
 use super::graph::NodeId;
@@ -15,13 +17,15 @@ use crate::simulation::{Accuracy, Quantity, Simulation, SweptCircuit};
 use crate::solver::Method;
 
 enum Supply<'a> {
-    Unused,
     Circuit(Box<Simulation<'a>>),
     Networks(Sweep, Vec<Network>),
 }
 
-/// One for each of a subject's sweeps.
-pub struct Supplies<'a>(Vec<Supply<'a>>);
+pub struct Supplies<'a> {
+    /// For those of the subject's sweeps that are read.
+    by_sweep: BTreeMap<usize, Supply<'a>>,
+    sweep_count: usize,
+}
 
 #[derive(Clone, Copy, Default)]
 pub struct SupplyOptions<'o> {
@@ -50,18 +54,17 @@ impl<'a> Supplies<'a> {
         if let Some(sweep) = options.whole_sweep {
             selections.entry(sweep).or_default();
         }
-        let mut supplies = Vec::with_capacity(lowering.subject.sweeps.len());
-        for (index, sweep) in lowering.subject.sweeps.iter().enumerate() {
+        let mut by_sweep = BTreeMap::new();
+        for (index, read) in selections {
+            let sweep = &lowering.subject.sweeps[index];
             let given_hz = if options.whole_sweep == Some(index) {
                 lowering.subject.grid_hz
             } else {
                 &[]
             };
-            let read = selections.get(&index);
-            let frequencies_hz = read.map(|read| lowering.graph.frequencies_hz(read, given_hz));
-            supplies.push(match (frequencies_hz, origin) {
-                (None, _) => Supply::Unused,
-                (Some(frequencies_hz), Origin::Circuit(project)) => {
+            let frequencies_hz = lowering.graph.frequencies_hz(&read, given_hz);
+            let supply = match origin {
+                Origin::Circuit(project) => {
                     let readings = lowering.readings(outputs, index);
                     let mut free_inputs = options.free_inputs.cloned().unwrap_or_default();
                     if !readings.is_empty() {
@@ -77,31 +80,39 @@ impl<'a> Supplies<'a> {
                     let circuit = circuit.with_inside(quantities)?;
                     Supply::Circuit(Box::new(circuit.plan(options.method, options.checked_at)?))
                 }
-                (Some(frequencies_hz), Origin::Data(networks)) => {
+                Origin::Data(networks) => {
                     let each = networks.iter().map(|network| {
                         network.resampled(&frequencies_hz, Interpolation::default(), warnings)
                     });
                     Supply::Networks(sweep.clone(), each.collect::<Result<_>>()?)
                 }
-            });
+            };
+            by_sweep.insert(index, supply);
         }
-        Ok(Self(supplies))
+        Ok(Self {
+            by_sweep,
+            sweep_count: lowering.subject.sweeps.len(),
+        })
     }
 
     pub fn source(&self, sweep: usize) -> Source<'_> {
-        match &self.0[sweep] {
-            Supply::Unused => Source::Unused,
-            Supply::Circuit(simulation) => Source::Circuit(simulation),
-            Supply::Networks(sweep, networks) => Source::Networks(sweep, networks),
+        match self.by_sweep.get(&sweep) {
+            None => Source::Unused,
+            Some(Supply::Circuit(simulation)) => Source::Circuit(simulation),
+            Some(Supply::Networks(sweep, networks)) => Source::Networks(sweep, networks),
         }
     }
 
     pub fn sources(&self) -> Vec<Source<'_>> {
-        (0..self.0.len()).map(|sweep| self.source(sweep)).collect()
+        let mut sources = vec![Source::Unused; self.sweep_count];
+        for &sweep in self.by_sweep.keys() {
+            sources[sweep] = self.source(sweep);
+        }
+        sources
     }
 
     pub fn simulation(&self, sweep: usize) -> Option<&Simulation<'a>> {
-        if let Supply::Circuit(simulation) = &self.0[sweep] {
+        if let Some(Supply::Circuit(simulation)) = self.by_sweep.get(&sweep) {
             Some(simulation)
         } else {
             None

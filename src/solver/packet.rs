@@ -16,6 +16,10 @@ pub struct Packet {
 }
 
 impl Packet {
+    pub const ZERO: Self = Self {
+        re: [0.0; LANES],
+        im: [0.0; LANES],
+    };
     pub const ONE: Self = Self {
         re: [1.0; LANES],
         im: [0.0; LANES],

@@ -150,6 +150,17 @@ impl<S: Vectors, const N: usize, const ENTRIES: usize> Cascade<'_, S, N, ENTRIES
         }
     }
 
+    /// For a load.
+    #[inline(always)]
+    pub fn start_from_admittance(&mut self, admittance: Polynomial) {
+        for (stored, frequencies) in self.stored.iter_mut().zip(self.context.block) {
+            stored[0] = Packet::ONE;
+            stored[1] = admittance
+                .at(Real::new(self.simd, frequencies.omega))
+                .packet();
+        }
+    }
+
     /// Goes on from the first links, which are `done`. Two parts alone cannot take the entries far from 1.
     #[inline(always)]
     pub fn apply_rest(&mut self, links: &[Link], done: usize) {

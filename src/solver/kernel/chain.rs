@@ -1,6 +1,6 @@
 //! The steps that are made of links: loads and chains, and the S-matrices that follow from them.
 
-use super::cascade::Cascade;
+use super::cascade::{Cascade, Polynomial};
 use super::context::Context;
 use super::lanes::{Complex, Real};
 use super::lossless::{is_lossless, lossless_chain};
@@ -23,10 +23,13 @@ pub fn load<S: Vectors>(simd: S, context: &Context, links: &[Link], out: &mut [P
         Link::Through(part) if is_lossy_line(&context.devices[part]) => {
             cascade.start_from_open_line(&context.devices[part])
         }
+        link @ Link::Grounded(_) if let Some(admittance) = Polynomial::of_link(context, link) => {
+            cascade.start_from_admittance(admittance)
+        }
         _ => {
             for stored in cascade.stored.iter_mut() {
                 stored[0] = Packet::ONE;
-                stored[1] = Packet::default();
+                stored[1] = Packet::ZERO;
             }
             done = 0;
         }

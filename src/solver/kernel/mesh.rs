@@ -36,7 +36,7 @@ pub fn reduce<S: Vectors>(
 fn stamp<S: Vectors>(simd: S, context: &Context, mesh: &Mesh, matrix: &mut [Packet]) -> Real<S> {
     let zero = Complex::constant(simd, 0.0);
     let one = Complex::constant(simd, 1.0);
-    matrix.fill(Packet::default());
+    matrix.fill(Packet::ZERO);
     let mut largest = add_lone_parts(simd, context, mesh, matrix);
     for &(chain, [near, far, between]) in &mesh.branches {
         let chain = &context.result(chain)[..5];

@@ -81,9 +81,17 @@ impl Kernel for Run<'_> {
         let root = &schedule.places[plan.root];
         let mut squares = Complex::constant(simd, 0.0);
         if is_filled {
-            for entry in self.rows.iter() {
+            // Two sums side by side, so that neither waits for its own last addition.
+            let (pairs, rest) = self.rows.as_chunks();
+            let mut other_squares = squares;
+            for [entry, other] in pairs {
+                squares = squares.plus_squared_parts(Complex::load(simd, entry));
+                other_squares = other_squares.plus_squared_parts(Complex::load(simd, other));
+            }
+            for entry in rest {
                 squares = squares.plus_squared_parts(Complex::load(simd, entry));
             }
+            squares = squares + other_squares;
         } else {
             let roots = self.scratch.buffers[root.buffer].chunks_exact(root.entries);
             for (row, root) in self.rows.chunks_exact_mut(row_length).zip(roots) {
