@@ -11,6 +11,7 @@ use crate::solver::reading::Nudge;
 use crate::solver::schedule::Schedule;
 
 /// Eight frequencies. A short last packet repeats its last one.
+#[repr(align(64))]
 pub struct Frequencies {
     pub hz: [f64; LANES],
     pub omega: [f64; LANES],

@@ -59,22 +59,37 @@ impl<S: Vectors> Neg for Real<S> {
 /// Added to a number below 2^51, this leaves the nearest integer in the low bits.
 const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
 
-/// Taylor coefficients ±1/n! for n = first, first + step, ...; the sign alternates if `step` is 2.
-const fn taylor<const TERMS: usize>(first: usize, step: usize) -> [f64; TERMS] {
-    let mut terms = [0.0; TERMS];
+/// sin(πx/2)/x and cos(πx/2) as polynomials in x², for |x| ≤ 1/2. They are minimax fits by Remez's exchange, with the
+/// first term held. Each is within 5e-17 of its function, with one term fewer than Taylor's series needs.
+const SINE_TERMS: [f64; 7] = [
+    FRAC_PI_2,
+    -0.6459640975062448,
+    0.0796926262460598,
+    -0.0046817541325625996,
+    0.00016044115216852373,
+    -3.5986477759344026e-6,
+    5.634463160436508e-8,
+];
+const COSINE_TERMS: [f64; 8] = [
+    1.0,
+    -1.2337005501361697,
+    0.2536695079010468,
+    -0.02086348076331257,
+    0.0009192602741910671,
+    -2.5202036788289514e-5,
+    4.710609669361715e-7,
+    -6.321202070184567e-9,
+];
+
+/// 1/n!, from n = 0.
+const fn exponential_terms<const TERMS: usize>() -> [f64; TERMS] {
+    let mut terms = [1.0; TERMS];
     let mut factorial = 1.0;
-    let mut n = 0;
-    while n < first + step * TERMS {
-        if n >= first && (n - first).is_multiple_of(step) {
-            let index = (n - first) / step;
-            terms[index] = if step == 2 && index % 2 == 1 {
-                -1.0
-            } else {
-                1.0
-            } / factorial;
-        }
-        n += 1;
+    let mut n = 1;
+    while n < TERMS {
         factorial *= n as f64;
+        terms[n] = 1.0 / factorial;
+        n += 1;
     }
     terms
 }
@@ -157,13 +172,22 @@ impl<S: Vectors> Real<S> {
         self + ROUNDER - ROUNDER
     }
 
+    /// Horner's rule on pairs of terms, so that half as many steps wait for each other. The first term is added last
+    /// and alone, which keeps the rounding error of the plain rule.
     #[inline(always)]
     fn polynomial<const TERMS: usize>(self, terms: [f64; TERMS]) -> Self {
+        let square = self * self;
         let mut sum = self.splat(terms[TERMS - 1]);
-        for index in (0..TERMS - 1).rev() {
-            sum = self.splat(terms[index]).plus(sum, self);
+        if TERMS % 2 == 1 {
+            sum = self.splat(terms[TERMS - 2]).plus(sum, self);
         }
-        sum
+        for index in (1..TERMS / 2).rev() {
+            let pair = self
+                .splat(terms[2 * index - 1])
+                .plus(self.splat(terms[2 * index]), self);
+            sum = pair.plus(sum, square);
+        }
+        self.splat(terms[0]).plus(sum, self)
     }
 
     /// Sine and cosine of an angle in quarter turns, of which no lane is larger than `most`. The reduction is exact,
@@ -180,10 +204,9 @@ impl<S: Vectors> Real<S> {
                 .abs()
                 .if_below(self.abs() * (2.0 * f64::EPSILON), self.splat(0.0), rest);
         }
-        let radians = rest * FRAC_PI_2;
-        let square = radians * radians;
-        let sin = radians * square.polynomial(const { taylor::<8>(1, 2) });
-        let cos = square.polynomial(const { taylor::<9>(0, 2) });
+        let square = rest * rest;
+        let sin = rest * square.polynomial(SINE_TERMS);
+        let cos = square.polynomial(COSINE_TERMS);
         if is_small {
             return (sin, cos);
         }
@@ -200,7 +223,7 @@ impl<S: Vectors> Real<S> {
     #[inline(always)]
     pub fn decay(self, most: f64) -> Self {
         if most.abs() < 0.03 {
-            return (-self).polynomial(const { taylor::<8>(0, 1) });
+            return (-self).polynomial(const { exponential_terms::<8>() });
         }
         let limit = self.splat(700.0);
         let exponent = -self.if_below(limit, self, limit);
@@ -210,7 +233,7 @@ impl<S: Vectors> Real<S> {
         for lane in &mut powers_of_two {
             *lane = f64::from_bits(lane.to_bits().wrapping_add(1023) << 52);
         }
-        rest.polynomial(const { taylor::<14>(0, 1) }) * Self::new(self.simd, powers_of_two)
+        rest.polynomial(const { exponential_terms::<14>() }) * Self::new(self.simd, powers_of_two)
     }
 }
 
