@@ -18,6 +18,6 @@ pub mod spectrum;
 pub mod suggest;
 pub mod sync;
 pub mod text;
-mod transcendental;
+pub mod transcendental;
 pub mod unit;
 pub mod wide;

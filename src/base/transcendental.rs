@@ -11,8 +11,8 @@ use super::wide;
 /// ln 2 in two parts, of which the first is short enough that its multiples are exact.
 const LN_2_HIGH: f64 = f64::from_bits(std::f64::consts::LN_2.to_bits() & !0xFFFF_FFFF);
 const LN_2_LOW: f64 = 4.749_325_039_031_672_6e-7;
-/// Added to a small number, this leaves the nearest integer in the low bits.
-const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+/// Added to a number below 2^51, this leaves the nearest integer in the low bits.
+pub const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
 const EXPONENT_BIAS: u64 = 1023;
 const FRACTION_BITS: u32 = 52;
 
@@ -64,23 +64,27 @@ fn polynomial<S: Simd, const TERMS: usize>(x: f64, terms: [f64; TERMS]) -> f64 {
     wide::multiply_add::<S>(rest, x, terms[0])
 }
 
+/// 1/n!, from n = 0.
+pub const fn inverse_factorials<const TERMS: usize>() -> [f64; TERMS] {
+    let mut terms = [1.0; TERMS];
+    let mut factorial = 1.0;
+    let mut n = 1;
+    while n < TERMS {
+        factorial *= n as f64;
+        terms[n] = 1.0 / factorial;
+        n += 1;
+    }
+    terms
+}
+
 /// 2^k · e^rest, with a Taylor series for the rest.
 #[inline(always)]
 fn exp<S: Simd>(x: f64) -> f64 {
-    const INVERSE_FACTORIALS: [f64; 14] = {
-        let mut terms = [1.0; 14];
-        let mut n = 1;
-        while n < terms.len() {
-            terms[n] = terms[n - 1] / n as f64;
-            n += 1;
-        }
-        terms
-    };
     let x = x.clamp(-700.0, 700.0);
     let rounded = x * LOG2_E + ROUNDER;
     let doublings = rounded - ROUNDER;
     let rest = x - doublings * LN_2_HIGH - doublings * LN_2_LOW;
-    polynomial::<S, _>(rest, INVERSE_FACTORIALS)
+    polynomial::<S, _>(rest, const { inverse_factorials::<14>() })
         * f64::from_bits(rounded.to_bits().wrapping_add(EXPONENT_BIAS) << FRACTION_BITS)
 }
 

@@ -11,6 +11,8 @@ use crate::solver::reading::Nudge;
 use crate::solver::schedule::Schedule;
 
 /// Eight frequencies. A short last packet repeats its last one.
+///
+/// It is aligned so that no vector straddles two cache lines.
 #[repr(align(64))]
 pub struct Frequencies {
     pub hz: [f64; LANES],

@@ -9,6 +9,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use pulp::bytemuck::cast;
 
 use super::vectors::Vectors;
+use crate::base::transcendental::{ROUNDER, inverse_factorials};
 use crate::solver::packet::{LANES, Packet};
 
 #[derive(Clone, Copy)]
@@ -56,9 +57,6 @@ impl<S: Vectors> Neg for Real<S> {
     }
 }
 
-/// Added to a number below 2^51, this leaves the nearest integer in the low bits.
-const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
-
 /// sin(πx/2)/x and cos(πx/2) as polynomials in x², for |x| ≤ 1/2. They are minimax fits by Remez's exchange, with the
 /// first term held. Each is within 5e-17 of its function, with one term fewer than Taylor's series needs.
 const SINE_TERMS: [f64; 7] = [
@@ -80,19 +78,6 @@ const COSINE_TERMS: [f64; 8] = [
     4.710609669361715e-7,
     -6.321202070184567e-9,
 ];
-
-/// 1/n!, from n = 0.
-const fn exponential_terms<const TERMS: usize>() -> [f64; TERMS] {
-    let mut terms = [1.0; TERMS];
-    let mut factorial = 1.0;
-    let mut n = 1;
-    while n < TERMS {
-        factorial *= n as f64;
-        terms[n] = 1.0 / factorial;
-        n += 1;
-    }
-    terms
-}
 
 impl<S: Vectors> Real<S> {
     #[inline(always)]
@@ -223,7 +208,7 @@ impl<S: Vectors> Real<S> {
     #[inline(always)]
     pub fn decay(self, most: f64) -> Self {
         if most.abs() < 0.03 {
-            return (-self).polynomial(const { exponential_terms::<8>() });
+            return (-self).polynomial(const { inverse_factorials::<8>() });
         }
         let limit = self.splat(700.0);
         let exponent = -self.if_below(limit, self, limit);
@@ -233,7 +218,7 @@ impl<S: Vectors> Real<S> {
         for lane in &mut powers_of_two {
             *lane = f64::from_bits(lane.to_bits().wrapping_add(1023) << 52);
         }
-        rest.polynomial(const { exponential_terms::<14>() }) * Self::new(self.simd, powers_of_two)
+        rest.polynomial(const { inverse_factorials::<14>() }) * Self::new(self.simd, powers_of_two)
     }
 }
 
