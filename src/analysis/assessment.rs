@@ -9,7 +9,7 @@ use crate::project::Project;
 use crate::results::{
     Evaluator, Lowering, Memory, NodeId, Subject, Supplies, SupplyOptions, Tape, Watch,
 };
-use crate::simulation::{Accuracy, SweptCircuit};
+use crate::simulation::SweptCircuit;
 
 const MOST_MARGINS: usize = 20_000;
 
@@ -81,7 +81,6 @@ impl<'a> Assessment<'a> {
         let mut outputs = goals.outputs();
         outputs.extend(margins.iter().map(|margin| margin.output));
         let mut slopes = Vec::new();
-        let mut accuracy = Accuracy::Full;
         if detail == Detail::Slopes {
             for mark in 0..free_inputs.differentiated.len() {
                 let each = margins
@@ -90,12 +89,10 @@ impl<'a> Assessment<'a> {
                 slopes.push(each.collect::<Result<Vec<_>>>()?);
             }
             outputs = slopes.concat();
-            accuracy = Accuracy::ForSearching;
         }
         let options = SupplyOptions {
             free_inputs: Some(free_inputs),
             checked_at,
-            accuracy,
             ..SupplyOptions::default()
         };
         let supplies = Supplies::new(

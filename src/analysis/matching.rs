@@ -11,7 +11,6 @@ use crate::project::Project;
 use crate::results::{
     Column, Evaluator, Lowering, Memory, NodeId, Origin, Subject, Supplies, SupplyOptions, Tape,
 };
-use crate::simulation::Accuracy;
 
 /// For one sweep.
 pub struct Matching<'a> {
@@ -127,7 +126,6 @@ impl<'a> Matching<'a> {
             outputs = slopes.concat();
         }
         let options = SupplyOptions {
-            accuracy: Accuracy::ForSearching,
             free_inputs: Some(free_inputs),
             ..SupplyOptions::default()
         };

@@ -20,7 +20,7 @@ use crate::network::{Entry, Network};
 use crate::params::{FreeInputs, Sweep};
 use crate::project::Project;
 use crate::results::Subject;
-use crate::simulation::{Accuracy, Simulation, SolverState, SweptCircuit};
+use crate::simulation::{Simulation, SolverState, SweptCircuit};
 use crate::solver::{Method, Reading};
 
 pub struct Overlay<'a> {
@@ -165,9 +165,7 @@ impl<'a> Overlay<'a> {
             simulation.frequencies_hz(),
             free_inputs,
         )?;
-        circuit
-            .with_readings(readings, Accuracy::ForSearching)?
-            .plan(Method::Planned, None)
+        circuit.with_readings(readings)?.plan(Method::Planned, None)
     }
 
     /// With the free inputs at some values. It is never automatic.

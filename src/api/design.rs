@@ -9,6 +9,7 @@ use super::tuned::WrittenNetlist;
 use crate::analysis::band_results::BandFigures;
 use crate::base::control::Control;
 use crate::base::diagnostic::{Diagnostic, Error, Result};
+use crate::base::dual::Dual;
 use crate::base::inputs::Inputs;
 use crate::base::suggest;
 use crate::design::synthesis::{BAND_NAMES, Branch, Brief, Candidate};
@@ -186,7 +187,7 @@ impl DesignOptions {
         Ok(())
     }
 
-    fn varactor(&self, inputs: &Inputs) -> Result<Vec<Option<f64>>> {
+    fn varactor(&self, inputs: &Inputs) -> Result<Vec<Option<Dual>>> {
         let base = match &self.varactor_file {
             Some(path) => self.model_in(path, inputs)?,
             None => {
@@ -203,7 +204,7 @@ impl DesignOptions {
         Ok(keys)
     }
 
-    fn model_in(&self, path: &Path, inputs: &Inputs) -> Result<Vec<Option<f64>>> {
+    fn model_in(&self, path: &Path, inputs: &Inputs) -> Result<Vec<Option<Dual>>> {
         let library = Netlist::load_library(path, None, inputs)?;
         let netlist = library.with_parts(
             library
@@ -232,7 +233,8 @@ impl DesignOptions {
             .help(hint)
             .into());
         };
-        keys::model_values(&netlist, model, &diode::KIND)
+        let values = keys::model_values(&netlist, model, &diode::KIND)?;
+        Ok(values.iter().map(|key| key.map(Dual::fixed)).collect())
     }
 
     fn has_thesis_junction(&self) -> bool {
@@ -272,7 +274,7 @@ impl DesignOptions {
         Ok(brief)
     }
 
-    fn board(&self) -> Result<Option<Vec<Option<f64>>>> {
+    fn board(&self) -> Result<Option<Vec<Option<Dual>>>> {
         if self.substrate_keys.is_empty() {
             return Ok(None);
         }

@@ -2,6 +2,7 @@
 
 use crate::base::control::Control;
 use crate::base::diagnostic::{Diagnostic, Error, Result};
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
 use crate::base::{limits, number};
 use crate::elements::board::coplanar::Coplanar;
@@ -22,12 +23,13 @@ pub enum Shape {
 
 impl Shape {
     fn with(self, substrate: Substrate, width_m: f64) -> Result<Box<dyn Geometry>> {
+        let width_m = Dual::fixed(width_m);
         Ok(match self {
             Self::Microstrip => Box::new(Strip { substrate, width_m }),
             Self::Coplanar { gap_m, is_grounded } => Box::new(Coplanar {
                 substrate,
                 width_m,
-                gap_m,
+                gap_m: gap_m.into(),
                 is_grounded,
             }),
             Self::Stripline => Box::new(Stripline::new(substrate, width_m).map_err(Error::new)?),
@@ -36,14 +38,14 @@ impl Shape {
 
     /// The width that has an impedance at a frequency.
     fn width_m(self, substrate: Substrate, z0_ohm: f64, frequency_hz: f64) -> Result<f64> {
-        self.with(substrate, substrate.height_m)?;
+        self.with(substrate, substrate.height_m.value)?;
         let impedance_ohm = |width_m| {
             let geometry = self.with(substrate, width_m);
             geometry.map_or(f64::NAN, |geometry| {
-                Wave::of(&*geometry, frequency_hz).mode.z0_ohm
+                Wave::of(&*geometry, frequency_hz).mode.z0_ohm.value
             })
         };
-        width_with(z0_ohm, substrate.height_m, impedance_ohm).ok_or_else(|| {
+        width_with(z0_ohm, substrate.height_m.value, impedance_ohm).ok_or_else(|| {
             Error::new("no width from 0.001 to 1000 times the height has this impedance")
         })
     }
@@ -128,19 +130,22 @@ pub fn calculate(
     let wave = Wave::of(&*strip, frequency_hz);
     let length_m = match length {
         Length::Metres(length_m) => length_m,
-        Length::ForDegrees(deg) => deg.to_radians() / wave.radians_per_m,
+        Length::ForDegrees(deg) => deg.to_radians() / wave.radians_per_m.value,
     };
-    let length_deg = (wave.radians_per_m * length_m).to_degrees();
+    let length_deg = (wave.radians_per_m.value * length_m).to_degrees();
     let db_per_neper_per_m = length_m / number::NEPERS_PER_DB;
-    let metal_db = wave.conductor_nepers_per_m * db_per_neper_per_m;
-    let board_db = wave.dielectric_nepers_per_m * db_per_neper_per_m;
+    let metal_db = wave.conductor_nepers_per_m.value * db_per_neper_per_m;
+    let board_db = wave.dielectric_nepers_per_m.value * db_per_neper_per_m;
     let is_microstrip = matches!(shape, Shape::Microstrip);
-    let open_end_m = is_microstrip.then(|| open::end_extension_m(&Strip { substrate, width_m }));
-    let eeff = wave.mode.eeff;
+    let open_end_m = is_microstrip.then(|| {
+        let width_m = width_m.into();
+        open::end_extension_m(&Strip { substrate, width_m }).value
+    });
+    let eeff = wave.mode.eeff.value;
     let properties = vec![
         Property::new("w", "Width", Unit::Metre, width_m),
         Property::new("l", "Length", Unit::Metre, length_m),
-        Property::new("z0", "Impedance", Unit::Ohm, wave.mode.z0_ohm),
+        Property::new("z0", "Impedance", Unit::Ohm, wave.mode.z0_ohm.value),
         Property::new("e_deg", "Electrical length", Unit::Degree, length_deg),
         Property::new("eeff", "Effective permittivity", Unit::Ratio, eeff),
         Property::new(

@@ -44,8 +44,8 @@ mod tests {
             memo.get([&factor.into(), &values], |a, b| a * b)
         };
         let first = product(2.0, 3.0);
-        assert_eq!(product(2.0, 4.0).at(1), 8.0);
-        assert_eq!(product(5.0, 3.0).at(1), 15.0);
+        assert_eq!(product(2.0, 4.0).at(1).value, 8.0);
+        assert_eq!(product(5.0, 3.0).at(1).value, 15.0);
         assert!(Rc::ptr_eq(&first, &product(2.0, 3.0)));
     }
 }

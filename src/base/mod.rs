@@ -4,6 +4,7 @@ pub mod angles;
 pub mod control;
 pub mod diagnostic;
 pub mod draft;
+pub mod dual;
 #[cfg_attr(feature = "lapack", path = "factorise_lapack.rs")]
 pub mod factorise;
 pub mod files;

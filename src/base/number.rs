@@ -101,11 +101,6 @@ pub fn magnitude_db(value: Complex64) -> f64 {
     power_db(value.norm_sqr())
 }
 
-/// The factor by which a loss scales an amplitude.
-pub fn loss_factor(loss_db: f64) -> f64 {
-    10f64.powf(-loss_db / 20.0)
-}
-
 /// The angle, a whole number of turns from `angle_deg`, that is nearest to `near_deg`.
 pub fn unwrapped_deg(angle_deg: f64, near_deg: f64) -> f64 {
     angle_deg + 360.0 * ((near_deg - angle_deg) / 360.0).round()

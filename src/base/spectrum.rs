@@ -1,22 +1,33 @@
 //! A real quantity at many frequencies, for writing a model's formulas once.
 //!
 //! A term that does not depend on frequency stays one number, and is worked out once. One that does is worked out for
-//! all frequencies together, in vector instructions. The same formula serves a single frequency, with no allocation.
+//! all frequencies together, in vector instructions, and with slopes only if it has any. The same formula serves a
+//! single frequency, with no allocation.
 
 use std::ops::{Add, Div, Mul, Sub};
 
+use super::dual::Dual;
 use super::transcendental::Function;
 use super::{transcendental, wide};
 
 #[derive(Clone, PartialEq)]
 pub enum Spectrum {
-    Flat(f64),
+    Flat(Dual),
     Varying(Vec<f64>),
+    /// It varies, and has slopes.
+    Moving(Dual<Vec<f64>>),
 }
 
 impl From<f64> for Spectrum {
     #[inline]
     fn from(value: f64) -> Self {
+        Self::Flat(value.into())
+    }
+}
+
+impl From<Dual> for Spectrum {
+    #[inline]
+    fn from(value: Dual) -> Self {
         Self::Flat(value)
     }
 }
@@ -28,101 +39,204 @@ impl From<&Spectrum> for Spectrum {
     }
 }
 
+impl Dual<Vec<f64>> {
+    /// Replaces each by a function of it and of the next of `others`.
+    #[inline(always)]
+    fn update<T>(&mut self, others: impl Iterator<Item = T>, function: impl Fn(Dual, T) -> Dual) {
+        let own = self.value.iter_mut().zip(&mut self.slope);
+        wide::run(
+            #[inline(always)]
+            move || {
+                for ((value, slope), other) in own.zip(others) {
+                    let before = Dual {
+                        value: *value,
+                        slope: *slope,
+                    };
+                    let after = function(before, other);
+                    *value = after.value;
+                    *slope = after.slope;
+                }
+            },
+        );
+    }
+}
+
 impl Spectrum {
+    fn of_duals(duals: Vec<Dual>) -> Self {
+        let value = duals.iter().map(|dual| dual.value).collect();
+        if !duals.iter().any(|dual| dual.moves()) {
+            return Self::Varying(value);
+        }
+        let slope = duals.iter().map(|dual| dual.slope).collect();
+        Self::Moving(Dual { value, slope })
+    }
+
     #[inline]
-    pub fn at(&self, point: usize) -> f64 {
+    pub fn at(&self, point: usize) -> Dual {
         match self {
             Self::Flat(value) => *value,
-            Self::Varying(values) => values[point],
+            Self::Varying(values) => values[point].into(),
+            Self::Moving(all) => Dual {
+                value: all.value[point],
+                slope: all.slope[point],
+            },
         }
     }
 
     pub fn into_values(self, points: usize) -> Vec<f64> {
         match self {
-            Self::Flat(value) => vec![value; points],
+            Self::Flat(own) => vec![own.value; points],
             Self::Varying(values) => values,
+            Self::Moving(all) => all.value,
         }
     }
 
-    /// For a function that has no method here. It should own its numbers, or its loop is not vectorised.
-    #[inline]
-    pub fn map(mut self, function: impl Fn(f64) -> f64) -> Self {
-        match &mut self {
-            Self::Flat(value) => *value = function(*value),
-            Self::Varying(values) => {
-                wide::run(
-                    #[inline(always)]
-                    move || {
-                        for value in values {
-                            *value = function(*value);
-                        }
-                    },
-                );
-            }
+    pub fn into_duals(self, points: usize) -> Dual<Vec<f64>> {
+        match self {
+            Self::Flat(own) => own.map_linear(|term| vec![term; points]),
+            Self::Varying(value) => Dual {
+                value,
+                slope: vec![0.0; points],
+            },
+            Self::Moving(all) => all,
         }
-        self
+    }
+
+    fn points(&self) -> usize {
+        match self {
+            Self::Flat(_) => 1,
+            Self::Varying(values) => values.len(),
+            Self::Moving(all) => all.value.len(),
+        }
+    }
+
+    /// For a function that has no method here. It takes in no other dual, and is a `Copy` that owns its numbers, or
+    /// its loop would not be vectorised.
+    #[inline]
+    pub fn map(self, function: impl Fn(Dual) -> Dual + Copy) -> Self {
+        self.zip_flat(Dual::ZERO, move |own, _| function(own))
     }
 
     /// For a model that is written for one frequency at a time.
-    pub fn map_to_pair(&self, function: impl Fn(f64) -> (f64, f64)) -> (Self, Self) {
-        match self {
-            &Self::Flat(value) => {
-                let (first, second) = function(value);
-                (first.into(), second.into())
-            }
-            Self::Varying(values) => {
-                let (first, second) = values.iter().map(|&value| function(value)).unzip();
-                (Self::Varying(first), Self::Varying(second))
-            }
+    pub fn map_to_pair(&self, function: impl Fn(f64) -> (Dual, Dual)) -> (Self, Self) {
+        if let Self::Flat(hz) = self {
+            let (first, second) = function(hz.value);
+            return (first.into(), second.into());
+        }
+        let pairs = (0..self.points()).map(|point| function(self.at(point).value));
+        let (first, second) = pairs.unzip();
+        (Self::of_duals(first), Self::of_duals(second))
+    }
+
+    /// As [`Self::map`], for a function of two.
+    #[inline]
+    pub fn zip(self, other: &Self, function: impl Fn(Dual, Dual) -> Dual + Copy) -> Self {
+        match (self, other) {
+            (own, &Self::Flat(b)) => own.zip_flat(b, function),
+            (Self::Flat(a), _) => other.clone().zip_flat(a, move |b, a| function(a, b)),
+            (own, _) => own.zip_varying(other, function),
         }
     }
 
     #[inline]
-    pub fn zip(self, other: &Self, function: impl Fn(f64, f64) -> f64) -> Self {
-        match (self, other) {
-            (Self::Flat(a), &Self::Flat(b)) => Self::Flat(function(a, b)),
-            (Self::Flat(a), Self::Varying(others)) => {
-                Self::Varying(vec![a; others.len()]).zip(other, function)
-            }
-            (own, &Self::Flat(b)) => own.map(move |a| function(a, b)),
-            (Self::Varying(mut values), Self::Varying(others)) => {
-                assert_eq!(
-                    values.len(),
-                    others.len(),
-                    "both are at the same frequencies"
-                );
+    fn zip_flat(self, other: Dual, function: impl Fn(Dual, Dual) -> Dual) -> Self {
+        match self {
+            Self::Flat(own) => Self::Flat(function(own, other)),
+            Self::Varying(mut values) if !other.moves() => {
+                let each = values.iter_mut();
                 wide::run(
                     #[inline(always)]
-                    || {
-                        for (a, &b) in values.iter_mut().zip(others) {
-                            *a = function(*a, b);
+                    move || {
+                        for value in each {
+                            *value = function((*value).into(), other.value.into()).value;
                         }
                     },
                 );
                 Self::Varying(values)
             }
+            own => {
+                let points = own.points();
+                let mut all = own.into_duals(points);
+                all.update(0..points, move |own, _| function(own, other));
+                Self::Moving(all)
+            }
         }
     }
 
-    fn transcendental(mut self, function: Function, of_one: fn(f64) -> f64) -> Self {
+    fn zip_varying(self, other: &Self, function: impl Fn(Dual, Dual) -> Dual) -> Self {
+        let points = self.points();
+        assert_eq!(points, other.points(), "both are at the same frequencies");
+        match (self, other) {
+            (Self::Varying(mut values), Self::Varying(others)) => {
+                wide::run(
+                    #[inline(always)]
+                    || {
+                        for (a, &b) in values.iter_mut().zip(others) {
+                            *a = function((*a).into(), b.into()).value;
+                        }
+                    },
+                );
+                Self::Varying(values)
+            }
+            (own, Self::Moving(others)) => {
+                let mut all = own.into_duals(points);
+                let others = others.value.iter().zip(&others.slope);
+                all.update(others, |a, (&value, &slope)| {
+                    function(a, Dual { value, slope })
+                });
+                Self::Moving(all)
+            }
+            (own, Self::Varying(others)) => {
+                let mut all = own.into_duals(points);
+                all.update(others.iter(), |a, &b| function(a, b.into()));
+                Self::Moving(all)
+            }
+            (_, Self::Flat(_)) => unreachable!("the other varies"),
+        }
+    }
+
+    /// `derivative` takes the argument and the function's value.
+    fn transcendental(
+        mut self,
+        function: Function,
+        of_one: fn(Dual) -> Dual,
+        derivative: impl Fn(f64, f64) -> f64,
+    ) -> Self {
         match &mut self {
             Self::Flat(value) => *value = of_one(*value),
             Self::Varying(values) => transcendental::apply(function, values),
+            Self::Moving(all) => {
+                let mut results = all.value.clone();
+                transcendental::apply(function, &mut results);
+                all.update(results.iter(), |x, &y| {
+                    x.chained(y, || derivative(x.value, y))
+                });
+            }
         }
         self
     }
 }
 
 pub fn exp(x: impl Into<Spectrum>) -> Spectrum {
-    x.into().transcendental(Function::Exp, f64::exp)
+    x.into()
+        .transcendental(Function::Exp, Dual::exp, exp_derivative)
 }
 
 pub fn ln(x: impl Into<Spectrum>) -> Spectrum {
-    x.into().transcendental(Function::Ln, f64::ln)
+    x.into()
+        .transcendental(Function::Ln, Dual::<f64>::ln, ln_derivative)
+}
+
+fn exp_derivative(_: f64, exponential: f64) -> f64 {
+    exponential
+}
+
+fn ln_derivative(x: f64, _: f64) -> f64 {
+    1.0 / x
 }
 
 pub fn sqrt(x: impl Into<Spectrum>) -> Spectrum {
-    x.into().map(f64::sqrt)
+    x.into().map(Dual::<f64>::sqrt)
 }
 
 /// For a base that is not negative.
@@ -134,16 +248,40 @@ pub fn pow(base: impl Into<Spectrum>, exponent: impl Into<Spectrum>) -> Spectrum
 }
 
 pub fn powi<const EXPONENT: i32>(base: impl Into<Spectrum>) -> Spectrum {
-    base.into().map(|base| base.powi(EXPONENT))
+    raised::<EXPONENT>(base.into())
+}
+
+fn raised<const EXPONENT: i32>(base: Spectrum) -> Spectrum {
+    base.map(|base| base.powi(EXPONENT))
 }
 
 macro_rules! operator {
     ($operator:ident, $method:ident) => {
+        impl $operator<Dual> for Spectrum {
+            type Output = Spectrum;
+
+            fn $method(self, other: Dual) -> Spectrum {
+                self.zip_flat(other, Dual::$method)
+            }
+        }
+
+        impl $operator<Spectrum> for Dual {
+            type Output = Spectrum;
+
+            fn $method(self, other: Spectrum) -> Spectrum {
+                other.zip_flat(self, |b, a| a.$method(b))
+            }
+        }
+
         impl $operator<&Spectrum> for Spectrum {
             type Output = Spectrum;
 
             fn $method(self, other: &Spectrum) -> Spectrum {
-                self.zip(other, f64::$method)
+                match (self, other) {
+                    (own, &Spectrum::Flat(b)) => own.$method(b),
+                    (Spectrum::Flat(a), _) => a.$method(other),
+                    (own, _) => own.zip_varying(other, Dual::$method),
+                }
             }
         }
 
@@ -161,8 +299,8 @@ macro_rules! operator {
         impl $operator<f64> for Spectrum {
             type Output = Spectrum;
 
-            fn $method(self, b: f64) -> Spectrum {
-                self.map(move |a| a.$method(b))
+            fn $method(self, other: f64) -> Spectrum {
+                self.$method(Dual::fixed(other))
             }
         }
 
@@ -170,11 +308,19 @@ macro_rules! operator {
             type Output = Spectrum;
 
             fn $method(self, other: Spectrum) -> Spectrum {
-                other.map(move |b| self.$method(b))
+                Dual::fixed(self).$method(other)
             }
         }
 
         impl $operator<&Spectrum> for f64 {
+            type Output = Spectrum;
+
+            fn $method(self, other: &Spectrum) -> Spectrum {
+                self.$method(other.clone())
+            }
+        }
+
+        impl $operator<&Spectrum> for Dual {
             type Output = Spectrum;
 
             fn $method(self, other: &Spectrum) -> Spectrum {

@@ -57,21 +57,6 @@ impl Unit {
         self.facts().2
     }
 
-    /// A size below which a value of this kind makes little difference in an RF circuit.
-    pub fn small_size(self) -> f64 {
-        match self {
-            Self::Volt | Self::Degree | Self::Hertz => 1.0,
-            Self::Decibel | Self::Dbm | Self::Ohm => 0.1,
-            Self::Watt => 1e-9,
-            Self::Ratio | Self::Percent => 1e-2,
-            Self::Metre => 1e-6,
-            Self::OhmMetre => 1e-10,
-            Self::Henry | Self::Second => 1e-12,
-            Self::Farad => 1e-15,
-            Self::Ampere => 1e-18,
-        }
-    }
-
     /// The prefix and unit that suit a value, as a netlist takes them, and their power of ten.
     pub fn scale_for(self, value: f64) -> (String, i32) {
         let (prefix, exponent) = match (self, number::prefix_for(value)) {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::builder::{Builder, Instance};
 use crate::base::diagnostic::Result;
+use crate::base::dual::Dual;
 use crate::dc::Branch;
 use crate::elements::{Dc, Fallback, coupler, transformer};
 use crate::netlist;
@@ -112,10 +113,10 @@ impl<'a> Builder<'a> {
             self.bias.add(&original, Dc::Wires(&[(0, 1)]));
         }
         if matches!(original.model, Model::Builtin(kind) if kind.is(&coupler::KIND)) {
-            let keys: Vec<Option<f64>> = original
+            let keys: Vec<Option<Dual>> = original
                 .operands
                 .iter()
-                .map(|(operand, _)| operand.constant())
+                .map(|(operand, _)| operand.constant().map(Dual::fixed))
                 .collect();
             coupler_check::check(project, &data, &keys, &original.name);
         }

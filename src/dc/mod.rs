@@ -2,8 +2,9 @@
 //!
 //! Ground, capacitors and `dc_block`s split the [`network`] into pieces. Only a piece with such a diode is solved, and
 //! its voltage depends only on that piece's values, so a sweep of one source leaves the diodes of another alone.
-//! [`solve`] finds a piece's operating point by Newton's method, with a linear [`nodal`] solve at each step.
+//! [`solve`] takes a piece's [`equations`] to their operating point, with a linear [`nodal`] solve at each step.
 
+mod equations;
 mod network;
 mod nodal;
 mod solve;

@@ -232,8 +232,8 @@ impl Split {
             .iter()
             .map(|element| ends(&element.part))
             .chain(probes.iter().map(|probe| probe.nodes));
-        for [a, b] in pairs.filter(|nodes| !nodes.contains(&GROUND)) {
-            groups.join(a, b, 0.0);
+        for nodes in pairs.filter(|nodes| !nodes.contains(&GROUND)) {
+            groups.connect(nodes);
         }
         let mut pieces = Vec::new();
         let mut piece_of = vec![None; node_count];

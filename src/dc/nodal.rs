@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::base::dual::{Dual, Term};
+
 /// Sets of nodes with known voltages between them. The root of a set is its lowest node, so ground stays a root.
 pub struct Groups {
     /// Each node's place relative to another that is nearer to the root.
@@ -11,7 +13,7 @@ pub struct Groups {
 #[derive(Clone, Copy)]
 pub struct Place {
     pub root: usize,
-    pub volts_above: f64,
+    pub volts_above: Dual,
 }
 
 impl Groups {
@@ -20,14 +22,14 @@ impl Groups {
             parents: (0..nodes)
                 .map(|root| Place {
                     root,
-                    volts_above: 0.0,
+                    volts_above: Dual::ZERO,
                 })
                 .collect(),
         }
     }
 
     pub fn place(&mut self, mut node: usize) -> Place {
-        let mut volts_above = 0.0;
+        let mut volts_above = Dual::ZERO;
         while self.parents[node].root != node {
             // Skipping a parent shortens the way for the next search.
             let parent = self.parents[node];
@@ -49,8 +51,13 @@ impl Groups {
         self.place(a).root == self.place(b).root
     }
 
+    /// For sets whose voltages do not matter.
+    pub fn connect(&mut self, [a, b]: [usize; 2]) {
+        self.join(a, b, Dual::ZERO);
+    }
+
     /// Holds `plus` at `volts` above `minus`. False if they are already held at another voltage.
-    pub fn join(&mut self, plus: usize, minus: usize, volts: f64) -> bool {
+    pub fn join(&mut self, plus: usize, minus: usize, volts: Dual) -> bool {
         let a = self.place(plus);
         let b = self.place(minus);
         let a_over_b = volts + b.volts_above - a.volts_above;
@@ -65,7 +72,8 @@ impl Groups {
                 volts_above: -a_over_b,
             };
         }
-        a.root != b.root || a_over_b.abs() <= 1e-9 * (1.0 + volts.abs())
+        let agrees = |term| a_over_b.term(term).abs() <= 1e-9 * (1.0 + volts.term(term).abs());
+        a.root != b.root || agrees(Term::Value) && agrees(Term::Slope)
     }
 }
 
@@ -73,27 +81,27 @@ impl Groups {
 struct Star {
     node: usize,
     /// Each neighbour, and the conductance to it.
-    arms: Vec<(usize, f64)>,
+    arms: Vec<(usize, Dual)>,
     /// Of all the arms in parallel; zero if there are none.
-    ohm: f64,
+    ohm: Dual,
 }
 
 /// Conductances between nodes, and currents into them. Node 0 is at 0 V.
 pub struct Nodal {
-    neighbours: Vec<BTreeMap<usize, f64>>,
-    currents_a: Vec<f64>,
+    neighbours: Vec<BTreeMap<usize, Dual>>,
+    currents_a: Vec<Dual>,
 }
 
 impl Nodal {
     pub fn new(nodes: usize) -> Self {
         Self {
             neighbours: vec![BTreeMap::new(); nodes],
-            currents_a: vec![0.0; nodes],
+            currents_a: vec![Dual::ZERO; nodes],
         }
     }
 
     /// A branch that carries `siemens · (Va − Vb) + amperes` from `a` to `b`.
-    pub fn add(&mut self, a: usize, b: usize, siemens: f64, amperes: f64) {
+    pub fn add(&mut self, a: usize, b: usize, siemens: Dual, amperes: Dual) {
         if a != b {
             *self.neighbours[a].entry(b).or_default() += siemens;
             *self.neighbours[b].entry(a).or_default() += siemens;
@@ -104,14 +112,14 @@ impl Nodal {
 
     /// By star-mesh elimination, which subtracts no conductances and so is accurate from milliohms to teraohms.
     /// The last node of an island is put at 0 V.
-    pub fn voltages(mut self) -> Vec<f64> {
+    pub fn voltages(mut self) -> Vec<Dual> {
         let nodes = self.neighbours.len();
         let mut waiting: BTreeSet<(usize, usize)> = (1..nodes)
             .map(|node| (self.neighbours[node].len(), node))
             .collect();
         let mut stars = Vec::with_capacity(nodes);
         while let Some((_, node)) = waiting.pop_first() {
-            let arms: Vec<(usize, f64)> = std::mem::take(&mut self.neighbours[node])
+            let arms: Vec<(usize, Dual)> = std::mem::take(&mut self.neighbours[node])
                 .into_iter()
                 .collect();
             for &(other, _) in &arms {
@@ -123,9 +131,9 @@ impl Nodal {
             }
             stars.push(star);
         }
-        let mut volts = vec![0.0; nodes];
+        let mut volts = vec![Dual::ZERO; nodes];
         for Star { node, arms, ohm } in stars.into_iter().rev() {
-            let from_neighbours_a: f64 = arms
+            let from_neighbours_a: Dual = arms
                 .iter()
                 .map(|&(other, siemens)| siemens * volts[other])
                 .sum();
@@ -135,15 +143,20 @@ impl Nodal {
     }
 
     /// Replaces a node's arms by a conductance between each pair of its neighbours.
-    fn remove(&mut self, node: usize, arms: Vec<(usize, f64)>) -> Star {
-        let total_s: f64 = arms.iter().map(|(_, siemens)| siemens).sum();
-        let ohm = if total_s == 0.0 { 0.0 } else { 1.0 / total_s };
+    fn remove(&mut self, node: usize, arms: Vec<(usize, Dual)>) -> Star {
+        let total_s: Dual = arms.iter().map(|&(_, siemens)| siemens).sum();
+        let ohm = if total_s.value == 0.0 {
+            Dual::ZERO
+        } else {
+            1.0 / total_s
+        };
         for (at, &(a, siemens)) in arms.iter().enumerate() {
             self.neighbours[a].remove(&node);
             let share = siemens * ohm;
-            self.currents_a[a] += share * self.currents_a[node];
+            let passed_on_a = share * self.currents_a[node];
+            self.currents_a[a] += passed_on_a;
             for &(b, other_s) in &arms[..at] {
-                self.add(a, b, share * other_s, 0.0);
+                self.add(a, b, share * other_s, Dual::ZERO);
             }
         }
         Star { node, arms, ohm }

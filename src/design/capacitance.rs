@@ -31,7 +31,12 @@ fn curve(diode: &Diode, (least_v, most_v): (f64, f64)) -> Curve {
     let volts = number::linear_steps(least_v, most_v, CURVE_POINTS);
     volts
         .into_iter()
-        .map(|bias_v| (bias_v, diode.junction_capacitance_f(bias_v) + diode.cp))
+        .map(|bias_v| {
+            (
+                bias_v,
+                diode.junction_capacitance_f(bias_v) + diode.cp.value,
+            )
+        })
         .collect()
 }
 
@@ -55,7 +60,7 @@ pub fn against_bias(
     };
     let volts: Vec<f64> = states
         .iter()
-        .map(|diodes| diodes[part].vr.unwrap_or_default())
+        .map(|diodes| diodes[part].vr.unwrap_or_default().value)
         .collect();
     let span_v = number::extent(volts.iter().copied());
     let mut measured = Vec::new();
@@ -63,7 +68,7 @@ pub fn against_bias(
         for (&bias_v, target) in volts.iter().zip(&overlay.targets) {
             let found = apparent_capacitance_f(
                 &target.network,
-                first[part].ls,
+                first[part].ls.value,
                 circuit.ports_share_a_node(),
             );
             measured.extend(found.map(|farads| (bias_v, farads)));

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use crate::analysis::assessment::Assessment;
 use crate::base::control::Control;
 use crate::base::diagnostic::{Error, Result};
+use crate::base::dual::Dual;
 use crate::base::number;
 use crate::base::unit::Unit;
 use crate::elements::Values;
@@ -32,7 +33,7 @@ pub struct Brief {
     pub most_pd_deg: f64,
     pub most_loss_db: f64,
     /// The keys of a diode.
-    pub varactor: Vec<Option<f64>>,
+    pub varactor: Vec<Option<Dual>>,
     pub most_bias_v: f64,
     /// The junction's greatest and least capacitance.
     pub junction_f: [f64; 2],
@@ -110,7 +111,7 @@ impl Brief {
         let Diode {
             rs, area, cp, ls, ..
         } = Diode::read(Values(&self.varactor));
-        let rs = rs / area;
+        let [rs, cp, ls] = [rs / area, cp, ls].map(|key| key.value);
         let [most_f, least_f] = self.junction_f;
         let steps = self.capacitance_steps;
         format!(

@@ -4,6 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::synthesis::{BAND_NAMES, Brief, Candidate};
 use crate::base::diagnostic::{Error, Result};
+use crate::base::dual::Dual;
 use crate::base::number;
 use crate::base::unit::Unit;
 use crate::elements::board::substrate;
@@ -39,9 +40,10 @@ const NAMES: [Names; 2] = [
 ];
 
 /// The keys that differ from their defaults.
-fn settings(kind: &Kind, values: &[Option<f64>]) -> String {
+fn settings(kind: &Kind, values: &[Option<Dual>]) -> String {
     let mut text = String::new();
     for (key, value) in kind.keys.iter().zip(values) {
+        let value = value.map(|own| own.value);
         if let Some(value) = value.filter(|&value| key.fallback != Fallback::Default(value)) {
             let word = key.words.get(value as usize).map(|word| (*word).to_owned());
             text += &format!(
@@ -67,13 +69,13 @@ fn quarter_wave(board: Substrate, ohm: f64, frequency_hz: f64, is_stub: bool) ->
         "microstrip"
     };
     let end_m = if is_stub {
-        open::end_extension_m(&strip)
+        open::end_extension_m(&strip).value
     } else {
         0.0
     };
-    let length_m = (FRAC_PI_2 / strip.wave(frequency_hz).radians_per_m - end_m).max(0.0);
+    let length_m = (FRAC_PI_2 / strip.wave(frequency_hz).radians_per_m.value - end_m).max(0.0);
     let [width, length] =
-        [strip.width_m, length_m].map(|metres| Unit::Metre.write(number::rounded(metres, 5)));
+        [strip.width_m.value, length_m].map(|metres| Unit::Metre.write(number::rounded(metres, 5)));
     Ok(format!(
         "{kind} sub=board w={width} l={length} ; {ohm} ohms"
     ))
@@ -156,7 +158,7 @@ fn frequencies(brief: &Brief) -> String {
 pub fn text(
     brief: &Brief,
     chosen: &[Candidate; 2],
-    board: Option<&[Option<f64>]>,
+    board: Option<&[Option<Dual>]>,
 ) -> Result<String> {
     let [low, high] = brief.centres_hz.map(number::hertz);
     let [fl, fh] = brief.centres_hz.map(|hz| Unit::Hertz.write(hz));

@@ -3,19 +3,19 @@
 use super::key::{Bound, Fault, Key, MATCHED_TO, Values, keys};
 use super::kind::{Dc, Kind, Notes, Wiring};
 use super::two_port;
-use crate::base::number;
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
 use crate::network::noise::InputNoise;
-use crate::solver::Device;
+use crate::solver::DualDevice;
 
 keys! {
     pub struct Amplifier {
-        gain_db: f64 = Key::new("gain", Unit::Decibel, "from in to out")
+        gain_db: Dual = Key::new("gain", Unit::Decibel, "from in to out")
             .within(Bound::Between(-300.0, 300.0)),
-        noise_figure_db: f64 = Key::new("nf", Unit::Decibel, "noise figure from a matched source")
+        noise_figure_db: Dual = Key::new("nf", Unit::Decibel, "noise figure from a matched source")
             .or(0.0)
             .not_negative(),
-        z0_ohm: f64 = MATCHED_TO,
+        z0_ohm: Dual = MATCHED_TO,
     }
 }
 
@@ -33,19 +33,19 @@ pub static KIND: Kind = Kind {
 impl Amplifier {
     /// Its noise leaves by the output alone.
     pub fn noise(&self) -> InputNoise {
-        let least_factor = 10f64.powf(self.noise_figure_db / 10.0);
+        let least_factor = 10f64.powf(self.noise_figure_db.value / 10.0);
         InputNoise::new(
             least_factor,
-            self.z0_ohm.recip().into(),
-            self.z0_ohm * (least_factor - 1.0) / 4.0,
+            self.z0_ohm.value.recip().into(),
+            self.z0_ohm.value * (least_factor - 1.0) / 4.0,
         )
     }
 }
 
-fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, _: &mut Notes) -> Result<DualDevice, Fault> {
     let Amplifier {
         gain_db, z0_ohm, ..
     } = Amplifier::read(values);
-    let forward = number::loss_factor(-gain_db);
-    two_port::flat_real_block(&[0.0, 0.0, forward, 0.0], z0_ohm)
+    let forward = two_port::loss_factor(-gain_db);
+    two_port::flat_real_block(&[Dual::ZERO, Dual::ZERO, forward, Dual::ZERO], z0_ohm)
 }

@@ -3,14 +3,14 @@
 use super::key::{Fault, Key, MATCHED_TO, Values, keys};
 use super::kind::{Kind, Notes, Wiring};
 use super::two_port;
-use crate::base::number;
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
-use crate::solver::Device;
+use crate::solver::DualDevice;
 
 keys! {
     struct Attenuator {
-        loss_db: f64 = Key::new("loss", Unit::Decibel, "attenuation").not_negative(),
-        z0_ohm: f64 = MATCHED_TO,
+        loss_db: Dual = Key::new("loss", Unit::Decibel, "attenuation").not_negative(),
+        z0_ohm: Dual = MATCHED_TO,
     }
 }
 
@@ -23,8 +23,8 @@ pub static KIND: Kind = Kind {
     ..Kind::TWO_TERMINAL
 };
 
-fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, _: &mut Notes) -> Result<DualDevice, Fault> {
     let Attenuator { loss_db, z0_ohm } = Attenuator::read(values);
-    let through = number::loss_factor(loss_db);
-    two_port::flat_real_block(&[0.0, through, through, 0.0], z0_ohm)
+    let through = two_port::loss_factor(loss_db);
+    two_port::flat_real_block(&[Dual::ZERO, through, through, Dual::ZERO], z0_ohm)
 }

@@ -4,25 +4,26 @@ use super::key::{Fault, Key, Values, keys};
 use super::kind::{Dc, Kind, Notes};
 use super::parasitics;
 use super::parasitics::Loss;
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
-use crate::solver::{Device, Impedance};
+use crate::solver::{DualDevice, Impedance};
 
 keys! {
     struct Capacitor {
-        capacitance_f: f64 = Key::new("c", Unit::Farad, "capacitance"),
-        esr_ohm: Option<f64> = Key::new("esr", Unit::Ohm, "series resistance")
+        capacitance_f: Dual = Key::new("c", Unit::Farad, "capacitance"),
+        esr_ohm: Option<Dual> = Key::new("esr", Unit::Ohm, "series resistance")
             .optional()
             .not_negative()
             .also(&["rser"]),
-        q: Option<f64> = Key::new("q", Unit::Ratio, "quality at f, for a fixed esr = 1/(2πf·c·q)")
+        q: Option<Dual> = Key::new("q", Unit::Ratio, "quality at f, for a fixed esr = 1/(2πf·c·q)")
             .optional()
             .positive(),
-        q_at_hz: Option<f64> = Key::new("f", Unit::Hertz, "where q holds").optional().positive(),
-        esl_h: Option<f64> = Key::new("esl", Unit::Henry, "series inductance")
+        q_at_hz: Option<Dual> = Key::new("f", Unit::Hertz, "where q holds").optional().positive(),
+        esl_h: Option<Dual> = Key::new("esl", Unit::Henry, "series inductance")
             .optional()
             .not_negative()
             .also(&["lser"]),
-        srf_hz: Option<f64> = Key::new("srf", Unit::Hertz, "self-resonance, in place of esl")
+        srf_hz: Option<Dual> = Key::new("srf", Unit::Hertz, "self-resonance, in place of esl")
             .optional()
             .positive(),
     }
@@ -38,7 +39,7 @@ pub static KIND: Kind = Kind {
     ..Kind::TWO_TERMINAL
 };
 
-fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, _: &mut Notes) -> Result<DualDevice, Fault> {
     let Capacitor {
         capacitance_f: c,
         esr_ohm,
@@ -52,10 +53,14 @@ fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
         q,
         q_at_hz,
     };
-    let esr = loss.resistance_ohm(|omega| if c == 0.0 { 0.0 } else { 1.0 / (omega * c) })?;
+    let esr = loss.resistance_ohm(|omega| {
+        if c.value == 0.0 {
+            Dual::ZERO
+        } else {
+            1.0 / (omega * c)
+        }
+    })?;
     let esl = parasitics::reactive(c, "esl", esl_h, srf_hz)?;
-    Ok(Device::Impedance(Impedance {
-        numerator: [1.0, c * esr, c * esl, 0.0],
-        denominator: [0.0, c, 0.0],
-    }))
+    let impedance = Impedance::of(&[Dual::ONE, c * esr, c * esl], &[Dual::ZERO, c]);
+    Ok(DualDevice::Impedance(impedance))
 }

@@ -3,14 +3,14 @@
 use super::key::{Fault, Key, MATCHED_TO, Values, keys};
 use super::kind::{Dc, Kind, Notes, Wiring};
 use super::two_port;
-use crate::base::number;
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
-use crate::solver::Device;
+use crate::solver::DualDevice;
 
 keys! {
     struct Circulator {
-        loss_db: f64 = Key::new("loss", Unit::Decibel, "on each path").or(0.0).not_negative(),
-        z0_ohm: f64 = MATCHED_TO,
+        loss_db: Dual = Key::new("loss", Unit::Decibel, "on each path").or(0.0).not_negative(),
+        z0_ohm: Dual = MATCHED_TO,
     }
 }
 
@@ -25,9 +25,10 @@ pub static KIND: Kind = Kind {
     ..Kind::TWO_TERMINAL
 };
 
-fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, _: &mut Notes) -> Result<DualDevice, Fault> {
     let Circulator { loss_db, z0_ohm } = Circulator::read(values);
-    let path = number::loss_factor(loss_db);
-    let rows = [[0.0, 0.0, path], [path, 0.0, 0.0], [0.0, path, 0.0]];
+    let path = two_port::loss_factor(loss_db);
+    let none = Dual::ZERO;
+    let rows = [[none, none, path], [path, none, none], [none, path, none]];
     two_port::flat_real_block(rows.as_flattened(), z0_ohm)
 }

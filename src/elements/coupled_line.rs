@@ -3,16 +3,17 @@
 use super::key::{Fault, Key, Values, keys};
 use super::kind::{Dc, Kind, Notes, Wiring};
 use super::tline;
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
-use crate::solver::{Device, Line};
+use crate::solver::{DualDevice, Line};
 
 keys! {
     struct CoupledLine {
-        even_ohm: f64 = Key::new("ze", Unit::Ohm, "even-mode impedance").positive(),
-        odd_ohm: f64 = Key::new("zo", Unit::Ohm, "odd-mode impedance").positive(),
-        length_deg: f64 = Key::new("e", Unit::Degree, "electrical length at f"),
-        at_hz: f64 = Key::new("f", Unit::Hertz, "where e and loss hold").positive(),
-        loss_db: f64 = Key::new("loss", Unit::Decibel, "of each mode at f; grows as √frequency")
+        even_ohm: Dual = Key::new("ze", Unit::Ohm, "even-mode impedance").positive(),
+        odd_ohm: Dual = Key::new("zo", Unit::Ohm, "odd-mode impedance").positive(),
+        length_deg: Dual = Key::new("e", Unit::Degree, "electrical length at f"),
+        at_hz: Dual = Key::new("f", Unit::Hertz, "where e and loss hold").positive(),
+        loss_db: Dual = Key::new("loss", Unit::Decibel, "of each mode at f; grows as √frequency")
             .or(0.0)
             .not_negative(),
     }
@@ -30,9 +31,9 @@ pub static KIND: Kind = Kind {
     ..Kind::TWO_TERMINAL
 };
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let pair = CoupledLine::read(values);
-    if pair.even_ohm < pair.odd_ohm {
+    if pair.even_ohm.value < pair.odd_ohm.value {
         notes.warn("modes", || {
             "`ze` is below `zo`, which no real pair of lines has".to_owned()
         });
@@ -44,5 +45,5 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
         delay_s,
         nepers_per_root_hz,
     });
-    Ok(super::pair::of_modes(modes.map(Device::Line)))
+    Ok(super::pair::of_modes(modes.map(DualDevice::Line)))
 }

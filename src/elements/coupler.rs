@@ -2,25 +2,23 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
-use num_complex::Complex64;
-
 use super::key::{Fault, Key, MATCHED_TO, Values, keys};
 use super::kind::{Dc, Kind, Notes, Wiring};
 use super::two_port;
+use crate::base::dual::{ComplexDual, Dual};
 use crate::base::matrix::Matrix;
-use crate::base::number;
 use crate::base::unit::Unit;
-use crate::solver::Device;
+use crate::solver::DualDevice;
 
 keys! {
     struct Coupler {
-        coupling_db: Option<f64> =
+        coupling_db: Option<Dual> =
             Key::new("coupling", Unit::Decibel, "from in to coupled; half the power unless given")
                 .optional()
                 .not_negative(),
-        loss_db: f64 = Key::new("loss", Unit::Decibel, "on every path").or(0.0).not_negative(),
-        phase_deg: f64 = Key::new("phase", Unit::Degree, "by which coupled lags thru").or(90.0),
-        z0_ohm: f64 = MATCHED_TO,
+        loss_db: Dual = Key::new("loss", Unit::Decibel, "on every path").or(0.0).not_negative(),
+        phase_deg: Dual = Key::new("phase", Unit::Degree, "by which coupled lags thru").or(90.0),
+        z0_ohm: Dual = MATCHED_TO,
     }
 }
 
@@ -36,27 +34,26 @@ pub static KIND: Kind = Kind {
 };
 
 /// Referred to its own `z0`.
-pub fn scattering(values: Values) -> Matrix {
+pub fn scattering(values: Values) -> Dual<Matrix> {
     let Coupler {
         coupling_db,
         loss_db,
         phase_deg,
         ..
     } = Coupler::read(values);
-    let k = coupling_db.map_or(FRAC_1_SQRT_2, number::loss_factor);
-    let remainder = coupling_db.map_or(FRAC_1_SQRT_2, |_| (1.0 - k * k).sqrt());
-    let through = number::loss_factor(loss_db) * remainder;
-    let coupled = number::loss_factor(loss_db) * k;
-    Matrix::from_fn(4, 4, |row, column| {
-        match (row.min(column), row.max(column)) {
-            (0, 2) | (1, 3) => through.into(),
-            (0, 3) => Complex64::from_polar(coupled, -phase_deg.to_radians()),
-            (1, 2) => Complex64::from_polar(coupled, phase_deg.to_radians() - PI),
-            _ => Complex64::ZERO,
-        }
+    let half_power = Dual::fixed(FRAC_1_SQRT_2);
+    let k = coupling_db.map_or(half_power, two_port::loss_factor);
+    let remainder = coupling_db.map_or(half_power, |_| (1.0 - k * k).sqrt());
+    let through = two_port::loss_factor(loss_db) * remainder;
+    let coupled = two_port::loss_factor(loss_db) * k;
+    Dual::square(4, |row, column| match (row.min(column), row.max(column)) {
+        (0, 2) | (1, 3) => through.into(),
+        (0, 3) => ComplexDual::from_polar(coupled, -phase_deg.to_radians()),
+        (1, 2) => ComplexDual::from_polar(coupled, phase_deg.to_radians() - PI),
+        _ => ComplexDual::default(),
     })
 }
 
-fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, _: &mut Notes) -> Result<DualDevice, Fault> {
     two_port::flat_block(scattering(values), Coupler::read(values).z0_ohm)
 }

@@ -8,67 +8,68 @@ use super::junction;
 use super::junction::{Junction, VOLTS_PER_KELVIN, ZERO_CELSIUS_K};
 use super::key::{Bound, Fault, Key, Values, keys};
 use super::kind::{Dc, Kind, Notes};
+use crate::base::dual::{ComplexDual, Dual};
 use crate::base::unit::Unit;
-use crate::solver::{Device, Impedance, REFERENCE_OHM};
+use crate::solver::{DualDevice, Impedance, REFERENCE_OHM};
 
 /// The key that the DC solution fills in unless it is given.
 pub const VOLTAGE_KEY: &str = "vr";
 
 keys! {
     pub struct Diode {
-        vr: Option<f64> =
+        vr: Option<Dual> =
             Key::new("vr", Unit::Volt, "reverse voltage on the junction; from the DC solution unless given")
                 .optional(),
-        cjo: f64 = Key::new("cjo", Unit::Farad, "junction capacitance at 0 V")
+        cjo: Dual = Key::new("cjo", Unit::Farad, "junction capacitance at 0 V")
             .or(0.0)
             .not_negative()
             .also(&["cj0", "cj"]),
-        vj: f64 = Key::new("vj", Unit::Volt, "junction potential").or(1.0).positive().also(&["pb"]),
-        m: f64 = Key::new("m", Unit::Ratio, "grading exponent")
+        vj: Dual = Key::new("vj", Unit::Volt, "junction potential").or(1.0).positive().also(&["pb"]),
+        m: Dual = Key::new("m", Unit::Ratio, "grading exponent")
             .or(0.5)
             .not_negative()
             .also(&["mj"]),
-        rs: f64 = Key::new("rs", Unit::Ohm, "series resistance").or(0.0).not_negative(),
-        cp: f64 = Key::new("cp", Unit::Farad, "package capacitance").or(0.0).not_negative(),
-        ls: f64 = Key::new("ls", Unit::Henry, "package inductance").or(0.0).not_negative(),
-        is: f64 = Key::new("is", Unit::Ampere, "saturation current")
+        rs: Dual = Key::new("rs", Unit::Ohm, "series resistance").or(0.0).not_negative(),
+        cp: Dual = Key::new("cp", Unit::Farad, "package capacitance").or(0.0).not_negative(),
+        ls: Dual = Key::new("ls", Unit::Henry, "package inductance").or(0.0).not_negative(),
+        is: Dual = Key::new("is", Unit::Ampere, "saturation current")
             .or(1e-14)
             .not_negative()
             .also(&["js"]),
-        n: f64 = Key::new("n", Unit::Ratio, "emission coefficient").or(1.0).positive(),
-        fc: f64 = Key::new("fc", Unit::Ratio, "fraction of vj past which Cj is linear")
+        n: Dual = Key::new("n", Unit::Ratio, "emission coefficient").or(1.0).positive(),
+        fc: Dual = Key::new("fc", Unit::Ratio, "fraction of vj past which Cj is linear")
             .or(0.5)
             .within(Bound::Between(0.0, 0.999)),
-        bv: Option<f64> = Key::new("bv", Unit::Volt, "breakdown voltage, past which it warns")
+        bv: Option<Dual> = Key::new("bv", Unit::Volt, "breakdown voltage, past which it warns")
             .optional()
             .not_negative(),
-        tt: f64 = Key::new("tt", Unit::Second, "transit time").or(0.0).not_negative(),
-        area: f64 = Key::new("area", Unit::Ratio, "multiplies cjo and is, and divides rs")
+        tt: Dual = Key::new("tt", Unit::Second, "transit time").or(0.0).not_negative(),
+        area: Dual = Key::new("area", Unit::Ratio, "multiplies cjo and is, and divides rs")
             .or(1.0)
             .positive(),
-        copies: f64 = Key::new("copies", Unit::Ratio, "whole diodes in parallel; SPICE's M on a D line")
+        copies: Dual = Key::new("copies", Unit::Ratio, "whole diodes in parallel; SPICE's M on a D line")
             .or(1.0)
             .positive(),
-        stack: f64 = Key::new("stack", Unit::Ratio, "whole diodes in series, which share vr; LTspice's N on a D line")
+        stack: Dual = Key::new("stack", Unit::Ratio, "whole diodes in series, which share vr; LTspice's N on a D line")
             .or(1.0)
             .positive(),
-        ikf: f64 = Key::new("ikf", Unit::Ampere, "knee of high injection; 0 for none")
+        ikf: Dual = Key::new("ikf", Unit::Ampere, "knee of high injection; 0 for none")
             .or(0.0)
             .not_negative()
             .also(&["ik"]),
-        isr: f64 = Key::new("isr", Unit::Ampere, "recombination current").or(0.0).not_negative(),
-        nr: f64 = Key::new("nr", Unit::Ratio, "emission coefficient of isr").or(2.0).positive(),
-        temp: f64 = celsius("temp", "its temperature in °C").also(&["t_abs"]),
-        tnom: f64 = celsius("tnom", "the temperature at which the other keys hold").also(&["t_measured", "tref"]),
-        eg: f64 = Key::new("eg", Unit::Volt, "band gap, for is at temp").or(1.11),
-        xti: f64 = Key::new("xti", Unit::Ratio, "power of the temperature in is").or(3.0),
-        trs1: f64 = drift("trs1", "change of rs for each kelvin from tnom").also(&["trs"]),
-        trs2: f64 = drift("trs2", "the same for each square kelvin"),
-        ttt1: f64 = drift("ttt1", "as trs1, for tt"),
-        ttt2: f64 = drift("ttt2", "as trs2, for tt"),
-        tm1: f64 = drift("tm1", "as trs1, for m"),
-        tm2: f64 = drift("tm2", "as trs2, for m"),
-        tikf: f64 = drift("tikf", "as trs1, for ikf"),
+        isr: Dual = Key::new("isr", Unit::Ampere, "recombination current").or(0.0).not_negative(),
+        nr: Dual = Key::new("nr", Unit::Ratio, "emission coefficient of isr").or(2.0).positive(),
+        temp: Dual = celsius("temp", "its temperature in °C").also(&["t_abs"]),
+        tnom: Dual = celsius("tnom", "the temperature at which the other keys hold").also(&["t_measured", "tref"]),
+        eg: Dual = Key::new("eg", Unit::Volt, "band gap, for is at temp").or(1.11),
+        xti: Dual = Key::new("xti", Unit::Ratio, "power of the temperature in is").or(3.0),
+        trs1: Dual = drift("trs1", "change of rs for each kelvin from tnom").also(&["trs"]),
+        trs2: Dual = drift("trs2", "the same for each square kelvin"),
+        ttt1: Dual = drift("ttt1", "as trs1, for tt"),
+        ttt2: Dual = drift("ttt2", "as trs2, for tt"),
+        tm1: Dual = drift("tm1", "as trs1, for m"),
+        tm2: Dual = drift("tm2", "as trs2, for m"),
+        tikf: Dual = drift("tikf", "as trs1, for ikf"),
     }
 }
 
@@ -102,15 +103,16 @@ pub static KIND: Kind = Kind {
 /// All that lies between a diode's pins and its junction.
 #[derive(Clone, Copy)]
 pub struct Package {
-    series_h: f64,
-    parallel_f: f64,
-    series_ohm: f64,
+    series_h: Dual,
+    parallel_f: Dual,
+    series_ohm: Dual,
 }
 
 impl Package {
     /// Its ABCD matrix, from the pins to the junction.
-    fn abcd(&self, frequency_hz: f64) -> [Complex64; 4] {
-        let s = Complex64::new(0.0, TAU * frequency_hz);
+    #[inline(always)]
+    fn abcd(&self, frequency_hz: f64) -> [ComplexDual; 4] {
+        let s = ComplexDual::new(0.0, TAU * frequency_hz);
         let shunt_s = s * self.parallel_f;
         let a = 1.0 + s * self.series_h * shunt_s;
         [
@@ -125,12 +127,12 @@ impl Package {
     #[inline(always)]
     pub fn junction_v(&self, frequency_hz: f64, volts: Complex64, amperes: Complex64) -> Complex64 {
         let [_, b, _, d] = self.abcd(frequency_hz);
-        d * volts - b * amperes
+        d.value * volts - b.value * amperes
     }
 
     /// With a port for the anode, one for the cathode, and one in the junction's place.
-    pub fn device(self) -> Device {
-        Device::block(move |hz, s| {
+    pub fn device(self) -> DualDevice {
+        DualDevice::block(move |hz, s| {
             // Between two pins, a wave meets twice the reference.
             let [a, b, c, d] = self.abcd(hz);
             let [a, b, c, d] = [a, b / REFERENCE_OHM, 2.0 * c * REFERENCE_OHM, 2.0 * d];
@@ -156,16 +158,20 @@ impl Package {
 impl Diode {
     /// All its copies as one.
     pub fn junction(&self) -> Junction {
+        self.dual_junction().value()
+    }
+
+    pub fn dual_junction(&self) -> Junction<Dual> {
         let area = self.area * self.copies;
         let kelvin = self.temp + ZERO_CELSIUS_K;
         let nominal_k = self.tnom + ZERO_CELSIUS_K;
         let rise_k = self.temp - self.tnom;
-        let drifted = |first: f64, second: f64| 1.0 + rise_k * (first + rise_k * second);
+        let drifted = |first: Dual, second: Dual| 1.0 + rise_k * (first + rise_k * second);
         let thermal_v = VOLTS_PER_KELVIN * kelvin;
         let mut junction = Junction {
             saturation_a: self.is * area,
             slope_v: self.n * thermal_v,
-            knee_a: self.ikf * area * drifted(self.tikf, 0.0),
+            knee_a: self.ikf * area * drifted(self.tikf, Dual::ZERO),
             recombination_a: self.isr * area,
             recombination_slope_v: self.nr * thermal_v,
             series_ohm: self.rs / area * drifted(self.trs1, self.trs2),
@@ -175,7 +181,7 @@ impl Diode {
             linear_from: self.fc,
             transit_s: self.tt * drifted(self.ttt1, self.ttt2),
         };
-        if rise_k != 0.0 {
+        if !rise_k.is_zero() {
             let exponent =
                 rise_k / nominal_k * self.eg / thermal_v + self.xti * (kelvin / nominal_k).ln();
             let (potential_v, growth) =
@@ -190,10 +196,10 @@ impl Diode {
 
     /// All its copies as one.
     pub fn package(&self) -> Package {
-        self.package_of(&self.junction())
+        self.package_of(&self.dual_junction())
     }
 
-    fn package_of(&self, junction: &Junction) -> Package {
+    fn package_of(&self, junction: &Junction<Dual>) -> Package {
         let growth = self.stack / self.copies;
         Package {
             series_h: self.ls * growth,
@@ -204,18 +210,18 @@ impl Diode {
 
     /// For its direct current, that of one junction with as much shot noise. The noise of a stack partly cancels.
     pub fn noisy_current_a(&self, amperes: f64) -> f64 {
-        amperes / self.stack
+        amperes / self.stack.value
     }
 
     pub fn forward_v(&self) -> f64 {
-        -self.vr.unwrap_or(0.0)
+        -self.vr.unwrap_or_default().value
     }
 
     /// Infinite if it has none.
     pub fn breakdown_v(&self) -> f64 {
         self.bv
-            .filter(|&volts| volts > 0.0)
-            .map_or(f64::INFINITY, |volts| volts * self.stack)
+            .filter(|volts| volts.value > 0.0)
+            .map_or(f64::INFINITY, |volts| (volts * self.stack).value)
     }
 
     pub fn junction_capacitance_f(&self, reverse_v: f64) -> f64 {
@@ -223,10 +229,11 @@ impl Diode {
     }
 }
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let diode = Diode::read(values);
 
-    let vr = diode.vr.unwrap_or(0.0);
+    let reverse_v = diode.vr.unwrap_or_default();
+    let vr = reverse_v.value;
     let bv = diode.breakdown_v();
     // Leakage through a bias resistor leaves far less than a microvolt.
     if vr < -1e-6 {
@@ -241,16 +248,16 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
             )
         });
     }
-    let junction = diode.junction();
-    let [g, c] = junction.small_signal(-vr);
+    let junction = diode.dual_junction();
+    let [g, c] = junction.small_signal(-reverse_v);
     let Package {
         series_h: ls,
         parallel_f: cp,
         series_ohm: rs,
     } = diode.package_of(&junction);
-    if junction.potential_v <= 0.0 {
+    if junction.potential_v.value <= 0.0 {
         return Err("at this `temp` no junction potential is left".into());
-    } else if !c.is_finite() {
+    } else if !c.value.is_finite() {
         return Err("its junction capacitance is out of range".into());
     }
     let chip = [1.0 + rs * g, rs * c];
@@ -261,7 +268,7 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
         ls * denominator[1],
         ls * denominator[2],
     ];
-    Ok(Device::Impedance(Impedance {
+    Ok(DualDevice::Impedance(Impedance {
         numerator,
         denominator,
     }))

@@ -2,12 +2,13 @@
 
 use super::key::{Key, keys};
 use super::kind::{Dc, Kind};
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
-use crate::solver::{Device, Impedance};
+use crate::solver::DualDevice;
 
 keys! {
     struct Source {
-        volts: f64 = Key::new("v", Unit::Volt, "voltage").also(&["dc", "vdc"]),
+        volts: Dual = Key::new("v", Unit::Volt, "voltage").also(&["dc", "vdc"]),
     }
 }
 
@@ -30,6 +31,6 @@ pub static BLOCK: Kind = Kind {
 pub static FEED: Kind = Kind {
     name: "dc_feed",
     summary: "A short to the bias, and open at every swept frequency",
-    build: |_, _| Ok(Device::Impedance(Impedance::OPEN)),
+    build: |_, _| Ok(DualDevice::capacitor(Dual::ZERO)),
     ..Kind::TWO_TERMINAL
 };

@@ -2,32 +2,30 @@
 
 use std::f64::consts::TAU;
 
-use num_complex::Complex64;
-
 use super::key::{Fault, Key, Values, keys};
 use super::kind::{Dc, Kind, Notes};
 use super::parasitics::Loss;
 use super::{parasitics, two_port};
-use crate::base::matrix::Matrix;
+use crate::base::dual::{ComplexDual, Dual};
 use crate::base::unit::Unit;
-use crate::solver::{Device, Impedance, REFERENCE_OHM};
+use crate::solver::{DualDevice, Impedance, REFERENCE_OHM};
 
 keys! {
     struct Inductor {
-        inductance_h: f64 = Key::new("l", Unit::Henry, "inductance"),
-        esr_ohm: Option<f64> = Key::new("esr", Unit::Ohm, "series resistance")
+        inductance_h: Dual = Key::new("l", Unit::Henry, "inductance"),
+        esr_ohm: Option<Dual> = Key::new("esr", Unit::Ohm, "series resistance")
             .optional()
             .not_negative()
             .also(&["rser"]),
-        q: Option<f64> = Key::new("q", Unit::Ratio, "quality at f, for a fixed esr = 2πf·l/q")
+        q: Option<Dual> = Key::new("q", Unit::Ratio, "quality at f, for a fixed esr = 2πf·l/q")
             .optional()
             .positive(),
-        q_at_hz: Option<f64> = Key::new("f", Unit::Hertz, "where q holds").optional().positive(),
-        parallel_f: Option<f64> = Key::new("cp", Unit::Farad, "parallel capacitance")
+        q_at_hz: Option<Dual> = Key::new("f", Unit::Hertz, "where q holds").optional().positive(),
+        parallel_f: Option<Dual> = Key::new("cp", Unit::Farad, "parallel capacitance")
             .optional()
             .not_negative()
             .also(&["cpar"]),
-        srf_hz: Option<f64> = Key::new("srf", Unit::Hertz, "self-resonance, in place of cp")
+        srf_hz: Option<Dual> = Key::new("srf", Unit::Hertz, "self-resonance, in place of cp")
             .optional()
             .positive(),
     }
@@ -49,11 +47,11 @@ pub static COUPLING: Key =
 /// Two inductors of a group, by their places in it, and their coupling factor.
 pub struct Coupling {
     pub pair: [usize; 2],
-    pub k: f64,
+    pub k: Dual,
 }
 
 impl Inductor {
-    fn series_ohm(&self) -> Result<f64, Fault> {
+    fn series_ohm(&self) -> Result<Dual, Fault> {
         let loss = Loss {
             esr_ohm: self.esr_ohm,
             q: self.q,
@@ -62,50 +60,50 @@ impl Inductor {
         loss.resistance_ohm(|omega| omega * self.inductance_h)
     }
 
-    fn capacitance_f(&self) -> Result<f64, Fault> {
+    fn capacitance_f(&self) -> Result<Dual, Fault> {
         parasitics::reactive(self.inductance_h, "cp", self.parallel_f, self.srf_hz)
     }
 }
 
-fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, _: &mut Notes) -> Result<DualDevice, Fault> {
     let inductor = Inductor::read(values);
     let l = inductor.inductance_h;
     let esr = inductor.series_ohm()?;
     let cp = inductor.capacitance_f()?;
-    Ok(Device::Impedance(Impedance {
-        numerator: [esr, l, 0.0, 0.0],
-        denominator: [1.0, cp * esr, cp * l],
-    }))
+    let impedance = Impedance::of(&[esr, l], &[Dual::ONE, cp * esr, cp * l]);
+    Ok(DualDevice::Impedance(impedance))
 }
 
 /// Inductors with mutual inductance k·√(Li·Lj) between some pairs. The block has both pins of each in turn.
-pub fn coupled(inductors: &[Values], couplings: &[Coupling]) -> Result<Device, Fault> {
+pub fn coupled(inductors: &[Values], couplings: &[Coupling]) -> Result<DualDevice, Fault> {
     let count = inductors.len();
-    let mut resistance = Matrix::zeros(count, count);
-    let mut inductance = Matrix::zeros(count, count);
+    let mut resistance = vec![Dual::ZERO; count * count];
+    let mut inductance = resistance.clone();
+    let place = move |row: usize, column: usize| row * count + column;
     for (index, &values) in inductors.iter().enumerate() {
         let inductor = Inductor::read(values);
-        if inductor.capacitance_f()? != 0.0 || inductor.inductance_h < 0.0 {
+        if !inductor.capacitance_f()?.is_zero() || inductor.inductance_h.value < 0.0 {
             return Err("a coupled inductor must be positive, and takes no `cp` or `srf`".into());
         }
-        resistance[(index, index)] = (inductor.series_ohm()? + 2.0 * REFERENCE_OHM).into();
-        inductance[(index, index)] = inductor.inductance_h.into();
+        resistance[place(index, index)] = inductor.series_ohm()? + 2.0 * REFERENCE_OHM;
+        inductance[place(index, index)] = inductor.inductance_h;
     }
     for &Coupling { pair: [a, b], k } in couplings {
-        COUPLING.check(k)?;
-        let mutual = k * (inductance[(a, a)] * inductance[(b, b)]).sqrt();
-        inductance[(a, b)] += mutual;
-        inductance[(b, a)] += mutual;
+        COUPLING.check(k.value)?;
+        let mutual = k * (inductance[place(a, a)] * inductance[place(b, b)]).sqrt();
+        inductance[place(a, b)] += mutual;
+        inductance[place(b, a)] += mutual;
     }
-    Ok(Device::block(move |frequency_hz, s| {
-        let s_hz = Complex64::new(0.0, TAU * frequency_hz);
-        let loops = Matrix::from_fn(count, count, |a, b| {
-            resistance[(a, b)] + s_hz * inductance[(a, b)]
+    Ok(DualDevice::block(move |frequency_hz, s| {
+        let loops = Dual::square(count, |a, b| {
+            let reactance = TAU * frequency_hz * inductance[place(a, b)];
+            ComplexDual::new(resistance[place(a, b)], reactance)
         });
-        match loops.solve(Matrix::identity(count)) {
-            Some(admittance) => {
-                two_port::floating(count, |a, b| 2.0 * REFERENCE_OHM * admittance[(a, b)], s)
-            }
+        let drives = Dual::square(count, |a, b| {
+            (2.0 * REFERENCE_OHM * f64::from(a == b)).into()
+        });
+        match loops.solve(drives) {
+            Some(drawn) => two_port::floating(count, |a, b| drawn.entry(a, b), s),
             None => s.fill(f64::NAN.into()),
         }
     }))

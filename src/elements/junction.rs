@@ -1,5 +1,7 @@
 //! The current and the charge of a junction at any voltage, as in SPICE: Nagel, UCB/ERL M520, 1975.
 
+use crate::base::dual::{Dual, Scalar};
+
 pub const ZERO_CELSIUS_K: f64 = 273.15;
 /// k/q.
 pub const VOLTS_PER_KELVIN: f64 = 1.380_649e-23 / 1.602_176_634e-19;
@@ -8,31 +10,52 @@ const LARGEST_EXPONENT: f64 = 80.0;
 
 /// At its own temperature and area.
 #[derive(Clone, Copy)]
-pub struct Junction {
-    pub saturation_a: f64,
+pub struct Junction<N = f64> {
+    pub saturation_a: N,
     /// The voltage over which the current grows by a factor of e.
-    pub slope_v: f64,
+    pub slope_v: N,
     /// Where high injection sets in; zero for never.
-    pub knee_a: f64,
-    pub recombination_a: f64,
-    pub recombination_slope_v: f64,
-    pub series_ohm: f64,
-    pub zero_bias_f: f64,
-    pub potential_v: f64,
-    pub grading: f64,
+    pub knee_a: N,
+    pub recombination_a: N,
+    pub recombination_slope_v: N,
+    pub series_ohm: N,
+    pub zero_bias_f: N,
+    pub potential_v: N,
+    pub grading: N,
     /// The fraction of the potential past which the capacitance is linear.
-    pub linear_from: f64,
-    pub transit_s: f64,
+    pub linear_from: N,
+    pub transit_s: N,
 }
 
-fn exponential(scale_a: f64, slope_v: f64, forward_v: f64) -> (f64, f64) {
-    let growth = (forward_v / slope_v).min(LARGEST_EXPONENT).exp();
+fn exponential<N: Scalar>(scale_a: N, slope_v: N, forward_v: N) -> (N, N) {
+    let growth = (forward_v / slope_v).apply(|exponent| exponent.at_most(LARGEST_EXPONENT).exp());
     (scale_a * (growth - 1.0), scale_a * growth / slope_v)
 }
 
-impl Junction {
+fn power<N: Scalar>(base: N, exponent: N) -> N {
+    base.apply(|base| base.powf(exponent.dual()))
+}
+
+impl Junction<Dual> {
+    /// Without its slopes.
+    pub fn value(&self) -> Junction {
+        Junction {
+            saturation_a: self.saturation_a.value,
+            slope_v: self.slope_v.value,
+            knee_a: self.knee_a.value,
+            recombination_a: self.recombination_a.value,
+            recombination_slope_v: self.recombination_slope_v.value,
+            series_ohm: self.series_ohm.value,
+            zero_bias_f: self.zero_bias_f.value,
+            potential_v: self.potential_v.value,
+            grading: self.grading.value,
+            linear_from: self.linear_from.value,
+            transit_s: self.transit_s.value,
+        }
+    }
+
     /// The one junction that behaves as this many in series.
-    pub fn stacked(self, count: f64) -> Self {
+    pub fn stacked(self, count: Dual) -> Self {
         Self {
             slope_v: self.slope_v * count,
             recombination_slope_v: self.recombination_slope_v * count,
@@ -42,29 +65,61 @@ impl Junction {
             ..self
         }
     }
+}
 
+impl<N: Scalar> Junction<N> {
     /// The current and the conductance at a forward voltage.
-    pub fn at(&self, forward_v: f64) -> (f64, f64) {
+    pub fn at(&self, forward_v: N) -> (N, N) {
         let (mut amperes, mut siemens) = exponential(self.saturation_a, self.slope_v, forward_v);
-        if self.recombination_a > 0.0 {
+        if !self.recombination_a.dual().is_zero() {
             let (plain_a, plain_s) =
                 exponential(self.recombination_a, self.recombination_slope_v, forward_v);
             // It follows the width of the depletion layer.
-            let distance = 1.0 - forward_v / self.potential_v;
+            let distance = N::from(1.0) - forward_v / self.potential_v;
             let square = distance * distance + 0.005;
-            let width = square.powf(self.grading / 2.0);
-            amperes += plain_a * width;
-            siemens +=
-                width * (plain_s - plain_a * self.grading * distance / (square * self.potential_v));
+            let width = power(square, self.grading / 2.0);
+            amperes = amperes + plain_a * width;
+            siemens = siemens
+                + width
+                    * (plain_s - plain_a * self.grading * distance / (square * self.potential_v));
         }
-        if self.knee_a > 0.0 && amperes > 0.0 {
-            let root = (amperes / self.knee_a).sqrt();
-            amperes /= 1.0 + root;
-            siemens *= (1.0 + root / 2.0) / (1.0 + root).powi(2);
+        if self.knee_a.value() > 0.0 && amperes.value() > 0.0 {
+            let root = (amperes / self.knee_a).apply(|ratio| ratio.sqrt());
+            let divisor = root + 1.0;
+            amperes = amperes / divisor;
+            siemens = siemens * ((root / 2.0 + 1.0) / (divisor * divisor));
         }
         (amperes, siemens)
     }
 
+    /// The conductance and the whole capacitance.
+    pub fn small_signal(&self, forward_v: N) -> [N; 2] {
+        let (_, siemens) = self.at(forward_v);
+        [
+            siemens,
+            self.depletion_f(forward_v) + self.transit_s * siemens,
+        ]
+    }
+
+    pub fn depletion_f(&self, forward_v: N) -> N {
+        let Self {
+            grading,
+            linear_from,
+            ..
+        } = *self;
+        let fraction = forward_v / self.potential_v;
+        let one = N::from(1.0);
+        let law = if fraction.value() < linear_from.value() {
+            power(one - fraction, -grading)
+        } else {
+            (one - linear_from * (one + grading) + grading * fraction)
+                / power(one - linear_from, one + grading)
+        };
+        self.zero_bias_f * law
+    }
+}
+
+impl Junction {
     /// The integral of [`Self::depletion_f`] from 0 V.
     pub fn depletion_coulombs(&self, forward_v: f64) -> f64 {
         let curved_v = forward_v.min(self.linear_from * self.potential_v);
@@ -81,45 +136,20 @@ impl Junction {
         }
         curved + (forward_v - curved_v) * self.depletion_f((forward_v + curved_v) / 2.0)
     }
-
-    /// The conductance and the whole capacitance.
-    pub fn small_signal(&self, forward_v: f64) -> [f64; 2] {
-        let (_, siemens) = self.at(forward_v);
-        [
-            siemens,
-            self.depletion_f(forward_v) + self.transit_s * siemens,
-        ]
-    }
-
-    pub fn depletion_f(&self, forward_v: f64) -> f64 {
-        let Self {
-            grading,
-            linear_from,
-            ..
-        } = *self;
-        let fraction = forward_v / self.potential_v;
-        let law = if fraction < linear_from {
-            (1.0 - fraction).powf(-grading)
-        } else {
-            (1.0 - linear_from * (1.0 + grading) + grading * fraction)
-                / (1.0 - linear_from).powf(1.0 + grading)
-        };
-        self.zero_bias_f * law
-    }
 }
 
 /// The junction potential at `to_k` of one that is `potential_v` at `from_k`, and the factor on its capacitance.
 /// As SPICE3 has it, with silicon's band gap whatever the diode.
-pub fn warmed(potential_v: f64, grading: f64, from_k: f64, to_k: f64) -> (f64, f64) {
+pub fn warmed(potential_v: Dual, grading: Dual, from_k: Dual, to_k: Dual) -> (Dual, Dual) {
     const REFERENCE_K: f64 = 300.15;
-    let shift_v = |kelvin: f64| {
+    let shift_v = |kelvin: Dual| {
         let gap_v = 1.16 - 7.02e-4 * kelvin * kelvin / (kelvin + 1108.0);
         let ratio = kelvin / REFERENCE_K;
         gap_v - 1.115_087_7 * ratio - 3.0 * VOLTS_PER_KELVIN * kelvin * ratio.ln()
     };
     let at_reference_v = (potential_v - shift_v(from_k)) * REFERENCE_K / from_k;
     let warm_v = shift_v(to_k) + at_reference_v * to_k / REFERENCE_K;
-    let growth = |kelvin: f64, volts: f64| {
+    let growth = |kelvin: Dual, volts: Dual| {
         1.0 + grading * (4e-4 * (kelvin - REFERENCE_K) - (volts / at_reference_v - 1.0))
     };
     (warm_v, growth(to_k, warm_v) / growth(from_k, potential_v))

@@ -1,5 +1,6 @@
 //! An element's keys, and the struct through which its equations read them by name.
 
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
 
 #[derive(Clone, Copy)]
@@ -35,7 +36,7 @@ pub enum Bound {
 
 /// The value of each key, in the order of the table, with defaults filled in.
 #[derive(Clone, Copy)]
-pub struct Values<'a>(pub &'a [Option<f64>]);
+pub struct Values<'a>(pub &'a [Option<Dual>]);
 
 /// Why some values make no element.
 pub type Fault = String;
@@ -140,29 +141,29 @@ impl Key {
 pub trait Field {
     const MAY_BE_ABSENT: bool;
 
-    fn from_value(value: Option<f64>) -> Self;
+    fn from_value(value: Option<Dual>) -> Self;
 }
 
-impl Field for f64 {
+impl Field for Dual {
     const MAY_BE_ABSENT: bool = false;
 
     /// A required key is absent only from an element that data replaces.
-    fn from_value(value: Option<f64>) -> Self {
+    fn from_value(value: Option<Dual>) -> Self {
         value.unwrap_or_default()
     }
 }
 
-impl Field for Option<f64> {
+impl Field for Option<Dual> {
     const MAY_BE_ABSENT: bool = true;
 
-    fn from_value(value: Option<f64>) -> Self {
+    fn from_value(value: Option<Dual>) -> Self {
         value
     }
 }
 
 /// Defines a struct with a field for each key, its table `KEYS`, and `read`, which fills it from [`Values`].
 ///
-/// The field of an optional key must be an `Option<f64>`, and any other an `f64`. The compiler checks that.
+/// The field of an optional key must be an `Option<Dual>`, and any other a `Dual`. The compiler checks that.
 macro_rules! keys {
     ($visibility:vis struct $name:ident { $($field:ident: $type:ty = $key:expr,)+ }) => {
         #[derive(Clone, Copy)]

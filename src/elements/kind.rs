@@ -1,8 +1,9 @@
 //! The table that defines an element. Parsing, checking, error messages and the manual all come from it.
 
 use super::key::{Fallback, Fault, Key, Values};
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
-use crate::solver::{Device, Impedance};
+use crate::solver::DualDevice;
 
 pub struct Kind {
     pub name: &'static str,
@@ -20,7 +21,7 @@ pub struct Kind {
     pub build: Build,
 }
 
-pub type Build = fn(Values, &mut Notes) -> Result<Device, Fault>;
+pub type Build = fn(Values, &mut Notes) -> Result<DualDevice, Fault>;
 
 /// How the pins join the solver's part.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,9 +44,9 @@ pub enum Dc {
     /// Pairs of pins that are joined.
     Wires(&'static [(usize, usize)]),
     Grounded,
-    Resistance(fn(Values) -> Result<f64, Fault>),
+    Resistance(fn(Values) -> Result<Dual, Fault>),
     /// With its voltage.
-    Source(fn(Values) -> f64),
+    Source(fn(Values) -> Dual),
     Junction,
     /// A controlled source, whose model says what it is.
     Controlled,
@@ -76,7 +77,7 @@ impl Kind {
         substrate_keys: &[],
         wiring: Wiring::Link,
         dc: Dc::Wires(&[(0, 1)]),
-        build: |_, _| Ok(Device::Impedance(Impedance::SHORT)),
+        build: |_, _| Ok(DualDevice::resistor(Dual::ZERO)),
     };
 
     pub fn all_keys(&self) -> impl Iterator<Item = &'static Key> + use<> {
@@ -97,8 +98,8 @@ impl Kind {
     pub fn values(
         &self,
         given: &[(String, f64)],
-        base: &[Option<f64>],
-    ) -> Result<Vec<Option<f64>>, Fault> {
+        base: &[Option<Dual>],
+    ) -> Result<Vec<Option<Dual>>, Fault> {
         if let Some((unknown, _)) = given.iter().find(|(name, _)| self.key(name).is_none()) {
             return Err(format!("the {} has no key `{unknown}`", self.name));
         }
@@ -107,11 +108,11 @@ impl Kind {
             let named = given
                 .iter()
                 .rfind(|(name, _)| key.is_called(name))
-                .map(|&(_, value)| value);
+                .map(|&(_, value)| Dual::fixed(value));
             let value = named.or(base.get(index).copied().flatten());
             values.push(match (value, key.fallback) {
-                (Some(value), _) => key.check(value).map(|()| Some(value))?,
-                (None, Fallback::Default(value)) => Some(value),
+                (Some(value), _) => key.check(value.value).map(|()| Some(value))?,
+                (None, Fallback::Default(value)) => Some(value.into()),
                 (None, Fallback::Optional) => None,
                 (None, Fallback::Required) => {
                     return Err(format!(
@@ -146,7 +147,12 @@ impl Notes {
         }
     }
 
-    pub fn expect_within(&mut self, what: &'static str, value: f64, (least, most): (f64, f64)) {
+    pub fn expect_within(
+        &mut self,
+        what: &'static str,
+        Dual { value, .. }: Dual,
+        (least, most): (f64, f64),
+    ) {
         if !(least..=most).contains(&value) {
             self.warn(what, || {
                 let value = Unit::Ratio.show(value, 3);

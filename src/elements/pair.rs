@@ -1,16 +1,22 @@
 //! A symmetric pair of lines (in, thru, coupled, isolated), from its even and its odd mode.
 
-use std::sync::Arc;
-
 use num_complex::Complex64;
 
-use crate::solver::{Device, EquivalentCircuit, Response};
+use crate::base::dual::Term;
+use crate::solver::{DualDevice, EquivalentCircuit, Response};
 
-struct Pair([Device; 2]);
+/// Its S-matrix is linear in those of the modes, and so its slope in theirs.
+struct Pair {
+    modes: [DualDevice; 2],
+    term: Term,
+}
 
 /// Each mode is a line.
-pub fn of_modes(even_and_odd: [Device; 2]) -> Device {
-    Device::Block(Arc::new(Pair(even_and_odd)))
+pub fn of_modes(even_and_odd: [DualDevice; 2]) -> DualDevice {
+    DualDevice::of_terms(|term| Pair {
+        modes: even_and_odd.clone(),
+        term,
+    })
 }
 
 /// From the S-matrices of the modes.
@@ -28,15 +34,18 @@ fn combine(even: &[Complex64], odd: &[Complex64], s: &mut [Complex64]) {
 
 impl Response for Pair {
     fn scattering(&self, frequency_hz: f64, matrix: &mut [Complex64]) {
-        let [even, odd] = self.0.each_ref().map(|mode| mode.matrix(2, frequency_hz));
+        let [even, odd] = self
+            .modes
+            .each_ref()
+            .map(|mode| mode.matrix(self.term, 2, frequency_hz));
         combine(&even.entries, &odd.entries, matrix);
     }
 
     fn at_all(&self, frequencies_hz: &[f64]) -> Option<Vec<Complex64>> {
-        let [even, odd] = self.0.each_ref().map(|mode| {
+        let [even, odd] = self.modes.each_ref().map(|mode| {
             let mut alone = EquivalentCircuit::new(2);
             alone.add([1, 2], mode.clone());
-            alone.solve(frequencies_hz)
+            alone.solve(self.term, frequencies_hz)
         });
         let mut all = vec![Complex64::ZERO; 16 * frequencies_hz.len()];
         for (s, (even, odd)) in all.chunks_mut(16).zip(even.chunks(4).zip(odd.chunks(4))) {

@@ -2,12 +2,13 @@
 
 use super::key::{Key, keys};
 use super::kind::{Dc, Kind};
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
-use crate::solver::{Device, Impedance};
+use crate::solver::DualDevice;
 
 keys! {
     struct Resistor {
-        ohm: f64 = Key::new("r", Unit::Ohm, "resistance; zero is a wire"),
+        ohm: Dual = Key::new("r", Unit::Ohm, "resistance; zero is a wire"),
     }
 }
 
@@ -17,10 +18,6 @@ pub static KIND: Kind = Kind {
     keys: Resistor::KEYS,
     ignored_keys: &["tc", "tc1", "tc2"],
     dc: Dc::Resistance(|values| Ok(Resistor::read(values).ohm)),
-    build: |values, _| {
-        Ok(Device::Impedance(Impedance::resistance(
-            Resistor::read(values).ohm,
-        )))
-    },
+    build: |values, _| Ok(DualDevice::resistor(Resistor::read(values).ohm)),
     ..Kind::TWO_TERMINAL
 };

@@ -5,14 +5,14 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use super::key::{Fault, Key, MATCHED_TO, Values, keys};
 use super::kind::{Dc, Kind, Notes, Wiring};
 use super::two_port;
-use crate::base::number;
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
-use crate::solver::Device;
+use crate::solver::DualDevice;
 
 keys! {
     struct Splitter {
-        loss_db: f64 = Key::new("loss", Unit::Decibel, "beyond the split").or(0.0).not_negative(),
-        z0_ohm: f64 = MATCHED_TO,
+        loss_db: Dual = Key::new("loss", Unit::Decibel, "beyond the split").or(0.0).not_negative(),
+        z0_ohm: Dual = MATCHED_TO,
     }
 }
 
@@ -27,9 +27,10 @@ pub static KIND: Kind = Kind {
     ..Kind::TWO_TERMINAL
 };
 
-fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, _: &mut Notes) -> Result<DualDevice, Fault> {
     let Splitter { loss_db, z0_ohm } = Splitter::read(values);
-    let half = FRAC_1_SQRT_2 * number::loss_factor(loss_db);
-    let rows = [[0.0, half, half], [half, 0.0, 0.0], [half, 0.0, 0.0]];
+    let half = FRAC_1_SQRT_2 * two_port::loss_factor(loss_db);
+    let none = Dual::ZERO;
+    let rows = [[none, half, half], [half, none, none], [half, none, none]];
     two_port::flat_real_block(rows.as_flattened(), z0_ohm)
 }

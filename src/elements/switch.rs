@@ -2,14 +2,15 @@
 
 use super::key::{Bound, Fault, Key, Values, keys};
 use super::kind::{Dc, Kind, Notes};
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
-use crate::solver::{Device, Impedance};
+use crate::solver::DualDevice;
 
 keys! {
     struct Switch {
-        on: f64 = Key::new("on", Unit::Ratio, "1 closes it, and 0 opens it").within(Bound::ZeroOrOne),
-        on_ohm: f64 = Key::new("ron", Unit::Ohm, "all that it is when on").or(0.0).not_negative(),
-        off_f: f64 = Key::new("coff", Unit::Farad, "all that it is when off").or(0.0).not_negative(),
+        on: Dual = Key::new("on", Unit::Ratio, "1 closes it, and 0 opens it").within(Bound::ZeroOrOne),
+        on_ohm: Dual = Key::new("ron", Unit::Ohm, "all that it is when on").or(0.0).not_negative(),
+        off_f: Dual = Key::new("coff", Unit::Farad, "all that it is when off").or(0.0).not_negative(),
     }
 }
 
@@ -22,20 +23,20 @@ pub static KIND: Kind = Kind {
     ..Kind::TWO_TERMINAL
 };
 
-fn resistance_ohm(values: Values) -> Result<f64, Fault> {
+fn resistance_ohm(values: Values) -> Result<Dual, Fault> {
     let Switch { on, on_ohm, .. } = Switch::read(values);
-    Ok(if on == 1.0 { on_ohm } else { f64::INFINITY })
+    Ok(if on.value == 1.0 {
+        on_ohm
+    } else {
+        f64::INFINITY.into()
+    })
 }
 
-fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, _: &mut Notes) -> Result<DualDevice, Fault> {
     let Switch { on, on_ohm, off_f } = Switch::read(values);
-    let capacitor = Impedance {
-        denominator: [0.0, off_f, 0.0],
-        ..Impedance::OPEN
-    };
-    Ok(Device::Impedance(if on == 1.0 {
-        Impedance::resistance(on_ohm)
+    Ok(if on.value == 1.0 {
+        DualDevice::resistor(on_ohm)
     } else {
-        capacitor
-    }))
+        DualDevice::capacitor(off_f)
+    })
 }

@@ -3,30 +3,31 @@
 use super::key::{Bound, Fault, Key, Values, keys};
 use super::kind::{Dc, Kind, Wiring};
 use super::two_port;
+use crate::base::dual::Dual;
 use crate::base::number::NEPERS_PER_DB;
 use crate::base::unit::Unit;
-use crate::solver::{Device, Line, REFERENCE_OHM};
+use crate::solver::{DualDevice, Line, REFERENCE_OHM};
 
 pub const LIGHT_M_PER_S: f64 = 299_792_458.0;
 
 keys! {
     struct IdealLine {
-        z0_ohm: f64 = Key::new("z0", Unit::Ohm, "characteristic impedance")
+        z0_ohm: Dual = Key::new("z0", Unit::Ohm, "characteristic impedance")
             .or(50.0)
             .positive()
             .also(&["z", "zo"]),
-        length_deg: Option<f64> = Key::new("e", Unit::Degree, "electrical length at f").optional(),
-        at_hz: Option<f64> = Key::new("f", Unit::Hertz, "where e and loss hold")
+        length_deg: Option<Dual> = Key::new("e", Unit::Degree, "electrical length at f").optional(),
+        at_hz: Option<Dual> = Key::new("f", Unit::Hertz, "where e and loss hold")
             .optional()
             .positive(),
-        length_m: Option<f64> = Key::new("len", Unit::Metre, "physical length, in place of e")
+        length_m: Option<Dual> = Key::new("len", Unit::Metre, "physical length, in place of e")
             .optional(),
-        eeff: Option<f64> =
+        eeff: Option<Dual> =
             Key::new("eeff", Unit::Ratio, "effective permittivity for len; 1 unless given")
                 .optional()
                 .within(Bound::AtLeast(1.0)),
-        delay_s: Option<f64> = Key::new("td", Unit::Second, "delay, in place of e").optional(),
-        loss_db: f64 =
+        delay_s: Option<Dual> = Key::new("td", Unit::Second, "delay, in place of e").optional(),
+        loss_db: Dual =
             Key::new("loss", Unit::Decibel, "of the whole line at f; grows as √frequency")
                 .or(0.0)
                 .not_negative(),
@@ -37,7 +38,7 @@ pub static LINE: Kind = Kind {
     name: "tline",
     summary: "Ideal line over ground. Give e and f, or len, or td",
     keys: IdealLine::KEYS,
-    build: |values, _| line(values).map(Device::Line),
+    build: |values, _| line(values).map(DualDevice::Line),
     ..Kind::TWO_TERMINAL
 };
 
@@ -71,14 +72,14 @@ pub static FLOATING: Kind = Kind {
 };
 
 /// In nepers for each root of a hertz, from the keys `loss` and `f`.
-pub(super) fn skin_loss(loss_db: f64, at_hz: Option<f64>) -> Result<f64, Fault> {
-    if loss_db != 0.0 && at_hz.is_none() {
+pub(super) fn skin_loss(loss_db: Dual, at_hz: Option<Dual>) -> Result<Dual, Fault> {
+    if !loss_db.is_zero() && at_hz.is_none() {
         return Err("`loss` needs `f`, the frequency at which it holds".into());
     }
-    Ok(loss_db * NEPERS_PER_DB / at_hz.unwrap_or(1.0).sqrt())
+    Ok(loss_db * NEPERS_PER_DB / at_hz.unwrap_or(Dual::ONE).sqrt())
 }
 
-fn line(values: Values) -> Result<Line, Fault> {
+fn line(values: Values) -> Result<Line<Dual>, Fault> {
     let IdealLine {
         z0_ohm,
         length_deg,
@@ -93,7 +94,7 @@ fn line(values: Values) -> Result<Line, Fault> {
         (Some(e_deg), None, None) => {
             e_deg / 360.0 / at_hz.ok_or("`e` needs `f`, the frequency at which it holds")?
         }
-        (None, Some(len_m), None) => len_m * eeff.unwrap_or(1.0).sqrt() / LIGHT_M_PER_S,
+        (None, Some(len_m), None) => len_m * eeff.unwrap_or(Dual::ONE).sqrt() / LIGHT_M_PER_S,
         (None, None, Some(td_s)) => td_s,
         _ => return Err("give its length in one way: `e` with `f`, or `len`, or `td`".into()),
     };
@@ -106,10 +107,9 @@ fn line(values: Values) -> Result<Line, Fault> {
 }
 
 /// Each end lies between two ports, and so sees twice their reference.
-fn floating(line: Line) -> Device {
-    Device::block(move |frequency_hz, s| {
-        let [reflection, transmission] =
-            two_port::line_waves(&line, frequency_hz, 2.0 * REFERENCE_OHM);
+fn floating(line: Line<Dual>) -> DualDevice {
+    DualDevice::block(move |frequency_hz, s| {
+        let [reflection, transmission] = line.scattering_between(frequency_hz, 2.0 * REFERENCE_OHM);
         two_port::floating(2, |a, b| if a == b { 1.0 - reflection } else { -transmission } / 2.0, s);
     })
 }

@@ -2,14 +2,13 @@
 
 use super::key::{Fault, Key, Values, keys};
 use super::kind::{Dc, Kind, Notes, Wiring};
-use super::two_port;
-use crate::base::matrix::Matrix;
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
-use crate::solver::{Device, REFERENCE_OHM};
+use crate::solver::DualDevice;
 
 keys! {
     struct Transformer {
-        ratio: f64 = Key::new("n", Unit::Ratio, "primary turns over secondary; negative inverts"),
+        ratio: Dual = Key::new("n", Unit::Ratio, "primary turns over secondary; negative inverts"),
     }
 }
 
@@ -26,16 +25,16 @@ pub static KIND: Kind = Kind {
 
 /// The pins' currents can only be a multiple of one pattern, and their voltages have no part along it.
 /// So a wave of that pattern meets a short, and any other an open.
-fn build(values: Values, _: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, _: &mut Notes) -> Result<DualDevice, Fault> {
     let Transformer { ratio } = Transformer::read(values);
-    if ratio == 0.0 {
+    if ratio.value == 0.0 {
         return Err("`n` cannot be zero".to_owned());
     }
-    let pattern = [1.0, -1.0, -ratio, ratio];
+    let pattern = [Dual::ONE, -Dual::ONE, -ratio, ratio];
     let length_squared = 2.0 * (1.0 + ratio * ratio);
-    let s = Matrix::from_fn(4, 4, |row, column| {
+    let s = Dual::square(4, |row, column| {
         let along = pattern[row] * pattern[column] / length_squared;
         (f64::from(row == column) - 2.0 * along).into()
     });
-    two_port::flat_block(s, REFERENCE_OHM)
+    Ok(DualDevice::flat(s))
 }

@@ -2,26 +2,19 @@
 
 use std::ops::Mul;
 
-use num_complex::Complex64;
-
 use super::key::Fault;
+use crate::base::dual::{ComplexDual, Dual};
 use crate::base::matrix::Matrix;
-use crate::network::waves;
-use crate::solver::{Device, EquivalentCircuit, GROUND, Line, REFERENCE_OHM};
+use crate::solver::{DualDevice, EquivalentCircuit, GROUND, REFERENCE_OHM};
 
 /// The ABCD matrix of a reciprocal two-port.
 #[derive(Clone, Copy)]
-pub struct Abcd(pub [Complex64; 4]);
+pub struct Abcd(pub [ComplexDual; 4]);
 
 impl Abcd {
     /// The voltage on the left is `ratio` times that on the right.
-    pub fn transformer(ratio: f64) -> Self {
-        Self([
-            ratio.into(),
-            Complex64::ZERO,
-            Complex64::ZERO,
-            ratio.recip().into(),
-        ])
+    pub fn transformer(ratio: Dual) -> Self {
+        Self([ratio, Dual::ZERO, Dual::ZERO, 1.0 / ratio].map(ComplexDual::from))
     }
 }
 
@@ -34,28 +27,26 @@ impl Mul for Abcd {
     }
 }
 
+/// The factor by which a loss lowers a wave.
+pub fn loss_factor(loss_db: Dual) -> Dual {
+    Dual::fixed(10.0).powf(-loss_db / 20.0)
+}
+
 /// An inductance in each arm, and a capacitance to ground between them.
-pub fn tee_of(arm_h: f64, capacitance_f: f64) -> Device {
+pub fn tee_of(arm_h: Dual, capacitance_f: Dual) -> DualDevice {
     let mut circuit = EquivalentCircuit::new(2);
-    let middle = circuit.extend(1, Device::inductor(arm_h));
-    circuit.add([middle, GROUND], Device::capacitor(capacitance_f));
-    circuit.add([middle, 2], Device::inductor(arm_h));
+    let middle = circuit.extend(1, DualDevice::inductor(arm_h));
+    circuit.add([middle, GROUND], DualDevice::capacitor(capacitance_f));
+    circuit.add([middle, 2], DualDevice::inductor(arm_h));
     circuit.into_device()
 }
 
-/// The reflection and the transmission of a line.
-pub fn line_waves(line: &Line, frequency_hz: f64, reference_ohm: f64) -> [Complex64; 2] {
-    let step = (line.z0_ohm - reference_ohm) / (line.z0_ohm + reference_ohm);
-    let through = line.transmission(frequency_hz);
-    let echoes = 1.0 - (step * through).powi(2);
-    [
-        step * (1.0 - through * through) / echoes,
-        through * (1.0 - step * step) / echoes,
-    ]
-}
-
 /// Branches that float between two pins each. `drawn(a, b)` is the wave that goes through branch a for one into b.
-pub fn floating(branches: usize, drawn: impl Fn(usize, usize) -> Complex64, s: &mut [Complex64]) {
+pub fn floating(
+    branches: usize,
+    drawn: impl Fn(usize, usize) -> ComplexDual,
+    s: &mut [ComplexDual],
+) {
     for (entry, value) in s.iter_mut().enumerate() {
         let row = entry / (2 * branches);
         let column = entry % (2 * branches);
@@ -65,25 +56,27 @@ pub fn floating(branches: usize, drawn: impl Fn(usize, usize) -> Complex64, s: &
 }
 
 /// A part that is the same at every frequency, from its S-matrix at its own reference.
-pub fn flat_block(mut matrix: Matrix, z0_ohm: f64) -> Result<Device, Fault> {
-    if z0_ohm != REFERENCE_OHM {
-        let ports = matrix.rows;
-        let renormalised =
-            waves::renormalise(&matrix, &vec![z0_ohm; ports], &vec![REFERENCE_OHM; ports]);
-        matrix = renormalised.ok_or("`z0` is out of range")?;
+pub fn flat_block(s: Dual<Matrix>, z0_ohm: Dual) -> Result<DualDevice, Fault> {
+    let step = (z0_ohm - REFERENCE_OHM) / (z0_ohm + REFERENCE_OHM);
+    if step.is_zero() {
+        return Ok(DualDevice::flat(s));
     }
-    Ok(Device::block(move |_, s| {
-        s.copy_from_slice(&matrix.entries)
-    }))
+    // With the same step ρ at each port, S becomes (1 + ρS)⁻¹·(ρ + S).
+    let ports = s.value.rows;
+    let unit = |row, column| f64::from(row == column);
+    let entering = Dual::square(ports, |row, column| {
+        unit(row, column) + step * s.entry(row, column)
+    });
+    let leaving = Dual::square(ports, |row, column| {
+        step * unit(row, column) + s.entry(row, column)
+    });
+    let renormalised = entering.solve(leaving).ok_or("`z0` is out of range")?;
+    Ok(DualDevice::flat(renormalised))
 }
 
 /// As [`flat_block`], from real entries by rows.
-pub fn flat_real_block(entries: &[f64], z0_ohm: f64) -> Result<Device, Fault> {
+pub fn flat_real_block(entries: &[Dual], z0_ohm: Dual) -> Result<DualDevice, Fault> {
     let ports = entries.len().isqrt();
-    flat_block(
-        Matrix::from_fn(ports, ports, |row, column| {
-            entries[row * ports + column].into()
-        }),
-        z0_ohm,
-    )
+    let s = Dual::square(ports, |row, column| entries[row * ports + column].into());
+    flat_block(s, z0_ohm)
 }

@@ -2,15 +2,16 @@
 
 use std::path::PathBuf;
 
-use num_complex::Complex64;
-
+use super::blend::Blend;
 use super::data::Network;
-use super::interpolate::{Method, Piece};
 use super::part_code::PartCode;
-use super::quad::{Complexes, LANES};
 use super::stencil::{Location, Stencil};
 use crate::base::diagnostic::{Diagnostic, ErrorKind, Result};
+use crate::base::dual::{Dual, Scalar};
 use crate::base::{files, number};
+
+/// How far into an interval its slope at a member is taken, since a curve may choose its kind by the side it is on.
+const HAIR: f64 = 1e-12;
 
 /// A single file is a family of one member and no variables.
 #[derive(Clone, Debug)]
@@ -28,13 +29,6 @@ pub struct Family {
 pub struct Member {
     pub values: Vec<f64>,
     pub network: Network,
-}
-
-/// How the value at one point of the variables is drawn from the members.
-pub enum Blend {
-    Member(usize),
-    /// With the fraction of the way across the stencil's interval.
-    Between(Box<Stencil>, f64, Vec<Blend>),
 }
 
 /// `vl=2, vh=0.5`.
@@ -150,18 +144,20 @@ impl Family {
         problem.help(format!("the nearest is {}", nearest.join(" or ")))
     }
 
-    pub fn blend(&self, values: &[f64], hold: bool) -> Result<Blend> {
-        self.blend_among(0..self.members.len(), values, 0, hold)
+    /// On a member, the slope is the mean of those on the sides that have members.
+    pub fn blend(&self, values: &[impl Scalar], hold: bool) -> Result<Blend> {
+        let values: Vec<Dual> = values.iter().map(|value| value.dual()).collect();
+        self.blend_among(0..self.members.len(), &values, 0, hold)
     }
 
     fn blend_among(
         &self,
         among: std::ops::Range<usize>,
-        values: &[f64],
+        values: &[Dual],
         axis: usize,
         hold: bool,
     ) -> Result<Blend> {
-        let Some(&value) = values.get(axis) else {
+        let Some(&Dual { value, slope }) = values.get(axis) else {
             return Ok(Blend::Member(among.start));
         };
         let mut starts = vec![among.start];
@@ -193,77 +189,48 @@ impl Family {
         let of_group = |group: usize| {
             self.blend_among(starts[group]..starts[group + 1], values, axis + 1, hold)
         };
+        let between = |from: usize, fraction: f64| {
+            let stencil = Stencil::new(&positions, from);
+            let blends = stencil.points.clone().map(of_group);
+            let blends = blends.collect::<Result<_>>()?;
+            let fraction = Dual {
+                value: fraction,
+                slope: slope / (positions[from + 1] - positions[from]),
+            };
+            Ok(Blend::Between(Box::new(stencil), fraction, blends))
+        };
+        let is_held =
+            || hold && (positions.len() == 1 || Location::of(&positions, value, false).is_none());
         match location {
-            Location::On(group) => of_group(group),
-            Location::Between(from, fraction) => {
-                let stencil = Stencil::new(&positions, from);
-                let blends = stencil
-                    .points
-                    .clone()
-                    .map(of_group)
-                    .collect::<Result<_>>()?;
-                Ok(Blend::Between(Box::new(stencil), fraction, blends))
+            Location::Between(from, fraction) => between(from, fraction),
+            Location::On(group) if slope == 0.0 || is_held() => of_group(group),
+            Location::On(group) => {
+                let before = (group > 0).then(|| between(group - 1, 1.0 - HAIR));
+                let after = (group + 1 < positions.len()).then(|| between(group, HAIR));
+                match (before, after) {
+                    (Some(Ok(before)), Some(Ok(after))) => {
+                        Ok(Blend::Mean(Box::new([before, after])))
+                    }
+                    (Some(Err(_)) | None, Some(only)) | (Some(only), _) => only,
+                    (None, None) => {
+                        let message = format!("it has only one value of {}", self.variables[axis]);
+                        let problem = Diagnostic::in_file(&self.origin, message);
+                        Err(problem.of_kind(ErrorKind::Data).into())
+                    }
+                }
             }
         }
     }
-}
-
-impl Blend {
-    pub fn members(&self) -> Vec<usize> {
-        match self {
-            Self::Member(member) => vec![*member],
-            Self::Between(_, _, blends) => blends.iter().flat_map(Self::members).collect(),
-        }
-    }
-
-    /// Sets each of `out` from the members' values in the same place.
-    pub fn fill<'v>(
-        &self,
-        method: Method,
-        values_of: impl Fn(usize) -> &'v [Complex64],
-        out: &mut [Complex64],
-    ) {
-        for (first, quad) in (0..).step_by(LANES).zip(out.chunks_mut(LANES)) {
-            let places = first..first + quad.len();
-            let quad_of = |member| Complexes::load(&values_of(member)[places.clone()]);
-            self.apply(method, &quad_of).store(quad);
-        }
-    }
-
-    pub fn apply(&self, method: Method, quad_of: &dyn Fn(usize) -> Complexes) -> Complexes {
-        match self {
-            Self::Member(member) => quad_of(*member),
-            Self::Between(stencil, fraction, blends) => {
-                piece_through(stencil, blends, method, quad_of).at(*fraction)
-            }
-        }
-    }
-
-    /// That along the first variable that lies between members.
-    pub fn doubt(&self, method: Method, quad_of: &dyn Fn(usize) -> Complexes) -> f64 {
-        match self {
-            Self::Member(_) => 0.0,
-            Self::Between(stencil, fraction, blends) => {
-                piece_through(stencil, blends, method, quad_of).doubt_at(*fraction)
-            }
-        }
-    }
-}
-
-/// `blends` has one for each of the stencil's points.
-fn piece_through<'s>(
-    stencil: &'s Stencil,
-    blends: &[Blend],
-    method: Method,
-    quad_of: &dyn Fn(usize) -> Complexes,
-) -> Piece<'s> {
-    let quad_at = |point: usize| blends[point - stencil.points.start].apply(method, quad_of);
-    Piece::new(stencil, method, quad_at)
 }
 
 #[cfg(test)]
 mod tests {
+    use num_complex::Complex64;
+
     use super::*;
+    use crate::base::dual::Term;
+    use crate::network::interpolate::Method;
+    use crate::network::quad::Complexes;
 
     /// S11 is a + j·b², which a cubic follows exactly.
     fn family() -> Family {
@@ -292,6 +259,34 @@ mod tests {
         assert!((value_at([2.0, 2.5], Method::Linear) - Complex64::new(2.0, 6.5)).norm() < 1e-14);
         assert_eq!(family().blend(&[2.0, 3.0], false).unwrap().members(), [13]);
         assert!(family().blend(&[3.5, 0.0], false).is_err());
+    }
+
+    fn slope_at(values: [f64; 2], variable: usize, method: Method) -> Complex64 {
+        let family = family();
+        let mut values = values.map(Dual::fixed);
+        values[variable].slope = 1.0;
+        let blend = family.blend(&values, false).unwrap();
+        let quad_of = |member: usize| Complexes::load(&family.members[member].network.s);
+        blend
+            .apply::<Dual>(method, &quad_of)
+            .term(Term::Slope)
+            .lane(0)
+    }
+
+    #[test]
+    fn slopes_are_those_of_the_curve_between_members_on_them_and_at_the_ends() {
+        for a in [0.0, 1.0, 1.25, 3.0] {
+            for b in [0.0, 2.0, 2.5, 4.0] {
+                assert!((slope_at([a, b], 0, Method::Cubic) - 1.0).norm() < 1e-11);
+                let expected = Complex64::new(0.0, 2.0 * b);
+                assert!((slope_at([a, b], 1, Method::Cubic) - expected).norm() < 1e-11);
+            }
+        }
+        // The corner between the slopes 3 and 5.
+        assert_eq!(
+            slope_at([1.0, 2.0], 1, Method::Linear),
+            Complex64::new(0.0, 4.0)
+        );
     }
 
     #[test]

@@ -12,6 +12,7 @@ use std::cell::OnceCell;
 use super::curves::{Circles, Cubic, Window};
 use super::quad::{Complexes, Mask, Reals};
 use super::stencil::Stencil;
+use crate::base::dual::Scalar;
 use crate::base::wide;
 
 /// The estimated error, in S, above which a grid is called too coarse.
@@ -38,31 +39,31 @@ pub struct Interpolation {
 }
 
 /// The curves of four quantities across one interval. Making them is most of the work, and many values can share it.
-pub struct Piece<'s> {
-    window: Window<'s>,
+pub struct Piece<'s, N = f64> {
+    window: Window<'s, N>,
     method: Method,
-    cubic: Cubic,
+    cubic: Cubic<N>,
     /// There if they are clearly better than the cubic in any lane, with those lanes.
-    circles: Option<(Circles, Mask)>,
+    circles: Option<(Circles<N>, Mask)>,
     /// In the peaks of the cubic and of the circles, once there is one.
-    beliefs: [OnceCell<Reals>; 2],
+    beliefs: [OnceCell<Reals<N>>; 2],
 }
 
-fn is_clearly_less(doubt: Reals, other_doubt: Reals) -> Mask {
+fn is_clearly_less<N: Scalar>(doubt: Reals<N>, other_doubt: Reals<N>) -> Mask {
     doubt.is_below(other_doubt * 0.5)
 }
 
-impl<'s> Piece<'s> {
+impl<'s, N: Scalar> Piece<'s, N> {
     /// `values_at` is asked for each of the stencil's points.
     pub fn new(
         stencil: &'s Stencil,
         method: Method,
-        values_at: impl Fn(usize) -> Complexes,
+        values_at: impl Fn(usize) -> Complexes<N>,
     ) -> Self {
         Self::through(Window::new(stencil, values_at), method)
     }
 
-    fn through(window: Window<'s>, method: Method) -> Self {
+    fn through(window: Window<'s, N>, method: Method) -> Self {
         wide::run(
             #[inline(always)]
             move || Self::fitted(window, method),
@@ -70,7 +71,7 @@ impl<'s> Piece<'s> {
     }
 
     #[inline(always)]
-    fn fitted(window: Window<'s>, method: Method) -> Self {
+    fn fitted(window: Window<'s, N>, method: Method) -> Self {
         let mut rotation = None;
         let mut circles = None;
         if matches!(method, Method::Smooth | Method::Polar) {
@@ -100,7 +101,8 @@ impl<'s> Piece<'s> {
     }
 
     #[inline(always)]
-    pub fn at(&self, fraction: f64) -> Complexes {
+    pub fn at(&self, fraction: N) -> Complexes<N> {
+        let fraction = Reals::all(fraction);
         let [from, to] = self.window.ends();
         match self.method {
             Method::Cubic => self.cubic.at(fraction),
@@ -118,7 +120,7 @@ impl<'s> Piece<'s> {
     pub fn doubt_at(&self, fraction: f64) -> f64 {
         let mut doubt = self.cubic.doubt;
         if let Some((circles, are_better)) = &self.circles {
-            let (_, is_tame) = circles.at(fraction);
+            let (_, is_tame) = circles.at(fraction.into());
             doubt = (is_tame & *are_better).choose(circles.doubt, doubt);
         }
         doubt.max(self.window.doubt_of_direction()).greatest()
@@ -126,7 +128,7 @@ impl<'s> Piece<'s> {
 
     /// A value that exceeds both its neighbours is lowered, as far as the curve's misfit makes it doubtful.
     #[inline(always)]
-    fn smooth(&self, fraction: f64) -> Complexes {
+    fn smooth(&self, fraction: Reals<N>) -> Complexes<N> {
         let mut value = self.cubic.at(fraction);
         let mut is_on_circles = Mask::default();
         if let Some((circles, are_better)) = &self.circles {
@@ -151,13 +153,13 @@ impl<'s> Piece<'s> {
     }
 
     #[inline]
-    fn neighbours_power(&self) -> Reals {
+    fn neighbours_power(&self) -> Reals<N> {
         let [from, to] = self.window.ends();
         from.norm_sqr().max(to.norm_sqr())
     }
 
     /// From full belief at the limit to none at twice the limit, so that the result has no jump.
-    fn belief(&self, misfit: Reals) -> Reals {
+    fn belief(&self, misfit: Reals<N>) -> Reals<N> {
         let limit = self.neighbours_power().sqrt() * BELIEVED_MISFIT;
         (Reals::from(2.0) - misfit / limit).max(0.0).min(1.0)
     }

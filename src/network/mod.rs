@@ -1,6 +1,7 @@
 //! S-parameter data: renormalising, interpolating, cascading and judging it. Knows nothing of file formats.
 
 pub mod assemble;
+pub mod blend;
 mod curves;
 mod data;
 mod entry;

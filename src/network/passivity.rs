@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 
 use crate::base::factorise;
+use crate::base::matrix::Matrix;
 
 /// A gain of less than this is the rounding of a file's digits.
 pub const ROUNDING: f64 = 1e-6;
@@ -24,6 +25,38 @@ pub fn enforce(s: &mut [Complex64]) {
             *entry /= gain;
         }
     }
+}
+
+/// Turns the slopes of a matrix into those of what [`enforce`] makes of it.
+pub fn enforce_on_slopes(s: &[Complex64], slopes: &mut [Complex64]) {
+    if let Some(gain) = gain_above(s, 1.0 + NEGLIGIBLE) {
+        let relative_slope = slope_of_gain(s, slopes, gain) / gain;
+        for (slope, entry) in slopes.iter_mut().zip(s) {
+            *slope = (*slope - entry * relative_slope) / gain;
+        }
+    }
+}
+
+/// The slope of an eigenvalue of SᴴS is that of the matrix along its eigenvector. Inverse iteration finds that, and
+/// weighs equal eigenvalues alike.
+fn slope_of_gain(s: &[Complex64], slopes: &[Complex64], gain: f64) -> f64 {
+    let ports = s.len().isqrt();
+    let matrix = |entries: &[Complex64]| {
+        Matrix::from_fn(ports, ports, |row, column| entries[row * ports + column])
+    };
+    let adjoint = Matrix::from_fn(ports, ports, |row, column| s[column * ports + row].conj());
+    let gram = &adjoint * &matrix(s);
+    let shift = gain * gain * (1.0 + 100.0 * NEGLIGIBLE);
+    let margin = Matrix::from_fn(ports, ports, |row, column| {
+        f64::from(row == column) * shift - gram[(row, column)]
+    });
+    let Some(weights) = (margin.solve(Matrix::identity(ports))).map(|inverse| &inverse * &inverse)
+    else {
+        return f64::NAN;
+    };
+    let trace = |matrix: &Matrix| -> f64 { (0..ports).map(|port| matrix[(port, port)].re).sum() };
+    let half_gram_slope = &adjoint * &matrix(slopes);
+    trace(&(&weights * &half_gram_slope)) / (trace(&weights) * gain)
 }
 
 /// The gain, if it is `least` or more.
@@ -95,6 +128,20 @@ fn gain_is_below(s: &[Complex64], gain: f64) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn slopes_are_scaled_with_their_matrix() {
+        // The gain is the first entry, so that one stays 1 and the other is its share of it.
+        for ports in 2..=4 {
+            let mut s = vec![Complex64::ZERO; ports * ports];
+            let mut slopes = s.clone();
+            (s[1], slopes[1]) = (Complex64::new(0.0, 1.25), Complex64::new(0.0, 2.0));
+            (s[ports], slopes[ports]) = (0.5.into(), 3.0.into());
+            enforce_on_slopes(&s, &mut slopes);
+            assert!(slopes[1].norm() < 1e-9);
+            assert!((slopes[ports] - (3.0 * 1.25 - 0.5 * 2.0) / 1.25f64.powi(2)).norm() < 1e-9);
+        }
+    }
 
     #[test]
     fn equal_entries_have_the_gain_of_their_row_sum() {

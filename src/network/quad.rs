@@ -4,17 +4,18 @@ use std::ops::{Add, BitAnd, Div, Mul, Sub};
 
 use num_complex::Complex64;
 
+use crate::base::dual::{Dual, Scalar, Term};
 use crate::base::number;
 
 pub const LANES: usize = 4;
 
 #[derive(Clone, Copy, Default)]
-pub struct Reals([f64; LANES]);
+pub struct Reals<N = f64>([N; LANES]);
 
 #[derive(Clone, Copy, Default)]
-pub struct Complexes {
-    pub re: Reals,
-    pub im: Reals,
+pub struct Complexes<N = f64> {
+    pub re: Reals<N>,
+    pub im: Reals<N>,
 }
 
 /// A yes or a no for each lane, as all ones or all zeros.
@@ -33,15 +34,19 @@ impl Mask {
     }
 
     #[inline]
-    pub fn choose(self, yes: Reals, no: Reals) -> Reals {
-        Reals(each(|lane| {
-            let mask = self.0[lane];
-            f64::from_bits(yes.0[lane].to_bits() & mask | no.0[lane].to_bits() & !mask)
-        }))
+    pub fn choose<N: Scalar>(self, yes: Reals<N>, no: Reals<N>) -> Reals<N> {
+        let choose_term = |term| {
+            let [yes, no] = [yes.term(term), no.term(term)];
+            Reals(each(|lane| {
+                let mask = self.0[lane];
+                f64::from_bits(yes.0[lane].to_bits() & mask | no.0[lane].to_bits() & !mask)
+            }))
+        };
+        Reals::of_terms(choose_term(Term::Value), choose_term(Term::Slope))
     }
 
     #[inline]
-    pub fn choose_complex(self, yes: Complexes, no: Complexes) -> Complexes {
+    pub fn choose_complex<N: Scalar>(self, yes: Complexes<N>, no: Complexes<N>) -> Complexes<N> {
         Complexes {
             re: self.choose(yes.re, no.re),
             im: self.choose(yes.im, no.im),
@@ -58,17 +63,38 @@ impl BitAnd for Mask {
     }
 }
 
-impl From<f64> for Reals {
+impl<N: Scalar> From<f64> for Reals<N> {
     #[inline]
     fn from(value: f64) -> Self {
-        Self([value; LANES])
+        Self::all(value.into())
     }
 }
 
-impl Reals {
-    #[inline]
-    pub fn map(self, function: impl Fn(f64) -> f64) -> Self {
-        Self(each(|lane| function(self.0[lane])))
+impl<N: Scalar> Reals<N> {
+    #[inline(always)]
+    pub fn all(value: N) -> Self {
+        Self([value; LANES])
+    }
+
+    /// Plain numbers drop the slopes, and the compiler drops the work on them.
+    #[inline(always)]
+    fn of_terms(values: Reals, slopes: Reals) -> Self {
+        Self(each(|lane| {
+            N::of_dual(Dual {
+                value: values.0[lane],
+                slope: slopes.0[lane],
+            })
+        }))
+    }
+
+    #[inline(always)]
+    fn term(self, term: Term) -> Reals {
+        Reals(each(|lane| self.0[lane].dual().term(term)))
+    }
+
+    #[inline(always)]
+    fn map(self, function: impl Fn(Dual) -> Dual + Copy) -> Self {
+        Self(each(|lane| self.0[lane].apply(function)))
     }
 
     /// No, where either is NaN.
@@ -76,55 +102,64 @@ impl Reals {
     pub fn is_below(self, limit: impl Into<Self>) -> Mask {
         let limit = limit.into();
         Mask(each(|lane| {
-            u64::from(self.0[lane] < limit.0[lane]).wrapping_neg()
+            u64::from(self.0[lane].value() < limit.0[lane].value()).wrapping_neg()
         }))
     }
 
     /// `other`, where either is NaN.
     #[inline]
     pub fn max(self, other: impl Into<Self>) -> Self {
-        self.zip(other.into(), |a, b| if a > b { a } else { b })
+        self.zip(
+            other.into(),
+            |a, b| if a.value() > b.value() { a } else { b },
+        )
     }
 
     /// `other`, where either is NaN.
     #[inline]
     pub fn min(self, other: impl Into<Self>) -> Self {
-        self.zip(other.into(), |a, b| if a < b { a } else { b })
+        self.zip(
+            other.into(),
+            |a, b| if a.value() < b.value() { a } else { b },
+        )
     }
 
     #[inline]
     pub fn abs(self) -> Self {
-        self.map(f64::abs)
+        self.map(|own| own.abs())
     }
 
     #[inline]
     pub fn sqrt(self) -> Self {
-        self.map(f64::sqrt)
+        self.map(|own| own.sqrt())
     }
 
     #[inline]
     fn has_nan(self) -> bool {
-        Mask(each(|lane| u64::from(self.0[lane].is_nan()))).any()
+        Mask(each(|lane| u64::from(self.0[lane].value().is_nan()))).any()
     }
 
     pub fn greatest(self) -> f64 {
-        self.0.into_iter().fold(f64::NEG_INFINITY, f64::max)
+        self.0
+            .into_iter()
+            .map(N::value)
+            .fold(f64::NEG_INFINITY, f64::max)
     }
 
     #[inline]
-    fn zip(self, other: Self, function: impl Fn(f64, f64) -> f64) -> Self {
+    fn zip(self, other: Self, function: impl Fn(N, N) -> N) -> Self {
         Self(each(|lane| function(self.0[lane], other.0[lane])))
     }
 }
 
 macro_rules! real_operator {
     ($($operator:ident $method:ident),+) => {$(
-        impl<T: Into<Reals>> $operator<T> for Reals {
+        impl<N: Scalar, T: Into<Self>> $operator<T> for Reals<N> {
             type Output = Self;
 
             #[inline]
             fn $method(self, other: T) -> Self {
-                self.zip(other.into(), f64::$method)
+                self.zip(other.into(), |a, b| a.$method(b))
             }
         }
     )+};
@@ -166,43 +201,9 @@ impl Complexes {
         Complex64::new(self.re.0[lane], self.im.0[lane])
     }
 
-    #[inline]
-    pub fn conj(self) -> Self {
-        Self {
-            re: self.re,
-            im: self.im * -1.0,
-        }
-    }
-
-    #[inline]
-    pub fn norm_sqr(self) -> Reals {
-        self.re * self.re + self.im * self.im
-    }
-
-    #[inline]
-    pub fn norm(self) -> Reals {
-        self.norm_sqr().sqrt()
-    }
-
-    #[inline]
-    pub fn scale(self, factor: impl Into<Reals>) -> Self {
-        let factor = factor.into();
-        Self {
-            re: self.re * factor,
-            im: self.im * factor,
-        }
-    }
-
-    /// A real number over this.
-    #[inline]
-    pub fn dividing(self, numerator: f64) -> Self {
-        self.conj().scale(Reals::from(numerator) / self.norm_sqr())
-    }
-
-    /// As [`number::angle`].
     #[inline(always)]
-    pub fn angle(self) -> Reals {
-        let mut small = Reals::default();
+    fn plain_angle(self) -> Reals {
+        let mut small = Reals::all(0.0);
         for lane in 0..LANES {
             small.0[lane] = number::small_angle(self.lane(lane));
         }
@@ -222,17 +223,17 @@ impl Complexes {
         Self::from_fn(|lane| Complex64::cis(radians.0[lane]))
     }
 
-    /// e^jx. For the small angles that are usual, a series is exact to the last digit.
+    /// For the small angles that are usual, a series is exact to the last digit.
     #[inline(always)]
-    pub fn phasor(radians: Reals) -> Self {
-        if Reals::from(0.4).is_below(radians.abs()).any() {
+    fn plain_phasor(radians: Reals) -> Self {
+        if <Reals>::from(0.4).is_below(radians.abs()).any() {
             return Self::any_phasor(radians);
         }
         let square = radians * radians;
         let mut cos = Reals::default();
         let mut sin = Reals::default();
         for factorial in [479_001_600.0, 3_628_800.0, 40_320.0, 720.0, 24.0, 2.0, 1.0] {
-            cos = Reals::from(1.0 / factorial) - cos * square;
+            cos = Reals::all(1.0 / factorial) - cos * square;
         }
         for factorial in [
             6_227_020_800.0,
@@ -243,7 +244,7 @@ impl Complexes {
             6.0,
             1.0,
         ] {
-            sin = Reals::from(1.0 / factorial) - sin * square;
+            sin = Reals::all(1.0 / factorial) - sin * square;
         }
         Self {
             re: cos,
@@ -252,7 +253,83 @@ impl Complexes {
     }
 }
 
-impl Add for Complexes {
+impl<N: Scalar> Complexes<N> {
+    #[inline(always)]
+    fn of_terms(values: Complexes, slopes: Complexes) -> Self {
+        Self {
+            re: Reals::of_terms(values.re, slopes.re),
+            im: Reals::of_terms(values.im, slopes.im),
+        }
+    }
+
+    #[inline(always)]
+    pub fn fixed(values: Complexes) -> Self {
+        Self::of_terms(values, Complexes::default())
+    }
+
+    #[inline(always)]
+    pub fn term(self, term: Term) -> Complexes {
+        Complexes {
+            re: self.re.term(term),
+            im: self.im.term(term),
+        }
+    }
+
+    #[inline]
+    pub fn conj(self) -> Self {
+        Self {
+            re: self.re,
+            im: self.im * -1.0,
+        }
+    }
+
+    #[inline]
+    pub fn norm_sqr(self) -> Reals<N> {
+        self.re * self.re + self.im * self.im
+    }
+
+    #[inline]
+    pub fn norm(self) -> Reals<N> {
+        self.norm_sqr().sqrt()
+    }
+
+    #[inline]
+    pub fn scale(self, factor: impl Into<Reals<N>>) -> Self {
+        let factor = factor.into();
+        Self {
+            re: self.re * factor,
+            im: self.im * factor,
+        }
+    }
+
+    /// A real number over this.
+    #[inline]
+    pub fn dividing(self, numerator: impl Into<Reals<N>>) -> Self {
+        self.conj().scale(numerator.into() / self.norm_sqr())
+    }
+
+    /// As [`number::angle`]. Zero has no slope.
+    #[inline(always)]
+    pub fn angle(self) -> Reals<N> {
+        let values = self.term(Term::Value);
+        let turn = (self.term(Term::Slope) * values.conj()).im;
+        let slopes = turn / values.norm_sqr().max(f64::MIN_POSITIVE);
+        Reals::of_terms(values.plain_angle(), slopes)
+    }
+
+    /// e^jx.
+    #[inline(always)]
+    pub fn phasor(radians: Reals<N>) -> Self {
+        let values = Complexes::plain_phasor(radians.term(Term::Value));
+        let turn = Complexes {
+            re: Reals::default(),
+            im: radians.term(Term::Slope),
+        };
+        Self::of_terms(values, values * turn)
+    }
+}
+
+impl<N: Scalar> Add for Complexes<N> {
     type Output = Self;
 
     #[inline]
@@ -264,7 +341,7 @@ impl Add for Complexes {
     }
 }
 
-impl Sub for Complexes {
+impl<N: Scalar> Sub for Complexes<N> {
     type Output = Self;
 
     #[inline]
@@ -276,7 +353,7 @@ impl Sub for Complexes {
     }
 }
 
-impl Mul for Complexes {
+impl<N: Scalar> Mul for Complexes<N> {
     type Output = Self;
 
     #[inline]

@@ -2,6 +2,8 @@
 
 use num_complex::Complex64;
 
+use super::calculus::Algebra;
+use crate::base::dual::{ComplexDual, times};
 use crate::base::number;
 use crate::netlist::Operation;
 
@@ -70,5 +72,44 @@ pub fn complex(operation: Operation, a: Complex64, b: Complex64) -> Complex64 {
         Operation::Decibels => number::magnitude_db(a).into(),
         Operation::Phase => number::angle(a).to_degrees().into(),
         _ => f64::NAN.into(),
+    }
+}
+
+pub fn complex_dual(operation: Operation, a: ComplexDual, b: ComplexDual) -> ComplexDual {
+    let slopes = [a, b].map(|operand| operand.moves().then_some(operand.slope));
+    let slope = AtOnce.slope_of(operation, [a.value, b.value], slopes);
+    ComplexDual {
+        value: complex(operation, a.value, b.value),
+        slope: slope.unwrap_or_default(),
+    }
+}
+
+/// Works out each operation of a derivative as it comes.
+struct AtOnce;
+
+impl Algebra for AtOnce {
+    type Value = Complex64;
+
+    fn number(&mut self, value: f64) -> Complex64 {
+        value.into()
+    }
+
+    fn binary(&mut self, operation: Operation, a: Complex64, b: Complex64) -> Complex64 {
+        match operation {
+            Operation::Multiply => times(a, b),
+            _ => complex(operation, a, b),
+        }
+    }
+
+    fn choice(&mut self, [condition, then, otherwise]: [Complex64; 3]) -> Complex64 {
+        if condition == Complex64::ZERO {
+            otherwise
+        } else {
+            then
+        }
+    }
+
+    fn is_complex(&self, _: Complex64) -> bool {
+        true
     }
 }

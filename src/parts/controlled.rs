@@ -5,7 +5,8 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::laplace::Laplace;
-use crate::solver::{Device, REFERENCE_OHM};
+use crate::base::dual::{ComplexDual, Dual};
+use crate::solver::{DualDevice, REFERENCE_OHM};
 
 /// Its nodes are the output's two, and then two for each voltage that it follows. Its first operands are their gains.
 pub struct Controlled {
@@ -25,28 +26,28 @@ pub enum Output {
 }
 
 impl Controlled {
-    fn factor(&self, frequency_hz: f64, operands: &[f64]) -> Complex64 {
-        self.transfer.as_ref().map_or(Complex64::ONE, |transfer| {
-            transfer.at(frequency_hz, operands)
-        })
+    fn factor(&self, frequency_hz: f64, operands: &[Dual]) -> ComplexDual {
+        self.transfer
+            .as_ref()
+            .map_or(1.0.into(), |transfer| transfer.at(frequency_hz, operands))
     }
 
-    /// What it is to the bias, if it is no more than a resistance there.
-    pub fn direct_ohm(&self, operands: &[f64]) -> Option<f64> {
+    /// What it is to the bias, if it is no more than a conductance there. A short is infinite.
+    pub fn direct_siemens(&self, operands: &[Dual]) -> Option<Dual> {
         let factor = self.factor(0.0, operands);
-        let is_idle = factor == Complex64::ZERO || self.controls == 0;
+        let is_idle = factor.is_zero() || self.controls == 0;
         match self.output {
             _ if self.has_offset => None,
-            Output::Admittance if !factor.is_finite() => Some(0.0),
-            Output::Admittance => Some(1.0 / (operands[0] * factor.re + 0.0)),
-            Output::Voltage => is_idle.then_some(0.0),
-            Output::Current => is_idle.then_some(f64::INFINITY),
+            Output::Admittance if !factor.value.is_finite() => Some(f64::INFINITY.into()),
+            Output::Admittance => Some(operands[0] * factor.re()),
+            Output::Voltage => is_idle.then_some(f64::INFINITY.into()),
+            Output::Current => is_idle.then_some(Dual::ZERO),
         }
     }
 
-    pub fn device(self: &Arc<Self>, operands: Vec<f64>) -> Device {
+    pub fn device(self: &Arc<Self>, operands: Vec<Dual>) -> DualDevice {
         let source = Arc::clone(self);
-        Device::block(move |hz, s| {
+        DualDevice::block(move |hz, s| {
             let factor = source.factor(hz, &operands);
             match source.output {
                 Output::Admittance => in_series(operands[0] * factor, hz, s),
@@ -56,11 +57,11 @@ impl Controlled {
     }
 }
 
-fn in_series(admittance_s: Complex64, frequency_hz: f64, s: &mut [Complex64]) {
+fn in_series(admittance_s: ComplexDual, frequency_hz: f64, s: &mut [ComplexDual]) {
     // A skin effect's admittance, such as 1/√s, has no bound at 0 Hz.
-    let is_short = frequency_hz == 0.0 && !admittance_s.is_finite();
+    let is_short = frequency_hz == 0.0 && !admittance_s.value.is_finite();
     let reflected = if is_short {
-        Complex64::ZERO
+        ComplexDual::default()
     } else {
         (1.0 + 2.0 * REFERENCE_OHM * admittance_s).finv()
     };
@@ -68,23 +69,23 @@ fn in_series(admittance_s: Complex64, frequency_hz: f64, s: &mut [Complex64]) {
 }
 
 /// A sensing pin is open, so its voltage is twice the wave that arrives there.
-fn driven(output: Output, gains: &[f64], factor: Complex64, s: &mut [Complex64]) {
+fn driven(output: Output, gains: &[Dual], factor: ComplexDual, s: &mut [ComplexDual]) {
     let pins = 2 + 2 * gains.len();
-    s.fill(Complex64::ZERO);
+    s.fill(ComplexDual::default());
     for pin in 0..pins {
         let leaves_by = if pin < 2 && output == Output::Voltage {
             1 - pin
         } else {
             pin
         };
-        s[leaves_by * pins + pin] = Complex64::ONE;
+        s[leaves_by * pins + pin] = 1.0.into();
     }
     let scale = if output == Output::Voltage {
         1.0
     } else {
         -2.0 * REFERENCE_OHM
     };
-    for (control, gain) in gains.iter().enumerate() {
+    for (control, &gain) in gains.iter().enumerate() {
         let wave = scale * gain * factor;
         let plus = 2 + 2 * control;
         s[plus..plus + 2].copy_from_slice(&[wave, -wave]);
@@ -93,7 +94,9 @@ fn driven(output: Output, gains: &[f64], factor: Complex64, s: &mut [Complex64])
 }
 
 /// A wire between two nodes, which holds a third at the wire's current times [`REFERENCE_OHM`].
-pub fn ammeter() -> Device {
+pub fn ammeter() -> DualDevice {
     let entries = [0.0, 1.0, 0.0, 1.0, 0.0, 0.0, 1.0, -1.0, -1.0].map(Complex64::from);
-    Device::block(move |_, s| s.copy_from_slice(&entries))
+    DualDevice::fixed(Arc::new(move |_, s: &mut [Complex64]| {
+        s.copy_from_slice(&entries)
+    }))
 }

@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 
 use super::data::DataPart;
+use crate::base::dual::Dual;
 use crate::base::matrix::Matrix;
 use crate::base::number;
 use crate::elements::{Values, coupler};
@@ -11,12 +12,12 @@ use crate::project::Project;
 /// A path that is this much too strong or too weak, in S, is the wrong path.
 const MISFIT: f64 = 0.25;
 
-pub fn check(project: &Project, data: &DataPart, keys: &[Option<f64>], name: &str) {
+pub fn check(project: &Project, data: &DataPart, keys: &[Option<Dual>], name: &str) {
     let network = data.family.first();
     if network.ports() != 4 || keys[1..].contains(&None) {
         return;
     }
-    let ideal = coupler::scattering(Values(keys));
+    let ideal = coupler::scattering(Values(keys)).value;
     // A coupler need only work in the bands; without bands, it must work somewhere in the sweep.
     let mut frequencies_hz: Vec<f64> = project.bands.iter().map(|band| band.centre_hz).collect();
     if frequencies_hz.is_empty() {

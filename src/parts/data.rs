@@ -7,15 +7,17 @@ use super::mixture::Mixture;
 use super::prepared::{Adapter, Prepared, Recipe};
 use super::request::{Mount, Request};
 use crate::base::diagnostic::{Result, Warnings};
+use crate::base::dual::{Dual, Term};
 use crate::base::number;
 use crate::netlist::{Span, Word};
+use crate::network::blend::Blend;
 use crate::network::family::Family;
 use crate::network::interpolate::{Interpolation, Method};
 use crate::network::noise::InputNoise;
 use crate::network::quad::Complexes;
 use crate::network::route::Destination;
 use crate::network::{Entry, Network, family};
-use crate::solver::Device;
+use crate::solver::{DualDevice, Response};
 
 /// A gain of less than 0.01 dB is not worth a warning.
 const NOTABLE_GAIN: f64 = 1.001;
@@ -114,14 +116,14 @@ impl DataPart {
     }
 
     /// At each of its frequencies, for some values of the family's variables. It must have a [`Self::noise_pin`].
-    pub fn input_noise(&self, values: &[f64]) -> Result<Vec<InputNoise>> {
+    pub fn input_noise(&self, values: &[Dual]) -> Result<Vec<InputNoise>> {
         let blend = self.family.blend(values, self.interpolation.hold)?;
         let each = self.destination.frequencies_hz.iter().map(|&hz| {
             let quad_of = |member: usize| {
                 let own = self.family.members[member].network.input_noise(hz);
                 Complexes::load(&[own.voltage_ohm.into(), own.joint, own.current_s.into()])
             };
-            let mixed = blend.apply(Method::Linear, &quad_of);
+            let mixed: Complexes = blend.apply(Method::Linear, &quad_of);
             InputNoise {
                 voltage_ohm: mixed.lane(0).re,
                 joint: mixed.lane(1),
@@ -221,12 +223,41 @@ impl DataPart {
         self.members[index].get_or_init(prepare).clone()
     }
 
+    fn mixture(&self, blend: Blend, term: Term, warnings: Option<&Warnings>) -> Result<Mixture> {
+        let mut members = Vec::new();
+        for index in blend.members() {
+            members.push((index, self.member(index, warnings)?));
+        }
+        Ok(Mixture {
+            term,
+            blend,
+            method: self.interpolation.method,
+            members,
+            frequencies_hz: Arc::clone(&self.destination.frequencies_hz),
+        })
+    }
+
     /// The part at some values of the family's variables. A note is returned if the members lie too far apart, or do not reach there.
     pub fn device(
         &self,
+        values: &[Dual],
+        warnings: Option<&Warnings>,
+    ) -> Result<(DualDevice, Option<String>)> {
+        let plain: Vec<f64> = values.iter().map(|own| own.value).collect();
+        let (value, note) = self.response(&plain, warnings)?;
+        if !values.iter().any(|own| own.moves()) {
+            return Ok((DualDevice::fixed(value), note));
+        }
+        let blend = self.family.blend(values, self.interpolation.hold)?;
+        let slope = Arc::new(self.mixture(blend, Term::Slope, None)?);
+        Ok((DualDevice::Block(Dual { value, slope }), note))
+    }
+
+    fn response(
+        &self,
         values: &[f64],
         warnings: Option<&Warnings>,
-    ) -> Result<(Device, Option<String>)> {
+    ) -> Result<(Arc<dyn Response>, Option<String>)> {
         let blend = self.family.blend(values, self.interpolation.hold);
         let hint = "add extrapolate=hold to use the nearest file";
         let blend = blend.map_err(|error| error.map(|problem| problem.or_help(hint)))?;
@@ -240,19 +271,10 @@ impl DataPart {
                 place()
             )
         });
-        let mut members = Vec::new();
-        for index in blend.members() {
-            members.push((index, self.member(index, warnings)?));
+        if let Blend::Member(only) = blend {
+            return Ok((self.member(only, warnings)?, held));
         }
-        if let [(_, only)] = &members[..] {
-            return Ok((Device::Block(only.clone()), held));
-        }
-        let mixture = Mixture {
-            blend,
-            method: self.interpolation.method,
-            members,
-            frequencies_hz: Arc::clone(&self.destination.frequencies_hz),
-        };
+        let mixture = self.mixture(blend, Term::Value, warnings)?;
         let is_coarse = warnings.is_some() && mixture.is_coarse();
         let coarse = is_coarse.then(|| {
             format!(
@@ -260,7 +282,7 @@ impl DataPart {
                 place()
             )
         });
-        Ok((Device::Block(Arc::new(mixture)), held.or(coarse)))
+        Ok((Arc::new(mixture), held.or(coarse)))
     }
 
     /// A voltage from the DC solution, put on a member's if only leakage through the bias resistors parts them.

@@ -2,10 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use num_complex::Complex64;
-
 use super::operand::Operand;
 use crate::base::diagnostic::Result;
+use crate::base::dual::{ComplexDual, Dual};
 use crate::netlist::{Expr, Netlist, Operation, Span, Term};
 use crate::params::{Compiler, arithmetic};
 
@@ -53,16 +52,16 @@ impl Laplace {
         })
     }
 
-    pub fn at(&self, frequency_hz: f64, operands: &[f64]) -> Complex64 {
+    pub fn at(&self, frequency_hz: f64, operands: &[Dual]) -> ComplexDual {
         match self {
-            Self::S => Complex64::new(0.0, TAU * frequency_hz),
+            Self::S => ComplexDual::new(0.0, TAU * frequency_hz),
             Self::Operand(index) => operands[*index].into(),
             Self::Apply(operation, inner) => {
                 let first = inner[0].at(frequency_hz, operands);
                 let second = inner
                     .get(1)
                     .map_or(first, |own| own.at(frequency_hz, operands));
-                arithmetic::complex(*operation, first, second)
+                arithmetic::complex_dual(*operation, first, second)
             }
         }
     }

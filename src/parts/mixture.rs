@@ -5,8 +5,9 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::prepared::Prepared;
+use crate::base::dual::{Dual, Term};
 use crate::base::number;
-use crate::network::family::Blend;
+use crate::network::blend::Blend;
 use crate::network::interpolate::{COARSE, Method};
 use crate::network::passivity;
 use crate::network::quad::Complexes;
@@ -14,6 +15,8 @@ use crate::solver::Response;
 
 /// The members that one state lies between.
 pub struct Mixture {
+    /// Which it gives.
+    pub term: Term,
     pub blend: Blend,
     pub method: Method,
     /// By their ascending places in the family.
@@ -48,12 +51,26 @@ impl Mixture {
     fn fill(&self, first_point: usize, matrices: &mut [Complex64]) {
         let start = first_point * self.entries();
         let values_of = |member| &self.values_of(member)[start..];
-        self.blend.fill(self.method, values_of, matrices);
         let is_between_passive = self.members.iter().all(|(_, member)| member.is_passive);
-        if self.method == Method::Smooth && is_between_passive {
-            matrices
-                .chunks_mut(self.entries())
-                .for_each(passivity::enforce);
+        let stays_passive = self.method == Method::Smooth && is_between_passive;
+        let entries = self.entries();
+        if self.term == Term::Value {
+            self.blend.fill(self.method, values_of, matrices);
+            if stays_passive {
+                matrices.chunks_mut(entries).for_each(passivity::enforce);
+            }
+            return;
+        }
+        let mut values = vec![Complex64::ZERO; matrices.len()];
+        let duals = Dual {
+            value: &mut values[..],
+            slope: &mut *matrices,
+        };
+        self.blend.fill_duals(self.method, values_of, duals);
+        if stays_passive {
+            for (s, slopes) in values.chunks(entries).zip(matrices.chunks_mut(entries)) {
+                passivity::enforce_on_slopes(s, slopes);
+            }
         }
     }
 }

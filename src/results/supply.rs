@@ -13,7 +13,7 @@ use crate::base::diagnostic::{Result, Warnings};
 use crate::network::Network;
 use crate::network::interpolate::Interpolation;
 use crate::params::{FreeInputs, Sweep};
-use crate::simulation::{Accuracy, Quantity, Simulation, SweptCircuit};
+use crate::simulation::{Quantity, Simulation, SweptCircuit};
 use crate::solver::Method;
 
 enum Supply<'a> {
@@ -30,7 +30,6 @@ pub struct Supplies<'a> {
 #[derive(Clone, Copy, Default)]
 pub struct SupplyOptions<'o> {
     pub method: Method,
-    pub accuracy: Accuracy,
     /// The circuit's, which may have draws.
     pub free_inputs: Option<&'o FreeInputs>,
     /// If given, the circuit is validated with the free inputs at these values.
@@ -74,7 +73,7 @@ impl<'a> Supplies<'a> {
                     }
                     let circuit =
                         SweptCircuit::new(project, sweep.clone(), &frequencies_hz, &free_inputs)?;
-                    let circuit = circuit.with_readings(readings, options.accuracy)?;
+                    let circuit = circuit.with_readings(readings)?;
                     let quantities =
                         [options.inside, &lowering.quantities(outputs, index)].concat();
                     let circuit = circuit.with_inside(quantities)?;

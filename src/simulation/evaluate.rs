@@ -7,8 +7,9 @@ use std::sync::Arc;
 use num_complex::Complex64;
 use smallvec::SmallVec;
 
-use super::sensitivity::{Accuracy, Sensitivity, Stencil};
+use super::sensitivity::Sensitivity;
 use crate::base::diagnostic::{Error, Result};
+use crate::base::dual::{Dual, Term};
 use crate::base::matrix::Matrix;
 use crate::base::number;
 use crate::base::unit::Unit;
@@ -22,10 +23,9 @@ use crate::netlist::Span;
 use crate::network::noise::STANDARD_K;
 use crate::params::Sweep;
 use crate::params::program::{Registers, Value};
-use crate::parts::data::DataPart;
 use crate::parts::{Model, Operand, Part, controlled};
 use crate::project::Project;
-use crate::solver::{Device, Nudge, REFERENCE_OHM, Varies};
+use crate::solver::{Change, DualDevice, REFERENCE_OHM, Varies, sampled};
 
 /// What `1e-6F` comes to. Nobody means so little.
 const LEAST_CAPACITANCE_F: f64 = 1.1e-21;
@@ -40,11 +40,9 @@ pub struct Evaluation<'a> {
     frequency_hz: Option<f64>,
     /// Of each piece of the bias network, once it is needed.
     operating_points: Vec<Option<OperatingPoint>>,
-    values: SmallVec<[Option<f64>; 16]>,
-    /// Set while a part is nudged: a marked parameter, and how far it has moved.
-    offset: Option<(usize, f64)>,
-    /// By probe: how far its voltage was moved to put it on a member of a family.
-    corrections_v: BTreeMap<usize, f64>,
+    values: SmallVec<[Option<Dual>; 16]>,
+    /// The marked parameter by which the values have slopes.
+    mark: Option<usize>,
 }
 
 impl<'a> Evaluation<'a> {
@@ -66,8 +64,7 @@ impl<'a> Evaluation<'a> {
             operating_points,
             values: SmallVec::new(),
             frequency_hz: None,
-            offset: None,
-            corrections_v: BTreeMap::new(),
+            mark: None,
         }
     }
 
@@ -104,26 +101,31 @@ impl<'a> Evaluation<'a> {
         part: &Part,
         (operand, span): (Operand, Span),
         key: Option<&Key>,
-    ) -> Result<Option<f64>> {
+    ) -> Result<Option<Dual>> {
         let Operand::Value(value) = operand else {
             return Ok(None);
         };
         let number = self.circuit.program.checked(&self.registers, value);
-        let mut number = number.map_err(|failure| self.fault(part, failure.span, failure.cause))?;
-        if let Some((mark, offset)) = self.offset
-            && let Some(slope) = self.circuit.program.known_slope(value, mark)
-        {
-            number += offset * self.registers.get(slope);
-        }
+        let number = number.map_err(|failure| self.fault(part, failure.span, failure.cause))?;
         if let Some(key) = key {
             key.check(number)
                 .map_err(|cause| self.fault(part, span, &cause))?;
         }
-        Ok(Some(number))
+        let slope = self
+            .mark
+            .and_then(|mark| self.circuit.program.known_slope(value, mark));
+        let slope = slope.map_or(0.0, |slope| self.registers.get(slope));
+        if slope.is_nan() {
+            return Err(self.fault(part, span, "this value has no finite slope"));
+        }
+        Ok(Some(Dual {
+            value: number,
+            slope,
+        }))
     }
 
     /// The keys of a part of the bias network.
-    fn plain_values(&self, part: &Part) -> Result<Vec<Option<f64>>> {
+    fn plain_values(&self, part: &Part) -> Result<Vec<Option<Dual>>> {
         part.operands
             .iter()
             .enumerate()
@@ -131,7 +133,7 @@ impl<'a> Evaluation<'a> {
             .collect()
     }
 
-    fn reverse_voltage(&mut self, probe: usize, notes: &mut Notes) -> Result<f64> {
+    fn reverse_voltage(&mut self, probe: usize, notes: &mut Notes) -> Result<Dual> {
         let probe = &self.circuit.bias.probes[probe];
         let piece = &self.circuit.bias.pieces[probe.piece];
         let point = match self.operating_points[probe.piece].take() {
@@ -202,16 +204,6 @@ impl<'a> Evaluation<'a> {
         ))
     }
 
-    /// A nudged voltage gets the correction that it had before, so that the nudge is not undone.
-    fn settled(&mut self, data: &DataPart, probe: usize, volts: f64) -> f64 {
-        if self.offset.is_some() {
-            return volts + self.corrections_v.get(&probe).unwrap_or(&0.0);
-        }
-        let settled_v = data.settled(self.values.len(), volts);
-        self.corrections_v.insert(probe, settled_v - volts);
-        settled_v
-    }
-
     /// The numbers of a part's operands.
     pub fn values(&mut self, part: &Part, notes: &mut Notes) -> Result<Values<'_>> {
         self.values.clear();
@@ -219,11 +211,14 @@ impl<'a> Evaluation<'a> {
             let value = match operand.0 {
                 Operand::Absent => None,
                 // A constant was checked when it was compiled.
-                Operand::Value(Value::Fixed(bits)) => Some(f64::from_bits(bits)),
+                Operand::Value(Value::Fixed(bits)) => Some(f64::from_bits(bits).into()),
                 Operand::Probe(probe) => {
                     let volts = self.reverse_voltage(probe, notes)?;
                     match &part.model {
-                        Model::Data(data) => Some(self.settled(data, probe, volts)),
+                        Model::Data(data) => Some(Dual {
+                            value: data.settled(index, volts.value),
+                            ..volts
+                        }),
                         _ => Some(volts),
                     }
                 }
@@ -242,7 +237,7 @@ impl<'a> Evaluation<'a> {
         part: &Part,
         frequencies_hz: &Arc<[f64]>,
         notes: &mut Notes,
-    ) -> Result<Device> {
+    ) -> Result<DualDevice> {
         if !part.follows_frequency(&self.circuit.program) {
             return self.built(part, notes);
         }
@@ -254,78 +249,33 @@ impl<'a> Evaluation<'a> {
         }
         let samples = self.sampled(part, frequencies_hz, notes);
         self.move_to(None);
-        Ok(Device::sampled(Arc::clone(frequencies_hz), samples?))
+        let responses = samples?.map_linear(|term| sampled(Arc::clone(frequencies_hz), term));
+        Ok(DualDevice::Block(responses))
     }
 
-    /// Adds the nudges that give the derivatives of some parts by one parameter.
-    pub fn nudge(
+    /// Adds how some parts change with one parameter.
+    pub fn differentiate(
         &mut self,
         sensitivity: &Sensitivity,
-        accuracy: Accuracy,
         frequencies_hz: &Arc<[f64]>,
-        nudges: &mut Vec<Nudge>,
+        changes: &mut Vec<Change>,
     ) -> Result<()> {
-        self.set_offset(None);
-        for part in sensitivity
-            .parts
-            .iter()
-            .map(|&part| &self.circuit.parts[part])
-        {
-            if let Model::Data(_) = part.model {
-                self.values(part, &mut Notes::silent())?;
-            }
-        }
-        let mut scale = sensitivity.scale(&self.registers);
-        if sensitivity.follows_frequency {
-            self.move_to(frequencies_hz.last().copied());
-            scale = scale.min(sensitivity.scale(&self.registers));
-            self.move_to(None);
-        }
-        let step = accuracy.step() * if scale.is_finite() { scale } else { 1.0 };
-        let first = nudges.len();
-        let mut outcome = Ok(());
-        for stencil in accuracy.stencils() {
-            nudges.truncate(first);
-            outcome = self.nudge_by(sensitivity, stencil, step, frequencies_hz, nudges);
-            if outcome.is_ok() {
-                break;
-            }
-        }
-        nudges[first..].sort_by_key(|nudge| nudge.part);
-        outcome.map_err(|error| {
-            error.map(|problem| problem.help("a derivative is asked for here, and there is none"))
-        })
-    }
-
-    fn nudge_by(
-        &mut self,
-        sensitivity: &Sensitivity,
-        stencil: Stencil,
-        step: f64,
-        frequencies_hz: &Arc<[f64]>,
-        nudges: &mut Vec<Nudge>,
-    ) -> Result<()> {
-        for &(steps, weight) in stencil {
-            self.set_offset(Some((sensitivity.mark, steps * step)));
-            for &part in &sensitivity.parts {
-                nudges.push(Nudge {
-                    input: sensitivity.mark,
-                    part,
-                    weight: weight / step,
-                    device: self.device(
-                        &self.circuit.parts[part],
-                        frequencies_hz,
-                        &mut Notes::silent(),
-                    )?,
-                });
-            }
+        self.mark = Some(sensitivity.mark);
+        self.operating_points.fill_with(|| None);
+        let help = "a derivative is asked for here, and there is none";
+        for &part in &sensitivity.parts {
+            let device = self.device(
+                &self.circuit.parts[part],
+                frequencies_hz,
+                &mut Notes::silent(),
+            );
+            changes.push(Change {
+                input: sensitivity.mark,
+                part,
+                device: device.map_err(|error| error.map(|problem| problem.help(help)))?,
+            });
         }
         Ok(())
-    }
-
-    fn set_offset(&mut self, offset: Option<(usize, f64)>) {
-        self.offset = offset;
-        self.operating_points.fill_with(|| None);
     }
 
     fn move_to(&mut self, frequency_hz: Option<f64>) {
@@ -335,38 +285,44 @@ impl<'a> Evaluation<'a> {
             .move_to_frequency(&mut self.registers, frequency_hz.unwrap_or(0.0));
     }
 
-    /// The S-matrix at each frequency in turn.
+    /// The S-matrix at each frequency in turn. There are slopes only while a parameter is marked.
     fn sampled(
         &mut self,
         part: &Part,
         frequencies_hz: &[f64],
         notes: &mut Notes,
-    ) -> Result<Vec<Complex64>> {
-        let mut samples = Vec::new();
+    ) -> Result<Dual<Vec<Complex64>>> {
+        let mut samples = Dual::<Vec<Complex64>>::default();
         let mut silent = Notes::silent();
         for (point, &hz) in frequencies_hz.iter().enumerate() {
             self.move_to(Some(hz));
             let is_last = point + 1 == frequencies_hz.len();
             let device = self.built(part, if is_last { notes } else { &mut silent })?;
-            let ports = if matches!(device, Device::Block(_)) {
+            let ports = if matches!(device, DualDevice::Block(_)) {
                 part.nodes.len()
             } else {
                 2
             };
-            let start = samples.len();
-            samples.resize(start + ports * ports, Complex64::ZERO);
-            device.scattering(hz, &mut samples[start..]);
+            let append = |term, all: &mut Vec<Complex64>| {
+                let start = all.len();
+                all.resize(start + ports * ports, Complex64::ZERO);
+                device.scattering(term, hz, &mut all[start..]);
+            };
+            append(Term::Value, &mut samples.value);
+            if self.mark.is_some() {
+                append(Term::Slope, &mut samples.slope);
+            }
         }
         Ok(samples)
     }
 
-    fn built(&mut self, part: &Part, notes: &mut Notes) -> Result<Device> {
+    fn built(&mut self, part: &Part, notes: &mut Notes) -> Result<DualDevice> {
         let project = self.project;
         let values = self.values(part, notes)?;
         let built = match &part.model {
             Model::Builtin(kind) => (kind.build)(values, notes),
             Model::Data(data) => {
-                let values: Vec<f64> = values.0.iter().flatten().copied().collect();
+                let values: Vec<Dual> = values.0.iter().flatten().copied().collect();
                 let found =
                     data.device(&values, notes.warnings.as_ref().map(|_| &project.warnings));
                 let (device, note) = found.map_err(|error| project.locate(data.span, error))?;
@@ -395,9 +351,10 @@ impl<'a> Evaluation<'a> {
             Model::PortTransformer(ohm) => {
                 let step = (ohm - REFERENCE_OHM) / (ohm + REFERENCE_OHM);
                 let through = 2.0 * (ohm * REFERENCE_OHM).sqrt() / (ohm + REFERENCE_OHM);
-                Ok(Device::block(move |_, s| {
-                    s.copy_from_slice(&[step, through, through, -step].map(Complex64::from))
-                }))
+                let entries = [step, through, through, -step].map(Complex64::from);
+                Ok(DualDevice::fixed(Arc::new(
+                    move |_, s: &mut [Complex64]| s.copy_from_slice(&entries),
+                )))
             }
             Model::Instance => Err("it was never expanded".to_owned()),
         };
@@ -405,9 +362,9 @@ impl<'a> Evaluation<'a> {
     }
 }
 
-fn warn_of_femtofarads(kind: &Kind, values: &[Option<f64>], notes: &mut Notes) {
+fn warn_of_femtofarads(kind: &Kind, values: &[Option<Dual>], notes: &mut Notes) {
     for (key, value) in kind.keys.iter().zip(values) {
-        let is_tiny = value.is_some_and(|value| value > 0.0 && value < LEAST_CAPACITANCE_F);
+        let is_tiny = value.is_some_and(|own| own.value > 0.0 && own.value < LEAST_CAPACITANCE_F);
         if key.unit == Unit::Farad && is_tiny {
             let name = key.name;
             notes.warn("femto", || {

@@ -17,4 +17,3 @@ mod terminated;
 pub use evaluate::Evaluation;
 pub use planned::{Simulation, SolverState, SweptCircuit};
 pub use quantity::{NoiseQuantity, Pin, Quantity};
-pub use sensitivity::Accuracy;

@@ -9,8 +9,9 @@ use super::evaluate::Evaluation;
 use super::inside::Inside;
 use super::noise;
 use super::quantity::Quantity;
-use super::sensitivity::{Accuracy, Sensitivity};
+use super::sensitivity::Sensitivity;
 use crate::base::diagnostic::{Errors, Result};
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
 use crate::base::{limits, number};
 use crate::circuit::{Circuit, flatten};
@@ -23,7 +24,8 @@ use crate::params::{FreeInputs, Sweep};
 use crate::parts::{Model, Operand, Part};
 use crate::project::Project;
 use crate::solver::{
-    Device, Devices, Engine, Inquiry, Method, Nudge, Reading, Solution, Topology, Varies, Workspace,
+    Change, Device, Devices, Engine, Inquiry, Method, Reading, Solution, Topology, Varies,
+    Workspace,
 };
 
 /// The most states in which a part is checked before the run; a fault in another is still met in the run.
@@ -42,7 +44,6 @@ pub struct SweptCircuit<'a> {
     /// Ascending.
     readings: Vec<Reading>,
     sensitivities: Vec<Sensitivity>,
-    accuracy: Accuracy,
     inside: Inside,
 }
 
@@ -74,25 +75,25 @@ impl Devices for Source<'_> {
         let mut evaluation = self.circuit.evaluation(state, self.free);
         let mut notes = Notes::silent();
         for &part in parts {
-            devices[part] = evaluation.device(
+            let device = evaluation.device(
                 &self.circuit.flat.parts[part],
                 &self.circuit.frequencies_hz,
                 &mut notes,
             )?;
+            devices[part] = device.value();
         }
         Ok(())
     }
 
-    fn nudge(&self, state: usize, nudges: &mut Vec<Nudge>) -> Result<()> {
+    fn differentiate(&self, state: usize, changes: &mut Vec<Change>) -> Result<()> {
         let SweptCircuit {
             sensitivities,
-            accuracy,
             frequencies_hz,
             ..
         } = self.circuit;
         let mut evaluation = self.circuit.evaluation(state, self.free);
         for sensitivity in sensitivities {
-            evaluation.nudge(sensitivity, *accuracy, frequencies_hz, nudges)?;
+            evaluation.differentiate(sensitivity, frequencies_hz, changes)?;
         }
         Ok(())
     }
@@ -123,13 +124,12 @@ impl<'a> SweptCircuit<'a> {
             frequencies_hz,
             readings: Vec::new(),
             sensitivities: Vec::new(),
-            accuracy: Accuracy::default(),
             inside: Inside::default(),
         })
     }
 
     /// The same circuit, with these in each solution. A slope's input is a place among the differentiated parameters.
-    pub fn with_readings(mut self, mut readings: Vec<Reading>, accuracy: Accuracy) -> Result<Self> {
+    pub fn with_readings(mut self, mut readings: Vec<Reading>) -> Result<Self> {
         readings.sort_unstable();
         readings.dedup();
         let marks: BTreeSet<usize> = readings
@@ -146,11 +146,7 @@ impl<'a> SweptCircuit<'a> {
             self.sensitivities
                 .push(Sensitivity::new(self.project, &mut self.flat, mark)?);
         }
-        Ok(Self {
-            readings,
-            accuracy,
-            ..self
-        })
+        Ok(Self { readings, ..self })
     }
 
     /// The same circuit, with these worked out in each state.
@@ -272,7 +268,7 @@ impl<'a> SweptCircuit<'a> {
         wanted: &Kind,
         state: usize,
         free: &[f64],
-    ) -> Result<Vec<Vec<Option<f64>>>> {
+    ) -> Result<Vec<Vec<Option<Dual>>>> {
         let mut evaluation = self.evaluation(state, free);
         let parts = self
             .flat

@@ -4,7 +4,8 @@ use num_complex::Complex64;
 
 use super::device::{Device, GROUND, Topology};
 use super::packet::REFERENCE_OHM;
-use super::reading::{Nudge, Reading};
+use super::reading::{Change, Reading};
+use crate::base::dual::Term;
 use crate::base::matrix::Matrix;
 
 const ZERO_PIVOT: f64 = 1e-14;
@@ -29,7 +30,7 @@ pub fn solve(topology: &Topology, devices: &[Device], frequency_hz: f64) -> Opti
 pub fn read(
     topology: &Topology,
     devices: &[Device],
-    nudges: &[Nudge],
+    changes: &[Change],
     readings: &[Reading],
     frequency_hz: f64,
 ) -> Option<Vec<Complex64>> {
@@ -61,16 +62,15 @@ pub fn read(
         }
     });
     let mut values: Vec<Complex64> = at_pins.collect();
-    for nudge in nudges {
-        let pins = topology.parts[nudge.part].nodes.len();
-        let change = &nudge.device.matrix(pins, frequency_hz)
-            - &devices[nudge.part].matrix(pins, frequency_hz);
-        let whole = &(&adjoint[nudge.part].transposed() * &change) * &forward[nudge.part];
+    for change in changes {
+        let pins = topology.parts[change.part].nodes.len();
+        let slope = change.device.matrix(Term::Slope, pins, frequency_hz);
+        let whole = &(&adjoint[change.part].transposed() * &slope) * &forward[change.part];
         for (value, reading) in values.iter_mut().zip(readings) {
             if let Reading::Slope { input, row, column } = *reading
-                && input == nudge.input
+                && input == change.input
             {
-                *value += nudge.weight * whole[(row, column)];
+                *value += whole[(row, column)];
             }
         }
     }
@@ -147,7 +147,7 @@ fn equations(
     let one = Complex64::ONE;
     match device {
         Device::Impedance(impedance) => {
-            let (numerator, denominator) = impedance.at(frequency_hz);
+            let [numerator, denominator] = impedance.at(frequency_hz).map(|own| own.value);
             let scale = numerator.norm().max(denominator.norm() * REFERENCE_OHM);
             let across = denominator * REFERENCE_OHM / scale;
             let along = numerator / scale;
@@ -158,7 +158,7 @@ fn equations(
         }
         Device::Line(line) => {
             // The wave that leaves one end is the wave that entered the other, delayed.
-            let wave = line.transmission(frequency_hz);
+            let wave = line.transmission(frequency_hz).value;
             let z = one * (line.z0_ohm / REFERENCE_OHM);
             (
                 Matrix::square(2, &[one, -wave, -wave, one]),

@@ -1,14 +1,13 @@
 //! What the solver is given: how parts are connected, and what each one is in a given state.
 
-use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use num_complex::Complex64;
 use smallvec::SmallVec;
 
 use super::grid::Varies;
-use super::guide::{CrossSection, Guide};
-use super::packet::REFERENCE_OHM;
+use super::guide::Guide;
+use super::link::{Impedance, Line};
 use crate::base::matrix::Matrix;
 use crate::base::number;
 
@@ -74,23 +73,8 @@ pub enum Device {
     Block(Arc<dyn Response>),
 }
 
-/// A ratio of polynomials in s = jω, lowest power first, in ohms. As a ratio it can be exactly open or short.
-#[derive(Clone, Copy, Debug)]
-pub struct Impedance {
-    pub numerator: [f64; 4],
-    pub denominator: [f64; 3],
-}
-
-/// A TEM line over ground.
-#[derive(Clone, Copy, Debug)]
-pub struct Line {
-    pub z0_ohm: f64,
-    pub delay_s: f64,
-    pub nepers_per_root_hz: f64,
-}
-
 pub trait Response: Send + Sync {
-    /// Writes the row-major S-matrix, referred to [`REFERENCE_OHM`].
+    /// Writes the row-major S-matrix, referred to [`REFERENCE_OHM`](super::REFERENCE_OHM).
     fn scattering(&self, frequency_hz: f64, matrix: &mut [Complex64]);
 
     /// The matrix at each frequency in turn, if they are quicker to find all together.
@@ -159,41 +143,20 @@ impl<F: Fn(f64, &mut [Complex64]) + Send + Sync> Response for F {
     }
 }
 
+/// A block that is known only at some ascending frequencies, with the row-major matrix at each in turn.
+pub fn sampled(frequencies_hz: Arc<[f64]>, matrices: Vec<Complex64>) -> Arc<dyn Response> {
+    assert!(
+        matrices.len().is_multiple_of(frequencies_hz.len()),
+        "each frequency has a matrix"
+    );
+    Arc::new(Samples {
+        frequencies_hz,
+        matrices,
+    })
+}
+
 impl Device {
-    pub fn guide(section: impl CrossSection + 'static, length_m: f64) -> Self {
-        Self::Guide(Guide {
-            section: Arc::new(section),
-            length_m,
-            table: None,
-        })
-    }
-
-    pub fn inductor(henries: f64) -> Self {
-        Self::Impedance(Impedance {
-            numerator: [0.0, henries, 0.0, 0.0],
-            ..Impedance::SHORT
-        })
-    }
-
-    pub fn capacitor(farads: f64) -> Self {
-        Self::Impedance(Impedance {
-            denominator: [0.0, farads, 0.0],
-            ..Impedance::OPEN
-        })
-    }
-
-    /// A block that is known only at some ascending frequencies, with the row-major matrix at each in turn.
-    pub fn sampled(frequencies_hz: Arc<[f64]>, matrices: Vec<Complex64>) -> Self {
-        assert!(
-            matrices.len().is_multiple_of(frequencies_hz.len()),
-            "each frequency has a matrix"
-        );
-        Self::Block(Arc::new(Samples {
-            frequencies_hz,
-            matrices,
-        }))
-    }
-
+    #[cfg(test)]
     pub fn block(scattering: impl Fn(f64, &mut [Complex64]) + Send + Sync + 'static) -> Self {
         Self::Block(Arc::new(scattering))
     }
@@ -206,92 +169,13 @@ impl Device {
 
     /// Writes the row-major S-matrix. An impedance is taken in series.
     pub fn scattering(&self, frequency_hz: f64, matrix: &mut [Complex64]) {
-        let (reflected, through) = match self {
-            Self::Block(response) => return response.scattering(frequency_hz, matrix),
-            Self::Impedance(impedance) => {
-                let (numerator, denominator) = impedance.at(frequency_hz);
-                let ends = denominator * (2.0 * REFERENCE_OHM);
-                (
-                    numerator.fdiv(numerator + ends),
-                    ends.fdiv(numerator + ends),
-                )
-            }
+        let waves = match self {
+            Self::Impedance(impedance) => impedance.scattering(frequency_hz),
+            Self::Line(line) => line.scattering(frequency_hz),
             Self::Guide(guide) => guide.scattering(frequency_hz),
-            Self::Line(line) => {
-                let mismatch = (line.z0_ohm - REFERENCE_OHM) / (line.z0_ohm + REFERENCE_OHM);
-                let wave = line.transmission(frequency_hz);
-                let bounces = 1.0 - mismatch * mismatch * wave * wave;
-                (
-                    mismatch * (1.0 - wave * wave) / bounces,
-                    wave * (1.0 - mismatch * mismatch) / bounces,
-                )
-            }
+            Self::Block(response) => return response.scattering(frequency_hz, matrix),
         };
+        let [reflected, through] = waves.map(|wave| wave.value);
         matrix.copy_from_slice(&[reflected, through, through, reflected]);
     }
-}
-
-impl Impedance {
-    pub const SHORT: Self = Self::resistance(0.0);
-    pub const OPEN: Self = Self {
-        numerator: [1.0, 0.0, 0.0, 0.0],
-        denominator: [0.0; 3],
-    };
-
-    pub const fn resistance(ohm: f64) -> Self {
-        Self {
-            numerator: [ohm, 0.0, 0.0, 0.0],
-            denominator: [1.0, 0.0, 0.0],
-        }
-    }
-
-    #[inline(always)]
-    pub fn cubic_denominator(&self) -> [f64; 4] {
-        let [d0, d1, d2] = self.denominator;
-        [d0, d1, d2, 0.0]
-    }
-
-    /// The weighted sum of how the coefficients of some others differ from its own.
-    #[inline(always)]
-    pub fn change<'a>(&self, others: impl Iterator<Item = (f64, &'a Self)>) -> Self {
-        let mut change = Self {
-            numerator: [0.0; 4],
-            denominator: [0.0; 3],
-        };
-        for (weight, other) in others {
-            for power in 0..change.numerator.len() {
-                change.numerator[power] +=
-                    weight * (other.numerator[power] - self.numerator[power]);
-            }
-            for power in 0..change.denominator.len() {
-                change.denominator[power] +=
-                    weight * (other.denominator[power] - self.denominator[power]);
-            }
-        }
-        change
-    }
-
-    /// The numerator and the denominator at a frequency.
-    pub fn at(&self, frequency_hz: f64) -> (Complex64, Complex64) {
-        let s = Complex64::new(0.0, TAU * frequency_hz);
-        (
-            polynomial(&self.numerator, s),
-            polynomial(&self.denominator, s),
-        )
-    }
-}
-
-impl Line {
-    /// The factor by which a wave changes from one end to the other.
-    pub fn transmission(&self, frequency_hz: f64) -> Complex64 {
-        let attenuation = (-self.nepers_per_root_hz * frequency_hz.sqrt()).exp();
-        Complex64::from_polar(attenuation, -TAU * (frequency_hz * self.delay_s).fract())
-    }
-}
-
-fn polynomial(terms: &[f64], s: Complex64) -> Complex64 {
-    terms
-        .iter()
-        .rev()
-        .fold(Complex64::ZERO, |sum, term| sum * s + term)
 }

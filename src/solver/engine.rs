@@ -6,13 +6,14 @@ use num_complex::Complex64;
 use pulp::Arch;
 use rayon::prelude::*;
 
-use super::device::{Device, Impedance, Topology};
+use super::device::{Device, Topology};
 use super::fallback::{Fallback, Point, all_finite};
 use super::grid::{Grid, Varies};
 use super::kernel::{Frequencies, Pass, Scratch};
+use super::link::Impedance;
 use super::packet::{LANES, Packet};
 use super::plan::{Plan, WayBack};
-use super::reading::{Devices, Inquiry, Nudge, Reading};
+use super::reading::{Change, Devices, Inquiry, Reading};
 use super::schedule::Schedule;
 use super::solution::Solution;
 use super::tables::DeviceTables;
@@ -69,7 +70,7 @@ pub struct Engine {
 pub struct Workspace {
     tables: Tables,
     devices: Vec<Device>,
-    nudges: Vec<Nudge>,
+    changes: Vec<Change>,
     scratch: Scratch,
     /// Whether one solve may spread over threads; not when the caller already spreads its own work.
     threaded: bool,
@@ -177,7 +178,7 @@ impl Engine {
         Workspace {
             tables: self.tables.clone(),
             devices: vec![Device::Impedance(Impedance::OPEN); self.topology.parts.len()],
-            nudges: Vec::new(),
+            changes: Vec::new(),
             scratch: self.scratch(),
             threaded,
         }
@@ -270,26 +271,26 @@ impl Engine {
         rows
     }
 
-    /// Gets the devices that a stage reads, and in the last stage their nudges.
+    /// Gets the devices that a stage reads, and in the last stage their changes.
     fn evaluate(&self, workspace: &mut Workspace, source: &dyn Devices, turn: Turn) -> Result<()> {
         let Workspace {
-            devices, nudges, ..
+            devices, changes, ..
         } = workspace;
         let parts = &self.schedule.stages[turn.stage].parts;
-        nudges.clear();
+        changes.clear();
         if parts.is_empty() {
             return Ok(());
         }
         source.evaluate(turn.state, parts, devices)?;
         if self.goes_back(turn.stage) {
-            source.nudge(turn.state, nudges)?;
+            source.differentiate(turn.state, changes)?;
         }
         let mut tables = DeviceTables::new(&self.frequencies_hz);
+        for change in changes {
+            tables.fill_slopes(&mut change.device);
+        }
         for &part in parts {
             tables.fill(&mut devices[part]);
-        }
-        for nudge in nudges {
-            tables.fill(&mut nudge.device);
         }
         Ok(())
     }
@@ -317,7 +318,7 @@ impl Engine {
             frequencies_hz: &self.frequencies_hz,
             tables: &tables,
             way_back: self.goes_back(turn.stage).then_some(&self.way_back),
-            nudges: &workspace.nudges,
+            changes: &workspace.changes,
         };
         let row_length = out.len() / self.packets.len();
         let block_packets = self.schedule.stages[turn.stage].block_packets;
@@ -430,16 +431,16 @@ impl Engine {
             return Ok(());
         }
         let Workspace {
-            devices, nudges, ..
+            devices, changes, ..
         } = workspace;
-        nudges.clear();
-        source.nudge(state, nudges)?;
+        changes.clear();
+        source.differentiate(state, changes)?;
         for place in places {
             let frequency_hz = self.frequencies_hz[place];
             let values = dense::read(
                 &self.topology,
                 devices,
-                nudges,
+                changes,
                 &self.readings,
                 frequency_hz,
             );

@@ -95,7 +95,7 @@ impl Fallback {
                 frequencies_hz: &frequencies_hz,
                 tables: &[],
                 way_back: None,
-                nudges: &[],
+                changes: &[],
             };
             pass.run(
                 0,

@@ -17,12 +17,14 @@
 mod careful;
 mod dense;
 mod device;
+mod dual_device;
 mod engine;
 mod equivalent;
 mod fallback;
 mod grid;
 mod guide;
 mod kernel;
+mod link;
 mod packet;
 mod plan;
 mod reading;
@@ -32,15 +34,17 @@ mod tables;
 #[cfg(test)]
 mod tests;
 mod threads;
+mod waves;
 
-pub use device::{
-    Device, GROUND, Impedance, Line, Nodes, Part, Response, Shape, Stretch, Topology,
-};
+pub use device::{Device, GROUND, Nodes, Part, Response, Shape, Stretch, Topology, sampled};
+pub use dual_device::DualDevice;
 pub use engine::{Engine, Method, Workspace};
 pub use equivalent::EquivalentCircuit;
 pub use grid::{Grid, Varies};
-pub use guide::{CrossSection, PerMetre, Telegrapher};
+pub use guide::PerMetre;
+pub use link::{Impedance, Line};
 pub use packet::REFERENCE_OHM;
-pub use reading::{Devices, Drive, Inquiry, Nudge, Reading};
+pub use reading::{Change, Devices, Drive, Inquiry, Reading};
 pub use solution::Solution;
 pub use threads::is_worth_threads;
+pub use waves::{CrossSection, Telegrapher};

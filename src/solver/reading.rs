@@ -1,6 +1,7 @@
 //! What may be asked of the inside of a network, besides its S-matrix.
 
 use super::device::Device;
+use super::dual_device::DualDevice;
 use crate::base::diagnostic::Result;
 
 /// One more complex value at each frequency. A [`Solution`](super::Solution) has them after the entries of S.
@@ -50,21 +51,12 @@ pub struct Inquiry {
     pub watched_parts: Vec<usize>,
 }
 
-/// A part as it is when an input has moved a little.
-///
-/// The part's derivative by that input is the sum, over its nudges, of the weight times the change of the device.
+/// How a part changes with an input.
 #[derive(Clone)]
-pub struct Nudge {
+pub struct Change {
     pub input: usize,
     pub part: usize,
-    pub weight: f64,
-    pub device: Device,
-}
-
-impl Nudge {
-    pub fn belongs_with(&self, other: &Self) -> bool {
-        self.input == other.input && self.part == other.part
-    }
+    pub device: DualDevice,
 }
 
 /// Gives the solver its parts in each state.
@@ -72,6 +64,6 @@ pub trait Devices: Sync {
     /// Sets `devices[part]` for each of `parts`.
     fn evaluate(&self, state: usize, parts: &[usize], devices: &mut [Device]) -> Result<()>;
 
-    /// Adds the nudges of the watched parts, by ascending inputs and with those of one part side by side.
-    fn nudge(&self, state: usize, nudges: &mut Vec<Nudge>) -> Result<()>;
+    /// Adds the changes of the watched parts, by ascending inputs.
+    fn differentiate(&self, state: usize, changes: &mut Vec<Change>) -> Result<()>;
 }

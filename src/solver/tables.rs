@@ -5,19 +5,24 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use num_complex::Complex64;
 
-use super::device::Device;
-use super::guide::{WavePacket, wave_packets};
+use super::device::{Device, Response, sampled};
+use super::dual_device::DualDevice;
 use super::packet::LANES;
+use super::waves::{CrossSection, SlopePacket, WavePacket, WaveTable};
+use crate::base::dual::Term;
 
 /// Past this, a device is worked out a packet at a time, wherever it is used.
 const TABLE_BYTES: usize = 256 << 20;
 /// What a block is reckoned to take before it is asked.
 const LIKELY_ENTRIES: usize = 16;
 
+/// A model's name, and the bits of its values. Those of their slopes follow if it moves.
+type SectionKey = (&'static str, Vec<u64>);
+
 pub struct DeviceTables<'a> {
     frequencies_hz: &'a Arc<[f64]>,
     /// Lines of one cross-section share a table.
-    waves: HashMap<(&'static str, Vec<u64>), Arc<Vec<WavePacket>>>,
+    waves: HashMap<SectionKey, Arc<WaveTable>>,
     bytes: usize,
 }
 
@@ -31,29 +36,55 @@ impl<'a> DeviceTables<'a> {
     }
 
     pub fn fill(&mut self, device: &mut Device) {
-        let points = self.frequencies_hz.len();
         match device {
-            Device::Guide(guide) => {
-                let (name, values) = guide.section.identity();
-                let key = (name, values.into_iter().map(f64::to_bits).collect());
-                let bytes = points.div_ceil(LANES) * size_of::<WavePacket>();
-                guide.table = self.waves.get(&key).cloned();
-                if guide.table.is_none() && self.bytes + bytes <= TABLE_BYTES {
-                    let table = Arc::new(wave_packets(&*guide.section, self.frequencies_hz));
-                    self.bytes += bytes;
-                    self.waves.insert(key, Arc::clone(&table));
-                    guide.table = Some(table);
-                }
-            }
-            Device::Block(response) => {
-                let has_room =
-                    self.bytes + points * LIKELY_ENTRIES * size_of::<Complex64>() <= TABLE_BYTES;
-                if has_room && let Some(matrices) = response.at_all(self.frequencies_hz) {
-                    self.bytes += size_of_val(&matrices[..]);
-                    *device = Device::sampled(Arc::clone(self.frequencies_hz), matrices);
-                }
-            }
+            Device::Guide(guide) => guide.table = self.waves_of(&*guide.section),
+            Device::Block(response) => self.sample(response),
             Device::Impedance(_) | Device::Line(_) => {}
+        }
+    }
+
+    /// Best done first, since a table of slopes has the waves too.
+    pub fn fill_slopes(&mut self, device: &mut DualDevice) {
+        match device {
+            DualDevice::Guide(guide) if guide.section.moves() => {
+                guide.table = self.waves_of(&*guide.section);
+            }
+            DualDevice::Block(response) => self.sample(&mut response.slope),
+            DualDevice::Impedance(_) | DualDevice::Line(_) | DualDevice::Guide(_) => {}
+        }
+    }
+
+    fn waves_of(&mut self, section: &dyn CrossSection) -> Option<Arc<WaveTable>> {
+        let (name, numbers) = section.identity();
+        let bits = |term| numbers.iter().map(move |own| own.term(term).to_bits());
+        let moves = numbers.iter().any(|number| number.moves());
+        let mut key = (name, bits(Term::Value).collect::<Vec<_>>());
+        key.1.extend(bits(Term::Slope).filter(|_| moves));
+        if let Some(known) = self.waves.get(&key) {
+            return Some(Arc::clone(known));
+        }
+        let packet_bytes = size_of::<WavePacket>() + usize::from(moves) * size_of::<SlopePacket>();
+        let bytes = self.frequencies_hz.len().div_ceil(LANES) * packet_bytes;
+        if self.bytes + bytes > TABLE_BYTES {
+            return None;
+        }
+        let table = Arc::new(WaveTable::new(section, moves, self.frequencies_hz));
+        self.bytes += bytes;
+        if moves {
+            let of_values = (name, bits(Term::Value).collect());
+            self.waves.insert(of_values, Arc::clone(&table));
+        }
+        self.waves.insert(key, Arc::clone(&table));
+        Some(table)
+    }
+
+    fn sample(&mut self, response: &mut Arc<dyn Response>) {
+        let likely_bytes = self.frequencies_hz.len() * LIKELY_ENTRIES * size_of::<Complex64>();
+        if self.bytes + likely_bytes <= TABLE_BYTES
+            && let Some(matrices) = response.at_all(self.frequencies_hz)
+        {
+            self.bytes += size_of_val(&matrices[..]);
+            *response = sampled(Arc::clone(self.frequencies_hz), matrices);
         }
     }
 }

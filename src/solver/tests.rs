@@ -8,6 +8,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::*;
 use crate::base::diagnostic::Result;
+use crate::base::dual::{ComplexDual, Dual};
 use crate::base::matrix::Matrix;
 use crate::base::number;
 
@@ -35,46 +36,50 @@ struct Sample {
     node_count: usize,
 }
 
-/// Input k moves each value of part k a little.
-const NUDGE: f64 = 1e-5;
-
-fn nudged(device: &Device, ports: usize, amount: f64) -> Device {
+/// The device with a slope on each of its values.
+fn moving(device: &Device, ports: usize) -> DualDevice {
+    let growing = |value: f64, rate: f64| Dual {
+        value,
+        slope: rate * value,
+    };
     match device.clone() {
-        Device::Impedance(mut impedance) => {
-            impedance.numerator[0] += 7.0 * amount * impedance.denominator[0];
-            impedance.numerator[1] *= 1.0 + amount;
-            impedance.denominator[1] *= 1.0 - 2.0 * amount;
-            Device::Impedance(impedance)
+        Device::Impedance(plain) => {
+            let mut impedance = Impedance::of(
+                &plain.numerator.map(Dual::fixed),
+                &plain.denominator.map(Dual::fixed),
+            );
+            impedance.numerator[0].slope = 7.0 * plain.denominator[0];
+            impedance.numerator[1] = growing(plain.numerator[1], 1.0);
+            impedance.denominator[1] = growing(plain.denominator[1], -2.0);
+            DualDevice::Impedance(impedance)
         }
-        Device::Line(line) => Device::Line(Line {
-            z0_ohm: line.z0_ohm * (1.0 + amount),
-            delay_s: line.delay_s * (1.0 - 0.3 * amount),
-            nepers_per_root_hz: line.nepers_per_root_hz * (1.0 + amount),
+        Device::Line(line) => DualDevice::Line(Line {
+            z0_ohm: growing(line.z0_ohm, 1.0),
+            delay_s: growing(line.delay_s, -0.3),
+            nepers_per_root_hz: growing(line.nepers_per_root_hz, 1.0),
         }),
-        block => Device::block(move |hz, s| {
+        block => DualDevice::block(move |hz, s| {
             let own = block.matrix(ports, hz);
-            for (entry, value) in s.iter_mut().enumerate() {
-                let turn = (entry / ports + entry % ports + 1) as f64 * amount;
-                *value = own.entries[entry] * Complex64::cis(turn);
+            for (entry, &value) in own.entries.iter().enumerate() {
+                let turn = (entry / ports + entry % ports + 1) as f64;
+                let slope = value * Complex64::new(0.0, turn);
+                s[entry] = ComplexDual { value, slope };
             }
         }),
     }
 }
 
 impl Devices for Sample {
-    fn nudge(&self, state: usize, nudges: &mut Vec<Nudge>) -> Result<()> {
+    /// Input k moves part k.
+    fn differentiate(&self, state: usize, changes: &mut Vec<Change>) -> Result<()> {
         let mut devices = vec![Device::Impedance(Impedance::OPEN); self.parts.len()];
         for part in self.watched_parts() {
             self.evaluate(state, &[part], &mut devices)?;
-            for amount in [NUDGE, -NUDGE] {
-                let device = nudged(&devices[part], self.parts[part].0.len(), amount);
-                nudges.push(Nudge {
-                    input: part,
-                    part,
-                    weight: 0.5 / amount,
-                    device,
-                });
-            }
+            changes.push(Change {
+                input: part,
+                part,
+                device: moving(&devices[part], self.parts[part].0.len()),
+            });
         }
         Ok(())
     }
@@ -87,6 +92,10 @@ impl Devices for Sample {
         }
         Ok(())
     }
+}
+
+fn capacitor(farads: f64) -> Device {
+    DualDevice::capacitor(farads.into()).value()
 }
 
 fn link(random: &mut ChaCha8Rng, allowed: Allowed) -> Device {
@@ -423,7 +432,7 @@ fn share_of_slopes_by_kernels(samples: impl Iterator<Item = Sample>, reciprocal:
                 if own.is_finite() {
                     solved += 1;
                     assert!(
-                        (own - right).norm() < 1e-6 * (1.0 + right.norm()),
+                        (own - right).norm() < 1e-9 * (1.0 + right.norm()),
                         "{own} is not {right}"
                     );
                 }
@@ -489,7 +498,7 @@ fn the_kernels_alone_solve_a_mesh_whose_rail_feeds_every_node_and_may_be_grounde
         parts.push(part(rail, node, [2e3, 1e4].map(resistor)));
     }
     for node in nodes.clone().skip(1) {
-        parts.push(part(node - 1, node, [1e-10, 2e-10].map(Device::capacitor)));
+        parts.push(part(node - 1, node, [1e-10, 2e-10].map(capacitor)));
     }
     let sample = Sample {
         parts,
@@ -571,7 +580,7 @@ fn a_grid_solves_each_branch_once_for_each_of_its_own_values() {
 #[test]
 fn a_load_that_varies_between_fixed_blocks_is_joined_last() {
     let random = &mut ChaCha8Rng::seed_from_u64(1);
-    let loads = [1e-12, 2e-12, 3e-12].map(Device::capacitor).to_vec();
+    let loads = [1e-12, 2e-12, 3e-12].map(capacitor).to_vec();
     let swept = Sample {
         parts: vec![
             (vec![1, 2], None, vec![block(random, 2, ANYTHING)]),
@@ -633,13 +642,9 @@ fn a_ladder_of_any_length_stays_in_range_in_its_stop_band() {
             (
                 vec![node, node + 1],
                 None,
-                vec![Device::inductor(1e3 / omega)],
+                vec![DualDevice::inductor(Dual::fixed(1e3 / omega)).value()],
             ),
-            (
-                vec![node + 1, 0],
-                None,
-                vec![Device::capacitor(1.0 / omega)],
-            ),
+            (vec![node + 1, 0], None, vec![capacitor(1.0 / omega)]),
         ]
     });
     let ladder = Sample {

@@ -62,7 +62,10 @@ const KINDS: &[(&str, usize, &str)] = &[
 
 const BOARD: &str = "er=3.7 h=8e-4 t=3.5e-5 tand=0.01 rough=1e-6";
 
-fn value_at(circuit: &Circuit, expression: &str, name: &str, value: f64) -> Vec<f64> {
+/// Of a difference, beside the parameter.
+const STEP: f64 = 5e-5;
+
+pub fn value_at(circuit: &Circuit, expression: &str, name: &str, value: f64) -> Vec<f64> {
     let mut moved = circuit.clone();
     moved.set(name, value).unwrap();
     moved
@@ -73,7 +76,7 @@ fn value_at(circuit: &Circuit, expression: &str, name: &str, value: f64) -> Vec<
         .collect()
 }
 
-/// Each derivative by each parameter must equal a central difference of whole solves.
+/// Each derivative by each parameter must equal a difference of fourth order between whole solves.
 fn check_against_differences(circuit: &Circuit, expression: &str) {
     let mut names = circuit.parameters();
     // Setting a swept parameter does not move its sweep.
@@ -81,11 +84,13 @@ fn check_against_differences(circuit: &Circuit, expression: &str) {
     let gradient = circuit.gradient(expression, &names).unwrap();
     for (name, found) in names.iter().zip(gradient.derivatives.outer_iter()) {
         let here = circuit.parameter(name).unwrap();
-        let [below, above] =
-            [-1e-5, 1e-5].map(|step| value_at(circuit, expression, name, here * (1.0 + step)));
+        let [far_below, below, above, far_above] = [-2.0, -1.0, 1.0, 2.0]
+            .map(|steps| value_at(circuit, expression, name, here * (1.0 + steps * STEP)));
         for (point, slope) in found.iter().enumerate() {
-            let expected = (above[point] - below[point]) / 2e-5;
-            let allowed = 2e-7 * expected.abs() + 2e-8 * above[point].abs().max(0.1);
+            let near = above[point] - below[point];
+            let far = far_above[point] - far_below[point];
+            let expected = (8.0 * near - far) / (12.0 * STEP);
+            let allowed = 1e-9 * (expected.abs() + above[point].abs().max(0.1));
             assert!(
                 (slope * here - expected).abs() < allowed,
                 "{expression} by {name}: {} is not {expected}",
@@ -236,12 +241,45 @@ fn deriv_matches_closed_forms_at_a_bound_at_dc_and_in_each_state() {
         for name in ["by_r", "by_esr"] {
             let found = measures[name][state].as_f64().unwrap();
             assert!(
-                (found * (100.0 + ohm).powi(2) / -100.0 - 1.0).abs() < 1e-8,
+                (found * (100.0 + ohm).powi(2) / -100.0 - 1.0).abs() < 1e-14,
                 "{name}: {found}"
             );
         }
         assert_eq!(measures["second"][state], 6.0 * ohm);
     }
+}
+
+#[test]
+fn a_lines_derivatives_are_its_closed_forms_to_the_last_digits() {
+    let circuit = Circuit::parse(
+        ".param z=70 e=65\nT1 a b tline z0=z e=e f=1GHz\n.port 1 a\n.port 2 b\n.freq [1GHz]",
+    )
+    .unwrap();
+    // 1/S21 = cos θ + j·(z/50 + 50/z)/2 · sin θ.
+    let (sin, cos) = 65f64.to_radians().sin_cos();
+    let by_z = (1.0 / 50.0 - 50.0 / 4900.0) / 2.0 * sin;
+    let by_e = (1.4 + 1.0 / 1.4) / 2.0 * cos * 1f64.to_radians();
+    let gradient = circuit.gradient("imag(1/s21)", &["z", "e"]).unwrap();
+    for (found, expected) in gradient.derivatives.iter().zip([by_z, by_e]) {
+        assert_near(found / expected, 1.0, 1e-14);
+    }
+}
+
+#[test]
+fn a_diodes_derivative_by_its_supply_is_its_closed_form_to_the_last_digits() {
+    // The supply that puts 0.6 V on the junction follows from Shockley's law.
+    let thermal_v = 1.380_649e-23 / 1.602_176_634e-19 * 300.15;
+    let amperes = 1e-14 * f64::exp_m1(0.6 / thermal_v);
+    let siemens = (amperes + 1e-14) / thermal_v;
+    let circuit = Circuit::parse(&format!(
+        ".param v={}\nV1 s 0 {{v}}\nR1 s d 1k\nD1 d 0 diode\nB1 in d dc_block\n.port 1 in\n.freq [1GHz]",
+        0.6 + 1e3 * amperes
+    ))
+    .unwrap();
+    let expected = siemens / thermal_v / (1.0 + 1e3 * siemens);
+    let gradient = circuit.gradient("real(y11)", &["v"]).unwrap();
+    let found = gradient.derivatives.iter().next().unwrap();
+    assert_near(found / expected, 1.0, 1e-13);
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod bias_network;
 mod boards;
 mod data_parts;
 mod derivatives;
+mod derivatives_at_edges;
 mod design;
 mod errors;
 mod file_commands;

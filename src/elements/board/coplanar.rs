@@ -8,29 +8,30 @@ use super::common::{GAP, LENGTH, WIDTH};
 use super::geometry::{Geometry, Modes};
 use super::substrate::{FREE_SPACE_OHM, Substrate};
 use super::{elliptic, thick_strip};
+use crate::base::dual::Dual;
 use crate::base::spectrum::{Spectrum, pow, powi, sqrt};
 use crate::elements::key::{Values, keys};
 use crate::elements::kind::Notes;
 use crate::elements::tline::LIGHT_M_PER_S;
-use crate::solver::Device;
+use crate::solver::DualDevice;
 
 keys! {
     pub struct Sizes {
-        width_m: f64 = WIDTH,
-        gap_m: f64 = GAP,
-        length_m: f64 = LENGTH,
+        width_m: Dual = WIDTH,
+        gap_m: Dual = GAP,
+        length_m: Dual = LENGTH,
     }
 }
 
 #[derive(Clone, Copy)]
 pub struct Coplanar {
     pub substrate: Substrate,
-    pub width_m: f64,
-    pub gap_m: f64,
+    pub width_m: Dual,
+    pub gap_m: Dual,
     pub is_grounded: bool,
 }
 
-pub fn line(values: Values, is_grounded: bool, notes: &mut Notes) -> Device {
+pub fn line(values: Values, is_grounded: bool, notes: &mut Notes) -> DualDevice {
     let Sizes {
         width_m,
         gap_m,
@@ -43,11 +44,11 @@ pub fn line(values: Values, is_grounded: bool, notes: &mut Notes) -> Device {
         is_grounded,
     };
     section.check_range(notes);
-    Device::guide(section, length_m)
+    DualDevice::guide(section, length_m)
 }
 
 impl Coplanar {
-    fn receded(mut self, recession_m: f64) -> Self {
+    fn receded(mut self, recession_m: Dual) -> Self {
         self.width_m -= 2.0 * recession_m;
         self.gap_m += 2.0 * recession_m;
         self.substrate = self.substrate.receded(recession_m);
@@ -55,14 +56,14 @@ impl Coplanar {
     }
 
     /// Of a half-space, with metal that stands this high in it, after Heinrich.
-    fn open_quarter(&self, height_m: f64) -> f64 {
+    fn open_quarter(&self, height_m: Dual) -> Dual {
         let modulus = self.width_m / (self.width_m + 2.0 * self.gap_m);
         let thin = elliptic::ratio(
             modulus,
             2.0 * self.gap_m / (self.width_m + 2.0 * self.gap_m),
         );
         let x = height_m / self.gap_m;
-        if x < 1e-12 {
+        if x.value < 1e-12 {
             return thin;
         }
         let k_prime_squared = elliptic::integral_of_complement(modulus).powi(2);
@@ -70,17 +71,17 @@ impl Coplanar {
         let p0 = 0.5 / (modulus * k_prime_squared);
         let p1 = 1.0 + (8.0 * PI * share).ln() - share * modulus.ln();
         let p2 = p1 - 2.0 * modulus * k_prime_squared;
-        let near = x.min(0.5);
+        let near = x.at_most(0.5);
         let log = (2.0 * near).ln();
         let edges = p0 * (near * (p1 - log) + near * near * (1.0 - 1.5 * p2 + p2 * log));
         // Higher metal only adds two parallel walls.
-        thin + edges.max(0.0) + (x - near)
+        thin + edges.at_least(0.0) + (x - near)
     }
 
     /// Of the dielectric: Ghione and Naldi.
-    fn filled_quarter(&self) -> f64 {
+    fn filled_quarter(&self) -> Dual {
         let scale = PI / (4.0 * self.substrate.height_m);
-        let inner = (scale * self.width_m).min(300.0);
+        let inner = (scale * self.width_m).at_most(300.0);
         let outer = inner + scale * 2.0 * self.gap_m;
         if self.is_grounded {
             return elliptic::ratio_of_tanh(inner, outer);
@@ -94,9 +95,9 @@ impl Coplanar {
         let filled = self.filled_quarter();
         let thick = self.open_quarter(self.substrate.thickness_m / 2.0);
         let by_ground_plane = if self.is_grounded {
-            filled - self.open_quarter(0.0)
+            filled - self.open_quarter(Dual::ZERO)
         } else {
-            0.0
+            Dual::ZERO
         };
         let capacitance = 2.0 * (2.0 * thick + by_ground_plane) + 2.0 * filled * (er - 1.0);
         if !self.is_grounded {
@@ -106,7 +107,7 @@ impl Coplanar {
         let alone = thick_strip::quasi_static(&self.substrate, self.width_m, er);
         capacitance.zip(
             &(FREE_SPACE_OHM * sqrt(alone.eeff) / alone.z0_ohm),
-            f64::max,
+            Dual::max,
         )
     }
 
@@ -130,7 +131,7 @@ impl Geometry for Coplanar {
         &self.substrate
     }
 
-    fn shape(&self) -> (&'static str, f64, Option<f64>) {
+    fn shape(&self) -> (&'static str, Dual, Option<Dual>) {
         (
             if self.is_grounded { "gcpw" } else { "cpw" },
             self.width_m,
@@ -148,7 +149,7 @@ impl Geometry for Coplanar {
         }
     }
 
-    fn impedance_in_air_ohm(&self, recession_m: f64) -> f64 {
+    fn impedance_in_air_ohm(&self, recession_m: Dual) -> Dual {
         FREE_SPACE_OHM / self.receded(recession_m).capacitance(&1.0.into()).at(0)
     }
 

@@ -2,10 +2,12 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use crate::base::dual::Dual;
+
 /// K(k), from the complementary modulus √(1 − k²), by the arithmetic-geometric mean.
-pub fn integral_of_complement(complement: f64) -> f64 {
-    let mut arithmetic = 1.0;
-    let mut geometric = complement.max(1e-300);
+pub fn integral_of_complement(complement: Dual) -> Dual {
+    let mut arithmetic = Dual::ONE;
+    let mut geometric = complement.at_least(1e-300);
     for _ in 0..16 {
         let mean = (arithmetic + geometric) / 2.0;
         geometric = (arithmetic * geometric).sqrt();
@@ -15,17 +17,17 @@ pub fn integral_of_complement(complement: f64) -> f64 {
 }
 
 /// K(k)/K′(k), given k and 1 − k. The latter keeps its digits for a wide strip, where k is all but 1.
-pub fn ratio(modulus: f64, shortfall: f64) -> f64 {
+pub fn ratio(modulus: Dual, shortfall: Dual) -> Dual {
     integral_of_complement((shortfall * (1.0 + modulus)).sqrt()) / integral_of_complement(modulus)
 }
 
 /// [`ratio`] for the modulus tanh(a)/tanh(b), where b is the larger.
-pub fn ratio_of_tanh(a: f64, b: f64) -> f64 {
+pub fn ratio_of_tanh(a: Dual, b: Dual) -> Dual {
     let shortfall = (one_less_tanh(a) - one_less_tanh(b)) / b.tanh();
     ratio(a.tanh() / b.tanh(), shortfall)
 }
 
-pub fn one_less_tanh(x: f64) -> f64 {
+pub fn one_less_tanh(x: Dual) -> Dual {
     2.0 / (1.0 + (2.0 * x).exp())
 }
 
@@ -38,7 +40,11 @@ mod tests {
     #[test]
     fn matches_the_singular_values() {
         // Γ(1/4)²/(4√π), and K′/K = √2 at k = √2 − 1.
-        assert!((integral_of_complement(FRAC_1_SQRT_2) - 1.854_074_677_301_372).abs() < 1e-15);
-        assert!((ratio(SQRT_2 - 1.0, 2.0 - SQRT_2) - FRAC_1_SQRT_2).abs() < 1e-15);
+        assert!(
+            (integral_of_complement(FRAC_1_SQRT_2.into()).value - 1.854_074_677_301_372).abs()
+                < 1e-15
+        );
+        let modulus = Dual::fixed(SQRT_2 - 1.0);
+        assert!((ratio(modulus, 1.0 - modulus).value - FRAC_1_SQRT_2).abs() < 1e-15);
     }
 }

@@ -2,9 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use num_complex::Complex64;
-
 use super::substrate::{FREE_SPACE_OHM, Substrate};
+use crate::base::dual::{ComplexDual, Dual};
 use crate::base::spectrum::{Spectrum, powi, sqrt};
 use crate::elements::kind::Notes;
 use crate::elements::tline::LIGHT_M_PER_S;
@@ -14,8 +13,8 @@ use crate::solver::{CrossSection, PerMetre, Telegrapher};
 /// A lossless wave.
 #[derive(Clone, Copy)]
 pub struct Mode {
-    pub z0_ohm: f64,
-    pub eeff: f64,
+    pub z0_ohm: Dual,
+    pub eeff: Dual,
 }
 
 /// A [`Mode`] at many frequencies.
@@ -27,21 +26,21 @@ pub struct Modes {
 #[derive(Clone, Copy)]
 pub struct Wave {
     pub mode: Mode,
-    pub radians_per_m: f64,
-    pub conductor_nepers_per_m: f64,
-    pub dielectric_nepers_per_m: f64,
+    pub radians_per_m: Dual,
+    pub conductor_nepers_per_m: Dual,
+    pub dielectric_nepers_per_m: Dual,
 }
 
 pub trait Geometry: Send + Sync {
     fn substrate(&self) -> &Substrate;
 
     /// The model's name, the strip's width and any gap.
-    fn shape(&self) -> (&'static str, f64, Option<f64>);
+    fn shape(&self) -> (&'static str, Dual, Option<Dual>);
 
     fn modes(&self, er: &Spectrum, frequency_hz: &Spectrum) -> Modes;
 
     /// Its impedance with no dielectric, once every metal surface has moved this far into its metal.
-    fn impedance_in_air_ohm(&self, recession_m: f64) -> f64;
+    fn impedance_in_air_ohm(&self, recession_m: Dual) -> Dual;
 
     fn check_range(&self, notes: &mut Notes);
 }
@@ -62,10 +61,10 @@ impl Wave {
     }
 
     /// Its length may be negative, which a lossy one's could not be without gain.
-    pub fn lossless_section(&self, length_m: f64) -> Abcd {
+    pub fn lossless_section(&self, length_m: Dual) -> Abcd {
         let line = PerMetre {
-            series_ohm: Complex64::new(0.0, self.radians_per_m * self.mode.z0_ohm),
-            shunt_s: Complex64::new(0.0, self.radians_per_m / self.mode.z0_ohm),
+            series_ohm: ComplexDual::new(0.0, self.radians_per_m * self.mode.z0_ohm),
+            shunt_s: ComplexDual::new(0.0, self.radians_per_m / self.mode.z0_ohm),
         };
         Abcd(line.abcd(length_m))
     }
@@ -84,10 +83,10 @@ impl Waves {
         let (er, loss_tangent) = geometry.substrate().dielectric_over(frequency_hz);
         let modes = geometry.modes(&er, frequency_hz);
         let filling = modes.eeff.clone().zip(&er, |eeff, er| {
-            if er > 1.0 + 1e-9 {
-                ((eeff - 1.0) / ((er - 1.0) * eeff)).max(0.0)
+            if er.value > 1.0 + 1e-9 {
+                ((eeff - 1.0) / ((er - 1.0) * eeff)).at_least(0.0)
             } else {
-                0.5
+                0.5.into()
             }
         });
         Self {
@@ -118,12 +117,12 @@ fn resistance_ohm_per_m(geometry: &dyn Geometry, frequency_hz: &Spectrum) -> Spe
 }
 
 impl<G: Geometry> CrossSection for G {
-    fn identity(&self) -> (&'static str, Vec<f64>) {
+    fn identity(&self) -> (&'static str, Vec<Dual>) {
         let (name, width_m, gap_m) = self.shape();
         (
             name,
             [
-                &[width_m, gap_m.unwrap_or(0.0)],
+                &[width_m, gap_m.unwrap_or_default()],
                 &self.substrate().values()[..],
             ]
             .concat(),
@@ -143,11 +142,11 @@ impl<G: Geometry> CrossSection for G {
 }
 
 impl Mode {
-    pub fn farads_per_m(self) -> f64 {
+    pub fn farads_per_m(self) -> Dual {
         self.eeff.sqrt() / (LIGHT_M_PER_S * self.z0_ohm)
     }
 
-    pub fn henries_per_m(self) -> f64 {
+    pub fn henries_per_m(self) -> Dual {
         self.eeff.sqrt() * self.z0_ohm / LIGHT_M_PER_S
     }
 }

@@ -5,16 +5,17 @@ use std::f64::consts::PI;
 use super::common::{LENGTH, LINE, WIDTH};
 use super::geometry::{Geometry, Modes};
 use super::substrate::{FREE_SPACE_OHM, Substrate};
+use crate::base::dual::Dual;
 use crate::base::spectrum::{Spectrum, sqrt};
 use crate::elements::key::{Fault, Values, keys};
 use crate::elements::kind::{Kind, Notes};
 use crate::elements::tline::LIGHT_M_PER_S;
-use crate::solver::Device;
+use crate::solver::DualDevice;
 
 keys! {
     struct Sizes {
-        width_m: f64 = WIDTH,
-        length_m: f64 = LENGTH,
+        width_m: Dual = WIDTH,
+        length_m: Dual = LENGTH,
     }
 }
 
@@ -31,25 +32,25 @@ pub static KIND: Kind = Kind {
 #[derive(Clone, Copy)]
 pub struct Stripline {
     pub substrate: Substrate,
-    pub width_m: f64,
+    pub width_m: Dual,
 }
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let Sizes { width_m, length_m } = Sizes::read(values);
     let strip = Stripline::new(Substrate::of(values), width_m)?;
     strip.check_range(notes);
-    Ok(Device::guide(strip, length_m))
+    Ok(DualDevice::guide(strip, length_m))
 }
 
 impl Stripline {
-    pub fn new(substrate: Substrate, width_m: f64) -> Result<Self, Fault> {
-        if substrate.thickness_m >= substrate.height_m {
+    pub fn new(substrate: Substrate, width_m: Dual) -> Result<Self, Fault> {
+        if substrate.thickness_m.value >= substrate.height_m.value {
             return Err("the strip touches the grounds: a stripline's `h` is from ground to ground, and must be more than `t`".into());
         }
         Ok(Self { substrate, width_m })
     }
 
-    pub fn receded(self, recession_m: f64) -> Self {
+    pub fn receded(self, recession_m: Dual) -> Self {
         Self {
             substrate: self.substrate.receded(recession_m),
             width_m: self.width_m - 2.0 * recession_m,
@@ -57,7 +58,7 @@ impl Stripline {
     }
 
     /// In air, and in units of ε0.
-    pub fn capacitance(&self) -> f64 {
+    pub fn capacitance(&self) -> Dual {
         let u = self.width_m / self.substrate.height_m;
         let t = (self.substrate.thickness_m / self.substrate.height_m).clamp(1e-100, 1.0 - 1e-9);
         let exponent = 2.0 / (1.0 + 2.0 / 3.0 * t / (1.0 - t));
@@ -69,7 +70,7 @@ impl Stripline {
 }
 
 /// The wave of a line that lies wholly in its dielectric.
-pub fn buried_modes(in_air_ohm: f64, er: &Spectrum) -> Modes {
+pub fn buried_modes(in_air_ohm: Dual, er: &Spectrum) -> Modes {
     Modes {
         z0_ohm: in_air_ohm / sqrt(er),
         eeff: er.clone(),
@@ -81,15 +82,15 @@ impl Geometry for Stripline {
         &self.substrate
     }
 
-    fn shape(&self) -> (&'static str, f64, Option<f64>) {
+    fn shape(&self) -> (&'static str, Dual, Option<Dual>) {
         ("stripline", self.width_m, None)
     }
 
     fn modes(&self, er: &Spectrum, _: &Spectrum) -> Modes {
-        buried_modes(self.impedance_in_air_ohm(0.0), er)
+        buried_modes(self.impedance_in_air_ohm(Dual::ZERO), er)
     }
 
-    fn impedance_in_air_ohm(&self, recession_m: f64) -> f64 {
+    fn impedance_in_air_ohm(&self, recession_m: Dual) -> Dual {
         FREE_SPACE_OHM / self.receded(recession_m).capacitance()
     }
 

@@ -9,11 +9,12 @@ use super::elliptic::one_less_tanh;
 use super::geometry::{Geometry, Modes};
 use super::stripline::{Stripline, buried_modes};
 use super::substrate::{FREE_SPACE_OHM, Substrate};
+use crate::base::dual::Dual;
 use crate::base::spectrum::Spectrum;
 use crate::elements::key::{Fault, Values};
 use crate::elements::kind::{Dc, Kind, Notes};
 use crate::elements::pair;
-use crate::solver::Device;
+use crate::solver::DualDevice;
 
 pub static KIND: Kind = Kind {
     name: "stripline_coupled",
@@ -29,11 +30,11 @@ pub static KIND: Kind = Kind {
 
 struct PairMode {
     strip: Stripline,
-    gap_m: f64,
+    gap_m: Dual,
     is_odd: bool,
 }
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let Sizes {
         width_m,
         gap_m,
@@ -47,24 +48,24 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     });
     modes[0].check_range(notes);
     Ok(pair::of_modes(
-        modes.map(|mode| Device::guide(mode, length_m)),
+        modes.map(|mode| DualDevice::guide(mode, length_m)),
     ))
 }
 
 /// Of one corner of a wide strip. `t` is thickness over height.
-fn fringing(t: f64) -> f64 {
+fn fringing(t: Dual) -> Dual {
     let y = 1.0 / (1.0 - t.clamp(1e-12, 1.0 - 1e-9));
     (2.0 * y * (y + 1.0).ln() - (y - 1.0) * (y * y - 1.0).ln()) / PI
 }
 
 impl PairMode {
-    fn capacitance(&self, strip: Stripline, gap_m: f64) -> f64 {
+    fn capacitance(&self, strip: Stripline, gap_m: Dual) -> Dual {
         let Substrate {
             height_m,
             thickness_m,
             ..
         } = strip.substrate;
-        let inner = (FRAC_PI_2 * strip.width_m / height_m).min(300.0);
+        let inner = (FRAC_PI_2 * strip.width_m / height_m).at_most(300.0);
         let outer = inner + FRAC_PI_2 * gap_m / height_m;
         let thin_single = 4.0 * elliptic::ratio(inner.tanh(), one_less_tanh(inner));
         let thin = 4.0
@@ -76,15 +77,15 @@ impl PairMode {
             };
         // The exact thin strip, and what thickness adds by Wheeler.
         let mut without_thickness = strip;
-        without_thickness.substrate.thickness_m = 0.0;
+        without_thickness.substrate.thickness_m = Dual::ZERO;
         let single = thin_single + strip.capacitance() - without_thickness.capacitance();
         let corner = fringing(thickness_m / height_m);
-        let apart = single + corner / fringing(0.0) * (thin - thin_single);
+        let apart = single + corner / fringing(Dual::ZERO) * (thin - thin_single);
         if !self.is_odd {
             return apart.max(thin);
         }
         // Across a narrow gap, the facing walls are a plate capacitor.
-        let close = thin + single - thin_single - 2.0 * (corner - fringing(0.0))
+        let close = thin + single - thin_single - 2.0 * (corner - fringing(Dual::ZERO))
             + 2.0 * thickness_m / gap_m;
         apart.max(close)
     }
@@ -95,7 +96,7 @@ impl Geometry for PairMode {
         &self.strip.substrate
     }
 
-    fn shape(&self) -> (&'static str, f64, Option<f64>) {
+    fn shape(&self) -> (&'static str, Dual, Option<Dual>) {
         (
             if self.is_odd {
                 "odd stripline"
@@ -108,10 +109,10 @@ impl Geometry for PairMode {
     }
 
     fn modes(&self, er: &Spectrum, _: &Spectrum) -> Modes {
-        buried_modes(self.impedance_in_air_ohm(0.0), er)
+        buried_modes(self.impedance_in_air_ohm(Dual::ZERO), er)
     }
 
-    fn impedance_in_air_ohm(&self, recession_m: f64) -> f64 {
+    fn impedance_in_air_ohm(&self, recession_m: Dual) -> Dual {
         FREE_SPACE_OHM
             / self.capacitance(
                 self.strip.receded(recession_m),

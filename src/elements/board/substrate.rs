@@ -2,8 +2,7 @@
 
 use std::f64::consts::{FRAC_2_PI, PI};
 
-use num_complex::Complex64;
-
+use crate::base::dual::{ComplexDual, Dual};
 use crate::base::spectrum::{Spectrum, powi, sqrt};
 use crate::base::unit::Unit;
 use crate::elements::key::{Bound, Key, Values, keys};
@@ -18,8 +17,8 @@ pub const MU0_H_PER_M: f64 = FREE_SPACE_OHM / LIGHT_M_PER_S;
 pub const WIDEBAND: f64 = 1.0;
 
 /// The logarithm in Djordjevic's permittivity.
-fn relaxation(frequency_hz: f64) -> Complex64 {
-    (Complex64::new(1e12, frequency_hz) / Complex64::new(1e3, frequency_hz)).ln()
+fn relaxation(frequency_hz: Dual) -> ComplexDual {
+    (ComplexDual::new(1e12, frequency_hz) / ComplexDual::new(1e3, frequency_hz)).ln()
 }
 
 /// Not an element, but its keys are read and listed as an element's are.
@@ -35,26 +34,26 @@ pub static KIND: Kind = Kind {
 
 keys! {
     pub struct Substrate {
-        er: f64 = Key::new("er", Unit::Ratio, "relative permittivity")
+        er: Dual = Key::new("er", Unit::Ratio, "relative permittivity")
             .within(Bound::Between(1.0, 10_000.0)),
-        height_m: f64 = Key::new("h", Unit::Metre, "height; for stripline, from ground to ground").positive(),
-        thickness_m: f64 = Key::new("t", Unit::Metre, "metal thickness; at 0 the metal has no loss")
+        height_m: Dual = Key::new("h", Unit::Metre, "height; for stripline, from ground to ground").positive(),
+        thickness_m: Dual = Key::new("t", Unit::Metre, "metal thickness; at 0 the metal has no loss")
             .or(0.0)
             .not_negative()
             .doubtful_from(5e-3, "um"),
-        loss_tangent: f64 = Key::new("tand", Unit::Ratio, "loss tangent")
+        loss_tangent: Dual = Key::new("tand", Unit::Ratio, "loss tangent")
             .or(0.0)
             .within(Bound::Between(0.0, 1.0)),
-        resistivity_ohm_m: f64 = Key::new("rho", Unit::OhmMetre, "resistivity of the metal")
+        resistivity_ohm_m: Dual = Key::new("rho", Unit::OhmMetre, "resistivity of the metal")
             .or(1.72e-8)
             .within(Bound::Between(0.0, 1.0)),
-        roughness_m: f64 = Key::new("rough", Unit::Metre, "RMS roughness of the metal")
+        roughness_m: Dual = Key::new("rough", Unit::Metre, "RMS roughness of the metal")
             .or(0.0)
             .not_negative()
             .doubtful_from(1e-4, "um"),
-        dielectric: f64 =
+        dielectric: Dual =
             Key::choice("dielectric", &["constant", "wideband"], "wideband is causal: er falls slowly with frequency"),
-        given_at_hz: f64 =
+        given_at_hz: Dual =
             Key::new("f", Unit::Hertz, "where er and tand hold for a wideband dielectric")
                 .or(1e9)
                 .positive(),
@@ -68,26 +67,26 @@ impl Substrate {
     }
 
     /// The relative permittivity and the loss tangent.
-    pub fn dielectric(&self, frequency_hz: f64) -> (f64, f64) {
-        if self.dielectric != WIDEBAND {
+    pub fn dielectric(&self, frequency_hz: f64) -> (Dual, Dual) {
+        if self.dielectric.value != WIDEBAND {
             return (self.er, self.loss_tangent);
         }
         let given = relaxation(self.given_at_hz);
-        let here = relaxation(frequency_hz);
-        let strength = -self.loss_tangent * self.er / given.im;
-        let er = (self.er + strength * (here.re - given.re)).max(1.0);
-        (er, -strength * here.im / er)
+        let here = relaxation(frequency_hz.into());
+        let strength = -self.loss_tangent * self.er / given.im();
+        let er = (self.er + strength * (here.re() - given.re())).at_least(1.0);
+        (er, -strength * here.im() / er)
     }
 
     /// As [`Self::dielectric`], at many frequencies.
     pub fn dielectric_over(&self, frequency_hz: &Spectrum) -> (Spectrum, Spectrum) {
-        if self.dielectric != WIDEBAND {
+        if self.dielectric.value != WIDEBAND {
             return (self.er.into(), self.loss_tangent.into());
         }
         frequency_hz.map_to_pair(|hz| self.dielectric(hz))
     }
 
-    pub fn values(&self) -> [f64; Self::KEYS.len()] {
+    pub fn values(&self) -> [Dual; Self::KEYS.len()] {
         [
             self.er,
             self.height_m,
@@ -101,28 +100,28 @@ impl Substrate {
     }
 
     /// Once the ground plane and the strip have each lost this much on every side.
-    pub fn receded(mut self, recession_m: f64) -> Self {
+    pub fn receded(mut self, recession_m: Dual) -> Self {
         self.height_m += 2.0 * recession_m;
         self.thickness_m -= 2.0 * recession_m;
         self
     }
 
     pub fn metal_is_lossy(&self) -> bool {
-        self.thickness_m > 0.0 && self.resistivity_ohm_m > 0.0
+        self.thickness_m.value > 0.0 && self.resistivity_ohm_m.value > 0.0
     }
 
     /// Roughness included.
     pub fn surface_resistance_ohm(&self, frequency_hz: &Spectrum) -> Spectrum {
         let smooth_ohm = sqrt(PI * MU0_H_PER_M * self.resistivity_ohm_m * frequency_hz);
-        if self.roughness_m == 0.0 {
+        if self.roughness_m.value == 0.0 {
             return smooth_ohm;
         }
         let roughness_in_skin_depths = self.roughness_m / self.resistivity_ohm_m * &smooth_ohm;
-        smooth_ohm * (1.0 + FRAC_2_PI * (1.4 * powi::<2>(roughness_in_skin_depths)).map(f64::atan))
+        smooth_ohm * (1.0 + FRAC_2_PI * (1.4 * powi::<2>(roughness_in_skin_depths)).map(Dual::atan))
     }
 
     /// Frequency times height in GHz·mm, the variable of the dispersion formulas.
-    pub fn ghz_mm(&self, frequency_hz: f64) -> f64 {
+    pub fn ghz_mm(&self, frequency_hz: f64) -> Dual {
         frequency_hz * self.height_m * 1e-6
     }
 }

@@ -5,6 +5,7 @@
 use std::f64::consts::{E, TAU};
 
 use super::substrate::{FREE_SPACE_OHM, Substrate};
+use crate::base::dual::Dual;
 use crate::base::spectrum::{Spectrum, exp, ln, pow, powi, sqrt};
 
 /// Width over height is held inside these, far outside the valid range, so that no formula overflows.
@@ -34,16 +35,16 @@ pub fn static_eeff(u: &Spectrum, er: &Spectrum) -> Spectrum {
 }
 
 /// Hammerstad and Jensen, eqs 6 to 9.
-pub fn quasi_static(substrate: &Substrate, width_m: f64, er: &Spectrum) -> QuasiStatic {
+pub fn quasi_static(substrate: &Substrate, width_m: Dual, er: &Spectrum) -> QuasiStatic {
     let u = (width_m / substrate.height_m).clamp(RATIO_LIMITS.0, RATIO_LIMITS.1);
     let t = substrate.thickness_m / substrate.height_m;
     let spread = 4.0 * E * (6.517 * u).sqrt().tanh().powi(2);
-    let widening = if t > 1e-12 {
+    let widening = if t.value > 1e-12 {
         2.0 * t / TAU * (spread / t).ln_1p()
     } else {
-        0.0
+        Dual::ZERO
     };
-    let ur = u + widening * (1.0 + 1.0 / sqrt(er - 1.0).map(f64::cosh)) / 2.0;
+    let ur = u + widening * (1.0 + 1.0 / (er - 1.0).map(Dual::cosh_of_root)) / 2.0;
     let in_air_ohm = impedance_in_air_ohm(&ur);
     let eeff = static_eeff(&ur, er);
     let thickening = powi::<2>(impedance_in_air_ohm(&(u + widening).into()) / &in_air_ohm);

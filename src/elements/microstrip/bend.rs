@@ -1,16 +1,17 @@
 //! A right-angle bend.
 
+use crate::base::dual::Dual;
 use crate::elements::board::common::{ON_SUBSTRATE, WIDTH};
 use crate::elements::board::substrate::Substrate;
 use crate::elements::key::{Fault, Key, Values, keys};
 use crate::elements::kind::{Kind, Notes};
 use crate::elements::two_port;
-use crate::solver::Device;
+use crate::solver::DualDevice;
 
 keys! {
     struct Bend {
-        width_m: f64 = WIDTH,
-        mitre: f64 =
+        width_m: Dual = WIDTH,
+        mitre: Dual =
             Key::choice("mitre", &["none", "half"], "half cuts the square along its diagonal")
                 .also(&["miter"]),
     }
@@ -26,7 +27,7 @@ pub static KIND: Kind = Kind {
     ..ON_SUBSTRATE
 };
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let Bend { width_m, mitre } = Bend::read(values);
     let substrate = Substrate::of(values);
     let u = width_m / substrate.height_m;
@@ -38,7 +39,7 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
         substrate.ghz_mm(notes.highest_hz),
         (0.0, 12.0),
     );
-    let (pf_per_m, nh_per_m) = if mitre == 0.0 {
+    let (pf_per_m, nh_per_m) = if mitre.value == 0.0 {
         (
             (10.35 * er + 2.5) * u + 2.6 * er + 5.64,
             220.0 * (1.0 - 1.35 * (-0.18 * u.powf(1.39)).exp()),

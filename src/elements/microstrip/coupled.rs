@@ -2,6 +2,7 @@
 
 use super::formulas::dispersed_eeff;
 use super::strip::Strip;
+use crate::base::dual::Dual;
 use crate::base::spectrum::Spectrum;
 use crate::elements::board::common::{GAP, LENGTH, ON_SUBSTRATE, WIDTH};
 use crate::elements::board::geometry::{Geometry, Mode, Modes};
@@ -10,13 +11,13 @@ use crate::elements::board::thick_strip::static_eeff;
 use crate::elements::key::{Fault, Values, keys};
 use crate::elements::kind::{Dc, Kind, Notes};
 use crate::elements::pair;
-use crate::solver::Device;
+use crate::solver::DualDevice;
 
 keys! {
     struct Pair {
-        width_m: f64 = WIDTH,
-        gap_m: f64 = GAP,
-        length_m: f64 = LENGTH,
+        width_m: Dual = WIDTH,
+        gap_m: Dual = GAP,
+        length_m: Dual = LENGTH,
     }
 }
 
@@ -35,11 +36,11 @@ pub static KIND: Kind = Kind {
 
 struct PairMode {
     strip: Strip,
-    gap_m: f64,
+    gap_m: Dual,
     is_odd: bool,
 }
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let Pair {
         width_m,
         gap_m,
@@ -56,7 +57,7 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     });
     modes[0].check_range(notes);
     Ok(pair::of_modes(
-        modes.map(|mode| Device::guide(mode, length_m)),
+        modes.map(|mode| DualDevice::guide(mode, length_m)),
     ))
 }
 
@@ -65,7 +66,7 @@ impl Geometry for PairMode {
         &self.strip.substrate
     }
 
-    fn shape(&self) -> (&'static str, f64, Option<f64>) {
+    fn shape(&self) -> (&'static str, Dual, Option<Dual>) {
         (
             if self.is_odd {
                 "odd microstrip"
@@ -85,10 +86,10 @@ impl Geometry for PairMode {
         Modes { z0_ohm, eeff }
     }
 
-    fn impedance_in_air_ohm(&self, recession_m: f64) -> f64 {
+    fn impedance_in_air_ohm(&self, recession_m: Dual) -> Dual {
         let mut strip = self.strip.receded(recession_m);
-        strip.substrate.er = 1.0;
-        strip.substrate.loss_tangent = 0.0;
+        strip.substrate.er = Dual::ONE;
+        strip.substrate.loss_tangent = Dual::ZERO;
         modes(&strip, self.gap_m + 2.0 * recession_m, 0.0)[usize::from(self.is_odd)].z0_ohm
     }
 
@@ -106,7 +107,7 @@ impl Geometry for PairMode {
 }
 
 /// The even and the odd mode.
-pub(super) fn modes(strip: &Strip, gap_m: f64, frequency_hz: f64) -> [Mode; 2] {
+pub(super) fn modes(strip: &Strip, gap_m: Dual, frequency_hz: f64) -> [Mode; 2] {
     let substrate = &strip.substrate;
     let er = substrate.dielectric(frequency_hz).0;
     let ghz_mm = substrate.ghz_mm(frequency_hz);
@@ -123,7 +124,7 @@ pub(super) fn modes(strip: &Strip, gap_m: f64, frequency_hz: f64) -> [Mode; 2] {
 
     let rise = strip.modes(&er.into(), &frequency_hz.into()).z0_ohm.at(0) / single.z0_ohm;
     let [p7, p15] = dispersion_factors(u, g, er, ghz_mm);
-    [(even, [p7, 1.0]), (odd, [1.0, p15])].map(|(mode, factors)| Mode {
+    [(even, [p7, Dual::ONE]), (odd, [Dual::ONE, p15])].map(|(mode, factors)| Mode {
         z0_ohm: mode.z0_ohm * rise,
         eeff: dispersed_eeff(
             &mode.eeff.into(),
@@ -136,7 +137,7 @@ pub(super) fn modes(strip: &Strip, gap_m: f64, frequency_hz: f64) -> [Mode; 2] {
     })
 }
 
-fn static_modes(single: Mode, u: f64, g: f64, er: f64) -> [Mode; 2] {
+fn static_modes(single: Mode, u: Dual, g: Dual, er: Dual) -> [Mode; 2] {
     let v = u * (20.0 + g * g) / (10.0 + g * g) + g * (-g).exp();
     let [at_v, at_u] = [v, u].map(|ratio| static_eeff(&ratio.into(), &er.into()).at(0));
     let even_eeff = at_v * single.eeff / at_u;
@@ -160,19 +161,21 @@ fn static_modes(single: Mode, u: f64, g: f64, er: f64) -> [Mode; 2] {
     let q10 = q4 - q5 / q2 * (q6 * u.ln() / u.powf(q9)).exp();
     let in_air_ohm = single.z0_ohm * single.eeff.sqrt();
     [(even_eeff, q4), (odd_eeff, q10)].map(|(eeff, q)| {
-        let eeff = eeff.max(1.0);
+        let eeff = eeff.at_least(1.0);
         Mode {
-            z0_ohm: in_air_ohm / eeff.sqrt() / (1.0 - in_air_ohm / FREE_SPACE_OHM * q).max(0.1),
+            z0_ohm: in_air_ohm
+                / eeff.sqrt()
+                / (1.0 - in_air_ohm / FREE_SPACE_OHM * q).at_least(0.1),
             eeff,
         }
     })
 }
 
-fn knee(g: f64, corner: f64) -> f64 {
+fn knee(g: Dual, corner: f64) -> Dual {
     (g.powi(10) / (1.0 + (g / corner).powi(10))).ln()
 }
 
-fn dispersion_factors(u: f64, g: f64, er: f64, ghz_mm: f64) -> [f64; 2] {
+fn dispersion_factors(u: Dual, g: Dual, er: Dual, ghz_mm: Dual) -> [Dual; 2] {
     let p6 =
         (0.334 * (-3.3 * (er / 15.0).powi(3)).exp() + 0.746) * (-(ghz_mm / 18.0).powf(0.368)).exp();
     let p7 = 1.0 + 4.069 * p6 * g.powf(0.479) * (-1.347 * g.powf(0.595) - 0.17 * g.powf(2.5)).exp();

@@ -3,22 +3,23 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::strip::Strip;
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
 use crate::elements::board::common::{ON_SUBSTRATE, WIDTH_AT_A, WIDTH_AT_B};
 use crate::elements::board::substrate::Substrate;
 use crate::elements::key::{Fault, Key, Values, keys};
 use crate::elements::kind::{Dc, Kind, Notes};
-use crate::solver::{Device, EquivalentCircuit, GROUND};
+use crate::solver::{DualDevice, EquivalentCircuit, GROUND};
 
 /// The permittivity for which the capacitances were fitted.
 const FITTED_ER: f64 = 9.9;
 
 keys! {
     struct Cross {
-        width_a_m: f64 = WIDTH_AT_A,
-        width_b_m: f64 = WIDTH_AT_B,
-        width_c_m: f64 = Key::new("w3", Unit::Metre, "width at c, opposite a").positive(),
-        width_d_m: f64 = Key::new("w4", Unit::Metre, "width at d, opposite b").positive(),
+        width_a_m: Dual = WIDTH_AT_A,
+        width_b_m: Dual = WIDTH_AT_B,
+        width_c_m: Dual = Key::new("w3", Unit::Metre, "width at c, opposite a").positive(),
+        width_d_m: Dual = Key::new("w4", Unit::Metre, "width at d, opposite b").positive(),
     }
 }
 
@@ -34,7 +35,7 @@ pub static KIND: Kind = Kind {
     ..ON_SUBSTRATE
 };
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let cross = Cross::read(values);
     let substrate = Substrate::of(values);
     let widths_m = [
@@ -63,22 +64,26 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
             substrate,
             width_m: own * substrate.height_m,
         };
-        let scale = strip.still().farads_per_m() / strip.static_mode(FITTED_ER).0.farads_per_m();
+        let scale =
+            strip.still().farads_per_m() / strip.static_mode(FITTED_ER.into()).0.farads_per_m();
         let capacitance_f = 1e-12 * arm_pf_per_m(own, crossed) * strip.width_m * scale;
         let inductance_h = 1e-9 * arm_nh_per_m(own, crossed) * substrate.height_m;
-        circuit.add([arm + 1, GROUND], Device::capacitor(capacitance_f));
-        circuit.add([arm + 1, centres[arm % 2]], Device::inductor(inductance_h));
+        circuit.add([arm + 1, GROUND], DualDevice::capacitor(capacitance_f));
+        circuit.add(
+            [arm + 1, centres[arm % 2]],
+            DualDevice::inductor(inductance_h),
+        );
     }
     let between_nh_per_m = between_nh_per_m(means[0].max(means[1]), means[0].min(means[1]));
     circuit.add(
         centres,
-        Device::inductor(1e-9 * between_nh_per_m * substrate.height_m),
+        DualDevice::inductor(1e-9 * between_nh_per_m * substrate.height_m),
     );
     Ok(circuit.into_device())
 }
 
 /// For each metre of the arm's width. Here and below, widths are over the height.
-fn arm_pf_per_m(own: f64, crossed: f64) -> f64 {
+fn arm_pf_per_m(own: Dual, crossed: Dual) -> Dual {
     let x = own.log10() * (86.6 * crossed - 30.9 * crossed.sqrt() + 367.0)
         + crossed.powi(3)
         + 74.0 * crossed
@@ -87,12 +92,12 @@ fn arm_pf_per_m(own: f64, crossed: f64) -> f64 {
 }
 
 /// For each metre of height.
-fn arm_nh_per_m(own: f64, crossed: f64) -> f64 {
+fn arm_nh_per_m(own: Dual, crossed: Dual) -> Dual {
     let y = 165.6 * crossed + 31.2 * crossed.sqrt() - 11.8 * crossed * crossed;
     (y * own - 32.0 * crossed + 3.0) / own.powf(1.5)
 }
 
 /// Negative, since a current that turns the corner does not reach the centre.
-fn between_nh_per_m(wide: f64, narrow: f64) -> f64 {
+fn between_nh_per_m(wide: Dual, narrow: Dual) -> Dual {
     5.0 * narrow * (FRAC_PI_2 * (1.5 - wide)).cos() - (1.0 + 7.0 / wide) / narrow - 337.5
 }

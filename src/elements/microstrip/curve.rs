@@ -1,19 +1,20 @@
 //! A strip along an arc.
 
 use super::strip::Strip;
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
 use crate::elements::board::common::{LINE, WIDTH};
 use crate::elements::board::geometry::Geometry;
 use crate::elements::board::substrate::Substrate;
 use crate::elements::key::{Fault, Key, Values, keys};
 use crate::elements::kind::{Kind, Notes};
-use crate::solver::Device;
+use crate::solver::DualDevice;
 
 keys! {
     struct Curve {
-        width_m: f64 = WIDTH,
-        radius_m: f64 = Key::new("radius", Unit::Metre, "of the centre line").positive().also(&["r"]),
-        angle_deg: f64 = Key::new("angle", Unit::Degree, "through which it turns").not_negative(),
+        width_m: Dual = WIDTH,
+        radius_m: Dual = Key::new("radius", Unit::Metre, "of the centre line").positive().also(&["r"]),
+        angle_deg: Dual = Key::new("angle", Unit::Degree, "through which it turns").not_negative(),
     }
 }
 
@@ -26,13 +27,13 @@ pub static KIND: Kind = Kind {
     ..LINE
 };
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let Curve {
         width_m,
         radius_m,
         angle_deg,
     } = Curve::read(values);
-    if radius_m < width_m / 2.0 {
+    if radius_m.value < width_m.value / 2.0 {
         return Err(
             "`radius` is that of the centre line, and cannot be less than half of `w`".into(),
         );
@@ -44,5 +45,5 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     strip.check_range(notes);
     notes.expect_within("radius/w", radius_m / width_m, (2.0, f64::INFINITY));
     notes.expect_within("the angle", angle_deg, (0.0, 360.0));
-    Ok(Device::guide(strip, radius_m * angle_deg.to_radians()))
+    Ok(DualDevice::guide(strip, radius_m * angle_deg.to_radians()))
 }

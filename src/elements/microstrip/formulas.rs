@@ -2,6 +2,7 @@
 //!
 //! The terms that do not depend on the width are worked out once for all the strips on a board.
 
+use crate::base::dual::Dual;
 use crate::base::memo::Memo;
 use crate::base::spectrum::{Spectrum, exp, ln, pow, powi};
 use crate::elements::board::thick_strip::QuasiStatic;
@@ -36,7 +37,7 @@ pub fn dispersed_eeff(
     u: &Spectrum,
     er: &Spectrum,
     ghz_mm: &Spectrum,
-    [even, odd]: [f64; 2],
+    [even, odd]: [Dual; 2],
 ) -> Spectrum {
     let board = EEFF_TERMS.with(|memo| memo.get([er, ghz_mm], EeffTerms::new));
     let p1 = &board.p1 * u + (0.27488 - 0.065683 * exp(-8.7513 * u));
@@ -96,10 +97,10 @@ pub fn impedance_dispersion(
     // The fit has a pole near eeff = 1.02, where a line hardly disperses at all.
     let factor = pow(r13 / &r14, r17);
     factor.zip(&r14, |factor, r14| {
-        if r14 > 0.05 && factor.is_finite() {
+        if r14.value > 0.05 && factor.value.is_finite() {
             factor
         } else {
-            1.0
+            Dual::ONE
         }
     })
 }

@@ -2,16 +2,17 @@
 
 use super::open;
 use super::strip::Strip;
+use crate::base::dual::Dual;
 use crate::elements::board::common::{GAP, ON_SUBSTRATE, WIDTH};
 use crate::elements::board::substrate::Substrate;
 use crate::elements::key::{Fault, Values, keys};
 use crate::elements::kind::{Dc, Kind, Notes};
-use crate::solver::{Device, EquivalentCircuit, GROUND};
+use crate::solver::{DualDevice, EquivalentCircuit, GROUND};
 
 keys! {
     struct Gap {
-        width_m: f64 = WIDTH,
-        gap_m: f64 = GAP,
+        width_m: Dual = WIDTH,
+        gap_m: Dual = GAP,
     }
 }
 
@@ -26,7 +27,7 @@ pub static KIND: Kind = Kind {
     ..ON_SUBSTRATE
 };
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let Gap { width_m, gap_m } = Gap::read(values);
     let substrate = Substrate::of(values);
     let u = width_m / substrate.height_m;
@@ -50,9 +51,9 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
         open::end_capacitance_f(&Strip { substrate, width_m }) * (q2 + q3) / (q2 + 1.0);
 
     let mut circuit = EquivalentCircuit::new(2);
-    circuit.add([1, 2], Device::capacitor(across_f));
+    circuit.add([1, 2], DualDevice::capacitor(across_f));
     for pin in [1, 2] {
-        circuit.add([pin, GROUND], Device::capacitor(to_ground_f));
+        circuit.add([pin, GROUND], DualDevice::capacitor(to_ground_f));
     }
     Ok(circuit.into_device())
 }

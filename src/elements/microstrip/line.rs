@@ -1,17 +1,18 @@
 //! A length of microstrip.
 
 use super::strip::Strip;
+use crate::base::dual::Dual;
 use crate::elements::board::common::{LENGTH, ON_SUBSTRATE, WIDTH};
 use crate::elements::board::geometry::Geometry;
 use crate::elements::board::substrate::Substrate;
 use crate::elements::key::{Fault, Values, keys};
 use crate::elements::kind::{Kind, Notes, Wiring};
-use crate::solver::Device;
+use crate::solver::DualDevice;
 
 keys! {
     struct Line {
-        width_m: f64 = WIDTH,
-        length_m: f64 = LENGTH,
+        width_m: Dual = WIDTH,
+        length_m: Dual = LENGTH,
     }
 }
 
@@ -27,12 +28,12 @@ pub static KIND: Kind = Kind {
     ..ON_SUBSTRATE
 };
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let Line { width_m, length_m } = Line::read(values);
     let strip = Strip {
         substrate: Substrate::of(values),
         width_m,
     };
     strip.check_range(notes);
-    Ok(Device::guide(strip, length_m))
+    Ok(DualDevice::guide(strip, length_m))
 }

@@ -1,17 +1,18 @@
 //! A microstrip stub with an open end.
 
 use super::strip::Strip;
+use crate::base::dual::Dual;
 use crate::elements::board::common::{LENGTH, ON_SUBSTRATE, WIDTH};
 use crate::elements::board::geometry::Geometry;
 use crate::elements::board::substrate::Substrate;
 use crate::elements::key::{Fault, Values, keys};
 use crate::elements::kind::{Dc, Kind, Notes, Wiring};
-use crate::solver::Device;
+use crate::solver::DualDevice;
 
 keys! {
     struct Stub {
-        width_m: f64 = WIDTH,
-        length_m: f64 = LENGTH,
+        width_m: Dual = WIDTH,
+        length_m: Dual = LENGTH,
     }
 }
 
@@ -28,7 +29,7 @@ pub static KIND: Kind = Kind {
 };
 
 /// The length of line that has the capacitance of the open end.
-pub fn end_extension_m(strip: &Strip) -> f64 {
+pub fn end_extension_m(strip: &Strip) -> Dual {
     let er = strip.substrate.er;
     let (mode, u) = strip.static_mode(er);
     let permittivity = mode.eeff.powf(0.81);
@@ -43,16 +44,16 @@ pub fn end_extension_m(strip: &Strip) -> f64 {
     strip.substrate.height_m * x1 * x3 * x5 / x4
 }
 
-pub fn end_capacitance_f(strip: &Strip) -> f64 {
+pub fn end_capacitance_f(strip: &Strip) -> Dual {
     end_extension_m(strip) * strip.still().farads_per_m()
 }
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let Stub { width_m, length_m } = Stub::read(values);
     let strip = Strip {
         substrate: Substrate::of(values),
         width_m,
     };
     strip.check_range(notes);
-    Ok(Device::guide(strip, length_m + end_extension_m(&strip)))
+    Ok(DualDevice::guide(strip, length_m + end_extension_m(&strip)))
 }

@@ -1,18 +1,19 @@
 //! A solder pad.
 
 use super::strip::Strip;
+use crate::base::dual::Dual;
 use crate::elements::board::common::{LENGTH, ON_SUBSTRATE, WIDTH};
 use crate::elements::board::geometry::Geometry;
 use crate::elements::board::substrate::{FREE_SPACE_OHM, Substrate};
 use crate::elements::key::{Fault, Values, keys};
 use crate::elements::kind::{Dc, Kind, Notes, Wiring};
 use crate::elements::tline::LIGHT_M_PER_S;
-use crate::solver::Device;
+use crate::solver::DualDevice;
 
 keys! {
     struct Pad {
-        width_m: f64 = WIDTH,
-        length_m: f64 = LENGTH.positive(),
+        width_m: Dual = WIDTH,
+        length_m: Dual = LENGTH.positive(),
     }
 }
 
@@ -30,7 +31,7 @@ pub static KIND: Kind = Kind {
 };
 
 /// A strip in each direction has the fringing of two sides, and both have the field between the plates.
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let Pad { width_m, length_m } = Pad::read(values);
     let substrate = Substrate::of(values);
     let wavelengths =
@@ -48,5 +49,5 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
         strip.check_range(notes);
         capacitance_f += strip.still().farads_per_m() * along_m;
     }
-    Ok(Device::capacitor(capacitance_f))
+    Ok(DualDevice::capacitor(capacitance_f))
 }

@@ -3,18 +3,19 @@
 use super::open;
 use super::strip::Strip;
 use super::taper::Flare;
+use crate::base::dual::Dual;
 use crate::base::unit::Unit;
 use crate::elements::board::common::ON_SUBSTRATE;
 use crate::elements::board::substrate::Substrate;
 use crate::elements::key::{Bound, Fault, Key, Values, keys};
 use crate::elements::kind::{Dc, Kind, Notes};
-use crate::solver::{Device, EquivalentCircuit};
+use crate::solver::{DualDevice, EquivalentCircuit};
 
 keys! {
     struct Radial {
-        width_m: f64 = Key::new("w", Unit::Metre, "width of the feed, where the sector is cut off").positive(),
-        length_m: f64 = Key::new("l", Unit::Metre, "along the axis, from the cut to the rim").positive().also(&["len"]),
-        angle_deg: f64 = Key::new("angle", Unit::Degree, "of the sector").within(Bound::Between(1.0, 180.0)),
+        width_m: Dual = Key::new("w", Unit::Metre, "width of the feed, where the sector is cut off").positive(),
+        length_m: Dual = Key::new("l", Unit::Metre, "along the axis, from the cut to the rim").positive().also(&["len"]),
+        angle_deg: Dual = Key::new("angle", Unit::Degree, "of the sector").within(Bound::Between(1.0, 180.0)),
     }
 }
 
@@ -30,7 +31,7 @@ pub static KIND: Kind = Kind {
     ..ON_SUBSTRATE
 };
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let Radial {
         width_m,
         length_m,
@@ -57,6 +58,6 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
         .sections()
         .into_iter()
         .fold(1, |node, section| circuit.extend(node, section));
-    circuit.extend(end, Device::guide(rim, open::end_extension_m(&rim)));
+    circuit.extend(end, DualDevice::guide(rim, open::end_extension_m(&rim)));
     Ok(circuit.into_device())
 }

@@ -4,6 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::open;
 use super::strip::Strip;
+use crate::base::dual::Dual;
 use crate::elements::board::common::{ON_SUBSTRATE, WIDTH_AT_A, WIDTH_AT_B};
 use crate::elements::board::geometry::Geometry;
 use crate::elements::board::substrate::{MU0_H_PER_M, Substrate};
@@ -11,12 +12,12 @@ use crate::elements::key::{Fault, Values, keys};
 use crate::elements::kind::{Kind, Notes};
 use crate::elements::tline::LIGHT_M_PER_S;
 use crate::elements::two_port;
-use crate::solver::Device;
+use crate::solver::DualDevice;
 
 keys! {
     struct Step {
-        width_a_m: f64 = WIDTH_AT_A,
-        width_b_m: f64 = WIDTH_AT_B,
+        width_a_m: Dual = WIDTH_AT_A,
+        width_b_m: Dual = WIDTH_AT_B,
     }
 }
 
@@ -31,7 +32,7 @@ pub static KIND: Kind = Kind {
     ..ON_SUBSTRATE
 };
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let Step {
         width_a_m,
         width_b_m,

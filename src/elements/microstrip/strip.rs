@@ -1,6 +1,7 @@
 //! The wave on one strip.
 
 use super::formulas;
+use crate::base::dual::Dual;
 use crate::base::spectrum::Spectrum;
 use crate::elements::board::geometry::{Geometry, Mode, Modes, Wave, width_with};
 use crate::elements::board::substrate::{FREE_SPACE_OHM, Substrate};
@@ -10,7 +11,7 @@ use crate::elements::kind::Notes;
 #[derive(Clone, Copy)]
 pub struct Strip {
     pub substrate: Substrate,
-    pub width_m: f64,
+    pub width_m: Dual,
 }
 
 impl Geometry for Strip {
@@ -18,20 +19,20 @@ impl Geometry for Strip {
         &self.substrate
     }
 
-    fn shape(&self) -> (&'static str, f64, Option<f64>) {
+    fn shape(&self) -> (&'static str, Dual, Option<Dual>) {
         ("microstrip", self.width_m, None)
     }
 
     fn modes(&self, er: &Spectrum, frequency_hz: &Spectrum) -> Modes {
         let ghz_mm = frequency_hz * self.substrate.ghz_mm(1.0);
         let still = thick_strip::quasi_static(&self.substrate, self.width_m, er);
-        let eeff = formulas::dispersed_eeff(&still.eeff, &still.u, er, &ghz_mm, [1.0; 2]);
+        let eeff = formulas::dispersed_eeff(&still.eeff, &still.u, er, &ghz_mm, [Dual::ONE; 2]);
         let z0_ohm = formulas::impedance_dispersion(&still, &eeff, er, &ghz_mm) * still.z0_ohm;
         Modes { z0_ohm, eeff }
     }
 
-    fn impedance_in_air_ohm(&self, recession_m: f64) -> f64 {
-        self.receded(recession_m).static_mode(1.0).0.z0_ohm
+    fn impedance_in_air_ohm(&self, recession_m: Dual) -> Dual {
+        self.receded(recession_m).static_mode(Dual::ONE).0.z0_ohm
     }
 
     fn check_range(&self, notes: &mut Notes) {
@@ -59,12 +60,15 @@ impl Strip {
 
     /// The strip with a given impedance at a frequency, if there is one.
     pub fn with_impedance(substrate: Substrate, z0_ohm: f64, frequency_hz: f64) -> Option<Self> {
-        let impedance_ohm = |width_m| Self { substrate, width_m }.wave(frequency_hz).mode.z0_ohm;
-        let width_m = width_with(z0_ohm, substrate.height_m, impedance_ohm)?;
-        Some(Self { substrate, width_m })
+        let of_width = |width_m: f64| Self {
+            substrate,
+            width_m: width_m.into(),
+        };
+        let impedance_ohm = |width_m| of_width(width_m).wave(frequency_hz).mode.z0_ohm.value;
+        width_with(z0_ohm, substrate.height_m.value, impedance_ohm).map(of_width)
     }
 
-    pub(super) fn receded(self, recession_m: f64) -> Self {
+    pub(super) fn receded(self, recession_m: Dual) -> Self {
         Self {
             substrate: self.substrate.receded(recession_m),
             width_m: self.width_m - 2.0 * recession_m,
@@ -72,7 +76,7 @@ impl Strip {
     }
 
     /// The quasi-static wave, and w/h widened for the strip's thickness.
-    pub(super) fn static_mode(&self, er: f64) -> (Mode, f64) {
+    pub(super) fn static_mode(&self, er: Dual) -> (Mode, Dual) {
         let still = thick_strip::quasi_static(&self.substrate, self.width_m, &er.into());
         (
             Mode {
@@ -89,7 +93,7 @@ impl Strip {
     }
 
     /// The width of the parallel-plate guide that carries the same wave.
-    pub(super) fn plate_width_m(&self, mode: Mode) -> f64 {
+    pub(super) fn plate_width_m(&self, mode: Mode) -> Dual {
         FREE_SPACE_OHM * self.substrate.height_m / (mode.z0_ohm * mode.eeff.sqrt())
     }
 }

@@ -1,22 +1,23 @@
 //! A strip whose width changes linearly.
 
 use super::strip::Strip;
+use crate::base::dual::Dual;
 use crate::elements::board::common::{LENGTH, ON_SUBSTRATE, WIDTH_AT_A, WIDTH_AT_B};
 use crate::elements::board::geometry::Geometry;
 use crate::elements::board::substrate::Substrate;
 use crate::elements::key::{Fault, Values, keys};
 use crate::elements::kind::{Kind, Notes};
 use crate::elements::tline::LIGHT_M_PER_S;
-use crate::solver::{Device, EquivalentCircuit};
+use crate::solver::{DualDevice, EquivalentCircuit};
 
 /// The same for every taper, so that its response is smooth in its sizes.
 const SECTIONS: usize = 32;
 
 keys! {
     struct Taper {
-        width_a_m: f64 = WIDTH_AT_A,
-        width_b_m: f64 = WIDTH_AT_B,
-        length_m: f64 = LENGTH,
+        width_a_m: Dual = WIDTH_AT_A,
+        width_b_m: Dual = WIDTH_AT_B,
+        length_m: Dual = LENGTH,
     }
 }
 
@@ -30,7 +31,7 @@ pub static KIND: Kind = Kind {
     ..ON_SUBSTRATE
 };
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let Taper {
         width_a_m,
         width_b_m,
@@ -42,7 +43,7 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
         length_m,
     };
     flare.check_range(notes);
-    if length_m < (width_a_m - width_b_m).abs() / 2.0 {
+    if length_m.value < (width_a_m - width_b_m).value.abs() / 2.0 {
         notes.warn("steep", || {
             "it is shorter than half its change of width, and more like a microstrip_step"
                 .to_owned()
@@ -60,8 +61,8 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
 
 pub struct Flare {
     pub substrate: Substrate,
-    pub widths_m: [f64; 2],
-    pub length_m: f64,
+    pub widths_m: [Dual; 2],
+    pub length_m: Dual,
 }
 
 impl Flare {
@@ -79,9 +80,9 @@ impl Flare {
     }
 
     /// In equal steps of the width's root, so that they are shorter where the impedance changes faster.
-    pub fn sections(&self) -> Vec<Device> {
+    pub fn sections(&self) -> Vec<DualDevice> {
         let [first_m, last_m] = self.widths_m;
-        let [first, last] = self.widths_m.map(f64::sqrt);
+        let [first, last] = self.widths_m.map(|width_m| width_m.sqrt());
         let fraction_at = |edge: usize| {
             let step = edge as f64 / SECTIONS as f64;
             step * (2.0 * first + step * (last - first)) / (first + last)
@@ -91,7 +92,7 @@ impl Flare {
             let start = fraction_at(section);
             let end = fraction_at(section + 1);
             let width_m = first_m + (last_m - first_m) * (start + end) / 2.0;
-            sections.push(Device::guide(
+            sections.push(DualDevice::guide(
                 Strip {
                     substrate: self.substrate,
                     width_m,

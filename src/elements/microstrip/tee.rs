@@ -2,9 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use num_complex::Complex64;
-
 use super::strip::Strip;
+use crate::base::dual::{ComplexDual, Dual};
 use crate::base::unit::Unit;
 use crate::elements::board::common::ON_SUBSTRATE;
 use crate::elements::board::geometry::{Geometry, Wave};
@@ -12,16 +11,16 @@ use crate::elements::board::substrate::{FREE_SPACE_OHM, MU0_H_PER_M, Substrate};
 use crate::elements::key::{Fault, Key, Values, keys};
 use crate::elements::kind::{Dc, Kind, Notes};
 use crate::elements::two_port::Abcd;
-use crate::solver::{Device, REFERENCE_OHM};
+use crate::solver::{DualDevice, REFERENCE_OHM};
 
 /// The fraction of the first higher mode's cut-off up to which the fit holds. Above it, its terms are held.
 const VALID_FRACTION: f64 = 0.5;
 
 keys! {
     struct Tee {
-        width_a_m: f64 = Key::new("w1", Unit::Metre, "width at a").positive(),
-        width_b_m: f64 = Key::new("w2", Unit::Metre, "width at b").positive(),
-        branch_width_m: f64 = Key::new("w3", Unit::Metre, "width of the branch").positive(),
+        width_a_m: Dual = Key::new("w1", Unit::Metre, "width at a").positive(),
+        width_b_m: Dual = Key::new("w2", Unit::Metre, "width at b").positive(),
+        branch_width_m: Dual = Key::new("w3", Unit::Metre, "width of the branch").positive(),
     }
 }
 
@@ -38,11 +37,11 @@ pub static KIND: Kind = Kind {
     ..ON_SUBSTRATE
 };
 
-fn cut_off_hz(strip: &Strip, wave: &Wave) -> f64 {
+fn cut_off_hz(strip: &Strip, wave: &Wave) -> Dual {
     wave.mode.z0_ohm / (2.0 * MU0_H_PER_M * strip.substrate.height_m)
 }
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let tee = Tee::read(values);
     let strips = [tee.width_a_m, tee.width_b_m, tee.branch_width_m].map(|width_m| Strip {
         substrate: Substrate::of(values),
@@ -60,19 +59,19 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
         let fraction = notes.highest_hz / cut_off_hz(strip, &wave);
         notes.expect_within("frequency over cut-off", fraction, (0.0, VALID_FRACTION));
     }
-    Ok(Device::block(move |frequency_hz, s| {
+    Ok(DualDevice::block(move |frequency_hz, s| {
         let (arms, susceptance_s) = equivalent_circuit(&strips, frequency_hz);
         star(arms, susceptance_s, s);
     }))
 }
 
 /// Each arm from its pin to the centre, and the susceptance there.
-fn equivalent_circuit(strips: &[Strip; 3], frequency_hz: f64) -> ([Abcd; 3], f64) {
+fn equivalent_circuit(strips: &[Strip; 3], frequency_hz: f64) -> ([Abcd; 3], Dual) {
     let waves = strips.map(|strip| strip.wave(frequency_hz));
     let z = waves.map(|wave| wave.mode.z0_ohm);
     let plate_m = [0, 1, 2].map(|arm| strips[arm].plate_width_m(waves[arm].mode));
     let f = [0, 1]
-        .map(|arm| (frequency_hz / cut_off_hz(&strips[arm], &waves[arm])).min(VALID_FRACTION));
+        .map(|arm| (frequency_hz / cut_off_hz(&strips[arm], &waves[arm])).at_most(VALID_FRACTION));
     let r = (z[0] * z[1]).sqrt() / z[2];
     let q = f[0] * f[1];
     let main_plate_m = (plate_m[0] * plate_m[1]).sqrt();
@@ -84,14 +83,11 @@ fn equivalent_circuit(strips: &[Strip; 3], frequency_hz: f64) -> ([Abcd; 3], f64
         main_plate_m * (0.5 - r * (0.05 + 0.7 * (-1.6 * r).exp() + 0.25 * r * q - 0.17 * r.ln()));
     let turns = [0, 1].map(|arm| {
         let shape = (z[arm] / z[2]).powi(2) / 12.0 + (0.5 - branch_shift_m / plate_m[arm]).powi(2);
-        (1.0 - PI * f[arm].powi(2) * shape).max(0.1).sqrt()
+        (1.0 - PI * f[arm].powi(2) * shape).at_least(0.1).sqrt()
     });
     let er = strips[0].substrate.er;
     let wavelengths = main_plate_m * (waves[0].radians_per_m * waves[1].radians_per_m).sqrt() / TAU;
-    let mean_shift_m = (shift_m[0] * shift_m[1])
-        .max(0.0)
-        .sqrt()
-        .copysign(shift_m[0]);
+    let mean_shift_m = (shift_m[0] * shift_m[1]).at_least(0.0).sqrt() * shift_m[0].value.signum();
     let fit = 1.0 + 0.9 * r.ln() + 4.5 * r * q
         - 4.4 * (-1.3 * r).exp()
         - 20.0 * (z[2] / FREE_SPACE_OHM).powi(2);
@@ -110,13 +106,13 @@ fn equivalent_circuit(strips: &[Strip; 3], frequency_hz: f64) -> ([Abcd; 3], f64
 }
 
 /// Two-ports whose far ends meet at one node.
-fn star(arms: [Abcd; 3], susceptance_s: f64, s: &mut [Complex64]) {
+fn star(arms: [Abcd; 3], susceptance_s: Dual, s: &mut [ComplexDual]) {
     let transfer = arms.map(|Abcd([_, b, _, d])| (b + REFERENCE_OHM * d).finv());
     let loading = arms
-        .iter()
+        .into_iter()
         .zip(transfer)
         .map(|(Abcd([a, _, c, _]), transfer)| (a + REFERENCE_OHM * c) * transfer);
-    let admittance_s = loading.sum::<Complex64>() + Complex64::new(0.0, susceptance_s);
+    let admittance_s = loading.sum::<ComplexDual>() + ComplexDual::new(0.0, susceptance_s);
     for (entry, value) in s.iter_mut().enumerate() {
         let row = entry / 3;
         let column = entry % 3;

@@ -6,6 +6,7 @@ use num_complex::Complex64;
 
 use super::strip::Strip;
 use super::*;
+use crate::base::dual::{Dual, Scalar};
 use crate::base::matrix::Matrix;
 use crate::elements::board::substrate;
 use crate::elements::board::substrate::Substrate;
@@ -15,7 +16,7 @@ use crate::elements::kind::{Kind, Notes};
 const DUROID: [(&str, f64); 2] = [("er", 2.2), ("h", 0.787e-3)];
 const ALUMINA: [(&str, f64); 2] = [("er", 9.8), ("h", 0.635e-3)];
 
-fn keys(kind: &Kind, given: &[&[(&str, f64)]]) -> Vec<Option<f64>> {
+fn keys(kind: &Kind, given: &[&[(&str, f64)]]) -> Vec<Option<Dual>> {
     let value = |key: &Key| {
         let default = if let Fallback::Default(value) = key.fallback {
             Some(value)
@@ -28,6 +29,7 @@ fn keys(kind: &Kind, given: &[&[(&str, f64)]]) -> Vec<Option<f64>> {
             .find(|pair| pair.0 == key.name)
             .map(|pair| pair.1)
             .or(default)
+            .map(Dual::fixed)
     };
     kind.all_keys().map(value).collect()
 }
@@ -35,12 +37,14 @@ fn keys(kind: &Kind, given: &[&[(&str, f64)]]) -> Vec<Option<f64>> {
 fn strip(board: &[&[(&str, f64)]], width_m: f64) -> Strip {
     Strip {
         substrate: Substrate::of(Values(&keys(&substrate::KIND, board))),
-        width_m,
+        width_m: width_m.into(),
     }
 }
 
 fn scattering(kind: &Kind, given: &[&[(&str, f64)]], frequency_hz: f64) -> Matrix {
-    let device = (kind.build)(Values(&keys(kind, given)), &mut Notes::silent()).unwrap();
+    let device = (kind.build)(Values(&keys(kind, given)), &mut Notes::silent())
+        .unwrap()
+        .value();
     let is_stub = kind.wiring == crate::elements::Wiring::LinkToOpen;
     let is_block = matches!(device, crate::solver::Device::Block(_));
     let ports = if is_block { kind.pins.len() } else { 2 };
@@ -54,7 +58,8 @@ fn scattering(kind: &Kind, given: &[&[(&str, f64)]], frequency_hz: f64) -> Matri
 }
 
 #[track_caller]
-fn assert_near(found: f64, expected: f64, fraction: f64) {
+fn assert_near(found: impl Scalar, expected: impl Scalar, fraction: f64) {
+    let [found, expected] = [found.value(), expected.value()];
     assert!(
         (found / expected - 1.0).abs() <= fraction,
         "{found} is not within {fraction} of {expected}"
@@ -276,7 +281,7 @@ fn coupled_strips_agree_with_a_field_solution_and_part_into_single_ones() {
     ] {
         let [even, odd] = coupled::modes(
             &strip(&[&[("er", er), ("h", 1e-3)]], u * 1e-3),
-            g * 1e-3,
+            Dual::fixed(g * 1e-3),
             0.0,
         );
         for (&found, expected) in [even.z0_ohm, even.eeff, odd.z0_ohm, odd.eeff]
@@ -287,7 +292,7 @@ fn coupled_strips_agree_with_a_field_solution_and_part_into_single_ones() {
         }
     }
     let single = strip(&[&ALUMINA, &[("t", 5e-6)]], 0.6e-3);
-    for mode in coupled::modes(&single, 0.1, 10e9) {
+    for mode in coupled::modes(&single, 0.1.into(), 10e9) {
         assert_near(mode.z0_ohm, single.wave(10e9).mode.z0_ohm, 2e-3);
         assert_near(mode.eeff, single.wave(10e9).mode.eeff, 2e-3);
     }
@@ -335,7 +340,7 @@ fn every_model_is_finite_far_outside_its_range() {
 
 #[test]
 fn many_frequencies_at_once_give_what_each_gives_alone() {
-    use crate::solver::CrossSection;
+    use crate::solver::{CrossSection, PerMetre};
     let lossy = [("t", 35e-6), ("tand", 0.02), ("rough", 1e-6)];
     for dielectric in [0.0, substrate::WIDEBAND] {
         let strip = strip(&[&ALUMINA, &lossy, &[("dielectric", dielectric)]], 0.3e-3);
@@ -344,11 +349,11 @@ fn many_frequencies_at_once_give_what_each_gives_alone() {
             frequencies_hz.to_vec(),
         ));
         for (point, frequency_hz) in frequencies_hz.into_iter().enumerate() {
-            let line = lines.at(point);
-            let alone = strip.per_metre(&frequency_hz.into()).at(0).abcd(2e-3);
-            for (together, alone) in line.abcd(2e-3).into_iter().zip(alone) {
+            let line = PerMetre::of(&lines, point);
+            let alone = PerMetre::of(&strip.per_metre(&frequency_hz.into()), 0).abcd(2e-3.into());
+            for (together, alone) in line.abcd(2e-3.into()).into_iter().zip(alone) {
                 assert!(
-                    (together - alone).norm() <= 1e-13 * alone.norm(),
+                    (together - alone).value.norm() <= 1e-13 * alone.value.norm(),
                     "{frequency_hz} Hz"
                 );
             }

@@ -2,19 +2,18 @@
 
 use std::f64::consts::{PI, TAU};
 
-use num_complex::Complex64;
-
+use crate::base::dual::{ComplexDual, Dual};
 use crate::base::unit::Unit;
 use crate::elements::board::common::ON_SUBSTRATE;
 use crate::elements::board::substrate::{MU0_H_PER_M, Substrate};
 use crate::elements::key::{Fault, Key, Values, keys};
 use crate::elements::kind::{Dc, Kind, Notes};
 use crate::elements::tline::LIGHT_M_PER_S;
-use crate::solver::{Device, REFERENCE_OHM};
+use crate::solver::{DualDevice, REFERENCE_OHM};
 
 keys! {
     struct Via {
-        diameter_m: f64 = Key::new("d", Unit::Metre, "diameter").positive(),
+        diameter_m: Dual = Key::new("d", Unit::Metre, "diameter").positive(),
     }
 }
 
@@ -30,7 +29,7 @@ pub static KIND: Kind = Kind {
     ..ON_SUBSTRATE
 };
 
-fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
+fn build(values: Values, notes: &mut Notes) -> Result<DualDevice, Fault> {
     let Via { diameter_m } = Via::read(values);
     let substrate = Substrate::of(values);
     let r = diameter_m / 2.0;
@@ -44,15 +43,15 @@ fn build(values: Values, notes: &mut Notes) -> Result<Device, Fault> {
     let inductance_h = MU0_H_PER_M / TAU * (h * (h / r).asinh() + 1.5 * (r - r.hypot(h)));
     let wall_m = substrate.thickness_m.min(r);
     let rho = substrate.resistivity_ohm_m;
-    Ok(Device::block(move |frequency_hz, s| {
+    Ok(DualDevice::block(move |frequency_hz, s| {
         let skin_factor = (1.0 + frequency_hz * PI * MU0_H_PER_M * wall_m * wall_m / rho).sqrt();
         let area_m2 = PI * wall_m * (diameter_m - wall_m);
         let resistance_ohm = if substrate.metal_is_lossy() {
             rho * h / area_m2 * skin_factor
         } else {
-            0.0
+            Dual::ZERO
         };
-        let impedance_ohm = Complex64::new(resistance_ohm, TAU * frequency_hz * inductance_h);
+        let impedance_ohm = ComplexDual::new(resistance_ohm, TAU * frequency_hz * inductance_h);
         s[0] = (impedance_ohm - REFERENCE_OHM) / (impedance_ohm + REFERENCE_OHM);
     }))
 }

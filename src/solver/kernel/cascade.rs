@@ -5,7 +5,8 @@ use super::context::Context;
 use super::lanes::{Complex, Real};
 use super::section::{Section, sin_cos_of};
 use super::vectors::Vectors;
-use crate::solver::device::{Device, Impedance, Line};
+use crate::solver::device::Device;
+use crate::solver::link::{Impedance, Line};
 use crate::solver::packet::{Packet, REFERENCE_OHM};
 use crate::solver::plan::{Link, StepId};
 

@@ -7,7 +7,7 @@ use pulp::Arch;
 use crate::solver::device::{Device, Stretch};
 use crate::solver::packet::{LANES, Packet};
 use crate::solver::plan::{Plan, StepId, WayBack};
-use crate::solver::reading::Nudge;
+use crate::solver::reading::Change;
 use crate::solver::schedule::Schedule;
 
 /// Eight frequencies. A short last packet repeats its last one.
@@ -48,7 +48,7 @@ pub struct Pass<'a> {
     pub tables: &'a [&'a [Packet]],
     /// There in the last stage, if anything is read inside the network.
     pub way_back: Option<&'a WayBack>,
-    pub nudges: &'a [Nudge],
+    pub changes: &'a [Change],
 }
 
 /// What a step may read, for a block of packets or for one of them.

@@ -5,7 +5,8 @@ use super::context::Context;
 use super::lanes::{Complex, Real};
 use super::section::sin_cos_of;
 use super::vectors::Vectors;
-use crate::solver::device::{Device, Line};
+use crate::solver::device::Device;
+use crate::solver::link::Line;
 use crate::solver::packet::{Packet, REFERENCE_OHM};
 use crate::solver::plan::Link;
 

@@ -1,13 +1,18 @@
 //! A length of line at a packet's frequencies.
 
-use std::f64::consts::FRAC_2_PI;
+use std::borrow::Cow;
+use std::f64::consts::{FRAC_2_PI, TAU};
 
 use super::context::{Context, Frequencies};
 use super::lanes::{Complex, Real};
 use super::vectors::Vectors;
-use crate::solver::device::{Device, Line};
-use crate::solver::guide::wave_packets;
+use crate::base::dual::{Dual, Term};
+use crate::solver::device::Device;
+use crate::solver::dual_device::DualDevice;
+use crate::solver::guide::Guide;
+use crate::solver::link::Line;
 use crate::solver::packet::REFERENCE_OHM;
+use crate::solver::waves::{SlopePacket, WavePacket, WaveTable};
 
 pub struct Section<S: Vectors> {
     pub nepers: Real<S>,
@@ -34,14 +39,7 @@ impl<S: Vectors> Section<S> {
                 most_quarter_turns: frequencies.highest_hz * (4.0 * line.delay_s),
             },
             Device::Guide(guide) => {
-                let untabled;
-                let waves = match &guide.table {
-                    Some(table) => &table[context.packet + slot],
-                    None => {
-                        untabled = wave_packets(&*guide.section, &frequencies.hz);
-                        &untabled[0]
-                    }
-                };
+                let waves = &*waves_of(context, slot, guide);
                 let propagation = Complex::of_lanes(simd, waves.propagation);
                 Self {
                     nepers: propagation.re * guide.length_m,
@@ -94,6 +92,81 @@ impl<S: Vectors> Section<S> {
             im: scaled_cos * sin,
         };
         product.scale(half.splat(1.0) / cosh_squared)
+    }
+}
+
+#[inline(always)]
+fn waves_of<'g>(context: &Context, slot: usize, guide: &'g Guide) -> Cow<'g, WavePacket> {
+    match &guide.table {
+        Some(table) => Cow::Borrowed(&table.waves[context.packet + slot]),
+        None => {
+            Cow::Owned(WaveTable::new(&*guide.section, false, &context.block[slot].hz).waves[0])
+        }
+    }
+}
+
+/// The derivatives of a [`Section`].
+pub struct SectionSlope<S: Vectors> {
+    /// Of γl.
+    pub angle: Complex<S>,
+    pub impedance: Complex<S>,
+}
+
+impl<S: Vectors> SectionSlope<S> {
+    /// `change` is that of `device`.
+    #[inline(always)]
+    pub fn of(
+        simd: S,
+        context: &Context,
+        slot: usize,
+        device: &Device,
+        change: &DualDevice,
+    ) -> Self {
+        let frequencies = &context.block[slot];
+        match (device, change) {
+            (_, DualDevice::Line(line)) => {
+                let slope = line.term(Term::Slope);
+                let angle = Complex {
+                    re: Real::new(simd, frequencies.root_hz) * slope.nepers_per_root_hz,
+                    im: Real::new(simd, frequencies.hz) * (TAU * slope.delay_s),
+                };
+                let impedance = Complex::constant(simd, slope.z0_ohm / REFERENCE_OHM);
+                Self { angle, impedance }
+            }
+            (Device::Guide(guide), DualDevice::Guide(moving)) => {
+                let slopes = match &moving.table {
+                    Some(table) => table.slopes[context.packet + slot],
+                    None if moving.section.moves() => {
+                        WaveTable::new(&*moving.section, true, &frequencies.hz).slopes[0]
+                    }
+                    None => SlopePacket::default(),
+                };
+                Self::of_guide(
+                    simd,
+                    &waves_of(context, slot, guide),
+                    &slopes,
+                    moving.length_m,
+                )
+            }
+            _ => unreachable!("a section is of a line"),
+        }
+    }
+
+    /// From γ² = ZY and z0 = Z/γ.
+    #[inline(always)]
+    fn of_guide(simd: S, waves: &WavePacket, slopes: &SlopePacket, length_m: Dual) -> Self {
+        let propagation = Complex::of_lanes(simd, waves.propagation);
+        let impedance = Complex::of_lanes(simd, waves.impedance);
+        let admittance = Complex::of_lanes(simd, waves.admittance);
+        let by_series =
+            Complex::of_lanes(simd, slopes.series_ohm).times(0.5 / REFERENCE_OHM) * admittance;
+        let by_shunt =
+            Complex::of_lanes(simd, slopes.shunt_s).times(0.5 * REFERENCE_OHM) * impedance;
+        let per_propagation = propagation.pivot_inverse(propagation.norm_sqr());
+        Self {
+            angle: (by_series + by_shunt).times(length_m.value) + propagation.times(length_m.slope),
+            impedance: (by_series - by_shunt) * impedance * per_propagation,
+        }
     }
 }
 

@@ -5,21 +5,22 @@
 //! part when the column's port is driven, and ã when the row's port of the adjoint network is. Each kind of device
 //! writes that sum as a few terms, each a factor from the one drive times a factor from the other.
 
-use std::f64::consts::FRAC_PI_2;
-
 use num_complex::Complex64;
 
 use super::block;
 use super::cascade::polynomial;
 use super::context::Context;
 use super::lanes::{Complex, Real};
-use super::section::Section;
+use super::section::{Section, SectionSlope};
 use super::sites::{Sites, Terminal};
 use super::vectors::Vectors;
-use crate::solver::device::{Device, Impedance};
+use crate::base::dual::Term;
+use crate::solver::device::Response;
+use crate::solver::dual_device::DualDevice;
+use crate::solver::link::Impedance;
 use crate::solver::packet::{Packet, REFERENCE_OHM};
 use crate::solver::plan::{LinkSeat, Seat, SlopeReading, WayBack};
-use crate::solver::reading::Nudge;
+use crate::solver::reading::Change;
 
 /// The most terms that a link has.
 const LINK_TERMS: usize = 4;
@@ -78,11 +79,11 @@ impl Slopes<'_> {
     /// Sets each reading to the sum of the parts' shares.
     #[inline(always)]
     pub fn add<S: Vectors>(&mut self, simd: S) {
-        let mut later = self.context.pass.nudges;
+        let mut later = self.context.pass.changes;
         for (input, readings) in self.way.slopes.iter().enumerate() {
             let count = later
                 .iter()
-                .take_while(|nudge| nudge.input == input)
+                .take_while(|change| change.input == input)
                 .count();
             let own;
             (own, later) = later.split_at(count);
@@ -90,8 +91,8 @@ impl Slopes<'_> {
                 readings,
                 are_set: false,
             };
-            for nudges in own.chunk_by(Nudge::belongs_with) {
-                sums.are_set |= self.add_part(simd, sums, nudges);
+            for change in own {
+                sums.are_set |= self.add_part(simd, sums, change);
             }
             if !sums.are_set {
                 self.clear(readings);
@@ -110,23 +111,20 @@ impl Slopes<'_> {
 
     /// False for a part that has no share.
     #[inline(always)]
-    fn add_part<S: Vectors>(&mut self, simd: S, sums: Sums, nudges: &[Nudge]) -> bool {
+    fn add_part<S: Vectors>(&mut self, simd: S, sums: Sums, change: &Change) -> bool {
         let packets = self.context.block.len();
-        let part = nudges[0].part;
-        match (self.way.seats[part], &self.context.devices[part]) {
+        match (self.way.seats[change.part], &change.device) {
             (Seat::Island, _) => return false,
-            (Seat::Block { site, ports }, _) => {
+            (Seat::Block { site, ports }, DualDevice::Block(response)) => {
                 for slot in 0..packets {
-                    self.of_block(simd, slot, site, ports, nudges);
+                    self.of_block(simd, slot, site, ports, &*response.slope);
                     self.add_terms(simd, slot, sums, ports);
                 }
             }
-            (Seat::Link(seat), Device::Impedance(impedance)) => {
-                let others = nudges.iter().filter_map(|nudge| match &nudge.device {
-                    Device::Impedance(other) => Some((nudge.weight, other)),
-                    _ => None,
-                });
-                let change = impedance.change(others);
+            (Seat::Block { .. }, _) => unreachable!("a link has a link's seat"),
+            (Seat::Link(seat), DualDevice::Impedance(dual)) => {
+                let impedance = &dual.term(Term::Value);
+                let change = dual.term(Term::Slope);
                 if let Some(terms) = polynomial_change(impedance, &change, seat.is_in_shunt) {
                     self.add_polynomial(simd, sums, seat, terms);
                     return true;
@@ -136,9 +134,9 @@ impl Slopes<'_> {
                     self.add_terms(simd, slot, sums, 1);
                 }
             }
-            (Seat::Link(seat), line) => {
+            (Seat::Link(seat), _) => {
                 for slot in 0..packets {
-                    let terms = self.of_line(simd, slot, seat, line, nudges);
+                    let terms = self.of_line(simd, slot, seat, change);
                     self.add_terms(simd, slot, sums, terms);
                 }
             }
@@ -243,28 +241,16 @@ impl Slopes<'_> {
         simd: S,
         slot: usize,
         seat: LinkSeat,
-        line: &Device,
-        nudges: &[Nudge],
+        change: &Change,
     ) -> usize {
+        let line = &self.context.devices[change.part];
         let section = Section::of(simd, self.context, slot, line);
-        let mut angle_change = Complex::constant(simd, 0.0);
-        let mut impedance_change = angle_change;
-        for nudge in nudges {
-            let other = Section::of(simd, self.context, slot, &nudge.device);
-            let angle = Complex {
-                re: other.nepers - section.nepers,
-                im: (other.quarter_turns - section.quarter_turns) * FRAC_PI_2,
-            };
-            angle_change = angle_change + angle.times(nudge.weight);
-            impedance_change =
-                impedance_change + (other.impedance - section.impedance).times(nudge.weight);
-        }
+        let slope = SectionSlope::of(simd, self.context, slot, line, &change.device);
         // At a short, the far end adds as much to the first term as the near end, and nothing to the second.
         let ends = if seat.is_in_shunt { 1 } else { 2 };
         // The waves below are doubled, and so their products are four times too large.
-        let by_angle = (angle_change * section.admittance).times(-0.5 / ends as f64);
-        let by_impedance =
-            (impedance_change * section.admittance * section.admittance).times(0.125);
+        let by_angle = (slope.angle * section.admittance).times(-0.5 / ends as f64);
+        let by_impedance = (slope.impedance * section.admittance * section.admittance).times(0.125);
         for drive in 0..self.sites.drives {
             let case = self.sites.case(slot, drive);
             for end in 0..ends {
@@ -294,48 +280,25 @@ impl Slopes<'_> {
         slot: usize,
         site: usize,
         ports: usize,
-        nudges: &[Nudge],
+        slope: &dyn Response,
     ) {
         let drives = self.sites.drives;
-        for drive in 0..drives {
+        let (terms, slopes) = self.work.split_at_mut(2 * drives * ports);
+        let slopes = &mut slopes[..ports * ports];
+        let context = self.context.only(slot);
+        block::sample(simd, &context, slope, ports * ports, self.matrix, slopes);
+        for (drive, terms) in terms.chunks_exact_mut(2 * ports).enumerate() {
             let case = self.sites.case(slot, drive);
             for port in 0..ports {
-                let entering = self.sites.get(simd, site + port, case).entering();
-                self.set_term(drive * ports + port, entering, Complex::constant(simd, 0.0));
+                terms[2 * port] = self.sites.get(simd, site + port, case).entering().packet();
             }
-        }
-        let (terms, nudged) = self.work.split_at_mut(2 * drives * ports);
-        let nudged = &mut nudged[..ports * ports];
-        for nudge in nudges {
-            let Device::Block(response) = &nudge.device else {
-                continue;
-            };
-            let context = self.context.only(slot);
-            block::sample(
-                simd,
-                &context,
-                &**response,
-                ports * ports,
-                self.matrix,
-                nudged,
-            );
-            for (drive, terms) in terms.chunks_exact_mut(2 * ports).enumerate() {
-                let case = self.sites.case(slot, drive);
-                for (port, row) in nudged.chunks_exact(ports).enumerate() {
-                    let mut change = self
-                        .sites
-                        .get(simd, site + port, case)
-                        .leaving()
-                        .times(-1.0);
-                    for (column, entry) in row.iter().enumerate() {
-                        change = change.plus(
-                            Complex::load(simd, entry),
-                            Complex::load(simd, &terms[2 * column]),
-                        );
-                    }
-                    let sum = &mut terms[2 * port + 1];
-                    *sum = (Complex::load(simd, sum) + change.times(nudge.weight)).packet();
+            for (port, row) in slopes.chunks_exact(ports).enumerate() {
+                let mut change = Complex::constant(simd, 0.0);
+                for (column, entry) in row.iter().enumerate() {
+                    let entering = Complex::load(simd, &terms[2 * column]);
+                    change = change.plus(Complex::load(simd, entry), entering);
                 }
+                terms[2 * port + 1] = change.packet();
             }
         }
     }

@@ -1,0 +1,40 @@
+//! A square matrix with its derivative.
+
+use num_complex::Complex64;
+
+use super::pair::{ComplexDual, Dual};
+use crate::base::matrix::Matrix;
+
+impl Dual<Matrix> {
+    pub fn square(size: usize, entry: impl Fn(usize, usize) -> ComplexDual) -> Self {
+        let mut slope = Matrix::zeros(size, size);
+        let value = Matrix::from_fn(size, size, |row, column| {
+            let own = entry(row, column);
+            slope[(row, column)] = own.slope;
+            own.value
+        });
+        Self { value, slope }
+    }
+
+    pub fn entry(&self, row: usize, column: usize) -> ComplexDual {
+        Dual {
+            value: self.value[(row, column)],
+            slope: self.slope[(row, column)],
+        }
+    }
+
+    /// Solves `self · x = right`; `None` if there is no finite solution. A slope that has none is NaN.
+    pub fn solve(self, right: Self) -> Option<Self> {
+        let mut slopes = self.slope.entries.iter().chain(&right.slope.entries);
+        if slopes.all(|&slope| slope == Complex64::ZERO) {
+            let value = self.value.solve(right.value)?;
+            return Some(Self { value, ..right });
+        }
+        let size = self.value.rows;
+        let value = self.value.clone().solve(right.value)?;
+        let unmet = &right.slope - &(&self.slope * &value);
+        let unknown = || Matrix::from_fn(size, size, |_, _| f64::NAN.into());
+        let slope = self.value.solve(unmet).unwrap_or_else(unknown);
+        Some(Self { value, slope })
+    }
+}

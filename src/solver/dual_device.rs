@@ -1,0 +1,126 @@
+//! A device as a model builds it: with the derivative of each of its numbers by one input.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+use smallvec::{SmallVec, smallvec};
+
+use super::device::{Device, Response};
+use super::guide::Guide;
+use super::link::{Impedance, Line};
+use super::waves::CrossSection;
+use crate::base::dual::{ComplexDual, Dual, Term};
+use crate::base::matrix::Matrix;
+
+#[derive(Clone)]
+pub enum DualDevice {
+    Impedance(Impedance<Dual>),
+    Line(Line<Dual>),
+    Guide(Guide<Dual>),
+    /// The slope gives the derivative of the S-matrix.
+    Block(Dual<Arc<dyn Response>>),
+}
+
+/// One term of an S-matrix that is a formula of the frequency.
+struct Formula<F> {
+    scattering: Arc<F>,
+    term: Term,
+}
+
+impl<F: Fn(f64, &mut [ComplexDual]) + Send + Sync> Response for Formula<F> {
+    fn scattering(&self, frequency_hz: f64, matrix: &mut [Complex64]) {
+        let mut duals: SmallVec<[ComplexDual; 16]> = smallvec![Dual::default(); matrix.len()];
+        (self.scattering)(frequency_hz, &mut duals);
+        for (entry, dual) in matrix.iter_mut().zip(&duals) {
+            *entry = dual.term(self.term);
+        }
+    }
+}
+
+impl DualDevice {
+    pub fn guide(section: impl CrossSection + 'static, length_m: Dual) -> Self {
+        Self::Guide(Guide {
+            section: Arc::new(section),
+            length_m,
+            table: None,
+        })
+    }
+
+    pub fn resistor(ohm: Dual) -> Self {
+        Self::Impedance(Impedance::of(&[ohm], &[Dual::ONE]))
+    }
+
+    pub fn inductor(henries: Dual) -> Self {
+        Self::Impedance(Impedance::of(&[Dual::ZERO, henries], &[Dual::ONE]))
+    }
+
+    pub fn capacitor(farads: Dual) -> Self {
+        Self::Impedance(Impedance::of(&[Dual::ONE], &[Dual::ZERO, farads]))
+    }
+
+    /// From a function that writes the row-major S-matrix at a frequency.
+    pub fn block(scattering: impl Fn(f64, &mut [ComplexDual]) + Send + Sync + 'static) -> Self {
+        let scattering = Arc::new(scattering);
+        Self::of_terms(|term| Formula {
+            scattering: Arc::clone(&scattering),
+            term,
+        })
+    }
+
+    /// A block that is the same at every frequency.
+    pub fn flat(matrix: Dual<Matrix>) -> Self {
+        Self::Block(matrix.map_linear(|term| -> Arc<dyn Response> {
+            Arc::new(move |_, s: &mut [Complex64]| s.copy_from_slice(&term.entries))
+        }))
+    }
+
+    /// A block that no input changes.
+    pub fn fixed(value: Arc<dyn Response>) -> Self {
+        let slope = Arc::new(|_, s: &mut [Complex64]| s.fill(Complex64::ZERO));
+        Self::Block(Dual { value, slope })
+    }
+
+    pub fn of_terms<R: Response + 'static>(response_of: impl Fn(Term) -> R) -> Self {
+        Self::Block(Dual {
+            value: Arc::new(response_of(Term::Value)),
+            slope: Arc::new(response_of(Term::Slope)),
+        })
+    }
+
+    #[inline]
+    pub fn value(self) -> Device {
+        match self {
+            Self::Impedance(impedance) => Device::Impedance(impedance.term(Term::Value)),
+            Self::Line(line) => Device::Line(line.term(Term::Value)),
+            Self::Guide(guide) => Device::Guide(Guide {
+                section: guide.section,
+                length_m: guide.length_m.value,
+                table: None,
+            }),
+            Self::Block(response) => Device::Block(response.value),
+        }
+    }
+
+    /// Writes the row-major S-matrix, or its derivative. An impedance is taken in series.
+    pub fn scattering(&self, term: Term, frequency_hz: f64, matrix: &mut [Complex64]) {
+        let waves = match self {
+            Self::Impedance(impedance) => impedance.scattering(frequency_hz),
+            Self::Line(line) => line.scattering(frequency_hz),
+            Self::Guide(guide) => guide.scattering(frequency_hz),
+            Self::Block(response) => {
+                return response
+                    .as_ref()
+                    .term(term)
+                    .scattering(frequency_hz, matrix);
+            }
+        };
+        let [reflected, through] = waves.map(|wave| wave.term(term));
+        matrix.copy_from_slice(&[reflected, through, through, reflected]);
+    }
+
+    pub fn matrix(&self, term: Term, ports: usize, frequency_hz: f64) -> Matrix {
+        let mut matrix = Matrix::zeros(ports, ports);
+        self.scattering(term, frequency_hz, &mut matrix.entries);
+        matrix
+    }
+}

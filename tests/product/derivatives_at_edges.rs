@@ -1,0 +1,278 @@
+//! Derivatives where a value makes a term vanish, ends its range, or sits on a corner.
+
+use rtps_sim::Circuit;
+
+use crate::derivatives::value_at;
+use crate::support::Scratch;
+
+const EXPRESSION: &str = "real(s11 + 2j*s21 - 3*s12 + (1-1j)*s22)";
+
+/// Joins the pins `a` to `d` to two ports.
+const BENCH: &str = "R0 in a 20\nC0 a out 0.7pF\nLb b out 2nH\nRb b 0 60\nLc c out 4nH\nRc c 0 90\nLd d out 6nH\nRd d 0 130
+.port 1 in\n.port 2 out z0=35\n";
+
+/// Lines that use `p`, its value, and a change that matters. A negative change stays below the value.
+type Case = (&'static str, f64, f64);
+
+const IDEAL: &[Case] = &[
+    ("X a b R r=p", 0.0, 10.0),
+    ("X a b L l=p", 0.0, 1e-9),
+    ("X a b L l=3n esr=p", 0.0, 10.0),
+    ("X a b L l=3n cp=p", 0.0, 1e-13),
+    ("X a b C c=p", 0.0, 1e-12),
+    ("X a b C c=1p esl=p", 0.0, 1e-9),
+    ("X a b tline z0=p e=65 f=1G", 50.0, 10.0),
+    ("X a b tline z0=70 e=p f=1G", 0.0, 10.0),
+    ("X a b tline z0=70 e=p f=1G", 180.0, 10.0),
+    ("X a b tline z0=70 e=65 f=1G loss=p", 0.0, 1.0),
+    ("X a open_stub z0=70 e=p f=1G", 90.0, 10.0),
+    ("X a short_stub z0=70 e=p f=1G", 0.0, 5.0),
+    ("X a b c d tline4 z0=70 e=p f=1G", 0.0, 10.0),
+    ("X a b c d coupled_line ze=p zo=50 e=70 f=1G", 50.0, 10.0),
+    ("X a b c d coupler loss=p", 0.0, 1.0),
+    ("X a b c d coupler z0=p", 50.0, 10.0),
+    ("X a b c splitter z0=p", 50.0, 10.0),
+    ("X a b c circulator z0=p", 50.0, 10.0),
+    ("X a b attenuator loss=p z0=70", 0.0, 1.0),
+    ("X a b amplifier gain=3 z0=p", 50.0, 10.0),
+    ("X a b switch on=1 ron=p", 0.0, 10.0),
+    ("X a b switch on=0 coff=p", 0.0, 1e-12),
+    ("X a b launch td=40p l=p", 0.0, 1e-9),
+    ("X a b launch td=40p c=p", 0.0, 1e-12),
+    ("L1 a b 3n\nL2 c d 5n\nK1 L1 L2 {p}", 0.0, 0.3),
+    ("L1 a b 3n\nL2 c d 5n\nK1 L1 L2 {p}", 1.0, -0.3),
+    ("R1 a b {5 + p*sqrt(freq/1G)}", 0.0, 10.0),
+    ("R1 a b {5 + sqrt(freq/p)}", 1e9, 1e8),
+];
+
+const DIODES: &[Case] = &[
+    ("X a b diode vr=p cjo=1p", 0.0, 0.01),
+    ("X a b diode vr=1 cjo=p", 0.0, 1e-12),
+    ("X a b diode vr=1 cjo=1p m=p", 0.0, 0.3),
+    ("X a b diode vr=-0.6 cjo=1p rs=p", 0.0, 10.0),
+    ("X a b diode vr=-0.6 cjo=1p tt=p", 0.0, 1e-10),
+    ("X a b diode vr=-0.6 cjo=1p isr=p", 0.0, 1e-9),
+    (
+        "X a b diode vr=-0.6 cjo=1p rs=3 trs1=0.01 temp=p",
+        27.0,
+        3.0,
+    ),
+    ("X a b diode vr=-0.6 cjo=1p rs=3 tm1=0.01 tnom=p", 27.0, 3.0),
+    ("X a b diode vr=-0.6 cjo=1p stack=p", 1.0, 0.02),
+];
+
+const BOARDS: &[Case] = &[
+    (
+        "er=p h=0.8m t=35u\nX a b microstrip sub=b w=1m l=15m",
+        1.0,
+        0.1,
+    ),
+    (
+        "er=4 h=0.8m tand=p\nX a b microstrip sub=b w=1m l=15m",
+        0.0,
+        0.1,
+    ),
+    (
+        "er=4 h=0.8m tand=p dielectric=wideband\nX a b microstrip sub=b w=1m l=15m",
+        0.0,
+        0.05,
+    ),
+    (
+        "er=p h=0.8m tand=0.02 dielectric=wideband\nX a b microstrip sub=b w=1m l=15m",
+        4.0,
+        0.5,
+    ),
+    (
+        "er=4 h=0.8m t=35u rough=p\nX a b microstrip sub=b w=1m l=15m",
+        0.0,
+        1e-7,
+    ),
+    (
+        "er=4 h=0.8m t=35u\nX a b microstrip sub=b w=1m l=p",
+        0.0,
+        3e-3,
+    ),
+    (
+        "er=4 h=0.8m t=35u\nX a microstrip_open sub=b w=1m l=p",
+        0.0,
+        3e-3,
+    ),
+    (
+        "er=4 h=0.8m t=35u\nX a b microstrip_step sub=b w1=p w2=1m",
+        1e-3,
+        1e-4,
+    ),
+    (
+        "er=4 h=0.8m t=35u\nX a b microstrip_taper sub=b w1=p w2=1m l=9m",
+        1e-3,
+        1e-4,
+    ),
+    (
+        "er=4 h=0.8m t=35u\nX a b c microstrip_tee sub=b w1=p w2=1m w3=1m",
+        1e-3,
+        1e-4,
+    ),
+    (
+        "er=4 h=0.8m t=35u\nX a b c microstrip_tee sub=b w1=1m w2=1m w3=p",
+        1e-3,
+        1e-4,
+    ),
+    (
+        "er=4 h=0.8m t=35u\nX a b c d microstrip_cross sub=b w1=p w2=1m w3=1m w4=1m",
+        1e-3,
+        1e-4,
+    ),
+    (
+        "er=4 h=0.8m tand=p\nX a b c d microstrip_coupled sub=b w=1m s=0.3m l=15m",
+        0.0,
+        0.1,
+    ),
+    (
+        "er=4 h=0.8m t=35u\nX a b c d microstrip_coupled sub=b w=1m s=0.3m l=p",
+        0.0,
+        3e-3,
+    ),
+    (
+        "er=p h=0.8m t=35u\nX a b gcpw sub=b w=1m s=0.2m l=15m",
+        1.0,
+        0.1,
+    ),
+    (
+        "er=4 h=0.8m tand=p\nX a b stripline sub=b w=0.4m l=15m",
+        0.0,
+        0.1,
+    ),
+];
+
+const CONTROLLED: &[Case] = &[
+    ("G1 b c a 0 {p}", 0.0, 0.005),
+    ("E1 b 0 a 0 {p}", 0.0, 0.3),
+    ("G1 a b a b {p}", 0.0, 0.005),
+    ("G1 b 0 a 0 {0.01} laplace={1/(1 + s*p)}", 0.0, 2e-11),
+    ("G1 a b a b {0.01} laplace={sqrt(s*p)}", 1e-10, 2e-11),
+    ("G1 a b a b {0.01} laplace={(s*1e-10)^p}", 0.5, 0.1),
+];
+
+/// The bias of `D1` or `D2` moves.
+const BIASED: &[Case] = &[
+    ("V1 s 0 {p}\nR1 s k 1k", 0.0, 0.02),
+    ("V1 s 0 1\nR1 s m 100\nR2 m k {p}", 0.0, 10.0),
+    (
+        "V1 s 0 1\nR1 s m 100\nL1 m n 9n esr=p\nL2 n k 9n esr={2*p}",
+        0.0,
+        10.0,
+    ),
+    (
+        "V1 s 0 1\nR1 s k 100\nL1 s m 9n esr=p\nL2 s m 5n esr={3*p}\nR2 m k 70",
+        0.0,
+        10.0,
+    ),
+    ("V1 s g 1\nR1 s k 100\nS1 g 0 switch on=1 ron=p", 0.0, 10.0),
+    ("V1 s 0 1\nR1 s k 100\nG1 k 0 k 0 {p}", 0.0, 1e-4),
+];
+
+/// From one side, of fourth order.
+fn difference(circuit: &Circuit, value: f64, step: f64) -> Vec<f64> {
+    let weights = [-25.0 / 12.0, 4.0, -3.0, 4.0 / 3.0, -0.25];
+    let mut slopes = Vec::new();
+    for (steps, weight) in (0..).zip(weights) {
+        let values = value_at(circuit, EXPRESSION, "p", value + f64::from(steps) * step);
+        slopes.resize(values.len(), 0.0);
+        for (slope, own) in slopes.iter_mut().zip(values) {
+            *slope += weight * own / step;
+        }
+    }
+    slopes
+}
+
+/// The cases whose derivative is not the difference, or the mean of those on both sides if the value can go both ways.
+fn failures(before: &str, cases: &[Case], frequencies: &str) -> Vec<String> {
+    let mut failures = Vec::new();
+    for &(lines, value, change) in cases {
+        let text = format!(".param p={value:e}\n{BENCH}.freq [{frequencies}]\n{before}{lines}");
+        let circuit = Circuit::parse(&text).unwrap_or_else(|error| panic!("{error}"));
+        let found = match circuit.gradient(EXPRESSION, &["p"]) {
+            Ok(gradient) => gradient.derivatives,
+            Err(error) => {
+                failures.push(format!("{lines}: {error}"));
+                continue;
+            }
+        };
+        let step = 2e-3 * change;
+        let mut sides = vec![difference(&circuit, value, step)];
+        let mut beyond = circuit.clone();
+        beyond.set("p", value - 4.0 * step).unwrap();
+        if beyond.gradient(EXPRESSION, &[]).is_ok() {
+            sides.push(difference(&circuit, value, -step));
+        }
+        for (point, slope) in found.iter().enumerate() {
+            let expected = sides.iter().map(|side| side[point]).sum::<f64>() / sides.len() as f64;
+            let is_near = ((slope - expected) * change).abs() < 1e-9;
+            if !is_near {
+                failures.push(format!(
+                    "{lines}: {slope} is not {expected} at point {point}"
+                ));
+            }
+        }
+    }
+    failures
+}
+
+fn check(before: &str, cases: &[Case], frequencies: &str) {
+    let failures = failures(before, cases, frequencies);
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+fn ideal_parts_diodes_and_controlled_sources() {
+    check("", &[IDEAL, DIODES, CONTROLLED].concat(), "0, 1G, 2.3G");
+}
+
+#[test]
+fn parts_on_a_board() {
+    check(".model b substrate ", BOARDS, "0, 1G, 2.3G");
+}
+
+#[test]
+fn a_resistance_or_a_source_of_zero_in_the_bias() {
+    let diode = "D1 k 0 diode is=1n cjo=2p rs=2\nC1 a k 5p\n";
+    check(diode, BIASED, "1G, 2.3G");
+}
+
+#[test]
+fn a_family_on_a_member_at_its_ends_and_held() {
+    let scratch = Scratch::with_examples();
+    let family = scratch.path("data/varactor/synthetic_{vr}V.s2p");
+    let part = format!("N1 a b touchstone file=\"{}\" vr=p ", family.display());
+    let cases = [
+        ("", 0.0, 0.05),
+        ("", 2.0, 0.05),
+        ("", 2.3, 0.05),
+        ("interp=linear", 2.0, 0.05),
+        ("interp=cubic", 2.0, 0.05),
+        ("interp=polar", 2.0, 0.05),
+        ("interp=polar", 2.3, 0.05),
+        ("extrapolate=hold", 99.0, 0.05),
+    ];
+    check(&part, &cases, "1G, 2.3G");
+}
+
+#[test]
+fn a_slope_without_bound_is_refused() {
+    for (lines, value) in [
+        ("R1 a b {sqrt(p)}", 0.0),
+        ("X a b c d coupler coupling=p", 0.0),
+        (
+            ".model b substrate er=4 h=0.8m rho=p\nX a b microstrip sub=b w=1m l=15m",
+            0.0,
+        ),
+    ] {
+        let text = format!(".param p={value}\n{BENCH}.freq [1G]\n{lines}");
+        let circuit = Circuit::parse(&text).unwrap();
+        let error = circuit.gradient(EXPRESSION, &["p"]).unwrap_err();
+        assert!(
+            error.to_string().contains("there is none") && error.line().is_some(),
+            "{error}"
+        );
+    }
+}
