@@ -48,6 +48,9 @@ fn build(values: Values, _: &mut Notes) -> Result<DualDevice, Fault> {
         esl_h,
         srf_hz,
     } = Capacitor::read(values);
+    if q.is_some() && c.leaves_zero() {
+        return Err("with `q`, a value of 0 has no slope".into());
+    }
     let loss = Loss {
         esr_ohm,
         q,

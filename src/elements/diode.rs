@@ -56,6 +56,7 @@ keys! {
         ikf: Dual = Key::new("ikf", Unit::Ampere, "knee of high injection; 0 for none")
             .or(0.0)
             .not_negative()
+            .abrupt_at_zero()
             .also(&["ik"]),
         isr: Dual = Key::new("isr", Unit::Ampere, "recombination current").or(0.0).not_negative(),
         nr: Dual = Key::new("nr", Unit::Ratio, "emission coefficient of isr").or(2.0).positive(),

@@ -15,6 +15,8 @@ pub struct Key {
     pub bound: Bound,
     /// From this size on a value is likely to be in the wrong unit, and this is the likely one.
     pub doubtful: Option<(f64, &'static str)>,
+    /// Whether the model jumps, or rises with no finite slope, as the value leaves zero.
+    pub is_abrupt_at_zero: bool,
     pub help: &'static str,
 }
 
@@ -57,6 +59,7 @@ impl Key {
             fallback: Fallback::Required,
             bound: Bound::Any,
             doubtful,
+            is_abrupt_at_zero: false,
             help,
         }
     }
@@ -64,6 +67,13 @@ impl Key {
     pub const fn doubtful_from(self, size: f64, likely_unit: &'static str) -> Self {
         Self {
             doubtful: Some((size, likely_unit)),
+            ..self
+        }
+    }
+
+    pub const fn abrupt_at_zero(self) -> Self {
+        Self {
+            is_abrupt_at_zero: true,
             ..self
         }
     }

@@ -34,6 +34,9 @@ pub fn reactive(
 ) -> Result<Dual, Fault> {
     match (given, srf_hz) {
         (Some(_), Some(_)) => Err(format!("give `{name}` or `srf`, not both")),
+        (None, Some(_)) if main_value.leaves_zero() => {
+            Err("with `srf`, a value of 0 has no slope".into())
+        }
         (None, Some(srf_hz)) if main_value.value != 0.0 => {
             Ok(1.0 / ((TAU * srf_hz).powi(2) * main_value))
         }

@@ -16,6 +16,11 @@ pub trait Algebra {
     fn choice(&mut self, operands: [Self::Value; 3]) -> Self::Value;
     fn is_complex(&self, value: Self::Value) -> bool;
 
+    /// A product whose second factor may have no value where the first is zero, as the slope of a root has none at 0 Hz.
+    fn guarded_product(&mut self, a: Self::Value, b: Self::Value) -> Self::Value {
+        self.product(a, b)
+    }
+
     /// `slopes` are those of the operands. Here and in the result, `None` is zero throughout.
     fn slope_of(
         &mut self,
@@ -78,15 +83,18 @@ pub trait Algebra {
             (_, 0) => {
                 let lower = self.binary(Subtract, b, one);
                 let power = self.binary(Power, a, lower);
-                self.product(b, power)
+                self.guarded_product(b, power)
             }
             _ => {
                 let power = self.binary(Power, a, b);
                 let logarithm = self.of(Ln, a);
-                self.product(power, logarithm)
+                self.guarded_product(power, logarithm)
             }
         };
-        self.product(slope, partial)
+        match operation {
+            Power => self.guarded_product(slope, partial),
+            _ => self.product(slope, partial),
+        }
     }
 
     fn slope_of_function(
@@ -128,7 +136,7 @@ pub trait Algebra {
             }
             _ => unreachable!("an operation on two values has its own rule"),
         };
-        Some(self.product(slope, factor))
+        Some(self.guarded_product(slope, factor))
     }
 
     /// The logarithm's slope has the relative change of the magnitude, and the change of the phase.

@@ -84,6 +84,11 @@ impl Algebra for Program {
     fn is_complex(&self, _: Value) -> bool {
         false
     }
+
+    fn guarded_product(&mut self, a: Value, b: Value) -> Value {
+        let product = self.product(a, b);
+        self.choice([a, product, Value::fixed(0.0)])
+    }
 }
 
 /// The result of each step. Whatever is not finite is NaN.

@@ -30,6 +30,8 @@ use crate::solver::{Change, DualDevice, REFERENCE_OHM, Varies, sampled};
 /// What `1e-6F` comes to. Nobody means so little.
 const LEAST_CAPACITANCE_F: f64 = 1.1e-21;
 
+const NO_DERIVATIVE: &str = "a derivative is asked for here, and there is none";
+
 pub struct Evaluation<'a> {
     project: &'a Project,
     circuit: &'a Circuit,
@@ -115,13 +117,14 @@ impl<'a> Evaluation<'a> {
             .mark
             .and_then(|mark| self.circuit.program.known_slope(value, mark));
         let slope = slope.map_or(0.0, |slope| self.registers.get(slope));
-        if slope.is_nan() {
-            return Err(self.fault(part, span, "this value has no finite slope"));
-        }
-        Ok(Some(Dual {
+        let dual = Dual {
             value: number,
             slope,
-        }))
+        };
+        if slope.is_nan() || dual.leaves_zero() && key.is_some_and(|key| key.is_abrupt_at_zero) {
+            return Err(self.fault(part, span, "there is no finite slope at this value"));
+        }
+        Ok(Some(dual))
     }
 
     /// The keys of a part of the bias network.
@@ -262,7 +265,6 @@ impl<'a> Evaluation<'a> {
     ) -> Result<()> {
         self.mark = Some(sensitivity.mark);
         self.operating_points.fill_with(|| None);
-        let help = "a derivative is asked for here, and there is none";
         for &part in &sensitivity.parts {
             let device = self.device(
                 &self.circuit.parts[part],
@@ -272,10 +274,16 @@ impl<'a> Evaluation<'a> {
             changes.push(Change {
                 input: sensitivity.mark,
                 part,
-                device: device.map_err(|error| error.map(|problem| problem.help(help)))?,
+                device: device.map_err(|error| error.map(|problem| problem.help(NO_DERIVATIVE)))?,
             });
         }
         Ok(())
+    }
+
+    pub fn unbounded_slope(mut self, part: &Part, frequency_hz: f64) -> Error {
+        self.frequency_hz = Some(frequency_hz);
+        let error = self.fault(part, part.span, "its response has no finite slope");
+        error.map(|problem| problem.help(NO_DERIVATIVE))
     }
 
     fn move_to(&mut self, frequency_hz: Option<f64>) {
@@ -298,11 +306,7 @@ impl<'a> Evaluation<'a> {
             self.move_to(Some(hz));
             let is_last = point + 1 == frequencies_hz.len();
             let device = self.built(part, if is_last { notes } else { &mut silent })?;
-            let ports = if matches!(device, DualDevice::Block(_)) {
-                part.nodes.len()
-            } else {
-                2
-            };
+            let ports = device.ports(part.nodes.len());
             let append = |term, all: &mut Vec<Complex64>| {
                 let start = all.len();
                 all.resize(start + ports * ports, Complex64::ZERO);

@@ -10,7 +10,7 @@ use super::inside::Inside;
 use super::noise;
 use super::quantity::Quantity;
 use super::sensitivity::Sensitivity;
-use crate::base::diagnostic::{Errors, Result};
+use crate::base::diagnostic::{Error, Errors, Result};
 use crate::base::dual::Dual;
 use crate::base::unit::Unit;
 use crate::base::{limits, number};
@@ -96,6 +96,11 @@ impl Devices for Source<'_> {
             evaluation.differentiate(sensitivity, frequencies_hz, changes)?;
         }
         Ok(())
+    }
+
+    fn unbounded_slope(&self, state: usize, part: usize, frequency_hz: f64) -> Error {
+        let evaluation = self.circuit.evaluation(state, self.free);
+        evaluation.unbounded_slope(&self.circuit.flat.parts[part], frequency_hz)
     }
 }
 

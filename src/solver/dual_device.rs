@@ -118,6 +118,15 @@ impl DualDevice {
         matrix.copy_from_slice(&[reflected, through, through, reflected]);
     }
 
+    /// Of its S-matrix, if the part has this many nodes.
+    pub fn ports(&self, nodes: usize) -> usize {
+        if matches!(self, Self::Block(_)) {
+            nodes
+        } else {
+            2
+        }
+    }
+
     pub fn matrix(&self, term: Term, ports: usize, frequency_hz: f64) -> Matrix {
         let mut matrix = Matrix::zeros(ports, ports);
         self.scattering(term, frequency_hz, &mut matrix.entries);

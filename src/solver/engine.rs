@@ -20,6 +20,7 @@ use super::tables::DeviceTables;
 use super::threads::is_worth_threads;
 use super::{dense, fallback};
 use crate::base::diagnostic::{Diagnostic, Error, ErrorKind, Result};
+use crate::base::dual::Term;
 use crate::base::pool::Pool;
 use crate::base::{limits, number};
 
@@ -427,7 +428,7 @@ impl Engine {
     ) -> Result<()> {
         let first = self.ports().pow(2);
         let places = out.unsolved_points(first..first + self.readings.len());
-        if places.is_empty() || dense::unknowns(&self.topology) > limits::DENSE_UNKNOWNS {
+        if places.is_empty() {
             return Ok(());
         }
         let Workspace {
@@ -435,8 +436,18 @@ impl Engine {
         } = workspace;
         changes.clear();
         source.differentiate(state, changes)?;
+        let is_too_large = dense::unknowns(&self.topology) > limits::DENSE_UNKNOWNS;
         for place in places {
             let frequency_hz = self.frequencies_hz[place];
+            for Change { part, device, .. } in changes.iter() {
+                let ports = device.ports(self.topology.parts[*part].nodes.len());
+                if !device.matrix(Term::Slope, ports, frequency_hz).is_finite() {
+                    return Err(source.unbounded_slope(state, *part, frequency_hz));
+                }
+            }
+            if is_too_large {
+                continue;
+            }
             let values = dense::read(
                 &self.topology,
                 devices,

@@ -2,7 +2,8 @@
 
 use super::device::Device;
 use super::dual_device::DualDevice;
-use crate::base::diagnostic::Result;
+use crate::base::diagnostic::{Error, Result};
+use crate::base::number;
 
 /// One more complex value at each frequency. A [`Solution`](super::Solution) has them after the entries of S.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -66,4 +67,10 @@ pub trait Devices: Sync {
 
     /// Adds the changes of the watched parts, by ascending inputs.
     fn differentiate(&self, state: usize, changes: &mut Vec<Change>) -> Result<()>;
+
+    /// The error for a part whose change is not finite.
+    fn unbounded_slope(&self, _state: usize, _part: usize, frequency_hz: f64) -> Error {
+        let frequency = number::hertz(frequency_hz);
+        Error::new(format!("a part has no finite slope at {frequency}"))
+    }
 }

@@ -63,7 +63,7 @@ const KINDS: &[(&str, usize, &str)] = &[
 const BOARD: &str = "er=3.7 h=8e-4 t=3.5e-5 tand=0.01 rough=1e-6";
 
 /// Of a difference, beside the parameter.
-const STEP: f64 = 5e-5;
+const STEP: f64 = 2e-4;
 
 pub fn value_at(circuit: &Circuit, expression: &str, name: &str, value: f64) -> Vec<f64> {
     let mut moved = circuit.clone();
@@ -77,7 +77,7 @@ pub fn value_at(circuit: &Circuit, expression: &str, name: &str, value: f64) -> 
 }
 
 /// Each derivative by each parameter must equal a difference of fourth order between whole solves.
-fn check_against_differences(circuit: &Circuit, expression: &str) {
+fn check_against_differences(circuit: &Circuit, expression: &str, tolerance: f64) {
     let mut names = circuit.parameters();
     // Setting a swept parameter does not move its sweep.
     names.retain(|name| *name != "swept");
@@ -90,7 +90,7 @@ fn check_against_differences(circuit: &Circuit, expression: &str) {
             let near = above[point] - below[point];
             let far = far_above[point] - far_below[point];
             let expected = (8.0 * near - far) / (12.0 * STEP);
-            let allowed = 1e-9 * (expected.abs() + above[point].abs().max(0.1));
+            let allowed = tolerance * (expected.abs() + above[point].abs().max(0.1));
             assert!(
                 (slope * here - expected).abs() < allowed,
                 "{expression} by {name}: {} is not {expected}",
@@ -155,7 +155,7 @@ fn every_kind_has_the_derivatives_that_differences_give() {
         }
         text += ".port 1 in\n.port 2 out z0=35\n.freq [0.4GHz, 2.3GHz]\n";
         let circuit = Circuit::parse(&text).unwrap();
-        check_against_differences(&circuit, "real(s11 + 2j*s21 - 3*s12 + (1-1j)*s22)");
+        check_against_differences(&circuit, "real(s11 + 2j*s21 - 3*s12 + (1-1j)*s22)", 1e-9);
     }
 }
 
@@ -184,7 +184,8 @@ fn every_function_of_results_has_its_derivative() {
         "mag(sqrt(s21) * exp(s11) + ln(s22) / conj(s21))",
         "psr(tuning, mid) + pd(tuning, mid) + il(tuning, mid) + rl(tuning, mid)",
     ] {
-        check_against_differences(&circuit, expression);
+        // Z and the VSWR are large beside their changes here, so a difference has fewer digits.
+        check_against_differences(&circuit, expression, 1e-8);
     }
 }
 
@@ -213,7 +214,7 @@ fn derivatives_go_through_the_bias_network_coupled_inductors_and_a_family() {
         family.display()
     ))
     .unwrap();
-    check_against_differences(&circuit, "real(s11 + 2j*s21)");
+    check_against_differences(&circuit, "real(s11 + 2j*s21)", 1e-9);
 }
 
 #[test]

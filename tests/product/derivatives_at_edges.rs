@@ -3,7 +3,7 @@
 use rtps_sim::Circuit;
 
 use crate::derivatives::value_at;
-use crate::support::Scratch;
+use crate::support::{Scratch, assert_near, number};
 
 const EXPRESSION: &str = "real(s11 + 2j*s21 - 3*s12 + (1-1j)*s22)";
 
@@ -43,6 +43,7 @@ const IDEAL: &[Case] = &[
     ("L1 a b 3n\nL2 c d 5n\nK1 L1 L2 {p}", 1.0, -0.3),
     ("R1 a b {5 + p*sqrt(freq/1G)}", 0.0, 10.0),
     ("R1 a b {5 + sqrt(freq/p)}", 1e9, 1e8),
+    ("R1 a b {5 + (freq/1G)^p}", 0.6, 0.1),
 ];
 
 const DIODES: &[Case] = &[
@@ -63,97 +64,105 @@ const DIODES: &[Case] = &[
 
 const BOARDS: &[Case] = &[
     (
-        "er=p h=0.8m t=35u\nX a b microstrip sub=b w=1m l=15m",
+        "er=p h=0.8mm t=35u\nX a b microstrip sub=b w=1mm l=15mm",
         1.0,
         0.1,
     ),
     (
-        "er=4 h=0.8m tand=p\nX a b microstrip sub=b w=1m l=15m",
+        "er=4 h=0.8mm tand=p\nX a b microstrip sub=b w=1mm l=15mm",
         0.0,
         0.1,
     ),
     (
-        "er=4 h=0.8m tand=p dielectric=wideband\nX a b microstrip sub=b w=1m l=15m",
+        "er=4 h=0.8mm tand=p dielectric=wideband\nX a b microstrip sub=b w=1mm l=15mm",
         0.0,
         0.05,
     ),
     (
-        "er=p h=0.8m tand=0.02 dielectric=wideband\nX a b microstrip sub=b w=1m l=15m",
+        "er=p h=0.8mm tand=0.02 dielectric=wideband\nX a b microstrip sub=b w=1mm l=15mm",
         4.0,
         0.5,
     ),
     (
-        "er=4 h=0.8m t=35u rough=p\nX a b microstrip sub=b w=1m l=15m",
+        "er=4 h=0.8mm t=35u rough=p\nX a b microstrip sub=b w=1mm l=15mm",
         0.0,
         1e-7,
     ),
     (
-        "er=4 h=0.8m t=35u\nX a b microstrip sub=b w=1m l=p",
+        "er=4 h=0.8mm t=35u\nX a b microstrip sub=b w=1mm l=p",
         0.0,
         3e-3,
     ),
     (
-        "er=4 h=0.8m t=35u\nX a microstrip_open sub=b w=1m l=p",
+        "er=4 h=0.8mm t=35u\nX a microstrip_open sub=b w=1mm l=p",
         0.0,
         3e-3,
     ),
     (
-        "er=4 h=0.8m t=35u\nX a b microstrip_step sub=b w1=p w2=1m",
+        "er=4 h=0.8mm t=35u\nX a b microstrip_step sub=b w1=p w2=1mm",
+        1e-3,
+        2e-5,
+    ),
+    (
+        "er=4 h=0.8mm t=35u\nX a b microstrip_taper sub=b w1=p w2=1mm l=9mm",
         1e-3,
         1e-4,
     ),
     (
-        "er=4 h=0.8m t=35u\nX a b microstrip_taper sub=b w1=p w2=1m l=9m",
+        "er=4 h=0.8mm t=35u\nX a b c microstrip_tee sub=b w1=p w2=1mm w3=1mm",
         1e-3,
         1e-4,
     ),
     (
-        "er=4 h=0.8m t=35u\nX a b c microstrip_tee sub=b w1=p w2=1m w3=1m",
+        "er=4 h=0.8mm t=35u\nX a b c microstrip_tee sub=b w1=1mm w2=1mm w3=p",
         1e-3,
         1e-4,
     ),
     (
-        "er=4 h=0.8m t=35u\nX a b c microstrip_tee sub=b w1=1m w2=1m w3=p",
+        "er=4 h=0.8mm t=35u\nX a b c d microstrip_cross sub=b w1=p w2=1mm w3=1mm w4=1mm",
         1e-3,
         1e-4,
     ),
     (
-        "er=4 h=0.8m t=35u\nX a b c d microstrip_cross sub=b w1=p w2=1m w3=1m w4=1m",
-        1e-3,
-        1e-4,
-    ),
-    (
-        "er=4 h=0.8m tand=p\nX a b c d microstrip_coupled sub=b w=1m s=0.3m l=15m",
+        "er=4 h=0.8mm tand=p\nX a b c d microstrip_coupled sub=b w=1mm s=0.3mm l=15mm",
         0.0,
         0.1,
     ),
     (
-        "er=4 h=0.8m t=35u\nX a b c d microstrip_coupled sub=b w=1m s=0.3m l=p",
+        "er=4 h=0.8mm t=35u\nX a b c d microstrip_coupled sub=b w=1mm s=0.3mm l=p",
         0.0,
         3e-3,
     ),
     (
-        "er=p h=0.8m t=35u\nX a b gcpw sub=b w=1m s=0.2m l=15m",
+        "er=p h=0.8mm t=35u\nX a b gcpw sub=b w=1mm s=0.2mm l=15mm",
         1.0,
         0.1,
     ),
     (
-        "er=4 h=0.8m tand=p\nX a b stripline sub=b w=0.4m l=15m",
+        "er=4 h=0.8mm tand=p\nX a b stripline sub=b w=0.4mm l=15mm",
         0.0,
         0.1,
     ),
 ];
 
+/// Controlled sources are read from a maker's library alone.
+const LIBRARY: &str = ".subckt current a b c k=0\nG1 b c a 0 {k}\n.ends
+.subckt voltage a b k=0\nE1 b 0 a 0 {k}\n.ends
+.subckt own a b k=0\nG1 a b a b {k}\n.ends
+.subckt pole a b k=0\nG1 b 0 LAPLACE {V(a)} = {0.01/(1 + s*k)}\n.ends
+.subckt skin a b k=1e-10 n=0.5\nG1 a b LAPLACE {V(a,b)} = {0.01*(s*k)^n + 0.01*sqrt(s*k)}\n.ends
+";
+
 const CONTROLLED: &[Case] = &[
-    ("G1 b c a 0 {p}", 0.0, 0.005),
-    ("E1 b 0 a 0 {p}", 0.0, 0.3),
-    ("G1 a b a b {p}", 0.0, 0.005),
-    ("G1 b 0 a 0 {0.01} laplace={1/(1 + s*p)}", 0.0, 2e-11),
-    ("G1 a b a b {0.01} laplace={sqrt(s*p)}", 1e-10, 2e-11),
-    ("G1 a b a b {0.01} laplace={(s*1e-10)^p}", 0.5, 0.1),
+    ("X a b c current k=p", 0.0, 0.005),
+    ("X a b voltage k=p", 0.0, 0.3),
+    ("X a b own k=p", 0.0, 0.005),
+    ("X a b pole k=p", 0.0, 2e-11),
+    ("X a b skin k=p", 1e-10, 2e-11),
+    ("X a b skin n=p", 0.5, 0.1),
 ];
 
-/// The bias of `D1` or `D2` moves.
+/// The bias of a diode at `k` moves.
 const BIASED: &[Case] = &[
     ("V1 s 0 {p}\nR1 s k 1k", 0.0, 0.02),
     ("V1 s 0 1\nR1 s m 100\nR2 m k {p}", 0.0, 10.0),
@@ -168,7 +177,7 @@ const BIASED: &[Case] = &[
         10.0,
     ),
     ("V1 s g 1\nR1 s k 100\nS1 g 0 switch on=1 ron=p", 0.0, 10.0),
-    ("V1 s 0 1\nR1 s k 100\nG1 k 0 k 0 {p}", 0.0, 1e-4),
+    ("V1 s 0 1\nR1 s k 100\nX1 k 0 own k=p", 0.0, 1e-4),
 ];
 
 /// From one side, of fourth order.
@@ -187,10 +196,15 @@ fn difference(circuit: &Circuit, value: f64, step: f64) -> Vec<f64> {
 
 /// The cases whose derivative is not the difference, or the mean of those on both sides if the value can go both ways.
 fn failures(before: &str, cases: &[Case], frequencies: &str) -> Vec<String> {
+    let scratch = Scratch::new();
+    scratch.write("parts.lib", LIBRARY);
     let mut failures = Vec::new();
     for &(lines, value, change) in cases {
-        let text = format!(".param p={value:e}\n{BENCH}.freq [{frequencies}]\n{before}{lines}");
-        let circuit = Circuit::parse(&text).unwrap_or_else(|error| panic!("{error}"));
+        let text = format!(
+            ".include parts.lib\n.param p={value:e}\n{BENCH}.freq [{frequencies}]\n{before}{lines}"
+        );
+        scratch.write("a.net", &text);
+        let circuit = Circuit::load(scratch.path("a.net")).unwrap();
         let found = match circuit.gradient(EXPRESSION, &["p"]) {
             Ok(gradient) => gradient.derivatives,
             Err(error) => {
@@ -259,15 +273,16 @@ fn a_family_on_a_member_at_its_ends_and_held() {
 
 #[test]
 fn a_slope_without_bound_is_refused() {
-    for (lines, value) in [
-        ("R1 a b {sqrt(p)}", 0.0),
-        ("X a b c d coupler coupling=p", 0.0),
-        (
-            ".model b substrate er=4 h=0.8m rho=p\nX a b microstrip sub=b w=1m l=15m",
-            0.0,
-        ),
+    for lines in [
+        "R1 a b {sqrt(p)}",
+        "X a b c d coupler coupling=p",
+        "X a b C c=p q=50 f=1G",
+        "X a b L l=p srf=9G",
+        "X a b diode vr=-0.6 ikf=p",
+        ".model b substrate er=4 h=0.8mm t=p\nX a b microstrip sub=b w=1mm l=15mm",
+        ".model b substrate er=4 h=0.8mm t=35u rho=p\nX a b microstrip sub=b w=1mm l=15mm",
     ] {
-        let text = format!(".param p={value}\n{BENCH}.freq [1G]\n{lines}");
+        let text = format!(".param p=0\n{BENCH}.freq [1G]\n{lines}");
         let circuit = Circuit::parse(&text).unwrap();
         let error = circuit.gradient(EXPRESSION, &["p"]).unwrap_err();
         assert!(
@@ -275,4 +290,16 @@ fn a_slope_without_bound_is_refused() {
             "{error}"
         );
     }
+}
+
+#[test]
+fn a_search_leaves_a_bound_that_has_no_slope() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "a.net",
+        ".param p=0\nR1 a b {100*sqrt(p)}\n.port 1 a\n.port 2 b\n.freq [1GHz]\n.tune p 0 1\n.minimize (real(s21)[1GHz] - 0.625)^2",
+    );
+    // S21 is 1/(1 + √p).
+    let found = scratch.json("optimize a.net");
+    assert_near(number(&found["params"]["p"]), 0.36, 1e-5);
 }

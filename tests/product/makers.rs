@@ -186,7 +186,11 @@ fn a_controlled_source_passes_one_way_and_has_a_derivative() {
     assert_near(network.s()[[0, 1, 0]], -4.0, 1e-13);
     assert_near(network.s()[[0, 0, 1]], 0.0, 0.0);
     let ran = scratch.json("run solved.net --no-plots");
-    assert_near(number(&ran["sweeps"][0]["measures"]["slope"]), -100.0, 1e-7);
+    assert_near(
+        number(&ran["sweeps"][0]["measures"]["slope"]),
+        -100.0,
+        1e-12,
+    );
 }
 
 #[test]

@@ -35,6 +35,11 @@ impl Dual {
         Self { value, slope: 0.0 }
     }
 
+    /// Whether it is zero only at this point.
+    pub fn leaves_zero(self) -> bool {
+        self.value == 0.0 && self.moves()
+    }
+
     functions! {
         abs(x, _) = if x < 0.0 { -1.0 } else { 1.0 };
         sqrt(_, y) = 0.5 / y;

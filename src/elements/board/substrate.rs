@@ -40,12 +40,14 @@ keys! {
         thickness_m: Dual = Key::new("t", Unit::Metre, "metal thickness; at 0 the metal has no loss")
             .or(0.0)
             .not_negative()
+            .abrupt_at_zero()
             .doubtful_from(5e-3, "um"),
         loss_tangent: Dual = Key::new("tand", Unit::Ratio, "loss tangent")
             .or(0.0)
             .within(Bound::Between(0.0, 1.0)),
         resistivity_ohm_m: Dual = Key::new("rho", Unit::OhmMetre, "resistivity of the metal")
             .or(1.72e-8)
+            .abrupt_at_zero()
             .within(Bound::Between(0.0, 1.0)),
         roughness_m: Dual = Key::new("rough", Unit::Metre, "RMS roughness of the metal")
             .or(0.0)
