@@ -23,7 +23,7 @@ type ProgressListener = Arc<dyn Fn(Progress) + Send + Sync>;
 /// ```
 #[derive(Default)]
 pub struct Control {
-    is_cancelled: Arc<AtomicBool>,
+    pub(crate) is_cancelled: Arc<AtomicBool>,
     on_progress: AssertUnwindSafe<Option<ProgressListener>>,
     on_warning: AssertUnwindSafe<Option<WarningListener>>,
     /// The files that were read under this control, or that could not be.

@@ -5,8 +5,12 @@ use std::io::{BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use anstream::ColorChoice;
+use anstream::adapter::strip_str;
 use serde::Serialize;
 use serde_json::{Value, json};
+use signal_hook::consts::SIGINT;
+use signal_hook::flag;
 
 use super::progress::Bar;
 use crate::base::control::Control;
@@ -40,9 +44,15 @@ pub struct Console {
     pub warnings: Arc<Warnings>,
 }
 
+/// In one write, since standard error has no buffer.
 pub fn remark(line: &str) {
+    let mut out = anstream::stderr();
+    let whole = match out.current_choice() {
+        ColorChoice::Never => format!("{}\n", strip_str(line)),
+        _ => format!("{line}\n"),
+    };
     // With standard error gone there is nowhere left to report to.
-    let _ = writeln!(anstream::stderr(), "{line}");
+    let _ = out.write_all(whole.as_bytes());
 }
 
 fn show_warning(warning: &Diagnostic) {
@@ -123,14 +133,10 @@ impl Console {
 
     /// From here on, a first Ctrl-C ends a search with its best result, and a second one ends the process.
     pub fn catch_interrupts(&self) {
-        let control = self.control.clone();
-        // Without a handler Ctrl-C still works, only less gently.
-        let _ = ctrlc::set_handler(move || {
-            if control.is_cancelled() {
-                std::process::exit(INTERRUPTED);
-            }
-            control.cancel();
-        });
+        let is_cancelled = || Arc::clone(&self.control.is_cancelled);
+        // Without a handler Ctrl-C still works, only less gently. The handlers run in this order.
+        let _ = flag::register_conditional_shutdown(SIGINT, INTERRUPTED, is_cancelled());
+        let _ = flag::register(SIGINT, is_cancelled());
     }
 
     /// The result in whichever form was asked for.

@@ -10,6 +10,8 @@ use crate::analysis::assessment::Assessment;
 use crate::analysis::goals::{Margin, Score};
 use crate::base::control::Control;
 use crate::base::number::NEPERS_PER_DB;
+use crate::base::transcendental::Function;
+use crate::base::{transcendental, wide};
 use crate::project::Project;
 use crate::results::Memory;
 
@@ -110,13 +112,18 @@ fn offset_and_scale(margin: &Margin, start: &Score) -> (f64, f64) {
 }
 
 /// A null is a steep funnel in dB, whose slope says nothing of the next step. In amplitude it is tame.
-fn as_ratio(excess_db: f64) -> f64 {
-    let nepers = excess_db * NEPERS_PER_DB;
-    let beyond = (nepers - GREATEST_RATIO.ln()).max(0.0);
-    (nepers - beyond).exp() - 1.0 + GREATEST_RATIO * beyond
+fn extend_with_ratios(out: &mut Vec<f64>, excesses_db: impl Iterator<Item = f64> + Clone) {
+    let bend = GREATEST_RATIO.ln();
+    let nepers = excesses_db.map(|excess_db| excess_db * NEPERS_PER_DB);
+    let start = out.len();
+    out.extend(nepers.clone().map(|own| own - (own - bend).max(0.0)));
+    transcendental::apply(Function::Exp, &mut out[start..]);
+    for (ratio, own) in out[start..].iter_mut().zip(nepers) {
+        *ratio = *ratio - 1.0 + GREATEST_RATIO * (own - bend).max(0.0);
+    }
 }
 
-/// The slope of [`as_ratio`], from its value.
+/// The slope of such a ratio, from its value.
 fn ratio_slope(ratio: f64) -> f64 {
     (ratio + 1.0).min(GREATEST_RATIO) * NEPERS_PER_DB
 }
@@ -146,13 +153,11 @@ impl Functions for Margins<'_> {
                 .real
                 .iter()
                 .map(|value| margin.sign * value - offset);
-            out.extend(excesses.map(|excess| {
-                if margin.is_in_db {
-                    as_ratio(excess)
-                } else {
-                    excess / scale
-                }
-            }));
+            if margin.is_in_db {
+                extend_with_ratios(out, excesses);
+            } else {
+                out.extend(excesses.map(|excess| excess / scale));
+            }
         }
         out.iter().all(|value| value.is_finite())
     }
@@ -191,19 +196,13 @@ impl Functions for Margins<'_> {
         {
             column.clear();
             for &node in nodes {
-                let own = memory
-                    .column(node)
-                    .real
-                    .iter()
-                    .zip(&factors[column.len()..]);
+                let slopes = &memory.column(node).real;
+                let factors = &factors[column.len()..];
                 // A level has no slope at an exact null, and there it holds nothing back.
-                column.extend(own.map(|(slope, factor)| {
-                    if slope.is_finite() {
-                        slope * factor * per_axis
-                    } else {
-                        0.0
-                    }
-                }));
+                wide::extend(column, slopes, factors, move |slope, factor| {
+                    let scaled = slope * factor * per_axis;
+                    if slope.is_finite() { scaled } else { 0.0 }
+                });
             }
             debug_assert_eq!(column.len(), here.len());
         }

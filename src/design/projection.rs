@@ -34,35 +34,47 @@ struct Basis {
     triangle: Vec<Vec<f64>>,
 }
 
-/// A vector as some of each basis vector, and what is left.
+/// A vector as some of each basis vector, and what is left. One serves a whole projection, to save allocations.
+#[derive(Default)]
 struct Split {
     along: Vec<f64>,
     across: Vec<f64>,
+    /// How much of each active normal makes up `along`.
+    amounts: Vec<f64>,
+    shares: Vec<f64>,
+}
+
+impl Split {
+    fn set(&mut self, vector: &[f64], basis: &Basis) {
+        let count = basis.orthonormal.len();
+        self.along.clear();
+        self.along.resize(count, 0.0);
+        vector.clone_into(&mut self.across);
+        // Twice, since neighbouring frequencies give normals that are nearly parallel.
+        for _ in 0..2 {
+            self.shares.clear();
+            self.shares.resize(count, 0.0);
+            wide::add_dots(&self.across, &basis.orthonormal, &mut self.shares);
+            add_scaled(&mut self.along, 1.0, &self.shares);
+            self.shares.iter_mut().for_each(|share| *share = -*share);
+            wide::add_combination(&mut self.across, &self.shares, &basis.orthonormal);
+        }
+
+        self.amounts.clone_from(&self.along);
+        for (place, column) in basis.triangle.iter().enumerate().rev() {
+            self.amounts[place] /= column[place];
+            let amount = self.amounts[place];
+            add_scaled(&mut self.amounts[..place], -amount, column);
+        }
+    }
 }
 
 impl Basis {
-    fn split(&self, vector: &[f64]) -> Split {
-        let mut split = Split {
-            along: vec![0.0; self.orthonormal.len()],
-            across: vector.to_vec(),
-        };
-        // Twice, since neighbouring frequencies give normals that are nearly parallel.
-        for _ in 0..2 {
-            let mut shares = vec![0.0; self.orthonormal.len()];
-            wide::add_dots(&split.across, &self.orthonormal, &mut shares);
-            add_scaled(&mut split.along, 1.0, &shares);
-            shares.iter_mut().for_each(|share| *share = -*share);
-            wide::add_combination(&mut split.across, &shares, &self.orthonormal);
-        }
-        split
-    }
-
-    fn push(&mut self, Split { mut along, across }: Split) {
-        let length = dot(&across, &across).sqrt();
-        along.push(length);
-        self.orthonormal
-            .push(across.into_iter().map(|part| part / length).collect());
-        self.triangle.push(along);
+    fn push(&mut self, Split { along, across, .. }: &Split) {
+        let length = dot(across, across).sqrt();
+        let unit = across.iter().map(|part| part / length);
+        self.orthonormal.push(unit.collect());
+        self.triangle.push([along, &[length][..]].concat());
     }
 
     /// Givens's rotations make the triangle whole again.
@@ -85,17 +97,6 @@ impl Basis {
         }
         self.orthonormal.pop();
     }
-
-    /// How much of each active normal makes up these amounts of the basis vectors.
-    fn in_normals(&self, along: &[f64]) -> Vec<f64> {
-        let mut amounts = along.to_vec();
-        for (place, column) in self.triangle.iter().enumerate().rev() {
-            amounts[place] /= column[place];
-            let amount = amounts[place];
-            add_scaled(&mut amounts[..place], -amount, column);
-        }
-        amounts
-    }
 }
 
 /// `None` if the half-spaces have no point in common.
@@ -105,24 +106,24 @@ pub fn nearest(start: Vec<f64>, polyhedron: &mut dyn Polyhedron) -> Option<Proje
         active: Vec::new(),
     };
     let mut basis = Basis::default();
+    let mut split = Split::default();
     for _ in 0..50 * projection.point.len() {
         let Some(entering) = polyhedron.missed_by(&projection.point) else {
             break;
         };
-        projection.enter(&entering, &mut basis)?;
+        projection.enter(&entering, &mut basis, &mut split)?;
     }
     Some(projection)
 }
 
 impl Projection {
     /// Moves onto one more half-space, and lets go of those that then hold nothing back.
-    fn enter(&mut self, entering: &HalfSpace, basis: &mut Basis) -> Option<()> {
+    fn enter(&mut self, entering: &HalfSpace, basis: &mut Basis, split: &mut Split) -> Option<()> {
         let HalfSpace { id, normal, least } = entering;
         let length = dot(normal, normal).sqrt();
         let mut multiplier = 0.0;
         loop {
-            let split = basis.split(normal);
-            let amounts = basis.in_normals(&split.along);
+            split.set(normal, basis);
             let freedom = dot(&split.across, &split.across);
             let has_freedom = freedom > (1e-10 * length).powi(2);
             let full_step = if has_freedom {
@@ -133,7 +134,7 @@ impl Projection {
             let releases = self
                 .active
                 .iter()
-                .zip(&amounts)
+                .zip(&split.amounts)
                 .enumerate()
                 .filter(|(_, (_, amount))| **amount > 0.0);
             let first_release = releases
@@ -146,7 +147,7 @@ impl Projection {
             }
             add_scaled(&mut self.point, step, &split.across);
             multiplier += step;
-            for ((_, own), amount) in self.active.iter_mut().zip(amounts) {
+            for ((_, own), amount) in self.active.iter_mut().zip(&split.amounts) {
                 *own -= step * amount;
             }
             let Some((leaving, _)) = release else {

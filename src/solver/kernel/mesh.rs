@@ -77,22 +77,42 @@ fn remove_nodes<S: Vectors>(simd: S, mesh: &Mesh, matrix: &mut [Packet]) -> Real
         let (done, later) = matrix.split_at_mut(end);
         let inverse = Complex::load(simd, &done[start]).pivot_inverse(one.re);
         let mut largest_arm = one.re.splat(0.0);
-        for first in start + 1..end {
-            let admittance = Complex::load(simd, &done[first]);
-            let factor = admittance * inverse;
-            largest_arm = largest_arm.larger(admittance.norm_sqr());
-            let (own, rest) = updates.split_at(end - first);
-            for (&entry, other) in own.iter().zip(&done[first..]) {
-                let target = &mut later[entry as usize];
-                let updated = Complex::load(simd, target).minus(factor, Complex::load(simd, other));
-                *target = updated.packet();
+        let mut arms = &done[start + 1..];
+        // Two at a time, so that they share the loads of the others. Three or four gain no more.
+        while let [first, second, ..] = arms {
+            let first = Complex::load(simd, first);
+            let second = Complex::load(simd, second);
+            largest_arm = largest_arm.larger(first.norm_sqr().larger(second.norm_sqr()));
+            let first_factor = first * inverse;
+            let second_factor = second * inverse;
+            let (of_first, rest) = updates.split_at(arms.len());
+            let (of_second, rest) = rest.split_at(arms.len() - 1);
+            subtract(simd, &mut later[of_first[0] as usize], first_factor, first);
+            for place in 1..arms.len() {
+                let other = Complex::load(simd, &arms[place]);
+                let with_first = of_first[place] as usize;
+                let with_second = of_second[place - 1] as usize;
+                subtract(simd, &mut later[with_first], first_factor, other);
+                subtract(simd, &mut later[with_second], second_factor, other);
             }
             updates = rest;
+            arms = &arms[2..];
+        }
+        if let [last] = arms {
+            let last = Complex::load(simd, last);
+            largest_arm = largest_arm.larger(last.norm_sqr());
+            subtract(simd, &mut later[updates[0] as usize], last * inverse, last);
+            updates = &updates[1..];
         }
         largest = largest.larger(largest_arm * inverse.norm_sqr() * largest_arm);
         start = end;
     }
     largest
+}
+
+#[inline(always)]
+fn subtract<S: Vectors>(simd: S, entry: &mut Packet, factor: Complex<S>, arm: Complex<S>) {
+    *entry = Complex::load(simd, entry).minus(factor, arm).packet();
 }
 
 /// Puts the nodes back in the opposite order, each with its voltage, and hands those to the chains and the loads.
