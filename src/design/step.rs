@@ -66,6 +66,10 @@ struct Programme<'p> {
     /// The functions that were missed at the last look at all of them, each with its gradient.
     suspects: Vec<usize>,
     gradients: Vec<Vec<f64>>,
+    /// Along the axes, to the point that was last asked about.
+    displacement: Vec<f64>,
+    /// Working space.
+    excesses: Vec<f64>,
 }
 
 impl Step {
@@ -78,6 +82,8 @@ impl Step {
             objective: standing.objective,
             suspects: Vec::new(),
             gradients: Vec::new(),
+            displacement: vec![0.0; directions.len()],
+            excesses: Vec::new(),
         };
         let dimensions = directions.len();
         let mut start = vec![0.0; dimensions];
@@ -117,21 +123,22 @@ impl Programme<'_> {
     }
 
     /// The place among the suspects of the one that is missed by most.
-    fn worst_suspect(&self, point: &[f64], displacement: &[f64]) -> Option<usize> {
-        let each = self
-            .suspects
-            .iter()
-            .map(|&function| self.site.values[function] - self.ceiling(function, point));
-        let mut excesses: Vec<f64> = each.collect();
-        wide::add_dots(displacement, &self.gradients, &mut excesses);
+    fn worst_suspect(&mut self, point: &[f64]) -> Option<usize> {
+        self.excesses.clear();
+        for &function in &self.suspects {
+            let ceiling = self.ceiling(function, point);
+            self.excesses.push(self.site.values[function] - ceiling);
+        }
+        wide::add_dots(&self.displacement, &self.gradients, &mut self.excesses);
+        let excesses = &self.excesses;
         let missed = (0..excesses.len()).filter(|&place| excesses[place] > TOLERANCE);
         missed.max_by(|&a, &b| excesses[a].total_cmp(&excesses[b]))
     }
 
     /// Takes the functions that are missed by more than their neighbours are.
-    fn find_suspects(&mut self, point: &[f64], displacement: &[f64]) {
+    fn find_suspects(&mut self, point: &[f64]) {
         let mut excesses = self.site.values.clone();
-        wide::add_combination(&mut excesses, displacement, &self.site.slopes);
+        wide::add_combination(&mut excesses, &self.displacement, &self.site.slopes);
         let (lowered, constrained) = excesses.split_at_mut(self.objectives);
         for (group, first) in [(lowered, 0), (constrained, self.objectives)] {
             let ceiling = self.ceiling(first, point);
@@ -183,8 +190,9 @@ impl Programme<'_> {
         HalfSpace { id, normal, least }
     }
 
-    /// The side of the cube, or of the reach, that a displacement passes by most.
-    fn missed_side(&self, displacement: &[f64]) -> Option<HalfSpace> {
+    /// The side of the cube, or of the reach, that the displacement passes by most.
+    fn missed_side(&self) -> Option<HalfSpace> {
+        let displacement = &self.displacement;
         let room = |axis: usize| {
             let place = self.site.point[axis];
             REACH.min(if displacement[axis] < 0.0 {
@@ -221,14 +229,14 @@ impl Polyhedron for Programme<'_> {
                 least: 0.0,
             });
         }
-        let mut displacement = vec![0.0; dimensions];
-        wide::add_combination(&mut displacement, point, self.directions);
-        let worst = self.worst_suspect(point, &displacement).or_else(|| {
-            self.find_suspects(point, &displacement);
-            self.worst_suspect(point, &displacement)
+        self.displacement.fill(0.0);
+        wide::add_combination(&mut self.displacement, point, self.directions);
+        let worst = self.worst_suspect(point).or_else(|| {
+            self.find_suspects(point);
+            self.worst_suspect(point)
         });
         worst
             .map(|place| self.of_suspect(place))
-            .or_else(|| self.missed_side(&displacement))
+            .or_else(|| self.missed_side())
     }
 }

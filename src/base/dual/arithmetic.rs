@@ -39,6 +39,10 @@ macro_rules! operation {
             type Output = Dual<$out>;
 
             #[inline(always)]
+            #[allow(
+                clippy::suspicious_arithmetic_impl,
+                reason = "the product rule has a sum"
+            )]
             fn $method(self, $b: Dual<$right>) -> Dual<$out> {
                 let $a = self;
                 Dual {

@@ -2,9 +2,9 @@
 
 use std::cmp::Reverse;
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
-use super::steps::{Block, Link, Step, StepId, Steps};
+use super::steps::{Block, Link, Links, Step, StepId, Steps};
 use crate::solver::device::{GROUND, Shape, Topology};
 use crate::solver::grid::Varies;
 
@@ -25,7 +25,7 @@ struct Node {
     /// Terminals of parts that are not yet folded into a load.
     terminals: SmallVec<[Terminal; 2]>,
     ports: Vec<usize>,
-    loads: Vec<Vec<Link>>,
+    loads: Vec<Links>,
     /// The wires of the blocks that end here.
     arms: Vec<usize>,
 }
@@ -82,7 +82,9 @@ impl Reduction<'_, '_> {
             let part = &self.topology.parts[index];
             match (part.shape, &part.nodes[..]) {
                 (Shape::Link, &[node, GROUND] | &[GROUND, node]) => {
-                    self.nodes[node].loads.push(vec![Link::Grounded(part.twin)]);
+                    self.nodes[node]
+                        .loads
+                        .push(smallvec![Link::Grounded(part.twin)]);
                     self.steps.far_pins[index] = u8::from(part.nodes[1] == GROUND);
                 }
                 _ => {
@@ -152,7 +154,7 @@ impl Reduction<'_, '_> {
     }
 
     /// All of a node's loads as one. The longest is continued, so that a long ladder stays one step.
-    fn take_loads(&mut self, node: usize) -> Vec<Link> {
+    fn take_loads(&mut self, node: usize) -> Links {
         let loads = &mut self.nodes[node].loads;
         let longest = (0..loads.len())
             .max_by_key(|&load| loads[load].len())
@@ -163,9 +165,9 @@ impl Reduction<'_, '_> {
     }
 
     /// A node's loads as links in shunt, with those that vary alike side by side.
-    fn take_shunts(&mut self, node: usize) -> Vec<Link> {
+    fn take_shunts(&mut self, node: usize) -> Links {
         let loads = std::mem::take(&mut self.nodes[node].loads);
-        let mut shunts: Vec<Link> = (loads.into_iter())
+        let mut shunts: Links = (loads.into_iter())
             .map(|links| {
                 if let [only @ Link::Grounded(_)] = links[..] {
                     only
@@ -184,11 +186,11 @@ impl Reduction<'_, '_> {
             return only;
         }
         let (first, rest) = links.split_at(links.len().min(MOST_LINKS));
-        let mut whole = self.steps.add(Step::Load(first.to_vec()));
+        let mut whole = self.steps.add(Step::Load(Links::from_slice(first)));
         for piece in rest.chunks(MOST_LINKS) {
             whole = self
                 .steps
-                .add(Step::Load([&[Link::Shunt(whole)], piece].concat()));
+                .add(Step::Load([&[Link::Shunt(whole)], piece].concat().into()));
         }
         whole
     }
@@ -197,10 +199,10 @@ impl Reduction<'_, '_> {
     fn chain(&mut self, links: &[Link]) -> StepId {
         let links = self.factor(links, false);
         let (first, rest) = links.split_at(links.len().min(MOST_LINKS));
-        let mut whole = self.steps.add(Step::Chain(first.to_vec()));
+        let mut whole = self.steps.add(Step::Chain(Links::from_slice(first)));
         for piece in rest.chunks(MOST_LINKS) {
-            let piece = self.steps.add(Step::Chain(piece.to_vec()));
-            whole = self.steps.add(Step::Chain(vec![
+            let piece = self.steps.add(Step::Chain(Links::from_slice(piece)));
+            whole = self.steps.add(Step::Chain(smallvec![
                 Link::Cascade(whole),
                 Link::Cascade(piece),
             ]));
@@ -209,9 +211,9 @@ impl Reduction<'_, '_> {
     }
 
     /// Makes a step of each run of links that varies less than the whole, so that a sweep can reuse it.
-    fn factor(&mut self, links: &[Link], far_end_open: bool) -> Vec<Link> {
+    fn factor(&mut self, links: &[Link], far_end_open: bool) -> Links {
         let whole = self.varies(links);
-        let mut factored = Vec::with_capacity(links.len());
+        let mut factored = Links::with_capacity(links.len());
         let mut rest = links;
         while !rest.is_empty() {
             let mut so_far = Varies::NEVER;
@@ -300,7 +302,7 @@ impl Reduction<'_, '_> {
         let mut links = if self.has_two_ways(far) {
             self.take_shunts(far)
         } else {
-            Vec::new()
+            Links::new()
         };
         let near = loop {
             walked[part] = true;

@@ -3,6 +3,7 @@
 use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use crate::solver::device::Topology;
 use crate::solver::grid::Varies;
@@ -22,13 +23,16 @@ pub enum Link {
     Cascade(StepId),
 }
 
+/// Most lists are short, and then need no allocation.
+pub type Links = SmallVec<[Link; 2]>;
+
 /// Links are listed from the far end to the near end, which is port 1.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Step {
     /// A one-port with its far end open. Gives a voltage and a current in proportion, so it may be open or short.
-    Load(Vec<Link>),
+    Load(Links),
     /// Gives A, B, C, D and a common divisor.
-    Chain(Vec<Link>),
+    Chain(Links),
     /// The S-matrix of a [`Step::Chain`].
     TwoPort(StepId),
     /// The S-matrix of a node with some arms and perhaps a [`Step::Load`]; or of a grounded terminal.
