@@ -83,18 +83,35 @@ def wide_match() -> str:
     return parts + ends(SECTIONS, 0.5e9, 3e9, 201, load_ohm=250) + ".minimize db(s11)\n"
 
 
+def swept_match() -> tuple[str, list[str]]:
+    """A netlist and its parameters. Every part follows the sweep, so that a plain run solves all of it in each state."""
+    netlist = wide_match().replace(".minimize db(s11)", ".param r=1\nR1 n5 0 {1k*r}\n.sweep loads r=lin(1, 2, 2000)")
+    names = [f"{kind}{n}" for n in range(SECTIONS) for kind in "lc"]
+    return re.sub(r"\{([lc]\d)\}", r"{\1*r}", netlist), names
+
+
+def swept_filter(key: str) -> tuple[str, list[str]]:
+    """The same for microstrip, with a parameter for one key of each line."""
+    text = ".param r=1\n.sweep sizes r=lin(1, 2, 200)\n"
+    text += ".model board substrate er=3.66 h=0.508mm t=35um tand=0.004\n"
+    count = 2 * SECTIONS
+    for n in range(count):
+        text += f".param w{n}={0.4 + n % 2 + n / 100:.2f}mm l{n}={3 + 0.2 * n:.1f}mm\n"
+        text += f"T{n} n{n} n{n + 1} microstrip sub=board w={{w{n}*r}} l={{l{n}*r}}\n"
+    return text + ends(count, 0.1e9, 6e9, 201), [f"{key}{n}" for n in range(count)]
+
+
 def derivatives(binary: str, folder: Path) -> None:
     """The cost of a gradient, beside that of the value, in each state of a sweep."""
-    netlist = wide_match().replace(".minimize db(s11)", ".param r=1\nR1 n5 0 {1k*r}\n.sweep loads r=lin(1, 2, 2000)")
-    # Every part follows the sweep, so that the plain run too solves the whole circuit in each state.
-    netlist = re.sub(r"\{([lc]\d)\}", r"{\1*r}", netlist) + ".meas worst max(db(s11)[all])\n"
-    names = [f"{kind}{n}" for n in range(SECTIONS) for kind in "lc"]
-    counts = [0, 1, len(names)]
-    asked = ["".join(f".meas by_{name} deriv(worst, {name})\n" for name in names[:count]) for count in counts]
-    commands = [run_command(binary, netlist + text, folder, "--no-data", "--threads", "1") for text in asked]
-    plain, *others = [timing.seconds for timing in best_of(RUNS, commands, folder)]
-    for count, seconds in zip(counts[1:], others, strict=True):
-        print(f"With derivatives by {count} of 20 parameters: {seconds / plain:.1f} times as long")
+    circuits = {"Lumped parts": swept_match(), "Lengths": swept_filter("l"), "Widths": swept_filter("w")}
+    print("| Derivatives by | One | All twenty |")
+    for title, (netlist, names) in circuits.items():
+        plain = netlist + ".meas worst max(db(s11)[all])\n"
+        lines = [f".meas by_{name} deriv(worst, {name})\n" for name in names]
+        netlists = [plain, plain + lines[0], plain + "".join(lines)]
+        commands = [run_command(binary, text, folder, "--no-data", "--threads", "1") for text in netlists]
+        by_none, by_one, by_all = (timing.seconds for timing in best_of(RUNS, commands, folder))
+        print(f"| {title} | {by_one / by_none:.1f}× | {by_all / by_none:.1f}× |")
 
 
 def on_small_pages(command: list[str], folder: Path) -> Timing:
