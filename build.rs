@@ -1,4 +1,4 @@
-//! Links an optimised command statically on Linux with glibc, since loading three shared libraries is an eighth of a
+//! Links an optimised command statically on Linux with glibc, since loading three shared libraries is a tenth of a
 //! short run. Wherever that does not work, the link is the usual one. docs/architecture.md has the trade-off.
 //!
 //! `-C target-feature=+crt-static` would do the same, but a package cannot set it for its command alone.
