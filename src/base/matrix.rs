@@ -56,6 +56,13 @@ impl Matrix {
         })
     }
 
+    /// The conjugate of its transpose.
+    pub fn adjoint(&self) -> Self {
+        Self::from_fn(self.columns, self.rows, |row, column| {
+            self[(column, row)].conj()
+        })
+    }
+
     pub fn transposed(&self) -> Self {
         Self::from_fn(self.columns, self.rows, |row, column| self[(column, row)])
     }

@@ -41,11 +41,9 @@ pub fn enforce_on_slopes(s: &[Complex64], slopes: &mut [Complex64]) {
 /// weighs equal eigenvalues alike.
 fn slope_of_gain(s: &[Complex64], slopes: &[Complex64], gain: f64) -> f64 {
     let ports = s.len().isqrt();
-    let matrix = |entries: &[Complex64]| {
-        Matrix::from_fn(ports, ports, |row, column| entries[row * ports + column])
-    };
-    let adjoint = Matrix::from_fn(ports, ports, |row, column| s[column * ports + row].conj());
-    let gram = &adjoint * &matrix(s);
+    let s = Matrix::square(ports, s);
+    let adjoint = s.adjoint();
+    let gram = &adjoint * &s;
     let shift = gain * gain * (1.0 + 100.0 * NEGLIGIBLE);
     let margin = Matrix::from_fn(ports, ports, |row, column| {
         f64::from(row == column) * shift - gram[(row, column)]
@@ -55,7 +53,7 @@ fn slope_of_gain(s: &[Complex64], slopes: &[Complex64], gain: f64) -> f64 {
         return f64::NAN;
     };
     let trace = |matrix: &Matrix| -> f64 { (0..ports).map(|port| matrix[(port, port)].re).sum() };
-    let half_gram_slope = &adjoint * &matrix(slopes);
+    let half_gram_slope = &adjoint * &Matrix::square(ports, slopes);
     trace(&(&weights * &half_gram_slope)) / (trace(&weights) * gain)
 }
 

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use num_complex::Complex64;
-
 use super::laplace::Laplace;
 use crate::base::dual::{ComplexDual, Dual};
 use crate::solver::{DualDevice, REFERENCE_OHM};
@@ -95,8 +93,6 @@ fn driven(output: Output, gains: &[Dual], factor: ComplexDual, s: &mut [ComplexD
 
 /// A wire between two nodes, which holds a third at the wire's current times [`REFERENCE_OHM`].
 pub fn ammeter() -> DualDevice {
-    let entries = [0.0, 1.0, 0.0, 1.0, 0.0, 0.0, 1.0, -1.0, -1.0].map(Complex64::from);
-    DualDevice::fixed(Arc::new(move |_, s: &mut [Complex64]| {
-        s.copy_from_slice(&entries)
-    }))
+    let rows = [[0.0, 1.0, 0.0], [1.0, 0.0, 0.0], [1.0, -1.0, -1.0]];
+    DualDevice::flat(Dual::square(3, |row, column| rows[row][column].into()))
 }

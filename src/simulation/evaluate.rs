@@ -355,10 +355,9 @@ impl<'a> Evaluation<'a> {
             Model::PortTransformer(ohm) => {
                 let step = (ohm - REFERENCE_OHM) / (ohm + REFERENCE_OHM);
                 let through = 2.0 * (ohm * REFERENCE_OHM).sqrt() / (ohm + REFERENCE_OHM);
-                let entries = [step, through, through, -step].map(Complex64::from);
-                Ok(DualDevice::fixed(Arc::new(
-                    move |_, s: &mut [Complex64]| s.copy_from_slice(&entries),
-                )))
+                let rows = [[step, through], [through, -step]];
+                let s = Dual::square(2, |row, column| rows[row][column].into());
+                Ok(DualDevice::flat(s))
             }
             Model::Instance => Err("it was never expanded".to_owned()),
         };

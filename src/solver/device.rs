@@ -156,11 +156,6 @@ pub fn sampled(frequencies_hz: Arc<[f64]>, matrices: Vec<Complex64>) -> Arc<dyn 
 }
 
 impl Device {
-    #[cfg(test)]
-    pub fn block(scattering: impl Fn(f64, &mut [Complex64]) + Send + Sync + 'static) -> Self {
-        Self::Block(Arc::new(scattering))
-    }
-
     pub fn matrix(&self, ports: usize, frequency_hz: f64) -> Matrix {
         let mut matrix = Matrix::zeros(ports, ports);
         self.scattering(frequency_hz, &mut matrix.entries);

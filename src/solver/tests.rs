@@ -147,7 +147,8 @@ fn block(random: &mut ChaCha8Rng, ports: usize, allowed: Allowed) -> Device {
     });
     let identity = Matrix::identity(ports);
     let unitary = (&identity + &skew).solve(&identity - &skew).unwrap();
-    Device::block(move |_, matrix| matrix.copy_from_slice(&unitary.entries))
+    let s = Dual::square(unitary.rows, |row, column| unitary[(row, column)].into());
+    DualDevice::flat(s).value()
 }
 
 impl Sample {
@@ -345,7 +346,7 @@ proptest! {
     fn lossless_parts_conserve_energy(seed: u64) {
         let sample = Sample::new(seed, Allowed { loss: false, ..ANYTHING });
         for matrix in sample.solve(&FREQUENCIES_HZ, Method::Planned, false) {
-            let adjoint = Matrix::from_fn(matrix.rows, matrix.rows, |row, column| matrix[(column, row)].conj());
+            let adjoint = matrix.adjoint();
             prop_assert!((&(&adjoint * &matrix) - &Matrix::identity(matrix.rows)).largest() < 1e-9);
         }
     }

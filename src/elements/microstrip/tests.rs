@@ -228,7 +228,7 @@ fn the_tee_is_an_ideal_junction_at_low_frequency_and_lossless_past_its_cut_off()
     assert!((&scattering(&tee::KIND, &[&DUROID, &widths], 1e3) - &junction).largest() < 1e-6);
     for gigahertz in 0..200 {
         let s = scattering(&tee::KIND, &[&DUROID, &widths], f64::from(gigahertz) * 1e9);
-        let adjoint = Matrix::from_fn(3, 3, |row, column| s[(column, row)].conj());
+        let adjoint = s.adjoint();
         assert!(
             s.is_finite() && (&(&adjoint * &s) - &Matrix::identity(3)).largest() < 1e-12,
             "{gigahertz} GHz"
