@@ -65,6 +65,8 @@ pub use api::{
     Tuner, TuningSession, Value, Violation, WrittenFiles, WrittenNetlist, Yield, YieldOptions,
     function_reference, parse,
 };
+#[allow(unused_imports)]
+pub use api::{bench::*, export::*, full_wave::*, import::*};
 /// The binary's entry point. Not part of the library's interface.
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -6,6 +6,7 @@
 //! What `lib.rs` re-exports is a promise, so options and results are `non_exhaustive` and hide the inner types.
 
 mod assemble;
+pub mod bench;
 mod bias;
 mod builder;
 mod check;
@@ -19,8 +20,11 @@ mod distortion;
 mod draw;
 mod evaluate;
 mod examples;
+pub mod export;
 mod fit;
+pub mod full_wave;
 mod gradient;
+pub mod import;
 mod info;
 mod layout;
 mod library;

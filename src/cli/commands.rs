@@ -7,8 +7,9 @@ use rtps_sim::Error;
 
 use super::console::{Console, Outcome};
 use super::{
-    assemble, bias, check, compare, convert, deembed, design, distortion, draw, elements, fit,
-    functions, info, init, layout, line, manual, measure, monte_carlo, optimize, plot, run, tune,
+    assemble, bias, calibrate, check, compare, convert, deembed, design, distortion, draw,
+    elements, em, export, fit, functions, import, info, init, layout, line, manual, measure,
+    monte_carlo, optimize, plot, run, tune,
 };
 
 /// A fast, Touchstone-driven simulator for RF circuits
@@ -40,10 +41,16 @@ enum Command {
     Draw(draw::Args),
     /// Lay out the board: a scale drawing, and KiCad, Gerber, drill and DXF files
     Layout(layout::Args),
+    /// Solve the laid-out board with the full-wave solver openEMS
+    Em(em::Args),
     /// Serve a local page with the schematic, live charts and a slider for each parameter
     Tune(tune::Args),
     /// Intercept, compression, AM-to-PM and harmonics, by harmonic balance
     Distortion(distortion::Args),
+    /// Turn a Qucs, ADS or SPICE design into a netlist
+    Import(import::Args),
+    /// Write a circuit or a data file as a SPICE subcircuit
+    Export(export::Args),
     /// Write the example netlists/ and data/ into a folder; nothing is overwritten
     Init(init::Args),
     /// List the elements with their nodes, keys, defaults and sources
@@ -64,6 +71,8 @@ enum Command {
     Measure(measure::Args),
     /// Build an N-port from two-port measurements of its pairs
     Assemble(assemble::Args),
+    /// Correct raw analyser data by measured standards: SOLT, TRL and others
+    Calibrate(calibrate::Args),
     /// De-embed fixtures from a measurement of left, part and right in cascade
     Deembed(deembed::Args),
     /// Design a filter, match, coupler, divider or phase shifter
@@ -99,6 +108,10 @@ impl Cli {
         }
         match &self.command {
             Command::Run(args) => args.execute(console),
+            Command::Calibrate(args) => args.execute(console),
+            Command::Import(args) => args.execute(console),
+            Command::Export(args) => args.execute(console),
+            Command::Em(args) => args.execute(console),
             Command::Check(args) => args.execute(console),
             Command::Distortion(args) => args.execute(console),
             Command::Draw(args) => args.execute(console),

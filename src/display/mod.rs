@@ -21,14 +21,19 @@ use rtps_layout::board::millimetres;
 
 macro_rules! display {
     ($($result:ty => $text:expr,)*) => {$(
-        impl fmt::Display for $result {
-            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        impl std::fmt::Display for $result {
+            fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 let text: fn(&Self) -> String = $text;
-                write_styled(&text(self), formatter)
+                $crate::display::write_styled(&text(self), formatter)
             }
         }
     )*};
 }
+
+mod bench;
+mod export;
+mod full_wave;
+mod import;
 
 display! {
     BiasTable => |table| table.csv.clone(),

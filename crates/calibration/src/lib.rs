@@ -1,0 +1,1 @@
+//! Calibration and de-embedding of rtps-sim.

@@ -1,0 +1,1 @@
+//! The openEMS model of a board for rtps-sim.

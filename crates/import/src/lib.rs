@@ -1,0 +1,1 @@
+//! Readers of other simulators' designs for rtps-sim.

@@ -1,0 +1,1 @@
+//! Vector fitting and passivity enforcement of rtps-sim.

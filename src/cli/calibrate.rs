@@ -1,0 +1,12 @@
+//! `calibrate`.
+
+use super::console::{Console, Outcome};
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+impl Args {
+    pub fn execute(&self, _: &Console) -> Outcome {
+        Err(rtps_sim::Error::new("`calibrate` is not built yet"))
+    }
+}
