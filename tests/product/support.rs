@@ -16,18 +16,20 @@ pub struct Ran {
     pub stderr: String,
 }
 
-/// Splits at spaces, except between single quotes.
+/// Splits at spaces, except between single or double quotes.
 fn words(line: &str) -> Vec<&str> {
-    line.split('\'')
-        .enumerate()
-        .flat_map(|(index, piece)| {
-            if index % 2 == 1 {
-                vec![piece]
-            } else {
-                piece.split_whitespace().collect()
-            }
-        })
-        .collect()
+    let mut words = Vec::new();
+    let mut rest = line;
+    while let Some(start) = rest.find(['\'', '"']) {
+        let (quoted, after) = rest[start + 1..]
+            .split_once(&rest[start..=start])
+            .unwrap_or_else(|| panic!("a quote is not closed in {line}"));
+        words.extend(rest[..start].split_whitespace());
+        words.push(quoted);
+        rest = after;
+    }
+    words.extend(rest.split_whitespace());
+    words
 }
 
 impl Scratch {
