@@ -146,7 +146,7 @@ impl Glyph {
                 self.mark((6.0, 0.0), "−");
                 (13.0, vec![circle((0.0, 0.0), 13.0)])
             }
-            Symbol::Controlled { drives_voltage } => {
+            Symbol::Controlled { drives_voltage, .. } => {
                 self.draw_controlled(drives_voltage, |point| point);
                 (14.0, Vec::new())
             }
@@ -302,9 +302,19 @@ impl Glyph {
                     self.solids.push(circle((1.5 * x, middle - 18.0), 2.2));
                 }
             }
-            Symbol::Controlled { drives_voltage } => {
+            Symbol::Controlled {
+                drives_voltage,
+                senses_current,
+            } => {
                 self.draw_controlled(drives_voltage, |(x, y)| (16.0 + y, middle + x));
                 self.strokes.extend(leads(16.0, 14.0));
+                if senses_current {
+                    let wire = [(-end, 0.0), (-20.0, 0.0), (-20.0, last), (-end, last)];
+                    self.strokes.push(wire.to_vec());
+                    self.solids
+                        .push(arrowhead((-20.0, middle + 4.0), FRAC_PI_2));
+                    return;
+                }
                 for (y, sign, inwards) in [(0.0, "+", 11.0), (last, "−", -11.0)] {
                     self.strokes.push(vec![(-end, y), (-23.0, y)]);
                     self.strokes.push(circle((-20.0, y), 3.0));

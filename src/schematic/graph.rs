@@ -49,10 +49,15 @@ impl NetGraph {
             graph.terminals.push((net, pin.text.to_string()));
         }
         for port in netlist.ports.iter().filter(|_| index == 0) {
-            let net = graph.net(&port.node);
-            graph
-                .terminals
-                .push((net, format!("P{} {}", port.number, port.node.text)));
+            let signs: &[&str] = match port.floating_node() {
+                Some(_) => &["+", "−"],
+                None => &[""],
+            };
+            for (node, sign) in port.nodes().zip(signs).filter(|(own, _)| !own.is_ground()) {
+                let net = graph.net(node);
+                let label = format!("P{}{sign} {}", port.number, node.text);
+                graph.terminals.push((net, label));
+            }
         }
         let mut captions = Captions::new(project, index);
         let is_large = body.elements.len() > MAX_ITEMS;
@@ -112,6 +117,7 @@ impl NetGraph {
                 nets.extend(controls.iter().flatten());
                 Symbol::Controlled {
                     drives_voltage: source.drives_voltage,
+                    senses_current: false,
                 }
             }
             _ => Symbol::Box,

@@ -35,9 +35,11 @@ pub enum Symbol {
     CoupledLines,
     FloatingLine,
     Transformer,
-    /// A controlled source has two pins for its output, and two more if it follows one voltage.
+    /// A controlled source has two pins for its output, and two more if it has one input.
     Controlled {
         drives_voltage: bool,
+        /// Whether its two input pins are joined by the wire whose current it follows.
+        senses_current: bool,
     },
     Box,
 }
@@ -69,7 +71,7 @@ impl Symbol {
             "amplifier" => Self::Amplifier,
             "attenuator" => Self::Attenuator,
             "tline" | "open_stub" | "microstrip" | "microstrip_open" | "gcpw" | "cpw"
-            | "stripline" => Self::Line,
+            | "stripline" | "coax" => Self::Line,
             "short_stub" => Self::ShortedLine,
             "microstrip_step" => Self::Step(widening),
             "microstrip_taper" => Self::Taper(widening),
@@ -88,6 +90,10 @@ impl Symbol {
             }
             "tline4" => Self::FloatingLine,
             "transformer" => Self::Transformer,
+            "vcvs" | "vccs" | "cccs" | "ccvs" => Self::Controlled {
+                drives_voltage: kind.ends_with("vs"),
+                senses_current: kind.starts_with("cc"),
+            },
             _ => Self::Box,
         }
     }

@@ -37,11 +37,21 @@ impl CircuitBuilder {
 
     /// Puts a port between a node and ground. Ports are numbered from 1. The key `z0` is 50 Ω unless given.
     pub fn port(&mut self, number: usize, node: &str) -> &mut Self {
+        self.port_on(number, node, None)
+    }
+
+    /// Puts a port between two nodes, as `.port 1 plus minus` does. It takes the key `z0` too.
+    pub fn port_between(&mut self, number: usize, plus: &str, minus: &str) -> &mut Self {
+        self.port_on(number, plus, Some(minus))
+    }
+
+    fn port_on(&mut self, number: usize, node: &str, minus: Option<&str>) -> &mut Self {
         self.directive(|| {
             Ok(Directive::Port(Port {
                 number: port_index(number)? + 1,
                 span: Span::default(),
                 node: Word::checked(node)?,
+                minus: minus.map(Word::checked).transpose()?,
                 z0: None,
             }))
         })

@@ -14,8 +14,8 @@ use rtps_base::linalg::matrix::Matrix;
 use rtps_base::number;
 use rtps_base::unit::Unit;
 use rtps_circuit::dc::{OperatingPoint, junction_resistances, operating_point};
-use rtps_circuit::devices::lumped::inductor;
 use rtps_circuit::devices::lumped::inductor::Coupling;
+use rtps_circuit::devices::lumped::{inductor, transformer};
 use rtps_circuit::devices::semiconductor::diode::Diode;
 use rtps_circuit::devices::semiconductor::junction::ZERO_CELSIUS_K;
 use rtps_circuit::devices::{Key, Kind, Notes, Values};
@@ -392,11 +392,9 @@ impl<'a> Evaluation<'a> {
             Model::Package => Ok(Diode::read(values).package().device()),
             Model::Ammeter => Ok(controlled::ammeter()),
             Model::PortTransformer(ohm) => {
-                let step = (ohm - REFERENCE_OHM) / (ohm + REFERENCE_OHM);
-                let through = 2.0 * (ohm * REFERENCE_OHM).sqrt() / (ohm + REFERENCE_OHM);
-                let rows = [[step, through], [through, -step]];
-                let s = Dual::square(2, |row, column| rows[row][column].into());
-                Ok(DualDevice::flat(s))
+                let ratio = (ohm / REFERENCE_OHM).sqrt();
+                let currents = [1.0, -ratio, -1.0].map(Dual::fixed);
+                Ok(transformer::with_currents(&currents[..part.nodes.len()]))
             }
             Model::Instance => Err("it was never expanded".to_owned()),
         };

@@ -95,6 +95,7 @@ impl NoisyParts {
                 {
                     Some(NoiseKind::Silent)
                 }
+                Model::Builtin(kind) if kind.is_controlled_source() => Some(NoiseKind::Silent),
                 Model::Ammeter => Some(NoiseKind::Silent),
                 _ => None,
             };

@@ -18,6 +18,7 @@ use rtps_base::unit::Unit;
 use rtps_base::{limits, number};
 use rtps_circuit::devices::{Kind, Notes};
 use rtps_circuit::elaborate::{Circuit, flatten};
+use rtps_circuit::netlist::Word;
 use rtps_circuit::params::program::Input;
 use rtps_circuit::params::tolerance::Draw;
 use rtps_circuit::params::{FreeInputs, Sweep};
@@ -303,7 +304,7 @@ impl<'a> SweptCircuit<'a> {
             .netlist
             .ports
             .array_windows()
-            .any(|[a, b]| a.node.is(&b.node.text))
+            .any(|[a, b]| a.nodes().map(Word::key).eq(b.nodes().map(Word::key)))
     }
 
     /// The keys of each element of a kind in one state.

@@ -47,11 +47,11 @@ pub struct Piece {
     pub is_driven: bool,
 }
 
-/// A port, as a resistor to ground.
+/// A port, as a resistor between its two nodes.
 pub struct Load {
     /// The port's number, counted from 1.
     pub port: usize,
-    pub node: usize,
+    pub nodes: [usize; 2],
     pub ohm: f64,
 }
 
@@ -103,6 +103,10 @@ impl BiasBuilder {
                 for &(a, b) in pairs.iter().filter(|(_, b)| *b < part.nodes.len()) {
                     self.add_between([part.nodes[a], part.nodes[b]], part, dc);
                 }
+            }
+            Dc::CurrentControlled => {
+                self.add_between(ends(part), part, Dc::Controlled);
+                self.add(part, Dc::Wires(&[(2, 3)]));
             }
             Dc::Grounded => self.add_between([part.nodes[0], GROUND], part, Dc::Wires(&[])),
             Dc::Resistance(_) | Dc::Source(_) | Dc::Junction | Dc::Controlled => {
@@ -163,7 +167,7 @@ impl BiasBuilder {
             mut pieces,
             piece_of,
             local,
-        } = Partition::new(node_count, &elements, &mut probes);
+        } = Partition::new(node_count, &elements, &loads, &mut probes);
         let mut indices = vec![0; elements.len()];
         for (mut element, index) in elements.into_iter().zip(&mut indices) {
             let [a, b] = ends(&element.part);
@@ -177,9 +181,9 @@ impl BiasBuilder {
             piece.elements.push(element);
         }
         for load in loads {
-            if let Some(piece) = piece_of[load.node] {
+            if let Some(piece) = piece_of[load.nodes[0].max(load.nodes[1])] {
                 pieces[piece].loads.push(Load {
-                    node: local[load.node],
+                    nodes: load.nodes.map(|node| local[node]),
                     ..load
                 });
             }
@@ -212,11 +216,17 @@ struct Partition {
 
 impl Partition {
     /// Finds the connected components, and assigns each probe to its piece.
-    fn new(node_count: usize, elements: &[BiasElement], probes: &mut [BiasProbe]) -> Self {
+    fn new(
+        node_count: usize,
+        elements: &[BiasElement],
+        loads: &[Load],
+        probes: &mut [BiasProbe],
+    ) -> Self {
         let mut groups = Supernodes::new(node_count);
         let pairs = elements
             .iter()
             .map(|element| ends(&element.part))
+            .chain(loads.iter().map(|load| load.nodes))
             .chain(probes.iter().map(|probe| probe.nodes));
         for nodes in pairs.filter(|nodes| !nodes.contains(&GROUND)) {
             groups.connect(nodes);

@@ -13,7 +13,6 @@ use crate::project::Project;
 use rtps_base::diagnostic::{Error, ErrorKind, Result};
 use rtps_base::dual::Dual;
 use rtps_base::unit::Unit;
-use rtps_solver::GROUND;
 
 pub struct OperatingPoint {
     node_v: Vec<Dual>,
@@ -90,7 +89,7 @@ fn equations_of(
         stamp(&mut equations, piece, index, Values(&values), project)?;
     }
     for load in &piece.loads {
-        equations.add_conductance([load.node, GROUND], load.ohm.recip().into());
+        equations.add_conductance(load.nodes, load.ohm.recip().into());
     }
     Ok(equations)
 }
@@ -116,9 +115,12 @@ fn stamp(
                 .push(BiasedDiode::new(index, nodes, junction));
             return Ok(());
         }
-        (Dc::Controlled, Model::Controlled(source)) => {
+        (Dc::Controlled | Dc::CurrentControlled, model) => {
             let operands: Vec<Dual> = values.0.iter().flatten().copied().collect();
-            let mut siemens = source.direct_siemens(&operands);
+            let mut siemens = match model {
+                Model::Controlled(source) => source.direct_siemens(&operands),
+                _ => None,
+            };
             if !piece.is_driven {
                 // Every voltage is zero then, so a source that is no conductance may stand as a wire.
                 siemens = siemens.filter(|siemens| siemens.value != 0.0);
@@ -139,7 +141,7 @@ fn stamp(
             }
         }
         (Dc::Source(voltage), _) => volts = voltage(values),
-        (Dc::Open | Dc::Wires(_) | Dc::Grounded | Dc::Controlled, _) => {}
+        (Dc::Open | Dc::Wires(_) | Dc::Grounded, _) => {}
     }
     if equations.add_tie(nodes, volts, ohm.derivative) {
         return Ok(());
@@ -173,8 +175,9 @@ fn warning_of(piece: &Piece, node_v: &[Dual]) -> Option<String> {
         return Some("no source reaches it and it has no `vr`, so its bias is 0 V".to_owned());
     }
     let mut loads = piece.loads.iter();
-    let Load { port, node, .. } = loads.find(|load| node_v[load.node].value.abs() > 1e-6)?;
-    let volts = Unit::Volt.show(node_v[*node].value, 3);
+    let across_v = |[plus, minus]: [usize; 2]| node_v[plus].value - node_v[minus].value;
+    let Load { port, nodes, .. } = loads.find(|load| across_v(load.nodes).abs() > 1e-6)?;
+    let volts = Unit::Volt.show(across_v(*nodes), 3);
     Some(format!(
         "port {port} loads its bias, with {volts} across it; a DC block may be missing"
     ))

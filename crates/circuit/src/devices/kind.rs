@@ -52,6 +52,8 @@ pub enum Artwork {
 pub enum Wiring {
     /// An impedance or a line between the two pins.
     Link,
+    /// A link, unless its last key chooses a word other than the default. It is then a reciprocal block.
+    LinkByDefault,
     /// A line from the pin to an open internal node.
     LinkToOpen,
     LinkToGround,
@@ -59,6 +61,8 @@ pub enum Wiring {
     ReciprocalBlock,
     /// Any S-matrix with a port on each pin.
     Block,
+    /// The MNA stamp of a controlled source.
+    Stamp,
 }
 
 /// An element's DC model, for the bias network.
@@ -74,6 +78,8 @@ pub enum Dc {
     Junction,
     /// A controlled source, whose own model gives its DC behaviour.
     Controlled,
+    /// A controlled source whose last two pins are the short circuit in which it senses a current.
+    CurrentControlled,
 }
 
 /// Collects a model's warnings that it is used outside its valid range.
@@ -125,6 +131,10 @@ impl Kind {
     /// Whether it has any number of strips, with two pins for each.
     pub fn has_strips(&self) -> bool {
         self.keys.iter().any(|key| key.arity == Arity::EachStrip)
+    }
+
+    pub fn is_controlled_source(&self) -> bool {
+        self.wiring == Wiring::Stamp
     }
 
     pub fn is_on_substrate(&self) -> bool {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use crate::dc::BiasNetwork;
-use crate::devices::Wiring;
+use crate::devices::{Kind, Wiring};
 use crate::netlist::Span;
 use crate::params::program::{Program, Value};
 use crate::params::tolerance::Draw;
@@ -14,7 +14,7 @@ use crate::parts::controlled::Output;
 use crate::parts::data::DataPart;
 use crate::parts::{Model, Operand, Part};
 use rtps_base::unit::Unit;
-use rtps_solver::{GROUND, REFERENCE_OHM, Shape, Topology, Varies};
+use rtps_solver::{GROUND, Nodes, REFERENCE_OHM, Shape, Topology, Varies};
 
 pub struct Circuit {
     pub parts: Vec<Part>,
@@ -34,9 +34,12 @@ pub struct Circuit {
 }
 
 impl Circuit {
-    pub fn add_port(&mut self, mut node: usize, reference_ohm: f64, span: Span) {
-        if reference_ohm != REFERENCE_OHM {
-            let nodes = [node, self.node_count].into();
+    /// Adds a port from the first node to the second. The solver's own ports are 50 Ω to ground, so any other is
+    /// behind an ideal transformer.
+    pub fn add_port(&mut self, [mut node, minus]: [usize; 2], reference_ohm: f64, span: Span) {
+        if reference_ohm != REFERENCE_OHM || minus != GROUND {
+            let mut nodes: Nodes = [node, self.node_count].into();
+            nodes.extend((minus != GROUND).then_some(minus));
             let model = Model::PortTransformer(reference_ohm);
             self.parts.push(Part {
                 name: "port".into(),
@@ -106,10 +109,12 @@ impl Circuit {
         originals.reserve(self.parts.len());
         let mut parts = Vec::with_capacity(self.parts.len());
         for (index, part) in self.parts.iter().enumerate() {
-            let mut nodes: rtps_solver::Nodes =
-                part.nodes.iter().map(|&node| numbering.of(node)).collect();
+            let mut nodes: Nodes = part.nodes.iter().map(|&node| numbering.of(node)).collect();
             let (wiring, identity) = match &part.model {
-                Model::Builtin(kind) => (kind.wiring, Some(std::ptr::from_ref(*kind).addr())),
+                Model::Builtin(kind) => (
+                    wiring_of(kind, part),
+                    Some(std::ptr::from_ref(*kind).addr()),
+                ),
                 Model::Data(data) if data.is_reciprocal => {
                     (Wiring::ReciprocalBlock, Some(Arc::as_ptr(data).addr()))
                 }
@@ -123,21 +128,25 @@ impl Circuit {
             match wiring {
                 Wiring::LinkToOpen => nodes.push(numbering.fresh()),
                 Wiring::LinkToGround => nodes.push(GROUND),
-                Wiring::Link | Wiring::ReciprocalBlock | Wiring::Block => {}
+                _ => {}
             }
-            let is_stamped = matches!(
-                part.model,
-                Model::Controlled(_) | Model::Ammeter | Model::CoupledInductors { .. }
-            );
+            let is_stamped = wiring == Wiring::Stamp
+                || matches!(
+                    part.model,
+                    Model::Controlled(_) | Model::Ammeter | Model::CoupledInductors { .. }
+                );
             let shape = match wiring {
                 _ if is_stamped && !part.follows_frequency(&self.program) => Shape::Stamp {
                     reciprocal: matches!(wiring, Wiring::ReciprocalBlock),
                 },
-                Wiring::Block => Shape::Block { reciprocal: false },
+                Wiring::Block | Wiring::Stamp => Shape::Block { reciprocal: false },
                 Wiring::ReciprocalBlock => Shape::Block { reciprocal: true },
                 // The part is rebuilt at each frequency, and handed to the solver as samples.
                 _ if part.follows_frequency(&self.program) => Shape::Block { reciprocal: true },
-                Wiring::Link | Wiring::LinkToOpen | Wiring::LinkToGround => Shape::Link,
+                Wiring::Link
+                | Wiring::LinkByDefault
+                | Wiring::LinkToOpen
+                | Wiring::LinkToGround => Shape::Link,
             };
             let operands = Operands(&part.operands);
             let twin = identity.map_or(index, |identity| {
@@ -156,6 +165,14 @@ impl Circuit {
             parts,
             ports,
         }
+    }
+}
+
+fn wiring_of(kind: &Kind, part: &Part) -> Wiring {
+    let last_key = || part.operands.last().and_then(|(own, _)| own.constant());
+    match kind.wiring {
+        Wiring::LinkByDefault if last_key() != Some(0.0) => Wiring::ReciprocalBlock,
+        other => other,
     }
 }
 

@@ -8,7 +8,7 @@ use crate::dc::{Branch, Load};
 use crate::devices::semiconductor::diode;
 use crate::devices::semiconductor::junction::ZERO_CELSIUS_K;
 use crate::devices::{Dc, Kind};
-use crate::netlist::{Body, CircuitDef, Device, Element, Setting, Word, layout_keys};
+use crate::netlist::{Body, CircuitDef, Device, Element, Port, Setting, Word, layout_keys};
 use crate::params::program::Value;
 use crate::params::{Compiler, FreeInputs, InstanceArguments, Sweep, target, tolerance};
 use crate::parts::keys::KeyResolver;
@@ -18,7 +18,7 @@ use rtps_base::control::Control;
 use rtps_base::diagnostic::{Errors, Result};
 use rtps_base::unit::Unit;
 use rtps_base::{limits, suggest};
-use rtps_solver::{Nodes, Varies};
+use rtps_solver::{GROUND, Nodes, Varies};
 
 /// The largest number of dangling nodes that are reported.
 const DANGLING_NODES_NAMED: usize = 10;
@@ -79,7 +79,7 @@ impl<'a> Builder<'a> {
         let temperature = self.errors.keep(temperature).flatten();
         if self.errors.is_empty() && self.target_grid.is_some() {
             self.check_targets();
-            self.lint(&ports);
+            self.lint(ports.as_flattened());
         }
         self.finish(&ports, temperature)
     }
@@ -343,9 +343,10 @@ impl<'a> Builder<'a> {
         Ok(given)
     }
 
-    fn ports(&mut self, top: &mut Instance) -> Vec<usize> {
+    /// Returns the two nodes of each port.
+    fn ports(&mut self, top: &mut Instance) -> Vec<[usize; 2]> {
         let project = self.project;
-        let mut nodes = Vec::new();
+        let mut pairs = Vec::new();
         for port in &project.netlist.ports {
             // A port's reference is fixed for the run, so it cannot follow the sweep.
             let fixed = port
@@ -353,28 +354,31 @@ impl<'a> Builder<'a> {
                 .as_ref()
                 .map(|z0| self.compiler.complex_constant(z0, None));
             self.errors.keep(fixed.transpose());
-            let shared = project
-                .netlist
-                .ports
-                .iter()
-                .filter(|other| other.node.is(&port.node.text))
-                .count()
-                > 1;
-            if port.node.is_ground() {
-                self.errors
-                    .push(project.at(port.node.span, "a port cannot be on ground"));
-            } else if shared || top.nodes.contains_key(&port.node.short_key()) {
-                nodes.push(self.node(top, &port.node));
-            } else {
-                let problem = project.at(
-                    port.node.span,
-                    format!("no element touches the port's node `{}`", port.node.text),
-                );
-                self.errors
-                    .push(problem.help(suggest::hint(&port.node.text, top.nodes.keys())));
-            }
+            let pair = self.port_nodes(top, port);
+            pairs.extend(self.errors.keep(pair));
         }
-        nodes
+        pairs
+    }
+
+    fn port_nodes(&mut self, top: &mut Instance, port: &'a Port) -> Result<[usize; 2]> {
+        let project = self.project;
+        let mut pair = [GROUND; 2];
+        for (node, name) in pair.iter_mut().zip(port.nodes()) {
+            let of_ports = project.netlist.ports.iter().flat_map(Port::nodes);
+            let is_shared = of_ports.filter(|other| other.is(&name.text)).count() > 1;
+            if !name.is_ground() && !is_shared && !top.nodes.contains_key(&name.short_key()) {
+                let message = format!("no element touches the port's node `{}`", name.text);
+                let hint = suggest::hint(&name.text, top.nodes.keys());
+                return Err(project.at(name.span, message).help(hint).into());
+            }
+            *node = self.node(top, name);
+        }
+        let message = match pair {
+            [GROUND, GROUND] => "a port cannot be on ground",
+            [plus, minus] if plus == minus => "a port's two nodes must differ",
+            _ => return Ok(pair),
+        };
+        Err(project.at(port.node.span, message).into())
     }
 
     fn check_targets(&mut self) {
@@ -455,7 +459,7 @@ impl<'a> Builder<'a> {
         ));
     }
 
-    fn finish(self, ports: &[usize], temperature: Option<Value>) -> Result<Circuit> {
+    fn finish(self, ports: &[[usize; 2]], temperature: Option<Value>) -> Result<Circuit> {
         let Self {
             project,
             compiler,
@@ -469,9 +473,9 @@ impl<'a> Builder<'a> {
         errors.finish()?;
         let references = ports.iter().zip(&project.references_ohm).enumerate();
         let loads = references
-            .map(|(index, (&node, &ohm))| Load {
+            .map(|(index, (&nodes, &ohm))| Load {
                 port: index + 1,
-                node,
+                nodes,
                 ohm,
             })
             .collect();
@@ -495,12 +499,12 @@ impl<'a> Builder<'a> {
             units,
             written_units,
         };
-        for ((&node, &ohm), port) in ports
+        for ((&nodes, &ohm), port) in ports
             .iter()
             .zip(&project.references_ohm)
             .zip(&project.netlist.ports)
         {
-            circuit.add_port(node, ohm, port.span);
+            circuit.add_port(nodes, ohm, port.span);
         }
         Ok(circuit)
     }

@@ -131,8 +131,18 @@ impl<'a> Layers<'a> {
 impl<'a> Walk<'a> {
     pub fn new(project: &'a Project, sweep: Option<&'a Sweep>) -> Self {
         let compiler = Compiler::new(&project.netlist, sweep, &FreeInputs::default());
+        let mut builder = Builder::new(project, compiler, None);
+        let ports = project.netlist.ports.iter();
+        for minus in ports.filter_map(|port| port.floating_node()) {
+            let message =
+                "a port between two nodes cannot be put on a board, whose connectors are grounded";
+            let help = "give each node a port of its own, and join the two with .pair";
+            builder
+                .errors
+                .push(project.at(minus.span, message).help(help));
+        }
         Self {
-            builder: Builder::new(project, compiler, None),
+            builder,
             circuit: PhysicalCircuit::default(),
             off_board_nodes: Vec::new(),
         }

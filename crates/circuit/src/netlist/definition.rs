@@ -67,7 +67,21 @@ pub struct Port {
     pub number: usize,
     pub span: Span,
     pub node: Word,
+    /// The second node. Without one, the port is against ground.
+    pub minus: Option<Word>,
     pub z0: Option<Expr>,
+}
+
+impl Port {
+    /// Returns its nodes as they are written.
+    pub fn nodes(&self) -> impl Iterator<Item = &Word> {
+        std::iter::once(&self.node).chain(&self.minus)
+    }
+
+    /// Returns its second node, unless that is ground.
+    pub fn floating_node(&self) -> Option<&Word> {
+        self.minus.as_ref().filter(|minus| !minus.is_ground())
+    }
 }
 
 /// The values of a sweep or of `.freq`.
@@ -288,7 +302,7 @@ pub struct CircuitDef {
 // Equality leaves out where things were written.
 impl PartialEq for Port {
     fn eq(&self, other: &Self) -> bool {
-        (self.number, &self.node, &self.z0) == (other.number, &other.node, &other.z0)
+        (self.number, &self.z0) == (other.number, &other.z0) && self.nodes().eq(other.nodes())
     }
 }
 

@@ -233,6 +233,9 @@ impl Cursor<'_> {
         let span = self.here();
         let number = self.port_number("write it as in .port 1 in")?;
         let node = self.word("the port's node")?;
+        let has_minus = !self.rest.is_empty() && !self.at_setting();
+        let minus = has_minus.then(|| self.word("the port's second node or z0="));
+        let minus = minus.transpose()?;
         let mut settings = self.settings()?;
         if let Some(other) = settings.iter().find(|setting| !setting.key.is("z0")) {
             let problem = self.problem(
@@ -246,6 +249,7 @@ impl Cursor<'_> {
             number,
             span,
             node,
+            minus,
             z0,
         })
     }

@@ -146,7 +146,10 @@ impl Draft {
             }
         }
         ports.sort_by_key(|port| port.number);
-        let pins = ports.iter().map(|port| port.node.clone()).collect();
+        let nodes = ports
+            .iter()
+            .map(|port| [Some(&port.node), port.floating_node()]);
+        let pins = nodes.flatten().flatten().cloned().collect();
         self.push_entry(DraftEntry {
             statement: Statement::Subcircuit { name, pins, keys },
             body: Some(body),

@@ -131,7 +131,8 @@ fn directive(directive: &Directive) -> String {
     match directive {
         Directive::Port(port) => {
             let z0 = keyed("z0", port.z0.as_ref().map(value));
-            format!(".port {} {}{z0}", port.number, port.node.text)
+            let minus = words(port.minus.as_slice());
+            format!(".port {} {}{minus}{z0}", port.number, port.node.text)
         }
         Directive::Frequencies(Series::Linear(range)) => format!(".freq {}", spaced(range)),
         Directive::Frequencies(Series::Logarithmic(range)) => {

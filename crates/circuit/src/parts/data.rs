@@ -15,6 +15,7 @@ use rtps_network::family::Family;
 use rtps_network::interp::adaptive::{Interpolation, Method};
 use rtps_network::interp::grid_map::TargetGrid;
 use rtps_network::interp::multivariate::Blend;
+use rtps_network::interp::spline::Spline;
 use rtps_network::noise::InputNoise;
 use rtps_network::{Entry, Network, family};
 use rtps_solver::{DualDevice, Response};
@@ -44,6 +45,7 @@ pub struct DataPart {
     pub ports: Vec<usize>,
     mount: Mount,
     interpolation: Interpolation,
+    spline: Option<Spline>,
     unmeasured: Unmeasured,
     pub passes_dc: bool,
     /// Whether the data is exactly reciprocal, as simulated data often is.
@@ -60,7 +62,7 @@ pub struct DataPart {
 
 impl DataPart {
     pub fn new(data_line: &DataLine, target_grid: &Arc<TargetGrid>) -> Result<Self> {
-        let interpolation = data_line.interpolation()?;
+        let (interpolation, spline) = data_line.interpolation()?;
         let unmeasured = data_line.choice(
             "unmeasured",
             &[("mirror", Unmeasured::Mirror), ("zero", Unmeasured::Zero)],
@@ -68,7 +70,7 @@ impl DataPart {
         let family = data_line.project.family(data_line.file)?;
         let ports = data_line.ports(family.first().ports())?;
         let mount = data_line.mount(&family, ports.len())?;
-        data_line.check_span(&family, &target_grid.frequencies_hz, interpolation.hold)?;
+        data_line.check_span(&family, &target_grid.frequencies_hz)?;
         data_line.check_keys(&family)?;
         let is_reciprocal = family.networks().all(Network::is_symmetric);
         Ok(Self {
@@ -80,6 +82,7 @@ impl DataPart {
             ports,
             mount,
             interpolation,
+            spline,
             unmeasured: unmeasured.unwrap_or(Unmeasured::Guess),
             target_grid: Arc::clone(target_grid),
             has_warned: AtomicBool::new(false),
@@ -150,6 +153,7 @@ impl DataPart {
             && self.ports == other.ports
             && self.mount == other.mount
             && self.interpolation == other.interpolation
+            && self.spline == other.spline
             && self.unmeasured == other.unmeasured
             && self.passes_dc == other.passes_dc
             && self.common_node.as_ref().map(Word::key) == other.common_node.as_ref().map(Word::key)
@@ -210,6 +214,13 @@ impl DataPart {
             frequencies_hz,
             grid_map,
             method: self.interpolation.method,
+            spline: self.spline.map(|own| {
+                own.resampled(
+                    measured,
+                    &self.target_grid.frequencies_hz,
+                    self.interpolation.method,
+                )
+            }),
             adapter,
         };
         Ok(Arc::new(ResampledMember::new(

@@ -9,6 +9,7 @@ use rtps_base::{number, suggest, text};
 use rtps_network::Network;
 use rtps_network::family::Family;
 use rtps_network::interp::adaptive::{Interpolation, Method};
+use rtps_network::interp::spline::{Coordinates, Spline};
 
 pub const KEYS: [&str; 8] = [
     "ref",
@@ -72,22 +73,31 @@ impl DataLine<'_> {
         Err(problem.help(suggest::hint(&key.text, names)).into())
     }
 
-    pub fn interpolation(&self) -> Result<Interpolation> {
-        use Method::{Cubic, Linear, Polar, Smooth};
-        let method = self.choice(
-            "interp",
-            &[
-                ("smooth", Smooth),
-                ("cubic", Cubic),
-                ("linear", Linear),
-                ("polar", Polar),
-            ],
-        )?;
-        let hold = self.choice("extrapolate", &[("error", false), ("hold", true)])?;
-        Ok(Interpolation {
-            method: method.unwrap_or_default(),
-            hold: hold.unwrap_or(false),
-        })
+    /// Returns the local interpolation, and any spline that takes its place over frequency.
+    pub fn interpolation(&self) -> Result<(Interpolation, Option<Spline>)> {
+        use Coordinates::{Polar, Rectangular};
+        let methods = [
+            ("smooth", (Method::Smooth, Polar, false)),
+            ("cubic", (Method::Cubic, Rectangular, false)),
+            ("linear", (Method::Linear, Rectangular, false)),
+            ("polar", (Method::Polar, Polar, false)),
+            ("spline", (Method::Cubic, Rectangular, true)),
+            ("polar_spline", (Method::Smooth, Polar, true)),
+        ];
+        let (method, coordinates, is_cubic) =
+            self.choice("interp", &methods)?.unwrap_or(methods[0].1);
+        let ends = [
+            ("error", (false, false)),
+            ("hold", (true, false)),
+            ("linear", (true, true)),
+        ];
+        let (hold, extrapolates) = self.choice("extrapolate", &ends)?.unwrap_or_default();
+        let spline = (is_cubic || extrapolates).then_some(Spline {
+            coordinates,
+            is_cubic,
+            extrapolates,
+        });
+        Ok((Interpolation { method, hold }, spline))
     }
 
     pub fn ports(&self, available: usize) -> Result<Vec<usize>> {
@@ -147,7 +157,8 @@ impl DataLine<'_> {
         )))
     }
 
-    pub fn check_span(&self, family: &Family, frequencies_hz: &[f64], holds: bool) -> Result<()> {
+    pub fn check_span(&self, family: &Family, frequencies_hz: &[f64]) -> Result<()> {
+        let (Interpolation { hold, .. }, spline) = self.interpolation()?;
         let needed_hz = (frequencies_hz[0], frequencies_hz[frequencies_hz.len() - 1]);
         let Some(short) = family
             .networks()
@@ -161,8 +172,12 @@ impl DataLine<'_> {
             "{} covers {has}, but the circuit needs {needs}",
             short.origin.display()
         ));
-        if holds {
-            let help = "its ends are held, which is far off for a part whose impedance follows the frequency";
+        if hold {
+            let help = if spline.is_some_and(|own| own.extrapolates) {
+                "it is extrapolated linearly, which holds only close to its ends"
+            } else {
+                "its ends are held, which is far off for a part whose impedance follows the frequency"
+            };
             self.project.warnings.push(problem.help(help));
             return Ok(());
         }

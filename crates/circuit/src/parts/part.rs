@@ -28,7 +28,8 @@ pub enum Model {
     Ammeter,
     /// A diode with a third node in its junction's place. The operands are the diode's keys.
     Package,
-    /// Lets the solver, whose ports are all 50 Ω, see a port of this many ohms.
+    /// Lets the solver, whose ports are all 50 Ω, see a port of this many ohms. Its nodes are the port's, the
+    /// solver's, and the port's second node unless that is ground.
     PortTransformer(f64),
     /// A subcircuit or a `touchstone` line, before it is expanded or given its data.
     Instance,

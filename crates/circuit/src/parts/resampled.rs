@@ -89,21 +89,32 @@ pub struct Resampler {
     pub frequencies_hz: Arc<[f64]>,
     pub grid_map: Arc<GridMap>,
     pub method: Method,
+    /// The member at all the solver's frequencies, if a spline gives it. A spline cannot be built a stretch at a time.
+    pub spline: Option<Network>,
     pub adapter: PortAdapter,
 }
 
 impl Resampler {
+    fn interpolate(&self, measured: &Network, first_point: usize, out: &mut [Complex64]) {
+        match &self.spline {
+            Some(all) => {
+                out.copy_from_slice(&all.s[first_point * all.ports().pow(2)..][..out.len()])
+            }
+            None => measured.interpolate_onto(&self.grid_map, self.method, first_point, out),
+        }
+    }
+
     /// Fills in the matrices from `first_point` on. One that does not exist at the solver's reference is NaN, which the
     /// solver reports.
     fn fill(&self, first_point: usize, out: &mut [Complex64]) {
         let measured = &self.family.members[self.member].network;
         if self.adapter.leaves_alone(measured) {
-            return measured.interpolate_onto(&self.grid_map, self.method, first_point, out);
+            return self.interpolate(measured, first_point, out);
         }
         let points = out.len() / self.adapter.entries();
         let frequencies_hz = self.frequencies_hz[first_point..][..points].to_vec();
         let mut s = vec![Complex64::ZERO; points * measured.ports().pow(2)];
-        measured.interpolate_onto(&self.grid_map, self.method, first_point, &mut s);
+        self.interpolate(measured, first_point, &mut s);
         let stretch = Network::new(frequencies_hz, s, measured.references_ohm.clone());
         let connected = self.adapter.connected(stretch);
         match connected.and_then(|connected| self.adapter.unmounted(connected)) {

@@ -6,5 +6,6 @@ mod hermite;
 pub mod interleaved;
 mod mobius;
 pub mod multivariate;
+pub mod spline;
 pub mod stencil;
 mod window;

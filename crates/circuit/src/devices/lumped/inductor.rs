@@ -1,11 +1,14 @@
 //! The inductor, with its loss and self-resonance, and groups of coupled inductors.
 
-use super::parasitics;
-use super::parasitics::Loss;
+use std::f64::consts::TAU;
+
+use super::parasitics::{Loss, Q_LAW, QLaw};
+use super::{parasitics, temperature_keys};
 use crate::devices::key::{Fault, Key, Values, keys};
-use crate::devices::kind::{Artwork, Dc, Kind, Notes};
+use crate::devices::kind::{Artwork, Dc, Kind, Notes, Wiring};
 use rtps_base::dual::Dual;
 use rtps_base::outline::PartClass;
+use rtps_base::spectrum::ComplexSpectrum;
 use rtps_base::unit::Unit;
 use rtps_solver::{Dependence, DualDevice, Impedance, Stamp, stamped};
 
@@ -16,7 +19,7 @@ keys! {
             .optional()
             .not_negative()
             .also(&["rser"]),
-        q: Option<Dual> = Key::new("q", Unit::Ratio, "quality factor at f, for a fixed esr = 2πf·l/q")
+        q: Option<Dual> = Key::new("q", Unit::Ratio, "quality factor at f")
             .optional()
             .positive(),
         q_at_hz: Option<Dual> = Key::new("f", Unit::Hertz, "frequency of q").optional().positive(),
@@ -27,16 +30,21 @@ keys! {
         srf_hz: Option<Dual> = Key::new("srf", Unit::Hertz, "self-resonance, in place of cp")
             .optional()
             .positive(),
+        q_law: Dual = Q_LAW,
     }
 }
 
 pub static KIND: Kind = Kind {
     name: "L",
     summary: "Inductor: l and esr in series, with cp across both. Short form: L1 a b 3.9nH",
-    source: super::TEMPERATURE_KEYS,
+    source: concat!(
+        "By default, q sets a fixed esr = 2πf·l/q. With any other qlaw, the loss is a series resistance ωl/Q, as in ADS and Qucs, and an esr may be given too. ",
+        temperature_keys!()
+    ),
     keys: Inductor::KEYS,
     ignored_keys: &["ic"],
-    dc: Dc::Resistance(|values| Inductor::read(values).series_ohm()),
+    wiring: Wiring::LinkByDefault,
+    dc: Dc::Resistance(|values| Inductor::read(values).dc_ohm()),
     build,
     artwork: Artwork::Part(PartClass::Inductor),
     ..Kind::TWO_TERMINAL
@@ -52,13 +60,27 @@ pub struct Coupling {
 }
 
 impl Inductor {
-    fn series_ohm(&self) -> Result<Dual, Fault> {
-        let loss = Loss {
+    fn loss(&self) -> Loss {
+        Loss {
             esr_ohm: self.esr_ohm,
             q: self.q,
             q_at_hz: self.q_at_hz,
-        };
-        loss.resistance_ohm(|omega| omega * self.inductance_h)
+            law: self.q_law,
+        }
+    }
+
+    fn series_ohm(&self) -> Result<Dual, Fault> {
+        self.loss()
+            .resistance_ohm(|omega| omega * self.inductance_h)
+    }
+
+    fn law(&self) -> Result<Option<QLaw>, Fault> {
+        self.loss().q_law(self.inductance_h)
+    }
+
+    fn dc_ohm(&self) -> Result<Dual, Fault> {
+        let of_law = self.law()?.map(|law| law.loss(&0.0.into()).at(0));
+        Ok(self.series_ohm()? + of_law.unwrap_or_default())
     }
 
     fn capacitance_f(&self) -> Result<Dual, Fault> {
@@ -71,6 +93,13 @@ fn build(values: Values, _: &mut Notes) -> Result<DualDevice, Fault> {
     let l = inductor.inductance_h;
     let esr = inductor.series_ohm()?;
     let cp = inductor.capacitance_f()?;
+    if let Some(law) = inductor.law()? {
+        return Ok(parasitics::series_block(move |hz| {
+            let winding_ohm = ComplexSpectrum::new(law.loss(hz) + esr, TAU * l * hz);
+            let shunted = &winding_ohm * &ComplexSpectrum::new(0.0, TAU * cp * hz) + 1.0;
+            [winding_ohm, shunted]
+        }));
+    }
     let impedance = Impedance::of(&[esr, l], &[Dual::ONE, cp * esr, cp * l]);
     Ok(DualDevice::Impedance(impedance))
 }
@@ -93,6 +122,10 @@ pub fn coupled(inductors: &[Values], couplings: &[Coupling]) -> Result<DualDevic
             Dependence::CONSTANT,
         );
         stamp.add(branch, branch, -inductor.inductance_h, Dependence::S);
+        if let Some(law) = inductor.law()? {
+            let loss = stamp.transfer(Box::new(move |hz| law.loss(&hz.into()).at(0).into()));
+            stamp.add(branch, branch, -Dual::ONE, loss);
+        }
         let parallel_f = inductor.capacitance_f()?;
         stamp.add_voltage(pins[0], pins, parallel_f, Dependence::S);
         stamp.add_voltage(pins[1], pins, -parallel_f, Dependence::S);

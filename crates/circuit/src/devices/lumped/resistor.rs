@@ -16,7 +16,7 @@ keys! {
 pub static KIND: Kind = Kind {
     name: "R",
     summary: "Resistor. Short form: R1 a b 50",
-    source: super::TEMPERATURE_KEYS,
+    source: super::temperature_keys!(),
     keys: Resistor::KEYS,
     dc: Dc::Resistance(|values| Ok(Resistor::read(values).ohm)),
     build: |values, _| Ok(DualDevice::resistor(Resistor::read(values).ohm)),

@@ -23,18 +23,21 @@ pub static KIND: Kind = Kind {
     ..Kind::TWO_TERMINAL
 };
 
-/// The pin currents must be a multiple of one vector, and the pin voltages orthogonal to it. So an incident wave along
-/// that vector meets a short and any other an open: S is a Householder reflection.
 fn build(values: Values, _: &mut Notes) -> Result<DualDevice, Fault> {
     let Transformer { ratio } = Transformer::read(values);
     if ratio.value == 0.0 {
         return Err("`n` cannot be zero".to_owned());
     }
-    let pattern = [Dual::ONE, -Dual::ONE, -ratio, ratio];
-    let length_squared = 2.0 * (1.0 + ratio * ratio);
-    let s = Dual::square(4, |row, column| {
+    Ok(with_currents(&[Dual::ONE, -Dual::ONE, -ratio, ratio]))
+}
+
+/// Makes a transformer whose pin currents are a multiple of one vector, and whose pin voltages are orthogonal to it. An
+/// incident wave along that vector meets a short and any other an open, so S is a Householder reflection.
+pub fn with_currents(pattern: &[Dual]) -> DualDevice {
+    let length_squared: Dual = pattern.iter().map(|&own| own * own).sum();
+    let s = Dual::square(pattern.len(), |row, column| {
         let along = pattern[row] * pattern[column] / length_squared;
         (f64::from(row == column) - 2.0 * along).into()
     });
-    Ok(DualDevice::flat(s))
+    DualDevice::flat(s)
 }

@@ -1,5 +1,6 @@
-//! Ideal TEM transmission lines, single and coupled.
+//! TEM transmission lines that need no substrate.
 
+pub mod coax;
 pub mod coupled;
 pub mod even_odd;
 pub mod ideal;

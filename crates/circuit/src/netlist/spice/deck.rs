@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use crate::devices::lumped::{ideal_bias, resistor};
 use crate::netlist::ast::{Word, take_setting};
-use crate::netlist::definition::CircuitDef;
+use crate::netlist::definition::{CircuitDef, Port};
 use crate::netlist::device::{Device, Element};
 
 /// The parser gives a V line this key if it has a series resistance: `Rser`, or a port's `z0`.
@@ -21,7 +21,9 @@ fn is_deck_source(element: &Element) -> bool {
 impl CircuitDef {
     /// Removes each source that lies across a port. Any other becomes a DC source behind its resistance.
     pub(in crate::netlist) fn settle_deck_sources(&mut self) {
-        let ports: HashSet<String> = self.ports.iter().map(|port| port.node.key()).collect();
+        let key = |node: &Word| (!node.is_ground()).then(|| node.key());
+        let ends = |port: &Port| [key(&port.node), port.minus.as_ref().and_then(key)];
+        let ports: HashSet<_> = self.ports.iter().map(ends).collect();
         for body in 0..self.bodies.len() {
             let elements = &mut self.bodies[body].elements;
             let sources: Vec<Element> =
@@ -29,9 +31,9 @@ impl CircuitDef {
             for mut source in sources {
                 let series_ohm = take_setting(&mut source.settings, SERIES_KEY);
                 source.settings.clear();
-                let is_across_port = [[0, 1], [1, 0]].iter().any(|&[live, other]| {
-                    ports.contains(&source.nodes[live].key()) && source.nodes[other].is_ground()
-                });
+                let is_across_port = [[0, 1], [1, 0]]
+                    .iter()
+                    .any(|pins| ports.contains(&pins.map(|pin| key(&source.nodes[pin]))));
                 if body == 0 && is_across_port {
                     self.warn_of_dropped(&source, series_ohm.is_some());
                     continue;

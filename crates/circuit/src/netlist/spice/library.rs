@@ -208,7 +208,7 @@ impl Loader {
             .netlist
             .ports
             .iter()
-            .map(|port| &port.node)
+            .flat_map(|port| port.nodes())
             .filter(|_| loose.body == 0);
         let of_elements = own.elements.iter().flat_map(|element| {
             let has_kind = matches!(element.device, Device::Ambiguous { .. });
