@@ -46,6 +46,7 @@ mod states;
 mod tuned;
 mod tuner;
 mod tuning_session;
+mod wildcards;
 
 pub use assemble::AssembleOptions;
 pub use bias::{BiasOptions, BiasRow, BiasSetting, BiasTable};

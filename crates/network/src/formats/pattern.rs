@@ -1,6 +1,6 @@
 //! Families of files named by a pattern such as `bias/Vr-{vr}V.s2p`.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use rayon::prelude::*;
 
@@ -22,6 +22,8 @@ enum Piece {
     Number(usize, Notation),
     /// A `*`, which stands for any text.
     Any,
+    /// A `?`, which stands for one character.
+    One,
 }
 
 #[derive(Clone, Copy)]
@@ -87,7 +89,7 @@ pub fn read_family(
     })
 }
 
-/// Lists the files that a pattern names, whether by variables or by `*`.
+/// Lists the files that a pattern names, whether by variables or by `*` and `?`.
 pub fn files_of(pattern: &str, inputs: &Inputs) -> Result<Vec<PathBuf>> {
     let (_, found) = matches(Path::new(""), pattern, inputs)?;
     let paths: Vec<PathBuf> = found
@@ -115,7 +117,8 @@ fn matches(folder: &Path, pattern: &str, inputs: &Inputs) -> Result<(Variables, 
     }];
     for component in files::resolve(Path::new(""), pattern).components() {
         let pieces = pieces(&component.as_os_str().to_string_lossy(), &mut variables);
-        if pieces.len() > 1 {
+        // The prefix of a Windows path may hold a `?`.
+        if pieces.len() > 1 && matches!(component, Component::Normal(_)) {
             found = matches_inside(&found, &pieces, inputs)?;
         } else {
             for one in &mut found {
@@ -264,11 +267,16 @@ fn pieces(mut component: &str, variables: &mut Variables) -> Vec<Piece> {
     pieces
 }
 
-fn text_pieces(text: &str) -> impl Iterator<Item = Piece> {
-    let each = text
-        .split('*')
-        .flat_map(|own| [Piece::Any, Piece::Text(own.to_lowercase())]);
-    each.skip(1)
+fn text_pieces(mut text: &str) -> Vec<Piece> {
+    let mut pieces = Vec::new();
+    while let Some(place) = text.find(['*', '?']) {
+        let is_any = text[place..].starts_with('*');
+        pieces.push(Piece::Text(text[..place].to_lowercase()));
+        pieces.push(if is_any { Piece::Any } else { Piece::One });
+        text = &text[place + 1..];
+    }
+    pieces.push(Piece::Text(text.to_lowercase()));
+    pieces
 }
 
 impl Notation {
@@ -306,6 +314,12 @@ fn match_name(pieces: &[Piece], name: &str, values: Vec<f64>, readings: &mut Vec
         Some((Piece::Text(text), rest)) => {
             if let Some(name) = name.strip_prefix(text.as_str()) {
                 match_name(rest, name, values, readings);
+            }
+        }
+        Some((Piece::One, rest)) => {
+            let mut characters = name.chars();
+            if characters.next().is_some() {
+                match_name(rest, characters.as_str(), values, readings);
             }
         }
         Some((Piece::Any, rest)) => {
