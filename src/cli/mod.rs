@@ -33,6 +33,7 @@ mod manual;
 mod measure;
 mod monte_carlo;
 mod optimize;
+mod overview;
 mod plot;
 mod progress;
 mod run;
