@@ -65,13 +65,13 @@ pub fn given_keys<const N: usize>(flags: [(&str, Option<f64>); N]) -> Vec<(Strin
 
 #[derive(clap::Args)]
 pub struct ChangeArgs {
-    /// Give a .param another value
+    /// Give a .param another value, or a key of a model or an element, as in board.er=3.6
     #[arg(long, value_name = "NAME=VALUE")]
     set: Vec<String>,
-    /// Replace elements by data: H1=x.s4p, or 'H1 file=x.s4p ports=1,4,3,2'
+    /// Replace elements by data: H1=x.s4p, or "H1 file=x.s4p ports=1,4,3,2"
     #[arg(long = "use", value_name = "TARGET=FILE")]
     replace: Vec<String>,
-    /// Measurements of a sweep, such as 'low_band=bench/{vl}V.s2p'
+    /// Measurements of a sweep, such as "low_band=bench/{vl}V.s2p"
     #[arg(long, value_name = "SWEEP=PATTERN")]
     measured: Vec<String>,
 }
@@ -103,10 +103,10 @@ impl ChangeArgs {
 
 #[derive(clap::Args)]
 pub struct QuestionArgs {
-    /// Report an expression, as .meas does: 'bw=bandwidth(db(s21), 3)'
+    /// Report an expression, as .meas does: "bw=bandwidth(db(s21), 3)"
     #[arg(long, value_name = "NAME=EXPR")]
     pub meas: Vec<String>,
-    /// Plot expressions, as .plot does: 'db(s21), db(s11) y=-40:0 name=gain'
+    /// Plot expressions, as .plot does: "db(s21), db(s11) y=-40:0 name=gain"
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
     pub plot: Vec<String>,
 }
@@ -117,6 +117,32 @@ impl QuestionArgs {
         measures
             .chain(self.plot.iter().cloned().map(Change::Plot))
             .collect()
+    }
+}
+
+#[derive(clap::Args)]
+pub struct TuneArgs {
+    /// Move this parameter or key, such as board.er=3.4:3.7, in place of those of the .tune lines
+    #[arg(long, value_name = "NAME=LOW:HIGH")]
+    tune: Vec<String>,
+}
+
+impl TuneArgs {
+    pub fn changes(&self) -> Vec<Change> {
+        self.tune.iter().cloned().map(Change::Tune).collect()
+    }
+}
+
+#[derive(clap::Args)]
+pub struct VaryArgs {
+    /// Add a tolerance, as .vary does: board.er=2%, or "*.Lc.l sigma=1%"
+    #[arg(long, value_name = "TARGET=AMOUNT")]
+    vary: Vec<String>,
+}
+
+impl VaryArgs {
+    pub fn changes(&self) -> Vec<Change> {
+        self.vary.iter().cloned().map(Change::Vary).collect()
     }
 }
 

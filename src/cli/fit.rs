@@ -2,7 +2,7 @@
 
 use rtps_sim::FitOptions;
 
-use super::arguments::{NetlistArgs, OutArgs};
+use super::arguments::{NetlistArgs, OutArgs, TuneArgs};
 use super::console::{Console, Outcome};
 
 #[derive(clap::Args)]
@@ -10,6 +10,8 @@ use super::console::{Console, Outcome};
 pub struct Args {
     #[command(flatten)]
     input: NetlistArgs,
+    #[command(flatten)]
+    tuned: TuneArgs,
     /// The same seed gives the same result
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -23,6 +25,7 @@ impl Args {
         let mut options = FitOptions::default();
         options.seed = self.seed;
         options.output = Some(self.output.output());
-        console.print(&self.input.load(console)?.fit(&options, &console.control)?)
+        let circuit = self.input.load_with(self.tuned.changes(), console)?;
+        console.print(&circuit.fit(&options, &console.control)?)
     }
 }

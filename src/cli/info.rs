@@ -9,7 +9,7 @@ use super::console::{Console, Outcome};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  rtps-sim info data/synthetic_coupler.s4p")]
 pub struct Args {
-    /// A Touchstone, MDIF, CITI or CSV file, a SPICE library, or a pattern such as 'bench/{v}V.s2p'
+    /// A Touchstone, MDIF, CITI or CSV file, a SPICE library, or a pattern such as "bench/{v}V.s2p"
     file: PathBuf,
 }
 

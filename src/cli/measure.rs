@@ -9,10 +9,10 @@ use super::console::{Console, Outcome};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  rtps-sim measure 'data/bench/synthetic_low_{vl}V.s2p' --band 1.88GHz:100MHz"
+    after_help = "Example:\n  rtps-sim measure \"data/bench/synthetic_low_{vl}V.s2p\" --band 1.88GHz:100MHz"
 )]
 pub struct Args {
-    /// A file, or files with the bias in their names, such as 'bench/{v}V.s2p'
+    /// A file, or files with the bias in their names, such as "bench/{v}V.s2p"
     pattern: PathBuf,
     /// A band to take the results in; a name may come first, as in low=1.88GHz:100MHz
     #[arg(long, num_args = 1, value_name = "CENTRE:WIDTH", value_parser = arguments::band)]

@@ -2,7 +2,7 @@
 
 use rtps_sim::{Diagnostic, YieldOptions};
 
-use super::arguments::{NetlistArgs, OutArgs, not_negative};
+use super::arguments::{NetlistArgs, OutArgs, VaryArgs, not_negative};
 use super::console::{Console, Outcome, Status};
 
 #[derive(clap::Args)]
@@ -10,6 +10,8 @@ use super::console::{Console, Outcome, Status};
 pub struct Args {
     #[command(flatten)]
     input: NetlistArgs,
+    #[command(flatten)]
+    varied: VaryArgs,
     /// How many circuits to draw
     #[arg(long, value_name = "N", default_value_t = 10_000)]
     trials: usize,
@@ -36,7 +38,7 @@ impl Args {
         options.output = Some(self.output.output());
         let result = self
             .input
-            .load(console)?
+            .load_with(self.varied.changes(), console)?
             .monte_carlo(&options, &console.control)?;
         console.print(&result)?;
         Ok(Status::of(

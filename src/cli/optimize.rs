@@ -2,7 +2,7 @@
 
 use rtps_sim::OptimizeOptions;
 
-use super::arguments::{NetlistArgs, OutArgs};
+use super::arguments::{NetlistArgs, OutArgs, TuneArgs, VaryArgs};
 use super::console::{Console, Outcome, Status};
 
 #[derive(clap::Args)]
@@ -13,6 +13,8 @@ use super::console::{Console, Outcome, Status};
 pub struct Args {
     #[command(flatten)]
     input: NetlistArgs,
+    #[command(flatten)]
+    tuned: TuneArgs,
     /// The same seed gives the same result
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -25,6 +27,8 @@ pub struct Args {
     /// Centre the design for the greatest yield under its .vary lines
     #[arg(long = "yield")]
     for_yield: bool,
+    #[command(flatten)]
+    varied: VaryArgs,
     #[command(flatten)]
     output: OutArgs,
 }
@@ -40,7 +44,10 @@ impl Args {
         options.output = Some(self.output.output());
         let optimum = self
             .input
-            .load(console)?
+            .load_with(
+                [self.tuned.changes(), self.varied.changes()].concat(),
+                console,
+            )?
             .optimize(&options, &console.control)?;
         console.print(&optimum)?;
         Ok(Status::of(optimum.after.is_met()))

@@ -89,9 +89,23 @@ fn results_folder(folder: &Option<PathBuf>) -> String {
     })
 }
 
+/// Suggests commands for a file that a job has written, ready to be pasted into a shell.
+fn next(commands: &[&str], file: &Path) -> String {
+    let mut argument = shown(file);
+    if !(argument.chars()).all(|own| own.is_alphanumeric() || "_-./\\:".contains(own)) {
+        argument = format!("\"{argument}\"");
+    }
+    let lines = commands
+        .iter()
+        .map(|command| format!("\n  rtps-sim {command} {argument}"));
+    format!("Next:{}", lines.collect::<String>())
+}
+
+/// Names the netlist that a search wrote, and suggests running it.
 fn wrote(folder: &Option<PathBuf>, name: &str) -> String {
     in_folder(folder, |folder| {
-        format!(" Wrote {}", shown(&folder.join(name)))
+        let netlist = folder.join(name);
+        format!(" Wrote {}\n{}", shown(&netlist), next(&["run"], &netlist))
     })
 }
 
@@ -257,10 +271,7 @@ fn design(design: &Design) -> String {
             "The search took the junction from {most} to {least} (--cj-min). At --v-max it has {own}.\n"
         );
     if let Some((folder, netlist)) = design.folder.as_ref().zip(design.netlist.as_ref()) {
-        text += &format!(
-            "Next:\n  rtps-sim run {}",
-            shown(&folder.join(&netlist.name))
-        );
+        text += &next(&["run"], &folder.join(&netlist.name));
     }
     text
 }
@@ -276,11 +287,11 @@ fn synthesis(synthesis: &Synthesis) -> String {
         text += &format!("The copper measures {width} × {height} mm.\n");
     }
     if let Some(folder) = &synthesis.folder {
-        let netlist = shown(&folder.join(&synthesis.netlist.name));
-        text += &format!("Next:\n  rtps-sim run {netlist}");
-        if synthesis.copper_size_m.is_some() {
-            text += &format!("\n  rtps-sim layout {netlist}");
-        }
+        let commands: &[&str] = match synthesis.copper_size_m {
+            Some(_) => &["run", "layout"],
+            None => &["run"],
+        };
+        text += &next(commands, &folder.join(&synthesis.netlist.name));
     }
     text
 }
@@ -410,6 +421,9 @@ fn line(line: &Line) -> String {
 
 fn examples(examples: &Examples) -> String {
     let (written, kept) = (counted(examples.written.len(), "file"), examples.kept.len());
-    let next = shown(&examples.folder.join("netlists/dual_band.net"));
-    format!("Wrote {written} and kept {kept}. Next:\n  rtps-sim run {next}")
+    let flagship = examples.folder.join("netlists/dual_band.net");
+    format!(
+        "Wrote {written} and kept {kept}. {}",
+        next(&["run"], &flagship)
+    )
 }

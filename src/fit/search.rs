@@ -109,7 +109,11 @@ impl<'a> Fitter<'a> {
             .all(|target| target.entries.is_empty())
         {
             let problem = sources.lacks("there are no measurements to fit to");
-            return Err(problem.help("add .measured SWEEP file=\"...\"").into());
+            return Err(problem
+                .help(
+                    "name them with --measured SWEEP=PATTERN, or add .measured SWEEP file=\"...\"",
+                )
+                .into());
         }
         for name in project.netlist.tunes.iter().map(|tune| &tune.param) {
             if overlays

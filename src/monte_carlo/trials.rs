@@ -110,7 +110,7 @@ pub fn prepare(project: &Project) -> Result<Assessment<'_>> {
     if project.netlist.varies.is_empty() {
         return Err(sources
             .lacks("there is no .vary")
-            .help("add a line such as .vary *.Lc.l tol=5%")
+            .help("give tolerances with a flag such as --vary board.er=2%, or add a line such as .vary *.Lc.l tol=5%")
             .into());
     }
     let assessment = Assessment::new(project, &FreeInputs::drawing(), Some(&[]))?;

@@ -355,7 +355,7 @@ impl Space {
                 limits::TUNED_PARAMETERS
             ));
             return Err(problem
-                .help("free a parameter with .tune NAME low high")
+                .help("free a parameter with --tune NAME=LOW:HIGH, or with the line .tune NAME LOW HIGH")
                 .into());
         }
         let sweep = &project.sweeps[0];

@@ -100,7 +100,7 @@ impl KitStock {
             None => {
                 let problem = Diagnostic::new(format!("`{written}` is not a kit"));
                 return Err(problem
-                    .help("give a pattern of files such as 'kit/*.s2p', or parts.lib:L0402_*")
+                    .help("give a pattern of files such as \"kit/*.s2p\", or parts.lib:L0402_*")
                     .into());
             }
         };

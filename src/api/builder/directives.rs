@@ -264,7 +264,7 @@ impl CircuitBuilder {
     fn tuned(&mut self, param: &str, range: impl FnOnce() -> Result<TuneRange>) -> &mut Self {
         self.directive(|| {
             Ok(Directive::Tune(Tune {
-                param: Word::checked_identifier(param)?,
+                param: Word::checked_parameter(param)?,
                 range: range()?,
             }))
         })

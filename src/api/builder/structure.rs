@@ -13,7 +13,7 @@ use rtps_base::diagnostic::{Error, Result};
 use rtps_circuit::devices::Kind;
 use rtps_circuit::devices::lumped::{capacitor, ideal_bias, inductor, resistor};
 use rtps_circuit::netlist::{
-    Device, Draft, Element, Model, Setting, Statement, TOUCHSTONE, Word, netlist_text,
+    Device, Draft, Element, Model, Setting, Statement, TOUCHSTONE, Word, names_key, netlist_text,
 };
 use rtps_circuit::project::in_memory;
 use rtps_network::family::Family;
@@ -418,7 +418,8 @@ impl Circuit {
             let name = in_memory::name_in(&family.origin).map(str::to_owned);
             builder.data.extend(name.map(|name| (name, family)));
         }
-        for set in project.overrides_with_units() {
+        let overrides = project.overrides_with_units().into_iter();
+        for set in overrides.filter(|set| !names_key(&set.key.text)) {
             if builder.draft.has_parameter(&set.key) {
                 builder.draft.push(Statement::Params(vec![set]));
             } else {

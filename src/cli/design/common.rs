@@ -40,7 +40,7 @@ pub struct CommonArgs {
     /// The capacitors' quality factor [default: no loss]
     #[arg(long, value_name = "Q", value_parser = positive(""), help_heading = "Parts")]
     q_c: Option<f64>,
-    /// Real inductors: a pattern of Touchstone files, or 'parts.lib:L0402_*'
+    /// Real inductors: a pattern of Touchstone files, or "parts.lib:L0402_*"
     #[arg(long, value_name = "KIT", help_heading = "Parts")]
     inductors: Option<String>,
     /// Real capacitors, likewise

@@ -11,7 +11,7 @@ use crate::cli::console::{Console, Outcome};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "--varactor also takes a pattern of measured files, such as 'smv_{v}V.s2p'.\n\nExamples:\n  rtps-sim design shifter --band 2.45GHz:100MHz --min-psr 360 --max-loss 3\n  rtps-sim design shifter --band 1.88GHz:100MHz --band 2.44GHz:100MHz --max-pd 3"
+    after_help = "--varactor also takes a pattern of measured files, such as \"smv_{v}V.s2p\".\n\nExamples:\n  rtps-sim design shifter --band 2.45GHz:100MHz --min-psr 360 --max-loss 3\n  rtps-sim design shifter --band 1.88GHz:100MHz --band 2.44GHz:100MHz --max-pd 3"
 )]
 pub struct Args {
     /// A band to design for, or two, each with a control of its own

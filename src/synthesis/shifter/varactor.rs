@@ -116,7 +116,7 @@ impl BiasedVaractor {
                 "`{pattern}` is not a family of files over one bias"
             ));
             return Err(problem
-                .help("put {v} where the names have the volts, as in 'smv_{v}V.s2p'")
+                .help("put {v} where the names have the volts, as in \"smv_{v}V.s2p\"")
                 .into());
         };
         let (low_v, measured_v) = number::extent(family.values_of(0));

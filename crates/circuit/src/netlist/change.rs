@@ -1,8 +1,9 @@
 //! Changes that flags and programs make to a loaded definition.
 
 use super::ast::{Expr, Setting, Term, Word};
-use super::cursor::Cursor;
+use super::cursor::{Cursor, Parsed};
 use super::definition::CircuitDef;
+use super::promote::names_key;
 use super::source::Dialect;
 use super::statement::Directive;
 use rtps_base::diagnostic::Result;
@@ -49,6 +50,8 @@ impl CircuitDef {
             Change::Measured(text) => ("--measured", text),
             Change::Meas(text) => ("--meas", text),
             Change::Plot(text) => ("--plot", text),
+            Change::Tune(text) => ("--tune", text),
+            Change::Vary(text) => ("--vary", text),
         };
         let span = self.sources.add_line(flag, text);
         let mut cursor = Cursor::new(
@@ -59,22 +62,54 @@ impl CircuitDef {
         );
         let directive = match change {
             Change::Set(_) => {
-                self.overrides.push(cursor.setting()?);
-                self.overrides.extend(cursor.settings()?);
+                self.overrides.extend(cursor.assignments()?);
                 return Ok(cursor.finish()?);
             }
             Change::Meas(_) => Directive::Definition(cursor.definition(true)?),
             Change::Plot(_) => Directive::Plot(cursor.plot()?),
+            Change::Tune(_) => Directive::Tune(cursor.tune()?),
+            Change::Vary(_) => Directive::Vary(cursor.vary()?),
             Change::Use(_) => Directive::Use(cursor.with_file("TARGET=FILE")?),
             Change::Measured(_) => Directive::Measured(cursor.measured("SWEEP=PATTERN")?),
         };
         cursor.finish()?;
-        if let Directive::Definition(added) = &directive {
-            self.definitions
-                .retain(|earlier| !earlier.name.is(&added.name.text));
+        match &directive {
+            Directive::Definition(added) => self
+                .definitions
+                .retain(|earlier| !earlier.name.is(&added.name.text)),
+            Directive::Tune(added) => self.tunes.retain(|earlier| {
+                self.sources.is_flag(earlier.param.span) && !earlier.param.is(&added.param.text)
+            }),
+            Directive::Vary(added) => self
+                .varies
+                .retain(|earlier| !earlier.target.is(&added.target.text)),
+            _ => {}
         }
         self.insert(directive, span);
         Ok(())
+    }
+}
+
+impl Cursor<'_> {
+    /// Parses the text of `--set`, where a name may also be `OWNER.key`.
+    fn assignments(&mut self) -> Parsed<Vec<Setting>> {
+        let mut all = Vec::new();
+        loop {
+            let mut ahead = self.clone();
+            match ahead.parameter() {
+                Ok(key) if names_key(&key.text) => {
+                    *self = ahead;
+                    self.require("=")?;
+                    let value = self.value_without_braces()?;
+                    all.push(Setting { key, value });
+                }
+                _ => all.push(self.setting()?),
+            }
+            self.after_setting()?;
+            if self.rest.is_empty() {
+                return self.without_repeated_key(all);
+            }
+        }
     }
 }
 
@@ -82,7 +117,7 @@ impl CircuitDef {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Change {
-    /// Sets parameters, as `name=value`.
+    /// Sets parameters, as `name=value`, or keys of top-level models and elements, as `board.er=3.6`.
     Set(String),
     /// Replaces elements by data, as `TARGET=FILE` or as the text after `.use`.
     Use(String),
@@ -92,4 +127,9 @@ pub enum Change {
     Meas(String),
     /// Adds a chart, as the text after `.plot`.
     Plot(String),
+    /// Frees a parameter or a key, as `NAME=LOW:HIGH` or as the text after `.tune`. The netlist's own `.tune` lines then no
+    /// longer count.
+    Tune(String),
+    /// Adds a tolerance, as `TARGET=AMOUNT` or as the text after `.vary`.
+    Vary(String),
 }

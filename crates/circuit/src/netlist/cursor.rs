@@ -3,7 +3,7 @@
 use nom::branch::alt;
 use nom::bytes::complete::{is_not, tag_no_case, take_till, take_while1};
 use nom::character::complete::{char, satisfy};
-use nom::combinator::{fail, not};
+use nom::combinator::{fail, not, opt, recognize};
 use nom::sequence::terminated;
 use nom::{IResult, Parser};
 
@@ -81,6 +81,11 @@ pub fn identifier(input: &str) -> IResult<&str, &str> {
         return fail().parse(input);
     }
     run(input, is_name_character)
+}
+
+/// Parses a parameter's name, or `OWNER.key` for a key that is used as one.
+pub fn parameter_name(input: &str) -> IResult<&str, &str> {
+    recognize((identifier, opt((char('.'), identifier)))).parse(input)
 }
 
 pub fn word(input: &str) -> IResult<&str, &str> {
@@ -251,6 +256,12 @@ impl<'a> Cursor<'a> {
     pub fn name(&mut self, what: &str) -> Parsed<Word> {
         self.take_word(identifier)
             .ok_or_else(|| self.expected(what))
+    }
+
+    /// Parses the name of a parameter that is set or tuned.
+    pub fn parameter(&mut self) -> Parsed<Word> {
+        self.take_word(parameter_name)
+            .ok_or_else(|| self.expected("a parameter"))
     }
 
     /// Parses the name of an element, a node, a model or the like, which may hold digits and signs anywhere.

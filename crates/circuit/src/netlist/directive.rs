@@ -135,10 +135,7 @@ impl Cursor<'_> {
             "goal" => Directive::Goal(self.goal()?),
             "minimize" | "minimise" => Directive::Objective(self.objective(false)?),
             "maximize" | "maximise" => Directive::Objective(self.objective(true)?),
-            "vary" => Directive::Vary(Targeted {
-                target: self.word("a parameter or a key")?,
-                settings: self.settings()?,
-            }),
+            "vary" => Directive::Vary(self.vary()?),
             other => {
                 let help = match other {
                     "ac" | "sp" => "set the frequencies with .freq".to_owned(),
@@ -305,8 +302,10 @@ impl Cursor<'_> {
         })
     }
 
-    fn tune(&mut self) -> Parsed<Tune> {
-        let param = self.name("a parameter")?;
+    /// Parses what follows `.tune`. As in a flag, `=` may follow the name, and `:` may stand between the bounds.
+    pub(super) fn tune(&mut self) -> Parsed<Tune> {
+        let param = self.parameter()?;
+        self.symbol("=");
         if self.symbol("[") {
             return Ok(Tune {
                 param,
@@ -317,7 +316,9 @@ impl Cursor<'_> {
             let range = TuneRange::Parts(self.text("a pattern, such as L0402_*")?);
             return Ok(Tune { param, range });
         }
-        let bounds = [self.value()?, self.value()?];
+        let low = self.value()?;
+        self.symbol(":");
+        let bounds = [low, self.value()?];
         let series = if self.at_key("series") {
             Some(self.word("a series, such as E24")?)
         } else {
@@ -327,6 +328,19 @@ impl Cursor<'_> {
             param,
             range: TuneRange::Between { bounds, series },
         })
+    }
+
+    /// Parses what follows `.vary`. `TARGET=AMOUNT` is short for `TARGET tol=AMOUNT`.
+    pub(super) fn vary(&mut self) -> Parsed<Targeted> {
+        let target = self.word("a parameter or a key")?;
+        let settings = if self.symbol("=") {
+            let value = self.value()?;
+            let key = Word::at("tol", value.span);
+            vec![Setting { key, value }]
+        } else {
+            self.settings()?
+        };
+        Ok(Targeted { target, settings })
     }
 
     /// Parses a list of values, after its `[`.

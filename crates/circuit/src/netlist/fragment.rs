@@ -6,7 +6,7 @@ use nom::Parser;
 use nom::combinator::all_consuming;
 
 use super::ast::{Expr, Word};
-use super::cursor::{Cursor, Parsed, identifier, word};
+use super::cursor::{Cursor, Parsed, identifier, parameter_name, word};
 use super::definition::{Goal, Series};
 use super::print_expression::is_quotable;
 use super::source::{Dialect, Sources, Span, without_comment};
@@ -83,6 +83,14 @@ impl Word {
     pub fn checked_identifier(text: &str) -> Parsed<Self> {
         let rule = "this name takes letters, digits and `_`, and starts with no digit";
         Self::if_valid(text, all_consuming(identifier).parse(text).is_ok(), rule)
+    }
+
+    /// The name of a parameter, or `OWNER.key` for a key that is tuned like one.
+    pub fn checked_parameter(text: &str) -> Parsed<Self> {
+        match all_consuming(parameter_name).parse(text) {
+            Ok(_) => Ok(Self::at(text, Span::default())),
+            Err(_) => Self::checked_identifier(text),
+        }
     }
 
     /// A path or a label, which is printed in quotes.

@@ -16,7 +16,7 @@
 //!            | "band" WORD value [ ":" ] value    centre and width, or with the colon its edges
 //!            | "sweep" WORD { "zip" | "discrete" } NAME "=" series { NAME "=" series }
 //!            | ( "use" | "measured" | "vary" ) WORD { setting }
-//!            | "tune" NAME ( list | value value [ "series" "=" NAME ] | "part" "=" TEXT )
+//!            | "tune" [ WORD "." ] NAME ( list | value value [ "series" "=" NAME ] | "part" "=" TEXT )
 //!            | ( "let" | "meas" ) NAME [ "=" ] comparison [ sweep ]
 //!            | "plot" comparison { "," comparison } { option }
 //!            | "goal" sum ( ">=" | "<=" ) sum [ sweep ]
@@ -65,6 +65,7 @@ mod part_choice;
 mod plot_options;
 mod print;
 mod print_expression;
+mod promote;
 pub mod quantity;
 mod resolve;
 mod result_directive;
@@ -89,6 +90,7 @@ pub use part_choice::names_files;
 pub use plot_options::plot_option_hint;
 pub use print::netlist_text;
 pub use print_expression::expressions as expressions_text;
+pub use promote::names_key;
 pub use source::{Sources, Span};
 pub use spice::element::USE_S_PARAMETERS;
 pub use spice::lumped_model::{TEMPERATURE_COEFFICIENTS, is_thermal_key};

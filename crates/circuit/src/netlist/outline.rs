@@ -18,8 +18,12 @@ use super::statement::{Directive, Statement};
 use rtps_base::files;
 
 impl CircuitDef {
-    /// Returns the definition's statements. The [`overrides`](Self::overrides) are not among them.
+    /// Returns the definition's statements. The [`overrides`](Self::overrides) are not among them, except that
+    /// a key has the value that it was set to.
     pub fn statements(&self) -> Vec<Statement> {
+        if let Some(plain) = self.demoted() {
+            return plain.statements();
+        }
         let mut placed = self.comments();
         for body in 0..self.bodies.len() {
             self.outline_body(body, &mut placed);

@@ -143,16 +143,15 @@ fn edited(netlist: &CircuitDef, file: u32, edits: &BTreeMap<Span, String>) -> St
 
 /// Returns the directives that the command line added, as lines for the end of the main file.
 fn added_directives(netlist: &CircuitDef, folder: &Path) -> Option<(Span, String)> {
-    let in_text: BTreeSet<u32> = netlist
-        .paths
-        .iter()
-        .map(|known| known.path.span.file)
-        .collect();
     let mut lines = String::new();
-    for (directive, all) in [(".use", &netlist.uses), (".measured", &netlist.measured)] {
+    for (directive, all) in [
+        (".use", &netlist.uses),
+        (".measured", &netlist.measured),
+        (".vary", &netlist.varies),
+    ] {
         for line in all
             .iter()
-            .filter(|line| !in_text.contains(&line.target.span.file))
+            .filter(|line| netlist.sources.is_flag(line.target.span))
         {
             lines += &format!(
                 "{directive} {}{}\n",

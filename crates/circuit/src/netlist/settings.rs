@@ -135,17 +135,25 @@ impl Cursor<'_> {
             }
             while self.dialect == Dialect::Spice && self.take(tolerance).is_some() {}
             settings.extend(self.noiseless());
-            let after_comma = self
-                .rest
-                .strip_prefix(',')
-                .filter(|_| !self.follows_space());
-            if after_comma.is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit())) {
-                return Err(
-                    self.problem(self.here(), "a number takes a decimal point, not a comma")
-                );
-            }
-            self.symbol(",");
+            self.after_setting()?;
         }
+        self.without_repeated_key(settings)
+    }
+
+    /// Takes the comma that may follow a setting.
+    pub(super) fn after_setting(&mut self) -> Parsed<()> {
+        let after_comma = self
+            .rest
+            .strip_prefix(',')
+            .filter(|_| !self.follows_space());
+        if after_comma.is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit())) {
+            return Err(self.problem(self.here(), "a number takes a decimal point, not a comma"));
+        }
+        self.symbol(",");
+        Ok(())
+    }
+
+    pub(super) fn without_repeated_key(&self, settings: Vec<Setting>) -> Parsed<Vec<Setting>> {
         match repeated_key(&settings) {
             Some(key) => Err(self.problem(key.span, format!("`{}` is given twice", key.text))),
             None => Ok(settings),

@@ -80,7 +80,7 @@ impl Sources {
     }
 
     /// Adds one line from outside any file, such as a flag's value.
-    pub(super) fn add_line(&mut self, name: &str, text: &str) -> Span {
+    pub(crate) fn add_line(&mut self, name: &str, text: &str) -> Span {
         let line = text.replace(['\n', '\r'], " ").trim().to_owned();
         let file = self.add(Path::new(name), line, Dialect::Native);
         Span {
@@ -97,6 +97,12 @@ impl Sources {
     /// Makes a diagnostic about the netlist as a whole.
     pub fn lacks(&self, message: impl std::fmt::Display) -> Diagnostic {
         Diagnostic::in_file(&self.main().path, message).of_kind(ErrorKind::Netlist)
+    }
+
+    /// Whether this was given as a flag, such as `--tune`, and so is in no file.
+    pub fn is_flag(&self, span: Span) -> bool {
+        let path = &self.0[span.file as usize].path;
+        span.file > 0 && path.to_str().is_some_and(|name| name.starts_with("--"))
     }
 
     pub fn is_spice(&self, span: Span) -> bool {

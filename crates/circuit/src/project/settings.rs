@@ -10,7 +10,7 @@ use super::band::Band;
 use super::hierarchy::Hierarchy;
 use super::{directives, in_memory, lints, series};
 use crate::devices::Dc;
-use crate::netlist::{CircuitDef, Device, Expr, Setting, Span, TuneRange, Word};
+use crate::netlist::{CircuitDef, Device, Expr, Setting, Span, TuneRange, Word, names_key};
 use crate::params::{Compiler, FreeInputs, Sweep};
 use rtps_base::control::Control;
 use rtps_base::diagnostic::{Diagnostic, Error, Errors, Result, Warnings};
@@ -53,6 +53,7 @@ impl Project {
     /// Evaluates the directives. One that has an error gets a stand-in, so that the elements can still be checked.
     pub fn read(mut netlist: CircuitDef, control: &Control, errors: &mut Errors) -> Self {
         netlist.ports.sort_by_key(|port| port.number);
+        netlist.promote_keys();
         let hierarchy = Hierarchy::check(&netlist, errors);
         let fixed = FreeInputs::default();
         let mut compiler = Compiler::new(&netlist, None, &fixed);
@@ -172,7 +173,11 @@ impl Project {
     pub fn with_values(&self, names: &[String], values: &[f64]) -> Result<Self> {
         let mut netlist = CircuitDef::clone(&self.netlist);
         for (name, &value) in names.iter().zip(values) {
-            netlist.set(self.param_named(name)?.clone(), value)?;
+            let key = match self.param_named(name) {
+                Err(_) if names_key(name) => Word::at(name, netlist.sources.add_line("set", name)),
+                found => found?.clone(),
+            };
+            netlist.set(key, value)?;
         }
         self.revised(netlist)
     }
@@ -405,6 +410,10 @@ fn check_parameter_names(netlist: &CircuitDef, errors: &mut Errors) {
         .chain(tuned)
         .filter(|name| netlist.param(&name.text).is_none());
     for name in unknown.take(limits::ERRORS) {
+        if names_key(&name.text) {
+            errors.push(netlist.unknown_key(name));
+            continue;
+        }
         let hint = suggest::near_miss(
             &name.text,
             netlist.bodies[0].params.iter().map(|param| &param.key.text),
