@@ -113,7 +113,10 @@ class Circuit:
         return sweep or self.sweeps[0]
 
     def set(self, /, **values: float) -> None:
-        """Sets top-level parameters. The circuit is planned again only when one is set for the first time."""
+        """Sets top-level parameters, or keys as in `set(**{"board.er": 3.6})`.
+
+        The circuit is planned again only when one is set for the first time.
+        """
         with self._lock:
             self._native.set(list(values.items()))
             for name, value in values.items():
@@ -137,6 +140,14 @@ class Circuit:
     def measured(self, data: Any, /, sweep: str | None = None, **keys: Any) -> None:
         """Adds measurements for `fit` and `compare`, with the keys of `.measured`, such as `delay="auto"`."""
         self._add_data(True, self._only(sweep), data, keys)
+
+    def tune(self, name: str, low: float, high: float) -> None:
+        """Frees a parameter, or a key such as `"board.er"`, in place of the netlist's own `.tune` lines."""
+        self._change("with_tune", name, float(low), float(high))
+
+    def vary(self, target: str, /, **keys: Any) -> None:
+        """Adds a tolerance, with the keys of `.vary`, as in `vary("board.er", tol="2%")`."""
+        self._change("with_vary", target, [(key, plain_value(key, value)) for key, value in keys.items()])
 
     def meas(self, /, **expressions: str) -> None:
         """Adds measures, as `.meas` does."""

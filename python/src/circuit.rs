@@ -35,6 +35,15 @@ fn lock(tuner: &Mutex<Tuner>) -> MutexGuard<'_, Tuner> {
     tuner.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Returns what follows the directive's name on a builder's only line. The builder has spelt it safely.
+fn operands(py: Python, line: &CircuitBuilder) -> PyResult<String> {
+    if let Some(error) = line.error() {
+        return Err(job::raised(py, error));
+    }
+    let text = line.to_string();
+    Ok(text.trim().split_once(' ').unwrap_or_default().1.to_owned())
+}
+
 impl Circuit {
     pub fn of(circuit: rtps_sim::Circuit) -> Self {
         Self {
@@ -141,6 +150,21 @@ impl Circuit {
             Change::Use
         };
         Self::changed(py, circuit, change(operands.to_owned()))
+    }
+
+    fn with_tune(&self, py: Python, name: &str, low: f64, high: f64) -> PyResult<Self> {
+        let operands = operands(py, CircuitBuilder::new().tune(name, low, high))?;
+        Self::changed(py, self.present(py)?, Change::Tune(operands))
+    }
+
+    fn with_vary(
+        &self,
+        py: Python,
+        target: &str,
+        keys: Vec<(String, PlainValue)>,
+    ) -> PyResult<Self> {
+        let operands = operands(py, CircuitBuilder::new().vary(target).keys(keys))?;
+        Self::changed(py, self.present(py)?, Change::Vary(operands))
     }
 
     fn with_measure(&self, py: Python, name: &str, expression: &str) -> PyResult<Self> {

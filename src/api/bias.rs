@@ -225,7 +225,13 @@ impl BiasRequest<'_> {
             ..
         } = self.options;
         if !(1..=2).contains(&self.bands.len()) {
-            return Err(Error::new("choose one band or two with --band"));
+            let names = Vec::from_iter(known.iter().map(|band| band.name.as_str()));
+            let help = match names[..] {
+                [] => "give a centre and a width, as in --band 2.44GHz:100MHz".to_owned(),
+                _ => format!("the netlist has {}", names.join(", ")),
+            };
+            let problem = Diagnostic::new("choose one band or two with --band");
+            return Err(problem.help(help).into());
         } else if !phases_deg.len().is_multiple_of(self.bands.len()) {
             return Err(Error::new(
                 "with two bands, --phase takes pairs, such as 45,90",

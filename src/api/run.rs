@@ -428,8 +428,11 @@ impl<'a> Job<'a> {
         let mut title = format!("{}: ", sweep.name);
         for (swept, unit) in sweep.params.iter().zip(simulation.circuit.units_of(sweep)) {
             let first = unit.show(swept.values[0], 6);
-            let last = unit.show(swept.values[swept.values.len() - 1], 6);
-            title += &format!("{} = {first} to {last}, ", swept.name);
+            let last = match swept.values[..] {
+                [_, .., last] => format!(" to {}", unit.show(last, 6)),
+                _ => String::new(),
+            };
+            title += &format!("{} = {first}{last}, ", swept.name);
         }
         title
             + &text::counted(

@@ -19,6 +19,7 @@ mod fuzz;
 mod import;
 mod import_spice;
 mod inside;
+mod keys_as_parameters;
 mod instruments;
 mod language;
 mod large_signals;

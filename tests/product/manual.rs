@@ -4,6 +4,19 @@ use std::fs;
 
 use crate::support::*;
 
+/// A command line must mean the same in sh, cmd.exe and PowerShell.
+#[track_caller]
+fn assert_portable(line: &str) {
+    for (index, piece) in line.split('"').enumerate() {
+        let special = if index % 2 == 1 {
+            "$`\\"
+        } else {
+            "$`\\'{}[]()<>|&;,*?#^@"
+        };
+        assert!(!piece.contains(|own| special.contains(own)), "{line}");
+    }
+}
+
 fn follow(page: &str) -> (Scratch, usize) {
     let scratch = Scratch::with_examples();
     let mut steps = 0;
@@ -30,13 +43,9 @@ fn follow(page: &str) -> (Scratch, usize) {
                 .strip_prefix("rtps-sim ")
                 .or(line.strip_prefix("cargo run --release -- "))
             {
-                scratch.ok(command
-                    .split(" # ")
-                    .next()
-                    .unwrap()
-                    .split(" > ")
-                    .next()
-                    .unwrap());
+                let command = command.split(" > ").next().unwrap();
+                assert_portable(command);
+                scratch.ok(command);
                 steps += 1;
             }
         }
@@ -55,13 +64,55 @@ fn names_in(folder: &str) -> Vec<String> {
 fn the_commands_and_netlists_of_every_page_work() {
     let pages = names_in("docs")
         .into_iter()
-        .filter(|name| name.ends_with(".md"))
+        .filter(|name| name.ends_with(".md") && name != "shifter-tutorial.md")
         .map(|name| format!("docs/{name}"));
     let steps: usize = pages
         .chain(["README.md".to_owned()])
         .map(|page| follow(&page).1)
         .sum();
     assert!(steps > 30, "only {steps} were found");
+}
+
+/// The tutorial builds its board with other values than it designed, and finds them again through the raw data.
+#[test]
+fn the_tutorial_leads_from_a_specification_to_the_figure() {
+    let (scratch, steps) = follow("docs/shifter-tutorial.md");
+    assert_eq!(steps, 11);
+    let fitted = rtps_sim::Circuit::load(scratch.path("out/shifter/shifter.fitted.net")).unwrap();
+    let text = fitted.to_builder().to_string();
+    assert_says(&text, &["er=3.62", "cjo=2.6pF", "rs=3.8"]);
+    assert!(scratch.has("out/shifter/shifter.kicad_pcb"));
+    assert!(scratch.read("out/shifter.fitted/bias.csv").contains("v1_code"));
+    assert!(scratch.has("paper/plots/bias1.pdf"));
+}
+
+#[test]
+fn every_link_in_the_manual_leads_somewhere() {
+    let pages = names_in("docs").into_iter().map(|name| format!("docs/{name}"));
+    let others = ["README.md", "CONTRIBUTING.md", "data/README.md"].map(String::from);
+    for page in pages.chain(others).filter(|name| name.ends_with(".md")) {
+        let path = project_file(&page);
+        let text = fs::read_to_string(&path).unwrap();
+        let prose = String::from_iter(text.split('`').step_by(2));
+        for rest in prose.split("](").skip(1).filter(|rest| !rest.starts_with("http")) {
+            let link = rest.split(')').next().unwrap();
+            let (name, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = match name {
+                "" => path.clone(),
+                _ => path.with_file_name(name),
+            };
+            assert!(target.exists(), "{page}: {link}");
+            if !anchor.is_empty() {
+                let target = fs::read_to_string(target).unwrap();
+                let mut anchors = target.lines().filter(|line| line.starts_with('#')).map(|line| {
+                    let heading = line.trim_start_matches(['#', ' ']).to_lowercase();
+                    let is_kept = |own: &char| own.is_alphanumeric() || " -_".contains(*own);
+                    String::from_iter(heading.chars().filter(is_kept)).replace(' ', "-")
+                });
+                assert!(anchors.any(|own| own == anchor), "{page}: {link}");
+            }
+        }
+    }
 }
 
 #[test]
@@ -72,10 +123,11 @@ fn the_shipped_data_is_what_its_recipe_makes() {
             .into_iter()
             .map(move |name| format!("{folder}/{name}"))
     };
-    assert_eq!(steps, 10);
+    assert_eq!(steps, 17);
     for name in in_folder("data/bench")
         .chain(in_folder("data/varactor"))
         .chain(in_folder("data/kit"))
+        .chain(in_folder("data/analyser"))
         .chain(
             [
                 "data/synthetic_coupler.s4p",
@@ -133,12 +185,12 @@ fn every_command_is_in_the_reference_and_has_an_example_that_works() {
     }
     let help = scratch.ok("--help").stdout;
     let listed = help
-        .split("Commands:\n")
-        .nth(1)
-        .unwrap()
         .lines()
-        .map_while(|line| line.split_whitespace().next());
-    for command in listed.filter(|&command| command != "help") {
+        .take_while(|&line| line != "Options:")
+        .filter_map(|line| line.strip_prefix("  ")?.split_whitespace().next());
+    let listed = Vec::from_iter(listed);
+    assert!(listed.len() > 25, "{help}");
+    for command in listed {
         let own = scratch.ok(&format!("{command} --help")).stdout;
         let examples: Vec<&str> = own
             .lines()
@@ -150,6 +202,7 @@ fn every_command_is_in_the_reference_and_has_an_example_that_works() {
         );
         // That one serves until it is stopped, and tests/browser runs it.
         for example in examples.into_iter().filter(|_| command != "tune") {
+            assert_portable(example);
             scratch.ok(example);
         }
     }
