@@ -193,7 +193,7 @@ H1 b 0 n 0 ccvs r=20 td=1ps
     );
     scratch.fails("layout line.net", 2, &["between two nodes", ".pair"]);
     scratch.fails(
-        "design realize line.net --er 4.4 --h 1.6mm",
+        "realize line.net --er 4.4 --h 1.6mm",
         2,
         &["between two nodes"],
     );
