@@ -9,7 +9,7 @@ use super::cursor::Cursor;
 use super::definition::{Body, CircuitDef, PathMention, Tune, TuneRange};
 use super::part_choice::names_files;
 use super::settings::PATH_KEYS;
-use super::source::{Dialect, Sources, Span, statements, without_comment};
+use super::source::{Dialect, Origins, Sources, Span, statements, without_comment};
 use super::spice::encryption;
 use super::statement::{Directive, Namespace, SpiceStatement, Statement};
 use rtps_base::diagnostic::{Diagnostic, Error, ErrorKind, Errors, Result};
@@ -30,6 +30,8 @@ pub(super) struct Loader {
     names: HashMap<(usize, Namespace, smol_str::SmolStr), [Span; 2]>,
     /// Text to read in the place of a file that has not been saved, by the file's path.
     unsaved: HashMap<PathBuf, String>,
+    /// Where the main file's lines came from, if it was imported.
+    origins: Option<Origins>,
     pub loose_lines: Vec<LooseLines>,
     /// The body and the key of each model that inherits with `AKO:`.
     pub derived_models: Vec<(usize, String)>,
@@ -86,6 +88,19 @@ impl CircuitDef {
     /// Parses a netlist. `path` names it in messages, and relative paths start from its folder.
     pub fn parse(path: &Path, text: String) -> Result<Self> {
         Loader::default().load(path, text, Dialect::Native, None)
+    }
+
+    /// Parses the netlist that another simulator's design at `path` was translated into.
+    pub fn parse_imported(
+        path: &Path,
+        text: String,
+        origins: Origins,
+        inputs: &Inputs,
+    ) -> Result<Self> {
+        let mut loader = Loader::default();
+        loader.netlist.inputs = inputs.clone();
+        loader.origins = Some(origins);
+        loader.load(path, text, Dialect::Native, None)
     }
 
     /// Parses the text again with `#`, `//` and `!` as the names of nodes, for a netlist that makes sense only so.
@@ -187,6 +202,9 @@ impl Loader {
         section: Option<&Word>,
     ) -> u32 {
         let file = self.netlist.sources.add(path, text, dialect);
+        if let Some(origins) = self.origins.take() {
+            self.netlist.sources.set_origins(file, origins);
+        }
         self.open_files.push((
             path.canonicalize().unwrap_or_default(),
             section.map(Word::key),

@@ -10,7 +10,7 @@
 //!            | "model" WORD WORD [ "(" ] { setting } [ ")" ]
 //!            | "subckt" WORD { WORD } { setting } | "ends" [ WORD ]
 //!            | ( "include" | "reference" | "title" ) TEXT | "end"
-//!            | "port" INTEGER WORD [ "z0" "=" value ]
+//!            | "port" INTEGER WORD [ WORD ] [ "z0" "=" value ]
 //!            | "pair" INTEGER INTEGER | "drive" INTEGER value | "temp" value
 //!            | "freq" ( series | value value value [ "lin" | "log" ] )
 //!            | "band" WORD value [ ":" ] value    centre and width, or with the colon its edges
@@ -91,7 +91,7 @@ pub use plot_options::plot_option_hint;
 pub use print::netlist_text;
 pub use print_expression::expressions as expressions_text;
 pub use promote::names_key;
-pub use source::{Sources, Span};
+pub use source::{Dialect, Origins, SourceFile, Sources, Span};
 pub use spice::element::USE_S_PARAMETERS;
 pub use spice::lumped_model::{TEMPERATURE_COEFFICIENTS, is_thermal_key};
 pub use statement::{Directive, Statement};

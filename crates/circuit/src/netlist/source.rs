@@ -56,6 +56,16 @@ pub struct SourceFile {
     pub text: String,
     /// The offset of each line end, found when a message first needs it.
     line_ends: OnceLock<Vec<usize>>,
+    origins: Option<Origins>,
+}
+
+/// Where the lines of an imported netlist came from. Messages point there, since that is the text which the user has.
+#[derive(Clone)]
+pub struct Origins {
+    /// The files of the other simulator's design.
+    pub sources: Sources,
+    /// For each line of the netlist, a span in those files.
+    pub lines: Vec<Option<Span>>,
 }
 
 /// The source files of a definition. The main file is the first.
@@ -64,7 +74,7 @@ pub struct Sources(pub(super) Vec<Arc<SourceFile>>);
 
 impl Sources {
     /// Adds a file, and returns its number.
-    pub(super) fn add(&mut self, path: &Path, text: String, dialect: Dialect) -> u32 {
+    pub fn add(&mut self, path: &Path, text: String, dialect: Dialect) -> u32 {
         let text = if text.is_ascii() {
             text
         } else {
@@ -75,8 +85,30 @@ impl Sources {
             dialect,
             text,
             line_ends: OnceLock::new(),
+            origins: None,
         }));
         self.0.len() as u32 - 1
+    }
+
+    pub(super) fn set_origins(&mut self, file: u32, origins: Origins) {
+        Arc::make_mut(&mut self.0[file as usize]).origins = Some(origins);
+    }
+
+    /// Whether the main file was translated from another simulator's design.
+    pub fn is_imported(&self) -> bool {
+        self.main().origins.is_some()
+    }
+
+    /// Returns the place that the user wrote: the span itself, or what it was imported from. A line that an import
+    /// added has none.
+    fn as_written(&self, span: Span) -> Option<(&Self, Span)> {
+        let Some(origins) = &self.0[span.file as usize].origins else {
+            return Some((self, span));
+        };
+        Some((
+            &origins.sources,
+            (*origins.lines.get(self.line(span) - 1)?)?,
+        ))
     }
 
     /// Adds one line from outside any file, such as a flag's value.
@@ -122,7 +154,8 @@ impl Sources {
         files::folder_of(&self.0[span.file as usize].path)
     }
 
-    fn line(&self, span: Span) -> usize {
+    /// Returns the span's first line, counted from 1.
+    pub fn line(&self, span: Span) -> usize {
         let file = &self.0[span.file as usize];
         let ends = file
             .line_ends
@@ -132,18 +165,26 @@ impl Sources {
 
     /// Describes a span as `line 3` from within the same file, and otherwise as `parts.net:3`.
     pub fn place(&self, span: Span, seen_from: Span) -> String {
-        if span.file == seen_from.file {
-            format!("line {}", self.line(span))
-        } else {
-            format!(
-                "{}:{}",
-                self.0[span.file as usize].path.display(),
-                self.line(span)
-            )
+        let Some((sources, span)) = self.as_written(span) else {
+            return self.main().path.display().to_string();
+        };
+        let path = &sources.0[span.file as usize].path;
+        match self.as_written(seen_from) {
+            Some((others, seen_from)) if others.0[seen_from.file as usize].path == *path => {
+                format!("line {}", sources.line(span))
+            }
+            _ => format!("{}:{}", path.display(), sources.line(span)),
         }
     }
 
     pub fn at(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        match self.as_written(span) {
+            Some((sources, span)) => sources.quoting(span, message),
+            None => self.lacks(message.into()),
+        }
+    }
+
+    fn quoting(&self, span: Span, message: impl Into<String>) -> Diagnostic {
         let file = &self.0[span.file as usize];
         let bytes = span.bytes();
         let start = file.text[..bytes.start]
