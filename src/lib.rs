@@ -101,7 +101,3 @@ pub use synthesis::{
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]
 struct Manual;
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/building.md")]
-struct BuildingManual;

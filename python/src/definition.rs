@@ -83,6 +83,7 @@ methods! {
     coupling(name: &str, inductors: [String; 2], value: PlainValue);
     touchstone(name: &str, nodes: Vec<String>, data: PlainValue);
     port(number: usize, node: &str);
+    port_between(number: usize, plus: &str, minus: &str);
     pair(plus: usize, minus: usize);
     frequencies(grid: PlainGrid);
     band(name: &str, centre: PlainValue, width: PlainValue);

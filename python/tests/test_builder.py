@@ -26,7 +26,7 @@ def load_of(resistance):
 
 
 def test_the_code_of_the_page_runs(examples):
-    blocks = re.findall(r"```python\n(.*?)```", (PROJECT / "docs/building.md").read_text("utf-8"), re.DOTALL)
+    blocks = re.findall(r"```python\n(.*?)```", (PROJECT / "docs/python.md").read_text("utf-8"), re.DOTALL)
     (examples / "page.py").write_text("\n".join(blocks))
     ladder = runpy.run_path("page.py")["ladder"]
     network = rtps.parse(str(ladder)).solve()

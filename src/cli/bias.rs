@@ -10,7 +10,7 @@ use super::console::{Console, Outcome};
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  rtps-sim bias netlists/dual_band.net --sweep low_band --band low --step 22.5\n  \
-    rtps-sim bias netlists/dual_band.net --sweep dual_band --band low --band high --phase 45,90\n  \
+    rtps-sim bias netlists/dual_band.net --sweep dual_band --band low --band high --phase \"45,90\"\n  \
     rtps-sim bias \"data/bench/synthetic_low_{vl}V.s2p\" --band 1.88GHz:100MHz"
 )]
 pub struct Args {

@@ -26,7 +26,11 @@ fn a_key_is_set_like_a_parameter_and_prints_on_its_own_line() {
     circuit.change(&both).unwrap();
     assert_near(resistance_ohm(&circuit), 1102.0, 1e-9);
     let printed = circuit.to_builder().to_string();
-    assert_near(resistance_ohm(&Circuit::parse(&printed).unwrap()), 1102.0, 1e-9);
+    assert_near(
+        resistance_ohm(&Circuit::parse(&printed).unwrap()),
+        1102.0,
+        1e-9,
+    );
 }
 
 #[test]
@@ -47,7 +51,9 @@ fn a_tune_line_may_name_a_key() {
     let text = DIVIDER.replace("tune shunt", "tune R1.r") + ".minimize mag(s11)\n";
     let circuit = Circuit::parse(&text).unwrap();
     let again = circuit.to_builder().build().unwrap();
-    let best = again.optimize(&Default::default(), &Default::default()).unwrap();
+    let best = again
+        .optimize(&Default::default(), &Default::default())
+        .unwrap();
     assert_near(best.parameters[0].value, 20.0, 1e-3);
 }
 
@@ -60,15 +66,26 @@ fn the_vary_flag_gives_the_yield_of_a_uniform_draw() {
     assert_near(number(&found["yield"]), 0.75, 0.025);
     scratch.fails("yield d.net", 2, &["--vary"]);
     scratch.ok("optimize d.net --yield --vary R1=40% --no-plots");
-    assert_says(&scratch.read("out/d/d.optimized.net"), &[".vary R1 tol=40%"]);
+    assert_says(
+        &scratch.read("out/d/d.optimized.net"),
+        &[".vary R1 tol=40%"],
+    );
 }
 
 #[test]
 fn a_name_that_fits_no_key_is_explained() {
     let scratch = Scratch::new();
     scratch.write("d.net", DIVIDER);
-    scratch.fails("run d.net --set chop.r=1", 2, &["no model or element `chop`", "chip"]);
-    scratch.fails("run d.net --set R2.r=1", 2, &["the line of `R2` gives no number for `r`"]);
+    scratch.fails(
+        "run d.net --set chop.r=1",
+        2,
+        &["no model or element `chop`", "chip"],
+    );
+    scratch.fails(
+        "run d.net --set R2.r=1",
+        2,
+        &["the line of `R2` gives no number for `r`"],
+    );
     scratch.fails("run d.net --set shunt=1,5", 2, &["decimal point"]);
 }
 

@@ -11,7 +11,7 @@ fn assert_portable(line: &str) {
         let special = if index % 2 == 1 {
             "$`\\"
         } else {
-            "$`\\'{}[]()<>|&;,*?#^@"
+            "$`\\'{}[]()<>|&;,*?#^@%"
         };
         assert!(!piece.contains(|own| special.contains(own)), "{line}");
     }
@@ -82,19 +82,29 @@ fn the_tutorial_leads_from_a_specification_to_the_figure() {
     let text = fitted.to_builder().to_string();
     assert_says(&text, &["er=3.62", "cjo=2.6pF", "rs=3.8"]);
     assert!(scratch.has("out/shifter/shifter.kicad_pcb"));
-    assert!(scratch.read("out/shifter.fitted/bias.csv").contains("v1_code"));
+    assert!(
+        scratch
+            .read("out/shifter.fitted/bias.csv")
+            .contains("v1_code")
+    );
     assert!(scratch.has("paper/plots/bias1.pdf"));
 }
 
 #[test]
 fn every_link_in_the_manual_leads_somewhere() {
-    let pages = names_in("docs").into_iter().map(|name| format!("docs/{name}"));
+    let pages = names_in("docs")
+        .into_iter()
+        .map(|name| format!("docs/{name}"));
     let others = ["README.md", "CONTRIBUTING.md", "data/README.md"].map(String::from);
     for page in pages.chain(others).filter(|name| name.ends_with(".md")) {
         let path = project_file(&page);
         let text = fs::read_to_string(&path).unwrap();
         let prose = String::from_iter(text.split('`').step_by(2));
-        for rest in prose.split("](").skip(1).filter(|rest| !rest.starts_with("http")) {
+        for rest in prose
+            .split("](")
+            .skip(1)
+            .filter(|rest| !rest.starts_with("http"))
+        {
             let link = rest.split(')').next().unwrap();
             let (name, anchor) = link.split_once('#').unwrap_or((link, ""));
             let target = match name {
@@ -104,11 +114,14 @@ fn every_link_in_the_manual_leads_somewhere() {
             assert!(target.exists(), "{page}: {link}");
             if !anchor.is_empty() {
                 let target = fs::read_to_string(target).unwrap();
-                let mut anchors = target.lines().filter(|line| line.starts_with('#')).map(|line| {
-                    let heading = line.trim_start_matches(['#', ' ']).to_lowercase();
-                    let is_kept = |own: &char| own.is_alphanumeric() || " -_".contains(*own);
-                    String::from_iter(heading.chars().filter(is_kept)).replace(' ', "-")
-                });
+                let mut anchors = target
+                    .lines()
+                    .filter(|line| line.starts_with('#'))
+                    .map(|line| {
+                        let heading = line.trim_start_matches(['#', ' ']).to_lowercase();
+                        let is_kept = |own: &char| own.is_alphanumeric() || " -_".contains(*own);
+                        String::from_iter(heading.chars().filter(is_kept)).replace(' ', "-")
+                    });
                 assert!(anchors.any(|own| own == anchor), "{page}: {link}");
             }
         }
@@ -210,11 +223,11 @@ fn every_command_is_in_the_reference_and_has_an_example_that_works() {
 
 #[test]
 fn every_recipe_is_valid() {
-    let page = fs::read_to_string(project_file("docs/recipes.md")).unwrap();
-    let lines: Vec<&str> = page
-        .split('`')
-        .filter(|code| code.starts_with('.'))
-        .collect();
+    let page = fs::read_to_string(project_file("docs/netlist.md")).unwrap();
+    let (_, rest) = page.split_once("\n## Recipes\n").unwrap();
+    let (recipes, _) = rest.split_once("\n## ").unwrap();
+    let codes = recipes.split('`').skip(1).step_by(2);
+    let lines: Vec<&str> = codes.filter(|code| code.starts_with('.')).collect();
     assert!(lines.len() > 10);
     let filter = fs::read_to_string(project_file("netlists/low_pass.net")).unwrap();
     for line in lines {
@@ -227,11 +240,9 @@ fn every_recipe_is_valid() {
 #[test]
 fn the_readme_shows_what_its_first_netlist_prints() {
     let page = fs::read_to_string(project_file("README.md")).unwrap();
-    let blocks: Vec<&str> = page.split("```").collect();
-    let netlist = blocks[1].strip_prefix("spice filter.net\n").unwrap();
-    let shown = blocks[3]
-        .strip_prefix("console\n$ rtps-sim run filter.net\n")
-        .unwrap();
+    let block = |start| page.split("```").find_map(|own| own.strip_prefix(start));
+    let netlist = block("spice filter.net\n").unwrap();
+    let shown = block("console\n$ rtps-sim run filter.net\n").unwrap();
     let printed = Scratch::new()
         .write("filter.net", netlist)
         .ok("run filter.net")
