@@ -1,16 +1,19 @@
-//! `convert`: data with other ports or references, and as Touchstone files.
+//! `convert`: data with other ports, references or gates, and as Touchstone files.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::data::Data;
+use crate::measure::single_curve;
 use crate::output::names;
+use rtps_analysis::query::Numbers;
 use rtps_base::control::Control;
 use rtps_base::diagnostic::{Diagnostic, Error, Result, Warnings};
-use rtps_base::{atomic_write, files};
+use rtps_base::unit::Unit;
+use rtps_base::{atomic_write, files, number};
 use rtps_network::formats::touchstone::write;
 use rtps_network::formats::{self, Format};
-use rtps_network::{Network, port_list, port_text};
+use rtps_network::{Entry, Network, port_list, port_text};
 
 /// Options of [`Data::convert`].
 #[derive(Clone, Debug, Default)]
@@ -21,6 +24,9 @@ pub struct ConvertOptions {
     pub ports: Vec<usize>,
     /// The new reference impedance of all the kept ports, or of each. If it is empty, they keep their own.
     pub references_ohm: Vec<f64>,
+    /// The time gates, each as the row and column of an S-parameter, counted from 0, and its start and stop in seconds.
+    /// They act last, on the new ports and references.
+    pub gates: Vec<((usize, usize), (f64, f64))>,
 }
 
 /// How a Touchstone file writes a complex number.
@@ -64,6 +70,39 @@ impl ConvertOptions {
         Ok(network)
     }
 
+    fn gated(&self, mut network: Network, warnings: &Warnings) -> Result<Network> {
+        for &((row, column), (start_s, stop_s)) in &self.gates {
+            let ports = network.ports();
+            if row.max(column) >= ports {
+                let message = format!(
+                    "there is no port {} to gate",
+                    row.max(column).saturating_add(1)
+                );
+                return Err(network.problem(message).into());
+            } else if !(start_s.is_finite() && stop_s.is_finite()) {
+                return Err(Error::new(
+                    "a gate needs both a start and a stop, as in s11=-1ns:3ns",
+                ));
+            }
+            let entry = Entry::new(row, column);
+            let [start, stop] = [start_s, stop_s].map(number::exact);
+            let gate = format!("gate(s({}, {}), {start}, {stop})", row + 1, column + 1);
+            let Numbers::Complex(values) =
+                single_curve::of_network(&network, &gate, warnings)?.values
+            else {
+                unreachable!("a gated response is complex")
+            };
+            for (matrix, value) in network.s.chunks_exact_mut(ports * ports).zip(values) {
+                matrix[entry.index(ports)] = value;
+            }
+            let [start, stop] = [start_s, stop_s].map(|own| Unit::Second.write(own));
+            network
+                .comments
+                .push(format!("Gated by rtps-sim: {entry} from {start} to {stop}"));
+        }
+        Ok(network)
+    }
+
     fn renormalised(&self, network: Network) -> Result<Network> {
         let ports = network.ports();
         match &self.references_ohm[..] {
@@ -81,7 +120,7 @@ impl ConvertOptions {
 }
 
 impl Data {
-    /// Picks, reorders and renormalises the ports of each network.
+    /// Picks, reorders and renormalises the ports of each network, and gates its S-parameters.
     pub fn convert(self, options: &ConvertOptions, control: &Control) -> Result<Self> {
         let warnings = self.warnings_for(control);
         let origin = self.family.origin.clone();
@@ -91,7 +130,8 @@ impl Data {
                 let message = "S12 and S22 were not measured, and stay zero";
                 warnings.push(Diagnostic::in_file(&origin, message));
             }
-            options.renormalised(options.with_ports(network, &warnings)?)
+            let network = options.renormalised(options.with_ports(network, &warnings)?)?;
+            options.gated(network, &warnings)
         })
     }
 

@@ -10,10 +10,12 @@ use rtps_base::diagnostic::{Diagnostic, Result};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Evaluated {
-    /// The values, indexed by state and then by frequency, as far as it has those axes. An undefined value is NaN.
+    /// The values, indexed by state and then by frequency or time, as far as it has those axes. An undefined value is NaN.
     pub values: Numbers,
     /// The frequencies of its last axis, if it has that axis.
     pub frequencies_hz: Option<Vec<f64>>,
+    /// The times of its last axis, if it is a time response.
+    pub times_s: Option<Vec<f64>>,
     /// The text of each warning.
     pub warnings: Vec<String>,
     /// The same warnings, each with its kind, its source location and its hint.
@@ -30,6 +32,7 @@ impl Circuit {
         Ok(Evaluated {
             values: flat.values,
             frequencies_hz: flat.frequencies_hz,
+            times_s: flat.times_s,
             warnings: diagnostics.iter().map(Diagnostic::to_string).collect(),
             diagnostics,
         })

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use super::data::Data;
 use super::measure::QuestionedData;
 use super::output::{Destination, Output};
-use crate::charts::network;
 use crate::charts::palette::Palette;
+use crate::charts::{network, time};
 use crate::measure::measures::Measure;
 use crate::measure::study::StudyOptions;
 use crate::report::table::Table;
@@ -24,6 +24,10 @@ use rtps_plot::Figure;
 pub struct PlotOptions {
     /// The row and column of each S-parameter to draw, counted from 0; as many as fit, if it is empty.
     pub entries: Vec<(usize, usize)>,
+    /// Whether to draw the impedance against round-trip time, in place of the charts against frequency.
+    pub tdr: bool,
+    /// The effective permittivity of the line, which turns the TDR's time into one-way distance. It implies `tdr`.
+    pub eeff: Option<f64>,
     /// Measures of one file or family, each as `NAME=EXPRESSION`.
     pub measures: Vec<String>,
     /// More charts of one file or family, each as what follows `.plot`.
@@ -85,7 +89,7 @@ fn labelled(all: &[Data]) -> Vec<(String, &Network)> {
 
 fn standard_figures(
     all: &[Data],
-    entries: &[Entry],
+    options: &PlotOptions,
     title: &str,
     palette: &mut Palette,
     warnings: &Warnings,
@@ -101,21 +105,34 @@ fn standard_figures(
         );
         warnings.push(Diagnostic::new(message));
     }
-    network::figures(&drawn, entries, title, palette)
+    let entries = options.entries.iter();
+    let entries: Vec<Entry> = entries
+        .map(|&(row, column)| Entry::new(row, column))
+        .collect();
+    if options
+        .eeff
+        .is_some_and(|eeff| !(1.0..=1e6).contains(&eeff))
+    {
+        let problem =
+            Diagnostic::new("--eeff is out of range: an effective permittivity is at least 1");
+        return Err(problem
+            .help("for a velocity factor v, give 1/v²: 2.3 for 0.66")
+            .into());
+    } else if options.tdr || options.eeff.is_some() {
+        let figure = time::tdr_figure(&drawn, &entries, options.eeff, title, palette, warnings)?;
+        return Ok(vec![figure]);
+    }
+    network::figures(&drawn, &entries, title, palette)
 }
 
 impl Data {
-    /// Draws the magnitude, phase, group delay and Smith chart of several files or families together.
+    /// Draws the magnitude, phase, group delay and Smith chart of several files or families together, or their TDRs.
     pub fn plot(all: &[Data], options: &PlotOptions, control: &Control) -> Result<Plots> {
         let Some(first) = all.first() else {
             return Err(Diagnostic::new("there is no data to plot").into());
         };
         let warnings = control.warnings();
         warnings.extend(all.iter().flat_map(Data::warnings).cloned());
-        let entries = options.entries.iter();
-        let entries: &[Entry] = &entries
-            .map(|&(row, column)| Entry::new(row, column))
-            .collect::<Vec<_>>();
         let asked = options.measures.iter().cloned().map(Change::Meas);
         let questions: &[Change] = &asked
             .chain(options.plots.iter().cloned().map(Change::Plot))
@@ -131,7 +148,7 @@ impl Data {
             }
             _ => Palette::default(),
         };
-        let mut figures = standard_figures(all, entries, &title, &mut palette, &warnings)?;
+        let mut figures = standard_figures(all, options, &title, &mut palette, &warnings)?;
         let mut measures = Vec::new();
         let mut tables = Vec::new();
         if !questions.is_empty() {

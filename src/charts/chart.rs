@@ -58,6 +58,7 @@ pub struct Marker {
 #[derive(Clone, PartialEq)]
 pub enum Abscissa {
     Frequency(FrequencyAxis),
+    Time,
     /// A swept parameter, or the number of the state.
     Parameter {
         name: String,
@@ -135,10 +136,10 @@ impl Series {
     }
 }
 
-/// A limit that has no frequencies of its own runs along the whole span.
+/// A limit that has no positions of its own runs along the whole span.
 pub fn limit_points(limit: &Limit, span: (f64, f64)) -> Vec<(f64, f64)> {
     let whole = <[f64; 2]>::from(span);
-    let xs = limit.frequencies_hz.as_deref().unwrap_or(&whole).iter();
+    let xs = limit.positions.as_deref().unwrap_or(&whole).iter();
     xs.copied()
         .zip(limit.values.iter().copied().cycle())
         .collect()

@@ -16,6 +16,7 @@ use super::smith;
 use super::sources::Sources;
 use super::spec::TraceSpec;
 use super::states::{self, StateLabel};
+use super::time;
 use crate::measure::charts::Curve;
 use crate::measure::plot_keys::PlotKeys;
 use crate::measure::study::Findings;
@@ -29,6 +30,12 @@ use rtps_plot::Stroke;
 pub fn charts(sources: &Sources, findings: &Findings) -> Vec<Chart> {
     let plots = findings.plots.iter().zip(&findings.plot_keys);
     let each = plots.map(|((index, curves), keys)| {
+        let keys = &PlotKeys {
+            x: keys
+                .x
+                .or_else(|| span_of_events_s(sources, *index, curves, keys)),
+            ..keys.clone()
+        };
         let mut chart = chart(
             sources,
             *index,
@@ -44,6 +51,45 @@ pub fn charts(sources: &Sources, findings: &Findings) -> Vec<Chart> {
         chart
     });
     each.collect()
+}
+
+/// Returns the sweep of the measurements and their curves for the same `.plot`, if they can give them.
+fn measured_curves<'s>(sources: &Sources<'s>, index: usize) -> Option<(&'s Sweep, &'s [Curve])> {
+    let measured = sources.measured.as_ref()?;
+    let mut plots = measured.findings.plots.iter();
+    let (_, curves) = plots.find(|(own, _)| *own == index)?;
+    Some((&measured.data.sweep, curves))
+}
+
+/// Returns the times that hold a chart's events, selections, limits and markers, if some curve has all its times.
+fn span_of_events_s(
+    sources: &Sources,
+    index: usize,
+    curves: &[Curve],
+    keys: &PlotKeys,
+) -> Option<(f64, f64)> {
+    curves.iter().find(|curve| curve.has_all_times)?;
+    let measured = measured_curves(sources, index).map_or(&[][..], |(_, curves)| curves);
+    let mut wanted_s = keys.markers.clone();
+    for curve in curves.iter().chain(measured) {
+        let Some(times_s) = &curve.times_s else {
+            continue;
+        };
+        wanted_s.push(times_s[0]);
+        if curve.has_all_times && !curve.values.is_complex() {
+            let rows = (0..curve.values.rows).map(|row| curve.values.row(row));
+            wanted_s.extend(rows.map(|row| time::end_of_events_s(times_s, row, curve.unit)));
+        } else {
+            wanted_s.extend(times_s.last());
+        }
+        wanted_s.extend(
+            curve
+                .limits
+                .iter()
+                .flat_map(|limit| limit.positions.iter().flatten()),
+        );
+    }
+    Some(number::extent(wanted_s))
 }
 
 /// Solves the curves of a circuit's coarse sweep again, on the grid of the other charts. A curve stays as it is if that
@@ -137,11 +183,11 @@ fn chart(sources: &Sources, index: usize, curves: &[Curve], keys: &PlotKeys) -> 
         .map(|curve| &curve.states)
         .find(|states| !states.is_empty());
     let omitted = drawn.and_then(|drawn| states::omitted_from(main, &sources.units, drawn));
-    let own_hz = curves
-        .iter()
-        .find_map(|curve| curve.frequencies_hz.as_deref());
+    let positions = curves.iter().find_map(Curve::positions);
+    let has_times = curves.iter().any(|curve| curve.times_s.is_some());
     let param = abscissa_param(main, shown);
-    let abscissa = match own_hz {
+    let abscissa = match positions {
+        Some(_) if has_times => Abscissa::Time,
         Some(own_hz) => {
             let span_hz = FrequencyAxis::of(own_hz).span_hz;
             Abscissa::Frequency(FrequencyAxis::of(sources.subject.grid_hz).over(span_hz))
@@ -151,7 +197,14 @@ fn chart(sources: &Sources, index: usize, curves: &[Curve], keys: &PlotKeys) -> 
     let rows = |sweep: &Sweep, curve: &Curve| {
         let mut rows = match abscissa {
             _ if curve.circle.is_some() => circles::rows(curve, sweep, &sources.units),
-            Abscissa::Frequency(axis) => against_frequency(sources, sweep, curve, axis, keys),
+            Abscissa::Frequency(axis) => along_axis(sources, sweep, curve, axis, keys),
+            Abscissa::Time => {
+                let linear = FrequencyAxis {
+                    span_hz: number::extent(positions.unwrap_or_default().iter().copied()),
+                    is_log: false,
+                };
+                along_axis(sources, sweep, curve, linear, keys)
+            }
             Abscissa::Parameter { .. } => vec![against_states(main, sweep, curve, param)],
         };
         for row in rows.iter_mut().filter(|_| curve.unit == Some(Unit::Ohm)) {
@@ -159,16 +212,10 @@ fn chart(sources: &Sources, index: usize, curves: &[Curve], keys: &PlotKeys) -> 
         }
         rows
     };
-    let measured = sources.measured.as_ref().and_then(|measured| {
-        let (_, twins) = measured
-            .findings
-            .plots
-            .iter()
-            .find(|(own, _)| *own == index)?;
-        Some((&measured.data.sweep, twins))
-    });
+    let measured = measured_curves(sources, index);
     let series = curves.iter().enumerate().map(|(position, curve)| {
         let mut trace = TraceSpec::new(&curve.quantity, &curve.label, &curve.label);
+        trace.scale = has_times.then(|| time::scale(curve.unit));
         let is_point = curve.values.is_complex() && curve.values.width == 1;
         if is_point && matches!(abscissa, Abscissa::Frequency(_)) {
             trace.stroke = Stroke::Dots;
@@ -211,7 +258,8 @@ fn off_smith_chart(curve: &Curve) -> Option<String> {
         .then(|| format!("{label} lies outside the Smith chart. For its level, plot db({label})."))
 }
 
-fn against_frequency(
+/// Returns a line for each state, against frequency or time.
+fn along_axis(
     sources: &Sources,
     sweep: &Sweep,
     curve: &Curve,
@@ -219,15 +267,20 @@ fn against_frequency(
     keys: &PlotKeys,
 ) -> Vec<Row> {
     let ends_hz = <[f64; 2]>::from(axis.span_hz);
-    let own_hz = Arc::new(curve.frequencies_hz.clone().unwrap_or(ends_hz.to_vec()));
+    let positions = Arc::new(curve.positions().unwrap_or(&ends_hz).to_vec());
+    let bands = if curve.times_s.is_some() {
+        &[]
+    } else {
+        sources.subject.bands
+    };
     let mut thinning = None;
     let rows = (0..curve.values.rows).map(|row| {
         // A value that has no frequencies is a level line.
-        let repeats = if curve.frequencies_hz.is_some() { 1 } else { 2 };
+        let repeats = if curve.positions().is_some() { 1 } else { 2 };
         let [y, imaginary] = parts(curve, row).map(|part| part.repeat(repeats));
         let whole = Row {
             state: None,
-            x: own_hz.clone(),
+            x: positions.clone(),
             y,
             imaginary,
         };
@@ -235,7 +288,7 @@ fn against_frequency(
         let thinning = thinning.get_or_insert_with(|| {
             let mut own_axis = axis.over(number::extent(shown.x.iter().copied()));
             own_axis.is_log = keys.log_x.unwrap_or(axis.is_log) && own_axis.span_hz.0 > 0.0;
-            Thinning::new(own_axis, &shown.x, sources.subject.bands, curve.values.rows)
+            Thinning::new(own_axis, &shown.x, bands, curve.values.rows)
         });
         let columns = [&shown.y[..], &shown.imaginary[..]];
         let mut kept = thinning.kept(0, &columns[..1 + usize::from(!shown.imaginary.is_empty())]);

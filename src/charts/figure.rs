@@ -114,8 +114,8 @@ impl FigureBuilder<'_> {
                 is_discrete: true, ..
             } => [Stroke::Dots; 2],
             Abscissa::Parameter { .. } => [own, Stroke::Dots],
-            Abscissa::Frequency(_) if self.has_simulation => [own, Stroke::Dashed],
-            Abscissa::Frequency(_) => [own; 2],
+            Abscissa::Frequency(_) | Abscissa::Time if self.has_simulation => [own, Stroke::Dashed],
+            Abscissa::Frequency(_) | Abscissa::Time => [own; 2],
         }
     }
 
@@ -184,6 +184,7 @@ impl FigureBuilder<'_> {
                 let whole_hz = (low.min(axis.span_hz.0), high.max(axis.span_hz.1));
                 Axis::frequency(chart.crop_hz(first).unwrap_or(whole_hz), axis.is_log)
             }
+            Abscissa::Time => Axis::exact("Time", Unit::Second, x_extent(&traces)),
             Abscissa::Parameter {
                 name,
                 unit: Unit::Ratio,
@@ -308,8 +309,8 @@ impl FigureBuilder<'_> {
         for series in &drawn {
             // Among several traces, a limit must say whose it is.
             let is_rival = |other: &&Series| other.trace.expression != series.trace.expression;
-            let is_named =
-                matches!(series.abscissa, Abscissa::Frequency(_)) && drawn.iter().any(is_rival);
+            let is_named = matches!(series.abscissa, Abscissa::Frequency(_) | Abscissa::Time)
+                && drawn.iter().any(is_rival);
             let (low, high) = chart
                 .crop_hz(series)
                 .unwrap_or((f64::NEG_INFINITY, f64::INFINITY));

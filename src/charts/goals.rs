@@ -88,7 +88,7 @@ pub fn numbers(goals: &[usize], verdict: &Verdict, earlier: Option<&Verdict>) ->
     for &index in goals {
         let (goal, at) = (&verdict.goals[index], index as f64 + 1.0);
         let mut limit = Limit {
-            frequencies_hz: Some(vec![at - LIMIT_REACH, at + LIMIT_REACH]),
+            positions: Some(vec![at - LIMIT_REACH, at + LIMIT_REACH]),
             ..Limit::level(goal.limit, !goal.at_least, "goal".to_owned())
         };
         limit.judge(goal.is_met());

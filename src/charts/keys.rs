@@ -100,6 +100,7 @@ fn markers_at(
 ) -> Vec<Marker> {
     let place = match &series.abscissa {
         Abscissa::Frequency(_) => number::with_prefix(at, "Hz", 6),
+        Abscissa::Time => Unit::Second.show(at, 6).replace('-', "−"),
         Abscissa::Parameter { unit, .. } => unit.show(at, 6).replace('-', "−"),
     };
     let place = if name.is_empty() {

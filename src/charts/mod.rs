@@ -11,7 +11,7 @@
 //! ranges from [`scale`], so the charts of one page agree with each other and with its tables.
 //!
 //! [`goals`] finds a chart for each goal. [`directive`] makes charts of `.plot` lines, with their [`keys`] and
-//! [`circles`], [`network`] of S-parameter data, and [`overlay`] of two sets of data and their residual.
+//! [`circles`], [`network`] of S-parameter data, and [`overlay`] of two sets of data and their residual. [`time`] draws TDRs.
 //! [`distortion`], [`histogram`] and [`capacitance`] draw what their jobs have already computed.
 
 pub mod capacitance;
@@ -34,3 +34,4 @@ mod smith;
 pub mod sources;
 pub mod spec;
 pub mod states;
+pub mod time;

@@ -30,7 +30,7 @@ const CHARTS: [[&str; 3]; 4] = [
 ];
 
 /// Evaluates traces on one network, at its own frequencies. The rows are the series' simulated ones.
-pub(super) fn series_of(network: &Network, traces: Vec<TraceSpec>) -> Result<Vec<Series>> {
+pub fn series_of(network: &Network, traces: Vec<TraceSpec>) -> Result<Vec<Series>> {
     let (netlist, nominal) = (CircuitDef::empty(&network.origin), Sweep::nominal());
     let subject = Subject::of_data(&netlist, &[], &nominal, std::slice::from_ref(network));
     let axis = FrequencyAxis::of(&network.frequencies_hz);

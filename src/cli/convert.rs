@@ -26,6 +26,15 @@ pub struct Args {
     /// Keep these ports in this order, such as 2,1; the others are terminated in the file's references
     #[arg(long)]
     ports: Option<String>,
+    /// Keep only what arrives between two times in one S-parameter of OUT, such as s11=-1ns:3ns; may be repeated
+    #[arg(long, value_name = "SIJ=START:STOP", value_parser = gate)]
+    gate: Vec<((usize, usize), (f64, f64))>,
+}
+
+fn gate(text: &str) -> Result<((usize, usize), (f64, f64)), String> {
+    let (entry, times) = text.split_once('=').ok_or("write it as in s11=-1ns:3ns")?;
+    let times_s = parse::range(times, "s").map_err(arguments::cause)?;
+    Ok((arguments::entry(entry.trim())?, times_s))
 }
 
 impl Args {
@@ -33,6 +42,7 @@ impl Args {
         let control = &console.control;
         let mut options = ConvertOptions::default();
         options.references_ohm.clone_from(&self.z0);
+        options.gates.clone_from(&self.gate);
         if let Some(list) = &self.ports {
             options.ports = parse::ports(list)?;
         }

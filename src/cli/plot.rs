@@ -16,6 +16,12 @@ pub struct Args {
     /// Plot these S-parameters, such as s21,s11 or s10_2 [default: as many as fit]
     #[arg(long, value_delimiter = ',', value_parser = arguments::entry)]
     entries: Vec<(usize, usize)>,
+    /// Draw the impedance against round-trip time instead; --entries s22 chooses a port
+    #[arg(long)]
+    tdr: bool,
+    /// Draw the TDR against one-way distance, on a line of this effective permittivity
+    #[arg(long, value_name = "E", value_parser = arguments::positive(""))]
+    eeff: Option<f64>,
     #[command(flatten)]
     questions: QuestionArgs,
     /// The folder to write into [default: out/<name>]
@@ -34,6 +40,8 @@ impl Args {
         let all: Vec<Data> = each.collect::<Result<_, _>>()?;
         let mut options = PlotOptions::default();
         options.entries.clone_from(&self.entries);
+        options.tdr = self.tdr;
+        options.eeff = self.eeff;
         options.measures.clone_from(&self.questions.meas);
         options.plots.clone_from(&self.questions.plot);
         options.output = Some(self.charts.output_to(&self.out));

@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use rtps_analysis::query::StateReader;
+use rtps_analysis::query::{StateReader, Subject};
 use rtps_base::diagnostic::Result;
 use rtps_base::linalg::matrix::Matrix;
 use rtps_base::number;
@@ -62,9 +62,9 @@ impl SampledResponse {
     }
 }
 
-/// The indices of the frequencies within the bands, or of all if there is no band.
+/// The indices of the frequencies within the bands.
 fn points_in(bands: &[Band], all_hz: &[f64]) -> Vec<usize> {
-    let mut is_in = vec![bands.is_empty(); all_hz.len()];
+    let mut is_in = vec![false; all_hz.len()];
     for edges_hz in bands.iter().map(Band::edges_hz) {
         let is_within = |&hz: &f64| number::within(hz, edges_hz);
         let start = all_hz.partition_point(|hz| *hz < edges_hz.0 && !is_within(hz));
@@ -95,15 +95,23 @@ fn probed_states(sweep: &Sweep) -> Vec<usize> {
 }
 
 impl Character {
-    pub fn probe(mut source: StateReader, ports: usize, bands: &[Band]) -> Result<Self> {
+    pub fn probe(mut source: StateReader, subject: &Subject) -> Result<Self> {
+        let (ports, bands) = (subject.ports(), subject.bands);
         let all_hz = source.frequencies_hz();
-        let in_bands = points_in(bands, all_hz);
+        // The source also has the frequencies that results ask for, which must not change the summary.
+        let in_bands = match bands {
+            [] => number::runs_among(all_hz, subject.grid_hz)
+                .into_iter()
+                .flatten()
+                .collect(),
+            _ => points_in(bands, all_hz),
+        };
         let points: Vec<usize> = number::spread(in_bands.len(), POINTS)
             .into_iter()
             .map(|place| in_bands[place])
             .collect();
         let centres: Vec<usize> = match bands {
-            [] => vec![all_hz.len() / 2],
+            [] => vec![in_bands[in_bands.len() / 2]],
             _ => bands
                 .iter()
                 .map(|band| number::nearest(all_hz, band.centre_hz))

@@ -28,6 +28,9 @@ pub struct Curve {
     pub quantity: String,
     pub unit: Option<Unit>,
     pub frequencies_hz: Option<Vec<f64>>,
+    pub times_s: Option<Vec<f64>>,
+    /// Whether nothing has selected its times, so that a chart may end where the response has settled.
+    pub has_all_times: bool,
     /// The state of each row; empty if it is the same in all.
     pub states: Vec<usize>,
     pub values: Column,
@@ -40,9 +43,9 @@ pub struct Curve {
 pub struct Limit {
     /// The position of its goal in the netlist, if it is a goal's.
     pub goal: Option<usize>,
-    /// `None` for a limit that holds along the whole chart.
-    pub frequencies_hz: Option<Vec<f64>>,
-    /// It has one value for each frequency, or one for all.
+    /// Its x values; `None` for a limit that holds along the whole chart.
+    pub positions: Option<Vec<f64>>,
+    /// It has one value for each position, or one for all.
     pub values: Vec<f64>,
     /// Whether the values above it are the forbidden ones.
     pub is_upper: bool,
@@ -56,7 +59,7 @@ impl Limit {
     pub fn level(value: f64, is_upper: bool, label: String) -> Self {
         Self {
             goal: None,
-            frequencies_hz: None,
+            positions: None,
             values: vec![value],
             is_upper,
             is_met: true,
@@ -64,11 +67,9 @@ impl Limit {
         }
     }
 
-    /// Returns the ends of its frequencies, unless it holds along the whole chart.
+    /// Returns the ends of its positions, unless it holds along the whole chart.
     pub fn span(&self) -> Option<(f64, f64)> {
-        Some(number::extent(
-            self.frequencies_hz.as_ref()?.iter().copied(),
-        ))
+        Some(number::extent(self.positions.as_ref()?.iter().copied()))
     }
 
     pub fn judge(&mut self, is_met: bool) {
@@ -87,6 +88,7 @@ pub struct CurveOutputs {
     /// The curve's values, or the coefficients of a circle.
     values: Vec<OutputId>,
     limits: Vec<GoalLimit>,
+    has_all_times: bool,
     circle: Option<CircleKind>,
 }
 
@@ -120,6 +122,7 @@ impl CurveOutputs {
             states,
             values,
             limits: Vec::new(),
+            has_all_times: query.has_all_times(signals[0]),
             circle: None,
         }
     }
@@ -132,9 +135,21 @@ impl CurveOutputs {
                 None => (vec![query.expression(expr, Some(sweep))?], None),
             });
         }
+        let with_axes = plot
+            .values
+            .iter()
+            .zip(&lowered)
+            .filter(|(_, (signals, circle))| circle.is_some() || signals[0].has_axis());
+        let (times, others): (Vec<_>, Vec<_>) =
+            with_axes.partition(|(_, (signals, _))| query.times_s(signals[0]).is_some());
+        if let (Some((expr, _)), false) = (times.first(), others.is_empty()) {
+            let message = "this is along time, and cannot share a chart with frequency";
+            let problem = query.subject.netlist.sources.at(expr.span, message);
+            return Err(problem.help("give it a .plot of its own").into());
+        }
         let widths = lowered
             .iter()
-            .map(|(signals, _)| query.frequency_count(signals[0]));
+            .map(|(signals, _)| query.point_count(signals[0]));
         let max_states = (MAX_KEPT_VALUES / widths.max().unwrap_or(1)).max(MAX_LINES);
         let mut curves = Vec::new();
         for (expr, (signals, circle)) in plot.values.iter().zip(lowered) {
@@ -182,7 +197,7 @@ impl CurveOutputs {
             };
             Limit {
                 goal: Some(goal.goal),
-                frequencies_hz: goal.frequencies_hz.clone(),
+                positions: goal.positions.clone(),
                 values: values.to_vec(),
                 ..Limit::level(0.0, goal.is_upper, label)
             }
@@ -192,6 +207,8 @@ impl CurveOutputs {
             quantity: self.quantity.clone(),
             unit,
             frequencies_hz: query.frequencies_hz(first).map(<[f64]>::to_vec),
+            times_s: query.times_s(first).map(<[f64]>::to_vec),
+            has_all_times: self.has_all_times,
             states: self.states.clone(),
             values: match self.circle {
                 Some(_) => self.coefficients(memory),
@@ -237,6 +254,11 @@ pub fn quantity_name(unit: Option<Unit>) -> &'static str {
 }
 
 impl Curve {
+    /// Its frequencies or its times.
+    pub fn positions(&self) -> Option<&[f64]> {
+        self.frequencies_hz.as_deref().or(self.times_s.as_deref())
+    }
+
     /// Returns one row of a circle.
     pub fn circle_form(&self, row: usize) -> CircleForm {
         let coefficients = self.values.complex_row(row);
@@ -275,7 +297,7 @@ impl Curve {
 pub fn keep_drawn_states(curves: &mut [Curve], worst: &WorstStates) {
     let has_lines = curves
         .iter()
-        .any(|curve| curve.frequencies_hz.is_some() || curve.circle.is_some());
+        .any(|curve| curve.positions().is_some() || curve.circle.is_some());
     let room = if has_lines { MAX_LINES } else { MAX_POINTS };
     let mut crowded: Vec<&mut Curve> = curves
         .iter_mut()

@@ -15,12 +15,14 @@ use rtps_circuit::params::Sweep;
 pub struct Measure {
     /// Its name, as it was written.
     pub name: String,
-    /// Indexed by state and then by frequency, as far as it has those axes. NaN where it has no value.
+    /// Indexed by state and then by frequency or time, as far as it has those axes. NaN where it has no value.
     pub values: ArrayD<f64>,
     /// Whether its first axis is that of the sweep's states.
     pub has_states: bool,
     /// The frequencies of its last axis, if it has that axis.
     pub frequencies_hz: Option<Vec<f64>>,
+    /// The times of its last axis, if it is a time response.
+    pub times_s: Option<Vec<f64>>,
     pub(crate) unit: Option<Unit>,
 }
 
@@ -28,6 +30,11 @@ impl Measure {
     /// The symbol of its unit, such as `dB` or `Hz`; empty if it has none, or none is known.
     pub fn unit(&self) -> &'static str {
         self.unit.map_or("", Unit::symbol)
+    }
+
+    /// The frequencies or the times of its last axis.
+    pub(crate) fn positions(&self) -> Option<&[f64]> {
+        self.frequencies_hz.as_deref().or(self.times_s.as_deref())
     }
 
     /// Its value, if it has no axis.
@@ -50,6 +57,7 @@ impl From<Variable> for Measure {
             values,
             has_states: flat.has_states,
             frequencies_hz: flat.frequencies_hz,
+            times_s: flat.times_s,
             unit: flat.unit,
         }
     }
@@ -80,10 +88,12 @@ pub fn warning(
     let mut values = measure.values.iter().enumerate();
     let (index, &value) = values.find(|(_, value)| !value.is_finite())?;
     let frequencies_hz = measure.frequencies_hz.as_ref();
-    let width = frequencies_hz.map_or(1, Vec::len);
+    let width = measure.positions().map_or(1, <[f64]>::len);
     let mut places = Vec::new();
     places.extend(measure.has_states.then(|| sweep.describe(index / width)));
     places.extend(frequencies_hz.map(|all_hz| number::hertz(all_hz[index % width])));
+    let times_s = measure.times_s.as_ref();
+    places.extend(times_s.map(|all_s| Unit::Second.show(all_s[index % width], 6)));
     let at = if places.is_empty() {
         String::new()
     } else {
@@ -114,7 +124,9 @@ pub fn why_no_value(expr: &Expr) -> &'static str {
     });
     for name in names {
         match name.as_str() {
-            "crossing" => return "the curve never crosses that level within its frequencies",
+            "crossing" => {
+                return "the curve never crosses that level within its frequencies or times";
+            }
             "bandwidth" => {
                 return "the curve must fall that far on both sides of its peak; for one edge, use crossing()";
             }

@@ -5,6 +5,7 @@
 //! search. [`binding`] ties each [`data_set`] of [`measured`] data to a sweep. [`overlay`] and [`matching`] then
 //! [`compare`] it with the simulation, and [`hints`] diagnoses a disagreement. [`noise`] gives the noise budget, and
 //! [`stress`] warns of junctions that are driven too hard. [`worst`] finds the states that a chart must show.
+//! [`single_curve`] evaluates one expression for a job that has no netlist.
 
 pub mod assessment;
 pub mod band_points;
@@ -22,6 +23,7 @@ pub mod measures;
 pub mod noise;
 pub mod overlay;
 pub mod plot_keys;
+pub mod single_curve;
 pub mod stress;
 pub mod study;
 pub mod summary;

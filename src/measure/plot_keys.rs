@@ -122,8 +122,18 @@ impl Checker<'_, '_> {
         Err(problem.help(fix).into())
     }
 
-    fn has_frequencies(&self) -> bool {
-        self.signals.iter().any(|own| own.has_frequencies())
+    fn has_axis(&self) -> bool {
+        self.signals.iter().any(|own| own.has_axis())
+    }
+
+    /// The unit of the x axis, unless it is that of the states.
+    fn axis_unit(&self) -> Option<Unit> {
+        let has_times = self
+            .signals
+            .iter()
+            .any(|&own| self.query.times_s(own).is_some());
+        self.has_axis()
+            .then_some(if has_times { Unit::Second } else { Unit::Hertz })
     }
 
     fn check_name(&self, line: usize) -> Result<()> {
@@ -171,7 +181,7 @@ impl Checker<'_, '_> {
         let has_measurements = !self.netlist.measured.is_empty();
         let states = self.query.subject.sweeps[self.sweep].states();
         let has_line_per_state =
-            self.has_frequencies() && self.signals.iter().any(|&own| self.query.has_states(own));
+            self.has_axis() && self.signals.iter().any(|&own| self.query.has_states(own));
         match labels.len() {
             0 => Ok(Labelled::Expressions),
             count if count == expressions => Ok(Labelled::Expressions),
@@ -254,10 +264,16 @@ impl Checker<'_, '_> {
         Ok(((low, high), unit))
     }
 
-    /// Returns the extents that the x axis may have: that of the frequencies, or else of each parameter and the states.
+    /// Returns the extents that the x axis may have: that of the frequencies or times, or else of each parameter and the states.
     fn x_extents(&self) -> Vec<(f64, f64)> {
         let subject = &self.query.subject;
-        if self.has_frequencies() {
+        if self.axis_unit() == Some(Unit::Second) {
+            let each = self
+                .signals
+                .iter()
+                .filter_map(|&own| self.query.times_s(own));
+            return vec![number::extent(each.flatten().copied())];
+        } else if self.has_axis() {
             return vec![number::extent(subject.grid_hz.iter().copied())];
         }
         let sweep = &subject.sweeps[self.sweep];
@@ -268,11 +284,7 @@ impl Checker<'_, '_> {
     }
 
     fn outside<T>(&self, expr: &Expr, value: f64, (low, high): (f64, f64)) -> Result<T> {
-        let unit = if self.has_frequencies() {
-            Unit::Hertz
-        } else {
-            Unit::Ratio
-        };
+        let unit = self.axis_unit().unwrap_or(Unit::Ratio);
         let [shown, from, to] = [value, low, high].map(|own| unit.show(own, 6));
         let mut prefixes = [("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3)].into_iter();
         let meant = prefixes
@@ -287,11 +299,8 @@ impl Checker<'_, '_> {
 
     fn set_x(&mut self, keys: &mut PlotKeys) -> Result<()> {
         let options = &self.plot.options;
-        let units: &[Unit] = if self.has_frequencies() {
-            &[Unit::Hertz]
-        } else {
-            &[]
-        };
+        let unit = self.axis_unit();
+        let units = unit.as_slice();
         let mut places = options.x.iter().flatten().chain(&options.markers);
         if let Some(first) = places.next().filter(|_| self.signals.is_empty()) {
             let fix = "choose it in the expression, as in stability_circle(1)[2GHz]";

@@ -156,7 +156,7 @@ impl<'a> Study<'a> {
         let mut character = None;
         let mut summary = options.beside.cloned().unwrap_or_default();
         if let Some(summarize) = options.summarize.filter(|_| options.beside.is_none()) {
-            let probed = Character::probe(planned.states(sweep), subject.ports(), subject.bands)?;
+            let probed = Character::probe(planned.states(sweep), subject)?;
             summary = summarize(&probed, subject);
             character = Some(probed);
         }

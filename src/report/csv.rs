@@ -117,29 +117,38 @@ pub struct MeasureGroup<'m> {
     pub measures: &'m [Measure],
 }
 
-/// Writes `measures.csv`, which has a line for each value, unless there is no measure.
+/// Writes `measures.csv`, which has a line for each value, unless there is no measure. It ends with a column of times
+/// only if some measure has them.
 pub fn write_measures(folder: &Folder, groups: &[MeasureGroup]) -> Result<()> {
     if groups.iter().all(|group| group.measures.is_empty()) {
         return Ok(());
     }
     folder.write_with("measures.csv", |file| {
-        let header = "source,sweep,name,state,frequency_hz,value,unit\n";
-        let mut csv = CsvStream::new(header.to_owned(), file);
+        let mut all = groups.iter().flat_map(|group| group.measures);
+        let has_times = all.any(|measure| measure.times_s.is_some());
+        let time = if has_times { ",time_s" } else { "" };
+        let header = format!("source,sweep,name,state,frequency_hz,value,unit{time}\n");
+        let mut csv = CsvStream::new(header, file);
         for group in groups {
             for measure in group.measures {
-                write_measure(&mut csv, group, measure)?;
+                write_measure(&mut csv, group, measure, has_times)?;
             }
         }
         csv.flush()
     })
 }
 
-fn write_measure(csv: &mut CsvStream, group: &MeasureGroup, measure: &Measure) -> io::Result<()> {
+fn write_measure(
+    csv: &mut CsvStream,
+    group: &MeasureGroup,
+    measure: &Measure,
+    has_times: bool,
+) -> io::Result<()> {
     let names = [group.source, &group.sweep.name, &measure.name]
         .map(for_csv)
         .join(",");
     let frequencies_hz = measure.frequencies_hz.as_ref();
-    let width = frequencies_hz.map_or(1, Vec::len);
+    let width = measure.positions().map_or(1, <[f64]>::len);
     let mut state = String::new();
     for (index, &value) in measure.values.iter().enumerate() {
         if measure.has_states && index % width == 0 {
@@ -150,6 +159,9 @@ fn write_measure(csv: &mut CsvStream, group: &MeasureGroup, measure: &Measure) -
         csv.number(frequencies_hz.map(|all_hz| all_hz[index % width]));
         csv.number(value.is_finite().then_some(value));
         csv.text(measure.unit());
+        if has_times {
+            csv.number(measure.times_s.as_ref().map(|all_s| all_s[index % width]));
+        }
         csv.end_line()?;
     }
     Ok(())

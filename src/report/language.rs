@@ -10,7 +10,7 @@ use rtps_circuit::netlist::FUNCTIONS;
 const PAGE: &str = include_str!("language.md");
 
 fn definitions(all: &[DefinedFunction], usage_of: impl Fn(&DefinedFunction) -> String) -> String {
-    let mut table = Table::new("", &["", "Meaning", "Definition"], 0..0);
+    let mut table = Table::new("", &["Function", "Meaning", "Definition"], 0..0);
     for definition in all {
         table.row([
             format!("`{}`", usage_of(definition)),
@@ -22,7 +22,7 @@ fn definitions(all: &[DefinedFunction], usage_of: impl Fn(&DefinedFunction) -> S
 }
 
 fn meanings(functions: impl Iterator<Item = (String, &'static str)>) -> String {
-    let mut table = Table::new("", &["", "Meaning"], 0..0);
+    let mut table = Table::new("", &["Function", "Meaning"], 0..0);
     for (usage, meaning) in functions {
         table.row([format!("`{usage}`"), meaning.to_owned()]);
     }

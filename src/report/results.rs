@@ -124,9 +124,8 @@ fn axes_text(measure: &Measure) -> String {
     );
     axes.extend(
         measure
-            .frequencies_hz
-            .as_ref()
-            .map(|all_hz| text::counted(all_hz.len(), "point")),
+            .positions()
+            .map(|all| text::counted(all.len(), "point")),
     );
     if axes.is_empty() {
         String::new()
@@ -163,7 +162,7 @@ pub fn measures(sweep: &Sweep, units: &[Unit], columns: &[Labelled]) -> Vec<Tabl
 fn by_state(sweep: &Sweep, units: &[Unit], all: &[Measure]) -> Table {
     let listed: Vec<&Measure> = all
         .iter()
-        .filter(|measure| measure.has_states && measure.frequencies_hz.is_none())
+        .filter(|measure| measure.has_states && measure.positions().is_none())
         .collect();
     let names = sweep
         .params

@@ -7,7 +7,7 @@ use crate::charts::palette::Palette;
 use crate::charts::sources::Sources;
 use crate::charts::spec::{ChartSpec, Style, TraceSpec};
 use crate::charts::states::States;
-use crate::charts::{directive, goals, network, sampler};
+use crate::charts::{directive, goals, network, sampler, time};
 use crate::measure::overlay::{Agreement, Confrontation};
 use crate::measure::summary::Summary;
 use crate::output::names;
@@ -206,7 +206,7 @@ impl SweepCharts<'_> {
         Ok(figures.collect())
     }
 
-    /// Returns the overlays and the residuals of each set of measurements.
+    /// Returns the overlays and the residuals of each set of measurements, and TDRs where they disagree.
     fn overlays(&self, remark: &str) -> Result<Vec<Chart>> {
         let mut charts = Vec::new();
         for agreement in self.agreements {
@@ -224,6 +224,13 @@ impl SweepCharts<'_> {
                 charts.push(chart);
             }
             charts.extend(compared.residuals(&format!("{name}.residual"))?);
+            let project = self.sources.subject.project;
+            let tdr = project
+                .and_then(|own| time::disagreement(own, agreement, format!("{name}.overlay.tdr")));
+            charts.extend(tdr.map(|chart| Chart {
+                remark: remark.to_owned(),
+                ..chart
+            }));
         }
         Ok(charts)
     }

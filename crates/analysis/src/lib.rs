@@ -5,4 +5,6 @@ pub mod sparam;
 
 pub mod harmonic_balance;
 
+mod time_domain;
+
 pub mod query;

@@ -3,7 +3,7 @@
 //! `-db(s11)[pass] >= 15`, `max(db(s11)[pass]) <= -15` and `rl(sweep, pass) >= 15` are one bound on `db(s11)`. So a goal
 //! is matched with a curve after its signs, clamps and worst-case reductions are peeled off.
 
-use super::context::{FrequencySelection, LoweringContext, QueryBuilder, SelectionKind, Signal};
+use super::context::{LoweringContext, QueryBuilder, Selection, SelectionKind, Signal};
 use super::graph::{ExprNode, GRID, NodeId, PointsId, RowFunction};
 use super::output::{Extreme, OutputId};
 use rtps_base::diagnostic::{Error, Result};
@@ -13,9 +13,9 @@ use rtps_circuit::netlist::{Expr, Operation, Selector, Term};
 pub struct GoalLimit {
     /// The goal's position among the netlist's goals.
     pub goal: usize,
-    /// `None` if the limit holds along the whole curve.
-    pub frequencies_hz: Option<Vec<f64>>,
-    /// It has one value for each frequency, or one for all.
+    /// Its frequencies or times; `None` if the limit holds along the whole curve.
+    pub positions: Option<Vec<f64>>,
+    /// It has one value for each position, or one for all.
     pub limit: OutputId,
     /// Whether the values above it are the forbidden ones.
     pub is_upper: bool,
@@ -25,7 +25,7 @@ pub struct GoalLimit {
 #[derive(Clone, Copy)]
 pub(super) struct Bound {
     pub node: NodeId,
-    pub frequencies: Option<PointsId>,
+    pub axis: Option<PointsId>,
     pub limit: Signal,
     pub is_upper: bool,
 }
@@ -75,7 +75,7 @@ impl<'a> QueryBuilder<'a> {
         }
         let mut bound = Bound {
             node: value.node,
-            frequencies: value.frequencies,
+            axis: value.axis,
             limit,
             is_upper: !goal.at_least,
         };
@@ -89,8 +89,8 @@ impl<'a> QueryBuilder<'a> {
                 Operation::Min
             };
             match self.extremes.get(&node) {
-                Some(&(operation, operand)) if operation == worst && !limit.has_frequencies() => {
-                    (bound.node, bound.frequencies) = (operand.node, operand.frequencies);
+                Some(&(operation, operand)) if operation == worst && !limit.has_axis() => {
+                    (bound.node, bound.axis) = (operand.node, operand.axis);
                 }
                 _ => return bounds,
             }
@@ -169,7 +169,7 @@ impl<'a> QueryBuilder<'a> {
         sweep: usize,
         points: PointsId,
     ) -> Result<Signal> {
-        let selection = FrequencySelection {
+        let selection = Selection {
             points,
             kind: SelectionKind::Exact,
         };
@@ -178,7 +178,7 @@ impl<'a> QueryBuilder<'a> {
             quantity,
             LoweringContext::top_level(Some(sweep)).at(selection),
         )?;
-        if points == GRID && !(signal.frequencies == Some(GRID) && self.is_pointwise(signal.node)) {
+        if points == GRID && !(signal.axis == Some(GRID) && self.is_pointwise(signal.node)) {
             return Err(Error::new("this goal is not on a curve along frequency"));
         }
         Ok(signal)

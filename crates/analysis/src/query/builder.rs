@@ -1,7 +1,7 @@
 //! What a client asks of a [`QueryBuilder`]: expressions, and outputs made from them.
 
 use super::bounds::GoalLimit;
-use super::context::{CallFrame, FrequencySelection, LoweringContext, QueryBuilder, Signal};
+use super::context::{CallFrame, LoweringContext, QueryBuilder, Selection, Signal};
 use super::graph::{GRID, NodeId, PointsId};
 use super::library;
 use super::output::{Extreme, KeptStates, OutputId};
@@ -45,7 +45,7 @@ impl QueryBuilder<'_> {
 
     /// Lowers a formula as if it stood inside a selection of these frequencies.
     fn formula_at(&mut self, formula: Formula, sweep: usize, points: PointsId) -> Result<Signal> {
-        let context = LoweringContext::top_level(Some(sweep)).at(FrequencySelection::range(points));
+        let context = LoweringContext::top_level(Some(sweep)).at(Selection::range(points));
         match formula {
             Formula::Written(expr) => self.lower(expr, context),
             Formula::Goal(goal) => self.goal_curve(goal, sweep, points),
@@ -77,7 +77,7 @@ impl QueryBuilder<'_> {
 
     pub fn difference(&mut self, a: Signal, b: Signal) -> Signal {
         Signal {
-            frequencies: a.frequencies.or(b.frequencies),
+            axis: a.axis.or(b.axis),
             ..a.with(self.graph.apply(Operation::Subtract, a.node, b.node))
         }
     }
@@ -92,7 +92,7 @@ impl QueryBuilder<'_> {
             node,
             kept: node,
             has_states: self.has_states(signal),
-            frequencies: signal.frequencies,
+            axis: signal.axis,
             unit: signal.unit,
         }
     }
@@ -158,18 +158,18 @@ impl QueryBuilder<'_> {
     }
 
     /// How many values a signal has in one state.
-    pub fn frequency_count(&self, signal: Signal) -> usize {
+    pub fn point_count(&self, signal: Signal) -> usize {
         self.graph.shape(signal.node).width
     }
 
     /// The limits of the goals that bound this formula. A goal does if, at its frequencies, both lower to one node.
     pub fn goal_limits(&mut self, formula: Formula, sweep: usize) -> Result<Vec<GoalLimit>> {
-        let is_curve = self.formula(formula, sweep)?.has_frequencies();
+        let is_curve = self.formula(formula, sweep)?.has_axis();
         let mut limits = Vec::new();
         for goal in 0..self.subject.netlist.goals.len() {
             for bound in self.bounds(goal, sweep) {
-                let single = self.graph.single_frequency(bound.node).filter(|_| is_curve);
-                let points = bound.frequencies.or(single);
+                let single = self.graph.single_point(bound.node).filter(|_| is_curve);
+                let points = bound.axis.or(single);
                 let Ok(there) = self.formula_at(formula, sweep, points.unwrap_or(GRID)) else {
                     continue;
                 };
@@ -178,7 +178,7 @@ impl QueryBuilder<'_> {
                     let bound = self.mirrored(bound, is_negated);
                     limits.push(GoalLimit {
                         goal,
-                        frequencies_hz: points.map(|points| self.graph.points(points).hz.clone()),
+                        positions: points.map(|points| self.graph.points(points).values.clone()),
                         limit: self.output(bound.limit, KeptStates::All),
                         is_upper: bound.is_upper,
                     });
@@ -195,7 +195,7 @@ fn without_axes(node: NodeId, signal: Signal) -> OutputId {
         node,
         kept: node,
         has_states: false,
-        frequencies: None,
+        axis: None,
         unit: signal.unit,
     }
 }

@@ -3,9 +3,7 @@
 //! Each is the locus a·|Γ|² − 2·Re(b·Γ) + c = 0, which holds a straight line too. The coefficients follow from the
 //! definitions in Gonzalez, "Microwave Transistor Amplifiers", 2nd ed., 1997, chapters 3 and 4.
 
-use super::context::{
-    CallFrame, FrequencySelection, LoweringContext, QueryBuilder, SelectionKind, Signal,
-};
+use super::context::{CallFrame, LoweringContext, QueryBuilder, Selection, SelectionKind, Signal};
 use super::library::usage;
 use rtps_base::diagnostic::{Error, Result};
 use rtps_base::unit::Unit;
@@ -139,7 +137,7 @@ impl QueryBuilder<'_> {
             return Ok(None);
         };
         let context = LoweringContext::top_level(Some(sweep));
-        self.check_arguments(call, function.parameters, false, operand.span, context)?;
+        self.check_arguments(call, function.parameters, None, operand.span, context)?;
         let needs_two_ports = function.kind != CircleKind::Vswr;
         if needs_two_ports {
             self.check_two_port(function.name, operand.span, context)?;
@@ -158,7 +156,7 @@ impl QueryBuilder<'_> {
             }
         };
         let points = self.graph.add_points(vec![hz], None);
-        let context = context.at(FrequencySelection {
+        let context = context.at(Selection {
             points,
             kind: SelectionKind::Single,
         });
@@ -197,7 +195,7 @@ impl QueryBuilder<'_> {
                 "level" if signal.unit.is_some_and(|unit| unit != Unit::Decibel) => {
                     "this level is in dB"
                 }
-                _ if signal.has_frequencies() => "this must be one value, not a curve",
+                _ if signal.has_axis() => "this must be one value, not a curve",
                 _ => {
                     arguments.push((name, signal.in_unit(None)));
                     continue;

@@ -4,12 +4,12 @@ use num_complex::Complex64;
 
 use super::along_frequency;
 use super::along_frequency::CurveWithDerivative;
-use super::graph::{ExprGraph, ExprNode, NodeId, RowFunction};
+use super::graph::{ExprGraph, ExprNode, NodeId, RowFunction, Transform};
 use rtps_base::{number, simd};
 use rtps_circuit::netlist::Operation;
 use rtps_circuit::params::arithmetic;
 
-/// A table with a row for each state, or one row for all. A row has a value for each frequency, or one for all.
+/// A table with a row for each state, or one row for all. A row has a value for each frequency or time, or one for all.
 #[derive(Clone, Default)]
 pub struct Column {
     pub rows: usize,
@@ -108,7 +108,7 @@ impl Column {
                 value if graph.shape(id).is_complex => self.complex.push(value),
                 value => self.real.push(value.re),
             },
-            ExprNode::Frequencies(points) => self.real.extend(&graph.points(points).hz),
+            ExprNode::Positions(points) => self.real.extend(&graph.points(points).values),
             ExprNode::Apply(operation, operands) => self.apply(operation, operands.map(column_of)),
             ExprNode::If(operands) => self.choose(operands.map(column_of)),
             ExprNode::ToComplex(operand) => self
@@ -127,7 +127,7 @@ impl Column {
             ExprNode::RowDerivative(function, points, operands) => {
                 self.derivatives_along_rows(
                     function,
-                    &graph.points(points).hz,
+                    &graph.points(points).values,
                     operands.map(column_of),
                 );
             }
@@ -149,7 +149,20 @@ impl Column {
                     .extend(rows.map(|row| along_frequency::fold(operation, row)));
             }
             ExprNode::Row(function, points, operands) => {
-                self.along_rows(function, &graph.points(points).hz, operands.map(column_of));
+                self.along_rows(
+                    function,
+                    &graph.points(points).values,
+                    operands.map(column_of),
+                );
+            }
+            ExprNode::Transform(output, index, operand) => {
+                for row in 0..self.rows {
+                    let values = column_of(operand).complex_row(row);
+                    match graph.prepared_transform(output, index) {
+                        Transform::Response(response) => response.apply(values, &mut self.complex),
+                        Transform::Gate(gate) => gate.apply(values, &mut self.complex),
+                    }
+                }
             }
             _ => unreachable!("the evaluator fills in what needs a source or other states"),
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::graph::{ExprGraph, GRID, NodeId, PointsId};
+use super::graph::{Domain, ExprGraph, GRID, NodeId, PointsId};
 use super::subject::{Origin, Subject};
 use rtps_base::diagnostic::{Diagnostic, Result, Warnings};
 use rtps_base::unit::Unit;
@@ -18,8 +18,8 @@ use rtps_network::Entry;
 #[derive(Clone, Copy)]
 pub struct Signal {
     pub(super) node: NodeId,
-    /// Its frequency axis, if it has one.
-    pub(super) frequencies: Option<PointsId>,
+    /// Its axis of frequency or time, if it has one.
+    pub(super) axis: Option<PointsId>,
     pub unit: Option<Unit>,
     pub(super) angle: AngleTag,
     pub(super) reach: Reach,
@@ -36,9 +36,9 @@ pub enum Reach {
     Open,
 }
 
-/// The frequencies at which matrix entries are read.
+/// The frequencies at which matrix entries are read, or the times at which a time response is.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct FrequencySelection {
+pub struct Selection {
     pub points: PointsId,
     pub kind: SelectionKind,
 }
@@ -58,7 +58,7 @@ pub enum SelectionKind {
 pub struct LoweringContext<'c> {
     /// `None` in a goal that names its sweeps itself, and whose parameters keep their `.param` values.
     pub sweep: Option<usize>,
-    pub selection: FrequencySelection,
+    pub selection: Selection,
     /// The call of the built-in definition that is being expanded, if any.
     pub frame: Option<&'c CallFrame<'c>>,
 }
@@ -85,7 +85,7 @@ pub enum ShiftCaller {
 }
 
 /// The key under which a lowered expression is remembered: its address, its sweep and its selection.
-type LoweredKey = (usize, Option<usize>, FrequencySelection);
+type LoweredKey = (usize, Option<usize>, Selection);
 
 /// Collects the expressions of a query, and lowers them into one graph.
 pub struct QueryBuilder<'a> {
@@ -121,7 +121,7 @@ impl Signal {
     pub(super) fn plain(node: NodeId, unit: Option<Unit>) -> Self {
         Self {
             node,
-            frequencies: None,
+            axis: None,
             unit,
             angle: AngleTag::of_unit(unit),
             reach: Reach::Nothing,
@@ -141,12 +141,13 @@ impl Signal {
         }
     }
 
-    pub fn has_frequencies(self) -> bool {
-        self.frequencies.is_some()
+    /// Whether it runs along frequency or time.
+    pub fn has_axis(self) -> bool {
+        self.axis.is_some()
     }
 }
 
-impl FrequencySelection {
+impl Selection {
     pub const GRID: Self = Self {
         points: GRID,
         kind: SelectionKind::Grid,
@@ -166,7 +167,7 @@ impl FrequencySelection {
     /// A value that is read at these frequencies.
     pub fn signal(self, node: NodeId, unit: Option<Unit>) -> Signal {
         Signal {
-            frequencies: (self.kind != SelectionKind::Single).then_some(self.points),
+            axis: (self.kind != SelectionKind::Single).then_some(self.points),
             reach: Reach::Open,
             ..Signal::plain(node, unit)
         }
@@ -177,12 +178,12 @@ impl LoweringContext<'_> {
     pub fn top_level(sweep: Option<usize>) -> Self {
         Self {
             sweep,
-            selection: FrequencySelection::GRID,
+            selection: Selection::GRID,
             frame: None,
         }
     }
 
-    pub fn at(self, selection: FrequencySelection) -> Self {
+    pub fn at(self, selection: Selection) -> Self {
         Self { selection, ..self }
     }
 
@@ -247,6 +248,11 @@ impl<'a> QueryBuilder<'a> {
         self.warnings.all()
     }
 
+    /// Removes the warnings so far, for a client that reports them in its own words.
+    pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        self.warnings.take()
+    }
+
     pub(super) fn compiler(&mut self, sweep: Option<usize>) -> &mut Compiler<'a> {
         let Subject {
             netlist, sweeps, ..
@@ -277,6 +283,19 @@ impl<'a> QueryBuilder<'a> {
 
     pub fn is_complex(&self, signal: Signal) -> bool {
         self.graph.shape(signal.node).is_complex
+    }
+
+    /// The times of a signal that runs along time.
+    pub fn times_s(&self, signal: Signal) -> Option<&[f64]> {
+        let points = signal.axis.filter(|&points| self.graph.is_time(points))?;
+        Some(&self.graph.points(points).values)
+    }
+
+    /// Whether a signal runs along all the times that its subject gives, since nothing has selected any.
+    pub fn has_all_times(&self, signal: Signal) -> bool {
+        signal
+            .axis
+            .is_some_and(|points| self.graph.points(points).domain == Domain::AllTimes)
     }
 
     /// Whether a signal differs between the states of a sweep that has parameters.

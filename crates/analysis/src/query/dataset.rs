@@ -22,12 +22,19 @@ pub struct Variable {
     pub(super) values: Numbers,
 }
 
-/// One dimension of a [`Variable`], such as frequency or a swept parameter.
+/// One dimension of a [`Variable`], such as frequency, time or a swept parameter.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Axis {
     /// There is always at least one.
     coordinates: Vec<Coordinate>,
-    is_frequency: bool,
+    kind: AxisKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum AxisKind {
+    Parameters,
+    Frequency,
+    Time,
 }
 
 /// A quantity that has a value at each position along an [`Axis`].
@@ -53,7 +60,8 @@ pub struct Flattened {
     pub unit: Option<Unit>,
     pub has_states: bool,
     pub frequencies_hz: Option<Vec<f64>>,
-    /// Indexed by state and then by frequency, as far as it has those axes.
+    pub times_s: Option<Vec<f64>>,
+    /// Indexed by state and then by frequency or time, as far as it has those axes.
     pub values: Numbers,
 }
 
@@ -98,7 +106,7 @@ impl Variable {
         self.unit.map_or("", Unit::symbol)
     }
 
-    /// One axis for each dimension of its values: those of the sweep, and then frequency. A variable has only the
+    /// One axis for each dimension of its values: those of the sweep, and then frequency or time. A variable has only the
     /// axes that its expression leaves, so a single number has none.
     pub fn axes(&self) -> &[Axis] {
         &self.axes
@@ -123,10 +131,15 @@ impl From<Variable> for Flattened {
             mut axes,
             values,
         } = variable;
-        let frequency = axes.pop_if(|axis| axis.is_frequency);
-        let frequencies_hz = frequency.map(|mut axis| axis.coordinates.swap_remove(0).values);
+        let [frequencies_hz, times_s] = [AxisKind::Frequency, AxisKind::Time].map(|kind| {
+            let last = axes.pop_if(|axis| axis.kind == kind);
+            last.map(|mut axis| axis.coordinates.swap_remove(0).values)
+        });
         let states = axes.iter().map(Axis::size).reduce(|a, b| a * b);
-        let lengths = [states, frequencies_hz.as_ref().map(Vec::len)];
+        let lengths = [
+            states,
+            frequencies_hz.as_ref().or(times_s.as_ref()).map(Vec::len),
+        ];
         let shape: Vec<usize> = lengths.into_iter().flatten().collect();
         let values = match values {
             Numbers::Real(array) => array.into_shape_with_order(shape).map(Numbers::Real),
@@ -137,6 +150,7 @@ impl From<Variable> for Flattened {
             unit,
             has_states: states.is_some(),
             frequencies_hz,
+            times_s,
             values: values.expect("an array is as large as its axes"),
         }
     }
@@ -147,23 +161,31 @@ impl Axis {
         assert!(!coordinates.is_empty(), "an axis has a parameter");
         Self {
             coordinates,
-            is_frequency: false,
+            kind: AxisKind::Parameters,
         }
     }
 
     pub(super) fn of_frequencies(frequencies_hz: Vec<f64>) -> Self {
+        Self::of_kind(AxisKind::Frequency, "freq", Unit::Hertz, frequencies_hz)
+    }
+
+    pub(super) fn of_times(times_s: Vec<f64>) -> Self {
+        Self::of_kind(AxisKind::Time, "time", Unit::Second, times_s)
+    }
+
+    fn of_kind(kind: AxisKind, name: &str, unit: Unit, values: Vec<f64>) -> Self {
         let coordinate = Coordinate {
-            name: "freq".to_owned(),
-            unit: Some(Unit::Hertz),
-            values: frequencies_hz,
+            name: name.to_owned(),
+            unit: Some(unit),
+            values,
         };
         Self {
             coordinates: vec![coordinate],
-            is_frequency: true,
+            kind,
         }
     }
 
-    /// The name of its first coordinate: `freq`, or the name of a parameter.
+    /// The name of its first coordinate: `freq`, `time`, or the name of a parameter.
     pub fn name(&self) -> &str {
         &self.coordinates[0].name
     }
@@ -180,7 +202,7 @@ impl Axis {
 }
 
 impl Coordinate {
-    /// `freq`, or the name of a parameter.
+    /// `freq`, `time`, or the name of a parameter.
     pub fn name(&self) -> &str {
         &self.name
     }

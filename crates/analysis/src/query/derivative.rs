@@ -229,11 +229,15 @@ impl ExprGraph {
                 let derivative = whole(self, operand);
                 self.add(ExprNode::ExtremeDerivative([is_extreme, derivative]))
             }
+            ExprNode::Transform(output, index, operand) => {
+                let derivative = whole(self, operand);
+                self.add(ExprNode::Transform(output, index, derivative))
+            }
             ExprNode::Keep(operand, states) => {
                 let derivative = whole(self, operand);
                 self.keep(derivative, states)
             }
-            ExprNode::Constant(_) | ExprNode::Frequencies(_) => return None,
+            ExprNode::Constant(_) | ExprNode::Positions(_) => return None,
             ExprNode::Entry { .. }
             | ExprNode::Probe { .. }
             | ExprNode::Parameter(..)

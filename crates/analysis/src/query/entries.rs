@@ -126,6 +126,7 @@ impl QueryBuilder<'_> {
         span: Span,
         context: LoweringContext,
     ) -> Result<Signal> {
+        self.require_frequencies(span, context)?;
         let ports = self.subject.ports();
         self.check_port(entry.row.max(entry.column), span, context)?;
         let is_missing = match matrix {

@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use super::circles::{CIRCLES, CircleFunction};
 use super::context::{
-    FrequencySelection, LoweringContext, QueryBuilder, Reach, SelectionKind, ShiftCaller, Signal,
+    LoweringContext, QueryBuilder, Reach, Selection, SelectionKind, ShiftCaller, Signal,
 };
 use super::graph::{ExprNode, GRID, NodeId, RowFunction};
 use super::library;
@@ -22,6 +22,7 @@ const DELAY_STEP: f64 = 1e-7;
 
 #[derive(Clone, Copy, PartialEq)]
 enum ReducedAxis {
+    /// Time takes its place in a time response.
     Frequency,
     States,
 }
@@ -37,9 +38,10 @@ impl QueryBuilder<'_> {
             name,
             arguments,
             over,
+            ..
         } = call;
         if let Some(definition) = DEFINITIONS.iter().find(|known| name.is(known.name)) {
-            self.check_arguments(call, definition.parameters, false, span, context)?;
+            self.check_arguments(call, definition.parameters, None, span, context)?;
             return self.expanded(definition, arguments, span, context);
         }
         if let Some(circle) = CircleFunction::named(&name.text) {
@@ -54,15 +56,15 @@ impl QueryBuilder<'_> {
                 .map(|known| known.name)
                 .chain(with_arguments.map(|known| known.name))
                 .chain(CIRCLES.iter().map(|known| known.name));
-            return Err(match over
-                .as_ref()
-                .filter(|_| FUNCTIONS.iter().any(|(known, _)| name.is(known)))
-            {
-                Some(over) => self.problem(
-                    context,
-                    over.span,
-                    format!("`{}` takes no over=", name.text),
-                ),
+            let is_operation = FUNCTIONS.iter().any(|(known, _)| name.is(known));
+            let key = match (over, &call.window) {
+                (_, Some(window)) => Some(("window", window.span)),
+                (over, None) => over.as_ref().map(|over| ("over", over.span)),
+            };
+            return Err(match key.filter(|_| is_operation) {
+                Some((key, span)) => {
+                    self.problem(context, span, format!("`{}` takes no {key}=", name.text))
+                }
                 None => unknown_function(self.subject.netlist, name, names.chain(FIGURES)),
             }
             .into());
@@ -70,8 +72,13 @@ impl QueryBuilder<'_> {
         if let Primitive::Probe(probe) = function.primitive {
             return self.probed(probe, arguments, span, context);
         }
-        let takes_over = matches!(function.primitive, Primitive::Reduce(_));
-        self.check_arguments(call, function.parameters, takes_over, span, context)?;
+        self.check_arguments(
+            call,
+            function.parameters,
+            Some(function.primitive),
+            span,
+            context,
+        )?;
         let first = &arguments[0];
         match function.primitive {
             Primitive::Entry(matrix) => {
@@ -92,6 +99,7 @@ impl QueryBuilder<'_> {
             Primitive::GroupDelay => self.group_delay(first, context),
             Primitive::Reduce(reduction) => self.reduced(reduction, first, over.as_ref(), context),
             Primitive::Search(search) => self.searched(search, arguments, context),
+            Primitive::Time(function) => self.transformed(function, call, span, context),
         }
     }
 
@@ -99,7 +107,7 @@ impl QueryBuilder<'_> {
         &self,
         call: &Call,
         parameters: &[&str],
-        takes_over: bool,
+        primitive: Option<Primitive>,
         span: Span,
         context: LoweringContext,
     ) -> Result<()> {
@@ -109,8 +117,10 @@ impl QueryBuilder<'_> {
                 "`{name}` takes {}",
                 text::counted(parameters.len(), "value")
             )
-        } else if call.over.is_some() && !takes_over {
+        } else if call.over.is_some() && !matches!(primitive, Some(Primitive::Reduce(_))) {
             format!("`{name}` takes no over=")
+        } else if call.window.is_some() && !matches!(primitive, Some(Primitive::Time(_))) {
+            format!("`{name}` takes no window=")
         } else {
             return Ok(());
         };
@@ -121,7 +131,7 @@ impl QueryBuilder<'_> {
     }
 
     /// Evaluates a port number, and returns it counted from 0.
-    fn port(&mut self, expr: &Expr, context: LoweringContext) -> Result<usize> {
+    pub(super) fn port(&mut self, expr: &Expr, context: LoweringContext) -> Result<usize> {
         let signal = self.lower(expr, context)?;
         let number = self
             .graph
@@ -145,10 +155,12 @@ impl QueryBuilder<'_> {
         let chosen = match over {
             None => None,
             Some(word) if word.is("states") || word.is("state") => Some(ReducedAxis::States),
-            Some(word) if word.is("freq") || word.is("frequency") => Some(ReducedAxis::Frequency),
+            Some(word) if word.is("freq") || word.is("frequency") || word.is("time") => {
+                Some(ReducedAxis::Frequency)
+            }
             Some(word) => {
                 return Err(self
-                    .problem(context, word.span, "over= takes `states` or `freq`")
+                    .problem(context, word.span, "over= takes `states`, `freq` or `time`")
                     .into());
             }
         };
@@ -156,10 +168,10 @@ impl QueryBuilder<'_> {
         let inner = if chosen == Some(ReducedAxis::States) {
             context
         } else {
-            context.at(FrequencySelection::GRID)
+            context.at(Selection::GRID)
         };
         let signal = self.lower(operand, inner)?;
-        let axis = chosen.unwrap_or(if signal.frequencies.is_some() {
+        let axis = chosen.unwrap_or(if signal.axis.is_some() {
             ReducedAxis::Frequency
         } else {
             ReducedAxis::States
@@ -179,7 +191,7 @@ impl QueryBuilder<'_> {
         Ok(match axis {
             ReducedAxis::States => signal.with(node),
             ReducedAxis::Frequency => Signal {
-                frequencies: None,
+                axis: None,
                 reach: signal.reach.min(Reach::Closed),
                 ..signal.with(node)
             },
@@ -250,9 +262,9 @@ impl QueryBuilder<'_> {
         arguments: &[Expr],
         context: LoweringContext,
     ) -> Result<Signal> {
-        let context = context.at(FrequencySelection::GRID);
+        let context = context.at(Selection::GRID);
         let curve = self.real_operand(&arguments[0], context)?;
-        let Some(points) = curve.frequencies else {
+        let Some(points) = curve.axis else {
             let problem = self.problem(
                 context,
                 arguments[0].span,
@@ -269,7 +281,7 @@ impl QueryBuilder<'_> {
                 .graph
                 .as_constant(level.node)
                 .is_some_and(|drop| drop.re <= 0.0);
-            if level.frequencies.is_some() {
+            if level.axis.is_some() {
                 let problem =
                     self.problem(context, expr.span, "this must be one value, not a curve");
                 return Err(problem
@@ -285,24 +297,24 @@ impl QueryBuilder<'_> {
             .add(ExprNode::Row(search, points, [curve.node, level.node]));
         Ok(Signal {
             reach: Reach::Closed,
-            ..Signal::plain(node, Some(Unit::Hertz))
+            ..Signal::plain(node, Some(self.graph.unit_of(points)))
         })
     }
 
     /// Unwrapping runs from the start of the grid, so that `unwrap(x)[f]` has the turns below f.
     fn unwrapped(&mut self, operand: &Expr, context: LoweringContext) -> Result<Signal> {
         let wanted = context.selection.points;
-        let whole = if wanted == GRID {
-            GRID
+        let whole = if wanted == GRID || self.graph.is_time(wanted) {
+            wanted
         } else {
             self.with_grid(wanted)
         };
-        let mut angle = self.real_operand(operand, context.at(FrequencySelection::range(whole)))?;
-        let is_whole = angle.frequencies == Some(whole);
+        let mut angle = self.real_operand(operand, context.at(Selection::range(whole)))?;
+        let is_whole = angle.axis == Some(whole);
         if !is_whole {
             angle = self.real_operand(operand, context)?;
         }
-        let Some(points) = angle.frequencies else {
+        let Some(points) = angle.axis else {
             return Ok(angle);
         };
         let node = if angle.angle.is_converted_to_radians() {
@@ -318,7 +330,7 @@ impl QueryBuilder<'_> {
         if !is_whole || whole == wanted {
             return Ok(angle.with(node));
         }
-        let frequencies = self.graph.add(ExprNode::Frequencies(wanted));
+        let frequencies = self.graph.add(ExprNode::Positions(wanted));
         let picked = self
             .graph
             .add(ExprNode::Row(RowFunction::Pick, whole, [node, frequencies]));
@@ -350,7 +362,7 @@ impl QueryBuilder<'_> {
         let first = self.graph.keep(wave.node, Some(vec![0]));
         let relative = self.times_conjugate(wave.node, first);
         let centre = wave
-            .frequencies
+            .axis
             .and_then(|points| Some((points, self.graph.points(points).centre_hz?)));
         let node = match centre {
             None => self.phase_along_states(relative, operand.span, context),
@@ -397,7 +409,8 @@ impl QueryBuilder<'_> {
 
     fn group_delay(&mut self, operand: &Expr, context: LoweringContext) -> Result<Signal> {
         let wave = self.complex_operand(operand, context)?;
-        if wave.reach != Reach::Open {
+        self.require_frequencies(operand.span, context)?;
+        if wave.reach != Reach::Open || self.times_s(wave).is_some() {
             let problem = self.problem(
                 context,
                 operand.span,
@@ -409,22 +422,22 @@ impl QueryBuilder<'_> {
         }
         // At an end of the data, the difference is one-sided.
         let (lowest_hz, highest_hz) = self.subject.span_hz()?;
-        let points = wave.frequencies.unwrap_or(context.selection.points);
+        let points = wave.axis.unwrap_or(context.selection.points);
         let [(below, below_hz), (above, above_hz)] = [-1.0, 1.0].map(|side: f64| {
-            let points_hz = self.graph.points(points).hz.iter();
+            let points_hz = self.graph.points(points).values.iter();
             let moved_hz = points_hz.map(|hz| {
                 (hz + side * DELAY_STEP * hz.max(1e3))
                     .max(lowest_hz)
                     .min(highest_hz)
             });
             let points = self.graph.add_points(moved_hz.collect(), None);
-            let selection = FrequencySelection {
+            let selection = Selection {
                 points,
                 kind: SelectionKind::Exact,
             };
             (
                 self.lower(operand, context.at(selection)),
-                self.graph.add(ExprNode::Frequencies(points)),
+                self.graph.add(ExprNode::Positions(points)),
             )
         });
         let relative = self.times_conjugate(below?.node, above?.node);

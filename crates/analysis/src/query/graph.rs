@@ -5,7 +5,9 @@ use num_complex::Complex64;
 use std::collections::BTreeSet;
 
 use crate::sparam::Quantity;
+use crate::time_domain::{Gate, Stimulus, TimeResponse, UniformGrid, Window};
 use rtps_base::number;
+use rtps_base::unit::Unit;
 use rtps_circuit::netlist::Operation;
 use rtps_circuit::params::program::Value;
 use rtps_circuit::params::{Sweep, arithmetic};
@@ -18,11 +20,42 @@ pub type PointsId = usize;
 /// The frequencies of `.freq`, or a file's own.
 pub const GRID: PointsId = 0;
 
-/// A selection of frequencies.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Domain {
+    Frequencies,
+    Times,
+    /// The times of a response that nothing has selected. Like the grid, they give way to another operand's selection.
+    AllTimes,
+}
+
+/// A selection of frequencies or of times.
 pub struct Points {
-    pub hz: Vec<f64>,
+    /// They ascend, and are in hertz or in seconds.
+    pub values: Vec<f64>,
+    pub domain: Domain,
     /// The frequency from which a phase shift is unwrapped outward, in a band.
     pub centre_hz: Option<f64>,
+}
+
+/// A linear map from the values on a uniform grid to those at some times, or to gated ones at some frequencies.
+#[derive(Clone, Copy, PartialEq)]
+pub struct TransformSpec {
+    pub grid: UniformGrid,
+    pub window: Window,
+    pub kind: TransformKind,
+    pub output: PointsId,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum TransformKind {
+    Response(Stimulus),
+    /// The start and the stop, in seconds.
+    Gate((f64, f64)),
+}
+
+pub enum Transform {
+    Response(TimeResponse),
+    Gate(Gate),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -52,7 +85,8 @@ pub enum ExprNode {
     Constant([u64; 2]),
     /// A value of the parameters' program, in a sweep or outside all of them.
     Parameter(Option<usize>, Value),
-    Frequencies(PointsId),
+    /// The frequencies or the times of a selection.
+    Positions(PointsId),
     Entry {
         sweep: usize,
         matrix: MatrixKind,
@@ -80,6 +114,8 @@ pub enum ExprNode {
     RowDerivative(RowFunction, PointsId, [NodeId; 4]),
     /// The derivative of an extreme over frequency, from a mark on each point that attains it and the derivative there.
     ExtremeDerivative([NodeId; 2]),
+    /// The transform at this index among those that give these points.
+    Transform(PointsId, usize, NodeId),
     /// The sum, the minimum or the maximum.
     FoldFrequencies(Operation, NodeId),
     FoldStates(Operation, NodeId),
@@ -103,7 +139,9 @@ pub struct ExprGraph {
     shapes: Vec<ValueShape>,
     known: HashMap<ExprNode, NodeId>,
     points: Vec<Points>,
-    known_points: HashMap<Vec<u64>, PointsId>,
+    known_points: HashMap<(Domain, Vec<u64>), PointsId>,
+    /// The prepared transforms, by the points that they give.
+    transforms: HashMap<PointsId, Vec<(TransformSpec, Transform)>>,
     /// The number of frequencies in all selections together.
     pub point_count: usize,
 }
@@ -113,7 +151,7 @@ impl ExprNode {
         match self {
             Self::Constant(_)
             | Self::Parameter(..)
-            | Self::Frequencies(_)
+            | Self::Positions(_)
             | Self::Entry { .. }
             | Self::Probe { .. } => &[],
             Self::Apply(_, operands)
@@ -125,6 +163,7 @@ impl ExprNode {
             Self::ToComplex(operand)
             | Self::SquaredMagnitude(operand)
             | Self::PowerToDb(operand)
+            | Self::Transform(_, _, operand)
             | Self::FoldFrequencies(_, operand)
             | Self::FoldStates(_, operand)
             | Self::UnwrapStates(operand)
@@ -155,10 +194,12 @@ impl ExprGraph {
             shapes: Vec::new(),
             known: HashMap::default(),
             points: vec![Points {
-                hz: grid_hz.to_vec(),
+                values: grid_hz.to_vec(),
+                domain: Domain::Frequencies,
                 centre_hz: None,
             }],
             known_points: HashMap::default(),
+            transforms: HashMap::default(),
             point_count: grid_hz.len(),
         }
     }
@@ -180,18 +221,85 @@ impl ExprGraph {
     }
 
     pub fn add_points(&mut self, hz: Vec<f64>, centre_hz: Option<f64>) -> PointsId {
-        assert!(!hz.is_empty(), "a selection has a frequency");
-        let key = hz
+        self.add_selection(hz, Domain::Frequencies, centre_hz)
+    }
+
+    pub fn add_times(&mut self, times_s: Vec<f64>, domain: Domain) -> PointsId {
+        self.add_selection(times_s, domain, None)
+    }
+
+    pub fn add_selection(
+        &mut self,
+        values: Vec<f64>,
+        domain: Domain,
+        centre_hz: Option<f64>,
+    ) -> PointsId {
+        assert!(!values.is_empty(), "a selection has a point");
+        let key = values
             .iter()
             .chain([&centre_hz.unwrap_or(-1.0)])
-            .map(|hz| hz.to_bits())
+            .map(|value| value.to_bits())
             .collect();
-        let id = *self.known_points.entry(key).or_insert(self.points.len());
+        let id = *self
+            .known_points
+            .entry((domain, key))
+            .or_insert(self.points.len());
         if id == self.points.len() {
-            self.point_count += hz.len();
-            self.points.push(Points { hz, centre_hz });
+            self.point_count += values.len();
+            self.points.push(Points {
+                values,
+                domain,
+                centre_hz,
+            });
         }
         id
+    }
+
+    pub fn is_time(&self, points: PointsId) -> bool {
+        self.points[points].domain != Domain::Frequencies
+    }
+
+    /// The unit of a selection's values.
+    pub fn unit_of(&self, points: PointsId) -> Unit {
+        if self.is_time(points) {
+            Unit::Second
+        } else {
+            Unit::Hertz
+        }
+    }
+
+    /// Applies a transform to a complex node on its grid. Equal transforms are prepared once.
+    pub fn transform(&mut self, spec: TransformSpec, operand: NodeId) -> NodeId {
+        let TransformSpec {
+            grid,
+            window,
+            kind,
+            output,
+        } = spec;
+        let wanted = &self.points[output].values;
+        let known = self.transforms.entry(output).or_default();
+        let index = known
+            .iter()
+            .position(|(own, _)| *own == spec)
+            .unwrap_or(known.len());
+        if index == known.len() {
+            let prepared = match kind {
+                TransformKind::Response(stimulus) => {
+                    Transform::Response(TimeResponse::new(grid, stimulus, window, wanted))
+                }
+                TransformKind::Gate(gate_s) => {
+                    Transform::Gate(Gate::new(grid, gate_s, window, wanted))
+                }
+            };
+            known.push((spec, prepared));
+            // A prepared transform holds about as much as a selection of its grid does.
+            self.point_count += grid.intervals();
+        }
+        self.add(ExprNode::Transform(output, index, operand))
+    }
+
+    pub fn prepared_transform(&self, output: PointsId, index: usize) -> &Transform {
+        &self.transforms[&output][index].1
     }
 
     pub fn add(&mut self, node: ExprNode) -> NodeId {
@@ -224,14 +332,14 @@ impl ExprGraph {
                 is_complex: imaginary != 0,
                 ..joint
             },
-            ExprNode::Frequencies(points) => ValueShape {
-                width: self.points[points].hz.len(),
+            ExprNode::Positions(points) | ExprNode::Transform(points, ..) => ValueShape {
+                width: self.points[points].values.len(),
                 ..joint
             },
             ExprNode::Entry { sweep, points, .. } | ExprNode::Probe { sweep, points, .. } => {
                 ValueShape {
                     is_complex: true,
-                    width: self.points[points].hz.len(),
+                    width: self.points[points].values.len(),
                     sweep: Some(sweep),
                 }
             }
@@ -395,11 +503,14 @@ impl ExprGraph {
         }
     }
 
-    /// The frequencies at which a node's first entry is read, if that is just one.
-    pub fn single_frequency(&self, mut id: NodeId) -> Option<PointsId> {
+    /// The frequency at which a node's first entry is read, or the point of its first transform, if that is just one.
+    pub fn single_point(&self, mut id: NodeId) -> Option<PointsId> {
         loop {
-            if let Some((_, points)) = self.nodes[id].reads() {
-                return (self.points[points].hz.len() == 1).then_some(points);
+            if let ExprNode::Entry { points, .. }
+            | ExprNode::Probe { points, .. }
+            | ExprNode::Transform(points, ..) = self.nodes[id]
+            {
+                return (self.points[points].values.len() == 1).then_some(points);
             }
             id = *self.nodes[id]
                 .operands()
@@ -440,11 +551,11 @@ impl ExprGraph {
     pub fn frequencies_hz(&self, selections: &BTreeSet<PointsId>, given_hz: &[f64]) -> Vec<f64> {
         let read = selections.iter().map(|&points| &self.points[points]);
         let mut all_hz = given_hz.to_vec();
-        for points in read.filter(|points| points.hz != given_hz) {
-            all_hz.extend(&points.hz);
+        for points in read.filter(|points| points.values != given_hz) {
+            all_hz.extend(&points.values);
         }
         if all_hz.is_empty() {
-            all_hz.push(self.points[GRID].hz[0]);
+            all_hz.push(self.points[GRID].values[0]);
         }
         number::sorted_distinct(all_hz)
     }

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
+use crate::time_domain::Resolution;
 use rtps_circuit::elaborate::Circuit;
 use rtps_circuit::netlist::{CircuitDef, Word};
 use rtps_circuit::params::Sweep;
@@ -22,6 +23,8 @@ pub struct NetlistIndex {
     pub(super) named_circuit: OnceLock<Arc<Circuit>>,
     /// The frequencies that the circuit's data files cover, once they have been needed.
     pub(super) circuit_span_hz: OnceLock<(f64, f64)>,
+    /// The grid of the time responses, once one has needed it.
+    pub(super) resolution: OnceLock<Resolution>,
 }
 
 /// The positions of the lines of one kind, grouped by their `sweep=`.
@@ -68,6 +71,7 @@ impl NetlistIndex {
             differentiated,
             named_circuit: OnceLock::new(),
             circuit_span_hz: OnceLock::new(),
+            resolution: OnceLock::new(),
         }
     }
 

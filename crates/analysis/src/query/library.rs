@@ -48,13 +48,13 @@ pub static DEFINITIONS: &[DefinedFunction] = &[
     define(
         "vswr",
         "if(mag(x) < 1, (1 + mag(x)) / (1 - mag(x)), infinity)",
-        "The standing wave ratio of a reflection.",
+        "The voltage standing wave ratio of a reflection coefficient.",
     )
     .of(&["x"]),
     define(
         "zin",
         "(conj(z0(n)) + z0(n) * s(n, n)) / (1 - s(n, n))",
-        "The impedance seen at a port, with the others terminated.",
+        "The input impedance at port n, with the other ports terminated.",
     )
     .of(&["n"])
     .in_unit(Unit::Ohm),
@@ -65,11 +65,11 @@ pub static DEFINITIONS: &[DefinedFunction] = &[
         "The numerator of K.",
     )
     .of_two_port(),
-    define("stab_k", "stab_b / (2 * mag(s12*s21))", "Rollett's K (IRE Trans. CT 9, 1962).").of_two_port(),
+    define("stab_k", "stab_b / (2 * mag(s12*s21))", "Rollett's stability factor K (IRE Trans. CT 9, 1962).").of_two_port(),
     define(
         "stab_mu",
         "(1 - mag(s11)^2) / (mag(s22 - stab_delta*conj(s11)) + mag(s12*s21))",
-        "Edwards and Sinsky's μ (IEEE Trans. MTT 40, 1992). Above 1, no passive load or source makes it oscillate.",
+        "Edwards and Sinsky's stability factor μ (IEEE Trans. MTT 40, 1992). The two-port is unconditionally stable where it exceeds 1.",
     )
     .of_two_port(),
     define(
@@ -110,13 +110,13 @@ pub static BAND_RESULTS: &[DefinedFunction] = &[
     define(
         "db_min",
         "max(min(min(db(response)[band])), -200)",
-        "The lowest level of an entry.",
+        "The lowest magnitude of an S-parameter, in dB.",
     )
     .in_unit(Unit::Decibel),
     define(
         "db_max",
         "max(max(max(db(response)[band])), -200)",
-        "The highest level of an entry.",
+        "The highest magnitude of an S-parameter, in dB.",
     )
     .in_unit(Unit::Decibel),
 ];
@@ -148,6 +148,15 @@ pub enum Primitive {
     Derivative,
     Reduce(AxisReduction),
     Search(RowFunction),
+    Time(TimeFunction),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum TimeFunction {
+    Impulse,
+    Step,
+    Tdr,
+    Gate,
 }
 
 /// The quantity that is probed at a node or an element.
@@ -191,13 +200,13 @@ pub static PRIMITIVES: &[PrimitiveFunction] = &[
         "y",
         &["row", "column"],
         Primitive::Entry(MatrixKind::Y),
-        "An entry of the Y matrix, in siemens; also `y21`.",
+        "A Y-parameter in siemens; `y21` is short for `y(2, 1)`.",
     ),
     function(
         "z",
         &["row", "column"],
         Primitive::Entry(MatrixKind::Z),
-        "An entry of the Z matrix, in ohms; also `z21`.",
+        "A Z-parameter in ohms; `z21` is short for `z(2, 1)`.",
     ),
     function(
         "z0",
@@ -209,25 +218,25 @@ pub static PRIMITIVES: &[PrimitiveFunction] = &[
         "v",
         &["node"],
         Primitive::Probe(ProbeKind::Voltage),
-        "Peak volts under the `.drive`, with the incident wave at 0°. Also `v(a, b)` and `v(X1.a)`.",
+        "The voltage phasor at a node under the `.drive`, in peak volts, with the incident wave at 0°. `v(a, b)` is between two nodes, and `v(X1.a)` is inside a subcircuit.",
     ),
     function(
         "i",
         &["element"],
         Primitive::Probe(ProbeKind::Current),
-        "Peak amperes into an element's first node.",
+        "The current phasor into an element's first node, in peak amperes.",
     ),
     function(
         "vj",
         &["diode"],
         Primitive::Probe(ProbeKind::Junction),
-        "Peak RF volts across a diode's junction.",
+        "The RF voltage phasor across a diode's junction, in peak volts.",
     ),
     function(
         "power",
         &["element"],
         Primitive::Probe(ProbeKind::Power),
-        "The watts that an element or a subcircuit absorbs.",
+        "The power that an element or a subcircuit absorbs, in watts.",
     ),
     function(
         "unwrap",
@@ -239,19 +248,43 @@ pub static PRIMITIVES: &[PrimitiveFunction] = &[
         "shift",
         &["x"],
         Primitive::Shift,
-        "The phase less that of the first state, unwrapped along the sweep, and solved between coarse states. In a band it is followed outward from the centre.",
+        "The phase relative to the first state, unwrapped along the sweep. In a band it is unwrapped along frequency too, outward from the centre.",
     ),
     function(
         "gd",
         &["x"],
         Primitive::GroupDelay,
-        "The group delay in seconds. It is solved for, and does not depend on the grid.",
+        "The group delay in seconds. It is a central difference of two further solutions, and so does not depend on the grid.",
+    ),
+    function(
+        "impulse",
+        &["x"],
+        Primitive::Time(TimeFunction::Impulse),
+        "The impulse response against time, scaled so that an echo's peak is its reflection coefficient. Data that starts too high gives the magnitude of the band-pass response.",
+    ),
+    function(
+        "step",
+        &["x"],
+        Primitive::Time(TimeFunction::Step),
+        "The response to a unit step, against time.",
+    ),
+    function(
+        "tdr",
+        &["n"],
+        Primitive::Time(TimeFunction::Tdr),
+        "The impedance against round-trip time, from the step response at port n.",
+    ),
+    function(
+        "gate",
+        &["x", "start", "stop"],
+        Primitive::Time(TimeFunction::Gate),
+        "x against frequency, with only what arrives between the two times.",
     ),
     function(
         "deriv",
         &["x", "parameter"],
         Primitive::Derivative,
-        "The derivative by a top-level `.param`, per SI unit or degree of it. Frequencies, bands and sweeps stay where they are.",
+        "The derivative by a top-level `.param`, per SI unit or per degree. Frequencies, times, bands and swept values are held constant.",
     ),
     function(
         "min",
@@ -281,31 +314,31 @@ pub static PRIMITIVES: &[PrimitiveFunction] = &[
         "span",
         &["x"],
         Primitive::Reduce(AxisReduction::Span),
-        "The maximum less the minimum.",
+        "The peak-to-peak range: the maximum minus the minimum.",
     ),
     function(
         "argmin",
         &["x"],
         Primitive::Search(RowFunction::ArgMin),
-        "The frequency of the minimum on the grid.",
+        "The frequency or time of the minimum on the grid.",
     ),
     function(
         "argmax",
         &["x"],
         Primitive::Search(RowFunction::ArgMax),
-        "The frequency of the maximum on the grid.",
+        "The frequency or time of the maximum on the grid.",
     ),
     function(
         "crossing",
         &["x", "level"],
         Primitive::Search(RowFunction::Crossing),
-        "The first frequency at which x passes the level, linear between points.",
+        "The first frequency or time at which x crosses the level, by linear interpolation.",
     ),
     function(
         "bandwidth",
         &["x", "drop"],
         Primitive::Search(RowFunction::Bandwidth),
-        "The width around the peak that stays within `drop` of it, linear between points. Both edges must lie on the grid's span.",
+        "The width of the peak at `drop` below its maximum, by linear interpolation. Both edges must lie within the grid's span.",
     ),
 ];
 

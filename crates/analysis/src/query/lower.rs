@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::context::{
-    CallFrame, FrequencySelection, LoweringContext, QueryBuilder, Reach, SelectionKind, Signal,
+    CallFrame, LoweringContext, QueryBuilder, Reach, Selection, SelectionKind, Signal,
 };
 use super::library;
 use super::library::AxisReduction;
@@ -149,31 +149,36 @@ impl QueryBuilder<'_> {
         context: LoweringContext,
     ) -> Result<()> {
         let around = context.selection.points;
-        let Some(chosen) = values
+        // Where nothing selects any times, the shortest axis is the one that all operands can give.
+        let others = values
             .iter()
-            .filter_map(|value| value.frequencies)
-            .find(|&axis| axis != around)
-        else {
+            .filter(|value| value.axis.is_some_and(|axis| axis != around));
+        let chosen =
+            others.min_by_key(|&&value| self.has_all_times(value).then(|| self.point_count(value)));
+        let Some(chosen) = chosen.and_then(|value| value.axis) else {
             return Ok(());
         };
         for (value, operand) in values.iter_mut().zip(operands) {
-            if value.frequencies == Some(around) {
+            if value.axis == Some(around) || self.has_all_times(*value) {
                 *value = self.lower(
                     operand,
-                    context.at(FrequencySelection {
+                    context.at(Selection {
                         points: chosen,
                         kind: SelectionKind::Range,
                     }),
                 )?;
             }
-            if value
-                .frequencies
-                .is_some_and(|axis| self.graph.points(axis).hz != self.graph.points(chosen).hz)
-            {
+            if value.axis.is_some_and(|axis| {
+                self.graph.points(axis).values != self.graph.points(chosen).values
+                    || self.graph.is_time(axis) != self.graph.is_time(chosen)
+            }) {
                 let problem = self.problem(
                     context,
                     operand.span,
-                    "this has other frequencies than what it is combined with",
+                    format!(
+                        "this has other {} than what it is combined with",
+                        self.points_noun(chosen)
+                    ),
                 );
                 return Err(problem
                     .help("reduce each to one value first, as in max(x[low]) - max(x[high])")
@@ -219,7 +224,7 @@ impl QueryBuilder<'_> {
         let unit = self.unit_of(operation, a, b);
         Ok(Signal {
             node,
-            frequencies: a.frequencies.or(b.frequencies),
+            axis: a.axis.or(b.axis),
             unit,
             angle,
             reach: a.reach.max(b.reach),
@@ -265,7 +270,7 @@ impl QueryBuilder<'_> {
         self.align(&operands.each_ref(), &mut values, context)?;
         Ok(Signal {
             node: self.graph.choose(values.map(|value| value.node)),
-            frequencies: values.iter().find_map(|value| value.frequencies),
+            axis: values.iter().find_map(|value| value.axis),
             unit: common_unit(values[1], values[2]),
             angle: values[1].angle.alongside(values[2].angle, false),
             reach: values

@@ -1,4 +1,4 @@
-//! Queries: expressions over frequency and over the states of a sweep. No other module lowers, plans or runs them.
+//! Queries: expressions over frequency or time, and over the states of a sweep. No other module lowers, plans or runs them.
 //!
 //! ```text
 //! Expr ──QueryBuilder──▶ graph ──prepare──▶ PreparedQuery ──run──▶ QueryMemory ──▶ Dataset
@@ -12,6 +12,8 @@
 //!    own, as `s21/s21[v=0]` does, waits for an earlier pass.
 //! 3. A run solves a block of states at a time, and evaluates each node on the whole block. Only the outputs outlive
 //!    their block, so a sweep may have millions of states.
+//!
+//! A time response is one more kind of node: a linear transform from a uniform grid of frequencies to the selected times.
 //!
 //! Derivatives are symbolic: they are more nodes of the same graph, down to the sensitivities of the matrix entries,
 //! which the solver's adjoint pass gives.
@@ -48,6 +50,8 @@ mod supply;
 mod tape;
 #[cfg(test)]
 mod tests;
+mod time_functions;
+mod time_subject;
 mod unwrap;
 
 pub use bounds::GoalLimit;

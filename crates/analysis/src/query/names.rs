@@ -151,6 +151,8 @@ impl<'a> QueryBuilder<'a> {
             }
             (Some(signal), _) => Ok(signal),
             (None, Some(index)) => self.lower_definition(index, context),
+            // Every name of the netlist hides this one, even that of a `.meas`.
+            (None, None) if key == "time" => self.time(expr.span, context),
             (None, None) => Err(self.unknown_name(name, expr.span, context)),
         }
     }
@@ -221,9 +223,10 @@ impl<'a> QueryBuilder<'a> {
                 ..self.constant(pi, None)
             }));
         } else if key == "freq" {
+            self.require_frequencies(span, context)?;
             let node = self
                 .graph
-                .add(ExprNode::Frequencies(context.selection.points));
+                .add(ExprNode::Positions(context.selection.points));
             return Ok(Some(context.selection.signal(node, Some(Unit::Hertz))));
         }
         if let Some(noise) = self.noise_named(key, span, context)? {

@@ -11,7 +11,7 @@ pub struct OutputId {
     /// The node that says which states are kept. It differs from `node` for a derivative.
     pub(super) kept: NodeId,
     pub(super) has_states: bool,
-    pub(super) frequencies: Option<PointsId>,
+    pub(super) axis: Option<PointsId>,
     pub unit: Option<Unit>,
 }
 

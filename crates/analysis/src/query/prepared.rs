@@ -235,7 +235,20 @@ impl<'a> PreparedQuery<'a> {
 
     /// An output's frequency axis, if it has one.
     pub fn frequencies_hz(&self, output: OutputId) -> Option<&[f64]> {
-        Some(&self.tape.graph.points(output.frequencies?).hz)
+        self.axis_in(Unit::Hertz, output)
+    }
+
+    /// An output's time axis, if it has one.
+    pub fn times_s(&self, output: OutputId) -> Option<&[f64]> {
+        self.axis_in(Unit::Second, output)
+    }
+
+    fn axis_in(&self, unit: Unit, output: OutputId) -> Option<&[f64]> {
+        let graph = &self.tape.graph;
+        let points = output
+            .axis
+            .filter(|&points| graph.unit_of(points) == unit)?;
+        Some(&graph.points(points).values)
     }
 
     /// Moves the outputs out of the memory, as variables with these names. The memory no longer has them afterwards.
@@ -264,6 +277,11 @@ impl<'a> PreparedQuery<'a> {
         let mut axes = self.sweep_axes(output);
         let frequencies_hz = self.frequencies_hz(output).map(<[f64]>::to_vec);
         axes.extend(frequencies_hz.map(Axis::of_frequencies));
+        axes.extend(
+            self.times_s(output)
+                .map(<[f64]>::to_vec)
+                .map(Axis::of_times),
+        );
         let shape: Vec<usize> = axes.iter().map(Axis::size).collect();
         let values = if column.is_complex() {
             ArrayD::from_shape_vec(shape, column.complex).map(Numbers::Complex)

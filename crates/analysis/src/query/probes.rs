@@ -65,6 +65,7 @@ impl<'a> QueryBuilder<'a> {
             "rn" => (NoiseQuantity::Resistance, Some(Unit::Ohm)),
             _ => return Ok(None),
         };
+        self.require_frequencies(span, context)?;
         self.check_port(1, span, context)?;
         if let Origin::Data(networks) = self.subject.origin
             && networks.iter().any(|network| network.noise.is_empty())
@@ -95,6 +96,7 @@ impl<'a> QueryBuilder<'a> {
         span: Span,
         context: LoweringContext,
     ) -> Result<Signal> {
+        self.require_frequencies(span, context)?;
         let project = self.project(span, context)?;
         let known = &self.subject.index.named_circuit;
         let circuit = match known.get() {

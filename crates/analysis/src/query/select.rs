@@ -1,9 +1,7 @@
-//! Lowers selections in square brackets: a band, a range, one frequency or one state.
+//! Lowers selections in square brackets: a band, a range, one frequency or time, or one state.
 
-use super::context::{
-    FrequencySelection, LoweringContext, QueryBuilder, Reach, SelectionKind, Signal,
-};
-use super::graph::{ExprNode, GRID, NodeId, PointsId, RowFunction};
+use super::context::{LoweringContext, QueryBuilder, Reach, Selection, SelectionKind, Signal};
+use super::graph::{Domain, ExprNode, GRID, NodeId, PointsId, RowFunction};
 use super::subject::{Origin, between};
 use rtps_base::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use rtps_base::unit::Unit;
@@ -16,6 +14,8 @@ use rtps_solver::Varies;
 
 /// A frequency that follows the sweep is solved for in every state, so the cost is quadratic in their number.
 const MAX_FOLLOWED_STATES: usize = 10_000;
+/// A greater number without a unit is taken for a frequency.
+const MAX_BARE_TIME: f64 = 1e3;
 
 impl QueryBuilder<'_> {
     pub(super) fn selected(
@@ -28,11 +28,12 @@ impl QueryBuilder<'_> {
         let signal = match selector {
             Selector::State(settings) => return self.in_state(operand, settings, span, context),
             Selector::Range([low, high]) => {
-                let edges_hz = (
-                    self.fixed_frequency(low, context)?,
-                    self.fixed_frequency(high, context)?,
+                let unit = self.unit_of_selection(operand, &[low, high], context)?;
+                let ends = (
+                    self.fixed_position(low, unit, context)?,
+                    self.fixed_position(high, unit, context)?,
                 );
-                if edges_hz.0 > edges_hz.1 {
+                if ends.0 > ends.1 {
                     let problem = self.problem(
                         context,
                         low.span.to(high.span),
@@ -40,22 +41,56 @@ impl QueryBuilder<'_> {
                     );
                     return Err(problem.help("write low:high").into());
                 }
-                self.in_range(operand, edges_hz, None, span, context)?
+                self.in_range(operand, ends, unit, None, span, context)?
             }
             Selector::BandOrFrequency { written, frequency } => {
                 match self.band_in_brackets(written, frequency, context)? {
                     Ok(band) => self.in_range(
                         operand,
                         band.edges_hz(),
+                        Unit::Hertz,
                         Some(band.centre_hz),
                         span,
                         context,
                     )?,
-                    Err(frequency) => self.at_frequency(operand, frequency, span, context)?,
+                    Err(frequency) => self.at_point(operand, frequency, span, context)?,
                 }
             }
         };
         Ok(signal)
+    }
+
+    /// Tells whether brackets select times or frequencies. Small numbers without a unit follow the operand's own axis.
+    fn unit_of_selection(
+        &mut self,
+        operand: &Expr,
+        positions: &[&Expr],
+        context: LoweringContext,
+    ) -> Result<Unit> {
+        let unselected = context.at(Selection::GRID);
+        let mut may_be_time = true;
+        for position in positions {
+            let signal = self.real_operand(position, unselected)?;
+            if let Some(unit @ (Unit::Second | Unit::Hertz)) = signal.unit {
+                return Ok(unit);
+            }
+            let constant = self.graph.as_constant(signal.node);
+            may_be_time &= constant.is_none_or(|value| value.re < MAX_BARE_TIME);
+        }
+        let is_time = may_be_time
+            && self
+                .lower(operand, unselected)
+                .is_ok_and(|signal| self.times_s(signal).is_some());
+        Ok(if is_time { Unit::Second } else { Unit::Hertz })
+    }
+
+    /// Names the values of a selection in a message.
+    pub(super) fn points_noun(&self, points: PointsId) -> &'static str {
+        if self.graph.is_time(points) {
+            "times"
+        } else {
+            "frequencies"
+        }
     }
 
     /// Returns the band that the brackets name, or else the expression of a frequency.
@@ -97,8 +132,8 @@ impl QueryBuilder<'_> {
         let hz = match self.band_in_brackets(written, frequency, context)? {
             Ok(band) => band.centre_hz,
             Err(expr) => {
-                let wanted = self.frequency(expr, context)?;
-                let hz = self.fixed_frequency(expr, context)?;
+                let wanted = self.position(expr, Unit::Hertz, context)?;
+                let hz = self.fixed_position(expr, Unit::Hertz, context)?;
                 self.warn_of_bare_number(hz, wanted, expr, context);
                 hz
             }
@@ -107,7 +142,7 @@ impl QueryBuilder<'_> {
         Ok(self.on_grid(hz))
     }
 
-    fn is_known(&self, name: &str) -> bool {
+    pub(super) fn is_known(&self, name: &str) -> bool {
         let is_swept = self
             .subject
             .sweeps
@@ -172,15 +207,31 @@ impl QueryBuilder<'_> {
     fn in_range(
         &mut self,
         operand: &Expr,
-        edges_hz: (f64, f64),
+        ends: (f64, f64),
+        unit: Unit,
         centre_hz: Option<f64>,
         span: Span,
         context: LoweringContext,
     ) -> Result<Signal> {
         let around = context.selection;
         let selection = match around.kind {
+            SelectionKind::Grid if unit == Unit::Second => {
+                Selection::range(self.times_between(ends, span, context)?)
+            }
+            _ if unit != self.graph.unit_of(around.points) => {
+                let wanted = self.points_noun(around.points);
+                let message = format!(
+                    "this selects {}, but {wanted} are wanted of it",
+                    unit.quantity()
+                );
+                return Err(self
+                    .problem(context, span, message)
+                    .help("reduce it to one value, as in max(tdr(1)[0ns:5ns])")
+                    .into());
+            }
             SelectionKind::Exact => around,
             SelectionKind::Grid => {
+                let edges_hz = ends;
                 self.check_covered(edges_hz, span, context)?;
                 let mut points_hz = between(self.subject.grid_hz, edges_hz)
                     .unwrap_or_default()
@@ -190,7 +241,7 @@ impl QueryBuilder<'_> {
                     points_hz.insert(points_hz.partition_point(|&own| own < hz), hz);
                 }
                 let centre_hz = centre_hz.unwrap_or((edges_hz.0 + edges_hz.1) / 2.0);
-                FrequencySelection::range(
+                Selection::range(
                     self.graph
                         .add_points(number::sorted_distinct(points_hz), Some(centre_hz)),
                 )
@@ -198,16 +249,27 @@ impl QueryBuilder<'_> {
             // A selection of a selection keeps their intersection.
             SelectionKind::Range | SelectionKind::Single => {
                 let outer = self.graph.points(around.points);
-                let Some(shared_hz) = between(&outer.hz, edges_hz) else {
+                let Some(shared) = between(&outer.values, ends) else {
                     let problem = self.problem(
                         context,
                         span,
-                        "this has no frequency in common with the selection around it",
+                        format!(
+                            "this has no {} in common with the selection around it",
+                            if unit == Unit::Second {
+                                "time"
+                            } else {
+                                "frequency"
+                            }
+                        ),
                     );
                     return Err(problem.help("leave out one of the two").into());
                 };
-                FrequencySelection {
-                    points: self.graph.add_points(shared_hz.to_vec(), outer.centre_hz),
+                Selection {
+                    points: self.graph.add_selection(
+                        shared.to_vec(),
+                        domain_of(unit),
+                        outer.centre_hz,
+                    ),
                     ..around
                 }
             }
@@ -229,7 +291,7 @@ impl QueryBuilder<'_> {
                 // A value without a frequency axis is broadcast along it.
                 let frequencies = self
                     .graph
-                    .add(ExprNode::Frequencies(context.selection.points));
+                    .add(ExprNode::Positions(context.selection.points));
                 let zeros = self.graph.scaled(frequencies, 0.0);
                 let node = self.graph.apply(Operation::Add, signal.node, zeros);
                 Ok(Signal {
@@ -238,8 +300,14 @@ impl QueryBuilder<'_> {
                 })
             }
             Reach::Closed => {
-                let problem =
-                    self.problem(context, span, "this has no frequencies left to select from");
+                let problem = self.problem(
+                    context,
+                    span,
+                    format!(
+                        "this has no {} left to select from",
+                        self.points_noun(context.selection.points)
+                    ),
+                );
                 Err(problem
                     .help("select first, and then reduce, as in max(db(s21)[pass])")
                     .into())
@@ -247,22 +315,32 @@ impl QueryBuilder<'_> {
         }
     }
 
-    fn frequency(&mut self, expr: &Expr, context: LoweringContext) -> Result<Signal> {
-        let signal = self.real_operand(expr, context.at(FrequencySelection::GRID))?;
-        match signal.unit.filter(|&unit| unit != Unit::Hertz) {
+    /// Lowers a frequency, a time or another value that must be in `wanted`, if it has a unit.
+    fn position(&mut self, expr: &Expr, wanted: Unit, context: LoweringContext) -> Result<Signal> {
+        let signal = self.real_operand(expr, context.at(Selection::GRID))?;
+        match signal.unit.filter(|&unit| unit != wanted) {
             Some(unit) => Err(self
                 .problem(
                     context,
                     expr.span,
-                    format!("this is {}, where a frequency is needed", unit.quantity()),
+                    format!(
+                        "this is {}, where {} is needed",
+                        unit.quantity(),
+                        wanted.quantity()
+                    ),
                 )
                 .into()),
             None => Ok(signal),
         }
     }
 
-    fn fixed_frequency(&mut self, expr: &Expr, context: LoweringContext) -> Result<f64> {
-        let signal = self.frequency(expr, context)?;
+    pub(super) fn fixed_position(
+        &mut self,
+        expr: &Expr,
+        unit: Unit,
+        context: LoweringContext,
+    ) -> Result<f64> {
+        let signal = self.position(expr, unit, context)?;
         self.known_value(signal.node)
             .ok_or_else(|| self.not_known(expr, context))
     }
@@ -273,7 +351,7 @@ impl QueryBuilder<'_> {
             expr.span,
             "this must be known before the circuit is solved",
         );
-        problem.help("use numbers and parameters; one frequency may also follow the sweep, argmin or argmax").into()
+        problem.help("use numbers and parameters; one frequency or time in brackets may also follow the sweep, argmin or argmax").into()
     }
 
     /// The value of a parameter's node in a state, with the tuned parameters as they stand.
@@ -328,7 +406,7 @@ impl QueryBuilder<'_> {
     pub fn fixed_value(&mut self, expr: &Expr, sweep: usize) -> Result<(f64, Option<Unit>)> {
         let context = LoweringContext::top_level(Some(sweep));
         let signal = self.real_operand(expr, context)?;
-        let value = (!signal.has_frequencies()).then(|| self.known_value(signal.node));
+        let value = (!signal.has_axis()).then(|| self.known_value(signal.node));
         let problem = self.problem(context, expr.span, "this must be a constant");
         let value = value
             .flatten()
@@ -344,40 +422,43 @@ impl QueryBuilder<'_> {
         }
     }
 
-    fn at_frequency(
+    fn at_point(
         &mut self,
         operand: &Expr,
-        frequency: &Expr,
+        position: &Expr,
         span: Span,
         context: LoweringContext,
     ) -> Result<Signal> {
-        let wanted = self.frequency(frequency, context)?;
-        let signal = if let Some(hz) = self.known_value(wanted.node) {
-            self.check_covered((hz, hz), span, context)?;
-            self.warn_of_bare_number(hz, wanted, frequency, context);
-            let points = self.graph.add_points(vec![self.on_grid(hz)], None);
+        let unit = self.unit_of_selection(operand, &[position], context)?;
+        let wanted = self.position(position, unit, context)?;
+        let signal = if let Some(mut value) = self.known_value(wanted.node) {
+            if unit == Unit::Hertz {
+                self.check_covered((value, value), span, context)?;
+                self.warn_of_bare_number(value, wanted, position, context);
+                value = self.on_grid(value);
+            }
+            let points = self.graph.add_selection(vec![value], domain_of(unit), None);
             self.open_operand(
                 operand,
                 span,
-                context.at(FrequencySelection {
+                context.at(Selection {
                     points,
                     kind: SelectionKind::Single,
                 }),
             )?
         } else {
             let points = self
-                .possible_points(wanted.node, span, context)?
-                .ok_or_else(|| self.not_known(frequency, context))?;
-            let all =
-                self.open_operand(operand, span, context.at(FrequencySelection::range(points)))?;
+                .possible_points(wanted.node, unit, span, context)?
+                .ok_or_else(|| self.not_known(position, context))?;
+            let all = self.open_operand(operand, span, context.at(Selection::range(points)))?;
             all.with(self.graph.add(ExprNode::Row(
                 RowFunction::Pick,
-                all.frequencies.unwrap_or(points),
+                all.axis.unwrap_or(points),
                 [all.node, wanted.node],
             )))
         };
         Ok(Signal {
-            frequencies: None,
+            axis: None,
             reach: Reach::Closed,
             ..signal
         })
@@ -405,10 +486,11 @@ impl QueryBuilder<'_> {
         }
     }
 
-    /// All the frequencies that a node can evaluate to, if they can be listed.
+    /// All the frequencies or times that a node can evaluate to, if they can be listed.
     fn possible_points(
         &mut self,
         node: NodeId,
+        unit: Unit,
         span: Span,
         context: LoweringContext,
     ) -> Result<Option<PointsId>> {
@@ -430,18 +512,24 @@ impl QueryBuilder<'_> {
         let each: Option<Vec<f64>> = (0..states)
             .map(|state| self.value_in_state(node, state))
             .collect();
-        let Some(points_hz) = each.map(number::sorted_distinct) else {
+        let Some(values) = each.map(number::sorted_distinct) else {
             return Ok(None);
         };
-        self.check_covered(number::extent(points_hz.iter().copied()), span, context)?;
-        Ok(Some(self.graph.add_points(points_hz, None)))
+        if unit == Unit::Hertz {
+            self.check_covered(number::extent(values.iter().copied()), span, context)?;
+        }
+        Ok(Some(self.graph.add_selection(
+            values,
+            domain_of(unit),
+            None,
+        )))
     }
 
     /// The union of the grid and some points.
     pub(super) fn with_grid(&mut self, points: PointsId) -> PointsId {
         let all_hz = [
-            &self.graph.points(GRID).hz[..],
-            &self.graph.points(points).hz,
+            &self.graph.points(GRID).values[..],
+            &self.graph.points(points).values,
         ]
         .concat();
         self.graph.add_points(number::sorted_distinct(all_hz), None)
@@ -480,6 +568,14 @@ impl QueryBuilder<'_> {
             .map_err(|problem| problem.or_located_as(&self.problem(context, span, "")))?;
         let signal = self.lower(operand, context)?;
         Ok(signal.with(self.graph.keep(signal.node, Some(vec![state]))))
+    }
+}
+
+fn domain_of(unit: Unit) -> Domain {
+    if unit == Unit::Second {
+        Domain::Times
+    } else {
+        Domain::Frequencies
     }
 }
 

@@ -25,6 +25,10 @@ pub struct Subject<'a> {
     /// The port impedances to which results are renormalised.
     pub port_impedances_ohm: Vec<Complex64>,
     pub origin: Origin<'a>,
+    /// The circuit and the data, as far as there are any, which together set the grid of the time responses. They stay
+    /// when a client changes the origin, so that a simulation is transformed exactly as its measurements are.
+    pub project: Option<&'a Project>,
+    pub networks: &'a [Network],
     /// Clones of a subject share it, so a job with many sweeps should make its subject once.
     pub index: Arc<NetlistIndex>,
 }
@@ -46,6 +50,8 @@ impl<'a> Subject<'a> {
             references_ohm: &project.references_ohm,
             port_impedances_ohm: project.port_impedances_ohm.clone(),
             origin: Origin::Circuit(project),
+            project: Some(project),
+            networks: &[],
             index: Arc::new(NetlistIndex::new(&project.netlist, &project.sweeps)),
         }
     }
@@ -68,6 +74,8 @@ impl<'a> Subject<'a> {
             references_ohm,
             port_impedances_ohm: references_ohm.iter().map(Complex64::from).collect(),
             origin: Origin::Data(networks),
+            project: None,
+            networks,
             index: Arc::new(NetlistIndex::new(netlist, &[])),
         }
     }
@@ -84,6 +92,7 @@ impl<'a> Subject<'a> {
         Self {
             grid_hz: own_hz.or(projects_hz).unwrap_or(data.grid_hz),
             port_impedances_ohm: project.port_impedances_ohm.clone(),
+            project: Some(project),
             ..data
         }
     }
@@ -115,10 +124,14 @@ impl<'a> Subject<'a> {
 
     /// The frequencies at which it has a response.
     pub fn span_hz(&self) -> Result<(f64, f64)> {
-        let project = match self.origin {
-            Origin::Data(networks) => return Ok(common_span_hz(networks)),
-            Origin::Circuit(project) => project,
-        };
+        match self.origin {
+            Origin::Data(networks) => Ok(common_span_hz(networks)),
+            Origin::Circuit(project) => self.circuit_span_hz(project),
+        }
+    }
+
+    /// The frequencies that the data files of its circuit cover.
+    pub(super) fn circuit_span_hz(&self, project: &Project) -> Result<(f64, f64)> {
         if let Some(&known_hz) = self.index.circuit_span_hz.get() {
             return Ok(known_hz);
         }

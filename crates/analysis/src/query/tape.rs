@@ -46,7 +46,7 @@ impl FrequencyRuns {
         for id in nodes {
             if let Some((sweep, points)) = graph.node(id).reads() {
                 let runs = known.entry((sweep, points)).or_insert_with(|| {
-                    number::runs_among(source_hz(sweep), &graph.points(points).hz)
+                    number::runs_among(source_hz(sweep), &graph.points(points).values)
                 });
                 by_node[id].clone_from(runs);
             }

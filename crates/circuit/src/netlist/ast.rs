@@ -26,12 +26,13 @@ pub enum Term {
     Figure(Box<Figure>),
 }
 
-/// A call of a function that is not an [`Operation`], or that has `over=`.
+/// A call of a function that is not an [`Operation`], or that has `over=` or `window=`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Call {
     pub name: Word,
     pub arguments: Vec<Expr>,
     pub over: Option<Word>,
+    pub window: Option<Expr>,
 }
 
 /// The selector in square brackets after a result.
@@ -61,6 +62,7 @@ impl Term {
             name,
             arguments,
             over: None,
+            window: None,
         }))
     }
 }
@@ -111,13 +113,14 @@ impl Expr {
         matches!(&self.term, Term::Number(quantity) if quantity.value == 0.0)
     }
 
-    fn operands_mut(&mut self) -> &mut [Expr] {
-        match &mut self.term {
-            Term::Apply(_, operands) | Term::List(operands) => operands,
-            Term::If(operands) => &mut operands[..],
-            Term::Call(call) => &mut call.arguments,
-            _ => &mut [],
-        }
+    fn operands_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        let (operands, window): (&mut [Expr], _) = match &mut self.term {
+            Term::Apply(_, operands) | Term::List(operands) => (operands, None),
+            Term::If(operands) => (&mut operands[..], None),
+            Term::Call(call) => (&mut call.arguments, call.window.as_mut()),
+            _ => (&mut [], None),
+        };
+        operands.iter_mut().chain(window)
     }
 
     /// Substitutes what `replacement` returns for each subexpression. A substitute is not searched again.
@@ -151,7 +154,7 @@ impl Expr {
                     pending.extend(operands.iter().rev())
                 }
                 Term::If(operands) => pending.extend(operands.iter().rev()),
-                Term::Call(call) => pending.extend(call.arguments.iter().rev()),
+                Term::Call(call) => pending.extend(call.arguments.iter().chain(&call.window).rev()),
                 Term::Select(operand, _) => pending.push(operand),
                 _ => {}
             }

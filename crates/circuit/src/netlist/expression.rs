@@ -323,10 +323,12 @@ impl Cursor<'_> {
             return Ok(Term::call(name, Vec::new()));
         }
         let mut arguments = vec![self.comparison()?];
-        let mut over = None;
-        while over.is_none() && self.symbol(",") {
+        let (mut over, mut window) = (None, None);
+        while over.is_none() && window.is_none() && self.symbol(",") {
             if self.at_key("over") {
-                over = Some(self.name("`states` or `freq`")?);
+                over = Some(self.name("`states`, `freq` or `time`")?);
+            } else if self.dialect == Dialect::Native && self.at_key("window") {
+                window = Some(self.sum()?);
             } else {
                 arguments.push(self.comparison()?);
             }
@@ -336,7 +338,8 @@ impl Cursor<'_> {
             return Ok(Term::call(name, arguments));
         }
         let whole = self.since(name.span);
-        if name.is("if") && over.is_none() {
+        let has_key = over.is_some() || window.is_some();
+        if name.is("if") && !has_key {
             let problem =
                 "`if` takes three values: a condition, and the result where it holds and where not";
             return arguments
@@ -345,11 +348,12 @@ impl Cursor<'_> {
                 .map_err(|_| self.problem(whole, problem));
         }
         let known = FUNCTIONS.into_iter().find(|(text, _)| name.is(text));
-        let Some((_, operation)) = known.filter(|_| over.is_none()) else {
+        let Some((_, operation)) = known.filter(|_| !has_key) else {
             return Ok(Term::Call(Box::new(Call {
                 name,
                 arguments,
                 over,
+                window,
             })));
         };
         match (operation, arguments.len()) {

@@ -113,10 +113,13 @@ fn unbracketed(expr: &Expr) -> (String, Precedence) {
                 .over
                 .as_ref()
                 .map(|axis| format!(", over={}", axis.text));
+            let window = call.window.as_ref();
+            let window =
+                window.map(|own| format!(", window={}", expressions(std::slice::from_ref(own))));
             format!(
                 "{}({arguments}{})",
                 call.name.text,
-                over.unwrap_or_default()
+                over.or(window).unwrap_or_default()
             )
         }
         Term::Select(operand, chosen) => {
