@@ -9,7 +9,7 @@ use rtps_circuit::devices::{Bound, Fallback, Key, Kind};
 /// A `touchstone` element has no equations, but it is listed with those that do.
 static TOUCHSTONE: Kind = Kind {
     name: "touchstone",
-    summary: "Data from a file or a family: file=, and ports=, mount=, interp=, extrapolate=, unmeasured= and dc= as for .use",
+    summary: "S-parameter data from a file or a family of files. It needs file=, and takes ports=, mount=, interp=, extrapolate=, ref=, unmeasured= and dc= as .use does",
     pins: &["port1", "port2", "..."],
     ..Kind::TWO_TERMINAL
 };
@@ -79,8 +79,12 @@ fn key_table(kind: &Kind) -> Table {
 }
 
 fn remarks(kind: &Kind) -> impl Iterator<Item = String> {
-    let ignored = (!kind.ignored_keys.is_empty())
-        .then(|| format!("Accepted and ignored: {}.", kind.ignored_keys.join(", ")));
+    let ignored = (!kind.ignored_keys.is_empty()).then(|| {
+        format!(
+            "These SPICE keys are accepted and ignored: {}.",
+            kind.ignored_keys.join(", ")
+        )
+    });
     Some(kind.source.to_owned())
         .filter(|source| !source.is_empty())
         .into_iter()

@@ -146,6 +146,13 @@ impl Glyph {
                 self.mark((6.0, 0.0), "−");
                 (13.0, vec![circle((0.0, 0.0), 13.0)])
             }
+            Symbol::CurrentSource => {
+                self.solids.push(arrowhead((8.0, 0.0), 0.0));
+                (
+                    13.0,
+                    vec![circle((0.0, 0.0), 13.0), vec![(-8.0, 0.0), (2.0, 0.0)]],
+                )
+            }
             Symbol::Controlled { drives_voltage, .. } => {
                 self.draw_controlled(drives_voltage, |point| point);
                 (14.0, Vec::new())

@@ -72,6 +72,13 @@ const KINDS: &[(&str, usize, &str)] = &[
     ("stripline", 2, "sub=(b) w=4e-4 l=0.02"),
     ("stripline_coupled", 4, "sub=(b) w=3e-4 s=1.5e-4 l=0.02"),
     ("launch", 2, "td=4e-11 z0=52 loss=0.1 f=3e9 l=2e-10 c=1e-13"),
+    ("tline", 2, "z0=70 td=2e-10 loss=0.3 loss_law=constant"),
+    (
+        "coupled_line",
+        4,
+        "ze=80 zo=35 e=70 e_odd=60 f=1e9 loss=0.1 loss_odd=0.3 loss_law=constant",
+    ),
+    ("dc_current", 2, "i=0.01"),
     ("V", 2, "v=1"),
     ("dc_block", 2, ""),
     ("dc_feed", 2, ""),

@@ -67,6 +67,35 @@ fn a_coaxial_line_warns_of_its_cutoff_and_refuses_a_shield_that_is_too_small() {
 }
 
 #[test]
+fn a_line_may_have_a_constant_loss_and_each_mode_its_own_length() {
+    let rest = "loss=3 loss_law=constant\n.port 1 a\n.port 2 b\n.freq [0, 1GHz, 7GHz]";
+    let wave = |loss_db: f64, delay_s: f64, hz| {
+        10f64.powf(-loss_db / 20.0) * (-j_omega(hz) * delay_s).exp()
+    };
+    let single = values(&format!("T1 a b tline td=0.1ns {rest}"), "s21");
+    let floating = values(&format!("T1 a 0 b 0 tline4 td=0.1ns {rest}"), "s21");
+    let pair =
+        "R1 c 0 50\nR2 d 0 50\nT1 a b c d coupled_line ze=50 zo=50 e=36 e_odd=18 f=1GHz loss_odd=1";
+    let pair = values(&format!("{pair} {rest}"), "s21");
+    for (point, hz) in [0.0, 1e9, 7e9].into_iter().enumerate() {
+        let even = wave(3.0, 1e-10, hz);
+        assert_near(single[point], even, 1e-13);
+        assert_near(floating[point], even, 1e-13);
+        assert_near(pair[point], (even + wave(1.0, 5e-11, hz)) / 2.0, 1e-13);
+    }
+}
+
+#[test]
+fn a_current_source_biases_a_diode() {
+    let netlist =
+        ".param i=2mA\nI1 0 k dc_current i=i\nD1 k 0 diode is=1e-15 n=1.5\nB1 a k dc_block
+.port 1 a\n.freq [1MHz]";
+    let junction_ohm = 1.5 * 1.380_649e-23 * 300.15 / 1.602_176_634e-19 / 2e-3;
+    assert_near(value(netlist, "z11"), junction_ohm, 1e-6);
+    assert_near(value(netlist, "deriv(z11, i)*i"), -junction_ohm, 1e-6);
+}
+
+#[test]
 fn q_follows_its_law() {
     for (law, exponent) in [("constant", 0.0), ("sqrt", 0.5), ("linear", 1.0)] {
         let keys = format!("q=40 f=1GHz qlaw={law} esr=0.3");

@@ -72,7 +72,7 @@ pub struct BiasBuilder {
 impl BiasElement {
     fn may_drive(&self) -> bool {
         match (self.dc, &self.part.model) {
-            (Dc::Source(_), _) => self.part.operands[0].0.constant() != Some(0.0),
+            (Dc::Source(_) | Dc::Current(_), _) => self.part.operands[0].0.constant() != Some(0.0),
             (_, Model::Controlled(source)) => source.has_offset,
             _ => false,
         }
@@ -109,7 +109,7 @@ impl BiasBuilder {
                 self.add(part, Dc::Wires(&[(2, 3)]));
             }
             Dc::Grounded => self.add_between([part.nodes[0], GROUND], part, Dc::Wires(&[])),
-            Dc::Resistance(_) | Dc::Source(_) | Dc::Junction | Dc::Controlled => {
+            Dc::Resistance(_) | Dc::Source(_) | Dc::Current(_) | Dc::Junction | Dc::Controlled => {
                 self.add_between(ends(part), part, dc)
             }
         }

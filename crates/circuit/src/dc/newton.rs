@@ -17,6 +17,7 @@ pub struct Equations {
     ties: Vec<([usize; 2], f64)>,
     /// The nodes that have a DC path between them, not counting the diodes.
     pub paths: Supernodes,
+    /// The resistors and the current sources.
     resistors: Vec<Norton>,
     pub diodes: Vec<BiasedDiode>,
 }
@@ -39,6 +40,13 @@ impl Equations {
         if !siemens.is_zero() {
             self.resistors.push(Norton::conductance(nodes, siemens));
         }
+    }
+
+    pub fn add_current(&mut self, nodes: [usize; 2], amperes: Dual) {
+        self.resistors.push(Norton {
+            amperes,
+            ..Norton::conductance(nodes, Dual::ZERO)
+        });
     }
 
     /// Adds a voltage source or a wire, whose resistance is zero but may have a derivative.

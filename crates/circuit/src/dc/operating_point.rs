@@ -140,6 +140,10 @@ fn stamp(
                 return Ok(());
             }
         }
+        (Dc::Current(current), _) => {
+            equations.add_current(nodes, current(values));
+            return Ok(());
+        }
         (Dc::Source(voltage), _) => volts = voltage(values),
         (Dc::Open | Dc::Wires(_) | Dc::Grounded, _) => {}
     }
@@ -171,7 +175,7 @@ fn no_solution(equations: Equations, piece: &Piece, project: &Project) -> Error 
 /// Says why the bias is probably not what was meant, if there is a reason.
 fn warning_of(piece: &Piece, node_v: &[Dual]) -> Option<String> {
     let mut elements = piece.elements.iter();
-    if !elements.any(|element| matches!(element.dc, Dc::Source(_))) {
+    if !elements.any(|element| matches!(element.dc, Dc::Source(_) | Dc::Current(_))) {
         return Some("no source reaches it and it has no `vr`, so its bias is 0 V".to_owned());
     }
     let mut loads = piece.loads.iter();

@@ -57,9 +57,13 @@ pub struct Values<'a>(pub &'a [Option<Dual>]);
 pub type Fault = String;
 
 /// The reference impedance of an ideal matched part.
-pub const MATCHED_TO: Key = Key::new("z0", Unit::Ohm, "the impedance to which it is matched")
-    .or(50.0)
-    .positive();
+pub const MATCHED_TO: Key = Key::new(
+    "z0",
+    Unit::Ohm,
+    "reference impedance, to which it is matched",
+)
+.or(50.0)
+.positive();
 
 impl Key {
     pub const fn new(name: &'static str, unit: Unit, help: &'static str) -> Self {

@@ -75,6 +75,8 @@ pub enum Dc {
     Resistance(fn(Values) -> Result<Dual, Fault>),
     /// A voltage source. The function gives its voltage.
     Source(fn(Values) -> Dual),
+    /// A current source. The function gives the current through it.
+    Current(fn(Values) -> Dual),
     Junction,
     /// A controlled source, whose own model gives its DC behaviour.
     Controlled,

@@ -53,6 +53,7 @@ pub static KINDS: &[&Kind] = &[
     &planar::stripline_coupled::KIND,
     &tline::launch::KIND,
     &lumped::ideal_bias::SOURCE,
+    &lumped::ideal_bias::CURRENT,
     &lumped::ideal_bias::BLOCK,
     &lumped::ideal_bias::FEED,
 ];

@@ -11,6 +11,7 @@ use super::part_choice::names_files;
 use super::settings::PATH_KEYS;
 use super::source::{Dialect, Origins, Sources, Span, statements, without_comment};
 use super::spice::encryption;
+use super::spice::whole_deck::DeckState;
 use super::statement::{Directive, Namespace, SpiceStatement, Statement};
 use rtps_base::diagnostic::{Diagnostic, Error, ErrorKind, Errors, Result};
 use rtps_base::inputs::Inputs;
@@ -35,6 +36,8 @@ pub(super) struct Loader {
     pub loose_lines: Vec<LooseLines>,
     /// The body and the key of each model that inherits with `AKO:`.
     pub derived_models: Vec<(usize, String)>,
+    /// It is present while a whole SPICE deck is read.
+    pub deck: Option<DeckState>,
 }
 
 /// The lines of a library that lie outside its parts, and the body that included it.
@@ -165,7 +168,9 @@ impl Loader {
     pub fn finish(mut self) -> Result<CircuitDef> {
         self.read_mentioned();
         self.errors.finish()?;
-        self.netlist.settle_deck_sources();
+        if self.deck.is_none() {
+            self.netlist.settle_deck_sources();
+        }
         self.netlist.resolve_devices();
         Ok(self.netlist)
     }
@@ -237,7 +242,10 @@ impl Loader {
             };
             let code = &code[bytes];
             let mut cursor = Cursor::new(&self.netlist.sources, dialect, code, span);
-            let statement = cursor.statement();
+            let statement = match self.deck {
+                Some(_) => cursor.deck_statement(),
+                None => cursor.statement(),
+            };
             if let Some(number) = cursor.guessed_atto {
                 let problem = self
                     .netlist
@@ -535,7 +543,7 @@ impl Loader {
     /// Includes a file, and returns its number. A file that the same body has already included is not read again.
     fn include(&mut self, written: &Word, section: Option<&Word>) -> Result<u32> {
         let sources = &self.netlist.sources;
-        let path = files::resolve(sources.folder(written.span), &written.text);
+        let path = self.included_path(written);
         let real = (
             path.canonicalize().unwrap_or_else(|_| path.clone()),
             section.map(Word::key),
@@ -559,7 +567,7 @@ impl Loader {
                 format!("includes are past the limit of {levels} levels or {count} files");
             return Err(sources.at(written.span, message).past_limit().into());
         }
-        let dialect = if section.is_some() {
+        let dialect = if section.is_some() || self.deck.is_some() {
             Dialect::Spice
         } else {
             dialect_of(&path)

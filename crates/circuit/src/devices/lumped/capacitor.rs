@@ -22,12 +22,12 @@ keys! {
         q: Option<Dual> = Key::new("q", Unit::Ratio, "quality factor at f")
             .optional()
             .positive(),
-        q_at_hz: Option<Dual> = Key::new("f", Unit::Hertz, "frequency of q").optional().positive(),
+        q_at_hz: Option<Dual> = Key::new("f", Unit::Hertz, "frequency at which q is given").optional().positive(),
         esl_h: Option<Dual> = Key::new("esl", Unit::Henry, "series inductance")
             .optional()
             .not_negative()
             .also(&["lser"]),
-        srf_hz: Option<Dual> = Key::new("srf", Unit::Hertz, "self-resonance, in place of esl")
+        srf_hz: Option<Dual> = Key::new("srf", Unit::Hertz, "self-resonant frequency, in place of esl")
             .optional()
             .positive(),
         q_law: Dual = Q_LAW,
@@ -36,7 +36,7 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "C",
-    summary: "Capacitor: c, esr and esl in series. Short form: C1 a b 1pF",
+    summary: "A capacitor: c, esr and esl are in series. Its short form is C1 a b 1pF",
     source: concat!(
         "By default, q sets a fixed esr = 1/(2πf·c·q). With any other qlaw, the loss is a conductance ωc/Q across c, as in ADS and Qucs, and an esr may be given too. ",
         temperature_keys!()

@@ -13,9 +13,15 @@ keys! {
     }
 }
 
+keys! {
+    struct CurrentSource {
+        amperes: Dual = Key::new("i", Unit::Ampere, "current"),
+    }
+}
+
 pub static SOURCE: Kind = Kind {
     name: "V",
-    summary: "DC voltage source, and a short at RF. Short form: V1 bias 0 5V",
+    summary: "A DC voltage source, which is a short circuit at RF. Its short form is V1 bias 0 5V",
     pins: &["plus", "minus"],
     keys: VoltageSource::KEYS,
     dc: Dc::Source(|values| VoltageSource::read(values).volts),
@@ -23,9 +29,18 @@ pub static SOURCE: Kind = Kind {
     ..Kind::TWO_TERMINAL
 };
 
+pub static CURRENT: Kind = Kind {
+    name: "dc_current",
+    summary: "A DC current source, which is an open circuit at RF. As in SPICE, the current flows from plus through the source to minus",
+    keys: CurrentSource::KEYS,
+    dc: Dc::Current(|values| CurrentSource::read(values).amperes),
+    build: FEED.build,
+    ..SOURCE
+};
+
 pub static BLOCK: Kind = Kind {
     name: "dc_block",
-    summary: "Ideal DC block: open to the bias, and a short at every swept frequency",
+    summary: "An ideal DC block. It is an open circuit to the bias, and a short circuit at every swept frequency",
     dc: Dc::Open,
     artwork: Artwork::Part(PartClass::Capacitor),
     ..Kind::TWO_TERMINAL
@@ -33,7 +48,7 @@ pub static BLOCK: Kind = Kind {
 
 pub static FEED: Kind = Kind {
     name: "dc_feed",
-    summary: "Ideal DC feed or choke: a short to the bias, and open at every swept frequency",
+    summary: "An ideal DC feed or RF choke. It is a short circuit to the bias, and an open circuit at every swept frequency",
     build: |_, _| Ok(DualDevice::capacitor(Dual::ZERO)),
     artwork: Artwork::Part(PartClass::Inductor),
     ..Kind::TWO_TERMINAL

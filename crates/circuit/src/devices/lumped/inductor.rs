@@ -22,12 +22,12 @@ keys! {
         q: Option<Dual> = Key::new("q", Unit::Ratio, "quality factor at f")
             .optional()
             .positive(),
-        q_at_hz: Option<Dual> = Key::new("f", Unit::Hertz, "frequency of q").optional().positive(),
+        q_at_hz: Option<Dual> = Key::new("f", Unit::Hertz, "frequency at which q is given").optional().positive(),
         parallel_f: Option<Dual> = Key::new("cp", Unit::Farad, "parallel capacitance")
             .optional()
             .not_negative()
             .also(&["cpar"]),
-        srf_hz: Option<Dual> = Key::new("srf", Unit::Hertz, "self-resonance, in place of cp")
+        srf_hz: Option<Dual> = Key::new("srf", Unit::Hertz, "self-resonant frequency, in place of cp")
             .optional()
             .positive(),
         q_law: Dual = Q_LAW,
@@ -36,7 +36,7 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "L",
-    summary: "Inductor: l and esr in series, with cp across both. Short form: L1 a b 3.9nH",
+    summary: "An inductor: l and esr are in series, and cp lies across both. Its short form is L1 a b 3.9nH",
     source: concat!(
         "By default, q sets a fixed esr = 2πf·l/q. With any other qlaw, the loss is a series resistance ωl/Q, as in ADS and Qucs, and an esr may be given too. ",
         temperature_keys!()

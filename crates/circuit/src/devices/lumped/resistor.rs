@@ -9,13 +9,13 @@ use rtps_solver::DualDevice;
 
 keys! {
     struct Resistor {
-        ohm: Dual = Key::new("r", Unit::Ohm, "resistance; zero is a wire"),
+        ohm: Dual = Key::new("r", Unit::Ohm, "resistance; 0 is a short circuit"),
     }
 }
 
 pub static KIND: Kind = Kind {
     name: "R",
-    summary: "Resistor. Short form: R1 a b 50",
+    summary: "A resistor. Its short form is R1 a b 50",
     source: super::temperature_keys!(),
     keys: Resistor::KEYS,
     dc: Dc::Resistance(|values| Ok(Resistor::read(values).ohm)),

@@ -8,7 +8,7 @@ use rtps_solver::DualDevice;
 
 keys! {
     struct Switch {
-        on: Dual = Key::new("on", Unit::Ratio, "1 closes it, and 0 opens it").within(Bound::ZeroOrOne),
+        on: Dual = Key::new("on", Unit::Ratio, "state: 1 is closed, and 0 is open").within(Bound::ZeroOrOne),
         on_ohm: Dual = Key::new("ron", Unit::Ohm, "on resistance").or(0.0).not_negative(),
         off_f: Dual = Key::new("coff", Unit::Farad, "off capacitance").or(0.0).not_negative(),
     }
@@ -16,7 +16,7 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "switch",
-    summary: "Ideal switch. A sweep that moves it is discrete",
+    summary: "An ideal switch. A sweep that changes its state is discrete",
     keys: Switch::KEYS,
     dc: Dc::Resistance(resistance_ohm),
     build,

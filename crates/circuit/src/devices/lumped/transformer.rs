@@ -8,13 +8,13 @@ use rtps_solver::DualDevice;
 
 keys! {
     struct Transformer {
-        ratio: Dual = Key::new("n", Unit::Ratio, "primary turns over secondary; negative inverts"),
+        ratio: Dual = Key::new("n", Unit::Ratio, "turns ratio, primary to secondary; a negative one inverts"),
     }
 }
 
 pub static KIND: Kind = Kind {
     name: "transformer",
-    summary: "Ideal transformer. Each winding is a short at DC",
+    summary: "An ideal transformer. At DC each winding is a short circuit",
     pins: &["p+", "p-", "s+", "s-"],
     keys: Transformer::KEYS,
     wiring: Wiring::ReciprocalBlock,

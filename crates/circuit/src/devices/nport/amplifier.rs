@@ -12,7 +12,7 @@ keys! {
     pub struct Amplifier {
         gain_db: Dual = Key::new("gain", Unit::Decibel, "gain from in to out")
             .within(Bound::Between(-300.0, 300.0)),
-        noise_figure_db: Dual = Key::new("nf", Unit::Decibel, "noise figure from a matched source")
+        noise_figure_db: Dual = Key::new("nf", Unit::Decibel, "noise figure with a matched source")
             .or(0.0)
             .not_negative(),
         z0_ohm: Dual = MATCHED_TO,
@@ -21,7 +21,7 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "amplifier",
-    summary: "Ideal matched unilateral amplifier. It is open at DC",
+    summary: "An ideal matched unilateral amplifier. At DC it is an open circuit",
     pins: &["in", "out"],
     keys: Amplifier::KEYS,
     wiring: Wiring::Block,

@@ -16,7 +16,7 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "attenuator",
-    summary: "Ideal matched attenuator. It is a short from a to b at DC",
+    summary: "An ideal matched attenuator. At DC it is a short circuit from a to b",
     keys: Attenuator::KEYS,
     wiring: Wiring::ReciprocalBlock,
     build,

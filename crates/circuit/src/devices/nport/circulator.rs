@@ -16,7 +16,7 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "circulator",
-    summary: "Ideal circulator: a to b, b to c, and c to a",
+    summary: "An ideal circulator. Power passes from a to b, from b to c, and from c to a",
     pins: &["a", "b", "c"],
     keys: Circulator::KEYS,
     wiring: Wiring::Block,

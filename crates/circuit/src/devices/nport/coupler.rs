@@ -13,7 +13,7 @@ use rtps_solver::DualDevice;
 keys! {
     struct Coupler {
         coupling_db: Option<Dual> =
-            Key::new("coupling", Unit::Decibel, "coupling from in to coupled; half the power unless given")
+            Key::new("coupling", Unit::Decibel, "coupling from in to coupled; an equal split (3.01 dB) unless given")
                 .optional()
                 .not_negative(),
         loss_db: Dual = Key::new("loss", Unit::Decibel, "excess loss of every path").or(0.0).not_negative(),
@@ -24,7 +24,7 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "coupler",
-    summary: "Ideal coupler, the same at every frequency. The defaults give a 3 dB quadrature hybrid",
+    summary: "An ideal directional coupler, which does not depend on frequency. The defaults give a 3 dB quadrature hybrid",
     pins: &["in", "isolated", "thru", "coupled"],
     keys: Coupler::KEYS,
     wiring: Wiring::ReciprocalBlock,

@@ -18,7 +18,7 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "splitter",
-    summary: "Ideal splitter or combiner: equal, in phase, and with its outputs isolated",
+    summary: "An ideal power splitter or combiner. Its outputs are equal, in phase and isolated from each other",
     pins: &["in", "a", "b"],
     keys: Splitter::KEYS,
     wiring: Wiring::ReciprocalBlock,

@@ -7,8 +7,9 @@ use crate::devices::kind::Kind;
 
 pub static KIND: Kind = Kind {
     name: "cpw",
-    summary: "Coplanar waveguide between wide side grounds, with air under the board. s is each gap",
-    source: "Ghione and Naldi, Electronics Letters 20, 1984. Thickness, dispersion and range as for gcpw. No radiation.",
+    summary: "A coplanar waveguide with wide side grounds and air under the board. The key s is the width of each gap",
+    source: "The quasi-static model is from Ghione and Naldi, Electronics Letters 20, 1984. The thickness correction, \
+             the dispersion and the valid range are those of `gcpw`. Radiation is not modelled.",
     keys: GappedLine::KEYS,
     build: |values, notes| Ok(coplanar::line(values, false, notes)),
     ..LINE

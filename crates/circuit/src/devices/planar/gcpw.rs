@@ -9,10 +9,11 @@ use rtps_base::outline::{Form, Outline};
 
 pub static KIND: Kind = Kind {
     name: "gcpw",
-    summary: "Coplanar waveguide over the ground plane, to which its wide side grounds are stitched. s is each gap",
-    source: "Ghione and Naldi, Electronics Letters 19, 1983. Thickness: Heinrich, IEEE Trans. MTT 41, 1993. \
-             Dispersion: Frankel, Gupta, Valdmanis and Mourou, IEEE Trans. MTT 39, 1991. Valid for w/h 0.05 to 5, s/h \
-             0.02 to 2, t/s to 1, and up to the board's cut-off, c/(4h·√(er − 1)).",
+    summary: "A grounded coplanar waveguide. Its side grounds are wide and stitched to the ground plane, and s is the width of each gap",
+    source: "The quasi-static model is from Ghione and Naldi, Electronics Letters 19, 1983. The thickness correction \
+             is from Heinrich, IEEE Trans. MTT 41, 1993. The dispersion is from Frankel, Gupta, Valdmanis and Mourou, \
+             IEEE Trans. MTT 39, 1991. It is valid for w/h 0.05 to 5, s/h 0.02 to 2, t/s to 1, and up to the board's \
+             cut-off, c/(4h·√(er − 1)).",
     keys: GappedLine::KEYS,
     build: |values, notes| Ok(coplanar::line(values, true, notes)),
     artwork: Artwork::Printed(outline),

@@ -22,9 +22,9 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "stripline",
-    summary: "Stripline, midway between two grounds that are the substrate's h apart",
-    source: "Wheeler, IEEE Trans. MTT 26, 1978. Valid for w/h 0.05 to 10, t/h to 0.25, and below the first higher \
-             mode, c/(√er·(2w + πh/2)).",
+    summary: "A symmetric stripline. The substrate's h is the spacing of its two ground planes",
+    source: "The model is from Wheeler, IEEE Trans. MTT 26, 1978. It is valid for w/h 0.05 to 10, t/h to 0.25, and \
+             below the first higher mode, c/(√er·(2w + πh/2)).",
     keys: StriplineSize::KEYS,
     build,
     ..LINE

@@ -19,9 +19,9 @@ use rtps_solver::DualDevice;
 
 pub static KIND: Kind = Kind {
     name: "stripline_coupled",
-    summary: "Coupled striplines: in to thru, and coupled to isolated, with coupled beside in",
-    source: "Cohn, IRE Trans. MTT 3, 1955, with Wheeler's single strip. Valid for w/h 0.2 to 10, s/h 0.02 to 10, \
-             t/h to 0.1, and below the single strip's first higher mode.",
+    summary: "A pair of edge-coupled striplines. One line runs from in to thru, and the other from coupled to isolated. The pins in and coupled are at the same end",
+    source: "The model is from Cohn, IRE Trans. MTT 3, 1955, with Wheeler's single strip. It is valid for w/h 0.2 to \
+             10, s/h 0.02 to 10, t/h to 0.1, and below the single strip's first higher mode.",
     pins: &["in", "thru", "coupled", "isolated"],
     keys: GappedLine::KEYS,
     dc: Dc::Wires(&[(0, 1), (2, 3)]),

@@ -33,9 +33,10 @@ fn relaxation(frequency_hz: &Spectrum) -> ComplexSpectrum {
 /// A substrate is not an element, but its keys are read and listed in the same way.
 pub static KIND: Kind = Kind {
     name: NAME,
-    summary: "A board: .model NAME substrate ..., which an element names with sub=NAME",
-    source: "Wideband: Djordjevic, Biljic, Likar-Smiljanic and Sarkar, IEEE Trans. EMC 43, 2001, with corners at \
-        1 kHz and 1 THz. Roughness: Hammerstad and Bekkadal, ELAB report STF44 A74169, 1975.",
+    summary: "A circuit board's stack-up. An element refers to it with sub=NAME",
+    source: "The wideband dielectric is from Djordjevic, Biljic, Likar-Smiljanic and Sarkar, IEEE Trans. EMC 43, \
+             2001, with corners at 1 kHz and 1 THz. The roughness correction is from Hammerstad and Bekkadal, ELAB \
+             report STF44 A74169, 1975.",
     pins: &[],
     keys: Substrate::KEYS,
     ..Kind::TWO_TERMINAL
@@ -63,9 +64,9 @@ keys! {
             .not_negative()
             .doubtful_from(1e-4, "um"),
         dielectric: Dual =
-            Key::choice("dielectric", &["constant", "wideband"], "wideband is causal: er falls slowly with frequency"),
+            Key::choice("dielectric", &["constant", "wideband"], "dielectric model; wideband is causal, so er falls slowly with frequency"),
         given_at_hz: Dual =
-            Key::new("f", Unit::Hertz, "frequency of er and tand, for a wideband dielectric")
+            Key::new("f", Unit::Hertz, "frequency at which er and tand are given, for a wideband dielectric")
                 .or(1e9)
                 .positive(),
     }

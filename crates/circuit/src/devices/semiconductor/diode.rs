@@ -41,32 +41,32 @@ keys! {
             .not_negative()
             .also(&["js"]),
         n: Dual = Key::new("n", Unit::Ratio, "emission coefficient").or(1.0).positive(),
-        fc: Dual = Key::new("fc", Unit::Ratio, "fraction of vj past which Cj is linear")
+        fc: Dual = Key::new("fc", Unit::Ratio, "forward-bias coefficient: the fraction of vj above which Cj is linear")
             .or(0.5)
             .within(Bound::Between(0.0, 1.0)),
-        bv: Option<Dual> = Key::new("bv", Unit::Volt, "breakdown voltage, past which it warns")
+        bv: Option<Dual> = Key::new("bv", Unit::Volt, "reverse breakdown voltage, above which there is a warning")
             .optional()
             .not_negative(),
         tt: Dual = Key::new("tt", Unit::Second, "transit time").or(0.0).not_negative(),
-        area: Dual = Key::new("area", Unit::Ratio, "multiplies cjo and is, and divides rs")
+        area: Dual = Key::new("area", Unit::Ratio, "area factor, which multiplies cjo and is, and divides rs")
             .or(1.0)
             .positive(),
-        copies: Dual = Key::new("copies", Unit::Ratio, "whole diodes in parallel; SPICE's M on a D line")
+        copies: Dual = Key::new("copies", Unit::Ratio, "number of diodes in parallel; SPICE's M on a D line")
             .or(1.0)
             .positive(),
-        stack: Dual = Key::new("stack", Unit::Ratio, "whole diodes in series, which share vr; LTspice's N on a D line")
+        stack: Dual = Key::new("stack", Unit::Ratio, "number of diodes in series, which share vr; LTspice's N on a D line")
             .or(1.0)
             .positive(),
-        ikf: Dual = Key::new("ikf", Unit::Ampere, "knee of high injection; 0 for none")
+        ikf: Dual = Key::new("ikf", Unit::Ampere, "high-injection knee current; 0 for none")
             .or(0.0)
             .not_negative()
             .abrupt_at_zero()
             .also(&["ik"]),
         isr: Dual = Key::new("isr", Unit::Ampere, "recombination current").or(0.0).not_negative(),
         nr: Dual = Key::new("nr", Unit::Ratio, "emission coefficient of isr").or(2.0).positive(),
-        temp: Dual = celsius("temp", "its temperature in °C").also(&["t_abs"]),
-        tnom: Dual = celsius("tnom", "the temperature at which the other keys hold").also(&["t_measured", "tref"]),
-        eg: Dual = Key::new("eg", Unit::Volt, "band gap, for is at temp").or(1.11),
+        temp: Dual = celsius("temp", "device temperature in °C").also(&["t_abs"]),
+        tnom: Dual = celsius("tnom", "nominal temperature in °C, at which the other keys were measured").also(&["t_measured", "tref"]),
+        eg: Dual = Key::new("eg", Unit::Volt, "band-gap voltage, for the temperature dependence of is").or(1.11),
         xti: Dual = Key::new("xti", Unit::Ratio, "temperature exponent of is").or(3.0),
         trs1: Dual = temperature_coefficient("trs1", "linear temperature coefficient of rs, per kelvin from tnom").also(&["trs"]),
         trs2: Dual = temperature_coefficient("trs2", "quadratic temperature coefficient of rs"),
@@ -90,10 +90,11 @@ const fn temperature_coefficient(name: &'static str, help: &'static str) -> Key 
 
 pub static KIND: Kind = Kind {
     name: "diode",
-    summary: "Diode or varactor: ls in series with [cp parallel to (rs in series with the junction)]",
-    source: "Cj = cjo/(1 + vr/vj)^m; current and temperature as in SPICE (Nagel, UCB/ERL M520, 1975), with ngspice's \
-             law for ikf. No breakdown. A hyperabrupt varactor's vj and m are only a fit, so from vj = 2 V or m = 1.5 \
-             they and cjo do not follow temp. SPICE's law for them fades out from vj = 1.5 V and m = 1.",
+    summary: "A diode or varactor. The junction is in series with rs, cp lies across both, and ls is in series with the whole",
+    source: "The junction capacitance is Cj = cjo/(1 + vr/vj)^m. The current and the temperature dependence are \
+             SPICE's (Nagel, UCB/ERL M520, 1975), with ngspice's law for ikf. Breakdown is not modelled. A \
+             hyperabrupt varactor's vj and m are only a fit, so from vj = 2 V or m = 1.5 they and cjo do not follow \
+             temp. SPICE's law for them fades out from vj = 1.5 V and m = 1.",
     pins: &["anode", "cathode"],
     keys: Diode::KEYS,
     ignored_keys: &[

@@ -36,7 +36,9 @@ keys! {
 pub static KIND: Kind = Kind {
     name: "coax",
     summary: "A coaxial line with conductor and dielectric loss. Its shield is ground",
-    source: "The model is the TEM mode. Its series resistance is the root sum of squares of both conductors' skin-effect resistance and the centre conductor's DC resistance, and it leaves out their internal inductance. It warns above the cutoff of the TE11 mode, which is about 2c/(π·(di + do)·√er).",
+    source: "The model is the TEM mode. Its series resistance is the root sum of squares of both conductors' \
+             skin-effect resistance and the centre conductor's DC resistance, and it leaves out their internal \
+             inductance. It warns above the cutoff of the TE11 mode, which is about 2c/(π·(di + do)·√er).",
     keys: Coax::KEYS,
     dc: Dc::Resistance(|values| {
         let coax = Coax::read(values);

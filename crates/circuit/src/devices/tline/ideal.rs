@@ -1,14 +1,23 @@
 //! Ideal TEM lines and stubs.
 
+use std::f64::consts::TAU;
+
 use super::even_odd;
 use crate::devices::key::{Bound, Fault, Key, Values, keys};
 use crate::devices::kind::{Artwork, Dc, Kind, Wiring};
 use rtps_base::dual::Dual;
 use rtps_base::number::NEPERS_PER_DB;
+use rtps_base::spectrum::Spectrum;
 use rtps_base::unit::Unit;
-use rtps_solver::{DualDevice, Line};
+use rtps_solver::{CrossSection, DualDevice, Line, Telegrapher};
 
 pub const LIGHT_M_PER_S: f64 = 299_792_458.0;
+
+pub(super) const LOSS_LAW: Key = Key::choice(
+    "loss_law",
+    &["sqrt", "constant"],
+    "how the loss in dB follows frequency: as √frequency, or not at all",
+);
 
 keys! {
     struct IdealLine {
@@ -17,7 +26,7 @@ keys! {
             .positive()
             .also(&["z", "zo"]),
         length_deg: Option<Dual> = Key::new("e", Unit::Degree, "electrical length at f").optional(),
-        at_hz: Option<Dual> = Key::new("f", Unit::Hertz, "frequency of e and loss")
+        at_hz: Option<Dual> = Key::new("f", Unit::Hertz, "frequency at which e and loss are given")
             .optional()
             .positive(),
         length_m: Option<Dual> = Key::new("len", Unit::Metre, "physical length, in place of e")
@@ -28,17 +37,18 @@ keys! {
                 .within(Bound::AtLeast(1.0)),
         delay_s: Option<Dual> = Key::new("td", Unit::Second, "delay, in place of e").optional(),
         loss_db: Dual =
-            Key::new("loss", Unit::Decibel, "loss of the whole line at f; grows as √frequency")
+            Key::new("loss", Unit::Decibel, "loss of the whole line at f")
                 .or(0.0)
                 .not_negative(),
+        loss_law: Dual = LOSS_LAW,
     }
 }
 
 pub static LINE: Kind = Kind {
     name: "tline",
-    summary: "Ideal line over ground. Give e and f, or len, or td",
+    summary: "An ideal transmission line over ground. Give its length as e with f, as len, or as td",
     keys: IdealLine::KEYS,
-    build: |values, _| line(values).map(DualDevice::Line),
+    build: |values, _| device(values, 1.0),
     artwork: Artwork::Missing(
         "use microstrip, microstrip_open or gcpw; `rtps-sim line` gives the dimensions",
     ),
@@ -47,7 +57,7 @@ pub static LINE: Kind = Kind {
 
 pub static OPEN_STUB: Kind = Kind {
     name: "open_stub",
-    summary: "Ideal line with its far end open",
+    summary: "An ideal open-circuited stub",
     pins: &["a"],
     wiring: Wiring::LinkToOpen,
     dc: Dc::Open,
@@ -56,7 +66,7 @@ pub static OPEN_STUB: Kind = Kind {
 
 pub static SHORT_STUB: Kind = Kind {
     name: "short_stub",
-    summary: "Ideal line with its far end grounded",
+    summary: "An ideal short-circuited stub",
     pins: &["a"],
     wiring: Wiring::LinkToGround,
     dc: Dc::Grounded,
@@ -65,12 +75,12 @@ pub static SHORT_STUB: Kind = Kind {
 
 pub static FLOATING: Kind = Kind {
     name: "tline4",
-    summary: "Ideal line with a return pin at each end: SPICE's T",
+    summary: "An ideal transmission line with a return pin at each end, like SPICE's T",
     pins: &["a", "a_return", "b", "b_return"],
     ignored_keys: &["ic"],
     wiring: Wiring::ReciprocalBlock,
     dc: Dc::Wires(&[(0, 2), (1, 3)]),
-    build: |values, _| line(values).map(floating),
+    build: |values, _| device(values, 0.5).map(floating),
     ..LINE
 };
 
@@ -91,6 +101,7 @@ pub fn line(values: Values) -> Result<Line<Dual>, Fault> {
         eeff,
         delay_s,
         loss_db,
+        loss_law,
     } = IdealLine::read(values);
     let delay_s = match (length_deg, length_m, delay_s) {
         (_, None, _) if eeff.is_some() => return Err("`eeff` has no meaning without `len`".into()),
@@ -105,14 +116,61 @@ pub fn line(values: Values) -> Result<Line<Dual>, Fault> {
     Ok(Line {
         z0_ohm,
         delay_s,
-        nepers_per_root_hz: skin_loss(loss_db, at_hz)?,
+        nepers_per_root_hz: skin_loss(loss_db, loss_frequency(loss_law, at_hz))?,
     })
 }
 
+/// Returns the frequency at which a loss is stated. A constant one is that at 1 Hz, as [`with_loss_law`] expects.
+pub(super) fn loss_frequency(law: Dual, at_hz: Option<Dual>) -> Option<Dual> {
+    if law.value == 0.0 {
+        at_hz
+    } else {
+        Some(Dual::ONE)
+    }
+}
+
+pub(super) fn with_loss_law(line: Line<Dual>, law: Dual) -> DualDevice {
+    if law.value == 0.0 || line.nepers_per_root_hz.is_zero() {
+        return DualDevice::Line(line);
+    }
+    DualDevice::guide(Distortionless(line), Dual::ONE)
+}
+
+/// Heaviside's distortionless line, one metre long. At every frequency it has the loss that this line has at 1 Hz.
+struct Distortionless(Line<Dual>);
+
+impl CrossSection for Distortionless {
+    fn identity(&self) -> (&'static str, Vec<Dual>) {
+        let line = &self.0;
+        (
+            "distortionless",
+            vec![line.z0_ohm, line.delay_s, line.nepers_per_root_hz],
+        )
+    }
+
+    fn per_metre(&self, frequency_hz: &Spectrum) -> Telegrapher {
+        let Line {
+            z0_ohm,
+            delay_s,
+            nepers_per_root_hz: nepers,
+        } = self.0;
+        Telegrapher {
+            resistance_ohm: (nepers * z0_ohm).into(),
+            reactance_ohm: TAU * delay_s * z0_ohm * frequency_hz,
+            conductance_s: (nepers / z0_ohm).into(),
+            susceptance_s: TAU * delay_s / z0_ohm * frequency_hz,
+        }
+    }
+}
+
+fn device(values: Values, impedance_factor: f64) -> Result<DualDevice, Fault> {
+    let mut line = line(values)?;
+    line.z0_ohm = line.z0_ohm * impedance_factor;
+    Ok(with_loss_law(line, IdealLine::read(values).loss_law))
+}
+
 /// The differential mode at each end is a line of half the impedance, and the common mode is open.
-fn floating(line: Line<Dual>) -> DualDevice {
-    let z0_ohm = line.z0_ohm / 2.0;
-    let differential = DualDevice::Line(Line { z0_ohm, ..line });
+fn floating(differential: DualDevice) -> DualDevice {
     DualDevice::spectral(&even_odd::LAYOUT, move |frequency_hz| {
         let [s11, s21] = differential.line_scattering(frequency_hz);
         [

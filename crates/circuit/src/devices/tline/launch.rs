@@ -12,7 +12,7 @@ keys! {
         delay_s: Dual = Key::new("td", Unit::Second, "delay of its line").not_negative(),
         z0_ohm: Dual = Key::new("z0", Unit::Ohm, "impedance of its line").or(50.0).positive(),
         loss_db: Dual = Key::new("loss", Unit::Decibel, "loss of its line at f; grows as √frequency").or(0.0).not_negative(),
-        at_hz: Option<Dual> = Key::new("f", Unit::Hertz, "frequency of loss").optional().positive(),
+        at_hz: Option<Dual> = Key::new("f", Unit::Hertz, "frequency at which loss is given").optional().positive(),
         inductance_h: Dual = Key::new("l", Unit::Henry, "series inductance of its pin").or(0.0),
         capacitance_f: Dual = Key::new("c", Unit::Farad, "capacitance to ground at b").or(0.0),
     }
@@ -20,7 +20,7 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "launch",
-    summary: "Connector: an ideal line from a, then l in series, then c to ground at b. It needs no substrate",
+    summary: "A connector launch: an ideal line from a, then l in series, then c to ground at b. It needs no substrate",
     keys: Launch::KEYS,
     wiring: Wiring::ReciprocalBlock,
     build,

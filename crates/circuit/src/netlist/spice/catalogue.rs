@@ -25,6 +25,10 @@ pub enum EntryKind {
     Temperature,
     /// An element, or prose.
     Loose,
+    /// Any other directive, such as an analysis.
+    Other,
+    /// One of ngspice's commands, between `.control` and `.endc`.
+    Script,
 }
 
 #[derive(Default)]
@@ -84,8 +88,11 @@ impl FileIndex {
     }
 
     fn add_line(&mut self, text: &str, line: Range<usize>) {
-        if self.is_in_script {
-            self.is_in_script = !starts_with(&text[line], ".endc");
+        if self.is_in_script && !text[line.clone()].starts_with('+') {
+            self.is_in_script = !starts_with(&text[line.clone()], ".endc");
+            if self.is_in_script {
+                self.push(EntryKind::Script, line.clone(), line);
+            }
             return;
         }
         match text.as_bytes()[line.start] {
@@ -133,7 +140,7 @@ impl FileIndex {
             ".param" | ".params" | ".func" | ".include" | ".inc" | ".lib" | ".global" | ".opt"
             | ".option" | ".options" => self.push(EntryKind::Setup, line, name),
             ".temp" => self.push(EntryKind::Temperature, line, name),
-            _ => {}
+            _ => self.push(EntryKind::Other, line, name),
         }
     }
 

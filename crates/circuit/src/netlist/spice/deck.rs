@@ -12,6 +12,9 @@ pub const SERIES_KEY: &str = "series resistance";
 /// The parser gives a V line this key if it has an AC amplitude.
 pub const STIMULUS_KEY: &str = "ac amplitude";
 
+/// The parser gives a V or P line this key if it is a port.
+pub const PORT_KEY: &str = "port number";
+
 fn is_deck_source(element: &Element) -> bool {
     let mut keys = element.settings.iter().map(|setting| &setting.key.text);
     matches!(element.device, Device::Builtin { kind, .. } if kind.is(&ideal_bias::SOURCE))

@@ -32,9 +32,9 @@ impl Cursor<'_> {
             'K' => self.coupling(name)?,
             'T' => self.line(name)?,
             'X' => self.instance(name)?,
-            'V' => self.spice_voltage_source(name)?,
+            'V' => self.spice_voltage_source(name, false)?,
             'P' if self.rest.to_ascii_lowercase().contains("port") => {
-                self.spice_voltage_source(name)?
+                self.spice_voltage_source(name, false)?
             }
             'B' | 'E' | 'F' | 'G' | 'H' => self.controlled_source(name, letter)?,
             _ => {
@@ -43,7 +43,12 @@ impl Cursor<'_> {
                     name.text,
                     description(letter)
                 );
-                return Err(self.problem(name.span, message).help(USE_S_PARAMETERS));
+                let help = match letter {
+                    'S' | 'W' => "use `switch`, or a resistor of its on or off resistance",
+                    'O' | 'U' | 'Y' => "use `tline` with loss=, `coax`, or the line's S-parameters",
+                    _ => USE_S_PARAMETERS,
+                };
+                return Err(self.problem(name.span, message).help(help));
             }
         };
         Ok(smallvec![element])
@@ -323,7 +328,8 @@ fn description(letter: char) -> &'static str {
     match letter {
         'I' => "a current source",
         'J' | 'M' | 'Q' | 'Z' => "a transistor",
-        'S' | 'W' => "a switch",
+        'S' => "a switch",
+        'W' => "a switch, or HSPICE's lossy line",
         'O' | 'U' | 'Y' => "a lossy line",
         _ => "of an unknown kind",
     }

@@ -94,6 +94,9 @@ impl Loader {
                 (own, wanted) => own.is_none() && wanted.is_none(),
             };
             has_section |= is_chosen;
+            if is_chosen && self.take_deck_line(file, &source, &entry) {
+                continue;
+            }
             match entry.kind {
                 EntryKind::Model | EntryKind::Subcircuit
                     if is_chosen || entry.section.is_some() =>
@@ -113,6 +116,7 @@ impl Loader {
                         .push(listing);
                 }
                 _ if !is_chosen || entry.follows_end => {}
+                EntryKind::Other | EntryKind::Script => {}
                 EntryKind::Loose if is_library => loose.push(span(&entry.bytes)),
                 EntryKind::Temperature => self.warn_of_temperature(span(&entry.bytes)),
                 _ => self.read_statements(span(&entry.bytes)),

@@ -1,7 +1,8 @@
-//! The SPICE dialect of makers' libraries.
+//! The SPICE dialect of makers' libraries, and of the decks that `import` reads.
 
 pub mod catalogue;
 pub mod deck;
+mod deck_statement;
 pub mod directive;
 pub mod element;
 pub mod encryption;
@@ -11,3 +12,4 @@ pub mod logic;
 pub mod lumped_model;
 pub mod sources;
 pub mod table;
+pub mod whole_deck;

@@ -2,7 +2,7 @@
 
 use nom::bytes::complete::is_not;
 
-use super::deck::{SERIES_KEY, STIMULUS_KEY};
+use super::deck::{PORT_KEY, SERIES_KEY, STIMULUS_KEY};
 use super::element::USE_S_PARAMETERS;
 use crate::devices::lumped::ideal_bias;
 use crate::netlist::ast::{Expr, Setting, Term, Word, take_setting};
@@ -10,41 +10,58 @@ use crate::netlist::cursor::{Cursor, Parsed};
 use crate::netlist::device::{ControlledSource, Device, Element, TransferFunction};
 use crate::netlist::operation::Operation;
 
+const WAVEFORMS: [&str; 6] = ["pulse", "pwl", "sin", "sine", "exp", "sffm"];
+/// These words and their values describe a source's drive in analyses other than that of S-parameters.
+const STIMULUS_OPTIONS: [&str; 7] = ["pwr", "freq", "phase", "distof1", "distof2", "td", "r"];
+
 impl Cursor<'_> {
     /// Parses `V1 a b [DC] value`, or the port of a deck. A transient waveform has no bearing on S-parameters, and is
-    /// skipped.
-    pub(in crate::netlist) fn spice_voltage_source(&mut self, name: Word) -> Parsed<Element> {
+    /// skipped. In a deck, its value at time zero stands in for a missing DC value.
+    pub(in crate::netlist) fn spice_voltage_source(
+        &mut self,
+        name: Word,
+        is_in_deck: bool,
+    ) -> Parsed<Element> {
         let nodes = self.spice_nodes(2)?;
         let span = name.span;
         let is_keyword = |word| self.clone().marker(word);
         let is_valueless = self.rest.is_empty() || self.at_setting() || self.at_stimulus();
         let has_value = !is_valueless && !["dc", "portnum", "z0"].into_iter().any(is_keyword);
         let mut volts = has_value.then(|| self.value_without_braces()).transpose()?;
-        let (mut series_ohm, mut is_port, mut has_amplitude) = (None, false, false);
+        let (mut series_ohm, mut port, mut has_amplitude) = (None, None, false);
         let mut is_in_stimulus = false;
         while !self.rest.is_empty() {
             if self.marker("dc") {
                 if !self.rest.is_empty() && !self.at_stimulus() {
                     volts = Some(self.value_without_braces()?);
                 }
-            } else if self.marker("z0") || self.at_key("rser") {
+            } else if self.marker("z0") || self.at_key("zo") || self.at_key("rser") {
                 series_ohm = Some(self.value_without_braces()?).filter(|ohm| !ohm.is_zero());
             } else if self.marker("portnum") || self.at_key("port") {
-                self.value()?;
-                is_port = true;
+                port = Some(self.value()?);
             } else if self.marker("ac") {
                 has_amplitude = !self.clone().value().is_ok_and(|volts| volts.is_zero());
                 is_in_stimulus = true;
+            } else if STIMULUS_OPTIONS.iter().any(|key| self.marker(key)) {
+                is_in_stimulus = true;
             } else if !self.at_setting() && (is_in_stimulus || self.at_stimulus()) {
+                if is_in_deck && volts.is_none() {
+                    volts = self.clone().value_at_time_zero();
+                }
                 is_in_stimulus = true;
                 self.take(is_not(" \t"));
             } else {
                 self.finish()?;
             }
         }
-        let series_ohm = series_ohm.or(is_port.then(|| Expr::number(50.0, span)));
+        let series_ohm = series_ohm.or(port.is_some().then(|| Expr::number(50.0, span)));
         let amplitude = has_amplitude.then(|| Expr::number(0.0, span));
-        let keyed = [(SERIES_KEY, series_ohm), (STIMULUS_KEY, amplitude)].map(|(key, value)| {
+        let keyed = [
+            (SERIES_KEY, series_ohm),
+            (STIMULUS_KEY, amplitude),
+            (PORT_KEY, port),
+        ]
+        .map(|(key, value)| {
             let key = Word::at(key, span);
             value.map(|value| Setting { key, value })
         });
@@ -57,9 +74,25 @@ impl Cursor<'_> {
         })
     }
 
+    /// A source with no DC value takes that of its waveform, which is the first number after any time.
+    fn value_at_time_zero(&mut self) -> Option<Expr> {
+        let starts_with_time = self.keyword("pwl");
+        if !starts_with_time && !WAVEFORMS.iter().any(|word| self.keyword(word)) {
+            return None;
+        }
+        self.symbol("(");
+        if starts_with_time {
+            self.value().ok()?;
+            self.symbol(",");
+        }
+        self.value()
+            .ok()
+            .filter(|own| !matches!(own.term, Term::Name(_)))
+    }
+
     fn at_stimulus(&self) -> bool {
-        let words = ["ac", "pulse", "pwl", "sin", "sine", "exp", "sffm"];
-        words.iter().any(|word| self.clone().keyword(word))
+        let mut words = WAVEFORMS.iter().chain(&["ac"]);
+        words.any(|word| self.clone().keyword(word))
     }
 
     pub(in crate::netlist) fn controlled_source(

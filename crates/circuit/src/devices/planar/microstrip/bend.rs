@@ -13,16 +13,16 @@ keys! {
     struct Bend {
         width_m: Dual = WIDTH,
         mitre: Dual =
-            Key::choice("mitre", &["none", "half"], "half cuts the square along its diagonal")
+            Key::choice("mitre", &["none", "half"], "chamfer of the corner; half cuts its square along the diagonal")
                 .also(&["miter"]),
     }
 }
 
 pub static KIND: Kind = Kind {
     name: "microstrip_bend",
-    summary: "Right-angle bend; the pins are at the edges of the corner's square",
-    source: "Kirschning, Jansen and Koster, IEEE MTT-S Digest, 1983. Valid for w/h 0.2 to 6, er 2 to 13 and f·h to \
-        12 GHz·mm.",
+    summary: "A right-angle bend. Its reference planes are at the edges of the corner's square",
+    source: "The model is from Kirschning, Jansen and Koster, IEEE MTT-S Digest, 1983. It is valid for w/h 0.2 to 6, \
+             er 2 to 13 and f·h to 12 GHz·mm.",
     keys: Bend::KEYS,
     build,
     artwork: Artwork::Printed(outline),

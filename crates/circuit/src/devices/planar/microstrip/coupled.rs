@@ -25,10 +25,10 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "microstrip_coupled",
-    summary: "Coupled microstrips: in to thru, and coupled to isolated, with coupled beside in",
-    source: "Kirschning and Jansen, IEEE Trans. MTT 32, 1984, for the static modes and for the dispersion of their \
-        speeds and power-current impedances. Thickness adds the capacitance between the facing edges. Valid for w/h \
-        and s/h 0.1 to 10, er to 18 and f·h to 15 GHz·mm.",
+    summary: "A pair of edge-coupled microstrips. One line runs from in to thru, and the other from coupled to isolated. The pins in and coupled are at the same end",
+    source: "The static modes, and the dispersion of their phase velocities and power-current impedances, are from \
+             Kirschning and Jansen, IEEE Trans. MTT 32, 1984. Thickness adds the capacitance between the facing \
+             edges. It is valid for w/h and s/h 0.1 to 10, er to 18 and f·h to 15 GHz·mm.",
     pins: &["in", "thru", "coupled", "isolated"],
     keys: CoupledMicrostrip::KEYS,
     dc: Dc::Wires(&[(0, 1), (2, 3)]),

@@ -26,9 +26,9 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "microstrip_cross",
-    summary: "Crossing of two strips. The pins go round, and are at the edges of the junction",
-    source: "Garg and Bahl, Int. J. Electronics 45, 1978, scaled from er 9.9 by each strip's capacitance. Valid for w/h \
-             0.3 to 3.5 and f·h to 8 GHz·mm.",
+    summary: "A cross junction. Its pins are in order around it, and its reference planes are at its edges",
+    source: "The model is from Garg and Bahl, Int. J. Electronics 45, 1978, scaled from er 9.9 by each strip's \
+             capacitance. It is valid for w/h 0.3 to 3.5 and f·h to 8 GHz·mm.",
     pins: &["a", "b", "c", "d"],
     keys: Cross::KEYS,
     dc: Dc::Wires(&[(0, 1), (0, 2), (0, 3)]),

@@ -24,8 +24,9 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "microstrip_curve",
-    summary: "Strip along an arc",
-    source: "A microstrip as long as its centre line. Valid as the line is, for a radius of twice the width or more.",
+    summary: "A microstrip along a circular arc",
+    source: "It is modelled as a microstrip as long as its centre line. It is valid in the range of `microstrip`, for \
+             a radius of twice the width or more.",
     keys: CurvedStrip::KEYS,
     build,
     artwork: Artwork::Printed(outline),

@@ -19,9 +19,9 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "microstrip_gap",
-    summary: "Gap across a strip; the pins are at its edges",
-    source: "Kirschning, Jansen and Koster, IEEE MTT-S Digest, 1983. Valid for w/h 0.1 to 3.5, s/h from 0.1, er 2 to 13 \
-             and f·h to 12 GHz·mm. The paper's own range is narrower, with er from 6.",
+    summary: "A series gap in a microstrip. Its reference planes are at the edges of the gap",
+    source: "The model is from Kirschning, Jansen and Koster, IEEE MTT-S Digest, 1983. It is valid for w/h 0.1 to \
+             3.5, s/h from 0.1, er 2 to 13 and f·h to 12 GHz·mm. The paper's own range is narrower, with er from 6.",
     keys: SeriesGap::KEYS,
     dc: Dc::Open,
     build,

@@ -20,10 +20,10 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "microstrip",
-    summary: "Microstrip line, with thickness, dispersion and loss",
-    source: "Hammerstad and Jensen, IEEE MTT-S Digest, 1980. Dispersion: Kirschning and Jansen, Electronics Letters \
-        18, 1982, and Jansen and Kirschning, AEÜ 37, 1983. Valid for w/h 0.1 to 100, er to 20, t/h to 0.35 and f·h \
-        to 39 GHz·mm.",
+    summary: "A microstrip line, with conductor thickness, dispersion and loss",
+    source: "The quasi-static model is from Hammerstad and Jensen, IEEE MTT-S Digest, 1980. The dispersion is from \
+             Kirschning and Jansen, Electronics Letters 18, 1982, and Jansen and Kirschning, AEÜ 37, 1983. It is \
+             valid for w/h 0.1 to 100, er to 20, t/h to 0.35 and f·h to 39 GHz·mm.",
     keys: Microstrip::KEYS,
     wiring: Wiring::Link,
     build,

@@ -20,8 +20,9 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "microstrip_open",
-    summary: "Open microstrip stub, with the fringing field of its end",
-    source: "Kirschning, Jansen and Koster, Electronics Letters 17, 1981. Valid as the line is. No radiation.",
+    summary: "An open-circuited microstrip stub, with the fringing capacitance of its end",
+    source: "The model is from Kirschning, Jansen and Koster, Electronics Letters 17, 1981. It is valid in the range \
+             of `microstrip`. Radiation is not modelled.",
     pins: &["a"],
     keys: OpenStub::KEYS,
     dc: Dc::Open,

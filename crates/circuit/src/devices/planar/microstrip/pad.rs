@@ -20,9 +20,9 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "pad",
-    summary: "Solder pad: a lone rectangle's capacitance to ground, with fringing all round",
-    source: "Wolff and Knoppik, IEEE Trans. MTT 22, 1974. Valid as a line of each side's width is, for sides up to \
-             a tenth of a wavelength. No loss.",
+    summary: "A solder pad, modelled as the capacitance of an isolated rectangle to ground, with fringing on all sides",
+    source: "The model is from Wolff and Knoppik, IEEE Trans. MTT 22, 1974. It is valid where a `microstrip` as wide \
+             as each side would be, for sides up to a tenth of a wavelength. It has no loss.",
     pins: &["a"],
     keys: Pad::KEYS,
     wiring: Wiring::LinkToGround,

@@ -15,17 +15,17 @@ use rtps_solver::{DualDevice, EquivalentCircuit};
 
 keys! {
     struct Radial {
-        width_m: Dual = Key::new("w", Unit::Metre, "width of the feed, where the sector is cut off").positive(),
-        length_m: Dual = Key::new("l", Unit::Metre, "length along the axis, from the cut to the rim").positive().also(&["len"]),
+        width_m: Dual = Key::new("w", Unit::Metre, "width of the feed line, where it meets the sector").positive(),
+        length_m: Dual = Key::new("l", Unit::Metre, "length along the axis, from the feed line to the rim").positive().also(&["len"]),
         angle_deg: Dual = Key::new("angle", Unit::Degree, "angle of the sector").within(Bound::Between(1.0, 180.0)),
     }
 }
 
 pub static KIND: Kind = Kind {
     name: "microstrip_radial",
-    summary: "Radial stub: an open sector. The pin is at the cut",
-    source: "A cascade of 32 microstrips, each as wide as its arc, and an open end. Valid as the line is, for angles \
-             of 10 to 170°. No radiation.",
+    summary: "An open-circuited radial stub. Its reference plane is where the feed line meets the sector",
+    source: "It is modelled as a cascade of 32 microstrips, each as wide as its arc, and an open end. It is valid in \
+             the range of `microstrip`, for angles of 10 to 170°. Radiation is not modelled.",
     pins: &["a"],
     keys: Radial::KEYS,
     dc: Dc::Open,

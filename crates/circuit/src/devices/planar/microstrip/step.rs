@@ -24,10 +24,10 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "microstrip_step",
-    summary: "Symmetric change of width, of no length",
-    source: "Series inductance: Altschuler and Oliner, IRE Trans. MTT 8, 1960. The wide strip's fringing \
-             field moves the step towards the narrow side, by the exposed share of its open end's length. Valid for a \
-             ratio of widths to 10, while the wide strip is under a quarter of a wavelength across.",
+    summary: "A symmetric step in a microstrip's width. It has no length",
+    source: "The series inductance is from Altschuler and Oliner, IRE Trans. MTT 8, 1960. The wide strip's fringing \
+             field moves the step towards the narrow side, by the exposed share of its open end's length. It is valid \
+             for a ratio of widths to 10, while the wide strip is under a quarter of a wavelength across.",
     keys: WidthStep::KEYS,
     build,
     artwork: Artwork::Printed(outline),

@@ -25,9 +25,9 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "microstrip_taper",
-    summary: "Strip whose width changes linearly from w1 to w2",
-    source: "A cascade of 32 microstrips. Valid as the line is, up to 4 wavelengths, and while it is no shorter than \
-             half its change of width.",
+    summary: "A microstrip whose width changes linearly from w1 to w2",
+    source: "It is modelled as a cascade of 32 microstrips. It is valid in the range of `microstrip`, up to 4 \
+             wavelengths, and while it is no shorter than half its change of width.",
     keys: Taper::KEYS,
     build,
     artwork: Artwork::Printed(outline),

@@ -30,10 +30,10 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "microstrip_tee",
-    summary: "T-junction: a and b in line, and a branch; the pins are at the edges of the junction",
-    source: "Hammerstad, IEEE MTT-S Digest, 1981. Valid for a main line of 0.2 to 5 times the branch's impedance, up \
-             to half the cut-off of the first higher mode, 0.4 GHz·mm/Ω × z0/h. It is best where w1 = w2: with 2.4, 0.5 and \
-             0.5 mm on 0.787 mm of er 2.2 it is 2 to 4° off at 2.5 GHz.",
+    summary: "A T-junction, with a and b on the main line. Its reference planes are at the edges of the junction",
+    source: "The model is from Hammerstad, IEEE MTT-S Digest, 1981. It is valid for a main line of 0.2 to 5 times the \
+             branch's impedance, up to half the cut-off of the first higher mode, 0.4 GHz·mm/Ω × z0/h. It is best \
+             where w1 = w2: with 2.4, 0.5 and 0.5 mm on 0.787 mm of er 2.2 it is 2 to 4° off at 2.5 GHz.",
     pins: &["a", "b", "branch"],
     keys: Tee::KEYS,
     dc: Dc::Wires(&[(0, 1), (0, 2)]),

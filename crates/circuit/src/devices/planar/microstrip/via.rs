@@ -21,9 +21,9 @@ keys! {
 
 pub static KIND: Kind = Kind {
     name: "via",
-    summary: "Plated hole to ground, with a wall as thick as the metal",
-    source: "Goldfarb and Pucel, IEEE Microwave and Guided Wave Letters 1, 1991. Valid for d/h 0.2 to 3 and h to 0.03 \
-        of a wavelength in free space.",
+    summary: "A plated via to ground. Its wall is as thick as the substrate's metal",
+    source: "The model is from Goldfarb and Pucel, IEEE Microwave and Guided Wave Letters 1, 1991. It is valid for \
+             d/h 0.2 to 3 and h to 0.03 of a wavelength in free space.",
     pins: &["a"],
     keys: Via::KEYS,
     dc: Dc::Grounded,

@@ -53,12 +53,11 @@ const ENDS: [(usize, usize); MAX_STRIPS] = {
 
 pub static KIND: Kind = Kind {
     name: "microstrip_multi",
-    summary: "From 2 to 24 coupled microstrips of any widths, each from its a to its b, with strip 2 to the left of \
-        strip 1",
-    source: "The quasi-static cross-section, with its thickness, by the method of moments on the images of Silvester, \
-        Proc. IEE 115, 1968. Conductor loss by Wheeler's incremental inductance rule. Each mode disperses as the \
-        single microstrip that has its static eeff. Valid for w/h 0.1 to 10, s/w from 0.01, er to 20 and \
-        f·h·√(er − 1) to 16 GHz·mm.",
+    summary: "From 2 to 24 coupled microstrips of any widths. Strip n runs from pin an to pin bn, and strip 2 lies to the left of strip 1",
+    source: "The quasi-static cross-section, with its thickness, is solved by the method of moments with the image \
+             charges of Silvester, Proc. IEE 115, 1968. The conductor loss follows Wheeler's incremental inductance \
+             rule. Each mode disperses as the single microstrip that has its static eeff. It is valid for w/h 0.1 to \
+             10, s/w from 0.01, er to 20 and f·h·√(er − 1) to 16 GHz·mm.",
     pins: &["a1", "b1", "a2", "b2", "..."],
     keys: &KEYS,
     dc: Dc::Wires(&ENDS),
