@@ -436,6 +436,8 @@ impl<'a> Builder<'a> {
             .filter(|(index, node)| node.terminals == 1 && !ports.contains(index));
         for name in dangling
             .filter_map(|(_, node)| node.first_mention)
+            // A name that ends so says that the node is meant to be open.
+            .filter(|name| !name.key().ends_with("_open"))
             .take(DANGLING_NODES_NAMED)
         {
             project.warnings.push(project.at(

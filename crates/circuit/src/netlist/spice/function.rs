@@ -115,7 +115,7 @@ impl CircuitDef {
             let segment = Call {
                 name: call.name.clone(),
                 arguments: arguments.cloned().collect(),
-                over: None,
+                ..call.clone()
             };
             sum = sum.binary(Operation::Add, self.applied(&ramp, &names, &segment)?);
         }
