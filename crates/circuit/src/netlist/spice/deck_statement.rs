@@ -24,6 +24,7 @@ impl Cursor<'_> {
         let element = match first.key().as_str() {
             ".param" | ".params" | ".global_param" => return self.deck_params().map(Some),
             ".model" => return self.data_model(),
+            "simulator" => return Ok(Some(Statement::Spice(SpiceStatement::Ignored))),
             "ylin" => {
                 let name = self.word("the device's name")?;
                 self.data_instance(Word::at(format!("Y{}", name.text), first.span))?
