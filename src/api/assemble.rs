@@ -5,9 +5,9 @@ use rtps_base::control::Control;
 use rtps_base::diagnostic::{Error, Result};
 use rtps_base::inputs::Inputs;
 use rtps_base::limits;
-use rtps_network::Network;
 use rtps_network::assemble::{self, Pair};
 use rtps_network::family::Family;
+use rtps_network::{Network, port_text};
 
 /// Options of [`Data::assemble`].
 #[derive(Clone, Debug, Default)]
@@ -17,6 +17,9 @@ pub struct AssembleOptions {
     pub ports: Option<usize>,
     /// Whether a pair that was not measured becomes zero, rather than an error.
     pub allow_missing: bool,
+    /// Renumberings of all the ports, counted from 0, that leave the part as it is. They fill the pairs that were not
+    /// measured: with `[0, 2, 1]`, S31 is S21.
+    pub symmetries: Vec<Vec<usize>>,
 }
 
 impl Data {
@@ -53,8 +56,14 @@ impl Data {
         let Some(highest) = pairs.iter().flat_map(|pair| pair.ports).max() else {
             return Err(Error::new("there is no measurement to assemble"));
         };
-        let ports = options.ports.unwrap_or(0).clamp(highest + 1, limits::PORTS);
-        let whole = assemble::assemble(&pairs, ports, options.allow_missing, &warnings)?;
+        let symmetries = &options.symmetries;
+        let stated = options.ports.or(symmetries.first().map(Vec::len));
+        let ports = stated.unwrap_or(0).clamp(highest + 1, limits::PORTS);
+        let whole =
+            assemble::assemble(&pairs, ports, symmetries, options.allow_missing, &warnings)?;
+        for symmetry in symmetries {
+            comments.push(format!("Filled by the symmetry {}", port_text(symmetry)));
+        }
         let family = Family::single(Network { comments, ..whole });
         Ok(Self::new(family, inputs, &warnings))
     }

@@ -16,8 +16,11 @@ pub struct Args {
     #[arg(required = true, value_name = "I,J=FILE", value_parser = pair)]
     pairs: Vec<([usize; 2], PathBuf)>,
     /// The file to write
-    #[arg(short, long, alias = "out", value_name = "OUT")]
+    #[arg(short, long, visible_alias = "out", value_name = "OUT")]
     output: PathBuf,
+    /// Fill missing pairs: the part is the same with its ports in this order, such as 2,1,4,3; may be repeated
+    #[arg(long, value_name = "PORTS")]
+    symmetry: Vec<String>,
     /// Write zeros for pairs that were not measured
     #[arg(long)]
     allow_missing: bool,
@@ -41,6 +44,9 @@ impl Args {
         }
         let mut options = AssembleOptions::default();
         options.allow_missing = self.allow_missing;
+        for order in &self.symmetry {
+            options.symmetries.push(parse::ports(order)?);
+        }
         if let FileKind::Data { ports } = FileKind::of(&self.output) {
             options.ports = ports;
         }

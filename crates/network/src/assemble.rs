@@ -20,12 +20,23 @@ pub struct Pair {
 }
 
 /// Entries measured more than once are averaged. A missing pair is an error unless `missing_as_zero` is set.
+///
+/// Each symmetry is a renumbering of all the ports that leaves the network as it is. They fill only what was not measured.
 pub fn assemble(
     pairs: &[Pair],
     ports: usize,
+    symmetries: &[Vec<usize>],
     missing_as_zero: bool,
     warnings: &Warnings,
 ) -> Result<Network> {
+    for symmetry in symmetries {
+        if symmetry.len() != ports || !(0..ports).all(|port| symmetry.contains(&port)) {
+            let message = format!("a symmetry must list each of the {ports} ports once");
+            let help =
+                "2,1,4,3 says that the part is the same with ports 1 and 2 exchanged, and 3 and 4";
+            return Err(Diagnostic::new(message).help(help).into());
+        }
+    }
     let networks: Vec<&Network> = pairs.iter().map(|pair| &pair.network).collect();
     if let Some(other) = networks.iter().find(|network| network.ports() != 2) {
         let has = text::counted(other.ports(), "port");
@@ -66,24 +77,28 @@ pub fn assemble(
             });
         }
     }
+    for (entry, own) in Entry::all(ports).zip(&readings) {
+        warnings.extend(disagreement(entry, own, &frequencies_hz));
+    }
+    let mut means: Vec<Option<Vec<Complex64>>> = readings
+        .iter()
+        .map(|own| mean(own.iter().map(|reading| &reading.values)))
+        .collect();
+    fill_by_symmetry(&mut means, ports, symmetries, &frequencies_hz, warnings);
     report_gaps(
-        |entry| !readings[entry.index(ports)].is_empty(),
+        |entry| means[entry.index(ports)].is_some(),
         ports,
         missing_as_zero,
         warnings,
     )?;
 
     let mut s = vec![Complex64::ZERO; frequencies_hz.len() * ports * ports];
-    for (entry, own) in Entry::all(ports).zip(&readings) {
-        warnings.extend(disagreement(entry, own, &frequencies_hz));
-        let taken = if own.is_empty() {
-            &readings[entry.transposed().index(ports)]
-        } else {
-            own
-        };
-        for (point, matrix) in s.chunks_mut(ports * ports).enumerate() {
-            let sum: Complex64 = taken.iter().map(|reading| reading.values[point]).sum();
-            matrix[entry.index(ports)] = sum / taken.len().max(1) as f64;
+    for (entry, own) in Entry::all(ports).zip(&means) {
+        let taken = own
+            .as_ref()
+            .or(means[entry.transposed().index(ports)].as_ref());
+        for (matrix, &value) in s.chunks_mut(ports * ports).zip(taken.into_iter().flatten()) {
+            matrix[entry.index(ports)] = value;
         }
     }
     Ok(Network::new(frequencies_hz, s, vec![reference_ohm; ports]))
@@ -94,6 +109,49 @@ pub fn assemble(
 struct Reading<'a> {
     values: Vec<Complex64>,
     file: &'a Path,
+}
+
+/// The mean of some traces at each frequency, if there are any.
+fn mean<'a>(traces: impl Iterator<Item = &'a Vec<Complex64>>) -> Option<Vec<Complex64>> {
+    let traces: Vec<_> = traces.collect();
+    let at = |point| traces.iter().map(|own| own[point]).sum::<Complex64>() / traces.len() as f64;
+    Some((0..traces.first()?.len()).map(at).collect())
+}
+
+/// Gives each missing entry the mean of the measured ones that the symmetries make equal to it, and warns if those differ.
+fn fill_by_symmetry(
+    traces: &mut [Option<Vec<Complex64>>],
+    ports: usize,
+    symmetries: &[Vec<usize>],
+    frequencies_hz: &[f64],
+    warnings: &Warnings,
+) {
+    let mut is_visited = vec![false; traces.len()];
+    for first in Entry::all(ports) {
+        let (mut equals, mut pending) = (Vec::new(), vec![first]);
+        while let Some(entry) = pending.pop() {
+            if !std::mem::replace(&mut is_visited[entry.index(ports)], true) {
+                equals.push(entry);
+                let image = |order: &Vec<usize>| Entry::new(order[entry.row], order[entry.column]);
+                pending.extend(symmetries.iter().map(image));
+            }
+        }
+        let (measured, values): (Vec<Entry>, Vec<&Vec<Complex64>>) = equals
+            .iter()
+            .filter_map(|&entry| Some((entry, traces[entry.index(ports)].as_ref()?)))
+            .unzip();
+        if let Some((gap, pair, hz)) = greatest_gap(&values, frequencies_hz) {
+            let ([first, second], frequency) = (pair.map(|at| measured[at]), number::hertz(hz));
+            let message = format!(
+                "the symmetry makes {first} and {second} equal, but they differ by {gap:.3} at {frequency}"
+            );
+            warnings.push(Diagnostic::new(message).help("check the symmetry and the port numbers"));
+        }
+        let common = mean(values.into_iter());
+        for entry in equals.iter().filter(|entry| !measured.contains(entry)) {
+            traces[entry.index(ports)].clone_from(&common);
+        }
+    }
 }
 
 fn report_gaps(
@@ -121,7 +179,8 @@ fn report_gaps(
     }
     let list = missing[..missing.len().min(50)].join(" and ");
     if !missing.is_empty() && !allowed {
-        let help = "measure them, or give --allow-missing to write zeros for them";
+        let help =
+            "measure them, state a --symmetry, or give --allow-missing to write zeros for them";
         return Err(Diagnostic::new(format!("pairs are missing: {list}"))
             .help(help)
             .into());
@@ -133,26 +192,33 @@ fn report_gaps(
     Ok(())
 }
 
-/// Warns of the greatest difference between repeated measurements of one entry, if it is large.
-fn disagreement(entry: Entry, readings: &[Reading], frequencies_hz: &[f64]) -> Option<Diagnostic> {
-    let mut greatest_gap = AGREEMENT;
+/// The greatest difference between any two traces, which two they are, and its frequency, if it is large.
+fn greatest_gap(
+    traces: &[&Vec<Complex64>],
+    frequencies_hz: &[f64],
+) -> Option<(f64, [usize; 2], f64)> {
     let mut worst = None;
-    for (index, later) in readings.iter().enumerate() {
-        for earlier in &readings[..index] {
+    for later in 0..traces.len() {
+        for earlier in 0..later {
             for (point, &hz) in frequencies_hz.iter().enumerate() {
-                let gap = (earlier.values[point] - later.values[point]).norm();
-                if gap > greatest_gap {
-                    greatest_gap = gap;
-                    worst = Some(([earlier.file, later.file], hz));
+                let gap = (traces[earlier][point] - traces[later][point]).norm();
+                if gap > worst.map_or(AGREEMENT, |(greatest, _, _)| greatest) {
+                    worst = Some((gap, [earlier, later], hz));
                 }
             }
         }
     }
-    let (paths, hz) = worst?;
-    let [first, second] = paths.map(files::name);
+    worst
+}
+
+/// Warns of the greatest difference between repeated measurements of one entry, if it is large.
+fn disagreement(entry: Entry, readings: &[Reading], frequencies_hz: &[f64]) -> Option<Diagnostic> {
+    let traces: Vec<_> = readings.iter().map(|reading| &reading.values).collect();
+    let (gap, pair, hz) = greatest_gap(&traces, frequencies_hz)?;
+    let [first, second] = pair.map(|at| files::name(readings[at].file));
     let frequency = number::hertz(hz);
     let message = format!(
-        "{first} and {second} disagree on {entry} by {greatest_gap:.3} at {frequency}; the mean is used"
+        "{first} and {second} disagree on {entry} by {gap:.3} at {frequency}; the mean is used"
     );
     Some(
         Diagnostic::new(message)

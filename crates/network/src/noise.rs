@@ -86,6 +86,22 @@ impl Network {
 }
 
 impl NoiseWaves {
+    /// The waves of a two-port that has this S11 and S21, and these noise parameters at a real reference.
+    pub fn of(point: &NoisePoint, reference_ohm: f64, s11: Complex64, s21: Complex64) -> Self {
+        let excess = 10f64.powf(point.nf_min_db / 10.0) - 1.0;
+        let gamma_opt =
+            Complex64::from_polar(point.gamma_opt_magnitude, point.gamma_opt_deg.to_radians());
+        let mismatch = 4.0 * point.resistance_ohm / reference_ohm / (1.0 + gamma_opt).norm_sqr();
+        let forward = excess + mismatch * gamma_opt.norm_sqr();
+        let correlation = s11 * forward - mismatch * gamma_opt.conj();
+        Self {
+            input: mismatch - excess + 2.0 * (correlation * s11.conj()).re
+                - s11.norm_sqr() * forward,
+            correlation: correlation * s21.conj(),
+            output: forward * s21.norm_sqr(),
+        }
+    }
+
     /// Adds `weight` times the correlation of two sources, each given by the waves that it sends to the two ports.
     #[inline]
     pub fn add(&mut self, weight: Complex64, first: [Complex64; 2], second: [Complex64; 2]) {
@@ -113,6 +129,13 @@ impl NoiseParameters {
         ((self.forward + self.backward).powi(2) - 4.0 * self.correlation.norm_sqr())
             .max(0.0)
             .sqrt()
+    }
+
+    /// Whether some source gives a noise factor of 1 or more as its least, give or take rounding.
+    pub fn is_physical(&self) -> bool {
+        const ROUNDING: f64 = 1e-9;
+        let margin = self.forward + self.backward - 2.0 * self.correlation.norm();
+        margin >= -ROUNDING && self.f_min() >= 1.0 - ROUNDING
     }
 
     pub fn f_min(&self) -> f64 {

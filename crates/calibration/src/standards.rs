@@ -1,0 +1,157 @@
+//! The measured standards, and the frequencies and references to which all of them are brought.
+
+use num_complex::Complex64;
+
+use crate::error_terms::SwitchTerms;
+use crate::matrix2::Matrix2;
+use rtps_base::diagnostic::{Result, Warnings};
+use rtps_base::{files, number, text};
+use rtps_network::interp::adaptive::Interpolation;
+use rtps_network::{Entry, Network};
+
+/// The definitions of standards that are not ideal.
+pub trait Kit {
+    /// Solves the standard `short`, `open`, `load` or `thru` as a two-port, if the kit defines it.
+    fn standard(
+        &self,
+        name: &str,
+        frequencies_hz: &[f64],
+        references_ohm: [f64; 2],
+    ) -> Result<Option<Network>>;
+}
+
+/// The raw measurements, and what is known of them. Those that are given decide the method.
+#[derive(Clone, Default)]
+pub struct Standards<'a> {
+    pub short: Option<&'a Network>,
+    pub open: Option<&'a Network>,
+    pub load: Option<&'a Network>,
+    /// Other reflection standards, each as measured and as defined.
+    pub defined: Vec<(&'a Network, &'a Network)>,
+    pub thru: Option<&'a Network>,
+    pub reflect: Option<&'a Network>,
+    /// Each line, with its length beyond the thru's in metres.
+    pub lines: Vec<(&'a Network, Option<f64>)>,
+    /// The forward and the reverse term. A two-port has them as S21 and S12.
+    pub switch_terms: Option<[&'a Network; 2]>,
+    pub kit: Option<&'a dyn Kit>,
+    pub isolation: bool,
+    pub unknown_thru: bool,
+    pub thru_delay_s: Option<f64>,
+    pub reflect_is_open: bool,
+    pub eeff: Option<f64>,
+}
+
+impl<'a> Standards<'a> {
+    /// The measurements, without the definitions.
+    pub fn measured(&self) -> Vec<&'a Network> {
+        let named = [self.short, self.open, self.load, self.thru, self.reflect];
+        let mut all = Vec::from_iter(named.into_iter().flatten());
+        all.extend(self.defined.iter().map(|&(measured, _)| measured));
+        all.extend(self.lines.iter().map(|&(line, _)| line));
+        all.extend(self.switch_terms.into_iter().flatten());
+        all
+    }
+}
+
+/// Names a standard for a message, as in `the short (s.s2p)`.
+pub fn described(role: &str, network: &Network) -> String {
+    match files::name(&network.origin) {
+        name if name.is_empty() => format!("the {role}"),
+        name => format!("the {role} ({name})"),
+    }
+}
+
+/// The frequencies and the references of a calibration.
+pub struct Grid<'a> {
+    pub frequencies_hz: Vec<f64>,
+    pub references_ohm: [f64; 2],
+    pub warnings: &'a Warnings,
+}
+
+impl<'a> Grid<'a> {
+    /// Takes the finest of the measurements' grids, as far as all the files cover it. There must be a measurement.
+    pub fn new(standards: &Standards, warnings: &'a Warnings) -> Result<Self> {
+        let measured = standards.measured();
+        let mut all = measured.clone();
+        all.extend(standards.defined.iter().map(|&(_, ideal)| ideal));
+        if let Some(wide) = all.iter().find(|network| network.ports() > 2) {
+            let has = text::counted(wide.ports(), "port");
+            let message = format!("a standard has one port or two, but it has {has}");
+            return Err(wide.problem(message).into());
+        }
+        let span_hz = rtps_network::common_span_hz(all.iter().copied());
+        let points_inside = |network: &&&Network| {
+            let own = network.frequencies_hz.iter();
+            own.filter(|&&hz| number::within(hz, span_hz)).count()
+        };
+        let finest = measured.iter().max_by_key(points_inside);
+        let finest = finest.expect("there is a standard");
+        let widest = measured.iter().find(|network| network.ports() == 2);
+        let references_ohm = &widest.unwrap_or(&measured[0]).references_ohm;
+        all.retain(|other| !std::ptr::eq(*other, *finest));
+        Ok(Self {
+            frequencies_hz: finest.shared_frequencies_hz(&all)?,
+            references_ohm: [references_ohm[0], references_ohm[references_ohm.len() - 1]],
+            warnings,
+        })
+    }
+
+    pub fn points(&self) -> std::ops::Range<usize> {
+        0..self.frequencies_hz.len()
+    }
+
+    fn resampled(&self, network: &Network) -> Result<Network> {
+        let how = Interpolation::default();
+        network.resampled(&self.frequencies_hz, how, self.warnings)
+    }
+
+    /// The reflection at one of the analyser's ports. A one-port serves for either.
+    pub fn reflection(&self, network: &Network, port: usize) -> Result<Vec<Complex64>> {
+        let (references_ohm, own) = match network.ports() {
+            1 => (&self.references_ohm[port..=port], 0),
+            _ => (&self.references_ohm[..], port),
+        };
+        let network = self.resampled(network)?.at_references(references_ohm)?;
+        Ok(network.trace(Entry::new(own, own)).collect())
+    }
+
+    pub fn two_port(&self, role: &str, network: &Network) -> Result<Vec<Matrix2>> {
+        if network.ports() != 2 {
+            let message = format!("the {role} must be a two-port, but it has 1 port");
+            return Err(network.problem(message).into());
+        }
+        let network = self.resampled(network)?;
+        let network = network.at_references(&self.references_ohm)?;
+        Ok(Matrix2::all_of(&network))
+    }
+
+    /// The switch terms at each frequency, which are zero if none are given.
+    pub fn switch_terms(&self, given: Option<[&Network; 2]>) -> Result<Vec<SwitchTerms>> {
+        let Some([forward, reverse]) = given else {
+            return Ok(vec![SwitchTerms::default(); self.frequencies_hz.len()]);
+        };
+        if forward.ports() == 1 && forward.s == reverse.s && forward.has_entry(Entry::new(0, 0)) {
+            let problem = forward.problem("it is given as both of the switch terms");
+            let help = "give FORWARD,REVERSE, or one two-port that has them as S21 and S12";
+            return Err(problem.help(help).into());
+        }
+        let term = |network: &Network, of_two_port: Entry| -> Result<Vec<Complex64>> {
+            let entry = match network.ports() {
+                1 => Entry::new(0, 0),
+                _ if network.has_entry(of_two_port) => of_two_port,
+                _ => {
+                    let message = format!("its {of_two_port} should be a switch term, but is zero");
+                    return Err(network.problem(message).into());
+                }
+            };
+            Ok(self.resampled(network)?.trace(entry).collect())
+        };
+        let both = term(forward, Entry::new(1, 0))?.into_iter();
+        let both = both.zip(term(reverse, Entry::new(0, 1))?);
+        Ok(Vec::from_iter(both.map(|(forward, reverse)| SwitchTerms {
+            forward,
+            reverse,
+        })))
+    }
+}
