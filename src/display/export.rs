@@ -1,1 +1,36 @@
-//! The results as text.
+//! What `export` wrote, as text.
+
+use super::{all, plots_folder};
+use crate::api::export::Export;
+use rtps_base::text::shown;
+
+display! {
+    Export => |export| all(&export.tables) + &summary(export) + &plots_folder(&export.folder),
+}
+
+fn summary(export: &Export) -> String {
+    let [first, others @ ..] = &export.subcircuits[..] else {
+        return String::new();
+    };
+    let more = match others.last() {
+        Some(last) => format!(", and {} more up to {}", others.len(), shown(&last.path)),
+        None => String::new(),
+    };
+    let method = match first.fits.is_empty() {
+        true => "SPICE has every part, so nothing was fitted. ",
+        false => "",
+    };
+    let passivity = match (export.is_passive(), others.is_empty()) {
+        (true, true) => " It is passive at every frequency.",
+        (true, false) => " Each is passive at every frequency.",
+        (false, _) => "",
+    };
+    format!(
+        "Wrote {} (.subckt {} {}){more}\n{method}The error in S is {:.2e} RMS, and at most {:.2e}.{passivity}\n",
+        shown(&first.path),
+        first.name,
+        first.pins.join(" "),
+        export.rms_abs(),
+        export.max_abs(),
+    )
+}

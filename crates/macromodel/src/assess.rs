@@ -91,7 +91,10 @@ pub fn is_passive(model: &Model) -> bool {
 /// Climbs from three samples around a maximum, by successive parabolas.
 fn summit([mut low, mut top, mut high]: [Peak; 3], sample: impl Fn(&f64) -> Peak) -> Peak {
     for _ in 0..3 {
-        let (left, right) = (top.frequency - low.frequency, high.frequency - top.frequency);
+        let (left, right) = (
+            top.frequency - low.frequency,
+            high.frequency - top.frequency,
+        );
         let (rise, fall) = (top.gain - low.gain, top.gain - high.gain);
         let offset = (right * right * rise - left * left * fall) / (right * rise + left * fall);
         if !offset.is_normal() {

@@ -56,7 +56,9 @@ impl Perturbation {
             } else if self.grid.peaks(&self.model, UNITY).is_empty() {
                 return Ok(true);
             }
-            if knob("TRACE", 0.0) > 0.0 { eprintln!("hamiltonian found more"); }
+            if knob("TRACE", 0.0) > 0.0 {
+                eprintln!("hamiltonian found more");
+            }
             self.relative_margin *= 1.5;
             self.remove_gain(samples, f64::INFINITY, control)?;
         }
@@ -65,7 +67,12 @@ impl Perturbation {
 
     /// Removes all the gain that sampling finds, and returns whether the error is then at most `limit`. The error grows
     /// from round to round, so it gives up on passing the limit. A later call goes on from there.
-    pub fn remove_gain(&mut self, samples: &Samples, limit: f64, control: &Control) -> Result<bool> {
+    pub fn remove_gain(
+        &mut self,
+        samples: &Samples,
+        limit: f64,
+        control: &Control,
+    ) -> Result<bool> {
         loop {
             let round = self.rounds;
             control.check()?;
@@ -76,7 +83,17 @@ impl Perturbation {
             let margin = (self.relative_margin * self.error).clamp(LEAST_MARGIN, 0.01);
             let peaks = self.grid.peaks(&self.model, 1.0 - margin / 2.0);
             let gain = number::greatest(peaks.iter().map(|peak| peak.gain));
-            if knob("TRACE", 0.0) > 1.0 || knob("TRACE", 0.0) > 0.0 && (round == 0 || gain < 1.0 + margin || round == MOST_ROUNDS) { eprintln!("enforce n={} round {round} gain {gain:.5} peaks {} err {:.2e}", self.model.order(), peaks.len(), self.error); }
+            if knob("TRACE", 0.0) > 1.0
+                || knob("TRACE", 0.0) > 0.0
+                    && (round == 0 || gain < 1.0 + margin || round == MOST_ROUNDS)
+            {
+                eprintln!(
+                    "enforce n={} round {round} gain {gain:.5} peaks {} err {:.2e}",
+                    self.model.order(),
+                    peaks.len(),
+                    self.error
+                );
+            }
             if gain <= UNITY {
                 break;
             } else if gain < 1.0 + margin || self.rounds >= MOST_ROUNDS {

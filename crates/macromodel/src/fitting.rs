@@ -51,6 +51,8 @@ const REMEDIES: [Remedy; 8] = [
 pub struct Request {
     /// The RMS error of the worst entry at which no more poles are added.
     pub tolerance: f64,
+    /// Whether the tolerance is a limit. If it is only an aim, no poles are spent on its last few per cent.
+    pub is_strict: bool,
     /// A fixed order, in place of the search.
     pub poles: Option<usize>,
     pub enforces_passivity: bool,
@@ -78,10 +80,15 @@ pub struct Enforcement {
 }
 
 /// The highest order that a network may be given.
-pub fn most_poles(network: &Network) -> usize {
+fn most_poles(network: &Network) -> usize {
     let points = network.frequencies_hz.len();
-    let by_size = (MOST_STATES / network.ports()).min(MOST_BASIS_VALUES / points);
-    points.max(2).min(by_size).min(MOST_POLES)
+    points.max(2).min(most_by_size(network.ports(), points))
+}
+
+fn most_by_size(ports: usize, points: usize) -> usize {
+    MOST_POLES
+        .min(MOST_STATES / ports)
+        .min(MOST_BASIS_VALUES / points)
 }
 
 pub fn fit(network: &Network, request: Request, control: &Control) -> Result<Fitted> {
@@ -91,6 +98,7 @@ pub fn fit(network: &Network, request: Request, control: &Control) -> Result<Fit
         samples: &samples,
         tolerance: request.poles.map_or(request.tolerance, |_| 0.0),
         most_poles: request.poles.unwrap_or(most_poles(network)),
+        is_strict: request.is_strict,
         control,
     };
     let solution = unconstrained(network, &search, request.poles.is_some())?;
@@ -169,10 +177,7 @@ fn least_costly(search: &Search, first: Solution, may_grow: bool) -> Result<Pert
     let Search {
         samples, control, ..
     } = *search;
-    let goal = match first.error <= search.tolerance {
-        true => search.tolerance,
-        false => 1.2 * first.error,
-    };
+    let goal = search.goal(&first, 1.2);
     let closer = Search {
         tolerance: 0.0,
         ..*search
@@ -180,19 +185,26 @@ fn least_costly(search: &Search, first: Solution, may_grow: bool) -> Result<Pert
     let mut base = first;
     let mut failures = Vec::new();
     for remedy in REMEDIES {
-        let room = (search.most_poles - base.order()) * usize::from(may_grow);
+        let fits_in = |added: usize, most: usize| may_grow && base.order() + added <= most;
         let solution = match remedy {
             Remedy::None => base.clone(),
             Remedy::Stiffen => {
                 let poles = base.model.poles.clone();
-                let start = Solution::new(samples, poles, crate::residues::knob("STIFF", 10.0) * base.ridge, base.error);
+                let start = Solution::new(
+                    samples,
+                    poles,
+                    crate::residues::knob("STIFF", 10.0) * base.ridge,
+                    base.error,
+                );
                 refined(samples, start, ROUNDS, 0.0)
             }
-            Remedy::Enlarge if room > 0 => {
+            Remedy::Enlarge if fits_in(1, search.most_poles) => {
                 base = closer.enlarged(&base);
                 base.clone()
             }
-            Remedy::Guard(count) if room >= 4 * count => {
+            Remedy::Guard(count)
+                if fits_in(4 * count, most_by_size(samples.ports, samples.points())) =>
+            {
                 let poles = [&base.model.poles[..], &guard_poles(samples, count)].concat();
                 base.with_poles(samples, poles)
             }

@@ -21,5 +21,5 @@ mod samples;
 #[cfg(test)]
 mod tests;
 
-pub use fitting::{Enforcement, Fitted, MOST_PORTS, Request, fit, most_poles};
+pub use fitting::{Enforcement, Fitted, MOST_PORTS, Request, fit};
 pub use model::{Model, State};

@@ -20,6 +20,7 @@ const COARSE: f64 = 0.05;
 pub struct Search<'a> {
     pub samples: &'a Samples,
     pub tolerance: f64,
+    pub is_strict: bool,
     pub most_poles: usize,
     pub control: &'a Control,
 }
@@ -33,11 +34,17 @@ impl Search<'_> {
     /// Finds the fewest poles that reach the tolerance, or else the floor of the error.
     pub fn fewest(&self, start: Solution) -> Result<Solution> {
         let grown = self.grown(start)?;
-        let goal = match grown.error <= self.tolerance {
-            true => self.tolerance,
-            false => 1.03 * grown.error,
-        };
+        let goal = self.goal(&grown, 1.03);
         self.skimmed(grown, goal)
+    }
+
+    /// Returns the error that a change to a solution may leave: `allowance` times its own, unless that gives up a strict
+    /// tolerance.
+    pub fn goal(&self, solution: &Solution, allowance: f64) -> f64 {
+        match self.is_strict && solution.error <= self.tolerance {
+            true => self.tolerance,
+            false => self.tolerance.max(allowance * solution.error),
+        }
     }
 
     /// Fits with exactly `most_poles`.
@@ -65,7 +72,15 @@ impl Search<'_> {
                 return Ok(best);
             }
             latest = self.enlarged(&latest);
-            if knob("TRACE", 0.0) > 0.0 { eprintln!("grow {} {:.2e} {:.2e} noise {:.2e}", latest.order(), latest.error, latest.mean_error, latest.noise()); }
+            if knob("TRACE", 0.0) > 0.0 {
+                eprintln!(
+                    "grow {} {:.2e} {:.2e} noise {:.2e}",
+                    latest.order(),
+                    latest.error,
+                    latest.mean_error,
+                    latest.noise()
+                );
+            }
             if self.expected_error(&latest) < PROGRESS * self.expected_error(&best) {
                 best = latest.clone();
             }
@@ -94,7 +109,12 @@ impl Search<'_> {
             poles.extend(self.pairs_at_peaks(solution, pairs.clamp(1, room / 2)));
         }
         let start = solution.with_poles(self.samples, poles);
-        refined(self.samples, start, knob("ROUNDS", 4.0) as usize, self.tolerance)
+        refined(
+            self.samples,
+            start,
+            knob("ROUNDS", 4.0) as usize,
+            self.tolerance,
+        )
     }
 
     /// Returns a resonance for each of the highest peaks of the error, as wide as that peak.
@@ -140,7 +160,9 @@ impl Search<'_> {
             let attempt = |poles: Vec<Complex64>| {
                 let start = solution.with_poles(self.samples, poles);
                 let found = refined(self.samples, start, ROUNDS, goal);
-            if knob("TRACE", 0.0) > 0.0 { eprintln!("skim {} {:.2e}", found.order(), found.error); }
+                if knob("TRACE", 0.0) > 0.0 {
+                    eprintln!("skim {} {:.2e}", found.order(), found.error);
+                }
                 Some(found).filter(|own| own.error <= goal)
             };
             let smaller = attempt(kept.to_vec()).or_else(|| match *removed {

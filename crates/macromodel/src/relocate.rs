@@ -118,13 +118,15 @@ fn weighting_function(samples: &Samples, solution: &Solution) -> Option<Vec<f64>
     let descent: Vec<f64> = basis[1..].iter().map(|own| -dot(own, &product)).collect();
 
     let largest = number::greatest(whole.iter().copied());
-    let factors = [1e-15, 1e-13, 1e-10, 1e-6].into_iter().find_map(|damping| {
-        let mut normal: Vec<f64> = whole.iter().zip(&projected).map(|(a, b)| a - b).collect();
-        for diagonal in normal.iter_mut().step_by(order + 1) {
-            *diagonal += damping * largest;
-        }
-        Cholesky::new(order, normal)
-    })?;
+    let factors = [1e-15, 1e-13, 1e-10, 1e-6]
+        .into_iter()
+        .find_map(|damping| {
+            let mut normal: Vec<f64> = whole.iter().zip(&projected).map(|(a, b)| a - b).collect();
+            for diagonal in normal.iter_mut().step_by(order + 1) {
+                *diagonal += damping * largest;
+            }
+            Cholesky::new(order, normal)
+        })?;
     let mut sigma = vec![0.0; 1 + order];
     sigma[0] = 1.0;
     let step = factors.solve(&descent);
