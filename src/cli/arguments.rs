@@ -80,7 +80,7 @@ pub struct ChangeArgs {
 pub const STANDARD_INPUT: &str = "-";
 
 impl ChangeArgs {
-    fn listed(&self) -> Vec<Change> {
+    pub fn listed(&self) -> Vec<Change> {
         let mut changes: Vec<Change> = self.set.iter().cloned().map(Change::Set).collect();
         changes.extend(self.replace.iter().cloned().map(Change::Use));
         changes.extend(self.measured.iter().cloned().map(Change::Measured));
