@@ -51,6 +51,7 @@ pub use equivalent::EquivalentCircuit;
 pub use grid::{Grid, Varies};
 pub use link::{Impedance, Line};
 pub use packet::REFERENCE_OHM;
+pub use plan::DisjointSets;
 pub use probe::{Change, Devices, Drive, Inquiry, Reading};
 pub use solution::Solution;
 pub use stamp::{Dependence, Stamp};
