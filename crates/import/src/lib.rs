@@ -10,4 +10,12 @@ pub mod names;
 mod paths;
 pub mod translation;
 
+mod common;
+
+mod ads;
+mod qucs;
+
+mod format;
+
+pub use format::{Format, import};
 pub use translation::{Imported, Translation};

@@ -188,6 +188,11 @@ impl Translation {
         }
     }
 
+    /// Passes on the warning of a reader that has located it already.
+    pub fn pass_on(&mut self, warning: Diagnostic) {
+        self.warnings.push(warning);
+    }
+
     /// Lists something that has no bearing on the S-parameters, by a phrase such as "the transient analysis `TR1`".
     pub fn leave_out(&mut self, span: Span, what: impl Into<String>) {
         self.left_out.push((span, what.into()));
