@@ -14,6 +14,7 @@ use rtps_circuit::elaborate::checked_project;
 use rtps_circuit::netlist;
 use rtps_circuit::netlist::{Change, CircuitDef, Expr, Series, Word};
 use rtps_circuit::project::{Band, Project};
+use rtps_import::{Format, Imported};
 use rtps_network::family::Family;
 
 /// A netlist, ready to solve. Each data file is read once, when it is first needed.
@@ -32,7 +33,7 @@ pub struct Circuit {
 }
 
 impl Circuit {
-    /// Reads a netlist and the files that it includes.
+    /// Reads a netlist and the files that it includes, or another simulator's design as [`import`](Self::import) does.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         Self::open(path, &[], &Control::new())
     }
@@ -40,17 +41,14 @@ impl Circuit {
     /// Reads a netlist like [`load`](Self::load), and makes some changes. Paths in the changes are relative to the
     /// current folder.
     pub fn open(path: impl AsRef<Path>, changes: &[Change], control: &Control) -> Result<Self> {
-        Self::changed(
-            CircuitDef::load(path.as_ref(), &control.inputs)?,
-            changes,
-            control,
-        )
+        let path = path.as_ref();
+        let own = CircuitDef::load(path, &control.inputs);
+        Self::own_or_imported(own, path, || text_again(path), changes, control)
     }
 
     /// Reads a netlist from text. Paths in it are relative to the current folder.
     pub fn parse(netlist: &str) -> Result<Self> {
-        let netlist = CircuitDef::parse(Path::new("netlist"), text::decode(netlist.into()))?;
-        Self::changed(netlist, &[], &Control::new())
+        Self::read("netlist", netlist.as_bytes(), &[], &Control::new())
     }
 
     /// Reads a netlist like [`open`](Self::open), but from a stream. `name` stands for the file's name in messages and
@@ -75,18 +73,57 @@ impl Circuit {
             );
             return Err(Diagnostic::in_file(path, message).past_limit().into());
         }
-        let mut netlist = CircuitDef::parse(path, text::decode(bytes))?;
-        netlist.inputs = control.inputs.with(&netlist.inputs);
-        Self::changed(netlist, changes, control)
+        let text = text::decode(bytes);
+        let own = CircuitDef::parse(path, text.clone()).map(|mut netlist| {
+            netlist.inputs = control.inputs.with(&netlist.inputs);
+            netlist
+        });
+        Self::own_or_imported(own, path, || Some(text), changes, control)
     }
 
-    fn changed(netlist: CircuitDef, changes: &[Change], control: &Control) -> Result<Self> {
+    /// A text is taken for another simulator's only after it has failed as ours, so no netlist of ours is ever misread.
+    fn own_or_imported(
+        own: Result<CircuitDef>,
+        path: &Path,
+        text: impl FnOnce() -> Option<String>,
+        changes: &[Change],
+        control: &Control,
+    ) -> Result<Self> {
+        let changed = |netlist| Self::changed(netlist, changes, control);
+        own.and_then(changed).or_else(|error| {
+            let Some(text) = text() else {
+                return Err(error);
+            };
+            let format = Format::of(path, &text)?.ok_or(error)?;
+            changed(Self::translated(format, path, text, control)?.definition)
+        })
+    }
+
+    pub(super) fn translated(
+        format: Format,
+        path: &Path,
+        text: String,
+        control: &Control,
+    ) -> Result<Imported> {
+        let quiet = Control::new();
+        let judge = |netlist| Self::changed(netlist, &[], &quiet)?.check(&quiet).map(drop);
+        rtps_import::import(format, path, text, &control.inputs, &judge)
+    }
+
+    pub(super) fn changed(
+        netlist: CircuitDef,
+        changes: &[Change],
+        control: &Control,
+    ) -> Result<Self> {
         let (sources, inputs) = (netlist.sources.clone(), netlist.inputs.clone());
         let checked = |mut netlist: CircuitDef| {
             changes.iter().try_for_each(|change| netlist.add(change))?;
             checked_project(netlist, control)
         };
         let as_names = |error| {
+            if sources.is_imported() {
+                return Err(error);
+            }
             CircuitDef::with_marks_as_names(&sources, &inputs)
                 .and_then(checked)
                 .map_err(|_| error)
@@ -224,6 +261,14 @@ impl Circuit {
     pub fn band(&self, name: &str) -> Result<&Band> {
         Ok(&self.project.bands[self.project.band_index(name)?])
     }
+}
+
+/// Returns the text of a file that has been read once already, which a pipe cannot be.
+fn text_again(path: &Path) -> Option<String> {
+    let bytes = path
+        .is_file()
+        .then(|| files::read(path, limits::NETLIST_BYTES))?;
+    bytes.ok().map(text::decode)
 }
 
 impl fmt::Debug for Circuit {

@@ -56,7 +56,7 @@ fn rendered<S: Serializer>(problems: &[Diagnostic], serializer: S) -> Result<S::
     list(problems.iter().map(Diagnostic::to_string)).serialize(serializer)
 }
 
-struct Problem<'a>(&'a Diagnostic);
+pub(super) struct Problem<'a>(pub &'a Diagnostic);
 
 records! {
     /// One warning or error. Its `kind` is a word such as "Range" or "Data", and lines and columns count from 1.
