@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use crate::translation::{Imported, Judge, Translation};
-use crate::{ads, qucs};
+use crate::{ads, qucs, spice};
 use rtps_base::diagnostic::{Diagnostic, ErrorKind, Result};
 use rtps_base::files;
 use rtps_base::inputs::Inputs;
@@ -70,7 +70,7 @@ impl Format {
         } else if qucs::netlist::recognises(text) {
             Some(Self::QucsNetlist)
         } else {
-            None
+            spice::recognises(text).then_some(Self::Spice)
         })
     }
 
@@ -109,7 +109,7 @@ pub fn import(
         Format::QucsSchematic => (qucs::schematic::translate, Dialect::Native),
         Format::QucsNetlist => (qucs::netlist::translate, Dialect::Native),
         Format::Ads => (ads::netlist::translate, Dialect::Native),
-        Format::Spice => (qucs::netlist::translate, Dialect::Spice),
+        Format::Spice => (spice::translate, Dialect::Spice),
     };
     let mut translation = Translation::new(path, text, dialect, inputs);
     translation.comment(format!("Imported from the {format} {}", files::name(path)));

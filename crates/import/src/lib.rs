@@ -14,6 +14,7 @@ mod common;
 
 mod ads;
 mod qucs;
+mod spice;
 
 mod format;
 

@@ -197,7 +197,7 @@ const SOURCES: &[Recipe] = &[
         "I_Source",
         2,
         "Idc=0 Type? Iac? I? Freq? I_Tran? I_Noise?",
-        |site| current_source(site, "Idc"),
+        |site| current_source(site, "2 1", "Idc"),
     ),
     recipe("VCCS", 4, "G T=0 R1? R2? F?", |site| {
         controlled(site, "vccs")

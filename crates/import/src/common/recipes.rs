@@ -38,13 +38,12 @@ pub fn with_q(site: &mut Site, kind: &str, at: &str, law: &str, other_keys: &str
     site.write(&format!("1 2 {kind} {key}={kind} {loss} {other_keys}"))
 }
 
-/// Leaves out a current source, whose direct current is the key `current`.
-pub fn current_source(site: &mut Site, current: &str) -> Result<()> {
-    if site.has_bias && !site.is_zero(current) {
-        let help = "bias the diodes from a voltage source and a resistor";
-        return Err(site.refusal("is a DC current source, which has no equivalent", help));
+/// Writes a current source, whose direct current `current` flows through it from the first of `pins` to the second.
+pub fn current_source(site: &mut Site, pins: &str, current: &str) -> Result<()> {
+    match site.is_zero(current) {
+        true => site.leave_out("current source"),
+        false => site.write(&format!("{pins} dc_current i={current}")),
     }
-    site.leave_out("current source")
 }
 
 /// Notes a resistor's temperature, which matters to its noise.

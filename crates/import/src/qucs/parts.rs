@@ -124,7 +124,7 @@ const SOURCES: &[Recipe] = &[
         |site| site.port(),
     ),
     recipe("Vdc", 2, "U", |site| site.write("1 2 V v=U")),
-    recipe("Idc", 2, "I", |site| current_source(site, "I")),
+    recipe("Idc", 2, "I", |site| current_source(site, "2 1", "I")),
     recipe("Vac", 2, "U? f? Phase? Theta? VO=0 TD?", |site| {
         site.write("1 2 V v=VO")
     }),
@@ -136,10 +136,10 @@ const SOURCES: &[Recipe] = &[
         site.write("1 2 V v=0")
     }),
     recipe("Iac", 2, "I? f? Phase? Theta? IO=0 TD?", |site| {
-        current_source(site, "IO")
+        current_source(site, "2 1", "IO")
     }),
     recipe("Ipulse", 2, "I1=0 I2? T1? T2? Tr? Tf?", |site| {
-        current_source(site, "I1")
+        current_source(site, "2 1", "I1")
     }),
     recipe("Inoise", 2, "i? e? c? a?", |site| {
         site.leave_out("noise source")
