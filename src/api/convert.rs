@@ -167,7 +167,7 @@ impl Data {
     }
 
     /// Gives each network a path of its own from a pattern.
-    fn member_paths(&self, pattern: &Path) -> Result<Vec<PathBuf>> {
+    pub(super) fn member_paths(&self, pattern: &Path) -> Result<Vec<PathBuf>> {
         let variables = self.variables();
         let members = self.family.members.iter();
         let paths: Vec<PathBuf> = members

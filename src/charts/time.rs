@@ -24,6 +24,7 @@ const EVENT_FRACTION: f64 = 0.03;
 /// A simulation and its measurements get TDRs if an S-parameter's RMS error exceeds this.
 const DISAGREEMENT: f64 = 0.02;
 const MAX_PORTS: usize = 4;
+const LONGEST_BOARD_M: f64 = 2.0;
 
 /// Returns the time by which a response has shown its last event, with a margin. A period may be a thousand times longer.
 pub fn end_of_events_s(times_s: &[f64], values: &[f64], unit: Option<Unit>) -> f64 {
@@ -127,13 +128,6 @@ pub fn tdr_figure(
             if networks.len() > 1 {
                 trace.colour_key.clone_from(&trace.label);
             }
-            if eeff.is_some() {
-                series.abscissa = Abscissa::Parameter {
-                    name: "Distance".to_owned(),
-                    unit: Unit::Metre,
-                    is_discrete: false,
-                };
-            }
             chart.series.push(series);
         }
     }
@@ -152,6 +146,23 @@ pub fn tdr_figure(
         &mut chart,
         eeff.map_or(1.0, |eeff| LIGHT_M_PER_S / (2.0 * eeff.sqrt())),
     );
+    if eeff.is_some() {
+        let rows = chart.series.iter().flat_map(Series::rows);
+        let length_m = number::greatest(rows.filter_map(|row| row.x.last().copied()));
+        // An axis of lengths is in millimetres, which do not suit a cable.
+        let (name, unit) = if length_m > LONGEST_BOARD_M {
+            ("Distance (m)", Unit::Ratio)
+        } else {
+            ("Distance", Unit::Metre)
+        };
+        for series in &mut chart.series {
+            series.abscissa = Abscissa::Parameter {
+                name: name.to_owned(),
+                unit,
+                is_discrete: false,
+            };
+        }
+    }
     Ok(chart.figure(title, palette))
 }
 

@@ -36,8 +36,8 @@ impl Args {
         let each = self
             .files
             .iter()
-            .map(|path| Data::read(path, &console.control));
-        let all: Vec<Data> = each.collect::<Result<_, _>>()?;
+            .map(|path| Data::read_each(path, &console.control));
+        let all: Vec<Data> = each.collect::<Result<Vec<_>, _>>()?.concat();
         let mut options = PlotOptions::default();
         options.entries.clone_from(&self.entries);
         options.tdr = self.tdr;

@@ -154,7 +154,9 @@ impl<'r> StateReader<'r> {
                     .parts()
                     .iter()
                     .any(|part| match &part.model {
-                        Model::Builtin(kind) => kind.is(&amplifier::KIND),
+                        Model::Builtin(kind) => {
+                            kind.is(&amplifier::KIND) || kind.is_controlled_source()
+                        }
                         Model::Controlled(source) => source.output != Output::Admittance,
                         Model::Data(data) => data.family.networks().any(is_active),
                         _ => false,

@@ -9,7 +9,7 @@ use super::graph::{
 };
 use super::library::TimeFunction;
 use crate::time_domain::{Gate, Resolution, Stimulus, UniformGrid, Window};
-use rtps_base::diagnostic::{ErrorKind, Result};
+use rtps_base::diagnostic::{Error, ErrorKind, Result};
 use rtps_base::unit::Unit;
 use rtps_base::{limits, number, suggest};
 use rtps_circuit::netlist::{Call, Expr, Operation, Span, Term};
@@ -244,10 +244,11 @@ impl QueryBuilder<'_> {
             resolution.step_hz = 0.25 / times_s.1.abs().max(times_s.0.abs()).max(period_s / 4.0);
             let top_hz = resolution.span_hz.1;
             if top_hz / resolution.step_hz > limits::FREQUENCY_POINTS as f64 {
-                let latest = seconds(0.25 * limits::FREQUENCY_POINTS as f64 / top_hz);
-                let message = format!("at this bandwidth, time is past the limit of {latest}");
-                let problem = self.problem(context, span, message).past_limit();
-                return Err(problem.help("give each time its unit, as in 2ns").into());
+                return Err(self.too_late(
+                    0.25 * limits::FREQUENCY_POINTS as f64 / top_hz,
+                    span,
+                    context,
+                ));
             }
         } else if !fits {
             let message = format!(
@@ -351,15 +352,21 @@ impl QueryBuilder<'_> {
     ) -> Result<PointsId> {
         let grid = self.resolution(span, context)?.grid();
         if ends_s.0.abs().max(ends_s.1.abs()) * grid.sample_rate_hz() > MAX_TIMES {
-            let latest = seconds(MAX_TIMES / grid.sample_rate_hz());
-            let message = format!("at this bandwidth, time is past the limit of {latest}");
-            let problem = self.problem(context, span, message).past_limit();
-            return Err(problem.help("give each time its unit, as in 2ns").into());
+            return Err(self.too_late(MAX_TIMES / grid.sample_rate_hz(), span, context));
         }
         let mut times_s = grid.times_s(ends_s);
         times_s.retain(|&own| ends_s.0 < own && own < ends_s.1);
         let times_s = number::sorted_distinct([&[ends_s.0], &times_s[..], &[ends_s.1]].concat());
         Ok(self.graph.add_times(times_s, Domain::Times))
+    }
+
+    fn too_late(&self, latest_s: f64, span: Span, context: LoweringContext) -> Error {
+        let message = format!(
+            "at this bandwidth, time is past the limit of {}",
+            seconds(latest_s)
+        );
+        let problem = self.problem(context, span, message).past_limit();
+        problem.help("give each time its unit, as in 2ns").into()
     }
 
     /// Refuses a function of frequency where times are selected.
