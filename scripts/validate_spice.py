@@ -1,5 +1,7 @@
 """Random linear subcircuits, with controlled sources and biased diodes, against ngspice.
 
+Each is simulated as an included library, and again as part of a whole deck that is imported.
+
 Usage: python3 scripts/validate_spice.py BINARY
 """
 
@@ -94,18 +96,37 @@ def ours(binary: str, folder: Path) -> np.ndarray:
     return s
 
 
+def import_error(binary: str, folder: Path, rng: random.Random) -> float:
+    """Runs one deck in ngspice's S-parameter analysis and here, and returns the greatest difference."""
+    references_ohm = [rng.choice([25, 50, 75]) for _ in range(2)]
+    spacing = rng.choice(["lin 7", "dec 4", "oct 2"])
+    text = "a whole deck\n" + (folder / "part.lib").read_text() + "X1 p1 p2 part\n"
+    text += "".join(f"V{n} p{n} 0 dc 0 ac 1 portnum {n} z0 {ohm}\n" for n, ohm in enumerate(references_ohm, 1))
+    text += ".options reltol=1e-9 gmin=1e-18 abstol=1e-18 vntol=1e-12\n.control\nset numdgt=16\nset wr_singlescale\n"
+    text += f"sp {spacing} 100Meg {rng.uniform(1, 3)}G\nwrdata peer.txt s_1_1 s_1_2 s_2_1 s_2_2\nquit\n.endc\n.end\n"
+    (folder / "deck.cir").write_text(text)
+    for command in (["ngspice", "-b", "deck.cir"], [binary, "run", "deck.cir", "--out", "deck", "--no-plots"]):
+        subprocess.run(command, check=True, capture_output=True, cwd=folder)
+    columns = np.loadtxt(folder / "peer.txt")
+    network = skrf.Network(str(folder / "deck/nominal/nominal.s2p"))
+    np.testing.assert_allclose(network.f, columns[:, 0], rtol=1e-12)
+    return float(abs(network.s - (columns[:, 1::2] + 1j * columns[:, 2::2]).reshape(-1, 2, 2)).max())
+
+
 def main(binary: str) -> None:
-    rng = random.Random(15)
+    rng, deck_rng = random.Random(15), random.Random(16)
     print("| Subcircuits | Median difference | Greatest |")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         for has_diodes in (False, True):
-            differences = []
+            differences: dict[str, list[float]] = {"included": [], "imported": []}
             for _ in range(CIRCUITS):
                 (folder / "part.lib").write_text(library(rng, has_diodes))
-                differences.append(abs(ours(binary, folder) - of_ngspice(folder)).max())
+                differences["included"].append(abs(ours(binary, folder) - of_ngspice(folder)).max())
+                differences["imported"].append(import_error(binary, folder, deck_rng))
             title = f"{CIRCUITS} {'with' if has_diodes else 'without'} diodes"
-            print(f"| {title} | {np.median(differences):.0e} | {max(differences):.0e} |")
+            for way, found in differences.items():
+                print(f"| {title}, {way} | {np.median(found):.0e} | {max(found):.0e} |")
 
 
 if __name__ == "__main__":

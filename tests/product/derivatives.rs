@@ -19,6 +19,11 @@ const KINDS: &[(&str, usize, &str)] = &[
         2,
         "di=1e-3 do=3e-3 l=0.07 er=2.1 tand=0.01 rho=1e-6",
     ),
+    (
+        "coax",
+        2,
+        "di=1e-3 do=3e-3 l=0.07 er=2.1 tand=0.01 rho=1e-6 impedance=real",
+    ),
     ("vcvs", 4, "gain=0.3 td=4e-11"),
     ("vccs", 4, "gm=0.02 td=4e-11"),
     ("cccs", 4, "gain=2 td=4e-11"),

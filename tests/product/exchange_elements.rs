@@ -46,6 +46,11 @@ fn a_coaxial_line_has_the_textbook_impedance_and_losses() {
     let nepers = -value(&line("tand=4e-4"), "s21").norm().ln();
     assert_near(nepers, 2.0 * (conductor + beta * tand / 2.0), 1e-6);
 
+    let real = line("tand=4e-4 impedance=real");
+    let propagation = Complex64::new(conductor + beta * tand / 2.0, beta);
+    assert_near(value(&real, "s21"), (-2.0 * propagation).exp(), 1e-10);
+    assert_near(value(&real, "s11"), 0.0, 1e-12);
+
     let at_dc = line("").replace("3GHz", "0Hz");
     let wire_ohm = 2.0 * rho / (PI * inner_m * inner_m / 4.0);
     let expected = wire_ohm / (wire_ohm + 2.0 * z0_ohm);

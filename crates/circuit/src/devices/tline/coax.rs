@@ -30,6 +30,11 @@ keys! {
             .or(1.72e-8)
             .within(Bound::Between(0.0, 1.0))
             .abrupt_at_zero(),
+        has_real_impedance: Dual = Key::choice(
+            "impedance",
+            &["complex", "real"],
+            "characteristic impedance; real is the low-loss approximation, as in Qucs, with no DC resistance at RF",
+        ),
     }
 }
 
@@ -62,6 +67,9 @@ impl Coax {
         }
         let squares_per_m = (1.0 / self.inner_m + 1.0 / self.outer_m) / PI;
         let surface_ohm = sqrt(PI * MU0_H_PER_M * self.resistivity_ohm_m * frequency_hz);
+        if self.has_real_impedance.value != 0.0 {
+            return squares_per_m * surface_ohm;
+        }
         sqrt(powi::<2>(squares_per_m * surface_ohm) + self.dc_ohm_per_m().powi(2))
     }
 
@@ -80,6 +88,7 @@ impl CrossSection for Coax {
             self.er,
             self.loss_tangent,
             self.resistivity_ohm_m,
+            self.has_real_impedance,
         ];
         (KIND.name, values)
     }
@@ -88,10 +97,18 @@ impl CrossSection for Coax {
         let air_ohm = FREE_SPACE_OHM / TAU * (self.outer_m / self.inner_m).ln();
         let air_radians_per_m = TAU / LIGHT_M_PER_S * frequency_hz;
         let susceptance_s = self.er / air_ohm * &air_radians_per_m;
+        let mut resistance_ohm = self.resistance_ohm_per_m(frequency_hz);
+        let mut conductance_s = self.loss_tangent * &susceptance_s;
+        if self.has_real_impedance.value != 0.0 {
+            // The same attenuation, shared equally between R and G, leaves the lossless line's impedance.
+            let z0_squared = air_ohm * air_ohm / self.er;
+            resistance_ohm = (resistance_ohm + z0_squared * conductance_s) * 0.5;
+            conductance_s = &resistance_ohm / z0_squared;
+        }
         Telegrapher {
-            resistance_ohm: self.resistance_ohm_per_m(frequency_hz),
+            resistance_ohm,
             reactance_ohm: air_ohm * air_radians_per_m,
-            conductance_s: self.loss_tangent * &susceptance_s,
+            conductance_s,
             susceptance_s,
         }
     }

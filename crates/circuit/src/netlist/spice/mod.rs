@@ -2,6 +2,7 @@
 
 pub mod catalogue;
 pub mod deck;
+pub mod deck_state;
 mod deck_statement;
 pub mod directive;
 pub mod element;

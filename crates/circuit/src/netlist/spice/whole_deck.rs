@@ -4,6 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use super::catalogue::{EntryKind, IndexEntry};
+use super::deck_state::{DeckState, FileFinder};
 use crate::netlist::ast::Word;
 use crate::netlist::definition::{Body, CircuitDef};
 use crate::netlist::load::Loader;
@@ -13,10 +14,8 @@ use rtps_base::diagnostic::Result;
 use rtps_base::files;
 use rtps_base::inputs::Inputs;
 
+pub use super::deck_state::{Command, Place};
 pub use crate::netlist::cursor::{Cursor, Parsed};
-
-/// Takes a folder and a path as it was written, and returns the file's path from that folder.
-pub type FileFinder = fn(&Path, &str) -> Option<PathBuf>;
 
 pub struct Deck {
     /// Its sources still have the keys that make ports of them.
@@ -24,30 +23,6 @@ pub struct Deck {
     pub title: Option<Span>,
     /// The lines that are no part of the circuit, in the order in which SPICE meets them.
     pub commands: Vec<Command>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Command {
-    pub span: Span,
-    pub place: Place,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Place {
-    Directive,
-    /// The line is between `.control` and `.endc`.
-    Script,
-    /// The line follows `.end` or HSPICE's `.alter`.
-    AfterEnd,
-}
-
-/// What the loader keeps while it reads a deck.
-pub(in crate::netlist) struct DeckState {
-    find_file: FileFinder,
-    title: Option<Span>,
-    commands: Vec<Command>,
-    is_in_data_table: bool,
-    follows_alter: bool,
 }
 
 impl Deck {
