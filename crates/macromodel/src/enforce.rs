@@ -10,7 +10,7 @@ use num_complex::Complex64;
 use crate::assess::{self, Grid, UNITY};
 use crate::least_distance::{Constraint, LeastDistance};
 use crate::model::{Model, basis_at};
-use crate::residues::{Solution, knob};
+use crate::residues::Solution;
 use crate::samples::{Samples, rms};
 use rtps_base::control::Control;
 use rtps_base::diagnostic::Result;
@@ -37,7 +37,7 @@ pub struct Perturbation {
 impl Perturbation {
     pub fn new(samples: &Samples, solution: Solution) -> Self {
         Self {
-            relative_margin: knob("MARGIN", 0.03),
+            relative_margin: 0.03,
             rounds: 0,
             model: solution.model.clone(),
             error: solution.error,
@@ -56,9 +56,6 @@ impl Perturbation {
             } else if self.grid.peaks(&self.model, UNITY).is_empty() {
                 return Ok(true);
             }
-            if knob("TRACE", 0.0) > 0.0 {
-                eprintln!("hamiltonian found more");
-            }
             self.relative_margin *= 1.5;
             self.remove_gain(samples, f64::INFINITY, control)?;
         }
@@ -74,7 +71,6 @@ impl Perturbation {
         control: &Control,
     ) -> Result<bool> {
         loop {
-            let round = self.rounds;
             control.check()?;
             self.update(samples, 1.0);
             if self.error > limit {
@@ -83,17 +79,6 @@ impl Perturbation {
             let margin = (self.relative_margin * self.error).clamp(LEAST_MARGIN, 0.01);
             let peaks = self.grid.peaks(&self.model, 1.0 - margin / 2.0);
             let gain = number::greatest(peaks.iter().map(|peak| peak.gain));
-            if knob("TRACE", 0.0) > 1.0
-                || knob("TRACE", 0.0) > 0.0
-                    && (round == 0 || gain < 1.0 + margin || round == MOST_ROUNDS)
-            {
-                eprintln!(
-                    "enforce n={} round {round} gain {gain:.5} peaks {} err {:.2e}",
-                    self.model.order(),
-                    peaks.len(),
-                    self.error
-                );
-            }
             if gain <= UNITY {
                 break;
             } else if gain < 1.0 + margin || self.rounds >= MOST_ROUNDS {

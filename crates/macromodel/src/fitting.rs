@@ -55,7 +55,8 @@ pub struct Request {
     pub is_strict: bool,
     /// A fixed order, in place of the search.
     pub poles: Option<usize>,
-    pub enforces_passivity: bool,
+    /// The greatest RMS error that is accepted for the sake of passivity. With `None`, that is not enforced.
+    pub passive_within: Option<f64>,
 }
 
 #[derive(Clone)]
@@ -102,30 +103,36 @@ pub fn fit(network: &Network, request: Request, control: &Control) -> Result<Fit
         control,
     };
     let solution = unconstrained(network, &search, request.poles.is_some())?;
-    let noise = solution.noise();
-    if !request.enforces_passivity {
-        return Ok(Fitted {
-            is_passive: assess::is_passive(&solution.model),
-            model: solution.model,
-            rms_error: solution.error,
-            noise,
-            enforcement: None,
-        });
-    }
-    let peaks = Grid::new(&solution.model.poles).peaks(&solution.model, 1.0);
-    let before = Enforcement {
-        poles_before: solution.order(),
-        rms_error_before: solution.error,
-        gain_before: number::greatest(peaks.iter().map(|peak| peak.gain)).max(1.0),
+    let mut fitted = Fitted {
+        model: solution.model.clone(),
+        rms_error: solution.error,
+        noise: solution.noise(),
+        is_passive: false,
+        enforcement: None,
     };
-    let mut passive = least_costly(&search, solution, request.poles.is_none())?;
+    let passive = match request.passive_within {
+        Some(limit) => least_costly(&search, solution, limit, request.poles.is_none())?,
+        None => None,
+    };
+    let Some(mut passive) = passive else {
+        fitted.is_passive = assess::is_passive(&fitted.model);
+        return Ok(fitted);
+    };
     let is_passive = passive.certify(&samples, control)?;
+    let enforcement = (passive.error != fitted.rms_error).then(|| {
+        let peaks = Grid::new(&fitted.model.poles).peaks(&fitted.model, 1.0);
+        Enforcement {
+            poles_before: fitted.model.order(),
+            rms_error_before: fitted.rms_error,
+            gain_before: number::greatest(peaks.iter().map(|peak| peak.gain)).max(1.0),
+        }
+    });
     Ok(Fitted {
         model: passive.model,
         rms_error: passive.error,
-        noise,
         is_passive,
-        enforcement: Some(before).filter(|own| own.rms_error_before != passive.error),
+        enforcement,
+        ..fitted
     })
 }
 
@@ -173,11 +180,18 @@ fn unconstrained(network: &Network, search: &Search, has_fixed_order: bool) -> R
 }
 
 /// Makes a fit passive. If that costs its accuracy, other fits are tried, in the order of their number of poles.
-fn least_costly(search: &Search, first: Solution, may_grow: bool) -> Result<Perturbation> {
+/// Returns `None` if the error would be above `limit`, and far above what it was.
+fn least_costly(
+    search: &Search,
+    first: Solution,
+    limit: f64,
+    may_grow: bool,
+) -> Result<Option<Perturbation>> {
     let Search {
         samples, control, ..
     } = *search;
     let goal = search.goal(&first, 1.2);
+    let limit = limit.max(2.0 * first.error);
     let closer = Search {
         tolerance: 0.0,
         ..*search
@@ -190,12 +204,7 @@ fn least_costly(search: &Search, first: Solution, may_grow: bool) -> Result<Pert
             Remedy::None => base.clone(),
             Remedy::Stiffen => {
                 let poles = base.model.poles.clone();
-                let start = Solution::new(
-                    samples,
-                    poles,
-                    crate::residues::knob("STIFF", 10.0) * base.ridge,
-                    base.error,
-                );
+                let start = Solution::new(samples, poles, 10.0 * base.ridge, base.error);
                 refined(samples, start, ROUNDS, 0.0)
             }
             Remedy::Enlarge if fits_in(1, search.most_poles) => {
@@ -212,21 +221,21 @@ fn least_costly(search: &Search, first: Solution, may_grow: bool) -> Result<Pert
         };
         let mut candidate = Perturbation::new(samples, solution);
         if candidate.remove_gain(samples, goal, control)? {
-            return Ok(candidate);
+            return Ok(Some(candidate));
         }
         failures.push(candidate);
     }
-    // None reaches the goal, so the smallest of those that do about best is taken.
-    let mut best = failures.pop().expect("the first fit is always tried");
-    best.remove_gain(samples, f64::INFINITY, control)?;
-    let mut least = best.error;
-    for mut candidate in failures.into_iter().rev() {
-        if candidate.remove_gain(samples, least / PROGRESS, control)? {
-            least = least.min(candidate.error);
-            best = candidate;
+    // None reaches the goal. The last is likely to do best, and the smallest that comes near it is taken.
+    let mut last = failures.pop().expect("the first fit is always tried");
+    if !last.remove_gain(samples, limit, control)? {
+        return Ok(None);
+    }
+    for mut candidate in failures {
+        if candidate.remove_gain(samples, last.error / PROGRESS, control)? {
+            return Ok(Some(candidate));
         }
     }
-    Ok(best)
+    Ok(Some(last))
 }
 
 /// Returns `count` broad pairs beyond each end of the band. They let enforcement shape the response there at little cost

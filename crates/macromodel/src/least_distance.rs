@@ -88,12 +88,13 @@ impl LeastDistance {
             waiting.sort_by(|a, b| (b.0 / b.1.scale).total_cmp(&(a.0 / a.1.scale)));
             let is_solved = waiting.iter().all(|(excess, _)| *excess <= slack);
             for (excess, constraint) in waiting {
-                if excess > slack && constraint.excess(&self.point) > slack {
-                    self.activate(constraint);
+                if excess > slack {
+                    self.activate(constraint, slack);
                 } else {
                     self.inactive.push(constraint);
                 }
             }
+            self.place_point();
             if is_solved {
                 break;
             }
@@ -104,9 +105,21 @@ impl LeastDistance {
         });
     }
 
-    fn activate(&mut self, constraint: Constraint) {
-        let products = self.active.iter().map(|(own, _)| own.inner(&constraint));
-        let mut row = self.forward(products);
+    /// Makes a constraint active, unless the present multipliers already meet it.
+    fn activate(&mut self, constraint: Constraint, slack: f64) {
+        let products: Vec<f64> = self
+            .active
+            .iter()
+            .map(|(own, _)| own.inner(&constraint))
+            .collect();
+        let terms = self.active.iter().zip(&products);
+        let value: f64 = terms
+            .map(|((_, multiplier), product)| -multiplier * product)
+            .sum();
+        if (value - constraint.bound) * constraint.scale <= slack {
+            return self.inactive.push(constraint);
+        }
+        let mut row = self.forward(products.into_iter());
         row.push(((1.0 - dot(&row, &row)).max(0.0) + SOFTNESS).sqrt());
         self.factor.push(row);
         self.active.push((constraint, 0.0));
@@ -127,6 +140,9 @@ impl LeastDistance {
                 None => break,
             }
         }
+    }
+
+    fn place_point(&mut self) {
         self.point.iter_mut().for_each(|row| row.fill(0.0));
         for (constraint, multiplier) in &self.active {
             for (rows, columns) in constraint.terms() {

@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use crate::model::is_pair;
 use crate::relocate::refined;
-use crate::residues::{RIDGE, Solution, knob};
+use crate::residues::{RIDGE, Solution};
 use crate::samples::Samples;
 use rtps_base::control::Control;
 use rtps_base::diagnostic::Result;
@@ -28,7 +28,7 @@ pub struct Search<'a> {
 impl Search<'_> {
     /// The fit with no poles.
     pub fn constant(&self) -> Solution {
-        Solution::new(self.samples, Vec::new(), knob("RIDGE", RIDGE), 0.0)
+        Solution::new(self.samples, Vec::new(), RIDGE, 0.0)
     }
 
     /// Finds the fewest poles that reach the tolerance, or else the floor of the error.
@@ -72,15 +72,6 @@ impl Search<'_> {
                 return Ok(best);
             }
             latest = self.enlarged(&latest);
-            if knob("TRACE", 0.0) > 0.0 {
-                eprintln!(
-                    "grow {} {:.2e} {:.2e} noise {:.2e}",
-                    latest.order(),
-                    latest.error,
-                    latest.mean_error,
-                    latest.noise()
-                );
-            }
             if self.expected_error(&latest) < PROGRESS * self.expected_error(&best) {
                 best = latest.clone();
             }
@@ -109,12 +100,7 @@ impl Search<'_> {
             poles.extend(self.pairs_at_peaks(solution, pairs.clamp(1, room / 2)));
         }
         let start = solution.with_poles(self.samples, poles);
-        refined(
-            self.samples,
-            start,
-            knob("ROUNDS", 4.0) as usize,
-            self.tolerance,
-        )
+        refined(self.samples, start, ROUNDS, self.tolerance)
     }
 
     /// Returns a resonance for each of the highest peaks of the error, as wide as that peak.
@@ -160,9 +146,6 @@ impl Search<'_> {
             let attempt = |poles: Vec<Complex64>| {
                 let start = solution.with_poles(self.samples, poles);
                 let found = refined(self.samples, start, ROUNDS, goal);
-                if knob("TRACE", 0.0) > 0.0 {
-                    eprintln!("skim {} {:.2e}", found.order(), found.error);
-                }
                 Some(found).filter(|own| own.error <= goal)
             };
             let smaller = attempt(kept.to_vec()).or_else(|| match *removed {

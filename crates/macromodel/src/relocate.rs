@@ -10,7 +10,7 @@ use nalgebra::DMatrix;
 use num_complex::Complex64;
 
 use crate::eigen;
-use crate::residues::{Solution, knob};
+use crate::residues::Solution;
 use crate::samples::Samples;
 use rtps_base::linalg::{Cholesky, add_combination, add_dots, dot, gram_matrix};
 use rtps_base::{number, simd};
@@ -19,6 +19,8 @@ use rtps_base::{number, simd};
 const REACH: f64 = 1e3;
 /// The least damping of a pole, as a fraction of its frequency.
 const LEAST_DAMPING: f64 = 1e-9;
+/// The poles have settled when a relocation changes the error by less than this fraction.
+const SETTLED: f64 = 0.02;
 /// The principal components that are left out hold at most this fraction of the squared error.
 const NEGLECTED: f64 = 0.05;
 
@@ -36,7 +38,7 @@ pub fn refined(samples: &Samples, start: Solution, rounds: usize, goal: f64) -> 
             break;
         };
         let next = best.with_poles(samples, poles);
-        let is_settled = (next.mean_error / latest.mean_error - 1.0).abs() < knob("SETTLE", 0.02);
+        let is_settled = (next.mean_error / latest.mean_error - 1.0).abs() < SETTLED;
         if next.mean_error < best.mean_error || next.error <= goal {
             (best, setback) = (next, None);
         } else {

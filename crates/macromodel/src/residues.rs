@@ -10,12 +10,6 @@ use crate::samples::{Samples, rms};
 use rtps_base::linalg::{add_combination, add_dots, dot};
 use rtps_base::number;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name)
-        .ok()
-        .map_or(default, |v| v.parse().unwrap())
-}
-
 /// The weight of a coefficient's size against the error. Without it, poles outside the band take huge residues that
 /// cancel within it, which give the model great gain outside and make its circuit ill conditioned.
 pub const RIDGE: f64 = 0.03;

@@ -57,6 +57,10 @@ impl Block {
         }
     }
 
+    pub fn has_ports(&self) -> bool {
+        matches!(self.connection, Connection::Ports(_))
+    }
+
     pub fn write(&self, writer: &mut Writer, fitted: &Fitted) {
         let model = &fitted.model;
         let poles = text::counted(model.order(), "pole");

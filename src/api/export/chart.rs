@@ -31,6 +31,8 @@ pub fn rms_error(original: &Network, model: &Network, entry: Entry) -> f64 {
 fn drawn_entries(original: &Network, model: &Network) -> Vec<Entry> {
     let by_columns = Entry::all(original.ports()).map(Entry::transposed);
     let mut entries: Vec<Entry> = by_columns.filter(|&own| original.has_entry(own)).collect();
+    let is_reciprocal = original.reciprocity_error() < 1e-9;
+    entries.retain(|own| !is_reciprocal || own.row >= own.column);
     let error = |entry: &Entry| rms_error(original, model, *entry);
     let worst = entries
         .iter()
@@ -87,8 +89,7 @@ pub fn figure(original: &Network, model: &Network, label: &str) -> Figure {
             ..Panel::default()
         }
     };
-    let total = original.ports().pow(2);
-    let note = format!("Of {total} S-parameters, the first few and the worst are drawn.");
+    let note = "The first few S-parameters and the worst are drawn.".to_owned();
     Figure {
         name: "fit".to_owned(),
         panels: vec![
@@ -96,7 +97,7 @@ pub fn figure(original: &Network, model: &Network, label: &str) -> Figure {
             panel("Vector error", errors),
         ],
         legend,
-        notes: Vec::from_iter((total > MOST_ENTRIES).then_some(note)),
+        notes: Vec::from_iter((original.ports() > 2).then_some(note)),
         ..Figure::default()
     }
 }

@@ -7,20 +7,21 @@ use rayon::prelude::*;
 
 use super::blocks::{Block, Connection, Remainder};
 use super::elements::{Elements, Evaluated};
-use super::finish::{Draft, Job};
-use super::options::{ExportOptions, check_path};
+use super::finish::{Draft, Job, POOR_FIT};
+use super::options::{ExportOptions, Passivity, check_path};
 use super::results::{Export, FittedPart};
 use super::writer::{GROUND, Writer};
 use crate::api::circuit::Circuit;
 use rtps_analysis::sparam::{Evaluation, Simulation};
 use rtps_base::control::Control;
 use rtps_base::diagnostic::{Diagnostic, Result};
-use rtps_base::{atomic_write, files, number};
+use rtps_base::{atomic_write, files, number, text};
 use rtps_circuit::devices::Notes;
 use rtps_circuit::elaborate::{self, flatten, with_node_names};
 use rtps_circuit::params::{FreeInputs, Sweep};
 use rtps_circuit::parts::Model;
 use rtps_circuit::parts::controlled::Output;
+use rtps_circuit::parts::data::has_gain;
 use rtps_circuit::project::Project;
 use rtps_network::Network;
 use rtps_solver::REFERENCE_OHM;
@@ -69,6 +70,9 @@ impl Circuit {
             job.warnings.push(Diagnostic::new(message));
         }
         let mut draft = exporter.closest(&outline)?;
+        if options.passivity == Passivity::Auto {
+            job.warnings.extend(outline.not_causal(&draft.summary.fits));
+        }
         if !outline.is_one_block && !outline.blocks.is_empty() && job.is_missed(&draft) {
             draft = exporter.whole_if_better(&project, draft)?;
         }
@@ -159,6 +163,22 @@ impl Outline {
             ports,
             blocks,
         })
+    }
+
+    /// Warns of each block that has no gain, but whose model was left with some.
+    fn not_causal(&self, fits: &[FittedPart]) -> Vec<Diagnostic> {
+        let pairs = self.blocks.iter().zip(fits);
+        let left = pairs.filter(|(block, fit)| {
+            !fit.is_passive && block.has_ports() && !has_gain(&block.response)
+        });
+        let warning = |(block, _): (&Block, _)| {
+            let name = text::abridged(&block.name);
+            Diagnostic::new(format!(
+                "`{name}` is not causal, so its model has gain outside the band, and a transient analysis may be unstable"
+            ))
+            .help("build it from lines or data, or accept a greater error with --passivity enforce")
+        };
+        left.map(warning).collect()
     }
 
     /// The outline of one model of the whole circuit.
@@ -287,7 +307,7 @@ impl Exporter<'_> {
         if let Some(worst) = fits.max_by(|a, b| a.rms_abs.total_cmp(&b.rms_abs)) {
             self.job.warnings.push(Diagnostic::new(format!(
                 "the circuit is fitted as a whole, since a model of `{}` left an RMS error of {}",
-                rtps_base::text::abridged(&worst.name),
+                text::abridged(&worst.name),
                 number::short(by_parts.summary.rms_abs, 2),
             )));
         }
@@ -297,9 +317,9 @@ impl Exporter<'_> {
     fn draft(&self, outline: &Outline, tolerance: f64) -> Result<Draft> {
         let stage = self.control.stage("fit", outline.blocks.len());
         let each = outline.blocks.par_iter().map(|block| {
-            let mut request = self.job.options.request_for(&block.response);
+            let mut request = self.job.options.request_for(&block.response, POOR_FIT);
             request.tolerance = tolerance;
-            request.enforces_passivity &= matches!(block.connection, Connection::Ports(_));
+            request.passive_within.take_if(|_| !block.has_ports());
             let response = block.response.clone().named(Path::new(&block.name));
             let fitted = rtps_macromodel::fit(&response, request, self.control);
             stage.advance(1);

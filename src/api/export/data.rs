@@ -91,7 +91,11 @@ fn draft(
     options: &ExportOptions,
     control: &Control,
 ) -> Result<Draft> {
-    let fitted = rtps_macromodel::fit(&network, options.request_for(&network), control)?;
+    let fitted = rtps_macromodel::fit(
+        &network,
+        options.request_for(&network, f64::INFINITY),
+        control,
+    )?;
     let mut writer = Writer::new();
     let port = |number| [writer.node(&format!("p{number}")), GROUND.to_owned()];
     let ports: Vec<_> = (1..=network.ports()).map(port).collect();

@@ -80,7 +80,10 @@ impl<'a> Elements<'a> {
         match (kind.name, own.device) {
             ("diode", _) => self.diode(name, pair, kind, own.values)?,
             ("L", Device::Impedance(impedance)) => _ = self.inductor(name, pair, impedance),
-            ("R" | "C" | "V" | "switch" | "dc_block" | "dc_feed", Device::Impedance(impedance)) => {
+            (
+                "R" | "C" | "V" | "switch" | "dc_block" | "dc_feed" | "dc_current",
+                Device::Impedance(impedance),
+            ) => {
                 self.resistor_or_capacitor(name, pair, impedance);
             }
             ("tline" | "short_stub", &Device::Line(line)) if is_lossless(line) => {
@@ -89,7 +92,8 @@ impl<'a> Elements<'a> {
             ("open_stub", &Device::Line(line)) if is_lossless(line) => {
                 let end = self.writer.node(&format!("{name}_open"));
                 self.line(name, [nodes[0], &end], line);
-                self.writer.element('R', &end, &[&end, GROUND], OPEN_OHM);
+                // Simulators warn of a node with one connection.
+                self.writer.element('C', &end, &[&end, GROUND], 0.0);
             }
             ("tline4", _) => {
                 let line = ideal::line(own.values).ok()?.term(Term::Value);

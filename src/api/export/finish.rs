@@ -18,7 +18,7 @@ use rtps_network::{Entry, Network};
 
 /// Without a tolerance, a fit fails if its RMS error is above this, relative to the largest S-parameter if that is
 /// above 1, and also above twice the noise.
-const POOR_FIT: f64 = 0.02;
+pub const POOR_FIT: f64 = 0.02;
 
 /// A subcircuit that is not yet in its file.
 pub struct Draft {

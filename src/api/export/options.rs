@@ -32,7 +32,8 @@ pub struct ExportOptions {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Passivity {
-    /// It is, unless the data has more than 0.5 dB of gain. Less is taken for an error of calibration.
+    /// It is, unless the data has more than 0.5 dB of gain. Less is taken for an error of calibration. A circuit's
+    /// part that has no close passive model, such as an ideal quadrature hybrid, is left as fitted, with a warning.
     #[default]
     Auto,
     /// It always is.
@@ -55,15 +56,16 @@ impl ExportOptions {
         self.tolerance.unwrap_or(DEFAULT_TOLERANCE)
     }
 
-    pub(super) fn request_for(&self, network: &Network) -> Request {
+    /// `cost_limit` is the RMS error past which [`Passivity::Auto`] gives up.
+    pub(super) fn request_for(&self, network: &Network, cost_limit: f64) -> Request {
         Request {
             tolerance: self.aim(),
             is_strict: self.tolerance.is_some(),
             poles: self.poles,
-            enforces_passivity: match self.passivity {
-                Passivity::Auto => !has_gain(network),
-                Passivity::Enforce => true,
-                Passivity::Off => false,
+            passive_within: match self.passivity {
+                Passivity::Auto => (!has_gain(network)).then_some(cost_limit),
+                Passivity::Enforce => Some(f64::INFINITY),
+                Passivity::Off => None,
             },
         }
     }
