@@ -20,6 +20,7 @@ records! {
         both rms_abs = fit.rms_abs;
         both noise_abs = fit.noise_abs;
         both passive = fit.is_passive;
+        both stable_above_band = fit.is_stable_above_band;
         both before_passivity = &fit.before_passivity;
     }
 

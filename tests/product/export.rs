@@ -161,7 +161,7 @@ fn what_spice_lacks_is_fitted_and_its_error_is_reported() {
             "L1 a m 6n q=40 f=1GHz qlaw=sqrt\nR1 m n 1\nC1 n b 2p q=80 qlaw=constant".to_owned(),
             2,
         ),
-        ("R1 a b {10*sqrt(freq/1GHz)}".to_owned(), 1),
+        ("R1 a b {sqrt(freq/1GHz)}".to_owned(), 1),
         (
             "Q1 a b touchstone file=\"data/synthetic_transistor.s2p\" ref=s\nL1 s 0 0.3n"
                 .to_owned(),
@@ -244,7 +244,9 @@ fn a_little_gain_is_removed_and_a_lot_is_kept() {
     ] {
         let scaled = |hz| inductor(hz).iter().map(|s| s * gain).collect();
         scratch.write_network("l.s2p", &gigahertz(100), scaled);
-        let json = scratch.json(&format!("export l.s2p part.cir --no-plots {flags}"));
+        let json = scratch.json(&format!(
+            "export l.s2p part.cir --no-plots --poles 2 {flags}"
+        ));
         assert_eq!(json["passive"], is_passive);
         assert_eq!(greatest_power() <= 1.0 + 1e-9, is_passive);
         let before = &json["subcircuits"][0]["fits"][0]["before_passivity"];
@@ -308,4 +310,22 @@ fn bad_requests_are_refused_and_no_input_is_lost() {
     scratch.fails("export l.s2p part.cir --set v=1", 2, &["this is data"]);
     scratch.fails("export l.s2p part.cir --tolerance 0", 2, &["positive"]);
     assert!(!scratch.has("part.cir"));
+}
+
+#[test]
+fn a_transistor_is_unconditionally_stable_far_above_its_band() {
+    let scratch = Scratch::with_examples();
+    let least_mu = |flags: &str| {
+        scratch.ok(&format!(
+            "export data/synthetic_transistor.s2p part.cir --no-plots {flags}"
+        ));
+        let directives = ".freq 12GHz 10THz 400 log\n.meas least min(stab_mu)\n";
+        scratch.write(
+            "far.net",
+            format!(".include \"part.cir\"\nX1 a b part\n{TWO_PORTS}{directives}"),
+        );
+        number(&scratch.json("run far.net --no-plots --no-data")["sweeps"][0]["measures"]["least"])
+    };
+    assert!(least_mu("--passivity off") < 1.0);
+    assert!(least_mu("") >= 1.0);
 }

@@ -22,11 +22,80 @@ pub struct Peak {
     pub gain: f64,
 }
 
-/// The frequencies at which models with one set of poles are examined. They ascend from 0 to infinity.
-pub struct Grid(Vec<f64>);
+/// Which gain must not be above 1.
+#[derive(Clone, Copy)]
+pub enum Criterion {
+    /// The greatest singular value, at every frequency.
+    Passive,
+    /// That of the balanced matrix T·S·T⁻¹, except between two frequencies. No passive terminations can make a network
+    /// oscillate where that holds, and for a two-port it is the same as unconditional stability.
+    StableOutside(f64, f64),
+}
+
+impl Criterion {
+    /// Leaves out the band. Where a model is not stable at an edge, it leaves out all below, or an octave above.
+    pub fn stable_outside(model: &Model, lowest: f64) -> Self {
+        let is_stable = |frequency| Self::StableOutside(0.0, 0.0).gain_at(model, frequency) < 1.0;
+        let low = if lowest > 0.0 && is_stable(lowest) {
+            lowest
+        } else {
+            -1.0
+        };
+        Self::StableOutside(low, if is_stable(1.0) { 1.0 } else { 2.0 })
+    }
+
+    /// Scales the entries of a matrix as the criterion sees them, and returns each one's factor.
+    pub fn weigh(self, s: &mut [Complex64]) -> Vec<f64> {
+        let mut factors = vec![1.0; s.len()];
+        if matches!(self, Self::StableOutside(..)) {
+            balance(s, &mut factors);
+        }
+        factors
+    }
+
+    fn gain_at(self, model: &Model, frequency: f64) -> f64 {
+        if matches!(self, Self::StableOutside(low, high) if low < frequency && frequency < high) {
+            return 0.0;
+        }
+        let mut s = model.at(frequency);
+        self.weigh(&mut s);
+        gain(&s)
+    }
+}
+
+/// Makes each port's row as long as its column, by Osborne's iteration.
+fn balance(s: &mut [Complex64], factors: &mut [f64]) {
+    // This bounds the factors of a unilateral network.
+    const LEAK: f64 = 1e-6;
+    let ports = s.len().isqrt();
+    for port in (0..ports).cycle().take(2 * ports) {
+        let others = (0..ports).filter(|&other| other != port);
+        let places = others.map(|other| [port * ports + other, other * ports + port]);
+        let [row, column] = [0, 1].map(|side| {
+            LEAK + places
+                .clone()
+                .map(|own| s[own[side]].norm_sqr())
+                .sum::<f64>()
+        });
+        let factor = (column / row).powf(0.25);
+        for [in_row, in_column] in places {
+            for (place, factor) in [(in_row, factor), (in_column, 1.0 / factor)] {
+                s[place] *= factor;
+                factors[place] *= factor;
+            }
+        }
+    }
+}
+
+/// The frequencies at which models with one set of poles are examined.
+pub struct Grid {
+    /// They ascend from 0 to infinity.
+    frequencies: Vec<f64>,
+    pub criterion: Criterion,
+}
 
 impl Grid {
-    pub fn new(poles: &[Complex64]) -> Self {
+    pub fn new(poles: &[Complex64], criterion: Criterion) -> Self {
         let end = 30.0 * number::greatest(poles.iter().map(|pole| pole.norm()));
         let mut frequencies = vec![0.0];
         let mut frequency = 0.0;
@@ -37,16 +106,29 @@ impl Grid {
             frequencies.push(frequency);
         }
         frequencies.push(f64::INFINITY);
-        Self(frequencies)
+        let mut grid = Self {
+            frequencies,
+            criterion,
+        };
+        if let Criterion::StableOutside(low, high) = criterion {
+            grid.add([low.max(0.0), high]);
+        }
+        grid
+    }
+
+    fn add(&mut self, frequencies: impl IntoIterator<Item = f64>) {
+        self.frequencies.extend(frequencies);
+        self.frequencies.sort_by(f64::total_cmp);
+        self.frequencies.dedup();
     }
 
     /// Returns the local maxima of the gain that lie above `least`.
     pub fn peaks(&self, model: &Model, least: f64) -> Vec<Peak> {
         let sample = |&frequency: &f64| Peak {
             frequency,
-            gain: gain(&model.at(frequency)),
+            gain: self.criterion.gain_at(model, frequency),
         };
-        let samples: Vec<Peak> = self.0.iter().map(sample).collect();
+        let samples: Vec<Peak> = self.frequencies.iter().map(sample).collect();
         let mut peaks = Vec::new();
         for (index, &own) in samples.iter().enumerate() {
             let before = samples[index.saturating_sub(1)];
@@ -73,16 +155,14 @@ impl Grid {
         };
         let crossings = number::sorted_distinct(crossings);
         let between = crossings.array_windows().map(|[a, b]| (a + b) / 2.0);
-        self.0.extend(between.chain(crossings.iter().copied()));
-        self.0.sort_by(f64::total_cmp);
-        self.0.dedup();
+        self.add(between.chain(crossings.iter().copied()));
         true
     }
 }
 
 /// Whether a model is shown to have no gain at any frequency.
 pub fn is_passive(model: &Model) -> bool {
-    let mut grid = Grid::new(&model.poles);
+    let mut grid = Grid::new(&model.poles, Criterion::Passive);
     grid.peaks(model, UNITY).is_empty()
         && grid.add_crossings(model)
         && grid.peaks(model, UNITY).is_empty()

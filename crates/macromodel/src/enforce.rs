@@ -7,7 +7,7 @@
 
 use num_complex::Complex64;
 
-use crate::assess::{self, Grid, UNITY};
+use crate::assess::{self, Criterion, Grid, UNITY};
 use crate::least_distance::{Constraint, LeastDistance};
 use crate::model::{Model, basis_at};
 use crate::residues::Solution;
@@ -35,13 +35,13 @@ pub struct Perturbation {
 }
 
 impl Perturbation {
-    pub fn new(samples: &Samples, solution: Solution) -> Self {
+    pub fn new(samples: &Samples, solution: Solution, criterion: Criterion) -> Self {
         Self {
             relative_margin: 0.03,
             rounds: 0,
             model: solution.model.clone(),
             error: solution.error,
-            grid: Grid::new(&solution.model.poles),
+            grid: Grid::new(&solution.model.poles, criterion),
             problem: LeastDistance::new(samples.responses.len(), 1 + solution.order()),
             unconstrained: solution,
         }
@@ -99,8 +99,14 @@ impl Perturbation {
         let functions = basis_at(&self.model.poles, frequency)
             .map(|part| multiply(&self.unconstrained.to_coefficients, &part));
         let original = self.unconstrained.model.at(frequency);
-        let directions = assess::singular_directions(&self.model.at(frequency), limit);
-        let constraint = |weights: Vec<Complex64>| {
+        let mut present = self.model.at(frequency);
+        let factors = self.grid.criterion.weigh(&mut present);
+        let directions = assess::singular_directions(&present, limit);
+        let constraint = |mut weights: Vec<Complex64>| {
+            weights
+                .iter_mut()
+                .zip(&factors)
+                .for_each(|(weight, factor)| *weight *= factor);
             let start: Complex64 = weights.iter().zip(&original).map(|(w, s)| w * s).sum();
             let (real, imaginary) = weights.iter().map(|own| (own.re, -own.im)).unzip();
             Constraint::new([real, imaginary], functions.clone(), limit - start.re)

@@ -1,12 +1,10 @@
 //! The whole job: from a network to a stable model, which is passive if that is asked for.
 
-use num_complex::Complex64;
-
-use crate::assess::{self, Grid};
-use crate::enforce::Perturbation;
+use crate::assess::{self, Criterion, Grid};
 use crate::model::Model;
-use crate::order::{PROGRESS, ROUNDS, Search};
+use crate::order::Search;
 use crate::relocate::refined;
+use crate::remedies::{Attempts, attempts, least_costly};
 use crate::residues::Solution;
 use crate::samples::Samples;
 use rtps_base::control::Control;
@@ -25,28 +23,6 @@ const MOST_BASIS_VALUES: usize = 10_000_000;
 /// The squares of larger values would overflow.
 const LARGEST_VALUE: f64 = 1e50;
 
-/// A change to a fit that may make passivity cheaper.
-enum Remedy {
-    None,
-    /// A stronger ridge, which keeps down the gain outside the band.
-    Stiffen,
-    /// More poles, for a closer fit.
-    Enlarge,
-    /// Some [`guard_poles`].
-    Guard(usize),
-}
-
-const REMEDIES: [Remedy; 8] = [
-    Remedy::None,
-    Remedy::Stiffen,
-    Remedy::Enlarge,
-    Remedy::Stiffen,
-    Remedy::Guard(1),
-    Remedy::Enlarge,
-    Remedy::Stiffen,
-    Remedy::Guard(3),
-];
-
 #[derive(Clone, Copy)]
 pub struct Request {
     /// The RMS error of the worst entry at which no more poles are added.
@@ -55,8 +31,18 @@ pub struct Request {
     pub is_strict: bool,
     /// A fixed order, in place of the search.
     pub poles: Option<usize>,
-    /// The greatest RMS error that is accepted for the sake of passivity. With `None`, that is not enforced.
-    pub passive_within: Option<f64>,
+    pub gain: Gain,
+}
+
+/// What is done about a model's gain.
+#[derive(Clone, Copy)]
+pub enum Gain {
+    Keep,
+    /// It is removed at every frequency, unless the RMS error would then be above this.
+    RemoveWithin(f64),
+    /// The model is made unconditionally stable outside the band, if that costs no accuracy. A fit of a transistor
+    /// may otherwise have a negative resistance there, which oscillates with the parts around it.
+    Confine,
 }
 
 #[derive(Clone)]
@@ -68,6 +54,8 @@ pub struct Fitted {
     pub noise: f64,
     /// Whether the model is shown to have no gain from 0 Hz to infinity.
     pub is_passive: bool,
+    /// Whether [`Gain::Confine`] succeeded.
+    pub is_confined: bool,
     /// It is `None` if the model was left as it was fitted.
     pub enforcement: Option<Enforcement>,
 }
@@ -108,11 +96,28 @@ pub fn fit(network: &Network, request: Request, control: &Control) -> Result<Fit
         rms_error: solution.error,
         noise: solution.noise(),
         is_passive: false,
+        is_confined: false,
         enforcement: None,
     };
-    let passive = match request.passive_within {
-        Some(limit) => least_costly(&search, solution, limit, request.poles.is_none())?,
-        None => None,
+    let most_guarded = request
+        .poles
+        .is_none()
+        .then(|| most_by_size(samples.ports, samples.points()));
+    let attempts = |criterion| attempts(&search, solution, criterion, most_guarded);
+    let passive = match request.gain {
+        Gain::Keep => None,
+        Gain::RemoveWithin(limit) => match attempts(Criterion::Passive)? {
+            Attempts::Success(passive) => Some(*passive),
+            Attempts::Failures(failures) => least_costly(&search, failures, limit)?,
+        },
+        Gain::Confine => {
+            let criterion = Criterion::stable_outside(&fitted.model, samples.frequencies[0]);
+            if let Attempts::Success(stable) = attempts(criterion)? {
+                (fitted.model, fitted.rms_error) = (stable.model, stable.error);
+                fitted.is_confined = true;
+            }
+            None
+        }
     };
     let Some(mut passive) = passive else {
         fitted.is_passive = assess::is_passive(&fitted.model);
@@ -120,7 +125,7 @@ pub fn fit(network: &Network, request: Request, control: &Control) -> Result<Fit
     };
     let is_passive = passive.certify(&samples, control)?;
     let enforcement = (passive.error != fitted.rms_error).then(|| {
-        let peaks = Grid::new(&fitted.model.poles).peaks(&fitted.model, 1.0);
+        let peaks = Grid::new(&fitted.model.poles, Criterion::Passive).peaks(&fitted.model, 1.0);
         Enforcement {
             poles_before: fitted.model.order(),
             rms_error_before: fitted.rms_error,
@@ -177,74 +182,4 @@ fn unconstrained(network: &Network, search: &Search, has_fixed_order: bool) -> R
         return search.fewest(solution);
     }
     Ok(solution)
-}
-
-/// Makes a fit passive. If that costs its accuracy, other fits are tried, in the order of their number of poles.
-/// Returns `None` if the error would be above `limit`, and far above what it was.
-fn least_costly(
-    search: &Search,
-    first: Solution,
-    limit: f64,
-    may_grow: bool,
-) -> Result<Option<Perturbation>> {
-    let Search {
-        samples, control, ..
-    } = *search;
-    let goal = search.goal(&first, 1.2);
-    let limit = limit.max(2.0 * first.error);
-    let closer = Search {
-        tolerance: 0.0,
-        ..*search
-    };
-    let mut base = first;
-    let mut failures = Vec::new();
-    for remedy in REMEDIES {
-        let fits_in = |added: usize, most: usize| may_grow && base.order() + added <= most;
-        let solution = match remedy {
-            Remedy::None => base.clone(),
-            Remedy::Stiffen => {
-                let poles = base.model.poles.clone();
-                let start = Solution::new(samples, poles, 10.0 * base.ridge, base.error);
-                refined(samples, start, ROUNDS, 0.0)
-            }
-            Remedy::Enlarge if fits_in(1, search.most_poles) => {
-                base = closer.enlarged(&base);
-                base.clone()
-            }
-            Remedy::Guard(count)
-                if fits_in(4 * count, most_by_size(samples.ports, samples.points())) =>
-            {
-                let poles = [&base.model.poles[..], &guard_poles(samples, count)].concat();
-                base.with_poles(samples, poles)
-            }
-            _ => continue,
-        };
-        let mut candidate = Perturbation::new(samples, solution);
-        if candidate.remove_gain(samples, goal, control)? {
-            return Ok(Some(candidate));
-        }
-        failures.push(candidate);
-    }
-    // None reaches the goal. The last is likely to do best, and the smallest that comes near it is taken.
-    let mut last = failures.pop().expect("the first fit is always tried");
-    if !last.remove_gain(samples, limit, control)? {
-        return Ok(None);
-    }
-    for mut candidate in failures {
-        if candidate.remove_gain(samples, last.error / PROGRESS, control)? {
-            return Ok(Some(candidate));
-        }
-    }
-    Ok(Some(last))
-}
-
-/// Returns `count` broad pairs beyond each end of the band. They let enforcement shape the response there at little cost
-/// within the band.
-fn guard_poles(samples: &Samples, count: usize) -> Vec<Complex64> {
-    let above = [(0.35, 1.4), (1.5, 2.2), (0.1, 1.1)];
-    let above = above.map(|(damping, frequency)| Complex64::new(-damping, frequency));
-    let (above, lowest) = (&above[..count], samples.frequencies[0]);
-    let below = above.iter().filter(|_| lowest > 0.0);
-    let below = below.map(|pole| lowest * pole.inv().conj());
-    below.chain(above.iter().copied()).collect()
 }

@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::least_distance::{Constraint, LeastDistance};
 use crate::model::{Model, order_of};
-use crate::{Fitted, Request, assess, eigen, fit, hamiltonian};
+use crate::{Fitted, Gain, Request, assess, eigen, fit, hamiltonian};
 use rtps_base::control::Control;
 use rtps_base::number;
 use rtps_network::{Network, passivity};
@@ -14,7 +14,7 @@ const EXACT: Request = Request {
     tolerance: 1e-9,
     is_strict: true,
     poles: None,
-    passive_within: None,
+    gain: Gain::Keep,
 };
 
 /// A stable model that is not reciprocal, with its resonances spread over frequencies up to 1.
@@ -133,6 +133,7 @@ fn a_resonance_between_the_searched_points_is_found() {
 
 #[test]
 fn enforcement_gives_a_passive_model_that_is_closer_than_a_scaled_one() {
+    let mut ratios = Vec::new();
     for seed in 0..20 {
         let mut original = random_model(&mut ChaCha8Rng::seed_from_u64(seed));
         let gain = 1.05;
@@ -141,7 +142,7 @@ fn enforcement_gives_a_passive_model_that_is_closer_than_a_scaled_one() {
         // The data ends below some of the resonances.
         let network = sampled(&original, number::linear_steps(1e8, 8e8, 120));
         let request = Request {
-            passive_within: Some(f64::INFINITY),
+            gain: Gain::RemoveWithin(f64::INFINITY),
             poles: Some(original.order()),
             ..EXACT
         };
@@ -165,8 +166,12 @@ fn enforcement_gives_a_passive_model_that_is_closer_than_a_scaled_one() {
             .s
             .iter()
             .map(|s| (s * (1.0 - 1.0 / gain)).norm_sqr());
-        assert!(errors.sum::<f64>() < scaled.sum::<f64>(), "seed {seed}");
+        let ratio = errors.sum::<f64>() / scaled.sum::<f64>();
+        // Scaling can be the best there is, and enforcement keeps a margin of 3 % of its error.
+        assert!(ratio < 1.03 * 1.03, "seed {seed}: {ratio}");
+        ratios.push(ratio);
     }
+    assert!(ratios.iter().sum::<f64>() < 0.5 * ratios.len() as f64);
 }
 
 #[test]

@@ -23,6 +23,7 @@ use rtps_circuit::parts::Model;
 use rtps_circuit::parts::controlled::Output;
 use rtps_circuit::parts::data::has_gain;
 use rtps_circuit::project::Project;
+use rtps_macromodel::{Gain, MOST_PORTS};
 use rtps_network::Network;
 use rtps_solver::REFERENCE_OHM;
 
@@ -296,7 +297,7 @@ impl Exporter<'_> {
     /// A part that is not causal, such as a coupler with a constant 90°, has no passive model. The circuit around it
     /// often has one.
     fn whole_if_better(&self, project: &Project, by_parts: Draft) -> Result<Draft> {
-        if self.job.options.poles.is_some() || project.ports() > rtps_macromodel::MOST_PORTS {
+        if self.job.options.poles.is_some() || project.ports() > MOST_PORTS {
             return Ok(by_parts);
         }
         let whole = self.closest(&Outline::whole(project, &self.original))?;
@@ -319,7 +320,9 @@ impl Exporter<'_> {
         let each = outline.blocks.par_iter().map(|block| {
             let mut request = self.job.options.request_for(&block.response, POOR_FIT);
             request.tolerance = tolerance;
-            request.passive_within.take_if(|_| !block.has_ports());
+            if !block.has_ports() {
+                request.gain = Gain::Keep;
+            }
             let response = block.response.clone().named(Path::new(&block.name));
             let fitted = rtps_macromodel::fit(&response, request, self.control);
             stage.advance(1);

@@ -221,6 +221,9 @@ impl Job<'_> {
                 (None, false) if self.options.passivity == Passivity::Off => {
                     "not enforced".to_owned()
                 }
+                (None, false) if fit.is_stable_above_band => {
+                    "left active, and stable above the band".to_owned()
+                }
                 (None, false) => "left active".to_owned(),
             };
             let is_noisy = fit.noise_abs > 0.02 * fit.rms_abs;

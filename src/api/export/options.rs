@@ -7,7 +7,7 @@ use rtps_base::diagnostic::{Diagnostic, Error, Result};
 use rtps_base::inputs::Inputs;
 use rtps_circuit::netlist::is_library;
 use rtps_circuit::parts::data::has_gain;
-use rtps_macromodel::Request;
+use rtps_macromodel::{Gain, Request};
 use rtps_network::Network;
 
 /// The RMS error at which a fit aims if no tolerance is given.
@@ -62,10 +62,11 @@ impl ExportOptions {
             tolerance: self.aim(),
             is_strict: self.tolerance.is_some(),
             poles: self.poles,
-            passive_within: match self.passivity {
-                Passivity::Auto => (!has_gain(network)).then_some(cost_limit),
-                Passivity::Enforce => Some(f64::INFINITY),
-                Passivity::Off => None,
+            gain: match self.passivity {
+                Passivity::Auto if has_gain(network) => Gain::Confine,
+                Passivity::Auto => Gain::RemoveWithin(cost_limit),
+                Passivity::Enforce => Gain::RemoveWithin(f64::INFINITY),
+                Passivity::Off => Gain::Keep,
             },
         }
     }

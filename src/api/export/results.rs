@@ -57,6 +57,8 @@ pub struct FittedPart {
     pub noise_abs: f64,
     /// Whether it is shown to be passive at every frequency.
     pub is_passive: bool,
+    /// Whether it is active, but was made unconditionally stable above the band.
+    pub is_stable_above_band: bool,
     /// The fit as it was before, if it had to be made passive.
     pub before_passivity: Option<PassivityCost>,
 }
@@ -111,6 +113,7 @@ impl FittedPart {
             rms_abs: fitted.rms_error,
             noise_abs: fitted.noise,
             is_passive: fitted.is_passive,
+            is_stable_above_band: fitted.is_confined,
             before_passivity: fitted.enforcement.map(|before| PassivityCost {
                 poles: before.poles_before,
                 rms_abs: before.rms_error_before,
