@@ -87,9 +87,19 @@ impl Data {
         warnings: &Warnings,
         change: impl Fn(rtps_network::Network) -> Result<rtps_network::Network>,
     ) -> Result<Self> {
+        self.map_members(warnings, |member| change(member.network))
+    }
+
+    /// Works as [`Self::map_networks`] does, for a change that needs the values of the variables.
+    pub(super) fn map_members(
+        self,
+        warnings: &Warnings,
+        change: impl Fn(Member) -> Result<rtps_network::Network>,
+    ) -> Result<Self> {
         let mut family = Arc::unwrap_or_clone(self.family);
-        for Member { values, network } in std::mem::take(&mut family.members) {
-            let network = change(network)?;
+        for member in std::mem::take(&mut family.members) {
+            let values = member.values.clone();
+            let network = change(member)?;
             family.members.push(Member { values, network });
         }
         Ok(Self::new(family, self.inputs, warnings))

@@ -1,10 +1,12 @@
 //! Users' text made safe for paths and CSV.
 
 use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 
 use rtps_base::{number, text};
 use rtps_circuit::params::Sweep;
 use rtps_network::PartCode;
+use rtps_network::formats::pattern::exponent_of;
 use rtps_network::formats::touchstone::write;
 
 const LONGEST_BYTES: usize = 100;
@@ -125,6 +127,23 @@ pub fn filled_in(pattern: &str, variables: &[String], values: &[f64]) -> String 
         }
     }
     text
+}
+
+/// Names the copy of one member of a family that was read from `source`.
+///
+/// A value that `source` gave in a unit, as `{c}pF` does, is written in the unit that follows it in `pattern`.
+pub fn of_member(pattern: &Path, source: &Path, variables: &[String], values: &[f64]) -> PathBuf {
+    let Some(text) = pattern.to_str() else {
+        return pattern.to_owned();
+    };
+    let source = source.to_string_lossy();
+    let scaled = variables.iter().zip(values).map(|(name, &value)| {
+        match [exponent_of(name, &source), exponent_of(name, text)] {
+            [0, _] | [_, 0] => value,
+            [_, exponent] => number::shift_decimal(value, -exponent),
+        }
+    });
+    filled_in(text, variables, &scaled.collect::<Vec<_>>()).into()
 }
 
 /// Makes a CSV cell that no spreadsheet takes for a formula.

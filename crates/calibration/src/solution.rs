@@ -1,6 +1,7 @@
 //! A solved calibration, and its application to a measurement.
 
 use std::borrow::Cow;
+use std::fmt;
 use std::path::Path;
 
 use num_complex::Complex64;
@@ -35,6 +36,30 @@ pub enum Method {
     Trl,
     /// The same with several lines.
     MultilineTrl,
+}
+
+impl Method {
+    /// Its name in JSON, such as `one_port`.
+    pub fn key(self) -> &'static str {
+        self.names().0
+    }
+
+    fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::OnePort => ("one_port", "one port"),
+            Self::Solt => ("solt", "twelve-term SOLT"),
+            Self::OnePath => ("one_path", "one path"),
+            Self::UnknownThru => ("unknown_thru", "unknown thru"),
+            Self::Trl => ("trl", "TRL"),
+            Self::MultilineTrl => ("multiline_trl", "multiline TRL"),
+        }
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.names().1)
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -12,7 +12,7 @@ use rtps_base::inputs::Inputs;
 use rtps_base::{files, limits, number, text};
 
 /// The files of a family tend to share their quirks, so only the first few are reported.
-const WARNED_FILES: usize = 2;
+pub const WARNED_FILES: usize = 2;
 /// Matching a name takes a time that grows as its length to this power.
 const MAX_WILDCARDS: usize = 4;
 
@@ -41,9 +41,27 @@ struct Variables {
 }
 
 /// A path, and the values that its name gives to the variables so far.
-struct Match {
-    path: PathBuf,
-    values: Vec<f64>,
+pub struct Match {
+    pub path: PathBuf,
+    pub values: Vec<f64>,
+}
+
+/// The files of a family, not yet read. A plain file has no variables.
+pub struct Listing {
+    pub variables: Vec<String>,
+    codes: Vec<Option<PartCode>>,
+    pub files: Vec<Match>,
+}
+
+impl Listing {
+    pub fn of_file(path: PathBuf) -> Self {
+        let values = Vec::new();
+        Self {
+            variables: Vec::new(),
+            codes: Vec::new(),
+            files: vec![Match { path, values }],
+        }
+    }
 }
 
 /// Reads a file, or all that match a pattern. The pattern is relative to `folder`, whose own braces are plain text.
@@ -54,13 +72,32 @@ pub fn read_family(
     warnings: &Warnings,
 ) -> Result<Family> {
     let whole = files::resolve(folder, pattern);
+    let listing = list_family(folder, pattern, inputs, warnings)?;
+    if listing.variables.is_empty() {
+        return read_file(&whole, inputs, warnings);
+    }
+    let family = read_members(whole, listing.variables, &listing.files, inputs, warnings);
+    Ok(Family {
+        codes: listing.codes,
+        ..family.map_err(|error| error.or_kind(ErrorKind::Data))?
+    })
+}
+
+/// Lists the files that [`read_family`] would read.
+pub fn list_family(
+    folder: &Path,
+    pattern: &str,
+    inputs: &Inputs,
+    warnings: &Warnings,
+) -> Result<Listing> {
+    let whole = files::resolve(folder, pattern);
     let (variables, mut found) = matches(folder, pattern, inputs)?;
     let Variables {
         names: variables,
         codes,
     } = variables;
     if variables.is_empty() || whole.is_file() {
-        return read_file(&whole, inputs, warnings);
+        return Ok(Listing::of_file(whole));
     }
     if let Some(name) = variables.iter().find(|name| name.contains(':')) {
         let problem = Diagnostic::in_file(&whole, format!("`{{{name}}}` names no kind of code"));
@@ -82,11 +119,21 @@ pub fn read_family(
     } else {
         report_strays(&whole, &found, warnings);
     }
-    let family = read_members(whole, variables, &found, inputs, warnings);
-    Ok(Family {
+    Ok(Listing {
+        variables,
         codes,
-        ..family.map_err(|error| error.or_kind(ErrorKind::Data))?
+        files: found,
     })
+}
+
+/// The power of ten of the unit that follows a variable in a pattern, such as -12 for `c` in `{c}pF.s2p`.
+pub fn exponent_of(variable: &str, pattern: &str) -> i32 {
+    let (pattern, place) = (
+        pattern.to_lowercase(),
+        format!("{{{}}}", variable.to_lowercase()),
+    );
+    let after = pattern.split_once(&place);
+    after.map_or(0, |(_, after)| unit_exponent(after))
 }
 
 /// Lists the files that a pattern names, whether by variables or by `*` and `?`.

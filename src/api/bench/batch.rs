@@ -1,0 +1,171 @@
+//! Changes a family file by file, in parallel, so that memory does not grow with the number of files.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use crate::api::convert::{TouchstoneFormat, WrittenFiles};
+use crate::output::names;
+use rtps_base::control::Control;
+use rtps_base::diagnostic::{Diagnostic, Errors, Result, Warnings};
+use rtps_base::inputs::Inputs;
+use rtps_base::{atomic_write, files, text};
+use rtps_network::Network;
+use rtps_network::family::Member;
+use rtps_network::formats::pattern::{self, Listing, Match, WARNED_FILES};
+use rtps_network::formats::touchstone::write;
+use rtps_network::formats::{self, Format};
+
+/// The files of a pattern, each of which is protected as an input from the start.
+pub(super) struct Sources<'a> {
+    pattern: &'a Path,
+    pub listing: Listing,
+}
+
+impl<'a> Sources<'a> {
+    pub fn list(pattern: &'a Path, inputs: &Inputs, warnings: &Warnings) -> Result<Self> {
+        let mut listing = match pattern.to_str().filter(|_| !pattern.is_file()) {
+            Some(pattern) => pattern::list_family(Path::new(""), pattern, inputs, warnings)?,
+            None => Listing::of_file(pattern.to_owned()),
+        };
+        let files = &mut listing.files;
+        files.sort_by(|a, b| {
+            a.values
+                .partial_cmp(&b.values)
+                .expect("the values are finite")
+        });
+        files.iter().for_each(|file| inputs.note_file(&file.path));
+        if let Some([first, second]) = files.array_windows().find(|[a, b]| a.values == b.values) {
+            let [first, second] = [first, second].map(|own| text::shown(&own.path));
+            let message = format!("{first} and {second} both hold the same values");
+            return Err(Diagnostic::in_file(pattern, message).into());
+        }
+        Ok(Self { pattern, listing })
+    }
+}
+
+/// Where the changed networks go.
+pub(super) struct Batch<'a> {
+    pub sources: Sources<'a>,
+    pub output: &'a Path,
+    pub format: TouchstoneFormat,
+    /// The files that must not be overwritten.
+    pub inputs: &'a Inputs,
+}
+
+impl Batch<'_> {
+    /// Reads, changes and writes each network. `change` gets the values of the pattern's variables and of the file's own.
+    ///
+    /// A bad file does not stop the others. Nothing is written if an output is an input, or if two have one name.
+    pub fn run(
+        &self,
+        stage: &str,
+        control: &Control,
+        warnings: &Warnings,
+        change: impl Fn(Member, &Warnings) -> Result<Network> + Sync,
+    ) -> Result<WrittenFiles> {
+        let Listing {
+            variables, files, ..
+        } = &self.sources.listing;
+        let paths = self.paths(variables, files.iter().map(|file| &file.values[..]))?;
+        let folders: BTreeSet<&Path> = paths.iter().map(|path| files::folder_of(path)).collect();
+        folders.into_iter().for_each(atomic_write::remove_abandoned);
+
+        let stage = control.stage(stage, files.len());
+        let outcomes: Vec<_> = (files.par_iter())
+            .map(|file| {
+                let own = Warnings::default();
+                let outcome = control.check().and_then(|()| self.one(file, &own, &change));
+                stage.advance(1);
+                (outcome, own.all())
+            })
+            .collect();
+        control.check()?;
+
+        let (mut errors, mut written, mut warned_files) = (Errors::default(), Vec::new(), 0);
+        for (outcome, own) in outcomes {
+            written.extend(errors.keep(outcome));
+            let (of_files, general): (Vec<_>, Vec<_>) =
+                own.into_iter().partition(|own| own.file().is_some());
+            warnings.extend(general);
+            let known = warnings.all();
+            warned_files += usize::from(of_files.iter().any(|own| !known.contains(own)));
+            if warned_files <= WARNED_FILES {
+                warnings.extend(of_files);
+            }
+        }
+        let about_all = |message| warnings.push(Diagnostic::in_file(self.sources.pattern, message));
+        if warned_files > WARNED_FILES {
+            let more = text::counted(warned_files - WARNED_FILES, "more file");
+            about_all(format!("{more} gave warnings"));
+        }
+        if !errors.is_empty() && !written.is_empty() {
+            let (done, all) = (written.len(), files.len());
+            about_all(format!("only {done} of its {all} files could be done"));
+        }
+        errors.finish()?;
+        let all = written.into_iter().reduce(|mut all, own| {
+            all.paths.extend(own.paths);
+            all
+        });
+        Ok(all.expect("a listing has a file"))
+    }
+
+    fn one(
+        &self,
+        file: &Match,
+        warnings: &Warnings,
+        change: impl Fn(Member, &Warnings) -> Result<Network>,
+    ) -> Result<WrittenFiles> {
+        let mut family = formats::read_file(&file.path, self.inputs, warnings)?;
+        let variables = [&self.sources.listing.variables[..], &family.variables].concat();
+        for member in &mut family.members {
+            member.values.splice(0..0, file.values.iter().copied());
+        }
+        let paths = self.paths(&variables, family.members.iter().map(|own| &own.values[..]))?;
+        let mut size = None;
+        for (member, path) in family.members.into_iter().zip(&paths) {
+            let network = change(member, warnings)?;
+            save(&network, path, self.format)?;
+            size.get_or_insert((network.ports(), network.frequencies_hz.len()));
+        }
+        let (ports, points) = size.expect("a family has a member");
+        Ok(WrittenFiles {
+            paths,
+            ports,
+            points,
+        })
+    }
+
+    /// Names each output, and checks that it is no other output and no input.
+    fn paths<'v>(
+        &self,
+        variables: &[String],
+        values: impl Iterator<Item = &'v [f64]>,
+    ) -> Result<Vec<PathBuf>> {
+        let source = self.sources.pattern;
+        let name = |values| names::of_member(self.output, source, variables, values);
+        let paths: Vec<PathBuf> = values.map(name).collect();
+        if paths.iter().collect::<BTreeSet<_>>().len() < paths.len() {
+            let places = variables.iter().map(|name| names::placeholder(name, None));
+            let places = places.collect::<Vec<_>>().join(" and ");
+            let message = "it holds several networks, which need a name each";
+            let help = format!("put {places} into the name of OUT");
+            return Err(Diagnostic::in_file(source, message).help(help).into());
+        }
+        paths
+            .iter()
+            .try_for_each(|path| self.inputs.protect(path))?;
+        Ok(paths)
+    }
+}
+
+pub(super) fn save(network: &Network, path: &Path, format: TouchstoneFormat) -> Result<()> {
+    let format = match format {
+        TouchstoneFormat::RealImaginary => Format::RealImaginary,
+        TouchstoneFormat::MagnitudeAngle => Format::MagnitudeAngle,
+        TouchstoneFormat::DecibelAngle => Format::DecibelAngle,
+    };
+    write::save(network, path, format)
+}
