@@ -18,10 +18,10 @@ use super::console::{Console, Outcome};
 Example:
   rtps-sim calibrate \"data/analyser/synthetic_raw_{v}V.s2p\" \"out/calibrated/synthetic_{v}V.s2p\" --short data/analyser/synthetic_short.s2p --open data/analyser/synthetic_open.s2p --load data/analyser/synthetic_load.s2p --thru data/analyser/synthetic_thru.s2p")]
 pub struct Args {
-    /// The part's raw measurement, or a pattern
+    /// The part's raw measurement, or a pattern such as "raw/{v}V.s2p" or "raw/*.s2p"
     #[arg(value_name = "RAW")]
     raw: PathBuf,
-    /// The file to write; a pattern for a family
+    /// The file to write; a pattern for a family, in which * is each raw file's name
     #[arg(value_name = "OUT")]
     output: PathBuf,
     /// The raw thru

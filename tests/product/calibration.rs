@@ -1,6 +1,7 @@
 //! `calibrate`, `deembed` and the symmetries of `assemble`, with netlists as the analyser. The methods' property tests
 //! are in `crates/calibration`.
 
+use rtps_sim::ndarray::Axis;
 use rtps_sim::{Calibration, Complex64, Control, Data, Network, Standards};
 
 use crate::support::{Scratch, assert_near, assert_says, number};
@@ -64,6 +65,13 @@ fn a_family_is_calibrated_by_one_command_and_keeps_its_units() {
     assert_near(scratch.network("new/250mV.s2p").s()[[7, 1, 0]], 1.0, 1e-10);
     scratch.ok(&format!("calibrate raw/{{v}}mV.s2p new/{{v}}V.s2p {SOLT}"));
     assert_is_the_part(&scratch, "new/0.1V.s2p");
+    scratch.ok(&format!("calibrate raw/*.s2p new/cal_*.s2p {SOLT}"));
+    assert_is_the_part(&scratch, "new/cal_100mV.s2p");
+    scratch.fails(
+        &format!("calibrate raw/*.s2p x.s2p {SOLT}"),
+        2,
+        &["put * into"],
+    );
 
     scratch.write("raw/200mV.s2p", "# Hz S RI\n1e9 what\n");
     let line = format!("calibrate raw/{{v}}mV.s2p rest/{{v}}mV.s2p {SOLT}");
@@ -96,8 +104,11 @@ fn no_input_is_overwritten() {
     scratch.ok("convert raw.s2p raw.s1p --ports 1");
     let line = format!("calibrate raw.s1p ideal.s1p {SOLT} --kit kit.net");
     scratch.fails(&line, 2, &["never overwritten"]);
-    let line = "deembed raw.s2p x.s2p --thru thru.s2p --halves raw.s2p,right.s2p";
-    scratch.fails(line, 2, &[]);
+    scratch.fails(
+        "deembed raw.s2p short.s2p --open open.s2p --short short.s2p",
+        2,
+        &["never overwritten"],
+    );
     assert_eq!(
         [scratch.read("raw.s2p"), scratch.read("v1_2.s2p")],
         [&*raw; 2]
@@ -179,8 +190,7 @@ fn a_one_path_family_is_paired_with_its_turned_measurements() {
     for name in ["short", "open", "load", "thru", "raw", "turned"] {
         let path = scratch.path(&format!("{name}.s2p"));
         let (frequencies_hz, mut s) = Network::read(&path).unwrap().into_arrays();
-        s.slice_mut(rtps_sim::ndarray::s![.., .., 1])
-            .fill(Complex64::ZERO);
+        s.index_axis_mut(Axis(2), 1).fill(Complex64::ZERO);
         let one_path = Network::new(frequencies_hz, s, vec![50.0; 2]).unwrap();
         one_path.write(path).unwrap();
     }
@@ -259,6 +269,16 @@ fn standards_that_do_not_suit_the_part_are_refused() {
         ),
     ] {
         scratch.fails(&format!("calibrate {line}"), 2, &[cause]);
+    }
+    for standards in [
+        &SOLT.replace("load.s2p", "thru.s2p"),
+        "--thru thru.s2p --reflect thru.s2p --line raw.s2p",
+    ] {
+        scratch.fails(
+            &format!("calibrate raw.s2p x.s2p {standards}"),
+            2,
+            &["cannot be told apart"],
+        );
     }
     assert!(!scratch.has("x.s2p"));
 }

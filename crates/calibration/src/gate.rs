@@ -15,6 +15,12 @@ use rtps_network::{Entry, Network};
 const EXTENSION: f64 = 0.5;
 /// The gate opens this many periods of the top frequency before zero, for the precursors of a band-limited echo.
 const LEAD_PERIODS: f64 = 64.0;
+/// A finer grid is thinned to this many harmonics, which bounds the size of the FFT.
+const MOST_HARMONICS: f64 = 65_536.0;
+/// The prediction strides over the harmonics, about this many to a turn of the thru's phase, so that it sees whole
+/// ripples and not just noise. It still gets [`FEWEST_STRIDES`] across the band.
+const STRIDES_PER_TURN: f64 = 32.0;
+const FEWEST_STRIDES: usize = 128;
 /// The time samples for each period of the top frequency, at least.
 const OVERSAMPLING: usize = 8;
 
@@ -23,6 +29,8 @@ pub struct Gate {
     /// The lowest and the highest harmonic of the step that the data covers.
     lowest: usize,
     highest: usize,
+    /// The harmonics that one step of the prediction spans.
+    stride: usize,
     /// The time samples in one period, 1/`step_hz`.
     samples: usize,
     /// The samples before time zero that are kept.
@@ -43,15 +51,18 @@ impl Gate {
     /// An echo from the middle takes `delay_s`, the thru's one-way delay, which is less than half a period.
     pub fn new(thru: &Network, step_hz: f64, delay_s: f64) -> Self {
         let (low_hz, top_hz) = thru.span_hz();
+        let step_hz = step_hz * (top_hz / step_hz / MOST_HARMONICS).ceil();
         let [low, top] = [low_hz, top_hz].map(|hz| number::rounded(hz / step_hz, 10));
         let highest = top.floor() as usize;
         let samples = (OVERSAMPLING * highest).next_power_of_two();
         let middle = delay_s * step_hz * samples as f64;
+        let stride = (1.0 / (STRIDES_PER_TURN * delay_s * step_hz)) as usize;
         let lead = LEAD_PERIODS * samples as f64 / top;
         Self {
             step_hz,
             lowest: (low.ceil() as usize).max(1),
             highest,
+            stride: stride.min(highest / FEWEST_STRIDES).max(1),
             samples,
             lead: lead.min(samples as f64 / 2.0 - middle) as usize,
             middle,
@@ -72,10 +83,10 @@ impl Gate {
 
     fn completed(&self, mut spectrum: Vec<Complex64>) -> Echoes {
         spectrum.reverse();
-        prediction::extend(&mut spectrum, self.lowest);
+        prediction::extend(&mut spectrum, self.lowest, self.stride);
         spectrum.reverse();
         let added = (EXTENSION * self.highest as f64).ceil();
-        prediction::extend(&mut spectrum, added as usize);
+        prediction::extend(&mut spectrum, added as usize, self.stride);
         for (beyond, value) in spectrum[self.highest..].iter_mut().enumerate() {
             // The first harmonic beyond the band stays whole, since the data may end just short of it.
             *value *= taper((beyond as f64 - 1.0) / added);

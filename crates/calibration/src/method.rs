@@ -4,8 +4,8 @@ use crate::solution::{Method, Solution};
 use crate::standards::{Grid, Standards};
 use crate::{solt, trl};
 use rtps_base::diagnostic::{Diagnostic, Error, ErrorKind, Result, Warnings};
-use rtps_base::number;
-use rtps_network::Entry;
+use rtps_base::{limits, number};
+use rtps_network::{Entry, Network};
 
 /// A residual above this, in RMS, is more than the repeatability of any connector explains.
 const LARGE_RESIDUAL: f64 = 0.05;
@@ -99,8 +99,7 @@ fn solve_trl(standards: &Standards, warnings: &Warnings) -> Result<Solution> {
 
 fn method_with_known_reflections(standards: &Standards, warnings: &Warnings) -> Result<Method> {
     check_reflections(standards)?;
-    let has_reverse =
-        |thru: &rtps_network::Network| thru.ports() == 2 && thru.has_entry(Entry::new(0, 1));
+    let has_reverse = |thru: &Network| thru.ports() == 2 && thru.has_entry(Entry::new(0, 1));
     let method = match (standards.thru, standards.unknown_thru) {
         (None, false) if !standards.isolation => Method::OnePort,
         (None, _) => return Err(Error::new("a standard is missing: give --thru")),
@@ -119,9 +118,11 @@ fn method_with_known_reflections(standards: &Standards, warnings: &Warnings) -> 
     }
     if !standards
         .thru_delay_s
-        .is_none_or(|delay_s| delay_s >= 0.0 && delay_s.is_finite())
+        .is_none_or(|delay_s| (0.0..=limits::LONGEST_DELAY_S).contains(&delay_s))
     {
-        return Err(Error::new("--thru-delay cannot be negative"));
+        return Err(Error::new(
+            "--thru-delay must lie between 0 and 1 ms; write it as in 150ps",
+        ));
     }
     let is_unknown = method == Method::UnknownThru;
     if let Some(unused) = marked(&[

@@ -9,11 +9,13 @@ const HIGHEST_ORDER: usize = 64;
 /// The share of the samples' power below which the prediction error is only rounding.
 const NEGLIGIBLE_POWER: f64 = 1e-20;
 
-/// Appends `count` values to some that are equally spaced.
-pub fn extend(samples: &mut Vec<Complex64>, count: usize) {
-    let coefficients = burg(samples, HIGHEST_ORDER.min(samples.len() / 3));
+/// Appends `count` values to some that are equally spaced. Each follows from those a whole number of strides before it.
+pub fn extend(samples: &mut Vec<Complex64>, count: usize, stride: usize) {
+    let strided = Vec::from_iter(samples.iter().step_by(stride).copied());
+    let coefficients = burg(&strided, HIGHEST_ORDER.min(strided.len() / 3));
     for _ in 0..count {
-        let terms = coefficients[1..].iter().zip(samples.iter().rev());
+        let earlier = samples.iter().rev().skip(stride - 1).step_by(stride);
+        let terms = coefficients[1..].iter().zip(earlier);
         let next: Complex64 = terms.map(|(weight, earlier)| -weight * earlier).sum();
         samples.push(next);
     }

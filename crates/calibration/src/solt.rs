@@ -172,13 +172,23 @@ impl<'a> Thru<'a> {
             let [_, m12, m21, _] = measured[point].0;
             let each = ports.iter().zip([m21, m12]);
             let relative = each.map(|(own, raw)| (raw / own[point].reflection_tracking).norm());
-            relative.product::<f64>().powf(1.0 / ports.len() as f64) / SOUND_TRANSMISSION
+            let mean = relative.product::<f64>().powf(1.0 / ports.len() as f64);
+            // Where a port has no solution, the thru is not at fault, and `min` drops the NaN.
+            (mean / SOUND_TRANSMISSION).min(1.0)
         }));
-        // Where a port has no solution, the thru is not at fault.
-        let transmissions = Vec::from_iter(transmissions.iter().map(|own| own.min(1.0)));
+
         let cause = format!("{} transmits next to nothing", described("thru", thru));
         let help = "check that the file holds the thru, and that the ports were joined";
         conditioning.check(&transmissions, &cause, help)?;
+        for (role, standard) in [
+            ("short", standards.short),
+            ("open", standards.open),
+            ("load", standards.load),
+        ] {
+            if let Some(standard) = standard {
+                grid.require_unlike_thru((role, standard), thru, conditioning)?;
+            }
+        }
         Ok(Self {
             measured,
             leakage,

@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use crate::conditioning::Conditioning;
 use crate::error_terms::SwitchTerms;
 use crate::matrix2::Matrix2;
 use rtps_base::diagnostic::{Result, Warnings};
@@ -124,6 +125,29 @@ impl<'a> Grid<'a> {
         let network = self.resampled(network)?;
         let network = network.at_references(&self.references_ohm)?;
         Ok(Matrix2::all_of(&network))
+    }
+
+    /// Fails if a reflection standard transmits as the thru does, and so is the thru again.
+    pub fn require_unlike_thru(
+        &self,
+        (role, standard): (&str, &Network),
+        thru: &Network,
+        conditioning: &Conditioning,
+    ) -> Result<()> {
+        if standard.ports() == 1 {
+            return Ok(());
+        }
+        let s21 = Entry::new(1, 0);
+        let (own, other) = (self.resampled(standard)?, self.resampled(thru)?);
+        let both = own.trace(s21).zip(other.trace(s21));
+        let differences = Vec::from_iter(both.map(|(own, other)| (own / other - 1.0).norm()));
+        let (first, second) = (described(role, standard), described("thru", thru));
+        let cause = format!("{first} and {second} cannot be told apart");
+        conditioning.require(
+            &differences,
+            &cause,
+            "check that each file holds its own standard",
+        )
     }
 
     /// The switch terms at each frequency, which are zero if none are given.

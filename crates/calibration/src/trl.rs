@@ -59,6 +59,8 @@ pub fn solve(
         return Err(problem.into());
     }
 
+    grid.require_unlike_thru(("reflect", reflect), thru, &conditioning)?;
+
     let boxes = Vec::from_iter(grid.points().map(|point| {
         let each = raw.iter().map(|own| switch[point].removed_from(own[point]));
         Boxes::new(&Vec::from_iter(each.map(Matrix2::to_transfer)))

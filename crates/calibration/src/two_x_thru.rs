@@ -24,9 +24,6 @@ const RESOLVED_WAVELENGTHS: f64 = 2.0;
 const WAVELENGTHS_AT_START: f64 = 0.5;
 /// The most wavelengths by which the thru may grow from one frequency to the next without aliasing.
 const WAVELENGTHS_PER_STEP: f64 = 0.35;
-/// The period of the time axis, in delays of the thru, past which a finer grid shows nothing more.
-const PERIOD_IN_DELAYS: f64 = 32.0;
-const FEWEST_HARMONICS: f64 = 128.0;
 
 pub struct Halves {
     /// Port 2 of the left half and port 1 of the right one face the part.
@@ -153,9 +150,6 @@ fn split_line(thru: &Network, warnings: &Warnings) -> Result<Halves> {
             .help(format!("measure it in steps below {limit}"))
             .into());
     }
-    let enough_hz = (1.0 / (PERIOD_IN_DELAYS * delay_s)).min(top_hz / FEWEST_HARMONICS);
-    // A whole number of steps keeps the harmonics on the data's own points, where those are harmonic.
-    let step_hz = step_hz * (enough_hz / step_hz).floor().max(1.0);
     let gate = Gate::new(thru, step_hz, delay_s);
 
     let reference_ohm = thru.references_ohm[0];

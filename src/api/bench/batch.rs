@@ -26,8 +26,11 @@ pub(super) struct Sources<'a> {
 impl<'a> Sources<'a> {
     pub fn list(pattern: &'a Path, inputs: &Inputs, warnings: &Warnings) -> Result<Self> {
         let mut listing = match pattern.to_str().filter(|_| !pattern.is_file()) {
+            Some(pattern) if pattern.contains(['*', '?']) && !pattern.contains('{') => {
+                Listing::of_files(pattern::files_of(pattern, inputs)?)
+            }
             Some(pattern) => pattern::list_family(Path::new(""), pattern, inputs, warnings)?,
-            None => Listing::of_file(pattern.to_owned()),
+            None => Listing::of_files([pattern.to_owned()]),
         };
         let files = &mut listing.files;
         files.sort_by(|a, b| {
@@ -36,18 +39,27 @@ impl<'a> Sources<'a> {
                 .expect("the values are finite")
         });
         files.iter().for_each(|file| inputs.note_file(&file.path));
-        if let Some([first, second]) = files.array_windows().find(|[a, b]| a.values == b.values) {
+        if let Some([first, second]) = files
+            .array_windows()
+            .find(|[a, b]| a.values == b.values && !a.values.is_empty())
+        {
             let [first, second] = [first, second].map(|own| text::shown(&own.path));
             let message = format!("{first} and {second} both hold the same values");
             return Err(Diagnostic::in_file(pattern, message).into());
         }
         Ok(Self { pattern, listing })
     }
+
+    /// Whether there are several files, and no variable to tell them apart by.
+    pub fn are_unnumbered(&self) -> bool {
+        self.listing.variables.is_empty() && self.listing.files.len() > 1
+    }
 }
 
 /// Where the changed networks go.
 pub(super) struct Batch<'a> {
     pub sources: Sources<'a>,
+    /// A pattern, in which `*` stands for the name of the source without its extension.
     pub output: &'a Path,
     pub format: TouchstoneFormat,
     /// The files that must not be overwritten.
@@ -68,7 +80,7 @@ impl Batch<'_> {
         let Listing {
             variables, files, ..
         } = &self.sources.listing;
-        let paths = self.paths(variables, files.iter().map(|file| &file.values[..]))?;
+        let paths = self.paths(variables, files.iter().map(|file| (file, &file.values[..])))?;
         let folders: BTreeSet<&Path> = paths.iter().map(|path| files::folder_of(path)).collect();
         folders.into_iter().for_each(atomic_write::remove_abandoned);
 
@@ -123,7 +135,10 @@ impl Batch<'_> {
         for member in &mut family.members {
             member.values.splice(0..0, file.values.iter().copied());
         }
-        let paths = self.paths(&variables, family.members.iter().map(|own| &own.values[..]))?;
+        let paths = self.paths(
+            &variables,
+            family.members.iter().map(|own| (file, &own.values[..])),
+        )?;
         let mut size = None;
         for (member, path) in family.members.into_iter().zip(&paths) {
             let network = change(member, warnings)?;
@@ -142,16 +157,26 @@ impl Batch<'_> {
     fn paths<'v>(
         &self,
         variables: &[String],
-        values: impl Iterator<Item = &'v [f64]>,
+        members: impl Iterator<Item = (&'v Match, &'v [f64])>,
     ) -> Result<Vec<PathBuf>> {
         let source = self.sources.pattern;
-        let name = |values| names::of_member(self.output, source, variables, values);
-        let paths: Vec<PathBuf> = values.map(name).collect();
+        let name = |(file, values): (&Match, &[f64])| {
+            let path = names::of_member(self.output, source, variables, values);
+            match path.to_str() {
+                Some(text) => text.replace('*', &files::stem(&file.path)).into(),
+                None => path,
+            }
+        };
+        let paths: Vec<PathBuf> = members.map(name).collect();
         if paths.iter().collect::<BTreeSet<_>>().len() < paths.len() {
             let places = variables.iter().map(|name| names::placeholder(name, None));
             let places = places.collect::<Vec<_>>().join(" and ");
             let message = "it holds several networks, which need a name each";
-            let help = format!("put {places} into the name of OUT");
+            let help = match variables {
+                [] => "put * into the name of OUT, where it stands for each file's own name"
+                    .to_owned(),
+                _ => format!("put {places} into the name of OUT"),
+            };
             return Err(Diagnostic::in_file(source, message).help(help).into());
         }
         paths

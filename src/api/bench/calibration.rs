@@ -16,6 +16,9 @@ use rtps_calibration::{Method, Propagation, Residual, Solution};
 use rtps_network::family::Member;
 use rtps_network::{Network, formats};
 
+/// The words by which a corrected file is recognised.
+const CALIBRATED_BY: &str = "Calibrated by rtps-sim";
+
 /// The raw measurements of the standards, and what is known of them. Those that are given decide the method.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -215,7 +218,9 @@ impl Calibration {
     }
 
     /// Corrects a file or the files of a pattern, and writes each as soon as it is done, so that a family of any size
-    /// fits in memory. No raw file and no standard is ever overwritten.
+    /// fits in memory. A `*` in `output` stands for each raw file's name, without its extension.
+    ///
+    /// No raw file and no standard is ever overwritten.
     pub fn apply_to_files(
         &self,
         raw: &Path,
@@ -235,6 +240,15 @@ impl Calibration {
             inputs,
         };
         let reverse = reverse.map(list).transpose()?;
+        if reverse
+            .as_ref()
+            .is_some_and(|reverse| reverse.are_unnumbered() || batch.sources.are_unnumbered())
+        {
+            let problem = Diagnostic::new("--reverse cannot pair files that only `*` tells apart");
+            return Err(problem
+                .help("name the number in both patterns, as in forward_{n}.s2p")
+                .into());
+        }
         let written = batch.run("calibrate", control, &warnings, |member, warnings| {
             let turned = reverse.as_ref();
             let turned = turned.map(|reverse| read_partner(reverse, &member, inputs, warnings));
@@ -272,9 +286,6 @@ impl Calibration {
         Ok(part)
     }
 }
-
-/// The words by which a corrected file is recognised.
-const CALIBRATED_BY: &str = "Calibrated by rtps-sim";
 
 fn no_partner(forward: &Network) -> Error {
     let problem =

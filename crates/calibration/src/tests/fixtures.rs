@@ -115,6 +115,22 @@ fn a_2x_thru_splits_into_its_halves_on_any_grid() {
     }
 }
 
+/// A fine grid resolves an echo from the analyser's cables, which must not alias into the gate.
+#[test]
+fn a_late_echo_stays_out_of_the_halves() {
+    let frequencies_hz = number::linear_steps(5e6, 10e9, 2000);
+    for late_ns in 10..40 {
+        let echo = |hz| both_ports(0.02 * delay(hz, f64::from(late_ns) * 1e-9));
+        let thru = two_port(&frequencies_hz, |hz| line(hz, 50.0, 1e-9) + echo(hz));
+        let halves = two_x_thru::split(&thru, &Warnings::default()).unwrap();
+        let outer = first_port(halves.left);
+        assert!(
+            outer.s[..1900].iter().all(|own| own.norm() < 0.003),
+            "{late_ns} ns"
+        );
+    }
+}
+
 #[test]
 fn a_pair_of_lines_splits_by_its_modes() {
     let frequencies_hz = number::linear_steps(20e6, 10e9, 500);

@@ -54,12 +54,15 @@ pub struct Listing {
 }
 
 impl Listing {
-    pub fn of_file(path: PathBuf) -> Self {
-        let values = Vec::new();
+    pub fn of_files(paths: impl IntoIterator<Item = PathBuf>) -> Self {
+        let plain = |path| Match {
+            path,
+            values: Vec::new(),
+        };
         Self {
             variables: Vec::new(),
             codes: Vec::new(),
-            files: vec![Match { path, values }],
+            files: paths.into_iter().map(plain).collect(),
         }
     }
 }
@@ -97,7 +100,7 @@ pub fn list_family(
         codes,
     } = variables;
     if variables.is_empty() || whole.is_file() {
-        return Ok(Listing::of_file(whole));
+        return Ok(Listing::of_files([whole]));
     }
     if let Some(name) = variables.iter().find(|name| name.contains(':')) {
         let problem = Diagnostic::in_file(&whole, format!("`{{{name}}}` names no kind of code"));
