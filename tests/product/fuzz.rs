@@ -215,6 +215,48 @@ fn no_data_file_panics() {
     });
 }
 
+/// Each is a file of tests/data/import, which has the files that they name beside it.
+const DESIGNS: [&str; 7] = [
+    "bench.sch",
+    "section.sch",
+    "qucs_parts.txt",
+    "ads_parts.log",
+    "ngspice_sources.cir",
+    "ngspice_scopes.cir",
+    "ltspice.net",
+];
+
+#[test]
+fn no_imported_design_panics() {
+    let scratch = Scratch::new();
+    for entry in std::fs::read_dir(project_file("tests/data/import")).unwrap() {
+        let path = entry.unwrap().path();
+        let name = path.file_name().unwrap().to_str().unwrap();
+        scratch.write(name, std::fs::read(&path).unwrap());
+    }
+    let seeds = DESIGNS.map(|name| scratch.read(name));
+    let host = seeds[0].replace("section.sch", "mutated.sch");
+    scratch.write("host.sch", host);
+    fuzz(&seeds.each_ref().map(String::as_str), |index, input| {
+        _ = std::fs::remove_file(scratch.path("mutated.sch"));
+        scratch.write("mutated.sch", input);
+        let imported = if DESIGNS[index] == "section.sch" {
+            "host.sch"
+        } else {
+            "mutated.sch"
+        };
+        let import = Circuit::import(scratch.path(imported), None, &Default::default());
+        let solved = import.and_then(|import| {
+            let circuit = import.netlist.circuit;
+            circuit.solve_sweep(circuit.sweeps()[0])
+        });
+        solved
+            .map(|sweep| assert!(sweep.s().iter().all(|s| s.is_finite())))
+            .map_err(|error| assert!(error.to_string().starts_with("error")))
+            .is_ok()
+    });
+}
+
 const FOOTPRINT: &str = "(footprint \"part\" (layer F.Cu)\n(fp_rect (start -1 -1) (end 1 1) (layer F.Fab))\n\
     (pad 1 smd roundrect (at -3 0 90) (size 1 2) (layers F.Cu) (roundrect_rratio 0.2) (chamfer_ratio 0.3) (chamfer top_left))\n\
     (pad \"2\" smd custom (at 3 0) (size 1 1) (layers F.Cu) (primitives (gr_poly (pts (xy 0 0) (xy 1 0) (xy 1 1)) (width 0.1))))\n\

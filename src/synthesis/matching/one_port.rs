@@ -6,7 +6,7 @@ use ndarray::Array3;
 use num_complex::Complex64;
 
 use super::termination::Termination;
-use crate::api::{CircuitBuilder, Data, FileKind, Network, Value};
+use crate::api::{Circuit, CircuitBuilder, Data, FileKind, Network, Value};
 use crate::synthesis::options::FREQUENCIES_HZ;
 use crate::synthesis::stock::Reactor;
 use rtps_base::control::Control;
@@ -84,8 +84,11 @@ impl OnePort {
             }
             // A netlist is not made a circuit here, since a load needs no frequencies of its own.
             Termination::File(path) => {
-                let netlist = CircuitDef::load(path, &control.inputs)?;
-                of_circuit(CircuitBuilder::new().with_statements(netlist.statements()))
+                of_circuit(match CircuitDef::load(path, &control.inputs) {
+                    Ok(netlist) => CircuitBuilder::new().with_statements(netlist.statements()),
+                    // It may be another simulator's design. If not, this gives the same error.
+                    Err(_) => Circuit::open(path, &[], control)?.to_builder(),
+                })
             }
         };
         let name = match termination {

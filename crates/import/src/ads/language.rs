@@ -1,6 +1,6 @@
 //! The scale factors, the names and the functions of ADS's variables and measurement equations.
 
-use crate::common::language::{Language, Suffix};
+use crate::common::language::{Language, SOURCE_MU, STABILITY_MEASURE, Suffix};
 
 pub static LANGUAGE: Language = Language {
     suffix,
@@ -26,14 +26,8 @@ pub static LANGUAGE: Language = Language {
         ("Rn", "rn"),
         ("stab_fact(S)", "stab_k"),
         ("mu(S)", "stab_mu"),
-        (
-            "mu_prime(S)",
-            "(1 - mag(s22)^2)/(mag(s11 - stab_delta*conj(s22)) + mag(s12*s21))",
-        ),
-        (
-            "stab_meas(S)",
-            "1 + mag(s11)^2 - mag(s22)^2 - mag(stab_delta)^2",
-        ),
+        ("mu_prime(S)", SOURCE_MU),
+        ("stab_meas(S)", STABILITY_MEASURE),
         ("max_gain(S)", "max_gain"),
     ],
     functions: &[

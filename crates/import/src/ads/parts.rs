@@ -197,7 +197,15 @@ const SOURCES: &[Recipe] = &[
         "I_Source",
         2,
         "Idc=0 Type? Iac? I? Freq? I_Tran? I_Noise?",
-        |site| current_source(site, "2 1", "Idc"),
+        |site| {
+            if site.has_bias && !site.is_zero("Idc") {
+                site.warn(
+                    "is taken to drive its current out of its first pin",
+                    "check the diodes' bias against ADS's",
+                );
+            }
+            current_source(site, "2 1", "Idc")
+        },
     ),
     recipe("VCCS", 4, "G T=0 R1? R2? F?", |site| {
         controlled(site, "vccs")

@@ -98,10 +98,17 @@ pub fn literal(expr: &mut Expr) -> Option<&mut Quantity> {
     }
 }
 
-/// Gives a number the unit of its key. The other simulators read only a unit's prefix, so it may have had any.
+/// Gives a number the unit of its key. The other simulators read only a unit's prefix, so it may have had any. A
+/// ratio prints with no prefix.
 pub fn in_unit(mut expr: Expr, unit: Option<Unit>) -> Expr {
     if let Some(quantity) = literal(&mut expr) {
-        quantity.unit = unit.filter(|unit| !matches!(unit, Unit::Ratio | Unit::OhmMetre));
+        quantity.unit = unit.map(|unit| {
+            if unit == Unit::OhmMetre {
+                Unit::Ratio
+            } else {
+                unit
+            }
+        });
     }
     expr
 }

@@ -4,6 +4,7 @@
 
 use super::algebra::{expr, word};
 use super::language::{Language, Suffix};
+use rtps_base::unit::Unit;
 use rtps_base::{limits, text};
 use rtps_circuit::netlist::quantity::Quantity;
 use rtps_circuit::netlist::{Expr, Operation, Term};
@@ -118,6 +119,9 @@ impl<'a> Parser<'a> {
     fn unexpected(&self) -> String {
         match self.rest {
             "" => "it ends too soon".to_owned(),
+            _ if self.is_at("K") => {
+                "`K` is kelvin to Qucsator and kilo to SPICE, so write `k`".to_owned()
+            }
             rest => format!("`{}` cannot be read", text::abridged_to(rest, 20)),
         }
     }
@@ -236,7 +240,10 @@ impl<'a> Parser<'a> {
     fn scaled(&mut self) -> Parsed {
         if let Ok(value) = self.rest[..number_length(self.rest)].parse() {
             self.skip(number_length(self.rest));
-            return Self::number(value, self.suffix().unwrap_or(Suffix::power(0, None)));
+            return Self::number(
+                value,
+                self.suffix().unwrap_or(Suffix::power(0, Some(Unit::Ratio))),
+            );
         }
         let value = self.atom()?;
         match self

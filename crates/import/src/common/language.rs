@@ -160,6 +160,12 @@ pub const FUNCTIONS: &[(&str, &str)] = &[
     ("acos/1", "pi/2 - 2*atan(a/(1 + sqrt(1 - a^2)))"),
 ];
 
+/// Edwards and Sinsky's μ′. These spell out each entry, since a design may have a parameter called `S12`.
+pub const SOURCE_MU: &str =
+    "(1 - mag(s(2,2))^2)/(mag(s(1,1) - stab_delta*conj(s(2,2))) + mag(s(1,2)*s(2,1)))";
+/// Bodway's B1.
+pub const STABILITY_MEASURE: &str = "1 + mag(s(1,1))^2 - mag(s(2,2))^2 - mag(stab_delta)^2";
+
 pub fn look_up(table: &[(&str, &'static str)], name: &str) -> Option<&'static str> {
     let found = table.iter().find(|(own, _)| *own == name);
     found.map(|(_, ours)| *ours)

@@ -240,7 +240,7 @@ impl Site<'_> {
         });
         let is_milli = |own: Written| {
             own.text
-                .strip_suffix('m')
+                .strip_suffix(" m")
                 .is_some_and(|number| number.trim().parse::<f64>().is_ok())
         };
         if unit == Unit::Metre && self.written(template).is_some_and(is_milli) {
@@ -429,6 +429,8 @@ impl Site<'_> {
             settings.push(setting("ref", expr(Term::Text(common.text.into()))));
         }
         settings.extend(self.settings(None, keys.split_whitespace())?);
+        // The other simulators take a file whose S12 and S22 are zero at its word.
+        settings.extend((ports == 2).then(|| setting("unmeasured", algebra::name("zero"))));
         let name = word(&self.sheet.elements.of(&self.part.name));
         let device = Device::Touchstone;
         self.sheet.add_element(

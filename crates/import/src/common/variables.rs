@@ -292,7 +292,7 @@ impl Variables {
         let index = |digits: &str| digits.parse().ok().map(algebra::number);
         // ADS has `S21` and `PortZ1`, and Qucs-S has `S_2_1`.
         let indexed = match name.split_at_checked(1) {
-            Some((letter @ ("S" | "s"), rest))
+            Some((letter @ ("S" | "s" | "Y" | "y" | "Z" | "z"), rest))
                 if let Some((row, column)) =
                     rest.strip_prefix('_').and_then(|own| own.split_once('_')) =>
             {
@@ -326,7 +326,7 @@ impl Variables {
         let is_matrix = |own: &Expr| matches!(&own.term, Term::Name(name) if name == "S");
         let own_name = self.find(cell, name).is_none().then_some(name);
         match (own_name.unwrap_or_default(), &arguments[..]) {
-            ("S" | "s" | "Y" | "Z", [row, column]) => {
+            ("S" | "s" | "Y" | "y" | "Z" | "z", [row, column]) => {
                 return Ok(self.entry(&name.to_lowercase(), self.port(row)?, self.port(column)?));
             }
             ("PortZ", [port]) => {

@@ -14,7 +14,10 @@ pub const OF_EQUATIONS: &str = "Eqn SpicePar SpGlobPar NutmegEq .Opt";
 pub fn is_block(kind: &str) -> bool {
     kind.starts_with('.')
         || is_among(kind, OF_EQUATIONS)
-        || is_among(kind, "SpiceOptions SpiceIC SpiceNodeset")
+        || is_among(
+            kind,
+            "SpiceOptions SpiceIC SpiceNodeset INCLSCR SpiceInclude SpiceLib",
+        )
 }
 
 /// Returns the keys of a block in the order in which a schematic has their values.
@@ -30,16 +33,18 @@ pub fn key_names(kind: &str) -> &'static str {
 pub fn add(translation: &mut Translation, design: &mut Design, cell: usize, mut part: Part) {
     let (name, span) = (part.name.clone(), part.span);
     match &part.kind[..] {
-        "Eqn" | "SpicePar" | "SpGlobPar" | "NutmegEq" => {
-            let role = if part.kind == "NutmegEq" {
-                Role::Result
-            } else {
-                Role::Equation
-            };
+        "Eqn" | "SpicePar" | "SpGlobPar" => {
             let equations = part.keys.into_iter().filter(|key| key.name != "Export");
             design.cells[cell]
                 .variables
-                .extend(equations.map(|key| (role, key)));
+                .extend(equations.map(|key| (Role::Equation, key)));
+        }
+        "NutmegEq" => {
+            for mut key in part.keys {
+                // ngspice's `phase` is in radians, and Qucs's in degrees.
+                key.value.text = key.value.text.replace("phase(", "ph(");
+                design.cells[cell].variables.push((Role::Result, key));
+            }
         }
         ".SP" if cell == TOP => design.analyses.push(Analysis {
             frequencies: vec![steps(&part)],

@@ -190,9 +190,7 @@ impl Drawing {
                     .text
                     .split_once('/')
                     .map_or(&trace.text[..], |own| own.1.trim_start_matches("ac."));
-                trace.with(name.strip_prefix("v(s_").map_or(name.to_owned(), |own| {
-                    format!("s_{}", own.trim_end_matches(')'))
-                }))
+                trace.with(name)
             })),
             _ => {}
         }

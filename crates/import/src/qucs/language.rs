@@ -1,6 +1,6 @@
 //! The units, the names and the functions of Qucs's equations.
 
-use crate::common::language::{Language, Suffix};
+use crate::common::language::{Language, SOURCE_MU, STABILITY_MEASURE, Suffix};
 
 pub static LANGUAGE: Language = Language {
     suffix,
@@ -22,14 +22,8 @@ pub static LANGUAGE: Language = Language {
         ("Rollet(S)", "stab_k"),
         ("StabFactor(S)", "stab_k"),
         ("Mu(S)", "stab_mu"),
-        (
-            "Mu2(S)",
-            "(1 - mag(s22)^2)/(mag(s11 - stab_delta*conj(s22)) + mag(s12*s21))",
-        ),
-        (
-            "StabMeasure(S)",
-            "1 + mag(s11)^2 - mag(s22)^2 - mag(stab_delta)^2",
-        ),
+        ("Mu2(S)", SOURCE_MU),
+        ("StabMeasure(S)", STABILITY_MEASURE),
     ],
     functions: &[
         ("sqr/1", "a^2"),
@@ -38,6 +32,10 @@ pub static LANGUAGE: Language = Language {
         ("arg/1", "phase(a)*pi/180"),
         ("angle/1", "phase(a)*pi/180"),
         ("unwrap/1", "unwrap(a*180/pi)*pi/180"),
+        // These three are ngspice's, in Qucs-S.
+        ("v/1", "a"),
+        ("ph/1", "phase(a)*pi/180"),
+        ("cph/1", "unwrap(phase(a))*pi/180"),
         ("deg2rad/1", "a*pi/180"),
         ("rad2deg/1", "a*180/pi"),
         ("arctan/1", "atan(a)"),
@@ -59,12 +57,17 @@ pub static LANGUAGE: Language = Language {
     ],
 };
 
-/// A `K` is not read: it is kelvin to Qucsator, and kilo to the SPICEs that Qucs-S also drives.
+/// A lone `K` is not read: it is kelvin to Qucsator, and kilo to the SPICEs that Qucs-S also drives.
 fn suffix(word: &str) -> Option<Suffix> {
     match word {
         "dB" => Some(Suffix::Level { exponent: 0 }),
+        "K" => None,
         "dBm" => Some(Suffix::Level { exponent: -3 }),
-        _ => Suffix::length(word)
-            .or_else(|| Suffix::prefixed(word, &[("Meg", 6), ("meg", 6), ("P", 15), ("E", 18)])),
+        _ => Suffix::length(word).or_else(|| {
+            Suffix::prefixed(
+                word,
+                &[("K", 3), ("Meg", 6), ("meg", 6), ("P", 15), ("E", 18)],
+            )
+        }),
     }
 }

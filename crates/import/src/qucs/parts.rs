@@ -265,7 +265,7 @@ const LINES: &[Recipe] = &[
         site.write(&format!("1 2 4 3 coupled_line {keys}"))
     }),
     recipe("COAX", 2, "er rho mur==1 D d L tand Temp?", |site| {
-        site.write("1 2 coax di=d do=D l=L er=er tand?=tand rho=rho")
+        site.write("1 2 coax di=d do=D l=L er=er tand?=tand rho=rho impedance:real")
     }),
     recipe("RLCG", 2, "R=0 L C G=0 Length Temp?", |site| {
         let line = "1 2 tline z0=sqrt(L/C) td=Length*sqrt(L*C)";
