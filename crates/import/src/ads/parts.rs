@@ -1,5 +1,7 @@
 //! ADS's components in our elements.
 
+use std::path::Path;
+
 use super::language::LANGUAGE;
 use crate::common::assemble::Simulator;
 use crate::common::design::is_among;
@@ -125,7 +127,7 @@ const LUMPED: &[Recipe] = &[
     Recipe {
         kinds: "SnP",
         nodes: None,
-        keys: "File NumPorts? Type? InterpMode=linear InterpDom? ExtrapMode? Temp? CheckPassivity? ImpMaxFreq? ImpDeltaFreq? \
+        keys: "File NumPorts? Type? InterpMode=linear InterpDom? ExtrapMode=constant Temp? CheckPassivity? ImpMaxFreq? ImpDeltaFreq? \
                ImpMaxOrder? ImpWindow? ImpRelTol? ImpAbsTol? ImpNoncausalLength? ImpMode?",
         write: data_file,
     },
@@ -160,24 +162,24 @@ fn data_file(site: &mut Site) -> Result<()> {
         return Err(site.refusal("reads an ADS dataset", "export that as a Touchstone file"));
     }
     let [mode, domain] = ["InterpMode", "InterpDom"].map(|key| site.word(key));
-    if !is_among(&mode, "linear spline") || !["", "ri", "ma"].contains(&&domain[..]) {
+    if !is_among(&mode, "linear spline 0 1") || !["", "ri", "ma"].contains(&&domain[..]) {
         site.warn(
             "is interpolated in a way that we lack",
             "the results differ only between the file's frequencies",
         );
     }
     // With no domain, ADS takes S-parameters in polar form.
-    let method = interpolation(is_among(&mode, "spline cubic"), domain != "ri");
+    let method = interpolation(is_among(&mode, "spline cubic 1 2"), domain != "ri");
     let beyond = if site.word("ExtrapMode") == "constant" {
         "hold"
     } else {
         "linear"
     };
-    site.data(
-        &site.word("File"),
-        ports,
-        &format!("{method} extrapolate:{beyond}"),
-    )
+    let mut file = site.word("File");
+    if Path::new(&file).extension().is_none() {
+        file += &format!(".s{ports}p");
+    }
+    site.data(&file, ports, &format!("{method} extrapolate:{beyond}"))
 }
 
 const SOURCES: &[Recipe] = &[
