@@ -14,5 +14,6 @@ records! {
         both parts = import.parts;
         both ports = import.ports;
         both left_out = list(import.left_out.iter().map(Problem));
+        python _text = import.to_string();
     }
 }

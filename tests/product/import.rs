@@ -43,7 +43,7 @@ fn with_samples() -> Scratch {
     scratch
 }
 
-fn try_import(design: &str) -> rtps_sim::Result<Import> {
+fn try_import(design: &str) -> Result<Import, rtps_sim::Error> {
     Circuit::import(
         with_samples().write("design", design).path("design"),
         None,
@@ -595,7 +595,7 @@ fn errors_point_at_the_lines_of_the_original() {
         &["section.sch:11:", "`Rx` is not defined"],
     );
     scratch.write("cut.sch", &scratch.read("bench.sch")[..400]);
-    scratch.fails("check cut.sch", 2, &["damaged", "has no end"]);
+    scratch.fails("check cut.sch", 2, &["cut short", "has no end"]);
     scratch.write("section.sch", scratch.read("bench.sch"));
     scratch.fails("import bench.sch", 2, &["section.sch contains itself"]);
 }

@@ -226,7 +226,7 @@ impl Questions<'_> {
                 params.extend(series.zip(variable).map(|(series, variable)| {
                     (
                         word(&variable.name),
-                        map_series(series, |own| variable.in_unit(own)),
+                        map_series(series, |own| variable.uses.in_unit(own)),
                     )
                 }));
             }
@@ -292,7 +292,7 @@ impl Questions<'_> {
                 let values = expanded(&self.segment(steps)?)?.into_iter();
                 return Ok(TuneRange::List(
                     values
-                        .map(|own| variable.in_unit(algebra::number(own)))
+                        .map(|own| variable.uses.in_unit(algebra::number(own)))
                         .collect(),
                 ));
             }
@@ -309,7 +309,7 @@ impl Questions<'_> {
                 [low, high].map(|own| algebra::number(number::rounded(own, 6)))
             }
         };
-        let bounds = bounds.map(|own| variable.in_unit(own));
+        let bounds = bounds.map(|own| variable.uses.in_unit(own));
         Ok(TuneRange::Between {
             bounds,
             series: None,

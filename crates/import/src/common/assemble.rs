@@ -71,7 +71,8 @@ pub fn assemble(translation: &mut Translation, simulator: &Simulator, mut design
     };
     let cells = assembly.used_cells();
     assembly.declare(&cells);
-    let sheets = cells.iter().map(|&cell| assembly.sheet(cell)).collect();
+    let mut sheets: Vec<_> = cells.iter().map(|&cell| assembly.sheet(cell)).collect();
+    sheets.rotate_right(1);
     assembly.write(sheets);
 }
 
@@ -105,14 +106,19 @@ fn declare_swept_variables(design: &mut Design) {
 }
 
 impl Assembly<'_> {
-    /// Returns the top level and the cells that it uses, and lists the others as left out.
+    /// Returns the top level and the cells that it uses, and lists the others as left out. A cell comes before its
+    /// users, so that they know the units of its parameters.
     fn used_cells(&mut self) -> Vec<usize> {
         let all = &self.design.cells;
         let mut is_used = vec![false; all.len()];
-        let mut pending = vec![TOP];
-        while let Some(cell) = pending.pop() {
-            if !std::mem::replace(&mut is_used[cell], true) {
-                pending.extend(all[cell].parts.iter().filter_map(|part| part.cell));
+        let (mut pending, mut used) = (vec![(TOP, false)], Vec::new());
+        while let Some((cell, is_complete)) = pending.pop() {
+            if is_complete {
+                used.push(cell);
+            } else if !std::mem::replace(&mut is_used[cell], true) {
+                let inner = all[cell].parts.iter().rev().filter_map(|part| part.cell);
+                pending.push((cell, true));
+                pending.extend(inner.map(|own| (own, false)));
             }
         }
         for (cell, _) in all.iter().zip(&is_used).filter(|own| !own.1) {
@@ -122,7 +128,7 @@ impl Assembly<'_> {
             );
             self.translation.leave_out(cell.span, what);
         }
-        (0..all.len()).filter(|&cell| is_used[cell]).collect()
+        used
     }
 
     /// Names all that a formula or a part may refer to.
@@ -143,7 +149,7 @@ impl Assembly<'_> {
             .map(|&cell| (cell, names.fresh(&design.cells[cell].name)))
             .collect();
         self.number_ports();
-        for (role, key) in self.variables.read(design, cells) {
+        for (role, key) in self.variables.read(design, cells.iter().rev().copied()) {
             let name = abridged(&key.name);
             match role {
                 Role::Result => self
@@ -292,7 +298,7 @@ impl Assembly<'_> {
             .filter(|own| !own.nature.is_result)
         {
             let Ok(value) = &variable.value else { continue };
-            let param = setting(&variable.name, variable.in_unit(value.clone()));
+            let param = setting(&variable.name, variable.uses.in_unit(value.clone()));
             match variable.role {
                 Role::Argument => arguments.entry(variable.cell).or_default().push(param),
                 _ => params
@@ -409,10 +415,14 @@ fn instance(site: &mut Site, cell: usize, cell_name: &str) -> Result<()> {
             .variables
             .find(cell, &key.name)
             .filter(|own| own.role == Role::Argument);
-        match argument.map(|own| (own.name.clone(), own.value.is_ok())) {
-            Some((name, true)) => settings.push(setting(&name, site.value(&key.name)?)),
+        match argument.map(|own| (own.name.clone(), own.value.is_ok().then_some(own.uses))) {
+            Some((name, Some(uses))) => {
+                let value = site.value(&key.name)?;
+                site.variables.note_use(site.sheet.cell, &value, uses);
+                settings.push(setting(&name, uses.in_unit(value)));
+            }
             // A parameter that cannot be expressed is listed, and is an error in any part that uses it.
-            Some((_, false)) => {}
+            Some((_, None)) => {}
             None if key.name == "_M" && key.value.word() == "1" => {}
             None => site.warn_of_key(key),
         }

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::algebra::{self, expr, folded, in_unit, setting, word};
 use super::design::{GROUND, Key, Part, Role, TOP, Written};
-use super::variables::Variables;
+use super::variables::{Uses, Variables};
 use crate::names::Names;
 use crate::translation::Translation;
 use rtps_base::diagnostic::{Error, Result};
@@ -250,7 +250,8 @@ impl Site<'_> {
             );
         }
         let whole = if is_one_key { whole } else { folded(whole) };
-        self.variables.note_use(self.sheet.cell, &whole, unit);
+        self.variables
+            .note_use(self.sheet.cell, &whole, Uses::One(unit));
         Ok(in_unit(whole, Some(unit)))
     }
 

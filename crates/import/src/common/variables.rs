@@ -34,17 +34,32 @@ pub struct Variable {
     pub freedom: Option<Box<Freedom>>,
     pub value: Parsed,
     pub nature: Nature,
-    /// The units of the keys that it is the whole value of.
-    uses: Vec<Unit>,
+    pub uses: Uses,
 }
 
-impl Variable {
-    /// Gives a number the unit that this variable's uses show, if they show any.
-    pub fn in_unit(&self, value: Expr) -> Expr {
-        match self.uses[..] {
-            [] => value,
+/// The units of the keys that a variable is the whole value of.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Uses {
+    None,
+    One(Unit),
+    Mixed,
+}
+
+impl Uses {
+    fn and(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::None, either) | (either, Self::None) => either,
+            _ if self == other => self,
+            _ => Self::Mixed,
+        }
+    }
+
+    /// Gives a number the unit that these uses show, if they show any.
+    pub fn in_unit(self, value: Expr) -> Expr {
+        match self {
+            Self::None => value,
             // An angle in degrees would change what `sin` makes of it.
-            [unit] if unit != Unit::Degree => algebra::in_unit(value, Some(unit)),
+            Self::One(unit) if unit != Unit::Degree => algebra::in_unit(value, Some(unit)),
             _ => algebra::in_unit(value, None),
         }
     }
@@ -76,9 +91,13 @@ impl Variables {
     }
 
     /// Reads the variables of some cells. Returns those whose name an earlier one of the same cell has.
-    pub fn read<'a>(&mut self, design: &'a Design, cells: &[usize]) -> Vec<&'a (Role, Key)> {
+    pub fn read<'a>(
+        &mut self,
+        design: &'a Design,
+        cells: impl Iterator<Item = usize>,
+    ) -> Vec<&'a (Role, Key)> {
         let mut repeated = Vec::new();
-        for &cell in cells {
+        for cell in cells {
             for own @ (role, key) in &design.cells[cell].variables {
                 let name = self.names.of(&key.name);
                 if self.places.contains_key(&(cell, name.clone())) {
@@ -107,7 +126,7 @@ impl Variables {
             freedom: key.freedom.clone(),
             value,
             nature: Nature::default(),
-            uses: Vec::new(),
+            uses: Uses::None,
         });
     }
 
@@ -175,12 +194,19 @@ impl Variables {
         Some(&self.all[self.index_of(cell, &name)?])
     }
 
-    /// Notes that an expression is the value of a key with this unit.
-    pub fn note_use(&mut self, cell: usize, value: &Expr, unit: Unit) {
-        if let Some(index) = self.index_of(cell, value)
-            && !self.all[index].uses.contains(&unit)
-        {
-            self.all[index].uses.push(unit);
+    /// Notes the uses of the variable that an expression names, and of any that it is another name for.
+    pub fn note_use(&mut self, cell: usize, value: &Expr, uses: Uses) {
+        let mut next = self.index_of(cell, value);
+        while let Some(index) = next {
+            let before = self.all[index].uses;
+            self.all[index].uses = before.and(uses);
+            let variable = &self.all[index];
+            let value = variable
+                .value
+                .as_ref()
+                .ok()
+                .filter(|_| variable.uses != before);
+            next = value.and_then(|own| self.index_of(variable.cell, own));
         }
     }
 
