@@ -98,7 +98,7 @@ fn a_schematic_is_wired_by_its_geometry_and_its_labels() {
     assert_says(
         &import.netlist.text,
         &[
-            ".subckt section in out Rs=10 Rp=1k\n",
+            ".subckt section in out Rs=10Ohm Rp=1000\n",
             "SUB1 n1 middle section Rs=Rseries Rp=100Ohm\n",
             ".freq [1GHz, 2GHz]\n",
             ".meas worst = min(gain[1GHz:2GHz])\n",

@@ -14,7 +14,7 @@
   <Pac P1 5 500 330 18 -26 1 1 "2" 1 "50 Ohm" 1 "0 dBm" 0 "1 GHz" 0 "26.85" 0>
   <GND * 1 500 360 0 0 0 0>
   <.SP SP1 1 0 450 0 67 0 0 "list" 1 "1 GHz" 0 "10 GHz" 0 "[2 GHz;1 GHz]" 1 "no" 0 "1" 0 "2" 0 "no" 0 "no" 0>
-  <.SW SW1 1 200 450 0 67 0 0 "SP1" 1 "lin" 1 "Rseries" 1 "25 pF" 1 "75 pF" 1 "3" 1>
+  <.SW SW1 1 200 450 0 67 0 0 "SP1" 1 "lin" 1 "Rseries" 1 "25 F" 1 "75 F" 1 "3" 1>
   <.TR TR1 1 400 450 0 67 0 0 "lin" 1 "0" 1 "1 ms" 1 "11" 0>
   <Eqn Eqn1 1 0 550 -28 15 0 0 "gain=dB(S[2,1])" 1 "worst=min(gain, 1e9:2e9)" 1 "ripple=stddev(gain)" 1 "yes" 0>
 </Components>
