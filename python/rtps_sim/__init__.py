@@ -4,17 +4,21 @@
 `Network`. Values are in SI units and degrees. Ports are counted from 1 in arguments, and from 0 in arrays.
 """
 
+from ._bench import Calibration, deembed, split_thru
 from ._circuit import Circuit, load, parse
-from ._data import assemble, bias, compare, convert, deembed, info, measure, plot, query, read, read_family
+from ._data import assemble, bias, compare, convert, info, measure, plot, query, read, read_family
 from ._dataset import Dataset, Variable
 from ._definition import CircuitBuilder
 from ._errors import Error, RtpsWarning
+from ._exchange import export, import_design
 from ._native import __version__
 from ._network import Network
 from ._output import Output
 from ._results import (
     Band,
     BiasTable,
+    Calibrated,
+    CalibrationReport,
     Comparison,
     DataInfo,
     Design,
@@ -26,8 +30,14 @@ from ._results import (
     ElementReference,
     EntryError,
     Examples,
+    Export,
+    ExportedSubcircuit,
     Fit,
+    FittedPart,
+    FullWave,
+    FullWaveEstimate,
     Goal,
+    Import,
     Layout,
     LayoutPort,
     LibraryInfo,
@@ -36,8 +46,11 @@ from ._results import (
     MatchCandidate,
     Measurement,
     Optimum,
+    PassivityCost,
     Plots,
+    Propagation,
     Report,
+    Residual,
     Spread,
     Synthesis,
     Violation,
@@ -52,6 +65,9 @@ from ._tools import design, elements, functions, init, line
 __all__ = [
     "Band",
     "BiasTable",
+    "Calibrated",
+    "Calibration",
+    "CalibrationReport",
     "Charts",
     "Circuit",
     "CircuitBuilder",
@@ -68,8 +84,14 @@ __all__ = [
     "EntryError",
     "Error",
     "Examples",
+    "Export",
+    "ExportedSubcircuit",
     "Fit",
+    "FittedPart",
+    "FullWave",
+    "FullWaveEstimate",
     "Goal",
+    "Import",
     "Layout",
     "LayoutPort",
     "LibraryInfo",
@@ -80,8 +102,11 @@ __all__ = [
     "Network",
     "Optimum",
     "Output",
+    "PassivityCost",
     "Plots",
+    "Propagation",
     "Report",
+    "Residual",
     "RtpsWarning",
     "Spread",
     "Sweep",
@@ -104,7 +129,9 @@ __all__ = [
     "design_match",
     "design_shifter",
     "elements",
+    "export",
     "functions",
+    "import_design",
     "info",
     "init",
     "line",
@@ -115,4 +142,5 @@ __all__ = [
     "query",
     "read",
     "read_family",
+    "split_thru",
 ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import threading
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -17,7 +17,19 @@ from ._family import InMemory
 from ._network import Network
 from ._output import Style
 from ._record import warned, with_charts
-from ._results import BiasTable, Comparison, Distortion, Fit, Layout, Optimum, Report, Synthesis, Yield
+from ._results import (
+    BiasTable,
+    Comparison,
+    Distortion,
+    Fit,
+    FullWave,
+    FullWaveEstimate,
+    Layout,
+    Optimum,
+    Report,
+    Synthesis,
+    Yield,
+)
 from ._show import Charts, Path
 from ._sweep import Sweep
 from ._synthesis import BoardOptions, synthesised
@@ -30,8 +42,11 @@ if TYPE_CHECKING:
     from ._definition import CircuitBuilder
 
 
+Mesh = Literal["coarse", "normal", "fine"]
+
+
 def load(path: Path) -> Circuit:
-    """Reads a netlist and the files that it includes."""
+    """Reads a netlist, or a Qucs, ADS or SPICE design, and the files that it includes."""
     try:
         with open(path, "rb") as file:
             return Circuit(os.path.abspath(path), file.read())
@@ -167,6 +182,27 @@ class Circuit:
         layout = warned(self._native.layout(out))
         layout.charts = Charts(layout=layout.svg)
         return layout
+
+    def full_wave(
+        self,
+        *,
+        mesh: Mesh = "normal",
+        prepare: bool = False,
+        force: bool = False,
+        openems: Path | None = None,
+        plots: bool = False,
+        out: Path | None = None,
+    ) -> FullWave:
+        """Solves the laid-out board with openEMS, as the command `em` does.
+
+        `out` gets the Touchstone file and the netlist that joins the parts to it, and keeps the solution for the next call.
+        """
+        given = {"mesh": mesh, "prepare": prepare, "force": force, "openems": openems}
+        return warned(with_charts(lambda folder: self._native.full_wave(given, folder), plots, out))
+
+    def full_wave_estimate(self, *, mesh: Mesh = "normal", out: Path | None = None) -> FullWaveEstimate:
+        """Estimates the cells, the memory and the time of `full_wave`, less any runs that `out` already holds."""
+        return self._native.full_wave_estimate({"mesh": mesh}, out)
 
     def realize(self, **options: Unpack[BoardOptions]) -> Synthesis:
         """Turns the ideal lines into microstrip on `substrate`, with their junctions. The circuit stays as it is."""

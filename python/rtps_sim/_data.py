@@ -41,21 +41,21 @@ def listed(bands: Bands | None) -> list[tuple[str, float, float]]:
     return [(name, centre_hz, width_hz) for name, (centre_hz, width_hz) in (bands or {}).items()]
 
 
-def _members(data: _native.Data) -> list[tuple[dict[str, float], Network]]:
+def members(data: _native.Data) -> list[tuple[dict[str, float], Network]]:
     issue(data.warnings())
     return [(dict(zip(data.variables(), values, strict=True)), Network._of(own)) for values, own in data.members()]
 
 
 def _only_network(data: _native.Data, source: Any) -> Network:
-    members = _members(data)
-    if len(members) > 1:
-        raise Error(f"{source} holds {len(members)} networks: use read_family", os.fspath(source), kind="Data")
-    return members[0][1]
+    family = members(data)
+    if len(family) > 1:
+        raise Error(f"{source} holds {len(family)} networks: use read_family", os.fspath(source), kind="Data")
+    return family[0][1]
 
 
 def read_family(pattern: Path) -> list[tuple[dict[str, float], Network]]:
     """Reads each network of a pattern, an MDIF or a CITI file, with the values of its variables."""
-    return _members(_native.Data.read(pattern))
+    return members(_native.Data.read(pattern))
 
 
 def read(path: Path) -> Network:
@@ -70,24 +70,37 @@ def info(data: Any) -> DataInfo | LibraryInfo:
 
 
 def convert(
-    data: Any, path: Path, *, ports: Sequence[int] = (), z0: ArrayLike = (), format: Literal["ri", "ma", "db"] = "ri"
+    data: Any,
+    path: Path,
+    *,
+    ports: Sequence[int] = (),
+    z0: ArrayLike = (),
+    gates: Mapping[str, tuple[float, float]] | None = None,
+    format: Literal["ri", "ma", "db"] = "ri",
 ) -> WrittenFiles:
-    """Writes Touchstone with these `ports`, renormalised to one `z0` or one for each. A family needs a pattern."""
+    """Writes Touchstone with these `ports`, renormalised to one `z0` or one for each. A family needs a pattern.
+
+    `gates` maps an S-parameter to the start and the stop of its time gate in seconds, as in `{"s11": (1e-9, 3e-9)}`.
+    """
     if np.iscomplexobj(z0):
         raise Error("a Touchstone file needs a real z0")
-    return warned(opened(data).convert(path, list(ports), np.ravel(z0).tolist(), format))
+    spans = [(entry, (start, stop)) for entry, (start, stop) in (gates or {}).items()]
+    return warned(opened(data).convert(path, list(ports), np.ravel(z0).tolist(), spans, format))
 
 
-def assemble(pairs: Mapping[tuple[int, int], Any], *, ports: int | None = None, allow_missing: bool = False) -> Network:
-    """Builds an N-port from two-ports. Each key has the part's ports that were on the analyser's ports 1 and 2."""
+def assemble(
+    pairs: Mapping[tuple[int, int], Any],
+    *,
+    ports: int | None = None,
+    allow_missing: bool = False,
+    symmetries: Sequence[Sequence[int]] = (),
+) -> Network:
+    """Builds an N-port from two-ports. Each key has the part's ports that were on the analyser's ports 1 and 2.
+
+    Each of the `symmetries` is an order of the ports that leaves the part unchanged, such as `(2, 1, 4, 3)`.
+    """
     measurements = [(pair, opened(data)) for pair, data in pairs.items()]
-    return _members(_native.Data.assemble(measurements, ports, allow_missing))[0][1]
-
-
-def deembed(data: Any, left: Any = None, right: Any = None) -> Network:
-    """Removes fixtures from one network. Port 2 of `left` and port 1 of `right` face the part."""
-    fixtures = (None if fixture is None else opened(fixture) for fixture in (left, right))
-    return _only_network(opened(data).deembed(*fixtures), data)
+    return members(_native.Data.assemble(measurements, ports, allow_missing, symmetries))[0][1]
 
 
 def plot(
@@ -95,11 +108,20 @@ def plot(
     entries: Sequence[str] = (),
     expressions: Sequence[str] = (),
     measures: Mapping[str, str] | None = None,
+    tdr: bool = False,
+    eeff: float | None = None,
     out: Path | None = None,
 ) -> Plots:
-    """Draws the magnitude, phase, group delay and Smith chart of `entries` such as "s21", and each expression."""
-    each, named = [opened(own) for own in data], list((measures or {}).items())
-    return warned(with_charts(lambda to: _native.Data.plot(each, entries, named, expressions, to), True, out))
+    """Draws the magnitude, phase, group delay and Smith chart of `entries` such as "s21", and each expression.
+
+    With `tdr` it draws the impedance against time instead, and with `eeff` against distance. A path may have wildcards.
+    """
+    each: list[_native.Data] = []
+    for own in data:
+        each += _native.Data.read_each(own) if isinstance(own, str | os.PathLike) else [opened(own)]
+    named = list((measures or {}).items())
+    given = {"entries": entries, "plots": expressions, "measures": named, "tdr": tdr, "eeff": eeff}
+    return warned(with_charts(lambda to: _native.Data.plot(each, given, to), True, out))
 
 
 def query(data: Any, bands: Bands | None = None, /, **expressions: str) -> Dataset:

@@ -194,7 +194,9 @@ class CircuitBuilder:
         """Puts a port between a node and ground. Ports are numbered from 1, and `z0` is 50 Ω unless given."""
         return self._add("port", _count("a port's number", number), str(node), keys={"z0": z0})
 
-    def port_between(self, number: int, plus: str | int, minus: str | int, *, z0: Value | None = None) -> CircuitBuilder:
+    def port_between(
+        self, number: int, plus: str | int, minus: str | int, *, z0: Value | None = None
+    ) -> CircuitBuilder:
         """Puts a port between two nodes."""
         return self._add("port_between", _count("a port's number", number), str(plus), str(minus), keys={"z0": z0})
 

@@ -1,5 +1,6 @@
 //! A circuit and its jobs.
 
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -9,7 +10,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rtps_sim::{
-    Change, CircuitBuilder, Control, DistortionOptions, Error, FitOptions, OptimizeOptions,
+    Change, CircuitBuilder, Control, DistortionOptions, Error, FitOptions, FullWaveOptions, OptimizeOptions,
     RunOptions, Tuner, Value, YieldOptions,
 };
 use serde::Serialize;
@@ -17,8 +18,9 @@ use serde::Serialize;
 use crate::arrays;
 use crate::data::Data;
 use crate::definition::PlainValue;
+use crate::exchange::export_options;
 use crate::job::{self, Returned};
-use crate::options::{self, Bands};
+use crate::options::{self, Bands, take};
 use crate::output::{Out, output};
 
 /// A solve that takes less than this need not be interruptible.
@@ -42,6 +44,15 @@ fn operands(py: Python, line: &CircuitBuilder) -> PyResult<String> {
     }
     let text = line.to_string();
     Ok(text.trim().split_once(' ').unwrap_or_default().1.to_owned())
+}
+
+fn full_wave_options(given: &Bound<PyDict>, out: Option<Out>) -> PyResult<FullWaveOptions> {
+    let mut options = FullWaveOptions::default();
+    take!(given => options: prepare, force, openems);
+    let mesh: String = given.as_any().get_item("mesh")?.extract()?;
+    options.mesh = (mesh.parse()).map_err(|error| job::raised(given.py(), &error))?;
+    options.output = output(out);
+    Ok(options)
 }
 
 impl Circuit {
@@ -274,6 +285,36 @@ impl Circuit {
         let options = crate::synthesis::options(given, out)?;
         self.result(given.py(), move |circuit, control| {
             circuit.realize(&options, control)
+        })
+    }
+
+    fn export<'py>(
+        &self,
+        path: PathBuf,
+        given: &Bound<'py, PyDict>,
+        out: Option<Out>,
+    ) -> Returned<'py> {
+        let options = export_options(given, out)?;
+        self.result(given.py(), move |circuit, control| {
+            circuit.export(path, &options, control)
+        })
+    }
+
+    fn full_wave<'py>(&self, given: &Bound<'py, PyDict>, out: Option<Out>) -> Returned<'py> {
+        let options = full_wave_options(given, out)?;
+        self.result(given.py(), move |circuit, control| {
+            circuit.full_wave(&options, control)
+        })
+    }
+
+    fn full_wave_estimate<'py>(
+        &self,
+        given: &Bound<'py, PyDict>,
+        out: Option<Out>,
+    ) -> Returned<'py> {
+        let options = full_wave_options(given, out)?;
+        self.result(given.py(), move |circuit, control| {
+            circuit.full_wave_estimate(&options, control)
         })
     }
 

@@ -5,14 +5,16 @@ use std::path::PathBuf;
 use numpy::Complex64;
 use numpy::ndarray::Array3;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 use rtps_sim::{
     AssembleOptions, ConvertOptions, Error, FileKind, LibraryInfo, MeasureOptions, Network,
     PlotOptions, TouchstoneFormat, parse,
 };
 
 use crate::arrays;
+use crate::exchange::export_options;
 use crate::job::{self, Returned};
-use crate::options::{self, Bands};
+use crate::options::{self, Bands, take};
 use crate::output::{Out, output};
 
 #[derive(Clone)]
@@ -27,7 +29,7 @@ fn port_index(port: i64) -> Result<usize, Error> {
     index.ok_or_else(|| Error::new(format!("there is no port {port}: they count from 1")))
 }
 
-fn touchstone_format(name: &str) -> Result<TouchstoneFormat, Error> {
+pub fn touchstone_format(name: &str) -> Result<TouchstoneFormat, Error> {
     match name.to_lowercase().as_str() {
         "ri" => Ok(TouchstoneFormat::RealImaginary),
         "ma" => Ok(TouchstoneFormat::MagnitudeAngle),
@@ -81,6 +83,12 @@ impl Data {
         job::long(py, |control| rtps_sim::Data::read(pattern, control)).map(Self)
     }
 
+    #[staticmethod]
+    fn read_each(py: Python, path: PathBuf) -> PyResult<Vec<Self>> {
+        let all = job::long(py, |control| rtps_sim::Data::read_each(path, control))?;
+        Ok(all.into_iter().map(Self).collect())
+    }
+
     fn variables(&self) -> Vec<String> {
         self.0.variables().to_vec()
     }
@@ -126,6 +134,7 @@ impl Data {
         path: PathBuf,
         ports: Vec<i64>,
         references_ohm: Vec<f64>,
+        gates: Vec<(String, (f64, f64))>,
         format: String,
     ) -> Returned<'py> {
         let data = self.0.clone();
@@ -136,6 +145,9 @@ impl Data {
                 .map(port_index)
                 .collect::<Result<_, _>>()?;
             options.references_ohm = references_ohm;
+            for (entry, span_s) in gates {
+                options.gates.push((parse::entry(&entry)?, span_s));
+            }
             data.convert(&options, control)?
                 .write(path, touchstone_format(&format)?, control)
         })
@@ -147,11 +159,16 @@ impl Data {
         pairs: Vec<([i64; 2], Self)>,
         ports: Option<usize>,
         allow_missing: bool,
+        symmetries: Vec<Vec<i64>>,
     ) -> PyResult<Self> {
         let mut options = AssembleOptions::default();
         options.ports = ports;
         options.allow_missing = allow_missing;
         job::long(py, move |control| {
+            for order in symmetries {
+                let indices = order.into_iter().map(port_index);
+                options.symmetries.push(indices.collect::<Result<_, _>>()?);
+            }
             let mut measurements = Vec::new();
             for ([first, second], data) in pairs {
                 measurements.push(([port_index(first)?, port_index(second)?], data.0));
@@ -160,34 +177,27 @@ impl Data {
         })
     }
 
-    fn deembed(&self, py: Python, left: Option<Self>, right: Option<Self>) -> PyResult<Self> {
-        let whole = self.0.clone();
-        let [left, right] = [left, right].map(|fixture| fixture.map(|data| data.0));
-        job::long(py, move |control| {
-            whole
-                .deembed(left.as_ref(), right.as_ref(), control)
-                .map(Self)
-        })
+    fn export<'py>(
+        &self,
+        path: PathBuf,
+        given: &Bound<'py, PyDict>,
+        out: Option<Out>,
+    ) -> Returned<'py> {
+        let (data, options) = (self.0.clone(), export_options(given, out)?);
+        job::result(given.py(), move |control| data.export(path, &options, control))
     }
 
     #[staticmethod]
-    fn plot(
-        py: Python,
-        all: Vec<Self>,
-        entries: Vec<String>,
-        measures: Vec<(String, String)>,
-        plots: Vec<String>,
-        out: Option<Out>,
-    ) -> Returned {
-        job::result(py, move |control| {
-            let mut options = PlotOptions::default();
-            options.entries = entries
-                .iter()
-                .map(|name| parse::entry(name))
-                .collect::<Result<_, _>>()?;
-            options.measures = options::definitions(&measures);
-            options.plots = plots;
-            options.output = output(out);
+    fn plot<'py>(all: Vec<Self>, given: &Bound<'py, PyDict>, out: Option<Out>) -> Returned<'py> {
+        let entries: Vec<String> = given.as_any().get_item("entries")?.extract()?;
+        let measures: Vec<(String, String)> = given.as_any().get_item("measures")?.extract()?;
+        let mut options = PlotOptions::default();
+        take!(given => options: plots, tdr, eeff);
+        options.measures = options::definitions(&measures);
+        options.output = output(out);
+        job::result(given.py(), move |control| {
+            let entries = entries.iter().map(|name| parse::entry(name));
+            options.entries = entries.collect::<Result<_, _>>()?;
             let all: Vec<_> = all.into_iter().map(|data| data.0).collect();
             rtps_sim::Data::plot(&all, &options, control)
         })

@@ -1,9 +1,11 @@
 //! The native half of `rtps_sim`. It hands each call to the library, and gives back records and arrays.
 
 mod arrays;
+mod bench;
 mod circuit;
 mod data;
 mod definition;
+mod exchange;
 mod job;
 mod options;
 mod output;
@@ -30,6 +32,8 @@ fn result_classes() -> String {
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     threads::note_importer();
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<bench::Calibration>()?;
+    module.add_class::<bench::Fixtures>()?;
     module.add_class::<circuit::Circuit>()?;
     module.add_class::<data::Data>()?;
     module.add_class::<definition::Builder>()?;
@@ -40,6 +44,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(synthesis::design_filter, module)?)?;
     module.add_function(wrap_pyfunction!(synthesis::design_match, module)?)?;
     module.add_function(wrap_pyfunction!(synthesis::design_shifter, module)?)?;
+    module.add_function(wrap_pyfunction!(exchange::import_design, module)?)?;
     module.add_function(wrap_pyfunction!(tools::line, module)?)?;
     module.add_function(wrap_pyfunction!(tools::init, module)?)?;
     module.add_function(wrap_pyfunction!(tools::elements, module)?)?;

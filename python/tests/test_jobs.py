@@ -85,4 +85,7 @@ def test_the_notebook_runs_and_shows_charts(tmp_path):
     shown = [
         output.get("data", {}).get("text/html", "") for cell in notebook.cells for output in cell.get("outputs", [])
     ]
-    assert sum("<img" in html for html in shown) >= 3
+    assert sum("<img" in html for html in shown) >= 4
+    # The fit finds the values that the notebook gave its synthetic board, through the raw data and the calibration.
+    assert any(all(value in html for value in ("3.62", "2.6 pF", "3.8 Ω")) for html in shown)
+    assert (tmp_path / "paper/plots/bias1.pdf").exists()
