@@ -7,7 +7,7 @@ use super::console::{Console, Outcome};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  rtps-sim distortion netlists/dual_band_ideal.net --sweep low_band --freq 1.88GHz --power 0,10"
+    after_help = "Example:\n  rtps-sim distortion netlists/dual_band_ideal.net --sweep low_band --freq 1.88GHz --power \"0,10\""
 )]
 pub struct Args {
     #[command(flatten)]
