@@ -43,7 +43,8 @@ fn assert_acts_as(scratch: &Scratch, lines: &str, native: &str) -> Import {
 
 #[test]
 fn decks_agree_with_ngspice() {
-    // These are the fifth frequency and its S-matrix from ngspice 39, with reltol=1e-9 and gmin=1e-18.
+    // These are the fifth frequency and its S-matrix from ngspice 39, with reltol=1e-9 and gmin=1e-18. It was given
+    // two instances in the place of `m=2`, since its result for `m` is another where subcircuits nest.
     let sources = [
         (0.3431049638579, -0.9134440567665),
         (0.004113426622818, 0.005335027584198),
@@ -51,14 +52,14 @@ fn decks_agree_with_ngspice() {
         (0.3123653767523, 0.03748586504448),
     ];
     let scopes = [
-        (-0.7971594202835, -0.340145367266),
-        (0.009315490924353, -0.01584429372897),
-        (0.009315490924353, -0.01584429372897),
-        (-0.5209905948906, -0.01235834038767),
+        (-0.8384133872734, -0.4274181232411),
+        (0.007300193414745, -0.1282203137059),
+        (0.007300193414745, -0.1282203137059),
+        (-0.4693430951218, -0.1325979738675),
     ];
     for (name, points, hz, matrix, tolerance) in [
         ("sources", 9, 1_118_278_116.094, sources, 1e-11),
-        ("scopes", 12, 1_409_090_909.091, scopes, 1e-6),
+        ("scopes", 12, 1_409_090_909.091, scopes, 1e-8),
     ] {
         let path = project_file(&format!("tests/data/import/ngspice_{name}.cir"));
         let network = Circuit::load(path).unwrap().solve().unwrap();
@@ -86,7 +87,8 @@ P1 in 0 port=1
 .lin sparcalc=1
 .step r 10 30 10
 ";
-    let expected = ".title A pad
+    let expected = "* Imported from the SPICE deck deck.cir
+.title A pad
 .param r=30
 * The series arm
 R1 in out {r} ; thin film

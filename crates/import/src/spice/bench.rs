@@ -4,7 +4,9 @@ use super::commands::{Commands, Net, Output, Step};
 use super::elements::{Level, take_key, two_terminal};
 use super::ranges::{Range, constant};
 use super::usage::Usage;
-use super::values::{STEPPED_TEMPERATURE, Values, is_number, keyed, parameter_name, with_unit};
+use super::values::{
+    STEPPED_TEMPERATURE, Values, is_number, keyed, negated, parameter_name, with_unit,
+};
 use crate::names::Names;
 use crate::translation::Translation;
 use rtps_base::diagnostic::Result;
@@ -301,7 +303,7 @@ impl Setup<'_> {
             // A load has no polarity, and a current source drives its second node.
             element.nodes.swap(0, 1);
             if let Some(amperes) = main_value(&mut element).filter(|_| !is_resistor) {
-                *amperes = super::values::negated(amperes.clone());
+                *amperes = negated(amperes.clone());
             }
         }
         if is_resistor {

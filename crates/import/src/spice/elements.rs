@@ -6,10 +6,11 @@ use super::data;
 use super::ranges::constant;
 use super::usage::{self, Usage, WRITTEN_KINDS};
 use super::values::{Values, is_number, keyed, parameter_name, with_unit};
+use crate::common::algebra::folded;
 use crate::names::Names;
 use crate::translation::Translation;
-use rtps_base::diagnostic::Result;
-use rtps_base::number;
+use rtps_base::diagnostic::{Error, Result};
+use rtps_base::limits;
 use rtps_circuit::devices::Kind;
 use rtps_circuit::devices::lumped::{ideal_bias, inductor};
 use rtps_circuit::devices::tline::ideal;
@@ -33,6 +34,8 @@ struct Rewriter<'a> {
     commands: &'a Commands,
     translation: &'a mut Translation,
     body: usize,
+    /// The number of elements so far, in all levels.
+    count: &'a mut usize,
 }
 
 /// Returns each level that is written into the netlist, by its body. The first is the top level.
@@ -46,6 +49,7 @@ pub fn levels(
         .bodies
         .iter()
         .filter(|&&body| usage.is_written(values.circuit, body));
+    let count = &mut 0;
     let level_of = |&body: &usize| {
         (
             body,
@@ -55,6 +59,7 @@ pub fn levels(
                 commands,
                 translation,
                 body,
+                count,
             }
             .level(),
         )
@@ -119,6 +124,12 @@ impl Level {
 }
 
 impl Rewriter<'_> {
+    fn past_limit(&self, name: &Word, most: usize, what: &str) -> Error {
+        let message = format!("this is past the limit of {most} {what}");
+        let problem = self.values.circuit.sources.at(name.span, message);
+        problem.past_limit().into()
+    }
+
     fn level(&mut self) -> Level {
         let definition = &self.values.circuit.bodies[self.body];
         let global_nodes = self.usage.interfaces[&self.body].global_nodes.values();
@@ -163,6 +174,9 @@ impl Rewriter<'_> {
                 break;
             }
             let rewritten = match terms {
+                _ if *self.count > limits::ELEMENTS => {
+                    Err(self.past_limit(&element.name, limits::ELEMENTS, "elements"))
+                }
                 Some(terms) => {
                     if terms.has_offset {
                         let what = format!("the DC offset of `{}`", element.name.text);
@@ -175,6 +189,7 @@ impl Rewriter<'_> {
             for mut own in self.translation.keep(rewritten).into_iter().flatten() {
                 own.nodes = own.nodes.iter().map(|node| level.node(node)).collect();
                 level.elements.push(own);
+                *self.count += 1;
             }
         }
         level
@@ -199,12 +214,12 @@ impl Rewriter<'_> {
             Device::Coupling { inductors, factor } => {
                 let factor = self.values.native(self.body, &factor)?;
                 // A netlist couples two inductors on each line.
+                let most = limits::BLOCK_PORTS / 2;
+                if inductors.len() > most {
+                    return Err(self.past_limit(&element.name, most, "coupled inductors"));
+                }
                 let mut all = Vec::new();
-                for (index, first) in inductors
-                    .iter()
-                    .enumerate()
-                    .take(rtps_base::limits::BLOCK_PORTS / 2)
-                {
+                for (index, first) in inductors.iter().enumerate() {
                     for second in &inductors[..index] {
                         let name = if all.is_empty() {
                             element.name.clone()
@@ -248,18 +263,16 @@ impl Rewriter<'_> {
         }
         if kind.is(&ideal::FLOATING) {
             // The parser gives the angle as a product of wavelengths and 360.
-            if let Some(angle) = settings.iter_mut().find(|own| own.key.is("e"))
-                && !angle
-                    .value
-                    .walk()
-                    .any(|own| matches!(own.term, Term::Name(_)))
-            {
-                let degrees = constant(self.values.circuit, &angle.value)?;
-                angle.value = Expr::number(number::rounded(degrees, 14), angle.value.span);
+            if let Some(angle) = settings.iter_mut().find(|own| own.key.is("e")) {
+                angle.value = folded(angle.value.clone());
             }
+            // A subcircuit may call one of its own pins GND.
+            let pins = &self.values.circuit.bodies[self.body].pins;
+            let is_ground =
+                |node: &Word| node.is_ground() && !pins.iter().any(|pin| pin.is(&node.text));
             if let [a, a_return, b, b_return] = &element.nodes[..]
-                && a_return.is_ground()
-                && b_return.is_ground()
+                && is_ground(a_return)
+                && is_ground(b_return)
             {
                 (kind, element.nodes) = (&ideal::LINE, vec![a.clone(), b.clone()]);
             }
@@ -314,14 +327,15 @@ impl Rewriter<'_> {
             return Ok(Vec::new());
         };
         let is_written = self.usage.is_written(circuit, body);
+        let has_fixed_parameters = self.body == 0 && self.commands.steps.is_empty();
         let mut copies = 1;
         for given in std::mem::take(&mut element.settings) {
             let key = given.key.key();
             let is_declared = definition.param_index.contains_key(&key);
             if key == "m" && !is_declared && is_written {
-                let count = constant(circuit, &given.value)
-                    .ok()
-                    .filter(|_| self.body == 0 || matches!(given.value.term, Term::Number(_)));
+                let count = constant(circuit, &given.value).ok().filter(|_| {
+                    has_fixed_parameters || matches!(given.value.term, Term::Number(_))
+                });
                 let count =
                     count.filter(|own| own.fract() == 0.0 && (1.0..=MOST_COPIES).contains(own));
                 let message = format!(

@@ -10,7 +10,7 @@ use foldhash::{HashMap, HashSet};
 use super::commands::Commands;
 use super::values::{Values, is_sensing};
 use crate::translation::Translation;
-use rtps_base::limits;
+use rtps_base::{files, limits};
 use rtps_circuit::netlist::{
     CircuitDef, Device, Element, Expr, Model, Span, TOUCHSTONE, Term, Word, is_library,
 };
@@ -150,7 +150,7 @@ impl Usage {
 }
 
 impl Walk<'_> {
-    /// Returns the parameters that an expression names, and notes any global nodes that it senses.
+    /// Notes the parameters that an expression names, and any global nodes that it senses.
     fn note_names(&mut self, body: usize, expr: &Expr, interface: &mut Interface) {
         let is_random = |own: &&Expr| matches!(&own.term, Term::Call(call) if RANDOM_FUNCTIONS.iter().any(|name| call.name.is(name)));
         if let Some(random) = expr.walk().find(is_random) {
@@ -311,7 +311,7 @@ impl Walk<'_> {
 /// Decides which files stay `.include` lines: those that hold only definitions, and that a netlist would find and read
 /// as the deck does. The parts that the circuit uses from any other are written into the netlist.
 fn included_libraries(circuit: &CircuitDef, commands: &Commands) -> Vec<bool> {
-    let files = circuit.sources.files();
+    let sources = circuit.sources.files();
     // A netlist cannot pass these on to a library.
     let is_possible = circuit.global_nodes.is_empty()
         && commands.nominal_celsius.is_none()
@@ -323,7 +323,7 @@ fn included_libraries(circuit: &CircuitDef, commands: &Commands) -> Vec<bool> {
         && !WRITTEN_KINDS
             .iter()
             .any(|kind| circuit.catalogue.contains_key(*kind));
-    let mut is_included = vec![is_possible; files.len()];
+    let mut is_included = vec![is_possible; sources.len()];
     is_included[0] = false;
     let mut only_decks_have = circuit.bodies[0]
         .elements
@@ -345,7 +345,7 @@ fn included_libraries(circuit: &CircuitDef, commands: &Commands) -> Vec<bool> {
         let (span, Some(file)) = (mention.path.span, mention.included) else {
             continue;
         };
-        let path = &files[file as usize].path;
+        let path = &sources[file as usize].path;
         let is_around = |name: &Word, end: Span| name.span.to(end).contains(span);
         let is_local = circuit.bodies.iter().any(|body| {
             body.name
@@ -355,7 +355,7 @@ fn included_libraries(circuit: &CircuitDef, commands: &Commands) -> Vec<bool> {
         is_included[file as usize] &=
             (is_library(path) || mention.section.is_some()) && !(is_local && span.file == 0);
         let is_found_as_written =
-            rtps_base::files::resolve(circuit.sources.folder(span), &mention.path.text) == *path;
+            files::resolve(circuit.sources.folder(span), &mention.path.text) == *path;
         is_included[span.file as usize] &= is_found_as_written;
         pairs.push((span.file as usize, file as usize));
     }

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 
 use super::commands::Commands;
+use crate::common::algebra::literal;
 use rtps_base::diagnostic::Result;
 use rtps_base::limits;
 use rtps_base::unit::Unit;
@@ -67,11 +68,7 @@ pub fn simplified(mut expr: Expr) -> Expr {
 /// Gives a plain number the unit that people write. Ohms and degrees go without.
 pub fn with_unit(mut expr: Expr, unit: Unit) -> Expr {
     use Unit::{Ampere, Farad, Henry, Hertz, Second, Volt};
-    let unsigned = match &mut expr.term {
-        Term::Apply(Operation::Negate, operands) => &mut operands[0].term,
-        other => other,
-    };
-    if let Term::Number(quantity) = unsigned
+    if let Some(quantity) = literal(&mut expr)
         && matches!(unit, Ampere | Farad | Henry | Hertz | Second | Volt)
         && quantity.value != 0.0
     {

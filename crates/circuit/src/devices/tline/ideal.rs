@@ -165,7 +165,7 @@ impl CrossSection for Distortionless {
 
 fn device(values: Values, impedance_factor: f64) -> Result<DualDevice, Fault> {
     let mut line = line(values)?;
-    line.z0_ohm = line.z0_ohm * impedance_factor;
+    line.z0_ohm *= impedance_factor;
     Ok(with_loss_law(line, IdealLine::read(values).loss_law))
 }
 

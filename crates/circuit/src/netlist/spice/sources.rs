@@ -82,12 +82,13 @@ impl Cursor<'_> {
         }
         self.symbol("(");
         if starts_with_time {
-            self.value().ok()?;
+            // LTspice may start the list with a word such as `repeat`.
+            self.value()
+                .ok()
+                .filter(|time| !matches!(time.term, Term::Name(_)))?;
             self.symbol(",");
         }
-        self.value()
-            .ok()
-            .filter(|own| !matches!(own.term, Term::Name(_)))
+        self.value().ok()
     }
 
     fn at_stimulus(&self) -> bool {
