@@ -20,7 +20,7 @@ CASCADES = {"microstrip_taper": 32, "microstrip_radial": 33}
 FIELD_SOLUTIONS = {"microstrip_multi": 400}
 """Each of these solves its cross-section anew in each state, since its width is swept. It gets a tenth of the states."""
 BY_UNIT = {"Ohm": 60.0, "H": 1e-9, "F": 1e-12, "m": 1e-3, "s": 1e-10, "Hz": 2e9, "deg": 60.0, "dB": 3.0}
-BY_KEY = {"ze": 90.0, "radius": 5e-3, "s": 3e-4}
+BY_KEY = {"ze": 90.0, "do": 3.5e-3, "radius": 5e-3, "s": 3e-4}
 OPTIONAL = {"td", "cjo", "vr", "ron"}
 """These keys are given even where they have a default."""
 WORKLOADS = {

@@ -223,6 +223,16 @@ fn hspice_and_xyce_name_touchstone_files() {
 }
 
 #[test]
+fn hspice_and_qucs_s_have_spellings_of_their_own() {
+    let lines = ".include \"/usr/share/qucs-s/ngspice_mathfunc.inc\"
+T1 in 0 vccs 0 Z0=60 Td=33p F=1G NL=0.25 IC=0, 0, 0, 0\nL1 vccs out L=10n R=0.5
+G1 out 0 VCCS in 0 1m\nG2 out 0 vccs 0 3m\nE1 y 0 DELAY in 0 TD=1n\nR1 y out 1k";
+    let native = "T1 in a tline z0=60 td=33ps\nL1 a out 10nH esr=0.5
+G1 out 0 in 0 vccs gm=1m\nG2 out 0 a 0 vccs gm=3m\nE1 y 0 in 0 vcvs gain=1 td=1ns\nR1 y out 1k";
+    assert_acts_as(&Scratch::new(), lines, native);
+}
+
+#[test]
 fn hspice_sweeps_on_its_analysis_line() {
     let deck = ".title hspice\n.param rs=10\nP1 in GROUND port=1 zo=25 dc=0 ac=1\nR1 in gnd! 'rs*2' tc1=0.01
 .temp 27 77\n.ac poi 2 1G 3G sweep rs lin 3 10 30\n.lin format=touchstone\n.alter\nR1 in 0 5\n.end";

@@ -85,7 +85,9 @@ pub fn keys(
     let mut native = Vec::new();
     for written in settings.iter().filter(|own| own.key.text != STIMULUS_KEY) {
         let mut own = values.setting(body, written)?;
-        if let Some((_, key)) = kind.key(&own.key.text) {
+        // HSPICE calls an inductor's series resistance R.
+        let is_esr = kind.is(&inductor::KIND) && own.key.is("r");
+        if let Some((_, key)) = kind.key(if is_esr { "esr" } else { &own.key.text }) {
             own = keyed(key.name, with_unit(own.value, key.unit));
         }
         own.key.text = own.key.key().into();

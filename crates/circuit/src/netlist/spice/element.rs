@@ -245,7 +245,25 @@ impl Cursor<'_> {
     fn line(&mut self, name: Word) -> Parsed<Element> {
         let span = name.span;
         let nodes = self.spice_nodes(4)?;
-        let mut element = self.keyed(name, nodes, Device::with_value(&ideal::FLOATING, None))?;
+        let mut settings = Vec::new();
+        while !self.rest.is_empty() {
+            if !self.at_key("ic") {
+                settings.push(self.setting()?);
+                self.symbol(",");
+                continue;
+            }
+            // The initial conditions are a list of up to four values.
+            while !self.rest.is_empty() && !self.at_setting() {
+                self.value_without_braces()?;
+                self.symbol(",");
+            }
+        }
+        let mut element = Element {
+            name,
+            nodes,
+            device: Device::with_value(&ideal::FLOATING, None),
+            settings,
+        };
         let wavelengths =
             take_setting(&mut element.settings, "nl").unwrap_or_else(|| Expr::number(0.25, span));
         if setting(&element.settings, "td").is_none() {

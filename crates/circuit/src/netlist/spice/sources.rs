@@ -105,12 +105,23 @@ impl Cursor<'_> {
         let mut drives_voltage = matches!(letter, 'E' | 'H');
         let senses_voltage = matches!(letter, 'E' | 'G');
         let mut transfer = None;
+        self.hspice_form(&["vcvs", "vccs", "cccs", "ccvs"], senses_voltage, false);
         let mut value = if letter == 'B' {
             drives_voltage = self.at_key("v");
             if !drives_voltage && !self.at_key("i") {
                 return Err(self.not_linear(&name));
             }
             self.value_without_braces()?
+        } else if self.hspice_form(&["delay"], senses_voltage, true) {
+            let sensed = self.sensed(senses_voltage)?;
+            self.at_key("td");
+            let delay = self.value_without_braces()?;
+            let mut lag = Expr::built_in("exp(-s*td)").moved_to(name.span);
+            lag.replace_names(&|own| {
+                matches!(&own.term, Term::Name(own) if own == "td").then(|| delay.clone())
+            });
+            transfer = Some(TransferFunction::Laplace(lag));
+            sensed
         } else if self.marker("value") || self.at_key("vol") || self.at_key("cur") {
             self.value_without_braces()?
         } else if self.marker("laplace") {
@@ -168,6 +179,26 @@ impl Cursor<'_> {
             device: Device::Controlled(Box::new(source)),
             settings,
         })
+    }
+
+    /// Takes the word that HSPICE puts before a source's control, which is followed by a gain or else by `TD=`. Without
+    /// those, the word is the name of a node.
+    fn hspice_form(&mut self, words: &[&str], senses_voltage: bool, has_delay: bool) -> bool {
+        let mut after_word = self.clone();
+        if !words.iter().any(|word| after_word.keyword(word)) {
+            return false;
+        }
+        let mut ahead = after_word.clone();
+        let is_form = ahead.sensed(senses_voltage).is_ok()
+            && if has_delay {
+                ahead.at_key("td")
+            } else {
+                ahead.value().is_ok()
+            };
+        if is_form {
+            *self = after_word;
+        }
+        is_form
     }
 
     /// Takes a word that may have `=` after it.
