@@ -71,7 +71,7 @@ impl ConvertOptions {
     }
 
     fn gated(&self, mut network: Network, warnings: &Warnings) -> Result<Network> {
-        for &((row, column), (start_s, stop_s)) in &self.gates {
+        for (index, &((row, column), (start_s, stop_s))) in self.gates.iter().enumerate() {
             let ports = network.ports();
             if row.max(column) >= ports {
                 let message = format!(
@@ -85,6 +85,15 @@ impl ConvertOptions {
                 ));
             }
             let entry = Entry::new(row, column);
+            if self.gates[..index]
+                .iter()
+                .any(|gate| gate.0 == (row, column))
+            {
+                let problem = Diagnostic::new(format!("{entry} is gated twice"));
+                return Err(problem
+                    .help("give each S-parameter one gate, around all that it is to keep")
+                    .into());
+            }
             let [start, stop] = [start_s, stop_s].map(number::exact);
             let gate = format!("gate(s({}, {}), {start}, {stop})", row + 1, column + 1);
             let Numbers::Complex(values) =

@@ -22,6 +22,7 @@ use crate::report::tables;
 use rtps_base::control::Control;
 use rtps_base::diagnostic::{Diagnostic, Result, Warnings};
 use rtps_circuit::params::FreeInputs;
+use rtps_circuit::project::Project;
 use rtps_plot::Figure;
 
 /// Options of [`Circuit::fit`].
@@ -94,11 +95,18 @@ impl Circuit {
             Some(&solution.uncertainties),
         )];
         let mut measurements = Vec::new();
+        let fitted_project = netlist.project();
         for overlay in &fitter.residuals.overlays {
             let fitted = overlay.confront(&solution.values)?;
             if let Some(folder) = destination.for_plots() {
                 plots::save(
-                    &plots(overlay, &fitted, &space.start(), &solution.values)?,
+                    &plots(
+                        overlay,
+                        &fitted,
+                        &fitted_project,
+                        &space.start(),
+                        &solution.values,
+                    )?,
                     folder,
                 )?;
             }
@@ -124,8 +132,7 @@ impl Circuit {
             })
             .collect();
         warn_of_undetermined(&parameters, &inseparable, &project.warnings);
-        let fitted = netlist.project();
-        let residuals = Residuals::new(&fitted, &FreeInputs::default(), &[])?;
+        let residuals = Residuals::new(&fitted_project, &FreeInputs::default(), &[])?;
         let after = residuals.sizes(&mut residuals.start(), &[])?;
         Ok(Fit {
             parameters,
@@ -188,6 +195,7 @@ fn warning_of(systematic: Systematic) -> Diagnostic {
 fn plots(
     overlay: &Overlay,
     fitted: &Confrontation,
+    fitted_project: &Project,
     before: &[f64],
     after: &[f64],
 ) -> Result<Vec<Figure>> {
@@ -209,6 +217,15 @@ fn plots(
     let mut all = unfitted.overlays(&format!("{name}.before"))?;
     all.extend(compared.overlays(&format!("{name}.after"))?);
     all.extend(compared.residuals(&format!("{name}.residual"))?);
+    if !project.netlist.matches.is_empty() || charts::time::disagrees(fitted) {
+        let measured = overlay.set.all_on_circuit(&fitted.delay, project)?;
+        all.extend(charts::time::compared(
+            fitted_project,
+            &measured,
+            fitted,
+            format!("{name}.after.tdr"),
+        ));
+    }
     let mut figures = overlay::figures(&all, &fitted.pairs, &title);
     if let Some(curves) = capacitance::against_bias(overlay, before, after)? {
         figures.push(Figure {

@@ -9,8 +9,8 @@ use rtps_plot::{Point, Trace};
 const DYNAMIC_RANGE_DB: f64 = 80.0;
 /// A greater return loss is a null or rounding, and would squeeze the rest of its chart.
 const MAX_RETURN_LOSS_DB: f64 = 60.0;
-/// A TDR that rises past the first of these multiples of its starting value has met an open, and is cut at the second.
-const OPEN_CIRCUIT: (f64, f64) = (10.0, 3.0);
+/// A TDR that rises past the first of these multiples of its starting value, or of 50 Ω, has met an open, and is cut at the second.
+const OPEN_CIRCUIT: (f64, f64) = (10.0, 2.0);
 
 #[derive(Clone, Copy, PartialEq, serde::Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -53,8 +53,8 @@ impl Scale {
                 (low, high) = (low.max(floor), high.min(ceiling));
             }
             Self::Tdr => {
-                let start = values.first().map_or(0.0, |ohm| ohm.abs());
-                if start > 0.0 && high > OPEN_CIRCUIT.0 * start {
+                let start = values.first().map_or(50.0, |ohm| ohm.max(50.0));
+                if high > OPEN_CIRCUIT.0 * start {
                     high = OPEN_CIRCUIT.1 * start;
                 }
             }

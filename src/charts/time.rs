@@ -1,18 +1,25 @@
-//! Charts against time: how much of a response is worth showing, and the TDRs of data and of a simulation beside it.
+//! Charts against time: how much of a response is worth showing, TDRs, and the goals on time responses.
+
+use std::sync::Arc;
 
 use super::chart::{Abscissa, Chart, Row, Series};
 use super::grid::{FrequencyAxis, Thinning};
 use super::palette::Palette;
-use super::sampler::extend_kept;
+use super::sampler::{self, extend_kept};
 use super::scale::Scale;
+use super::sources::Sources;
 use super::spec::TraceSpec;
-use crate::measure::overlay::Agreement;
+use super::states::States;
+use crate::measure::charts::Curve;
+use crate::measure::measured::Measured;
+use crate::measure::overlay::Confrontation;
 use crate::measure::single_curve;
-use rtps_analysis::query::{Flattened, Numbers, Origin, Subject};
+use rtps_analysis::query::{Flattened, Formula, Numbers, Origin, QueryBuilder, Subject};
 use rtps_base::diagnostic::{Error, Result, Warnings};
 use rtps_base::number;
 use rtps_base::unit::Unit;
 use rtps_circuit::devices::tline::ideal::LIGHT_M_PER_S;
+use rtps_circuit::params::FreeInputs;
 use rtps_circuit::project::Project;
 use rtps_network::{Entry, Network};
 use rtps_plot::Figure;
@@ -30,7 +37,7 @@ const LONGEST_BOARD_M: f64 = 2.0;
 pub fn end_of_events_s(times_s: &[f64], values: &[f64], unit: Option<Unit>) -> f64 {
     // Events are compared as reflection coefficients, in which an open is no greater than a short.
     let linear = |value: f64| match unit {
-        Some(Unit::Ohm) => 1.0 - 2.0 / (1.0 + value.abs() / values[0].abs()),
+        Some(Unit::Ohm) => 1.0 - 2.0 / (1.0 + value.abs() / values[0].max(50.0)),
         Some(Unit::Decibel) => 10f64.powf(value / 20.0),
         _ => value,
     };
@@ -70,10 +77,19 @@ fn tdr_series(quantity: &str, port: usize) -> Series {
     Series::new(trace, Unit::Ohm, Abscissa::Time)
 }
 
-/// Ends all rows after the last event of any, thins them, and multiplies their times by `x_per_second`.
+/// Ends all rows after the last event or limit of any, thins them, and multiplies their times by `x_per_second`.
 fn trim(chart: &mut Chart, x_per_second: f64) {
-    let rows = chart.series.iter().flat_map(Series::rows);
-    let end_s = number::greatest(rows.map(|row| end_of_events_s(&row.x, &row.y, Some(Unit::Ohm))));
+    let ends_s = chart.series.iter().flat_map(|series| {
+        let limits = series
+            .limits
+            .iter()
+            .filter_map(|limit| Some(limit.span()?.1));
+        series
+            .rows()
+            .map(|row| end_of_events_s(&row.x, &row.y, Some(series.unit)))
+            .chain(limits)
+    });
+    let end_s = number::greatest(ends_s);
     let count = chart.series.len();
     let rows = chart.series.iter_mut();
     for row in rows.flat_map(|own| own.simulated.iter_mut().chain(&mut own.measured)) {
@@ -84,7 +100,8 @@ fn trim(chart: &mut Chart, x_per_second: f64) {
         let (mut x, mut y) = (Vec::new(), Vec::new());
         extend_kept(&mut x, times_s, &kept);
         extend_kept(&mut y, values, &kept);
-        *row = Row::of_points(x.iter().map(|time_s| time_s * x_per_second).zip(y));
+        row.x = Arc::new(x.iter().map(|time_s| time_s * x_per_second).collect());
+        row.y = y;
     }
 }
 
@@ -166,18 +183,23 @@ pub fn tdr_figure(
     Ok(chart.figure(title, palette))
 }
 
+pub fn disagrees(confrontation: &Confrontation) -> bool {
+    let mut errors = confrontation.differences.errors.iter();
+    errors.any(|error| error.rms_abs > DISAGREEMENT)
+}
+
 /// Returns the TDRs of a simulation and its measurements in their worst state, which show where the two part.
-/// There are none if the two agree, or if the data has no step response.
-pub fn disagreement(project: &Project, agreement: &Agreement, name: String) -> Option<Chart> {
-    let Agreement {
-        measured,
-        confrontation,
-        ..
-    } = agreement;
+/// There are none if the data has no step response.
+pub fn compared(
+    project: &Project,
+    measured: &Measured,
+    confrontation: &Confrontation,
+    name: String,
+) -> Option<Chart> {
     let errors = &confrontation.differences.errors;
-    let worst = errors.iter().max_by(|a, b| a.rms_abs.total_cmp(&b.rms_abs));
-    let state = worst
-        .filter(|error| error.rms_abs > DISAGREEMENT)?
+    let state = errors
+        .iter()
+        .max_by(|a, b| a.rms_abs.total_cmp(&b.rms_abs))?
         .farthest_pair;
     let data = Subject::of_measurements(project, &measured.sweep, &measured.networks);
     let circuit = Subject {
@@ -205,6 +227,74 @@ pub fn disagreement(project: &Project, agreement: &Agreement, name: String) -> O
             rows.push(tdr_row(curve.ok()?));
         }
         chart.series.push(series);
+    }
+    trim(&mut chart, 1.0);
+    Some(chart).filter(|chart| !chart.series.is_empty())
+}
+
+/// Draws the curves of those among some goals that run along time, with their limits. An `earlier` design is dashed.
+pub fn goals(
+    sources: &Sources,
+    earlier: Option<&Sources>,
+    states: &States,
+    goals: &[usize],
+) -> Option<Chart> {
+    let [subject, earlier] = [Some(sources), earlier].map(|own| {
+        Some(Subject {
+            sweeps: std::slice::from_ref(&states.sweep),
+            ..own?.subject.clone()
+        })
+    });
+    let subject = subject?;
+    let mut chart = Chart {
+        name: "goals.time".to_owned(),
+        ..Chart::default()
+    };
+    let mut builder = QueryBuilder::new(&subject, &FreeInputs::default());
+    for &goal in goals {
+        let quantity = builder.goal_quantity(goal, 0);
+        let label = subject.netlist.written(quantity);
+        let is_drawn = chart.series.iter().any(|own| own.trace.label == label);
+        let signal = builder.expression(quantity, Some(0));
+        if is_drawn
+            || !signal.is_ok_and(|own| builder.times_s(own).is_some() && !builder.is_complex(own))
+        {
+            continue;
+        }
+        let curve_of = |own: &Subject| {
+            sampler::evaluate(own, own.grid_hz, &[Formula::Written(quantity)])
+                .ok()?
+                .pop()?
+        };
+        let rows_of = |curve: &Curve| {
+            let times_s = Arc::new(curve.times_s.clone().unwrap_or_default());
+            let rows = (0..curve.values.rows).map(|row| Row {
+                state: curve
+                    .states
+                    .get(row)
+                    .map(|&state| Arc::clone(&states.labels[state])),
+                x: Arc::clone(&times_s),
+                y: curve.values.row(row).to_vec(),
+                ..Row::default()
+            });
+            rows.collect()
+        };
+        let curve = curve_of(&subject)?;
+        let trace = TraceSpec {
+            scale: Some(scale(curve.unit)),
+            ..TraceSpec::new(&label, &label, &label)
+        };
+        chart.series.push(Series {
+            simulated: rows_of(&curve),
+            measured: earlier
+                .as_ref()
+                .and_then(curve_of)
+                .as_ref()
+                .map(rows_of)
+                .unwrap_or_default(),
+            limits: sources.judged(&curve.limits),
+            ..Series::new(trace, curve.unit.unwrap_or(Unit::Ratio), Abscissa::Time)
+        });
     }
     trim(&mut chart, 1.0);
     Some(chart).filter(|chart| !chart.series.is_empty())

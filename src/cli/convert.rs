@@ -9,7 +9,7 @@ use super::console::{Console, Outcome};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  rtps-sim convert data/synthetic_coupler.s4p out/through.s2p --ports 1,3 --format db"
+    after_help = "Example:\n  rtps-sim convert data/synthetic_coupler.s4p out/through.s2p --ports \"1,3\" --format db"
 )]
 pub struct Args {
     /// A Touchstone, MDIF or CITI file, or a pattern
@@ -26,7 +26,7 @@ pub struct Args {
     /// Keep these ports in this order, such as 2,1; the others are terminated in the file's references
     #[arg(long)]
     ports: Option<String>,
-    /// Keep only what arrives between two times in one S-parameter of OUT, such as s11=-1ns:3ns; may be repeated
+    /// Keep only what arrives between two times in one S-parameter of OUT, such as s11=-1ns:3ns; repeat it for others
     #[arg(long, value_name = "SIJ=START:STOP", value_parser = gate)]
     gate: Vec<((usize, usize), (f64, f64))>,
 }

@@ -132,6 +132,8 @@ impl SweepCharts<'_> {
             .collect();
         let mut shown = self.asked(title, remark, &mut palette);
         shown.push(others.remove(0));
+        let along_time = time::goals(sources, None, &lines, &numbers);
+        shown.extend(along_time.map(|chart| figure(chart, &mut palette)));
         let numbers = sources
             .verdict
             .and_then(|verdict| goals::numbers(&numbers, verdict, None));
@@ -187,6 +189,11 @@ impl SweepCharts<'_> {
             series.measured = earlier.simulated;
         }
         chart.merge_coincident();
+        let along_time = time::goals(&self.sources, Some(&before.sources), &lines, &numbers);
+        let along_time = along_time.map(|chart| Chart {
+            name: "before_after.time".to_owned(),
+            ..chart
+        });
         let verdict = self.sources.verdict;
         let numbers =
             verdict.and_then(|after| goals::numbers(&numbers, after, before.sources.verdict));
@@ -195,7 +202,11 @@ impl SweepCharts<'_> {
             name: "before_after.goals".to_owned(),
             ..chart
         });
-        let charts = [(Some(chart), self.palette()), (numbers, Palette::default())];
+        let charts = [
+            (Some(chart), self.palette()),
+            (along_time, self.palette()),
+            (numbers, Palette::default()),
+        ];
         let figures = charts.into_iter().filter_map(|(chart, mut palette)| {
             let chart = Chart {
                 source_labels: ["after", "before"].map(str::to_owned),
@@ -224,9 +235,19 @@ impl SweepCharts<'_> {
                 charts.push(chart);
             }
             charts.extend(compared.residuals(&format!("{name}.residual"))?);
-            let project = self.sources.subject.project;
-            let tdr = project
-                .and_then(|own| time::disagreement(own, agreement, format!("{name}.overlay.tdr")));
+            let Agreement {
+                measured,
+                confrontation,
+                ..
+            } = agreement;
+            let project = self
+                .sources
+                .subject
+                .project
+                .filter(|_| time::disagrees(confrontation));
+            let tdr = project.and_then(|own| {
+                time::compared(own, measured, confrontation, format!("{name}.overlay.tdr"))
+            });
             charts.extend(tdr.map(|chart| Chart {
                 remark: remark.to_owned(),
                 ..chart

@@ -48,6 +48,8 @@ fn a_stepped_line_follows_its_bounce_diagram() {
         ("impulse(s11)[argmax(impulse(s11))]", 0.2, 1e-4),
         ("argmin(impulse(s11))", 6e-9, 1e-15),
         ("crossing(step(s11), 0.1)", 2e-9, 1e-13),
+        ("tdr(s11[0:2GHz], window=13)[4ns]", 75.0, 0.01),
+        ("impulse(s11[5GHz:9GHz])[6ns]", 0.192, 1e-3),
         ("tdr(1)[300ns]", 50.0, 1e-3),
         ("max(tdr(1) - time[3ns:4ns]/1ns)", 72.0, 0.02),
         // ρ = (z − 50)/(z + 50)
@@ -79,11 +81,24 @@ fn the_windows_have_the_rise_times_and_sidelobes_of_the_manual() {
 
 #[test]
 fn an_rc_charges_exponentially_however_long_its_time_constant() {
-    for farads in [1e-11, 1e-10, 1e-9, 1e-6] {
+    for farads in [1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6] {
         let netlist = format!("C1 a b {farads}\nR1 b 0 50\n.port 1 a\n.freq 1GHz 10GHz 3\n");
-        let expected = 1.0 - f64::exp(-2e-9 / (100.0 * farads));
-        assert_value(&netlist, "step(s11)[2ns]", expected, 5e-4);
+        for time_s in [2e-9, 1e-7] {
+            let expected = 1.0 - f64::exp(-time_s / (100.0 * farads));
+            assert_value(
+                &netlist,
+                &format!("step(s11)[{time_s}]"),
+                expected,
+                5e-4_f64.min(0.01 * expected),
+            );
+        }
     }
+}
+
+#[test]
+fn a_slow_tail_is_right_at_a_time_that_needs_a_longer_period() {
+    let netlist = "C1 a b 10nF\nR1 b 0 50\n.port 1 a\n.freq [1GHz]\n";
+    assert_value(netlist, "step(s11)[750ns]", 1.0 - f64::exp(-0.75), 5e-4);
 }
 
 #[test]
@@ -174,7 +189,8 @@ fn a_fit_finds_a_lines_impedance_from_its_tdr_or_its_gated_echo() {
     for matched in ["tdr(1)[3ns:5ns]", "gate(s11, 0ns, 4ns)[3GHz:8GHz]"] {
         let lines = format!(".tune z 20 120\n.measured nominal file=step.s1p\n.match {matched}\n");
         scratch.write("a.net", STEPPED.replace("z=75", "z=40") + &lines);
-        let found = scratch.json("fit a.net --no-plots");
+        let found = scratch.json("fit a.net --format svg");
+        assert!(scratch.has("out/a/plots/nominal.after.tdr.svg"));
         assert_near(number(&found["params"]["z"]), 75.0, 0.01);
     }
 }
@@ -207,6 +223,10 @@ fn charts_show_time_or_distance_and_the_report_has_tdrs_only_where_they_differ()
         &["Time (ns)", "4 ns: 75 Ω", "MISSED"],
     );
     assert!(scratch.has("apart/plots/nominal.overlay.tdr.svg"));
+    assert_says(
+        &scratch.read("apart/plots/nominal.goals.time.svg"),
+        &["Time (ns)", "MISSED"],
+    );
 
     let exact = "T1 a b tline td=1ns\nR1 b 0 75\n.port 1 a\n.freq 2GHz 10GHz 5\n";
     scratch.write_network("exact.s1p", &grid_hz(2.5e7, 2.5e7, 400), |hz| {
@@ -231,6 +251,41 @@ fn a_circuit_with_a_data_part_is_extrapolated_from_where_that_starts() {
     let found = scratch.write("a.net", netlist).json("run a.net --no-plots");
     assert_near(number(&found["sweeps"][0]["measures"]["z"]), 75.0, 0.05);
     assert_says(&found["warnings"].to_string(), &["drift after 5 ns"]);
+}
+
+#[test]
+fn a_pair_has_a_differential_and_a_common_mode_tdr() {
+    let pair = "T1 a b tline z0=45 td=2ns\nT2 c d tline z0=45 td=2ns\nR1 b 0 45\nR2 d 0 45\n\
+        .port 1 a\n.port 2 c\n.pair 1 2\n.freq [10GHz]\n";
+    assert_value(pair, "tdr(sdd11)[2ns]", 90.0, 0.01);
+    assert_value(pair, "tdr(scc11)[2ns]", 22.5, 0.01);
+}
+
+#[test]
+fn a_wide_gate_around_a_thru_adds_no_gain_at_the_edge_of_the_band() {
+    let thru = "T1 a b tline td=0.7ns\n.port 1 a\n.port 2 b\n.freq 1GHz 10GHz 91\n";
+    assert_value(thru, "max(abs(db(gate(s21, 0ns, 100ns))))", 0.0, 0.05);
+}
+
+#[test]
+fn data_that_cannot_give_a_true_time_response_is_warned_of() {
+    let scratch = Scratch::new();
+    let even_hz = grid_hz(1e7, 1e7, 100);
+    let uneven_hz = [grid_hz(1e6, 1e6, 50), grid_hz(1e8, 1e8, 50)].concat();
+    for (frequencies_hz, delay_s, expression, cause) in [
+        (&even_hz, 90e-9, "tdr(1)[20ns]", "aliased"),
+        (&uneven_hz, 1e-9, "tdr(1)[2ns]", "uneven steps"),
+        (&even_hz, 1e-9, "db(gate(s11,0,1ns))", "shorter than 3 ns"),
+    ] {
+        scratch.write_network("a.s1p", frequencies_hz, |hz| vec![echo(0.2, delay_s, hz)]);
+        let ran = scratch.ok(&format!("measure a.s1p --meas x={expression} --no-plots"));
+        assert_says(&ran.stderr, &[cause]);
+    }
+    scratch.fails(
+        "convert a.s1p b.s1p --gate s11=0:5ns --gate s11=9ns:15ns",
+        2,
+        &["gated twice"],
+    );
 }
 
 #[test]
@@ -265,7 +320,11 @@ fn mixing_time_with_frequency_and_other_slips_are_explained() {
         ("tdr(1)[0:2]", "unit"),
         ("tdr(2)", "2 ports"),
         ("step(db(s11))", "needs the phase"),
-        ("step(s11[3GHz:4GHz])", "whole band"),
+        ("step(s11[3GHz])", "whole band"),
+        ("step(s11[3GHz:4GHz])", "needs 0 Hz"),
+        ("step(s11[4GHz:3GHz])", "widen this range"),
+        ("tdr(s21)", "or a reflection"),
+        ("tdr(1, rise=1ns)", "window="),
         ("step(step(s11))", "along time"),
         ("gd(1j*step(s11))", "no frequencies"),
         ("step(s11, window=han)", "hann"),

@@ -155,12 +155,13 @@ impl Column {
                     operands.map(column_of),
                 );
             }
-            ExprNode::Transform(output, index, operand) => {
+            ExprNode::Transform(output, index, operands) => {
                 for row in 0..self.rows {
-                    let values = column_of(operand).complex_row(row);
+                    let [values, guide] =
+                        operands.map(|operand| column_of(operand).complex_row(row));
                     match graph.prepared_transform(output, index) {
                         Transform::Response(response) => response.apply(values, &mut self.complex),
-                        Transform::Gate(gate) => gate.apply(values, &mut self.complex),
+                        Transform::Gate(gate) => gate.apply(values, guide, &mut self.complex),
                     }
                 }
             }

@@ -229,9 +229,9 @@ impl ExprGraph {
                 let derivative = whole(self, operand);
                 self.add(ExprNode::ExtremeDerivative([is_extreme, derivative]))
             }
-            ExprNode::Transform(output, index, operand) => {
+            ExprNode::Transform(output, index, [operand, guide]) => {
                 let derivative = whole(self, operand);
-                self.add(ExprNode::Transform(output, index, derivative))
+                self.add(ExprNode::Transform(output, index, [derivative, guide]))
             }
             ExprNode::Keep(operand, states) => {
                 let derivative = whole(self, operand);

@@ -114,8 +114,9 @@ pub enum ExprNode {
     RowDerivative(RowFunction, PointsId, [NodeId; 4]),
     /// The derivative of an extreme over frequency, from a mark on each point that attains it and the derivative there.
     ExtremeDerivative([NodeId; 2]),
-    /// The transform at this index among those that give these points.
-    Transform(PointsId, usize, NodeId),
+    /// The transform at this index among those that give these points. A gate finds its strongest echo in the second
+    /// operand, which differs from the first only in a derivative.
+    Transform(PointsId, usize, [NodeId; 2]),
     /// The sum, the minimum or the maximum.
     FoldFrequencies(Operation, NodeId),
     FoldStates(Operation, NodeId),
@@ -156,6 +157,7 @@ impl ExprNode {
             | Self::Probe { .. } => &[],
             Self::Apply(_, operands)
             | Self::Row(_, _, operands)
+            | Self::Transform(_, _, operands)
             | Self::InnerProduct(operands)
             | Self::ExtremeDerivative(operands) => operands,
             Self::RowDerivative(_, _, operands) => operands,
@@ -163,7 +165,6 @@ impl ExprNode {
             Self::ToComplex(operand)
             | Self::SquaredMagnitude(operand)
             | Self::PowerToDb(operand)
-            | Self::Transform(_, _, operand)
             | Self::FoldFrequencies(_, operand)
             | Self::FoldStates(_, operand)
             | Self::UnwrapStates(operand)
@@ -295,7 +296,7 @@ impl ExprGraph {
             // A prepared transform holds about as much as a selection of its grid does.
             self.point_count += grid.intervals();
         }
-        self.add(ExprNode::Transform(output, index, operand))
+        self.add(ExprNode::Transform(output, index, [operand; 2]))
     }
 
     pub fn prepared_transform(&self, output: PointsId, index: usize) -> &Transform {

@@ -272,7 +272,7 @@ pub static PRIMITIVES: &[PrimitiveFunction] = &[
         "tdr",
         &["n"],
         Primitive::Time(TimeFunction::Tdr),
-        "The impedance against round-trip time, from the step response at port n.",
+        "The impedance against round-trip time, from the step response at port n. A reflection such as `s22` or `sdd11` may stand for n.",
     ),
     function(
         "gate",

@@ -51,6 +51,7 @@ mod tape;
 #[cfg(test)]
 mod tests;
 mod time_functions;
+mod time_grids;
 mod time_subject;
 mod unwrap;
 

@@ -1,40 +1,19 @@
-//! Lowers `impulse`, `step`, `tdr` and `gate`, and selections of time.
+//! Lowers `impulse`, `step`, `tdr` and `gate`.
 //!
 //! A selection is pushed down as far as one of these functions, and says where its result is wanted. The function's own
 //! operand is always read on a uniform grid over the whole band.
 
 use super::context::{LoweringContext, QueryBuilder, Selection, Signal};
-use super::graph::{
-    Domain, ExprNode, GRID, MatrixKind, NodeId, PointsId, TransformKind, TransformSpec,
-};
+use super::entries::LogicalPort;
+use super::graph::{MatrixKind, NodeId, TransformKind, TransformSpec};
 use super::library::TimeFunction;
-use crate::time_domain::{Gate, Resolution, Stimulus, UniformGrid, Window};
-use rtps_base::diagnostic::{Error, ErrorKind, Result};
+use super::time_grids::{IMPULSE_RANGE, seconds};
+use crate::time_domain::{Gate, MIN_POINTS, Resolution, Stimulus, UniformGrid, Window};
+use rtps_base::diagnostic::Result;
 use rtps_base::unit::Unit;
-use rtps_base::{limits, number, suggest};
-use rtps_circuit::netlist::{Call, Expr, Operation, Span, Term};
+use rtps_base::{number, suggest};
+use rtps_circuit::netlist::{Call, Expr, Operation, Selector, Span, Term};
 use rtps_network::Entry;
-
-/// The times that a grid can tell apart, in its periods. A step response needs the last quarter for its baseline.
-const STEP_RANGE: (f64, f64) = (-0.25, 0.75);
-const IMPULSE_RANGE: (f64, f64) = (-0.5, 1.0);
-/// An axis that nothing selects starts this many reciprocals of the bandwidth before t = 0.
-const AXIS_LEAD: f64 = 4.0;
-/// A step response that bridges a gap above 0 Hz is trusted for this many periods of the lowest frequency.
-const TRUSTED_PERIODS: f64 = 0.5;
-/// An extrapolation that is more uncertain than this gets a warning.
-const NOTABLE_UNCERTAINTY: f64 = 0.05;
-const MAX_TIMES: f64 = 16e6;
-
-fn seconds(time_s: f64) -> String {
-    Unit::Second.show(time_s, 4)
-}
-
-/// The time up to which a step response holds, if a gap above 0 Hz limits it.
-fn trusted_s(resolution: Resolution) -> Option<f64> {
-    let has_gap = resolution.grid().extrapolated_points() > 1;
-    has_gap.then_some(TRUSTED_PERIODS / resolution.span_hz.0)
-}
 
 impl QueryBuilder<'_> {
     pub(super) fn transformed(
@@ -51,15 +30,14 @@ impl QueryBuilder<'_> {
             TimeFunction::Impulse => Stimulus::Impulse,
             TimeFunction::Step | TimeFunction::Tdr => Stimulus::Step,
         };
-        let (grid, times) = self.grid_and_times(stimulus, span, context)?;
+        let (first, resolution) = self.band_limited(first, span, context)?;
+        let (grid, times) = self.grid_and_times(resolution, stimulus, span, context)?;
         let whole = self.on_whole_band(grid, context);
-        let mut reference_ohm = None;
-        let operand = if function == TimeFunction::Tdr {
-            let port = self.port(first, context)?;
-            reference_ohm = Some(self.real_reference_ohm(port, span, context)?);
-            self.entry(MatrixKind::S, Entry::new(port, port), span, whole)?
+        let (operand, reference_ohm) = if function == TimeFunction::Tdr {
+            let (reflection, ohm) = self.reflection(first, whole)?;
+            (reflection, Some(ohm))
         } else {
-            self.spectrum(first, whole)?
+            (self.spectrum(first, whole)?, None)
         };
         let spec = TransformSpec {
             grid,
@@ -78,6 +56,65 @@ impl QueryBuilder<'_> {
             Some(ohm) => times.signal(self.impedance(node, ohm), Some(Unit::Ohm)),
             None => times.signal(node, operand.unit),
         })
+    }
+
+    /// Takes a range of frequencies off an operand such as `s11[0:3GHz]`, and limits the transform's band to it.
+    fn band_limited<'e>(
+        &mut self,
+        operand: &'e Expr,
+        span: Span,
+        context: LoweringContext,
+    ) -> Result<(&'e Expr, Resolution)> {
+        let whole = self.resolution(span, context)?;
+        let Term::Select(inner, selector) = &operand.term else {
+            return Ok((operand, whole));
+        };
+        let Selector::Range([low, high]) = &**selector else {
+            return Ok((operand, whole));
+        };
+        let band_hz = (
+            self.fixed_position(low, Unit::Hertz, context)?,
+            self.fixed_position(high, Unit::Hertz, context)?,
+        );
+        let limited = whole.within(band_hz).ok_or_else(|| {
+            let known = number::hertz_span(whole.span_hz);
+            let message =
+                format!("a time response needs at least {MIN_POINTS} frequencies within {known}");
+            self.problem(context, low.span.to(high.span), message)
+                .help("widen this range")
+        })?;
+        Ok((inner, limited))
+    }
+
+    /// Lowers the argument of `tdr`, which is a port's number or the name of a reflection. Returns its reference impedance too.
+    fn reflection(&mut self, argument: &Expr, whole: LoweringContext) -> Result<(Signal, f64)> {
+        let span = argument.span;
+        let name = match &argument.term {
+            Term::Name(name) if !self.is_known(name) => name.to_lowercase(),
+            _ => {
+                let port = self.port(argument, whole)?;
+                let signal = self.entry(MatrixKind::S, Entry::new(port, port), span, whole)?;
+                return Ok((signal, self.real_reference_ohm(port, span, whole)?));
+            }
+        };
+        let modes = [("sdd", 2.0), ("scc", 0.5), ("sss", 1.0), ("s", 1.0)];
+        let found = modes.into_iter().find_map(|(prefix, factor)| {
+            let entry = Entry::parse_digits(name.strip_prefix(prefix)?)?;
+            entry.is_reflection().then_some((prefix, factor, entry.row))
+        });
+        let Some((prefix, factor, mut port)) = found else {
+            let problem = self.problem(whole, span, "a TDR needs a port's number or a reflection");
+            return Err(problem
+                .help("write it as in tdr(1), tdr(s22) or tdr(sdd11)")
+                .into());
+        };
+        let signal = self.spectrum(argument, whole)?;
+        if prefix != "s" {
+            let (LogicalPort::Single(first) | LogicalPort::Pair([first, _])) =
+                self.subject.logical_ports()?[port];
+            port = first;
+        }
+        Ok((signal, factor * self.real_reference_ohm(port, span, whole)?))
     }
 
     /// Z0·(1 + ρ)/(1 − ρ). It is infinite where ripple takes ρ past 1, so that an open never reads as a negative number.
@@ -129,12 +166,20 @@ impl QueryBuilder<'_> {
                 "a gate divides by its window, and this one ends at about zero".to_owned();
             return refusal(self, message, "use window=hamming, or a β up to 8");
         }
-        let resolution = self.resolution_for(gate_s, IMPULSE_RANGE, span, context)?;
+        let natural = self.resolution(span, context)?;
+        let resolution = self.resolution_for(natural, gate_s, IMPULSE_RANGE, span, context)?;
         let grid = resolution.grid_of_gate();
         if gate_s.1 - gate_s.0 > grid.period_s() {
             let period = seconds(grid.period_s());
             let message = format!("this gate is longer than the {period} after which time repeats");
             return refusal(self, message, "shorten it, or measure with a finer step");
+        }
+        if gate_s.1 - gate_s.0 < Gate::shortest_s(grid) {
+            let shortest = seconds(Gate::shortest_s(grid));
+            let message = format!("this bandwidth cannot resolve a gate shorter than {shortest}");
+            let problem = self.problem(context, span, message);
+            self.warnings
+                .push(problem.help("its neighbours leak in: widen the gate, or the band"));
         }
         let output = context.selection.points;
         let wanted_hz = number::extent(self.graph.points(output).values.iter().copied());
@@ -210,174 +255,5 @@ impl QueryBuilder<'_> {
             beta if (0.0..=Window::MAX_BETA).contains(&beta) => Ok(Window::Kaiser(beta)),
             _ => Err(problem.into()),
         }
-    }
-
-    fn resolution(&self, span: Span, context: LoweringContext) -> Result<Resolution> {
-        let here = self.problem(context, span, "");
-        let found = self.subject.resolution();
-        found.map_err(|error| error.map(|problem| problem.or_located_as(&here)))
-    }
-
-    /// Returns a resolution at which some times lie in a range of the period. A circuit's is refined until they do.
-    fn resolution_for(
-        &self,
-        times_s: (f64, f64),
-        range: (f64, f64),
-        span: Span,
-        context: LoweringContext,
-    ) -> Result<Resolution> {
-        let mut resolution = self.resolution(span, context)?;
-        let period_s = resolution.grid().period_s();
-        let range_s = (range.0 * period_s, range.1 * period_s);
-        let is_circuit = self.subject.networks.is_empty();
-        if resolution.may_alias {
-            let message = format!(
-                "the circuit's response has not died away after {}, so its time response may alias",
-                seconds(period_s)
-            );
-            let help = "lower the top of .freq, or give its resonators and DC blocks some loss";
-            self.warnings
-                .push(self.problem(context, span, message).help(help));
-        }
-        let fits = number::covers(range_s, times_s);
-        if is_circuit && !(fits && times_s.1 - times_s.0 <= period_s) {
-            resolution.step_hz = 0.25 / times_s.1.abs().max(times_s.0.abs()).max(period_s / 4.0);
-            let top_hz = resolution.span_hz.1;
-            if top_hz / resolution.step_hz > limits::FREQUENCY_POINTS as f64 {
-                return Err(self.too_late(
-                    0.25 * limits::FREQUENCY_POINTS as f64 / top_hz,
-                    span,
-                    context,
-                ));
-            }
-        } else if !fits {
-            let message = format!(
-                "with steps of {}, the data gives times from {} to {} only",
-                number::with_prefix(1.0 / period_s, "Hz", 4),
-                seconds(range_s.0),
-                seconds(range_s.1)
-            );
-            let problem = self.problem(context, span, message);
-            let help = "give each time its unit, as in 2ns; later times need finer frequency steps";
-            return Err(problem.of_kind(ErrorKind::Data).help(help).into());
-        }
-        Ok(resolution)
-    }
-
-    fn grid_and_times(
-        &mut self,
-        stimulus: Stimulus,
-        span: Span,
-        context: LoweringContext,
-    ) -> Result<(UniformGrid, Selection)> {
-        let is_step = stimulus == Stimulus::Step;
-        let natural = self.resolution(span, context)?;
-        let start = number::hertz(natural.span_hz.0);
-        let source = match self.subject.networks {
-            [] => "the circuit's data",
-            _ => "the data",
-        };
-        if is_step && !natural.is_low_pass {
-            let reason = match natural.uncertainty.is_finite() {
-                true => "too high for echoes as late as its own",
-                false => "too high to extrapolate from",
-            };
-            let message =
-                format!("a step response needs 0 Hz, but {source} starts at {start}, {reason}");
-            let problem = self.problem(context, span, message);
-            let help = "measure from a lower frequency, or use impulse(), which is then band-pass";
-            return Err(problem.of_kind(ErrorKind::Data).help(help).into());
-        }
-        let trusted_s = trusted_s(natural).filter(|_| is_step);
-        let times = self.selected_times(trusted_s, span, context)?;
-        let points = self.graph.points(times.points);
-        let times_s = number::extent(points.values.iter().copied());
-        let range = if is_step { STEP_RANGE } else { IMPULSE_RANGE };
-        let resolution = self.resolution_for(times_s, range, span, context)?;
-        let doubt = match trusted_s {
-            Some(_) if natural.uncertainty > NOTABLE_UNCERTAINTY => Some(format!(
-                "is uncertain by about {} in S",
-                number::short(natural.uncertainty, 1)
-            )),
-            Some(end_s) if times_s.1 > 1.001 * end_s => Some(format!(
-                "lets a step response drift after {}",
-                seconds(end_s)
-            )),
-            _ => None,
-        };
-        self.warnings.extend(doubt.map(|doubt| {
-            let message =
-                format!("{source} starts at {start}, and its extrapolation to 0 Hz {doubt}");
-            let problem = self.problem(context, span, message);
-            problem.help("measure from a frequency that is no higher than the step")
-        }));
-        Ok((resolution.grid(), times))
-    }
-
-    /// Returns the times that are selected. If none are, it takes all that the subject gives, up to `latest_s`.
-    fn selected_times(
-        &mut self,
-        latest_s: Option<f64>,
-        span: Span,
-        context: LoweringContext,
-    ) -> Result<Selection> {
-        if self.graph.is_time(context.selection.points) {
-            return Ok(context.selection);
-        } else if context.selection.points != GRID {
-            let message = "this is along time, but frequencies are wanted of it";
-            let problem = self.problem(context, span, message);
-            return Err(problem.help("select times, as in tdr(1)[0ns:5ns]").into());
-        }
-        let grid = self.resolution(span, context)?.grid();
-        let start_s = (-AXIS_LEAD / grid.bandwidth_hz()).max(STEP_RANGE.0 * grid.period_s());
-        let end_s = (STEP_RANGE.1 * grid.period_s()).min(latest_s.unwrap_or(f64::INFINITY));
-        let times_s = grid.times_s((start_s, end_s));
-        let points = self.graph.add_times(times_s, Domain::AllTimes);
-        Ok(Selection::range(points))
-    }
-
-    /// Lowers the name `time`.
-    pub(super) fn time(&mut self, span: Span, context: LoweringContext) -> Result<Signal> {
-        let times = self.selected_times(None, span, context)?;
-        let node = self.graph.add(ExprNode::Positions(times.points));
-        Ok(times.signal(node, Some(Unit::Second)))
-    }
-
-    /// Returns both ends of a range of time, and the sample times between them.
-    pub(super) fn times_between(
-        &mut self,
-        ends_s: (f64, f64),
-        span: Span,
-        context: LoweringContext,
-    ) -> Result<PointsId> {
-        let grid = self.resolution(span, context)?.grid();
-        if ends_s.0.abs().max(ends_s.1.abs()) * grid.sample_rate_hz() > MAX_TIMES {
-            return Err(self.too_late(MAX_TIMES / grid.sample_rate_hz(), span, context));
-        }
-        let mut times_s = grid.times_s(ends_s);
-        times_s.retain(|&own| ends_s.0 < own && own < ends_s.1);
-        let times_s = number::sorted_distinct([&[ends_s.0], &times_s[..], &[ends_s.1]].concat());
-        Ok(self.graph.add_times(times_s, Domain::Times))
-    }
-
-    fn too_late(&self, latest_s: f64, span: Span, context: LoweringContext) -> Error {
-        let message = format!(
-            "at this bandwidth, time is past the limit of {}",
-            seconds(latest_s)
-        );
-        let problem = self.problem(context, span, message).past_limit();
-        problem.help("give each time its unit, as in 2ns").into()
-    }
-
-    /// Refuses a function of frequency where times are selected.
-    pub(super) fn require_frequencies(&self, span: Span, context: LoweringContext) -> Result<()> {
-        if !self.graph.is_time(context.selection.points) {
-            return Ok(());
-        }
-        let message = "this is along frequency, but times are wanted of it";
-        let problem = self.problem(context, span, message);
-        Err(problem
-            .help("transform it first, as in impulse(s11)[1ns], or reduce it to one value")
-            .into())
     }
 }

@@ -4,10 +4,6 @@
 //! variance is zero in the part of the period before t = 0. Where only the value at 0 Hz is missing, that is the value
 //! which makes the step response flat before the step arrives, for an echo of any delay. A polynomial through the
 //! lowest points would hold only for short delays.
-//!
-//! A simulation takes the same estimate in place of its own value at 0 Hz. The two are equal unless the response has a
-//! tail that outlasts the period, as it has behind a DC block. The tail then aliases into a constant, which the true
-//! value would turn into a ramp, and which the estimate removes.
 
 use std::f64::consts::TAU;
 
@@ -47,7 +43,13 @@ impl Extrapolation {
     }
 
     fn with_noise(grid: UniformGrid, noise: f64) -> Self {
-        let missing = grid.extrapolated_points();
+        // A graded grid has its own points in the gap, which stays zero here.
+        let is_graded = grid.first_known() > grid.extrapolated_points();
+        let missing = if is_graded {
+            0
+        } else {
+            grid.extrapolated_points()
+        };
         let known = if missing == 0 {
             0
         } else {
@@ -92,6 +94,7 @@ impl Extrapolation {
         let mirrored = self.grid.mirrored_points();
         let mut spectrum = vec![Complex64::ZERO; mirrored];
         spectrum.extend(self.missing_values(known));
+        spectrum.resize(mirrored + self.grid.first_known(), Complex64::ZERO);
         spectrum.extend(known);
         for point in 0..mirrored {
             spectrum[point] = spectrum[2 * mirrored - point].conj();

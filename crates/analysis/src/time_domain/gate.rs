@@ -1,7 +1,8 @@
 //! Time gating, as a convolution along frequency.
 //!
-//! The spectrum is windowed, and convolved with the gate's own spectrum. The result is divided by that of an ideal echo
-//! in the middle of the gate, which undoes the window and corrects for the band's edges.
+//! The spectrum is windowed, and convolved with the gate's own spectrum. The result is divided by that of an ideal echo,
+//! which undoes the window and corrects for the band's edges. The correction is exact only for an echo of the same delay,
+//! so the ideal one is put where the strongest one in the gate is.
 
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
@@ -31,13 +32,22 @@ pub struct Gate {
     kernel: Vec<Complex64>,
     forward: Arc<dyn Fft<f64>>,
     inverse: Arc<dyn Fft<f64>>,
-    /// Each output frequency as a position on the fine grid, with the factor that normalises and delays its value.
+    /// The discrete Fourier transform of the window, which is the pulse of an ideal echo in the middle of the gate.
+    pulse: Vec<Complex64>,
+    /// The ideal echo may be this many samples from the middle, which keeps it clear of the gate's sides.
+    max_shift: i64,
+    /// Each output frequency as a position on the fine grid, with the delay that moves the gate back from t = 0.
     outputs: Vec<(f64, Complex64)>,
 }
 
 impl Gate {
     /// A window must keep at least this weight at the band's edges, since the gate divides by it.
     pub const MIN_EDGE_WEIGHT: f64 = 1e-3;
+
+    /// The shortest gate whose two sides do not overlap.
+    pub fn shortest_s(grid: UniformGrid) -> f64 {
+        2.0 * SKIRT * grid.period_s() / (grid.spectrum_points() - 1) as f64
+    }
 
     /// The gate must be shorter than the grid's period. The frequencies must lie within a step of the grid's span.
     pub fn new(
@@ -72,6 +82,11 @@ impl Gate {
         let input_factors = weights.iter().enumerate().map(|(point, &weight)| {
             Complex64::from_polar(weight, TAU * point as f64 * step_hz * middle_s)
         });
+        let outputs = frequencies_hz.iter().map(|hz| {
+            let position = (hz - first_hz) / step_hz * refinement as f64;
+            (position, Complex64::cis(-TAU * (hz - first_hz) * middle_s))
+        });
+        let clear = length / 2.0 - Self::shortest_s(grid) * step_hz;
         let mut gate = Self {
             extrapolation: Extrapolation::new(grid),
             input_factors: input_factors.collect(),
@@ -79,39 +94,66 @@ impl Gate {
             kernel,
             forward,
             inverse: planner.plan_fft_inverse(size),
-            outputs: Vec::new(),
+            pulse: Vec::new(),
+            max_shift: (clear.max(0.0) * size as f64 / refinement as f64) as i64,
+            outputs: outputs.collect(),
         };
-        let of_ideal_echo = gate.convolved(weights.iter().map(Complex64::from));
-        let outputs = frequencies_hz.iter().map(|hz| {
-            let position = (hz - first_hz) / step_hz * refinement as f64;
-            let delay = Complex64::cis(-TAU * (hz - first_hz) * middle_s);
-            (position, delay / interpolated(&of_ideal_echo, position).re)
-        });
-        gate.outputs = outputs.collect();
+        gate.pulse = gate.in_time(weights.iter().map(Complex64::from));
         gate
     }
 
-    /// Appends the gated value at each output frequency.
-    pub fn apply(&self, values: &[Complex64], out: &mut Vec<Complex64>) {
-        let spectrum = self.extrapolation.spectrum(values);
-        let weighted = spectrum.iter().zip(&self.input_factors);
-        let gated = self.convolved(weighted.map(|(value, factor)| value * factor));
-        let outputs = self.outputs.iter();
-        out.extend(outputs.map(|&(position, factor)| interpolated(&gated, position) * factor));
+    /// Appends the gated value at each output frequency. `guide` says where the strongest echo is: it is `values`
+    /// itself, or the response whose derivative that is.
+    pub fn apply(&self, values: &[Complex64], guide: &[Complex64], out: &mut Vec<Complex64>) {
+        let size = self.kernel.len() as i64;
+        let response = self.response(values);
+        let shift = if std::ptr::eq(values, guide) {
+            self.strongest(&response)
+        } else {
+            self.strongest(&self.response(guide))
+        };
+        let mut ideal = self.pulse.clone();
+        ideal.rotate_right(shift.rem_euclid(size) as usize);
+        let [gated, ideal] = [response, ideal].map(|own| self.gated_spectrum(own));
+        out.extend(self.outputs.iter().map(|&(position, delay)| {
+            let ungated = Complex64::cis(TAU * position * shift as f64 / size as f64);
+            interpolated(&gated, position) / interpolated(&ideal, position) * ungated * delay
+        }));
     }
 
-    /// Convolves a spectrum with the kernel. The result is on the fine grid, and is not normalised.
-    fn convolved(&self, spectrum: impl Iterator<Item = Complex64>) -> Vec<Complex64> {
+    fn response(&self, values: &[Complex64]) -> Vec<Complex64> {
+        let spectrum = self.extrapolation.spectrum(values);
+        let weighted = spectrum.iter().zip(&self.input_factors);
+        self.in_time(weighted.map(|(value, factor)| value * factor))
+    }
+
+    /// The sample of a response that is greatest within the gate, counted from its middle.
+    fn strongest(&self, response: &[Complex64]) -> i64 {
+        let power =
+            |shift: &i64| response[shift.rem_euclid(response.len() as i64) as usize].norm_sqr();
+        let shifts = -self.max_shift..=self.max_shift;
+        shifts
+            .max_by(|a, b| power(a).total_cmp(&power(b)))
+            .unwrap_or(0)
+    }
+
+    /// Puts a spectrum on the fine grid, with zeros between its points, and transforms it.
+    fn in_time(&self, spectrum: impl Iterator<Item = Complex64>) -> Vec<Complex64> {
         let mut fine = vec![Complex64::ZERO; self.kernel.len()];
         for (own, value) in fine.iter_mut().step_by(self.refinement).zip(spectrum) {
             *own = value;
         }
         self.forward.process(&mut fine);
-        for (own, kernel) in fine.iter_mut().zip(&self.kernel) {
+        fine
+    }
+
+    /// The result is on the fine grid, and is not normalised.
+    fn gated_spectrum(&self, mut response: Vec<Complex64>) -> Vec<Complex64> {
+        for (own, kernel) in response.iter_mut().zip(&self.kernel) {
             *own *= kernel;
         }
-        self.inverse.process(&mut fine);
-        fine
+        self.inverse.process(&mut response);
+        response
     }
 }
 

@@ -6,6 +6,10 @@ use rtps_base::number;
 pub(super) const OVERSAMPLING: usize = 8;
 /// A file's frequencies may be off their grid by this fraction of a step.
 const ROUNDING: f64 = 1e-4;
+/// The point k of a graded grid lies at ln(1 + exp(h·k))/h steps, with this h. That is geometric for a negative k, and
+/// equal to k within 1e-8 after these points.
+const GRADING: f64 = 0.35;
+const GRADED_POINTS: std::ops::RangeInclusive<i32> = -35..=60;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct UniformGrid {
@@ -14,6 +18,8 @@ pub struct UniformGrid {
     intervals: usize,
     /// A low-pass grid is harmonic: it starts at 0 Hz, and stands for the negative frequencies too.
     pub is_low_pass: bool,
+    /// In a graded grid, the lowest harmonics give way to points that crowd towards 0 Hz.
+    is_graded: bool,
 }
 
 impl UniformGrid {
@@ -23,6 +29,7 @@ impl UniformGrid {
             span_hz,
             intervals: (span_hz.1 / step_hz + ROUNDING) as usize,
             is_low_pass: true,
+            is_graded: false,
         }
     }
 
@@ -31,6 +38,45 @@ impl UniformGrid {
             span_hz,
             intervals: ((span_hz.1 - span_hz.0) / step_hz).round() as usize,
             is_low_pass: false,
+            is_graded: false,
+        }
+    }
+
+    /// A harmonic grid aliases a tail that outlasts its period, as that of a DC block or of the skin effect does, and a
+    /// step response adds the error up. A graded grid resolves such a tail. It needs values down to about 0 Hz.
+    pub fn graded(self) -> Self {
+        assert!(
+            self.is_low_pass
+                && self.span_hz.0 == 0.0
+                && self.intervals > *GRADED_POINTS.end() as usize
+        );
+        Self {
+            is_graded: true,
+            ..self
+        }
+    }
+
+    /// Each graded point's frequency and weight, in steps. They are the trapezoidal rule after a smooth change of
+    /// variable, which converges exponentially.
+    pub(super) fn graded_points(self) -> Vec<(f64, f64)> {
+        let indices = GRADED_POINTS.filter(|_| self.is_graded);
+        let growths = indices.map(|index| (GRADING * f64::from(index)).exp());
+        let mut points: Vec<_> = growths
+            .map(|own| (own.ln_1p() / GRADING, own / (1.0 + own)))
+            .collect();
+        if let Some((_, weight)) = points.first_mut() {
+            // The lowest point stands for the geometric series below it.
+            *weight /= 1.0 - (-GRADING).exp();
+        }
+        points
+    }
+
+    /// The first point of the uniform grid that has a value of its own.
+    pub(super) fn first_known(self) -> usize {
+        if self.is_graded {
+            *GRADED_POINTS.end() as usize + 1
+        } else {
+            self.extrapolated_points()
         }
     }
 
@@ -70,9 +116,13 @@ impl UniformGrid {
     /// The frequencies whose values a transform takes.
     pub fn frequencies_hz(self) -> Vec<f64> {
         let mut all_hz = number::linear_steps(self.start_hz(), self.span_hz.1, self.intervals + 1);
-        all_hz.drain(..self.extrapolated_points());
+        all_hz.drain(..self.first_known());
         all_hz[0] = all_hz[0].max(self.span_hz.0);
-        all_hz
+        let graded = self.graded_points().into_iter();
+        graded
+            .map(|(steps, _)| steps * self.step_hz())
+            .chain(all_hz)
+            .collect()
     }
 
     /// The number of points in a spectrum below the grid's start, which are a low-pass grid's negative frequencies.

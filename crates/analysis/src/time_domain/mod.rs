@@ -5,8 +5,8 @@
 //!                                                                     └─▶ Gate: the spectrum of an interval of time
 //! ```
 //!
-//! Each transform is prepared once for its grid and its output points. It is linear over the reals, so the derivative
-//! of a transform by a parameter is the transform of the derivative.
+//! Each transform is prepared once for its grid and its output points. It is linear over the reals, once a gate has
+//! found its strongest echo, so the derivative of a transform by a parameter is the transform of the derivative.
 
 mod extrapolation;
 mod gate;
@@ -19,6 +19,6 @@ mod window;
 
 pub use gate::Gate;
 pub use grid::UniformGrid;
-pub use resolution::{MIN_POINTS, Resolution};
+pub use resolution::{MAX_GAP, MIN_POINTS, Resolution};
 pub use response::{Stimulus, TimeResponse};
 pub use window::Window;

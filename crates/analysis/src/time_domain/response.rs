@@ -29,6 +29,8 @@ pub struct TimeResponse {
     extrapolation: Extrapolation,
     /// The factors that turn a spectrum into the coefficients of the response's Fourier series.
     factors: Vec<Complex64>,
+    /// The frequency of each graded point in steps, and its factor, which counts the negative frequency too.
+    graded: Vec<(f64, Complex64)>,
     /// The times, in periods.
     times: Vec<f64>,
     fft: Option<Arc<dyn Fft<f64>>>,
@@ -48,12 +50,18 @@ impl TimeResponse {
                 (Stimulus::Step, _) => Complex64::new(0.0, -weight / (TAU * harmonic as f64)),
             }
         });
+        let graded = grid.graded_points().into_iter().map(|(steps, weight)| {
+            assert_eq!(stimulus, Stimulus::Step);
+            let weight = weight * window.at(steps / grid.intervals() as f64);
+            (steps, Complex64::new(0.0, -2.0 * weight / (TAU * steps)))
+        });
         let plan = || FftPlanner::new().plan_fft_inverse(OVERSAMPLING * grid.intervals());
         Self {
             grid,
             stimulus,
             extrapolation: Extrapolation::new(grid),
             factors: factors.collect(),
+            graded: graded.collect(),
             times: times_s.iter().map(|own| own * grid.step_hz()).collect(),
             fft: (times_s.len() > MAX_SUMMED_TIMES).then(plan),
         }
@@ -61,6 +69,7 @@ impl TimeResponse {
 
     /// Appends the response at each time. A low-pass response is real. A band-pass one is a complex envelope.
     pub fn apply(&self, values: &[Complex64], out: &mut Vec<Complex64>) {
+        let (graded, values) = values.split_at(self.graded.len());
         let mut series = self.extrapolation.spectrum(values);
         let at_zero_hz = series[self.grid.mirrored_points()];
         for (value, factor) in series.iter_mut().zip(&self.factors) {
@@ -78,9 +87,31 @@ impl TimeResponse {
             return out.extend(periodic);
         }
         let start = -STEP_LEAD / self.grid.extrapolated_points() as f64;
-        let at_start = self.sum(&series, start);
-        let each = periodic.zip(&self.times);
-        out.extend(each.map(|(value, time)| value - at_start + at_zero_hz * (time - start)));
+        let at_start = self.sum(&series, start) + self.graded_sums(graded, &[start])[0];
+        let each = periodic
+            .zip(self.graded_sums(graded, &self.times))
+            .zip(&self.times);
+        out.extend(each.map(|((value, graded), time)| {
+            value + graded - at_start + at_zero_hz * (time - start)
+        }));
+    }
+
+    /// The part of a step response that the graded points give. From one sample time to the next, a phasor only turns.
+    fn graded_sums(&self, values: &[Complex64], times: &[f64]) -> Vec<f64> {
+        let interval = 1.0 / (OVERSAMPLING * self.grid.intervals()) as f64;
+        let mut sums = vec![0.0; times.len()];
+        for (value, &(steps, factor)) in values.iter().zip(&self.graded) {
+            let turn = Complex64::cis(TAU * steps * interval);
+            let (mut phasor, mut next_time) = (Complex64::ZERO, f64::INFINITY);
+            for (sum, &time) in sums.iter_mut().zip(times) {
+                if (time - next_time).abs() > 1e-9 * interval {
+                    phasor = value * factor * Complex64::cis(TAU * steps * time);
+                }
+                *sum += phasor.re;
+                (phasor, next_time) = (phasor * turn, time + interval);
+            }
+        }
+        sums
     }
 
     /// The series at the sample times of one period, or nothing if each time is to be summed.

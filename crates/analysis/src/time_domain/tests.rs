@@ -73,6 +73,29 @@ fn echoes_have_their_sizes_in_the_impulse_and_add_up_in_the_step() {
 }
 
 #[test]
+fn a_graded_grid_gives_an_exponential_tail_of_any_length_after_an_echo() {
+    let mut random = ChaCha8Rng::seed_from_u64(5);
+    let grid = UniformGrid::low_pass((0.0, 1e10), 2.5e7).graded();
+    let times_s = grid.times_s((8e-9, 30e-9));
+    let transform = TimeResponse::new(grid, Stimulus::Step, Window::Blackman, &times_s);
+    for _ in 0..40 {
+        let tail_s = 10f64.powf(random.random_range(-8.5..-2.0));
+        let delay_s = random.random_range(0.0..5e-9);
+        let high_pass = |hz: f64| {
+            let x = Complex64::new(0.0, TAU * hz * tail_s);
+            x / (1.0 + x) * Complex64::cis(-TAU * hz * delay_s)
+        };
+        let values: Vec<_> = grid.frequencies_hz().into_iter().map(high_pass).collect();
+        let mut found = Vec::new();
+        transform.apply(&values, &mut found);
+        for (time_s, value) in times_s.iter().zip(found) {
+            let error = value - f64::exp((delay_s - time_s) / tail_s);
+            assert!(error.norm() < 1e-4, "{error} with a tail of {tail_s} s");
+        }
+    }
+}
+
+#[test]
 fn the_fft_and_the_direct_sum_agree() {
     let grid = UniformGrid::low_pass((0.0, 1e9), 1e7);
     let echoes = [(0.4, 3.3e-9), (-0.2, 17e-9)];
@@ -127,7 +150,7 @@ fn a_gate_keeps_its_own_echo_at_any_frequency() {
         let gated = |echoes: &[(f64, f64)], wanted_hz: &[f64]| {
             let mut out = Vec::new();
             let values = spectrum(echoes, &grid.frequencies_hz());
-            Gate::new(grid, gate_s, Window::NORMAL, wanted_hz).apply(&values, &mut out);
+            Gate::new(grid, gate_s, Window::NORMAL, wanted_hz).apply(&values, &values, &mut out);
             out
         };
         let error = |found: Vec<Complex64>, expected: Vec<Complex64>| {
@@ -141,6 +164,9 @@ fn a_gate_keeps_its_own_echo_at_any_frequency() {
         let centred = [(0.7, range_s / 2.0)];
         let whole_hz = number::linear_steps(grid.start_hz(), grid.start_hz() + 8e9, 53);
         assert!(error(gated(&centred, &whole_hz), spectrum(&centred, &whole_hz)) < 1e-6);
+        // So is one near a side of it, but for the sampling of its delay.
+        let aside = [(0.7, gate_s.0 + 1.5e-9)];
+        assert!(error(gated(&aside, &whole_hz), spectrum(&aside, &whole_hz)) < 0.01);
     }
 }
 

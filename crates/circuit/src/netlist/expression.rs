@@ -329,6 +329,9 @@ impl Cursor<'_> {
                 over = Some(self.name("`states`, `freq` or `time`")?);
             } else if self.dialect == Dialect::Native && self.at_key("window") {
                 window = Some(self.sum()?);
+            } else if self.dialect == Dialect::Native && self.at_setting() {
+                let help = "the only keys are over= of a reduction, and window= of a time response";
+                return Err(self.expected("a value").help(help));
             } else {
                 arguments.push(self.comparison()?);
             }
