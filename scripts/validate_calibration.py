@@ -200,6 +200,8 @@ def on_real_files(tool: Tool, data: Path) -> None:
     ours, theirs = tool.run("deembed", whole, thru=thru), deembedding.IEEEP370_SE_NZC_2xThru(thru).deembed(whole)
     report("Microstrip, 2x-thru, to 5 GHz", ours["0-5GHz"], theirs["0-5GHz"])
     report("Microstrip, 2x-thru, to 10 GHz", ours, theirs)
+    gains = [np.linalg.svd(line.s, compute_uv=False).max() for line in (ours, theirs)]
+    print(f"The line's largest singular value is {gains[0]:.3f}, and {gains[1]:.3f} in scikit-rf.")
 
 
 if __name__ == "__main__":

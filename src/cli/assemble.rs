@@ -9,7 +9,7 @@ use super::console::{Console, Outcome};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  rtps-sim assemble 1,2=p12.s2p 1,3=p13.s2p 2,3=p23.s2p -o divider.s3p"
+    after_help = "Example:\n  rtps-sim assemble \"1,2=p12.s2p\" \"1,3=p13.s2p\" \"2,3=p23.s2p\" -o divider.s3p"
 )]
 pub struct Args {
     /// The part's ports that were on the analyser's ports 1 and 2, and the file

@@ -27,7 +27,7 @@ pub struct Args {
     /// The raw thru
     #[arg(long, alias = "through", value_name = "FILE")]
     thru: Option<PathBuf>,
-    /// For TRL or an unknown thru: two one-ports, or one two-port that has them as S21 and S12
+    /// For TRL or an unknown thru: two one-ports, one two-port that has them as S21 and S12, or none
     #[arg(long, value_name = "FORWARD,REVERSE")]
     switch_terms: Option<String>,
     #[arg(long, value_enum, ignore_case = true, default_value_t)]
@@ -41,15 +41,15 @@ pub struct Args {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Known standards")]
 struct KnownArgs {
-    /// The raw short: a one-port, or a two-port that has it at both ports as S11 and S22
+    /// The raw short: a one-port; or at both ports, as S11 and S22 of one file or as PORT1,PORT2
     #[arg(long, value_name = "FILE")]
-    short: Option<PathBuf>,
+    short: Option<String>,
     /// The raw open, in the same form
     #[arg(long, value_name = "FILE")]
-    open: Option<PathBuf>,
+    open: Option<String>,
     /// The raw load, in the same form
     #[arg(long, alias = "match", value_name = "FILE")]
-    load: Option<PathBuf>,
+    load: Option<String>,
     /// Any raw reflection standard, and a file of what it really is; may be repeated
     #[arg(long, value_name = "MEASURED=IDEAL")]
     standard: Vec<String>,
@@ -73,9 +73,9 @@ struct KnownArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "TRL")]
 struct TrlArgs {
-    /// The raw reflect, the same at both ports
+    /// The raw reflect at both ports: one two-port, or PORT1,PORT2
     #[arg(long, value_name = "FILE")]
-    reflect: Option<PathBuf>,
+    reflect: Option<String>,
     /// What the reflect is nearer to
     #[arg(
         long,
@@ -102,12 +102,26 @@ enum ReflectKind {
 
 /// Splits the names of two files. A name may hold the separator too, so the place that gives two files is preferred.
 fn two_files(text: &str, separator: char) -> Option<(&str, &str)> {
+    if Path::new(text).is_file() {
+        return None;
+    }
     let mut splits = text
         .match_indices(separator)
         .map(|(at, _)| (&text[..at], &text[at + 1..]));
     let exist =
         |(first, second): &(&str, &str)| [first, second].iter().all(|own| Path::new(own).is_file());
     splits.find(exist).or(text.split_once(separator))
+}
+
+fn read_reflection(text: &str, control: &Control) -> Result<Data, Error> {
+    match two_files(text, ',') {
+        Some((first, second)) => Standards::at_both_ports(
+            &Data::read(first, control)?,
+            &Data::read(second, control)?,
+            control,
+        ),
+        None => Data::read(text, control),
+    }
 }
 
 fn read_line(text: &str, control: &Control) -> Result<(Data, Option<f64>), Error> {
@@ -126,9 +140,9 @@ fn read_line(text: &str, control: &Control) -> Result<(Data, Option<f64>), Error
 impl Args {
     fn standards(&self, control: &Control) -> Result<Standards, Error> {
         let (known, trl) = (&self.known, &self.trl);
-        let read = |path: &Option<PathBuf>| {
-            path.as_ref()
-                .map(|path| Data::read(path, control))
+        let read = |text: &Option<String>| {
+            text.as_deref()
+                .map(|text| read_reflection(text, control))
                 .transpose()
         };
         let read_both = |(first, second): (&str, &str)| -> Result<_, Error> {
@@ -138,7 +152,11 @@ impl Args {
         standards.short = read(&known.short)?;
         standards.open = read(&known.open)?;
         standards.load = read(&known.load)?;
-        standards.thru = read(&self.thru)?;
+        standards.thru = self
+            .thru
+            .as_ref()
+            .map(|path| Data::read(path, control))
+            .transpose()?;
         standards.reflect = read(&trl.reflect)?;
         for text in &known.standard {
             let usage = || {
@@ -153,8 +171,13 @@ impl Args {
         for text in &trl.line {
             standards.lines.push(read_line(text, control)?);
         }
-        if let Some(text) = &self.switch_terms {
-            let files = two_files(text, ',').filter(|_| !Path::new(text).is_file());
+        standards.needs_no_switch_terms = self.switch_terms.as_deref() == Some("none");
+        if let Some(text) = self
+            .switch_terms
+            .as_ref()
+            .filter(|_| !standards.needs_no_switch_terms)
+        {
+            let files = two_files(text, ',');
             standards.switch_terms = Some(read_both(files.unwrap_or((text, text)))?);
         }
         standards.kit.clone_from(&known.kit);

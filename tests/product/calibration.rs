@@ -87,6 +87,7 @@ fn no_input_is_overwritten() {
     for files in [
         "raw.s2p raw.s2p",
         "raw.s2p ./thru.s2p",
+        "raw.s2p v2_1.s2p",
         "v{a}_{b}.s2p v{b}_{a}.s2p",
         "raw.s2p v1_2.s2p --reverse v1_2.s2p",
     ] {
@@ -116,6 +117,27 @@ fn no_input_is_overwritten() {
     let line = format!("calibrate v{{a}}_{{b}}.s2p x.s2p {SOLT}");
     scratch.fails(&line, 2, &["put {a} and {b} into the name"]);
     assert!(!scratch.has("x.s2p"));
+}
+
+#[test]
+fn standards_and_parts_may_be_one_ports() {
+    let scratch = bench();
+    let mut flags = String::new();
+    for name in ["short", "open", "load"] {
+        for port in [1, 2] {
+            scratch.ok(&format!(
+                "convert {name}.s2p {name}{port}.s1p --ports {port}"
+            ));
+        }
+        flags += &format!(" --{name} {name}1.s1p,{name}2.s1p");
+    }
+    scratch.ok(&format!(
+        "calibrate raw.s2p part.s2p --thru thru.s2p{flags}"
+    ));
+    assert_is_the_part(&scratch, "part.s2p");
+    measure(&scratch, "75.s2p", "R8 a 0 75\nR9 b 0 50");
+    scratch.ok(&format!("calibrate 75.s2p part.s1p{flags}"));
+    assert_near(scratch.network("part.s1p").s()[[9, 0, 0]], 0.2, 1e-10);
 }
 
 #[test]
@@ -301,8 +323,24 @@ X1 in a launch\nX2 out b launch\n.port 1 in\n.port 2 out\n.freq 20MHz 10GHz 500\
     }
     scratch.ok("deembed whole.s2p again.s2p --left l.s2p --right r.s2p");
     assert_same(&scratch.network("again.s2p"), &part, 1e-12);
+    assert_says(
+        &scratch
+            .ok("deembed part.s2p twice.s2p --thru thru.s2p")
+            .stderr,
+        &["already"],
+    );
+    assert_says(
+        &scratch
+            .ok("deembed thru.s2p gain.s2p --left whole.s2p")
+            .stderr,
+        &["looks passive"],
+    );
     let line = "deembed whole.s2p part.s2p --thru thru.s2p --halves";
-    scratch.fails(&format!("{line} part.s2p,r.s2p"), 2, &["a name of its own"]);
+    scratch.fails(
+        &format!("{line} new.s2p,new.s2p"),
+        2,
+        &["a name of its own"],
+    );
     scratch.fails(
         &format!("{line} l.s2p,whole.s2p"),
         2,

@@ -1,7 +1,7 @@
 //! The frequencies at which the standards determine the error terms poorly, or not at all.
 
 use rtps_base::diagnostic::{Diagnostic, ErrorKind, Result, Warnings};
-use rtps_base::number;
+use rtps_network::spans::{named_spans, spans_hz};
 
 /// A measure of conditioning is near 1 for good standards. Below this, two of them are as good as the same.
 pub const INDISTINCT: f64 = 0.02;
@@ -9,7 +9,6 @@ pub const INDISTINCT: f64 = 0.02;
 pub const SINGULAR: f64 = 1e-7;
 /// A fault at this share of the frequencies is one of the standards, and not of a band.
 const THROUGHOUT: f64 = 0.9;
-const MOST_SPANS_NAMED: usize = 8;
 
 pub struct Conditioning<'a> {
     frequencies_hz: &'a [f64],
@@ -73,34 +72,5 @@ impl<'a> Conditioning<'a> {
         let points = 0..self.frequencies_hz.len();
         let is_poor = Vec::from_iter(points.map(|point| !self.is_sound(point)));
         spans_hz(self.frequencies_hz, &is_poor)
-    }
-}
-
-/// The first and the last frequency of each run of marked points.
-fn spans_hz(frequencies_hz: &[f64], is_marked: &[bool]) -> Vec<(f64, f64)> {
-    let mut spans = Vec::new();
-    let mut start = 0;
-    for run in is_marked.chunk_by(|a, b| a == b) {
-        let end = start + run.len();
-        spans.extend(run[0].then(|| (frequencies_hz[start], frequencies_hz[end - 1])));
-        start = end;
-    }
-    spans
-}
-
-/// Lists the runs of marked points, as in `1 GHz to 1.2 GHz, 3 GHz`.
-pub fn named_spans(frequencies_hz: &[f64], is_marked: &[bool]) -> String {
-    let spans = spans_hz(frequencies_hz, is_marked);
-    let name = |&(low_hz, high_hz): &(f64, f64)| {
-        if low_hz == high_hz {
-            number::hertz(low_hz)
-        } else {
-            number::hertz_span((low_hz, high_hz))
-        }
-    };
-    let named = Vec::from_iter(spans.iter().take(MOST_SPANS_NAMED).map(name)).join(", ");
-    match &spans[spans.len().min(MOST_SPANS_NAMED)..] {
-        [] => named,
-        [.., (_, last_hz)] => format!("{named} and more up to {}", number::hertz(*last_hz)),
     }
 }

@@ -26,4 +26,4 @@ pub use method::solve;
 pub use propagation::Propagation;
 pub use residual::Residual;
 pub use solution::{Method, Solution};
-pub use standards::{Kit, Standards};
+pub use standards::{Kit, Standards, at_both_ports};

@@ -32,7 +32,9 @@ pub fn solve(standards: &Standards, warnings: &Warnings) -> Result<Solution> {
         let message =
             format!("the standards contradict each other: `{name}` has a residual of {rms} RMS");
         let help = if is_trl {
-            "check the connections, the lines' lengths and the switch terms"
+            "check the connections and the lines' lengths"
+        } else if name == "thru" {
+            "check the connections; a thru that has a length needs --kit or --unknown-thru"
         } else {
             "check the connections, and the standards' definitions"
         };
@@ -140,12 +142,6 @@ fn method_with_known_reflections(standards: &Standards, warnings: &Warnings) -> 
         warnings.push(Diagnostic::new(format!(
             "this method does not need {unused}"
         )));
-    }
-    if is_unknown && standards.switch_terms.is_none() {
-        let message =
-            "there are no switch terms, so the analyser's idle port is taken to be matched";
-        let help = "give --switch-terms, unless the analyser has removed them already";
-        warnings.push(Diagnostic::new(message).help(help));
     }
     Ok(method)
 }

@@ -27,9 +27,14 @@ pub fn solve(
     let poor = points.clone();
     let poor = Vec::from_iter(poor.filter(|&point| is_below(separations[point], INDISTINCT)));
     if let Some(&typical) = poor.get(poor.len() / 2) {
-        let [first, second] = pairs[typical].map(|index| &standards[index].description);
+        let pair = pairs[typical].map(|index| &standards[index]);
+        let [first, second] = pair.map(|own| &own.description);
         let cause = format!("{first} and {second} cannot be told apart{place}");
-        let help = "check that each file holds its own standard, and that it was connected there";
+        let help = if (pair[0].defined[typical] - pair[1].defined[typical]).norm() < INDISTINCT {
+            "their definitions give the same reflection there, so check those, or add a --standard"
+        } else {
+            "check that each file holds its own standard, and that it was connected there"
+        };
         conditioning.check(&separations, &cause, help)?;
     }
     let terms = Vec::from_iter(points.map(|point| least_squares(standards, point)));

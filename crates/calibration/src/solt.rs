@@ -104,7 +104,8 @@ impl Reflections {
     ) -> Result<()> {
         if self.at_port.len() == 2 && (measured.ports() == 1 || measured.is_one_path()) {
             let message = format!("the thru has both directions, but the {role} has no S22");
-            let help = "measure it at both ports, and save that as S11 and S22 of one two-port";
+            let help =
+                "give it at both ports: as S11 and S22 of one file, or as two files, PORT1,PORT2";
             return Err(measured.problem(message).help(help).into());
         }
         self.names.push(name);
@@ -239,7 +240,7 @@ impl<'a> Thru<'a> {
         grid: &Grid,
         conditioning: &mut Conditioning,
     ) -> Result<Solution> {
-        let switch = grid.switch_terms(standards.switch_terms)?;
+        let switch = grid.switch_terms(standards)?;
         let terms_with = |point: usize, transmission: Complex64| {
             let ports = [self.ports[0][point], self.ports[1][point]];
             ErrorTerms::of_error_boxes(ports, transmission, switch[point])

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use num_complex::Complex64;
 
-use crate::conditioning::{Conditioning, named_spans};
+use crate::conditioning::Conditioning;
 use crate::error_terms::ErrorTerms;
 use crate::matrix2::Matrix2;
 use crate::propagation::Propagation;
@@ -15,6 +15,7 @@ use crate::standards::Grid;
 use rtps_base::diagnostic::{Diagnostic, ErrorKind, Result, Warnings};
 use rtps_base::{number, text};
 use rtps_network::interp::adaptive::Interpolation;
+use rtps_network::spans::named_spans;
 use rtps_network::{Entry, Network};
 
 /// The terms are interpolated as the entries of a network with this many ports.
@@ -178,7 +179,7 @@ impl Solution {
                 .help("calibrate the measurement of each pair of ports, and then `assemble` them")
         } else if raw.ports() == 2 && self.method == Method::OnePort {
             raw.problem("it is a two-port, but the thru is missing")
-                .help("give --thru, or keep S11 alone with `convert --ports 1`")
+                .help("give --thru, or an OUT that ends in .s1p to correct S11 alone")
         } else if has_needless_reverse {
             raw.problem("--reverse is only for a two-port that was measured in one direction")
         } else if !number::covers(self.span_hz(), raw.span_hz()) {

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use crate::conditioning::Conditioning;
 use crate::error_terms::SwitchTerms;
 use crate::matrix2::Matrix2;
-use rtps_base::diagnostic::{Result, Warnings};
+use rtps_base::diagnostic::{Diagnostic, Result, Warnings};
 use rtps_base::{files, number, text};
 use rtps_network::interp::adaptive::Interpolation;
 use rtps_network::{Entry, Network};
@@ -35,6 +35,7 @@ pub struct Standards<'a> {
     pub lines: Vec<(&'a Network, Option<f64>)>,
     /// The forward and the reverse term. A two-port has them as S21 and S12.
     pub switch_terms: Option<[&'a Network; 2]>,
+    pub needs_no_switch_terms: bool,
     pub kit: Option<&'a dyn Kit>,
     pub isolation: bool,
     pub unknown_thru: bool,
@@ -53,6 +54,30 @@ impl<'a> Standards<'a> {
         all.extend(self.switch_terms.into_iter().flatten());
         all
     }
+}
+
+/// Joins a standard's reflections at port 1 and at port 2 into one two-port.
+pub fn at_both_ports(first: &Network, second: &Network, warnings: &Warnings) -> Result<Network> {
+    let frequencies_hz = first.shared_frequencies_hz(&[second])?;
+    let reflection = |network: &Network, port: usize| {
+        let network = network.resampled(&frequencies_hz, Interpolation::default(), warnings)?;
+        let own = port.min(network.ports() - 1);
+        network.with_ports(&[own])
+    };
+    let (first, second) = (reflection(first, 0)?, reflection(second, 1)?);
+    let both = first.s.iter().zip(&second.s);
+    let s = both
+        .flat_map(|(&s11, &s22)| Matrix2::diagonal(s11, s22).0)
+        .collect();
+    let references_ohm = vec![first.references_ohm[0], second.references_ohm[0]];
+    Ok(Network {
+        origin: [&first, &second]
+            .map(|own| files::name(&own.origin))
+            .join(",")
+            .into(),
+        comments: [first.comments, second.comments].concat(),
+        ..Network::new(frequencies_hz, s, references_ohm)
+    })
 }
 
 /// Names a standard for a message, as in `the short (s.s2p)`.
@@ -151,8 +176,14 @@ impl<'a> Grid<'a> {
     }
 
     /// The switch terms at each frequency, which are zero if none are given.
-    pub fn switch_terms(&self, given: Option<[&Network; 2]>) -> Result<Vec<SwitchTerms>> {
-        let Some([forward, reverse]) = given else {
+    pub fn switch_terms(&self, standards: &Standards) -> Result<Vec<SwitchTerms>> {
+        let Some([forward, reverse]) = standards.switch_terms else {
+            if !standards.needs_no_switch_terms {
+                let message =
+                    "there are no switch terms, so the analyser's idle port is taken to be matched";
+                let help = "give --switch-terms FORWARD,REVERSE; or --switch-terms none, if the analyser has removed them";
+                self.warnings.push(Diagnostic::new(message).help(help));
+            }
             return Ok(vec![SwitchTerms::default(); self.frequencies_hz.len()]);
         };
         if forward.ports() == 1 && forward.s == reverse.s && forward.has_entry(Entry::new(0, 0)) {
@@ -166,7 +197,8 @@ impl<'a> Grid<'a> {
                 _ if network.has_entry(of_two_port) => of_two_port,
                 _ => {
                     let message = format!("its {of_two_port} should be a switch term, but is zero");
-                    return Err(network.problem(message).into());
+                    let help = "if the analyser has removed them already, give --switch-terms none";
+                    return Err(network.problem(message).help(help).into());
                 }
             };
             Ok(self.resampled(network)?.trace(entry).collect())

@@ -26,6 +26,8 @@ use rtps_network::{Entry, Network};
 const LEAST_SINE: f64 = 0.342;
 /// A reflection below this amplifies the errors of S11 and S22 too much.
 const LEAST_REFLECTION: f64 = 0.3;
+/// A line whose phase rises by more than this over the band is shorter than the thru.
+const PHASE_NOISE_DEG: f64 = 2.0;
 /// The factor by which the measured εeff may differ from the estimate without a warning.
 const EEFF_AGREEMENT: f64 = 1.5;
 
@@ -46,7 +48,7 @@ pub fn solve(
     grid: &Grid,
 ) -> Result<Solution> {
     let mut conditioning = Conditioning::new(&grid.frequencies_hz, grid.warnings);
-    let switch = grid.switch_terms(standards.switch_terms)?;
+    let switch = grid.switch_terms(standards)?;
     let mut lines = standards.lines.clone();
     lines.sort_by(|a, b| a.1.unwrap_or(0.0).total_cmp(&b.1.unwrap_or(0.0)));
     let mut raw = vec![both_ways("thru", thru, grid)?];
@@ -72,6 +74,17 @@ pub fn solve(
     let cause = "no line differs from the thru by 20° to 160°, give or take half waves";
     let help = "add a --line that is about a quarter wave longer than the thru there";
     conditioning.warn(&sines, LEAST_SINE, cause, help);
+
+    let steps =
+        (1..boxes.len()).filter(|&at| conditioning.is_sound(at - 1) && conditioning.is_sound(at));
+    let steps = steps.map(|at| (boxes[at].transmissions[1] / boxes[at - 1].transmissions[1]).arg());
+    if steps.sum::<f64>().to_degrees() > PHASE_NOISE_DEG {
+        let message =
+            format!("{line_name} is shorter than {thru_name}: its phase lag falls with frequency");
+        let help = "check whether the two are exchanged, which moves the reference planes";
+        grid.warnings
+            .push(Diagnostic::new(message).help(help).of_kind(ErrorKind::Data));
+    }
 
     let nominal = if standards.reflect_is_open { 1.0 } else { -1.0 };
     let mut estimate = Complex64::from(nominal);

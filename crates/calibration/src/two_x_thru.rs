@@ -8,12 +8,12 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use crate::conditioning::named_spans;
 use crate::gate::Gate;
 use crate::matrix2::Matrix2;
 use crate::phase::Course;
 use rtps_base::diagnostic::{Result, Warnings};
 use rtps_base::{number, text};
+use rtps_network::spans::named_spans;
 use rtps_network::{Entry, Network};
 
 /// A thru of fewer wavelengths than this at its top frequency is lumped, and is halved without a gate.

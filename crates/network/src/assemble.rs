@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use crate::data::Network;
 use crate::entry::Entry;
 use crate::interp::adaptive::Interpolation;
+use crate::spans::named_spans;
 use rtps_base::diagnostic::{Diagnostic, Error, Result, Warnings};
 use rtps_base::{files, limits, number, text};
 
@@ -43,6 +44,15 @@ pub fn assemble(
         return Err(other
             .problem(format!("a two-port is needed, but it has {has}"))
             .into());
+    }
+    for (index, pair) in pairs.iter().enumerate() {
+        let mut earlier = pairs[..index].iter();
+        if earlier.any(|other| other.ports != pair.ports && other.network.s == pair.network.s) {
+            let problem = pair
+                .network
+                .problem("the same measurement is given for two pairs");
+            warnings.push(problem.help("if the part is symmetric, --symmetry says so"));
+        }
     }
     let frequencies_hz = networks[0].shared_frequencies_hz(&networks[1..])?;
     if frequencies_hz.len() * ports * ports > limits::MATRIX_ENTRIES {
@@ -140,11 +150,10 @@ fn fill_by_symmetry(
             .iter()
             .filter_map(|&entry| Some((entry, traces[entry.index(ports)].as_ref()?)))
             .unzip();
-        if let Some((gap, pair, hz)) = greatest_gap(&values, frequencies_hz) {
-            let ([first, second], frequency) = (pair.map(|at| measured[at]), number::hertz(hz));
-            let message = format!(
-                "the symmetry makes {first} and {second} equal, but they differ by {gap:.3} at {frequency}"
-            );
+        if let Some((pair, extent)) = greatest_gap(&values, frequencies_hz) {
+            let [first, second] = pair.map(|at| measured[at]);
+            let message =
+                format!("the symmetry makes {first} and {second} equal, but they differ {extent}");
             warnings.push(Diagnostic::new(message).help("check the symmetry and the port numbers"));
         }
         let common = mean(values.into_iter());
@@ -162,12 +171,14 @@ fn report_gaps(
 ) -> Result<()> {
     let mut missing = Vec::new();
     let mut mirrored = Vec::new();
+    let mut lacks_a_pair = false;
     for entry in Entry::all(ports).filter(|&entry| !has(entry)) {
         if has(entry.transposed()) {
             mirrored.push(entry.to_string());
         } else if entry.is_reflection() {
             missing.push(entry.to_string());
         } else if entry.row < entry.column {
+            lacks_a_pair = true;
             missing.push(format!("{},{}", entry.row + 1, entry.column + 1));
         }
     }
@@ -178,7 +189,12 @@ fn report_gaps(
         )));
     }
     let list = missing[..missing.len().min(50)].join(" and ");
-    if !missing.is_empty() && !allowed {
+    if !missing.is_empty() && !allowed && !lacks_a_pair {
+        let help = "measure a pair turned round, with that port on the analyser's port 1, or state a --symmetry";
+        return Err(Diagnostic::new(format!("reflections are missing: {list}"))
+            .help(help)
+            .into());
+    } else if !missing.is_empty() && !allowed {
         let help =
             "measure them, state a --symmetry, or give --allow-missing to write zeros for them";
         return Err(Diagnostic::new(format!("pairs are missing: {list}"))
@@ -192,34 +208,34 @@ fn report_gaps(
     Ok(())
 }
 
-/// The greatest difference between any two traces, which two they are, and its frequency, if it is large.
+/// Finds the two traces that differ most, if any differ much. Returns which they are, and says by how much and where.
 fn greatest_gap(
     traces: &[&Vec<Complex64>],
     frequencies_hz: &[f64],
-) -> Option<(f64, [usize; 2], f64)> {
-    let mut worst = None;
-    for later in 0..traces.len() {
-        for earlier in 0..later {
-            for (point, &hz) in frequencies_hz.iter().enumerate() {
-                let gap = (traces[earlier][point] - traces[later][point]).norm();
-                if gap > worst.map_or(AGREEMENT, |(greatest, _, _)| greatest) {
-                    worst = Some((gap, [earlier, later], hz));
-                }
-            }
-        }
-    }
-    worst
+) -> Option<([usize; 2], String)> {
+    let gaps = |[first, second]: [usize; 2]| {
+        let both = traces[first].iter().zip(traces[second]);
+        both.map(|(a, b)| (a - b).norm())
+    };
+    let pairs = (0..traces.len()).flat_map(|later| (0..later).map(move |earlier| [earlier, later]));
+    let each = pairs.map(|pair| (number::greatest(gaps(pair)), pair));
+    let (gap, pair) = each
+        .filter(|own| own.0 > AGREEMENT)
+        .max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let is_large: Vec<bool> = gaps(pair).map(|gap| gap > AGREEMENT).collect();
+    let spans = named_spans(frequencies_hz, &is_large);
+    Some((
+        pair,
+        format!("by up to {gap:.3}, and by more than {AGREEMENT} at {spans}"),
+    ))
 }
 
 /// Warns of the greatest difference between repeated measurements of one entry, if it is large.
 fn disagreement(entry: Entry, readings: &[Reading], frequencies_hz: &[f64]) -> Option<Diagnostic> {
     let traces: Vec<_> = readings.iter().map(|reading| &reading.values).collect();
-    let (gap, pair, hz) = greatest_gap(&traces, frequencies_hz)?;
+    let (pair, extent) = greatest_gap(&traces, frequencies_hz)?;
     let [first, second] = pair.map(|at| files::name(readings[at].file));
-    let frequency = number::hertz(hz);
-    let message = format!(
-        "{first} and {second} disagree on {entry} by {gap:.3} at {frequency}; the mean is used"
-    );
+    let message = format!("{first} and {second} disagree on {entry} {extent}; the mean is used");
     Some(
         Diagnostic::new(message)
             .help("check the port numbers, and that the idle ports were terminated"),

@@ -16,6 +16,7 @@ pub mod port_extension;
 mod port_names;
 mod properties;
 mod resample;
+pub mod spans;
 
 pub use data::{Network, NoisePoint, Provenance, SIMULATED_BY, common_span_hz};
 pub use entry::{Entry, port_list, port_text};

@@ -1,6 +1,7 @@
 //! Changes a family file by file, in parallel, so that memory does not grow with the number of files.
 
 use std::collections::BTreeSet;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -8,7 +9,7 @@ use rayon::prelude::*;
 use crate::api::convert::{TouchstoneFormat, WrittenFiles};
 use crate::output::names;
 use rtps_base::control::Control;
-use rtps_base::diagnostic::{Diagnostic, Errors, Result, Warnings};
+use rtps_base::diagnostic::{Diagnostic, ErrorKind, Errors, Result, Warnings};
 use rtps_base::inputs::Inputs;
 use rtps_base::{atomic_write, files, text};
 use rtps_network::Network;
@@ -16,6 +17,9 @@ use rtps_network::family::Member;
 use rtps_network::formats::pattern::{self, Listing, Match, WARNED_FILES};
 use rtps_network::formats::touchstone::write;
 use rtps_network::formats::{self, Format};
+
+/// The start of a file in which the comments of its header are looked for.
+const HEADER_BYTES: u64 = 32 << 10;
 
 /// The files of a pattern, each of which is protected as an input from the start.
 pub(super) struct Sources<'a> {
@@ -64,6 +68,8 @@ pub(super) struct Batch<'a> {
     pub format: TouchstoneFormat,
     /// The files that must not be overwritten.
     pub inputs: &'a Inputs,
+    /// The words in the header of every result, by which an earlier one may be replaced.
+    pub mark: &'static str,
 }
 
 impl Batch<'_> {
@@ -114,7 +120,7 @@ impl Batch<'_> {
         }
         if !errors.is_empty() && !written.is_empty() {
             let (done, all) = (written.len(), files.len());
-            about_all(format!("only {done} of its {all} files could be done"));
+            about_all(format!("only {done} of its {all} files were written"));
         }
         errors.finish()?;
         let all = written.into_iter().reduce(|mut all, own| {
@@ -181,8 +187,41 @@ impl Batch<'_> {
         }
         paths
             .iter()
-            .try_for_each(|path| self.inputs.protect(path))?;
+            .try_for_each(|path| protect(path, self.inputs, self.mark))?;
         Ok(paths)
+    }
+}
+
+/// Fails if `path` is an input, or holds a network whose header lacks `mark`. That may be a raw measurement: a shell
+/// turns `calibrate *.s2p` into a command that names one as the output.
+pub(super) fn protect(path: &Path, inputs: &Inputs, mark: &str) -> Result<()> {
+    inputs.protect(path)?;
+    if !path.is_file() {
+        return Ok(());
+    }
+    let mut header = Vec::new();
+    let file = std::fs::File::open(path);
+    file.and_then(|file| file.take(HEADER_BYTES).read_to_end(&mut header))
+        .map_err(|error| files::failure("read", path, &error))?;
+    if memchr::memmem::find(&header, mark.as_bytes()).is_some() {
+        return Ok(());
+    }
+    match formats::read_file(path, &Inputs::default(), &Warnings::default()) {
+        Ok(family)
+            if !family
+                .first()
+                .comments
+                .iter()
+                .any(|line| line.contains(mark)) =>
+        {
+            let message =
+                "it holds data that this command did not write, which is never overwritten";
+            let problem = Diagnostic::in_file(path, message).of_kind(ErrorKind::File);
+            Err(problem
+                .help("choose another output, or delete it first; put a pattern in quotes")
+                .into())
+        }
+        _ => Ok(()),
     }
 }
 

@@ -13,7 +13,7 @@ use rtps_base::diagnostic::{Diagnostic, Error, ErrorKind, Result, Warnings};
 use rtps_base::files;
 use rtps_base::inputs::Inputs;
 use rtps_calibration::{Method, Propagation, Residual, Solution};
-use rtps_network::family::Member;
+use rtps_network::family::{Family, Member};
 use rtps_network::{Network, formats};
 
 /// The words by which a corrected file is recognised.
@@ -43,6 +43,8 @@ pub struct Standards {
     pub thru_delay_s: Option<f64>,
     /// The forward and the reverse switch term, for TRL or an unknown thru. A two-port has them as S21 and S12.
     pub switch_terms: Option<(Data, Data)>,
+    /// Whether the analyser has removed the switch terms already, so that their absence draws no warning.
+    pub needs_no_switch_terms: bool,
     /// TRL's reflect, at both ports.
     pub reflect: Option<Data>,
     /// Whether the reflect is nearer to an open than to a short at the lowest frequency.
@@ -94,6 +96,21 @@ pub struct Calibrated {
 }
 
 impl Standards {
+    /// Joins the measurements of a reflection standard at port 1 and at port 2, as S11 and S22 of one two-port.
+    ///
+    /// Each is a one-port, or a two-port that has the standard at that port.
+    pub fn at_both_ports(port_1: &Data, port_2: &Data, control: &Control) -> Result<Data> {
+        let warnings = port_1.warnings_for(control);
+        warnings.extend(port_2.warnings().iter().cloned());
+        let (first, second) = (port_1.only_network()?, port_2.only_network()?);
+        let both = rtps_calibration::at_both_ports(first, second, &warnings)?;
+        Ok(Data::new(
+            Family::single(both),
+            port_1.inputs.with(&port_2.inputs),
+            &warnings,
+        ))
+    }
+
     fn all(&self) -> impl Iterator<Item = &Data> {
         let named = [
             &self.short,
@@ -126,6 +143,7 @@ impl Standards {
             lines: self.lines.iter().map(line).collect::<Result<_>>()?,
             switch_terms: switch_terms.map(Into::into),
             kit: kit.map(|kit| kit as &dyn rtps_calibration::Kit),
+            needs_no_switch_terms: self.needs_no_switch_terms,
             isolation: self.isolation,
             unknown_thru: self.unknown_thru,
             thru_delay_s: self.thru_delay_s,
@@ -238,6 +256,7 @@ impl Calibration {
             output,
             format,
             inputs,
+            mark: CALIBRATED_BY,
         };
         let reverse = reverse.map(list).transpose()?;
         if reverse
@@ -249,7 +268,11 @@ impl Calibration {
                 .help("name the number in both patterns, as in forward_{n}.s2p")
                 .into());
         }
-        let written = batch.run("calibrate", control, &warnings, |member, warnings| {
+        let keeps_s11 = self.method() == Method::OnePort && files::extension(output) == "s1p";
+        let written = batch.run("calibrate", control, &warnings, |mut member, warnings| {
+            if keeps_s11 && member.network.ports() == 2 {
+                member.network = member.network.with_ports(&[0])?;
+            }
             let turned = reverse.as_ref();
             let turned = turned.map(|reverse| read_partner(reverse, &member, inputs, warnings));
             self.corrected(member.network, turned.transpose()?.as_ref(), warnings)

@@ -8,11 +8,17 @@ use crate::api::data::Data;
 use rtps_base::control::Control;
 use rtps_base::diagnostic::{Diagnostic, Error, Result, Warnings};
 use rtps_base::inputs::Inputs;
-use rtps_base::{files, text};
+use rtps_base::{files, number, text};
 use rtps_calibration::{pads, two_x_thru};
 use rtps_network::Network;
 use rtps_network::deembed::deembed;
 use rtps_network::family::Family;
+
+/// The words by which a de-embedded file is recognised, and a half of a 2x-thru.
+const DEEMBEDDED_BY: &str = "De-embedded by rtps-sim";
+const EXTRACTED_BY: &str = "Extracted by rtps-sim";
+/// The gain and the lack of reciprocity, in S, that the errors of measuring a passive part may explain.
+const MEASUREMENT_ERROR: f64 = 0.05;
 
 /// What lies between the calibrated ports and the part.
 #[derive(Clone, Debug)]
@@ -54,6 +60,24 @@ fn names<'a>(all: impl IntoIterator<Item = &'a Data>) -> String {
     Vec::from_iter(all.into_iter().map(Data::name)).join(" and ")
 }
 
+/// Warns if a measurement that looks passive has gain once it is de-embedded.
+fn gain_of_a_passive_part(whole: &Network, part: &Network) -> Option<Diagnostic> {
+    let gain = |network: &Network| {
+        network
+            .greatest_gain()
+            .filter(|&(gain, _)| gain > 1.0 + MEASUREMENT_ERROR)
+    };
+    let (found, hz) = gain(part)?;
+    (gain(whole).is_none() && whole.reciprocity_error() < MEASUREMENT_ERROR).then(|| {
+        let (db, frequency) = (number::fixed(20.0 * found.log10(), 2), number::hertz(hz));
+        let message =
+            format!("it looks passive, but has {db} dB of gain at {frequency} once de-embedded");
+        whole
+            .problem(message)
+            .help("check that the fixtures are this board's, and that each is taken off only once")
+    })
+}
+
 impl Fixtures {
     /// Takes known fixtures. Port 2 of `left` and port 1 of `right` face the part. Either may be absent.
     pub fn new(left: Option<&Data>, right: Option<&Data>) -> Result<Self> {
@@ -77,7 +101,7 @@ impl Fixtures {
         let halves = two_x_thru::split(whole, &warnings)?;
         let name = whole.provenance().marked(&thru.name());
         let half = |mut network: Network, side: &str| {
-            let comment = format!("Extracted by rtps-sim: the {side} half of the 2x-thru {name}");
+            let comment = format!("{EXTRACTED_BY}: the {side} half of the 2x-thru {name}");
             network.comments.push(comment);
             Data::new(Family::single(network), thru.inputs.clone(), &warnings)
         };
@@ -165,12 +189,15 @@ impl Fixtures {
             output,
             format,
             inputs,
+            mark: DEEMBEDDED_BY,
         };
         let halves = Vec::from_iter(halves.into_iter().flatten());
         if !halves.is_empty() && self.thru_delay_s().is_none() {
             return Err(Error::new("only a 2x-thru has halves to write"));
         }
-        halves.iter().try_for_each(|path| inputs.protect(path))?;
+        halves
+            .iter()
+            .try_for_each(|path| batch::protect(path, inputs, EXTRACTED_BY))?;
         let written = batch.run("deembed", control, &warnings, |member, warnings| {
             self.removed_from(&member.network, warnings)
         })?;
@@ -223,9 +250,17 @@ impl Fixtures {
             _ => {}
         }
         let mut part = deembed(whole, left, right, warnings)?;
+        warnings.extend(gain_of_a_passive_part(whole, &part));
+        let removal = format!(" without {}", self.name);
+        // A known fixture may rightly be taken off each side in turn.
+        if !matches!(self.origin, Origin::Given)
+            && whole.comments.iter().any(|line| line.ends_with(&removal))
+        {
+            warnings.push(whole.problem(format!("{} have been taken off it already", self.name)));
+        }
         let name = Some(files::name(&whole.origin)).filter(|name| !name.is_empty());
         let name = name.as_deref().unwrap_or("a network in memory");
-        let comment = format!("De-embedded by rtps-sim: {name} without {}", self.name);
+        let comment = format!("{DEEMBEDDED_BY}: {name}{removal}");
         part.comments.push(comment);
         Ok(part)
     }

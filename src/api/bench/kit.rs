@@ -65,11 +65,22 @@ impl rtps_calibration::Kit for Kit<'_> {
         references_ohm: [f64; 2],
     ) -> Result<Option<Network>> {
         let Some(&body) = self.netlist.bodies[0].subcircuits.get(name) else {
-            // A flush thru is the usual one, but a reflection that is left out may be misspelt.
-            if name != "thru" {
+            // A flush thru is the usual one, but any other standard that is left out may be misspelt.
+            let defined = &self.netlist.bodies[0].subcircuits;
+            let mut others = Vec::from_iter(
+                defined
+                    .keys()
+                    .map(String::as_str)
+                    .filter(|own| !STANDARDS.contains(own)),
+            );
+            others.sort_unstable();
+            if name != "thru" || others.iter().any(|own| own.contains("thr")) {
                 let message = format!("it defines no `{name}`, so that standard is taken as ideal");
                 let path = &self.netlist.sources.main().path;
-                self.warnings.push(Diagnostic::in_file(path, message));
+                let help = (!others.is_empty())
+                    .then(|| format!("its other subcircuits are {}", others.join(", ")));
+                self.warnings
+                    .push(Diagnostic::in_file(path, message).maybe_help(help));
             }
             return Ok(None);
         };

@@ -222,6 +222,25 @@ fn trl_needs_no_estimate_and_measures_its_line() {
 }
 
 #[test]
+fn trl_warns_of_an_exchanged_thru_and_of_missing_switch_terms() {
+    let analyser = Analyser::new(&mut ChaCha8Rng::seed_from_u64(3));
+    let (thru, line) = (analyser.measure(flush), analyser.measure(line(0.014)));
+    let (reflect, warnings) = (analyser.measure(|_| both_ports(-1.0)), Warnings::default());
+    let standards = Standards {
+        thru: Some(&line),
+        reflect: Some(&reflect),
+        lines: vec![(&thru, None)],
+        ..Standards::default()
+    };
+    solve(&standards, &warnings).unwrap();
+    let said = warnings.rendered().concat();
+    assert!(
+        said.contains("no switch terms") && said.contains("shorter than the thru"),
+        "{said}"
+    );
+}
+
+#[test]
 fn trl_names_half_a_wave_and_leaves_out_what_has_no_solution() {
     let random = &mut ChaCha8Rng::seed_from_u64(1);
     let mut analyser = Analyser::new(random);
