@@ -29,6 +29,7 @@ pub struct Board {
     pub holes: Vec<Hole>,
     pub parts: Vec<Part>,
     pub ports: Vec<Port>,
+    pub terminals: Vec<Terminal>,
     /// The text of the silkscreen.
     pub labels: Vec<Label>,
     /// The corners of the design's own copper, without connectors, feeds and ground pour.
@@ -128,8 +129,21 @@ pub struct Port {
     pub pose: Pose,
     pub width_m: f64,
     pub net: usize,
-    /// The length of line that was added from there to the connector.
+    pub coplanar_gap_m: Option<f64>,
+    /// The length of line that was added from there to the connector, or to a field solver's source.
     pub feed_length_m: f64,
+}
+
+/// Where a component's pin or a bias wire meets the copper. A pad that has its own vias is not listed.
+#[derive(Clone, Copy, Debug)]
+pub struct Terminal {
+    pub element: usize,
+    /// An index into the component's nodes. A bias wire has none, and its element is named after its node.
+    pub pin: Option<usize>,
+    /// The middle of the pad's inner edge, heading off the pad and under the component. A wire's is the pad's centre.
+    pub pose: Pose,
+    pub width_m: f64,
+    pub net: usize,
 }
 
 #[derive(Clone, Debug)]

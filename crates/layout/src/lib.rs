@@ -7,7 +7,7 @@
 
 // Each module uses only those above it. docs/architecture.md says what each is for.
 pub mod geometry;
-mod overlay;
+pub mod overlay;
 
 pub mod footprint;
 
@@ -28,4 +28,4 @@ mod tests;
 
 pub use board::Board;
 pub use design::Design;
-pub use finish::lay_out;
+pub use finish::{lay_out, lay_out_with_feeds};

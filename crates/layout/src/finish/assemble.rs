@@ -1,7 +1,7 @@
 //! Lays out a design.
 
 use super::edge::Edge;
-use super::{checks, labels, parts, pour};
+use super::{checks, feeds, labels, parts, pour};
 use crate::board::{Board, Copper, EDGE_SETBACK_M, Hole, Port, Role};
 use crate::clearance::{Class, Field};
 use crate::design::Design;
@@ -14,6 +14,16 @@ use rtps_base::diagnostic::{Error, Result};
 const LONGEST_M: f64 = 100.0;
 
 pub fn lay_out(design: &Design) -> Result<Board> {
+    assembled(design, None)
+}
+
+/// Places everything as [`lay_out`] does, for a field solver. In the place of a connector, each port that has room gets
+/// a straight feed of this length.
+pub fn lay_out_with_feeds(design: &Design, feed_m: f64) -> Result<Board> {
+    assembled(design, Some(feed_m))
+}
+
+fn assembled(design: &Design, feed_m: Option<f64>) -> Result<Board> {
     let wiring = Wiring::of(design);
     let placement = place(design, &wiring);
     let own_copper = placement.shapes.iter().filter(|shape| shape.is_copper());
@@ -24,7 +34,7 @@ pub fn lay_out(design: &Design) -> Result<Board> {
     }
 
     let mut runs = pour::coplanar_runs(design, &wiring, &placement);
-    let edge = Edge::around(design, &wiring, &placement, &runs);
+    let mut edge = Edge::around(design, &wiring, &placement, &runs);
     let size = Bounds::of(&edge.outline).size();
     if size.x.max(size.y) > LONGEST_M || edge.outline.len() < 3 {
         return Err(Error::past_limit(format!(
@@ -36,11 +46,15 @@ pub fn lay_out(design: &Design) -> Result<Board> {
         .shapes
         .iter()
         .for_each(|shape| field.push(shape.clone()));
-    for launch in edge.launches.iter().filter(|_| design.rules.has_connectors) {
-        launch
-            .shapes()
-            .into_iter()
-            .for_each(|shape| field.push(shape));
+    if let Some(feed_m) = feed_m {
+        feeds::fit(design, &placement, &mut edge.launches, feed_m);
+    }
+    for launch in edge.launches.iter().filter(|own| own.length_m > 0.0) {
+        let shapes = match feed_m {
+            Some(_) => vec![launch.feed()],
+            None => launch.shapes(),
+        };
+        shapes.into_iter().for_each(|shape| field.push(shape));
         runs.extend(launch.coplanar_run());
     }
     let violations = checks::violations(design, &placement, &field);
@@ -73,6 +87,7 @@ pub fn lay_out(design: &Design) -> Result<Board> {
         pose: launch.port,
         width_m: launch.line.width_m,
         net: launch.owner.net,
+        coplanar_gap_m: launch.line.coplanar_gap_m,
         feed_length_m: launch.length_m,
     });
     let mut board = Board {
@@ -81,6 +96,7 @@ pub fn lay_out(design: &Design) -> Result<Board> {
         rules: design.rules,
         parts: parts::listed(design, &wiring, &placement, &edge.launches),
         ports: ports.collect(),
+        terminals: parts::terminals(&wiring, &placement),
         elements: wiring.elements,
         nets: wiring.nets,
         ground_plane: inset(&edge.outline, EDGE_SETBACK_M),

@@ -65,17 +65,19 @@ impl Launch {
         self.across_end(-self.size.outer_m, self.size.outer_m)
     }
 
-    pub fn shapes(&self) -> Vec<Shape> {
+    pub fn feed(&self) -> Shape {
         let half = point(0.0, self.line.width_m / 2.0);
-        let feed = self
-            .port
-            .polygon(&rectangle(-half, point(self.length_m, 0.0) + half));
+        let strip = rectangle(-half, point(self.length_m, 0.0) + half);
+        self.owner.copper(Role::Feed, self.port.polygon(&strip))
+    }
+
+    pub fn shapes(&self) -> Vec<Shape> {
         let ground = Owner {
             net: GROUND,
             ..self.owner
         };
         let mut shapes = vec![
-            self.owner.copper(Role::Feed, feed),
+            self.feed(),
             ground.shape(Class::Courtyard, self.courtyard()),
         ];
         shapes.extend(self.ground_pads().map(|pad| ground.copper(Role::Pad, pad)));

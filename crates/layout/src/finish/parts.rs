@@ -1,10 +1,10 @@
 //! Lists everything that has pads: components, connectors, and the bare pads of ports and of the bias.
 
 use super::edge::Launch;
-use crate::board::{Pad, Part, PartKind};
+use crate::board::{Pad, Part, PartKind, Terminal};
 use crate::design::{Design, GROUND};
-use crate::geometry::{MM, Pose, centred_rectangle, stroke};
-use crate::place::{Piece, Placement, SOLDER_PAD_M, Wiring};
+use crate::geometry::{Bounds, MM, Pose, centred_rectangle, stroke};
+use crate::place::{Piece, Placement, SOLDER_PAD_M, Wiring, across, exits};
 use rtps_base::outline::{PartClass, Point, Polygon, point};
 
 fn pad(number: &str, net: usize, polygon: Polygon) -> Pad {
@@ -152,4 +152,36 @@ pub fn listed(
             })
         });
     each.collect()
+}
+
+pub fn terminals(wiring: &Wiring, placement: &Placement) -> Vec<Terminal> {
+    let mut terminals = Vec::new();
+    for (item, &pose) in wiring.items.iter().zip(&placement.poses) {
+        let terminal = |pin, local: Pose, width_m, node: usize| Terminal {
+            element: item.element,
+            pin,
+            pose: pose.compose(local),
+            width_m,
+            net: wiring.net_of_node[node],
+        };
+        match &item.piece {
+            Piece::SolderPad => {
+                terminals.push(terminal(None, Pose::IDENTITY, 0.0, item.nodes[0]));
+            }
+            Piece::Part {
+                part, pad_nodes, ..
+            } => {
+                let pins = part.terminals.iter().enumerate();
+                for (pin, &pad) in pins.filter(|&(_, &pad)| pad_nodes[pad] != GROUND) {
+                    let bounds = Bounds::of(&part.footprint.pads[pad].polygon);
+                    let inward = -exits(&part.footprint, pad)[0];
+                    let edge = bounds.centre() + inward * (across(bounds, inward.left()) / 2.0);
+                    let (local, width_m) = (Pose::new(edge, inward), across(bounds, inward));
+                    terminals.push(terminal(Some(pin), local, width_m, pad_nodes[pad]));
+                }
+            }
+            _ => {}
+        }
+    }
+    terminals
 }

@@ -22,6 +22,6 @@ mod search;
 mod wiring;
 
 pub use grounding::GROUND_VIA_M;
-pub use item_bodies::{ConnectorSize, Line, SOLDER_PAD_M};
+pub use item_bodies::{ConnectorSize, Line, SOLDER_PAD_M, across, exits};
 pub use placement::{Placement, place};
 pub use wiring::{Piece, Wiring};
