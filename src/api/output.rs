@@ -48,6 +48,18 @@ impl Output {
             ..Self::default()
         }
     }
+
+    /// Returns the folder of a command that works on the file `subject`, and the name that stands for that file.
+    pub(crate) fn folder_for(&self, command: &str, subject: &Path) -> (PathBuf, String) {
+        let stem = files::stem(subject).replace(['{', '}'], "");
+        let name = if stem.trim_matches('.').is_empty() {
+            command.to_owned()
+        } else {
+            stem
+        };
+        let folder = self.folder.clone();
+        (folder.unwrap_or_else(|| Path::new("out").join(&name)), name)
+    }
 }
 
 /// One job's output folder. Without an [`Output`] it accepts every file and writes none.
@@ -72,17 +84,8 @@ impl<'a> Destination<'a> {
             });
         };
         output.style.check()?;
-        let stem = files::stem(subject).replace(['{', '}'], "");
-        let name = if stem.trim_matches('.').is_empty() {
-            command
-        } else {
-            &stem
-        };
-        let path = output
-            .folder
-            .clone()
-            .unwrap_or_else(|| Path::new("out").join(name));
-        let mut folder = Folder::open(path, command, name, inputs.clone(), warnings)?;
+        let (path, name) = output.folder_for(command, subject);
+        let mut folder = Folder::open(path, command, &name, inputs.clone(), warnings)?;
         folder.charts = ChartOptions {
             style: output.style,
             formats: output.formats.clone(),

@@ -117,7 +117,7 @@ pub(crate) struct Job<'a> {
     pub study: BandStudy<'a>,
     findings: Findings,
     band_results: BandResults,
-    agreements: Vec<Agreement>,
+    pub agreements: Vec<Agreement>,
     /// The band results of each agreement's measurements.
     measured_bands: Vec<Vec<BandFigures>>,
     /// The noise budget, if noise is asked for and tables are shown.
@@ -135,17 +135,11 @@ impl Circuit {
         project.method = options.method;
         // Everything is read and checked first, so that bad input is refused before any file is written.
         let mut errors = Errors::default();
-        let published = errors
-            .keep(published::read_all(&project))
-            .unwrap_or_default();
         let assessment = assessment::has_goals(&project)
             .then(|| Assessment::new(&project, &FreeInputs::default(), None));
         let assessment = errors.keep(assessment.transpose()).flatten();
         let mut jobs = errors.keep(plan(&project, options)).unwrap_or_default();
         errors.finish()?;
-        for row in published {
-            jobs[row.sweep].published.push(row);
-        }
         let verdict = assessment
             .map(|assessment| assessment.verdict(&project))
             .transpose()?;
@@ -184,7 +178,8 @@ impl Circuit {
     }
 }
 
-fn plan<'a>(project: &'a Project, options: &RunOptions) -> Result<Vec<Job<'a>>> {
+/// Plans every sweep, and gives each its rows of `.reference`.
+pub(super) fn plan<'a>(project: &'a Project, options: &RunOptions) -> Result<Vec<Job<'a>>> {
     if options.output.as_ref().is_some_and(|output| output.states) {
         check_file_count(project)?;
     }
@@ -197,9 +192,16 @@ fn plan<'a>(project: &'a Project, options: &RunOptions) -> Result<Vec<Job<'a>>> 
         .into());
     }
     let asks_for_noise = options.noise || noise::is_asked(&project.netlist);
-    (0..project.sweeps.len())
-        .map(|index| Job::of_subject(project, &subject, index, options, asks_for_noise))
-        .collect()
+    let mut errors = Errors::default();
+    let published = errors.keep(published::read_all(project));
+    let each = (0..project.sweeps.len())
+        .map(|index| Job::of_subject(project, &subject, index, options, asks_for_noise));
+    let mut jobs: Vec<Job> = errors.keep(each.collect()).unwrap_or_default();
+    errors.finish()?;
+    for row in published.into_iter().flatten() {
+        jobs[row.sweep].published.push(row);
+    }
+    Ok(jobs)
 }
 
 impl<'a> Job<'a> {
@@ -282,7 +284,7 @@ fn write_lists(jobs: &[Job], destination: &Destination) -> Result<()> {
     let mut groups = Vec::new();
     for job in jobs {
         let sweep = job.study.general.simulation().sweep();
-        figures.add(&sweep.name, &job.rows());
+        figures.add(&sweep.name, &job.rows(&[(SIMULATED, job)]));
         groups.push(MeasureGroup {
             source: SIMULATED,
             sweep,
@@ -400,11 +402,12 @@ impl<'a> Job<'a> {
         Ok(job)
     }
 
-    /// The rows of each band in turn: the simulation, the measurement, and what was published.
-    fn rows(&self) -> Vec<BandRow> {
+    /// The rows of each band in turn: the simulations, the measurement, and what was published.
+    fn rows(&self, simulations: &[(&str, &Job)]) -> Vec<BandRow> {
         let mut rows = Vec::new();
         for (band, simulated) in self.band_results.bands.iter().enumerate() {
-            rows.push(BandRow::of(SIMULATED, simulated));
+            let each = simulations.iter();
+            rows.extend(each.map(|(label, job)| BandRow::of(label, &job.band_results.bands[band])));
             for (agreement, bands) in self.agreements.iter().zip(&self.measured_bands) {
                 let measured = bands.iter().find(|own| own.name == simulated.name);
                 rows.extend(
@@ -446,19 +449,24 @@ impl<'a> Job<'a> {
     }
 
     pub fn tables(&self) -> Vec<Table> {
+        self.tables_of(&[(SIMULATED, self)])
+    }
+
+    /// Makes the tables with several labelled simulations of this sweep, side by side.
+    pub fn tables_of(&self, simulations: &[(&str, &Job)]) -> Vec<Table> {
         let simulation = self.study.general.simulation();
         let sweep = simulation.sweep();
-        let mut columns = vec![Labelled {
-            label: SIMULATED,
-            findings: &self.findings,
-        }];
+        let mut columns = Vec::from_iter(simulations.iter().map(|(label, job)| Labelled {
+            label,
+            findings: &job.findings,
+        }));
         columns.extend(self.agreements.iter().map(|with| Labelled {
             label: &with.measured.label,
             findings: &with.findings,
         }));
         let mut all = Vec::new();
         if self.is_phase_shifter() || !self.published.is_empty() {
-            all.push(tables::phase_shifter(self.title(), &self.rows()));
+            all.push(tables::phase_shifter(self.title(), &self.rows(simulations)));
         }
         if !self.findings.summary.is_empty() && (self.shifts_phase() || !self.is_phase_shifter()) {
             let title = if all.is_empty() {

@@ -1,1 +1,68 @@
-//! The results as text.
+//! What `em` prints.
+
+use super::all;
+use crate::api::full_wave::{FullWave, FullWaveEstimate};
+use rtps_base::number;
+use rtps_base::text::{counted, shown};
+
+display! {
+    FullWave => full_wave,
+    FullWaveEstimate => estimate,
+}
+
+fn estimate(estimate: &FullWaveEstimate) -> String {
+    let [x, y, z] = estimate.lines;
+    let (mesh, cells, ports) = (
+        estimate.mesh.name(),
+        estimate.cells,
+        counted(estimate.ports, "port"),
+    );
+    let work = match estimate.runs_left {
+        0 => "It is solved already.".to_owned(),
+        left if left == estimate.ports => format!("Solving it takes {}.", estimate.cost()),
+        left => format!("Solving the {left} left takes {}.", estimate.cost()),
+    };
+    format!("The {mesh} mesh has {x} × {y} × {z} = {cells} cells, and {ports}. {work}")
+}
+
+fn prepared(solved: &FullWave) -> String {
+    let mut lines = vec![format!("Wrote {}:", counted(solved.models.len(), "model"))];
+    lines.extend(
+        solved
+            .models
+            .iter()
+            .map(|path| format!("  {}", shown(path))),
+    );
+    lines.push("Run `openEMS model.xml` in each of these folders, and then this command without --prepare.".to_owned());
+    lines.join("\n")
+}
+
+fn full_wave(solved: &FullWave) -> String {
+    let (Some(asymmetry), Some(gain)) = (solved.reciprocity_error, solved.greatest_gain) else {
+        return prepared(solved);
+    };
+    let decay = if solved.converged {
+        "Every run has decayed"
+    } else {
+        "Some runs have NOT decayed"
+    };
+    let mut lines = vec![format!(
+        "{decay}. As solved, |Sij − Sji| is at most {}, and the gain at most {} dB.",
+        number::fixed(asymmetry, 4),
+        number::fixed(20.0 * gain.log10(), 3)
+    )];
+    if let (Some(folder), [data, netlist, charts @ ..]) = (&solved.folder, &solved.files[..]) {
+        let path = |name: &String| shown(&folder.join(name));
+        lines.push(format!("The copper's S-parameters are in {}", path(data)));
+        lines.extend(
+            charts
+                .first()
+                .map(|chart| format!("The chart is {}", path(chart))),
+        );
+        lines.push(format!(
+            "`run`, `tune`, `optimize` and `fit` take the parts on that copper from {}",
+            path(netlist)
+        ));
+    }
+    all(&solved.tables) + &lines.join("\n")
+}

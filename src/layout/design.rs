@@ -2,7 +2,7 @@
 
 use super::lints;
 use super::packaging::Footprints;
-use rtps_base::diagnostic::{Diagnostic, ErrorKind, Errors, Result};
+use rtps_base::diagnostic::{Diagnostic, Error, ErrorKind, Errors, Result};
 use rtps_base::dual::Dual;
 use rtps_base::unit::Unit;
 use rtps_circuit::devices::Values;
@@ -25,12 +25,26 @@ const LONGEST_ELEMENT_M: f64 = 10.0;
 
 /// Lays out the circuit at the nominal values of its parameters.
 pub fn board(project: &Project) -> Result<Board> {
-    let (design, spans) = design(project)?;
-    let board = rtps_layout::lay_out(&design).map_err(|error| {
-        error.map(|problem| problem.about(project.path()).or_kind(ErrorKind::Netlist))
-    })?;
+    let (design, spans, _) = design(project)?;
+    let board = rtps_layout::lay_out(&design).map_err(|error| of_netlist(project, error))?;
     lints::warn(project, &design, &spans, &board);
     Ok(board)
+}
+
+/// Lays out the circuit for a field solver, with feeds of this many substrate heights.
+pub fn board_with_feeds(project: &Project, feed_in_heights: f64) -> Result<(Board, Substrate)> {
+    let (design, _, substrate) = design(project)?;
+    let feed_m = feed_in_heights * design.stackup.height_m;
+    let board = rtps_layout::lay_out_with_feeds(&design, feed_m);
+    Ok((
+        board.map_err(|error| of_netlist(project, error))?,
+        substrate,
+    ))
+}
+
+/// Makes an error of the board into one of its netlist.
+pub fn of_netlist(project: &Project, error: Error) -> Error {
+    error.map(|problem| problem.about(project.path()).or_kind(ErrorKind::Netlist))
 }
 
 /// Returns the SVG text of the copper, unless the circuit has no printed element or cannot be laid out.
@@ -41,8 +55,8 @@ pub fn drawing(project: &Project) -> Option<String> {
     Some(rtps_plot::svg(&write::drawing::scene(&board), &board.title))
 }
 
-/// Returns the design, and the place of each of its elements in the netlist.
-fn design(project: &Project) -> Result<(Design, Vec<Span>)> {
+/// Returns the design, the place of each of its elements in the netlist, and its substrate.
+fn design(project: &Project) -> Result<(Design, Vec<Span>, Substrate)> {
     let circuit = physical(project)?;
     let spans = circuit.elements.iter().map(|own| own.span).collect();
     let settings = project
@@ -92,7 +106,7 @@ fn design(project: &Project) -> Result<(Design, Vec<Span>)> {
         rules,
         stitch_pitch_m: (wavelength_m / 20.0).clamp(0.8 * MM, 2.5 * MM),
     };
-    Ok((design, spans))
+    Ok((design, spans, substrate))
 }
 
 fn element<'a>(

@@ -1,9 +1,12 @@
 //! The board of a netlist. [`design`] translates the netlist for `rtps_layout`, with the footprints that [`packaging`]
-//! finds. [`lints`] warns of doubtful boards, and [`files`] names and encodes what is written.
+//! finds. [`lints`] warns of doubtful boards, and [`files`] names and encodes what is written. [`rewiring`] takes the
+//! copper out of the netlist, and [`joined`] puts a field solver's data in its place.
 
 mod design;
 pub mod files;
+pub mod joined;
 mod lints;
 mod packaging;
+mod rewiring;
 
-pub use design::{board, drawing};
+pub use design::{board, board_with_feeds, drawing, of_netlist};
