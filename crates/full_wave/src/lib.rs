@@ -2,7 +2,8 @@
 //!
 //! A [`Model`] holds the [`mesh`], the copper on it ([`metal`]), the [`materials`], the [`ports`] and the [`pulse`].
 //! [`xml`] writes it once for each driven port. [`runs`] keeps those files, starts the [`solver`] on them, and stops it
-//! when the [`signals`] at the ports have decayed. [`scattering`] turns the signals into a de-embedded network.
+//! when the [`signals`] at the ports make a [`record`]: when they have decayed, or [`prediction`] can continue them.
+//! [`scattering`] turns the records into a de-embedded network.
 //!
 //! Lengths are in metres. The ground plane is at z = 0, and it and the substrate run on into the absorbing boundaries.
 
@@ -21,7 +22,11 @@ mod model;
 
 mod xml;
 
+mod prediction;
+
 mod signals;
+
+mod record;
 
 mod scattering;
 

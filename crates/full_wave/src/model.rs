@@ -16,8 +16,8 @@ use rtps_layout::overlay::{self, Region};
 pub const FEED_IN_HEIGHTS: f64 = 9.0;
 const MOST_PORTS: usize = 200;
 const MOST_NODES_IN_PLANE: usize = 20_000_000;
-/// A resonator that no port loads rings for about this many periods.
-const RINGING_PERIODS: f64 = 40.0;
+/// Resonators that no port loads must ring for about this many periods before their modes are known.
+const RINGING_PERIODS: f64 = 12.0;
 /// A run that has not decayed is stopped at this multiple of its likely duration.
 const PATIENCE: f64 = 15.0;
 

@@ -9,8 +9,9 @@ use std::thread;
 use std::time::Duration;
 
 use crate::model::Model;
+use crate::record::{Record, check_times_s};
 use crate::scattering::Solution;
-use crate::signals::{self, Record, Signals};
+use crate::signals::{self, Signals};
 use crate::solver::{MODEL, Process, Solver, memory_bytes};
 use crate::xml;
 use rtps_base::control::Control;
@@ -55,11 +56,11 @@ impl Run {
     fn judge(&mut self, model: &Model, has_ended: bool) -> Result<()> {
         let signals = Signals::read(&self.folder, model)?;
         while self.record.is_none() && self.checks_s[0] <= signals.end_s() {
-            let record = signals.record(model, self.port, self.checks_s.remove(0));
+            let record = Record::until(&signals, model, self.port, self.checks_s.remove(0));
             self.record = (record.has_settled() || self.checks_s.is_empty()).then_some(record);
         }
         if has_ended && self.record.is_none() {
-            self.record = signals.final_record(model, self.port);
+            self.record = Record::of_ended(&signals, model, self.port);
         }
         Ok(())
     }
@@ -78,7 +79,7 @@ impl Run {
                 }
             }
         }
-        self.checks_s = signals::check_times_s(model);
+        self.checks_s = check_times_s(model);
         Ok(())
     }
 
@@ -115,7 +116,7 @@ impl<'a> Runs<'a> {
 
     fn collect(&mut self) {
         for run in self.runs.iter_mut().filter(|run| run.record.is_none()) {
-            run.checks_s = signals::check_times_s(self.model);
+            run.checks_s = check_times_s(self.model);
             if run.has_model(self.model) {
                 // A damaged result is solved again.
                 let _ = run.judge(self.model, true);

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 
 use crate::model::Model;
 use crate::ports::DeEmbedding;
-use crate::signals::Record;
+use crate::record::Record;
 use rtps_base::control::Control;
 use rtps_base::diagnostic::{Diagnostic, ErrorKind, Result};
 use rtps_base::linalg::SymmetricEigen;
@@ -41,7 +41,10 @@ fn matrix_at(
 ) -> Option<Matrix> {
     let ports = records.len();
     let s = model.materials.complex_frequency(frequency_hz);
-    let runs: Vec<Vec<[Complex64; 2]>> = records.iter().map(|record| record.at(s)).collect();
+    let runs: Vec<Vec<[Complex64; 2]>> = records
+        .iter()
+        .map(|record| record.transforms.at(s))
+        .collect();
     let [mut volts, mut amps] = [0, 1].map(|kind| {
         Matrix::from_fn(ports, ports, |port, run| {
             let [volts, amps] = runs[run][run];

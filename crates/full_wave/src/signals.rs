@@ -1,7 +1,4 @@
-//! The voltages and currents of one run: reading them, judging their decay, and transforming them.
-//!
-//! A run counts up to the first of some fixed times at which it has settled, however much further the solver went. So the
-//! result does not depend on how fast the machine is.
+//! The voltages and currents of one run: reading them, and their transforms.
 
 use std::f64::consts::PI;
 use std::fs;
@@ -10,15 +7,12 @@ use std::path::Path;
 use num_complex::Complex64;
 
 use crate::model::Model;
+use crate::prediction;
 use crate::xml::{current_name, voltage_name};
 use rtps_base::diagnostic::{Diagnostic, ErrorKind, Result};
-use rtps_base::number;
 
-/// A run has settled when its last stretch changes no wave by more than this fraction of the incident one.
-pub const TOLERANCE: f64 = 1e-3;
-/// The ratio of one time at which the decay is judged to the one before.
-const CHECK_SPACING: f64 = 1.08;
-const MOST_CHECKED_FREQUENCIES: usize = 400;
+/// A mode is predicted only if it falls by a neper within this multiple of the run's duration.
+pub const SLOWEST_DECAY: f64 = 4.0;
 
 /// The samples of one probe, which are evenly spaced.
 #[derive(Default)]
@@ -31,12 +25,11 @@ struct Signal {
 /// The voltage and the current of each port.
 pub struct Signals(Vec<[Signal; 2]>);
 
-/// The signals that count, up to a time.
-pub struct Record {
+/// The Laplace transforms of a run's signals.
+pub struct Transforms {
     signals: Signals,
-    pub end_s: f64,
-    /// The greatest change that its last stretch made to a wave, as a fraction of the incident one.
-    pub residual: f64,
+    /// The filter that the signals have been through, if they are predicted.
+    filter: Option<Signal>,
 }
 
 impl Signal {
@@ -81,6 +74,10 @@ impl Signal {
         self.start_s + self.step_s * self.values.len().saturating_sub(1) as f64
     }
 
+    fn samples_before(&self, time_s: f64) -> usize {
+        (((time_s - self.start_s) / self.step_s).ceil() as usize).min(self.values.len())
+    }
+
     /// Returns the signal times a window that is 1 until `taper_s` before `end_s`, and then falls as a raised cosine.
     /// Ringing outside the span would leak into it from a sudden end.
     fn windowed(&self, end_s: f64, taper_s: f64) -> Self {
@@ -108,18 +105,6 @@ pub fn reached_s(folder: &Path) -> Result<f64> {
     Ok(Signal::read(&folder.join(current_name(0)))?.end_s())
 }
 
-/// Returns the times at which a run is judged. The last is that at which it is given up.
-pub fn check_times_s(model: &Model) -> Vec<f64> {
-    let first_s = model.pulse.length_s() + model.round_trip_s;
-    let times_s = std::iter::successors(Some(first_s), |own| Some(own * CHECK_SPACING));
-    let earlier_s = times_s.take_while(|&own| own < model.longest_s());
-    earlier_s.chain([model.longest_s()]).collect()
-}
-
-fn taper_s(end_s: f64) -> f64 {
-    0.1 * end_s
-}
-
 impl Signals {
     pub fn read(folder: &Path, model: &Model) -> Result<Self> {
         let each = model.ports.iter().enumerate().map(|(index, port)| {
@@ -144,80 +129,62 @@ impl Signals {
             .fold(f64::INFINITY, f64::min)
     }
 
-    fn until(&self, end_s: f64, taper_s: f64) -> Self {
-        let each = self
-            .0
-            .iter()
-            .map(|pair| pair.each_ref().map(|own| own.windowed(end_s, taper_s)));
-        Self(each.collect())
-    }
-
-    /// Returns the voltage and the current of each port at a complex frequency.
-    fn at(&self, s: Complex64) -> Vec<[Complex64; 2]> {
-        self.0
-            .iter()
-            .map(|pair| pair.each_ref().map(|own| own.transform(s)))
-            .collect()
-    }
-
-    /// Returns the record up to a time. It is judged by a last stretch that is long enough to hold any echo.
-    pub fn record(&self, model: &Model, driven: usize, end_s: f64) -> Record {
-        self.judged(
-            model,
-            driven,
-            end_s,
-            (0.2 * end_s).max(model.round_trip_s / 2.0),
+    fn map(&self, change: impl Fn(&Signal) -> Signal) -> Self {
+        Self(
+            self.0
+                .iter()
+                .map(|pair| pair.each_ref().map(&change))
+                .collect(),
         )
     }
 
-    /// Returns the record of a run that has ended, if it had died away by then. openEMS ends a run by itself when
-    /// almost no energy is left, which may be before the ports have been silent for a whole stretch.
-    pub fn final_record(&self, model: &Model, driven: usize) -> Option<Record> {
-        let end_s = self.end_s();
-        let has_crossed_board = end_s > model.pulse.length_s() + model.round_trip_s / 4.0;
-        let record = has_crossed_board.then(|| self.judged(model, driven, end_s, taper_s(end_s)));
-        record.filter(Record::has_settled)
+    /// Transforms the signals as if they faded out before a time.
+    pub fn faded(&self, end_s: f64, taper_s: f64) -> Transforms {
+        Transforms {
+            signals: self.map(|own| own.windowed(end_s, taper_s)),
+            filter: None,
+        }
     }
 
-    /// Returns the record up to a time, with the change that its last stretch made within the span.
-    fn judged(&self, model: &Model, driven: usize, end_s: f64, stretch_s: f64) -> Record {
-        let [whole, shorter] =
-            [end_s, end_s - stretch_s].map(|own_s| self.until(own_s, taper_s(end_s)));
-        let (lowest_hz, highest_hz) = model.span_hz;
-        let count = ((highest_hz - lowest_hz) * stretch_s * 3.0) as usize + 3;
-        let mut residual: f64 = 0.0;
-        for frequency_hz in
-            number::linear_steps(lowest_hz, highest_hz, count.min(MOST_CHECKED_FREQUENCIES))
-        {
-            let s = model.materials.complex_frequency(frequency_hz);
-            let (now, before) = (whole.at(s), shorter.at(s));
-            let [volts, amps] = now[driven];
-            let incident = (volts + amps * model.ports[driven].resistance_ohm).norm();
-            for ((now, before), port) in now.iter().zip(before).zip(&model.ports) {
-                let change =
-                    (now[0] - before[0]).norm() + (now[1] - before[1]).norm() * port.resistance_ohm;
-                residual = residual.max(if incident > 0.0 {
-                    change / incident
-                } else {
-                    f64::INFINITY
-                });
-            }
-        }
-        Record {
-            signals: whole,
-            end_s,
-            residual,
-        }
+    /// Transforms the signals as if they rang on after a time, unless their modes cannot be found.
+    pub fn predicted(&self, model: &Model, end_s: f64) -> Option<Transforms> {
+        let ringing = self.0.iter().zip(&model.ports).flat_map(|(pair, port)| {
+            pair.iter()
+                .zip([1.0, port.resistance_ohm])
+                .map(|(signal, to_volts)| {
+                    let samples =
+                        signal.samples_before(model.pulse.length_s())..signal.samples_before(end_s);
+                    let values = signal.values.get(samples).unwrap_or_default();
+                    values.iter().map(|value| value * to_volts).collect()
+                })
+        });
+        let ringing: Vec<Vec<f64>> = ringing.collect();
+        let step_s = self.0[0][0].step_s;
+        // Taps at the pulse's Nyquist rate reach furthest back.
+        let stride = ((0.51 / model.pulse.bandwidth_hz() / step_s) as usize).max(1);
+        let ringing: Vec<&[f64]> = ringing.iter().map(Vec::as_slice).collect();
+        let taps = prediction::annihilator(&ringing, stride, SLOWEST_DECAY * end_s / step_s)?;
+        Some(Transforms {
+            signals: self.map(|own| Signal {
+                values: prediction::filtered(&own.values[..own.samples_before(end_s)], &taps),
+                ..*own
+            }),
+            filter: Some(Signal {
+                start_s: 0.0,
+                step_s,
+                values: taps,
+            }),
+        })
     }
 }
 
-impl Record {
-    pub fn has_settled(&self) -> bool {
-        self.residual <= TOLERANCE
-    }
-
+impl Transforms {
     /// Returns the voltage and the current of each port at a complex frequency.
     pub fn at(&self, s: Complex64) -> Vec<[Complex64; 2]> {
-        self.signals.at(s)
+        let scale =
+            (self.filter.as_ref()).map_or(Complex64::ONE, |own| own.step_s / own.transform(s));
+        let each = self.signals.0.iter();
+        each.map(|pair| pair.each_ref().map(|own| scale * own.transform(s)))
+            .collect()
     }
 }
