@@ -7,6 +7,9 @@ use rtps_sim::{Diagnostic, ErrorKind, FullWaveMesh, FullWaveOptions};
 use super::arguments::{NetlistArgs, OutArgs, cause};
 use super::console::{Console, Outcome, Status, remark};
 
+/// The shell's convention for a process ended by Ctrl-C.
+const INTERRUPTED: i32 = 130;
+
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  rtps-sim em netlists/interdigital.net --prepare\n\n\
@@ -47,13 +50,18 @@ impl Args {
         );
 
         console.catch_interrupts();
-        let solved = circuit.full_wave(&options, &console.control).map_err(|error| match error.kind() {
-            ErrorKind::Cancelled => {
-                let problem = Diagnostic::new("interrupted").of_kind(ErrorKind::Cancelled);
-                problem.help("the ports that are solved are kept, and the same command goes on from there").into()
-            }
-            _ => error,
-        })?;
+        let solved = circuit.full_wave(&options, &console.control);
+        if solved
+            .as_ref()
+            .is_err_and(|error| error.kind() == ErrorKind::Cancelled)
+        {
+            let problem = Diagnostic::new("interrupted").of_kind(ErrorKind::Cancelled);
+            let help =
+                "the ports that are solved are kept, and the same command goes on from there";
+            console.conclude(Err(problem.help(help).into()));
+            std::process::exit(INTERRUPTED);
+        }
+        let solved = solved?;
         console.print(&solved)?;
         Ok(Status::of(solved.converged || self.prepare))
     }

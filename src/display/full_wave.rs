@@ -1,6 +1,6 @@
 //! What `em` prints.
 
-use super::all;
+use super::{all, next};
 use crate::api::full_wave::{FullWave, FullWaveEstimate};
 use rtps_base::number;
 use rtps_base::text::{counted, shown};
@@ -41,28 +41,30 @@ fn full_wave(solved: &FullWave) -> String {
     let (Some(asymmetry), Some(gain)) = (solved.reciprocity_error, solved.greatest_gain) else {
         return prepared(solved);
     };
-    let decay = if solved.converged {
-        "Every run has decayed"
+    let verdict = if solved.converged {
+        "Every run has converged"
     } else {
-        "Some runs have NOT decayed"
+        "Some runs have NOT converged"
     };
     let mut lines = vec![format!(
-        "{decay}. As solved, |Sij − Sji| is at most {}, and the gain at most {} dB.",
+        "{verdict}. As solved, |Sij − Sji| is at most {}, and the gain at most {} dB.",
         number::fixed(asymmetry, 4),
         number::fixed(20.0 * gain.log10(), 3)
     )];
     if let (Some(folder), [data, netlist, charts @ ..]) = (&solved.folder, &solved.files[..]) {
         let path = |name: &String| shown(&folder.join(name));
         lines.push(format!("The copper's S-parameters are in {}", path(data)));
-        lines.extend(
+        lines.splice(
+            1..1,
             charts
                 .first()
                 .map(|chart| format!("The chart is {}", path(chart))),
         );
         lines.push(format!(
-            "`run`, `tune`, `optimize` and `fit` take the parts on that copper from {}",
+            "Wrote {}, which joins the parts to them",
             path(netlist)
         ));
+        lines.push(next(&["run"], &folder.join(netlist)));
     }
     all(&solved.tables) + &lines.join("\n")
 }

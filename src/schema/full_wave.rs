@@ -1,14 +1,9 @@
 //! The fields of the results of `em`.
 
 use super::record::records;
+use super::shared::tables;
 use super::values::{list, path};
 use crate::api::full_wave::{FullWave, FullWaveEstimate};
-
-/// Returns the path of one of the files that were written.
-fn file(solved: &FullWave, index: usize) -> Option<String> {
-    let whole = solved.folder.as_ref()?.join(solved.files.get(index)?);
-    Some(path(&whole).into_owned())
-}
 
 records! {
     /// The size of a full-wave model. `seconds` is the likely time of the runs that are left, and `memory` is in bytes.
@@ -24,8 +19,9 @@ records! {
 
     /// A board's full-wave solution. `ports` says what each port of the Touchstone file is.
     class FullWave(Result) for solved: FullWave {
-        json netlist = file(solved, 1);
-        both touchstone = file(solved, 0);
+        json netlist = solved.netlist.as_ref().map(|own| &own.name);
+        python netlist = solved.netlist.as_ref().map(|own| &own.text);
+        both touchstone = solved.files.first();
         both cells = solved.estimate.cells;
         both converged = solved.converged;
         both reciprocity_error = solved.reciprocity_error;
@@ -34,5 +30,7 @@ records! {
         both estimate = &solved.estimate;
         both models = list(solved.models.iter().map(|own| path(own)));
         both files = &solved.files;
+        python tables = tables(&solved.tables);
+        python _text = solved.to_string();
     }
 }

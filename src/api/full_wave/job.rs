@@ -28,7 +28,7 @@ pub struct FullWave {
     pub ports: Vec<String>,
     /// The path of each port's model in the output folder.
     pub models: Vec<PathBuf>,
-    /// Whether every run decayed before its last time step.
+    /// Whether the result of every run stopped changing before its last time step. It says nothing of the mesh.
     pub converged: bool,
     /// The greatest |Sij − Sji|, before the solution was made reciprocal.
     pub reciprocity_error: Option<f64>,
