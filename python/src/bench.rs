@@ -90,7 +90,10 @@ impl Fixtures {
 
     #[staticmethod]
     fn from_thru(py: Python, thru: Data) -> PyResult<Self> {
-        job::long(py, move |control| rtps_sim::Fixtures::from_thru(&thru.0, control)).map(Self)
+        job::long(py, move |control| {
+            rtps_sim::Fixtures::from_thru(&thru.0, control)
+        })
+        .map(Self)
     }
 
     #[staticmethod]

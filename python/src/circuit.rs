@@ -10,8 +10,8 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rtps_sim::{
-    Change, CircuitBuilder, Control, DistortionOptions, Error, FitOptions, FullWaveOptions, OptimizeOptions,
-    RunOptions, Tuner, Value, YieldOptions,
+    Change, CircuitBuilder, Control, DistortionOptions, Error, FitOptions, FullWaveOptions,
+    OptimizeOptions, RunOptions, Tuner, Value, YieldOptions,
 };
 use serde::Serialize;
 

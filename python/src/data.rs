@@ -184,7 +184,9 @@ impl Data {
         out: Option<Out>,
     ) -> Returned<'py> {
         let (data, options) = (self.0.clone(), export_options(given, out)?);
-        job::result(given.py(), move |control| data.export(path, &options, control))
+        job::result(given.py(), move |control| {
+            data.export(path, &options, control)
+        })
     }
 
     #[staticmethod]

@@ -47,6 +47,13 @@ fn the_tune_flag_replaces_the_tune_lines_and_the_key_is_rewritten_in_place() {
 }
 
 #[test]
+fn a_key_is_found_by_any_of_its_names() {
+    let mut circuit = Circuit::parse(&format!("L1 a 0 1nH esr=1{AT_1_GHZ}")).unwrap();
+    circuit.set("L1.Rser", 7.0).unwrap();
+    assert_near(resistance_ohm(&circuit), 7.0, 1e-9);
+}
+
+#[test]
 fn a_tune_line_may_name_a_key() {
     let text = DIVIDER.replace("tune shunt", "tune R1.r") + ".minimize mag(s11)\n";
     let circuit = Circuit::parse(&text).unwrap();
@@ -86,6 +93,7 @@ fn a_name_that_fits_no_key_is_explained() {
         2,
         &["the line of `R2` gives no number for `r`"],
     );
+    scratch.fails("run d.net --set R1=1", 2, &["R1.r"]);
     scratch.fails("run d.net --set shunt=1,5", 2, &["decimal point"]);
 }
 

@@ -6,6 +6,7 @@
 use super::ast::{Expr, Setting, Term, Word};
 use super::definition::{CircuitDef, TuneRange};
 use super::device::Device;
+use crate::devices;
 use rtps_base::diagnostic::Diagnostic;
 use rtps_base::suggest;
 
@@ -71,20 +72,26 @@ impl CircuitDef {
     fn key_value(&mut self, name: &str) -> Option<&mut Expr> {
         let (owner, key) = name.rsplit_once('.')?;
         let top = &mut self.bodies[0];
-        let settings = match top.models.get_mut(&owner.to_lowercase()) {
-            Some(model) => &mut model.settings,
+        let (kind, unkeyed, settings) = match top.models.get_mut(&owner.to_lowercase()) {
+            Some(model) => (devices::find(&model.kind.text), None, &mut model.settings),
             None => {
                 let element = top.elements.iter_mut().find(|own| own.name.is(owner))?;
-                if let Device::Builtin { kind, value, .. } = &mut element.device
-                    && value.is_some()
-                    && kind.keys.first()?.name.eq_ignore_ascii_case(key)
-                {
-                    return value.as_mut();
+                match &mut element.device {
+                    Device::Builtin { kind, value, .. } => {
+                        (Some(*kind), value.as_mut(), &mut element.settings)
+                    }
+                    _ => (None, None, &mut element.settings),
                 }
-                &mut element.settings
             }
         };
-        let value = &mut settings.iter_mut().find(|own| own.key.is(key))?.value;
+        // A built-in kind has several names for some keys.
+        let place_of = |name: &str| Some(kind?.key(name)?.0);
+        let place = place_of(key);
+        if place == Some(0) && unkeyed.is_some() {
+            return unkeyed;
+        }
+        let is_meant = |own: &Word| own.is(key) || place.is_some() && place_of(&own.text) == place;
+        let value = &mut settings.iter_mut().find(|own| is_meant(&own.key))?.value;
         (!matches!(value.term, Term::Text(_) | Term::List(_))).then_some(value)
     }
 }

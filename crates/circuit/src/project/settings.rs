@@ -418,6 +418,11 @@ fn check_parameter_names(netlist: &CircuitDef, errors: &mut Errors) {
             &name.text,
             netlist.bodies[0].params.iter().map(|param| &param.key.text),
         );
+        let hint = match netlist.element(&name.text).map(|element| &element.device) {
+            Some(Device::Builtin { kind, .. }) => (kind.keys.first())
+                .map(|key| format!("name one of its keys, as in {}.{}", name.text, key.name)),
+            _ => hint,
+        };
         let mut help = hint.unwrap_or_else(|| format!("declare it with .param {}=...", name.text));
         if lints::is_named_temperature(name) {
             help += &format!(", and make it the temperature with .temp {}", name.text);
