@@ -143,7 +143,7 @@ fn title(deck: &Deck, translation: &mut Translation) -> Option<String> {
         let message = "this first line is the title, as in SPICE, although it reads as an element";
         translation.warn(span, message, "if it is an element, put a title above it");
     }
-    let text = line.trim_matches(|own: char| own == '*' || own.is_whitespace());
+    let text = line.trim_matches(|own: char| "*$".contains(own) || own.is_whitespace());
     let text = match text.strip_suffix(".asc").or(text.strip_suffix(".sch")) {
         Some(path) => path.rsplit(['/', '\\']).next()?,
         None => text,
