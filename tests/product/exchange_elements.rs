@@ -42,9 +42,15 @@ fn a_coaxial_line_has_the_textbook_impedance_and_losses() {
     let lossless = line("rho=0");
     assert_near(value(&lossless, "s11"), 0.0, 1e-12);
     assert_near(value(&lossless, "s21"), Complex64::cis(-2.0 * beta), 1e-12);
-    // The textbook's attenuation is of the first order in the losses.
-    let nepers = -value(&line("tand=4e-4"), "s21").norm().ln();
-    assert_near(nepers, 2.0 * (conductor + beta * tand / 2.0), 1e-6);
+    // The conductors add (1 + j)·Rs to the series impedance. The DC resistance changes that by 3e-5 Ω/m.
+    let series_ohm = Complex64::new(conductor, conductor + beta / 2.0) * 2.0 * z0_ohm;
+    let shunt_s = Complex64::new(tand, 1.0) * beta / z0_ohm;
+    let (angle, ratio) = (
+        2.0 * (series_ohm * shunt_s).sqrt(),
+        (series_ohm / shunt_s).sqrt() / z0_ohm,
+    );
+    let through = 2.0 / (2.0 * angle.cosh() + (ratio + 1.0 / ratio) * angle.sinh());
+    assert_near(value(&line("tand=4e-4"), "s21"), through, 1e-6);
 
     let real = line("tand=4e-4 impedance=real");
     let propagation = Complex64::new(conductor + beta * tand / 2.0, beta);
@@ -265,4 +271,17 @@ fn data_follows_natural_splines_and_their_end_tangents() {
     let held = reflections(rectangular, "interp=spline extrapolate=hold");
     assert_near(held[1], Complex64::new(0.2 * bump[1], 0.1), 1e-13);
     assert_near(held[2], Complex64::new(0.0, 0.1), 1e-13);
+}
+
+#[test]
+fn likely_mistakes_get_the_right_spelling() {
+    let rest = "R1 a b 50\n.freq [1GHz]\n.port 1 a";
+    for (netlist, hint) in [
+        (format!("G1 b 0 a 0 40m\n{rest}"), "vccs gm=40m"),
+        (format!("G1 b 0 a 0 vccs gm=40mS\n{rest}"), "as in 40m"),
+        (format!("E1 b 0 a 0 vcvs gain=20dB\n{rest}"), "10 for 20 dB"),
+        (format!("{rest} 75"), "z0=75"),
+    ] {
+        assert_says(&refusal(&netlist), &[hint]);
+    }
 }

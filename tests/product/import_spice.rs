@@ -119,7 +119,8 @@ G1 out 0 in 0 vccs gm=2m td=1ns\n.port 1 in\n.port 2 out z0=75\n.freq 20MHz 320M
         let text = &import.netlist.text;
         // The first step is the fastest, and it ends on its stop.
         let sweep = ".sweep step C1=[22pF, 33pF] Lx=[80n, 100n, 120n, 130n]\n";
-        assert_says(text, &[sweep, ".meas best = max(mag(s21))", "standard.dio"]);
+        assert_says(text, &[sweep, ".meas best = max(mag(s21))"]);
+        assert!(import.left_out.is_empty());
         let nominal = Circuit::parse(&text.replace(sweep, "")).unwrap();
         assert_same(&nominal.solve().unwrap(), native);
     }
@@ -233,6 +234,28 @@ G1 out 0 in 0 vccs gm=1m\nG2 out 0 a 0 vccs gm=3m\nE1 y 0 in 0 vcvs gain=1 td=1n
 }
 
 #[test]
+fn a_resistor_may_have_another_value_at_rf() {
+    let scratch = Scratch::new();
+    assert_acts_as(&scratch, "R1 in out 600 ac=400", "R1 in out 400");
+    let lines = "V3 s 0 6\nR1 s k 1k ac=9k\nR2 k 0 2k\nD1 0 k d\n.model d D cjo=2p\nC1 in k 9p\nC2 k out 9p";
+    let native = "R1 0 k 9k\nR2 k 0 2k\nD1 0 k diode cjo=2pF vr=4\nC1 in k 9p\nC2 k out 9p";
+    assert_acts_as(&scratch, lines, native);
+}
+
+#[test]
+fn measures_of_the_network_are_kept() {
+    let lines = "R1 in out 5\nC1 out 0 3p\n.meas ac edge when mag(S21(V1))=0.8
+.meas ac z find mag(Zin(V1)) at 1G\n.meas ac v max V(out)";
+    let text = import(&two_port(lines)).netlist.text;
+    let parts = [
+        "edge = crossing(mag(s21), 0.8)",
+        "z = abs(zin(1))[",
+        "`v`: it is not",
+    ];
+    assert_says(&text, &parts);
+}
+
+#[test]
 fn hspice_sweeps_on_its_analysis_line() {
     let deck = ".title hspice\n.param rs=10\nP1 in GROUND port=1 zo=25 dc=0 ac=1\nR1 in gnd! 'rs*2' tc1=0.01
 .temp 27 77\n.ac poi 2 1G 3G sweep rs lin 3 10 30\n.lin format=touchstone\n.alter\nR1 in 0 5\n.end";
@@ -251,7 +274,7 @@ fn hspice_sweeps_on_its_analysis_line() {
 fn nothing_is_dropped_in_silence() {
     let lines =
         "R1 in out {mc(10, 0.1)}\n.tran 1n 1u\n.options reltol=1e-5 rshunt=1Meg\n.frobnicate
-.model spare D\n.step param run 1 10 1\n.control\nalter R1 20\nrun\nlet angle = ph(s_2_1)\n.endc";
+.model spare D cjo=1p\n.step param run 1 10 1\n.control\nalter R1 20\nrun\nlet angle = ph(s_2_1)\n.endc";
     let warnings = import(&(two_port(lines) + "R2 in 0 5\n")).warnings.concat();
     let parts = [
         "random value",

@@ -144,7 +144,8 @@ fn a_controlled_source_is_wired_to_what_it_senses() {
     assert!(matches!(
         source.symbol,
         Symbol::Controlled {
-            drives_voltage: false
+            drives_voltage: false,
+            senses_current: false
         }
     ));
     let names = source.nets.iter().map(|&net| &drawing.graph.net_names[net]);

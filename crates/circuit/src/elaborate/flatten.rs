@@ -368,7 +368,14 @@ impl<'a> Builder<'a> {
             let is_shared = of_ports.filter(|other| other.is(&name.text)).count() > 1;
             if !name.is_ground() && !is_shared && !top.nodes.contains_key(&name.short_key()) {
                 let message = format!("no element touches the port's node `{}`", name.text);
-                let hint = suggest::hint(&name.text, top.nodes.keys());
+                let is_impedance = port.z0.is_none()
+                    && name.span != port.node.span
+                    && name.text.parse::<f64>().is_ok();
+                let hint = if is_impedance {
+                    format!("did you mean z0={}?", name.text)
+                } else {
+                    suggest::hint(&name.text, top.nodes.keys())
+                };
                 return Err(project.at(name.span, message).help(hint).into());
             }
             *node = self.node(top, name);

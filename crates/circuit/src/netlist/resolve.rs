@@ -37,7 +37,13 @@ impl CircuitDef {
     pub fn resolution_error(&self, body: usize, element: &Element) -> Error {
         let name = element.mentioned_name().unwrap_or(&element.name);
         let error = self.resolved(body, element).err();
-        error.unwrap_or_else(|| self.unknown_name(body, name).into())
+        error.unwrap_or_else(|| {
+            let problem = self.unknown_name(body, name);
+            match controlled_source_hint(element, name) {
+                Some(hint) => problem.help(hint).into(),
+                None => problem.into(),
+            }
+        })
     }
 
     /// Resolves one element, or returns `None` if it names nothing that exists. The hint for that is costly, so it is
@@ -267,6 +273,27 @@ impl CircuitDef {
         self.no_such(what, word)
             .help(self.library_hint(word).unwrap_or(hint))
     }
+}
+
+/// Returns the native spelling of a line in SPICE's form, such as `G1 b 0 a 0 40m`.
+fn controlled_source_hint(element: &Element, last: &Word) -> Option<String> {
+    let kind = match element.name.key().chars().next()? {
+        'e' => "vcvs gain",
+        'f' => "cccs gain",
+        'g' => "vccs gm",
+        'h' => "ccvs r",
+        _ => return None,
+    };
+    let is_number = last
+        .text
+        .starts_with(|first: char| first.is_ascii_digit() || "-.".contains(first));
+    let gain = text::abridged(&last.text);
+    is_number.then(|| {
+        format!(
+            "write {} out+ out- in+ in- {kind}={gain}",
+            element.name.text
+        )
+    })
 }
 
 /// Whether the line is a short form with its value as a key, such as `R1 a b r=50`.

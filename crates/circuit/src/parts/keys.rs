@@ -15,6 +15,7 @@ use crate::params::tolerance::VaryTarget;
 use crate::params::{Compiler, FreeInputs, Slot};
 use crate::project::lints;
 use rtps_base::diagnostic::{Diagnostic, Errors, Result};
+use rtps_base::unit::Unit;
 use rtps_base::{suggest, text};
 
 /// Resolves the keys of one element.
@@ -278,7 +279,16 @@ impl<'a> KeyResolver<'a, '_> {
                 .map(|index| Value::fixed(index as f64));
         }
         let typed = self.compiler.real(scope, expr)?;
-        self.compiler.check(typed, key.unit, expr.span)?;
+        let checked = self.compiler.check(typed, key.unit, expr.span);
+        checked.map_err(|error| match key.unit {
+            Unit::Ratio => error.map(|own| {
+                own.help(format!(
+                    "`{}` takes no unit; it is the {}",
+                    key.name, key.help
+                ))
+            }),
+            _ => error,
+        })?;
         lints::check_size(self.netlist, self.compiler, key, typed, expr.span);
         let value = typed.value;
         if let Some(number) = value.constant() {

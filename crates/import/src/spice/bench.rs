@@ -77,7 +77,7 @@ impl Setup<'_> {
             Some(net) => self.net_ports(net)?,
             None => self.translation.lacks(
                 "the deck has no port, so it has no S-parameters",
-                "add `portnum 1 z0 50` to a V line, or a line such as `P1 in 0 port=1` or `.net I(Rout) V1`",
+                "replace each source with its series resistor, and each load, by a line such as `P1 in 0 port=1 z0=50`",
             ),
         }
         self.ports.sort_by_key(|port| port.number);

@@ -154,7 +154,10 @@ impl Reader<'_> {
             (_, "ac") => self.leave_out(span, "another AC analysis"),
             (_, "meas" | "measure") => {
                 let name = cursor.rest.split_whitespace().nth(1).unwrap_or_default();
-                let what = format!("the measure `{}`", text::abridged(name));
+                let what = format!(
+                    "the measure `{}`: it is not a max, min, find or when of S, Y, Z or Zin",
+                    text::abridged(name)
+                );
                 if self.commands.results.measure(cursor).is_none() {
                     self.leave_out(span, &what);
                 }

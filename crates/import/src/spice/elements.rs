@@ -6,13 +6,13 @@ use super::data;
 use super::ranges::constant;
 use super::usage::{self, Usage, WRITTEN_KINDS};
 use super::values::{Values, is_number, keyed, parameter_name, with_unit};
-use crate::common::algebra::folded;
+use crate::common::algebra::{filled, folded};
 use crate::names::Names;
 use crate::translation::Translation;
 use rtps_base::diagnostic::{Error, Result};
 use rtps_base::limits;
 use rtps_circuit::devices::Kind;
-use rtps_circuit::devices::lumped::{ideal_bias, inductor};
+use rtps_circuit::devices::lumped::{ideal_bias, inductor, resistor};
 use rtps_circuit::devices::tline::ideal;
 use rtps_circuit::netlist::spice::deck::STIMULUS_KEY;
 use rtps_circuit::netlist::{Device, Element, Expr, Setting, Term, Word, is_thermal_key, setting};
@@ -260,6 +260,14 @@ impl Rewriter<'_> {
         let mut value = value.map(|own| with_unit(own, kind.keys[0].unit));
         let mut settings = keys(self.values, self.body, kind, &element.settings)?;
         settings.retain(|own| !own.key.is("ic"));
+        // ngspice's `ac=` is a resistor's value in all but the DC analysis.
+        let at_rf = settings.extract_if(.., |own| own.key.is("ac") && kind.is(&resistor::KIND));
+        if let Some(at_rf) = at_rf.last() {
+            value = Some(match value.filter(|_| self.usage.has_diode) {
+                Some(at_dc) => filled("if(freq > 0, a, b)", &[at_rf.value, at_dc]),
+                None => at_rf.value,
+            });
+        }
         if model.is_some() || kind.is(&ideal_bias::CURRENT) {
             settings.splice(..0, value.take().map(|own| keyed(kind.keys[0].name, own)));
         }

@@ -119,7 +119,9 @@ fn check_includes(circuit: &CircuitDef, translation: &mut Translation) {
         let name = mention.path.text.rsplit(['/', '\\']).next();
         let name = name.unwrap_or_default();
         let is_library = line.to_ascii_lowercase().starts_with(".lib") && mention.section.is_none();
-        if is_library || name == QUCS_FUNCTIONS {
+        if is_library && name.starts_with("standard.") {
+            continue;
+        } else if is_library || name == QUCS_FUNCTIONS {
             translation.leave_out(span, format!("the library `{name}`, which was not found"));
         } else {
             translation.fail(error);

@@ -193,8 +193,19 @@ impl Outline<'_> {
             .collect();
         let mut unused = circuit.listings();
         unused.retain(|own| own.name.file == 0 && !used.contains(&own.name));
-        if let Some(first) = unused.first() {
-            let names: Vec<&str> = unused
+        // LTspice writes an empty model, such as `.model D D`, for each kind of device.
+        let mut listed = unused.clone();
+        listed.retain(|own| {
+            circuit
+                .sources
+                .text(own.text)
+                .split_whitespace()
+                .nth(3)
+                .is_some()
+                || circuit.sources.text(own.text).contains('=')
+        });
+        if let Some(first) = listed.first() {
+            let names: Vec<&str> = listed
                 .iter()
                 .map(|own| circuit.sources.text(own.name))
                 .collect();

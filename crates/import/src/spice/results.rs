@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use crate::common::algebra::filled;
 use crate::names::Names;
 use rtps_circuit::netlist::spice::whole_deck::Cursor;
 use rtps_circuit::netlist::{
@@ -96,6 +97,8 @@ impl Results {
         }
         let key = name.key();
         let function = match key.as_str() {
+            "zin" => return Some(Expr::built_in("zin(1)").term),
+            "zout" => return Some(Expr::built_in("zin(2)").term),
             "v" if matches!(argument.term, Term::Text(_)) => {
                 return Some(self.translated(argument)?.term);
             }
@@ -111,7 +114,9 @@ impl Results {
     /// Parses an expression that depends on the network or on the frequency.
     fn expression(&self, cursor: &mut Cursor) -> Option<Expr> {
         let expr = self.translated(&cursor.expression().ok()?)?;
-        let has_name = expr.walk().any(|own| matches!(own.term, Term::Name(_)));
+        let has_name = expr
+            .walk()
+            .any(|own| matches!(own.term, Term::Name(_) | Term::Call(_)));
         has_name.then_some(expr)
     }
 
@@ -167,7 +172,7 @@ impl Results {
         Some(())
     }
 
-    /// Reads a measure with `max` or `min`, perhaps `from` and `to`, or with `find` and `at`.
+    /// Reads a measure with `max` or `min`, perhaps `from` and `to`, with `find` and `at`, or with `when`.
     pub fn measure(&mut self, cursor: &mut Cursor) -> Option<()> {
         ["sp", "ac", "lin"]
             .iter()
@@ -175,6 +180,14 @@ impl Results {
         let name = cursor.name("").ok()?;
         let kind = cursor.name("").ok()?;
         let mut value = self.expression(cursor)?;
+        if kind.is("when") {
+            let level = cursor.symbol("=").then(|| cursor.value().ok()).flatten()?;
+            let is_first = !cursor.at_key("cross") || cursor.symbol("1");
+            let is_number = matches!(level.walk().last()?.term, Term::Number(_));
+            let crossing = filled("crossing(a, b)", &[value, level]);
+            return (is_first && is_number && cursor.rest.is_empty())
+                .then(|| self.define(&name, crossing, true));
+        }
         let mut frequency = |key: &str| {
             let written = (cursor.at_key(key) || cursor.keyword(key)).then(|| cursor.value().ok());
             written.flatten()

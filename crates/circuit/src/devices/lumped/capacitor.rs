@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::parasitics::{Loss, Q_LAW};
-use super::{parasitics, temperature_keys};
+use super::{parasitics, q_laws, temperature_keys};
 use crate::devices::key::{Fault, Key, Values, keys};
 use crate::devices::kind::{Artwork, Dc, Kind, Notes, Wiring};
 use rtps_base::dual::Dual;
@@ -39,6 +39,7 @@ pub static KIND: Kind = Kind {
     summary: "A capacitor: c, esr and esl are in series. Its short form is C1 a b 1pF",
     source: concat!(
         "By default, q sets a fixed esr = 1/(2πf·c·q). With any other qlaw, the loss is a conductance ωc/Q across c, as in ADS and Qucs, and an esr may be given too. ",
+        q_laws!(),
         temperature_keys!()
     ),
     keys: Capacitor::KEYS,

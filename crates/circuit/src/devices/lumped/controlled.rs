@@ -14,7 +14,7 @@ const DELAY: Key = Key::new("td", Unit::Second, "delay of the output").or(0.0);
 
 keys! {
     struct Source {
-        gain: Dual = Key::new("gain", Unit::Ratio, "gain from the input to the output"),
+        gain: Dual = Key::new("gain", Unit::Ratio, "linear gain, as in 10 for 20 dB"),
         delay_s: Dual = DELAY,
     }
 }

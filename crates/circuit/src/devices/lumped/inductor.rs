@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::parasitics::{Loss, Q_LAW, QLaw};
-use super::{parasitics, temperature_keys};
+use super::{parasitics, q_laws, temperature_keys};
 use crate::devices::key::{Fault, Key, Values, keys};
 use crate::devices::kind::{Artwork, Dc, Kind, Notes, Wiring};
 use rtps_base::dual::Dual;
@@ -39,6 +39,7 @@ pub static KIND: Kind = Kind {
     summary: "An inductor: l and esr are in series, and cp lies across both. Its short form is L1 a b 3.9nH",
     source: concat!(
         "By default, q sets a fixed esr = 2πf·l/q. With any other qlaw, the loss is a series resistance ωl/Q, as in ADS and Qucs, and an esr may be given too. ",
+        q_laws!(),
         temperature_keys!()
     ),
     keys: Inductor::KEYS,

@@ -33,17 +33,18 @@ keys! {
         has_real_impedance: Dual = Key::choice(
             "impedance",
             &["complex", "real"],
-            "characteristic impedance; real is the low-loss approximation, as in Qucs, with no DC resistance at RF",
+            "characteristic impedance; real is the low-loss approximation, as in Qucs",
         ),
     }
 }
 
 pub static KIND: Kind = Kind {
     name: "coax",
-    summary: "A coaxial line with conductor and dielectric loss. Its shield is ground",
-    source: "The model is the TEM mode. Its series resistance is the root sum of squares of both conductors' \
-             skin-effect resistance and the centre conductor's DC resistance, and it leaves out their internal \
-             inductance. It warns above the cutoff of the TE11 mode, which is about 2c/(π·(di + do)·√er).",
+    summary: "A coaxial line with conductor and dielectric loss. Its shield is ground. For a cable that is known by its impedance, velocity factor and loss, use tline with z0, len, eeff and loss",
+    source: "The model is the TEM mode. The conductors' impedance is √(Rdc² + 2j·Rs²), where Rdc is the centre \
+             conductor's DC resistance and Rs is the skin-effect resistance of both, so it includes their internal \
+             inductance. With impedance=real it is Rs alone. The model warns above the cutoff of the TE11 mode, which \
+             is about 2c/(π·(di + do)·√er).",
     keys: Coax::KEYS,
     dc: Dc::Resistance(|values| {
         let coax = Coax::read(values);
@@ -61,16 +62,24 @@ impl Coax {
         4.0 * self.resistivity_ohm_m / (PI * self.inner_m * self.inner_m)
     }
 
-    fn resistance_ohm_per_m(&self, frequency_hz: &Spectrum) -> Spectrum {
+    /// Returns the conductors' resistance and internal reactance. The skin effect's impedance is (1 + j)·Rs, and
+    /// √(Rdc² + 2j·Rs²) joins it to the DC resistance causally.
+    fn conductor_ohm_per_m(&self, frequency_hz: &Spectrum) -> [Spectrum; 2] {
         if self.resistivity_ohm_m.value == 0.0 {
-            return 0.0.into();
+            return [0.0.into(), 0.0.into()];
         }
         let squares_per_m = (1.0 / self.inner_m + 1.0 / self.outer_m) / PI;
-        let surface_ohm = sqrt(PI * MU0_H_PER_M * self.resistivity_ohm_m * frequency_hz);
+        let skin_squared_per_hz = squares_per_m.powi(2) * PI * MU0_H_PER_M * self.resistivity_ohm_m;
         if self.has_real_impedance.value != 0.0 {
-            return squares_per_m * surface_ohm;
+            // The root is taken of the frequency alone, so that 0 Hz has a derivative.
+            return [skin_squared_per_hz.sqrt() * sqrt(frequency_hz), 0.0.into()];
         }
-        sqrt(powi::<2>(squares_per_m * surface_ohm) + self.dc_ohm_per_m().powi(2))
+        let skin_squared = skin_squared_per_hz * frequency_hz;
+        let half_dc_squared = self.dc_ohm_per_m().powi(2) / 2.0;
+        let resistance =
+            sqrt(sqrt(powi::<2>(&skin_squared) + half_dc_squared.powi(2)) + half_dc_squared);
+        let reactance = skin_squared / &resistance;
+        [resistance, reactance]
     }
 
     /// TE11 propagates once the mean circumference is about one wavelength.
@@ -97,7 +106,7 @@ impl CrossSection for Coax {
         let air_ohm = FREE_SPACE_OHM / TAU * (self.outer_m / self.inner_m).ln();
         let air_radians_per_m = TAU / LIGHT_M_PER_S * frequency_hz;
         let susceptance_s = self.er / air_ohm * &air_radians_per_m;
-        let mut resistance_ohm = self.resistance_ohm_per_m(frequency_hz);
+        let [mut resistance_ohm, internal_ohm] = self.conductor_ohm_per_m(frequency_hz);
         let mut conductance_s = self.loss_tangent * &susceptance_s;
         if self.has_real_impedance.value != 0.0 {
             // The same attenuation, shared equally between R and G, leaves the lossless line's impedance.
@@ -107,7 +116,7 @@ impl CrossSection for Coax {
         }
         Telegrapher {
             resistance_ohm,
-            reactance_ohm: air_ohm * air_radians_per_m,
+            reactance_ohm: air_ohm * air_radians_per_m + internal_ohm,
             conductance_s,
             susceptance_s,
         }
