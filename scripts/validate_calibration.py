@@ -99,7 +99,9 @@ def with_known_standards(tool: Tool, analyser: Analyser) -> Iterator[Comparison]
     known = [*ideals[:3], two_port(frequency, 0.9j, 0), two_port(frequency, -0.5j, 0)]
     readings = [analyser.measure(ideal).s11 for ideal in known]
     reflection = analyser.measure(two_port(frequency, part.s[:, 0, 0], 0)).s11
-    flags = [f"--standard={tool.saved(own)}={tool.saved(ideal.s11)}" for own, ideal in zip(readings, known, strict=True)]
+    flags = [
+        f"--standard={tool.saved(own)}={tool.saved(ideal.s11)}" for own, ideal in zip(readings, known, strict=True)
+    ]
     for name, count in [("One port", 3), ("One port, five standards", 5)]:
         theirs = rf.OnePort(readings[:count], [ideal.s11 for ideal in known[:count]]).apply_cal(reflection)
         yield name, part.s11, tool.run("calibrate", reflection, *flags[:count]), theirs
@@ -189,7 +191,9 @@ def on_real_files(tool: Tool, data: Path) -> None:
     report("NanoVNA, one path", tool.run("calibrate", both[0], reverse=both[1], **named(measured)), theirs)
 
     folder = data / "calibration/trl"
-    thru, reflect, line, raw = (Network(folder / f"{own}.s2p") for own in ("thru", "reflect", "line", "mismatched line"))
+    thru, reflect, line, raw = (
+        Network(folder / f"{own}.s2p") for own in ("thru", "reflect", "line", "mismatched line")
+    )
     switch = (Network(folder / "forward switch term.s1p"), Network(folder / "reverse switch term.s1p"))
     ours = tool.run("calibrate", raw, tool.switch_terms(switch), thru=thru, reflect=reflect, line=line)
     report("W band, beside `TRL`", ours, rf.TRL([thru, reflect, line], switch_terms=switch).apply_cal(raw))
