@@ -38,7 +38,7 @@ class Tool:
         return str(path)
 
     def run(self, command: str, raw: Network, *flags: str, **standards: Network) -> Network:
-        output = self.folder / f"result.s{raw.nports}p"
+        output = self.folder / f"{command}.s{raw.nports}p"
         named = [f"--{name}={self.saved(network)}" for name, network in standards.items()]
         line = [self.binary, command, self.saved(raw), str(output), *named, *flags]
         subprocess.run(line, check=True, capture_output=True)
