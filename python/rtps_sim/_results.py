@@ -388,3 +388,144 @@ class ElementReference(Result):
 
     elements: list[ElementKind]
     _text: str
+
+
+class Residual(Record):
+    """The difference between a corrected standard and its definition. Unless it is redundant, the method makes it zero."""
+
+    name: str
+    rms: float
+    worst: float
+    worst_hz: float
+    redundant: bool
+
+
+class Propagation(Record):
+    """What TRL measured of its line. The phase and the loss are the shortest line's, beyond the thru."""
+
+    frequencies_hz: NDArray[np.float64]
+    phase_deg: NDArray[np.float64]
+    loss_db: NDArray[np.float64]
+    eeff: NDArray[np.float64] | None
+    loss_db_per_m: NDArray[np.float64] | None
+
+
+class CalibrationReport(Record):
+    """A calibration's method, its frequencies, and how well its standards agree."""
+
+    method: str
+    points: int
+    f_min: float | None
+    f_max: float | None
+    residuals: list[Residual]
+    ill_conditioned_hz: list[tuple[float, float]]
+    line: Propagation | None
+    thru_delay_s: float | None
+
+
+class Calibrated(Result):
+    """The corrected files, with the size of the first, and the calibration."""
+
+    files: list[str]
+    ports: int
+    points: int
+    calibration: CalibrationReport
+    _text: str
+
+
+class Deembedded(Result):
+    """The de-embedded files, with the size of the first, and what a 2x-thru showed."""
+
+    files: list[str]
+    ports: int
+    points: int
+    halves: list[str]
+    thru_delay_s: float | None
+    thru_impedance_ohm: float | None
+    _text: str
+
+
+class PassivityCost(Record):
+    """A fit before it was made passive, with its greatest gain in band or out."""
+
+    poles: int
+    rms_abs: float
+    gain_db: float
+
+
+class FittedPart(Record):
+    """A rational model of data, or of some connected parts of a circuit."""
+
+    name: str
+    poles: int
+    rms_abs: float
+    noise_abs: float
+    passive: bool
+    stable_above_band: bool
+    before_passivity: PassivityCost | None
+
+
+class ExportedSubcircuit(Record):
+    """One SPICE file with one subcircuit, and its errors against the data or the circuit."""
+
+    file: str
+    name: str
+    pins: list[str]
+    poles: int
+    rms_abs: float
+    max_abs: float
+    passive: bool
+    fits: list[FittedPart]
+
+
+class Export(Result):
+    """The SPICE subcircuits that were written. The figures are those of the worst."""
+
+    poles: int
+    rms_abs: float
+    max_abs: float
+    passive: bool
+    met: bool
+    subcircuits: list[ExportedSubcircuit]
+    tables: list[Table]
+    _text: str
+
+
+class FullWaveEstimate(Record):
+    """The size of a full-wave model. `seconds` is the likely time of the runs that are left, and `memory` is in bytes."""
+
+    mesh: str
+    lines: list[int]
+    cells: int
+    ports: int
+    runs_left: int
+    seconds: float
+    memory: int
+
+
+class FullWave(Result):
+    """A board's full-wave solution. `ports` says what each port of the Touchstone file is."""
+
+    netlist: str | None
+    touchstone: str | None
+    cells: int
+    converged: bool
+    reciprocity_error: float | None
+    greatest_gain: float | None
+    ports: list[str]
+    estimate: FullWaveEstimate
+    models: list[str]
+    files: list[str]
+    tables: list[Table]
+    _text: str
+
+
+class Import(Result):
+    """Another simulator's design, as a netlist. `format` is "qucs-schematic", "qucs-netlist", "ads" or "spice"."""
+
+    format: str
+    netlist: str
+    parts: int
+    ports: int
+    left_out: list[Diagnostic]
+    _text: str

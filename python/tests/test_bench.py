@@ -5,7 +5,8 @@ import pytest
 import rtps_sim as rtps
 import skrf
 
-MEDIUM = skrf.media.DefinedGammaZ0(skrf.Frequency(0.02, 10, 500, "GHz"))
+GRID = skrf.Frequency(0.02, 10, 500, "GHz")
+MEDIUM = skrf.media.DefinedGammaZ0(GRID, gamma=1j * GRID.w / 299_792_458)
 LEFT = MEDIUM.shunt_capacitor(0.2e-12) ** MEDIUM.line(90, "mm") ** MEDIUM.inductor(0.4e-9)
 RIGHT = MEDIUM.resistor(4) ** MEDIUM.line(70, "mm")
 

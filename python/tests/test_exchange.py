@@ -45,7 +45,7 @@ def test_a_full_wave_model_is_estimated_and_prepared(tmp_path):
 
 
 def test_a_key_is_tuned_and_varied_without_netlist_text():
-    circuit = rtps.parse("R1 a 0 30\n.port 1 a\n.freq [1GHz]\n.goal re(z11) <= 33\n.minimize mag(s11)")
+    circuit = rtps.parse("R1 a 0 30\n.port 1 a\n.freq [1GHz]\n.goal real(z11) <= 33\n.minimize mag(s11)")
     circuit.vary("R1", tol="20%")
     assert circuit.monte_carlo(4000).fraction == pytest.approx(0.75, abs=0.025)
     circuit.tune("R1.r", 10, 100)

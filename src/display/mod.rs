@@ -222,7 +222,7 @@ fn run_files(run: &Run, folder: &Path) -> String {
 
 fn optimum(optimum: &Optimum) -> String {
     let verdict = if optimum.after.goals.is_empty() {
-        "There is no goal to meet. The search ended"
+        "The search for the best objective ended"
     } else if optimum.after.is_met() {
         "Every goal is met,"
     } else {

@@ -68,7 +68,7 @@ fn a_tune_line_may_name_a_key() {
 fn the_vary_flag_gives_the_yield_of_a_uniform_draw() {
     let scratch = Scratch::new();
     // 55 Ω ± 10 Ω is at most 60 Ω in three draws of four.
-    scratch.write("d.net", format!("{DIVIDER}.goal re(z11) <= 60\n"));
+    scratch.write("d.net", format!("{DIVIDER}.goal real(z11) <= 60\n"));
     let found = scratch.json("yield d.net --vary R1=40% --trials 4000 --no-plots");
     assert_near(number(&found["yield"]), 0.75, 0.025);
     scratch.fails("yield d.net", 2, &["--vary"]);

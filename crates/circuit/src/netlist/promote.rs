@@ -56,7 +56,10 @@ impl CircuitDef {
         let top = &self.bodies[0];
         if top.models.contains_key(&owner.to_lowercase()) || self.element(owner).is_some() {
             let message = format!("the line of `{owner}` gives no number for `{key}`");
-            let help = format!("write {key}=... on that line, or name the .model that gives it");
+            let help = match self.sources.is_imported() {
+                true => "an imported design has our keys, which `rtps-sim import` shows".to_owned(),
+                false => format!("write {key}=... on that line, or name the .model that gives it"),
+            };
             return self.sources.at(name.span, message).help(help);
         }
         let models = top.models.values().map(|model| &model.name.text);
