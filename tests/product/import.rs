@@ -8,6 +8,8 @@ use crate::support::*;
 
 const J: Complex64 = Complex64::I;
 const LIGHT_M_PER_S: f64 = 299_792_458.0;
+/// CODATA 2022.
+const MU_0_H_PER_M: f64 = 1.256_637_061_27e-6;
 
 /// Makes a Qucs netlist at 1 GHz, with a port on each of the nodes `p1`, `p2` and so on.
 fn qucs(parts: &str, ports: usize) -> String {
@@ -102,7 +104,7 @@ fn a_schematic_is_wired_by_its_geometry_and_its_labels() {
             "SUB1 n1 middle section Rs=Rseries Rp=100Ohm\n",
             ".freq [1GHz, 2GHz]\n",
             ".meas worst = min(gain[1GHz:2GHz])\n",
-            ".plot s11\n",
+            ".plot s11\n.plot gain\n.let F = 10^(nf/10)\n.plot F\n",
         ],
     );
     let left_out: Vec<_> = import
@@ -327,6 +329,16 @@ fn ads_parts_have_their_impedances() {
             real(3.0),
         ),
         ("R:X p1 0 R=5*freq/1 GHz", real(5.0)),
+        // A shorted attenuator of 10 dB reflects a tenth.
+        (
+            "Attenuator:X p1 0 Loss=10 dB VSWR=1",
+            real(50.0 * 0.9 / 1.1),
+        ),
+        // The air line is an eighth of a wave long, and its radii are as e to 1.
+        (
+            "COAX_MDS:X p1 0 A=1 mm Ri=e mm L=c0/8e9 Cond2=1e50",
+            MU_0_H_PER_M / TAU * LIGHT_M_PER_S * J,
+        ),
         ("L:X p1 0 L=2 pF R=3", 3.0 + s * 2e-12),
         (
             "SRLC:X p1 0 R=3 L=2 nH C=1 pF",

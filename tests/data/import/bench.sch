@@ -30,6 +30,10 @@
 	<"S[1,1]" #0000ff 0 3 0 0 0>
 	  <Mkr 1e+09 20 -200 3 0 0>
   </Smith>
+  <Rect 300 900 200 200 3 #c0c0c0 1 00 1 0 1 1 1 0 4 1 1 0 1 1 315 0 225 "" "" "">
+	<"gain" #0000ff 1 3 0 0 0>
+	<"F" #ff0000 0 3 0 0 1>
+  </Rect>
 </Diagrams>
 <Paintings>
   <Text 0 0 12 #000000 0 "An L pad, mirrored and turned">

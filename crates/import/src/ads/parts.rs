@@ -270,6 +270,15 @@ const LINES: &[Recipe] = &[
     recipe("CLIN", 4, "Ze Zo E=90 F=1GHz", |site| {
         site.write("1 4 2 3 coupled_line ze=Ze zo=Zo e=E f=F")
     }),
+    recipe(
+        "COAX_MDS",
+        2,
+        "A Ri Ro? L T==0 Cond1? Cond2=5.8e7 Mur==1 Er=1 TanD? Temp?",
+        |site| site.write("1 2 coax di=2*A do=2*Ri l=L er=Er tand?=TanD rho=1/Cond2"),
+    ),
+    recipe("Attenuator", 2, "Loss=0 VSWR==1 Rref=50 Temp?", |site| {
+        site.write("1 2 attenuator loss=Loss z0=Rref")
+    }),
     recipe("Z1P_Eqn", 2, "Z", |site| {
         let impedance = site.value("Z[1,1]")?;
         site.values.insert("Z".to_owned(), impedance);
@@ -468,7 +477,16 @@ fn bend(site: &mut Site) -> Result<()> {
     }
 }
 
-const AFTERWARDS: &str = "deactivate it, and add our element of that kind to the imported netlist; see `rtps-sim elements`";
+/// The help for a part that we have too, but whose pins or keys are not known well enough to translate.
+macro_rules! by_hand {
+    ($ours:literal) => {
+        concat!(
+            "start its line with `;` and import again; then add our ",
+            $ours,
+            " on its nodes, which keep their names"
+        )
+    };
+}
 
 const REFUSALS: &[Refusal] = &[
     (
@@ -484,34 +502,52 @@ const REFUSALS: &[Refusal] = &[
     (
         "Amplifier Amplifier2",
         "a behavioural amplifier",
-        AFTERWARDS,
+        by_hand!("`amplifier`"),
     ),
     (
-        "Attenuator AttenuatorPiTee Pad",
+        "AttenuatorPiTee Pad",
         "an attenuator",
-        AFTERWARDS,
+        by_hand!("`attenuator`"),
     ),
     (
         "Hybrid90 Hybrid180 CouplerSingle CouplerDual",
         "an ideal coupler",
-        AFTERWARDS,
+        by_hand!("`coupler`"),
     ),
-    ("PwrSplit2 PwrSplit3", "an ideal splitter", AFTERWARDS),
-    ("Circulator IsolatorSML", "an ideal circulator", AFTERWARDS),
+    (
+        "PwrSplit2 PwrSplit3",
+        "an ideal splitter",
+        by_hand!("`splitter`"),
+    ),
+    (
+        "Circulator IsolatorSML",
+        "an ideal circulator",
+        by_hand!("`circulator`"),
+    ),
     (
         "TF TF3 XFER XFERP XFERTAP Balun3Port Balun4Port",
         "a transformer",
-        AFTERWARDS,
+        by_hand!("`transformer`"),
     ),
     (
-        "COAX COAX_MDS TLIN4 TLINP4",
-        "a line with a pin for its return",
-        AFTERWARDS,
+        "COAX",
+        "a coaxial line with pins for its shield",
+        by_hand!("`coax`"),
+    ),
+    (
+        "TLIN4 TLINP4",
+        "a line with pins for its return",
+        by_hand!("`tline4`"),
+    ),
+    (
+        "INDQ2 CAPQ2",
+        "a lossy part",
+        by_hand!("`L` or `C` with `q=` and `qlaw=`"),
     ),
     (
         "MLANG MACLIN MACLIN3",
         "a set of coupled strips",
-        "deactivate it, and add `microstrip_multi` to the imported netlist",
+        by_hand!("`microstrip_multi`"),
     ),
     ("RWG RWGT RWGINDF", "a waveguide", USE_DATA),
     (

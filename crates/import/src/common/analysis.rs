@@ -12,8 +12,8 @@ use rtps_base::text::abridged;
 use rtps_base::unit::Unit;
 use rtps_base::{limits, number};
 use rtps_circuit::netlist::{
-    self, Definition, Directive, Expr, Objective, Operation, Plot, Series, Span, Statement, Tune,
-    TuneRange,
+    self, Definition, Directive, Expr, Objective, Operation, Plot, Series, Span, Statement, Term,
+    Tune, TuneRange,
 };
 
 /// The most values that are written out as a list.
@@ -407,30 +407,54 @@ impl Questions<'_> {
         self.offer(objective, span, "the sum of the goals".to_owned());
     }
 
+    /// Writes a plot for each axis of a diagram.
     pub fn plot(&mut self, diagram: &Diagram) {
-        let mut values = Vec::new();
-        for trace in &diagram.traces {
-            match self.variables.result(TOP, &trace.text) {
-                Ok((value, nature)) if nature.is_complex && !diagram.is_polar => {
-                    values.push(filled("mag(a)", &[value]))
-                }
-                Ok((value, _)) => values.push(value),
-                Err(_) => self
-                    .translation
-                    .leave_out(trace.span, format!("the trace `{}`", abridged(&trace.text))),
+        // Each plot needs a place of its own, by which their faults are told apart.
+        let right = diagram.traces[1]
+            .first()
+            .map_or(diagram.span, |own| own.span);
+        let end = Span {
+            start: right.end,
+            ..right
+        };
+        for (traces, span) in diagram.traces.iter().zip([diagram.span, end]) {
+            let each = traces
+                .iter()
+                .filter_map(|own| self.trace(own, diagram.is_polar));
+            let values: Vec<Expr> = each.collect();
+            if values.is_empty() {
+                continue;
             }
-        }
-        if !values.is_empty() {
             let plot = Plot {
                 values,
                 sweep: None,
                 options: Box::default(),
             };
-            self.offer(
-                Ok(Directive::Plot(plot)),
-                diagram.span,
-                "a diagram".to_owned(),
-            );
+            self.offer(Ok(Directive::Plot(plot)), span, "a diagram".to_owned());
         }
+    }
+
+    fn trace(&mut self, trace: &Written, is_polar: bool) -> Option<Expr> {
+        let what = format!("the trace `{}`", abridged(&trace.text));
+        let Ok((mut value, nature)) = self.variables.result(TOP, &trace.text) else {
+            self.translation.leave_out(trace.span, what);
+            return None;
+        };
+        if nature.is_complex && !is_polar {
+            value = filled("mag(a)", &[value]);
+        } else if matches!(value.term, Term::Apply(..))
+            && trace.text.chars().all(char::is_alphanumeric)
+        {
+            // A result that we have only as a formula keeps its name in the legend.
+            let name = self.variables.names.fresh(&trace.text);
+            let definition = Definition {
+                name: word(&name),
+                value: std::mem::replace(&mut value, algebra::name(&name)),
+                is_reported: false,
+                sweep: None,
+            };
+            self.offer(Ok(Directive::Definition(definition)), trace.span, what);
+        }
+        Some(value)
     }
 }

@@ -264,7 +264,7 @@ impl Assembly<'_> {
             let known = refusals.find(|own| is_among(&part.kind, own.0));
             let (what, help) = known.map_or(("a part", USE_DATA), |own| (own.1, own.2));
             return Err(site.refusal(
-                &format!("is {what} (`{kind}`), which has no equivalent"),
+                &format!("is {what} (`{kind}`), which cannot be imported"),
                 help,
             ));
         };

@@ -157,7 +157,8 @@ pub struct Diagram {
     pub span: Span,
     /// Whether it shows complex values as they are, rather than their magnitudes.
     pub is_polar: bool,
-    pub traces: Vec<Written>,
+    /// The traces of the left axis, and those of the right.
+    pub traces: [Vec<Written>; 2],
 }
 
 pub struct Design {

@@ -380,6 +380,11 @@ impl Variables {
                     algebra::in_band(self.translated(cell, value.clone())?, [end(0)?, end(1)?]);
                 return Ok(expr(Term::call(word(name), vec![selected])));
             }
+            ("stoz" | "stoy", _) => {
+                return Err(format!(
+                    "we have no `{name}`, but z11, y21 and the rest need no equation"
+                ));
+            }
             _ => {}
         }
         let signature = format!("{name}/{}", arguments.len());

@@ -44,6 +44,8 @@ pub struct Drawing {
 struct Entry<'a> {
     words: Vec<&'a str>,
     texts: Vec<Written>,
+    /// What follows the last quote.
+    tail: &'a str,
 }
 
 impl<'a> Entry<'a> {
@@ -54,6 +56,7 @@ impl<'a> Entry<'a> {
         (pieces.len() % 2 == 1).then(|| Self {
             words: pieces[0].split_whitespace().collect(),
             texts: texts.map(|&own| Written::new(own, span_of(own))).collect(),
+            tail: pieces[pieces.len() - 1],
         })
     }
 
@@ -174,7 +177,7 @@ impl Drawing {
     }
 
     fn add_to_diagrams(&mut self, entry: Option<Entry>, span: Span) {
-        let Some(Entry { words, texts }) = entry else {
+        let Some(Entry { words, texts, tail }) = entry else {
             return;
         };
         match (words.first().copied(), self.diagrams.last_mut()) {
@@ -182,16 +185,17 @@ impl Drawing {
             (Some(kind), _) if !kind.starts_with('/') => self.diagrams.push(Diagram {
                 span,
                 is_polar: ["Smith", "ySmith", "Polar", "PS", "SP"].contains(&kind),
-                traces: Vec::new(),
+                traces: Default::default(),
             }),
-            (None, Some(diagram)) => diagram.traces.extend(texts.first().map(|trace| {
+            (None, Some(diagram)) if let Some(trace) = texts.first() => {
                 // Qucs-S puts the simulator and the analysis before the name, as in `ngspice/ac.v(s_2_1)`.
                 let name = trace
                     .text
                     .split_once('/')
                     .map_or(&trace.text[..], |own| own.1.trim_start_matches("ac."));
-                trace.with(name)
-            })),
+                let is_on_right = tail.split_whitespace().nth(5) == Some("1");
+                diagram.traces[usize::from(is_on_right)].push(trace.with(name));
+            }
             _ => {}
         }
     }

@@ -256,7 +256,7 @@ impl Header {
             .split_ascii_whitespace()
             .find(|word| parse_number(word).is_none())
             .unwrap_or(content);
-        if content.starts_with('<') {
+        if content.starts_with('<') && !content.starts_with("<Qucs") {
             file_text
                 .at(line, "this is a web page, not a Touchstone file")
                 .help("download the file itself again")
