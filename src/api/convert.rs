@@ -180,10 +180,7 @@ impl Data {
         let variables = self.variables();
         let members = self.family.members.iter();
         let paths: Vec<PathBuf> = members
-            .map(|member| match pattern.to_str() {
-                Some(pattern) => names::filled_in(pattern, variables, &member.values).into(),
-                None => pattern.to_owned(),
-            })
+            .map(|member| names::of_member(pattern, &self.family.origin, variables, &member.values))
             .collect();
         if paths.iter().collect::<BTreeSet<_>>().len() == paths.len() {
             return Ok(paths);

@@ -7,6 +7,9 @@ use rtps_sim::{ConvertOptions, Data, parse};
 use super::arguments::{self, FormatArg};
 use super::console::{Console, Outcome};
 
+/// The row and column of an S-parameter, and the start and stop of its gate.
+type Gate = ((usize, usize), (f64, f64));
+
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  rtps-sim convert data/synthetic_coupler.s4p out/through.s2p --ports \"1,3\" --format db"
@@ -28,10 +31,10 @@ pub struct Args {
     ports: Option<String>,
     /// Keep only what arrives between two times in one S-parameter of OUT, such as s11=-1ns:3ns; repeat it for others
     #[arg(long, value_name = "SIJ=START:STOP", value_parser = gate)]
-    gate: Vec<((usize, usize), (f64, f64))>,
+    gate: Vec<Gate>,
 }
 
-fn gate(text: &str) -> Result<((usize, usize), (f64, f64)), String> {
+fn gate(text: &str) -> Result<Gate, String> {
     let (entry, times) = text.split_once('=').ok_or("write it as in s11=-1ns:3ns")?;
     let times_s = parse::range(times, "s").map_err(arguments::cause)?;
     Ok((arguments::entry(entry.trim())?, times_s))
