@@ -8,7 +8,9 @@ use super::arguments::{self, ChartArgs, QuestionArgs};
 use super::console::{Console, Outcome};
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  rtps-sim plot data/synthetic_coupler.s4p --entries \"s31,s41\"")]
+#[command(
+    after_help = "Example:\n  rtps-sim plot data/synthetic_coupler.s4p --entries \"s31,s41\""
+)]
 pub struct Args {
     /// Files or patterns
     #[arg(required = true)]
