@@ -20,6 +20,12 @@ def _optional(data: Any) -> _native.Data | None:
     return None if data is None else opened(data)
 
 
+def _reflection(data: Any) -> _native.Data | None:
+    if isinstance(data, tuple) and len(data) == 2:
+        return _native.Calibration.at_both_ports(opened(data[0]), opened(data[1]))
+    return _optional(data)
+
+
 def _networks(data: _native.Data) -> Network | Family:
     family = members(data)
     return family if len(family) > 1 else family[0][1]
@@ -29,7 +35,9 @@ class Calibration:
     """The error terms of an analyser. The standards that are given decide the method, as in the command `calibrate`.
 
     `standards` lists one-port standards as `(measured, ideal)`. `lines` lists TRL's lines as `(data, length)`, where the
-    length is in metres beyond the thru's, or `None` if it is unknown. `switch_terms` is `(forward, reverse)`.
+    length is in metres beyond the thru's, or `None` if it is unknown. `switch_terms` is `(forward, reverse)`, or
+    `"none"` if the analyser has removed them. A reflection standard may be a tuple of its readings at ports 1 and 2.
+
     `report` holds the method, the residuals, the ill-conditioned frequencies and what TRL measured of its line.
     """
 
@@ -47,7 +55,7 @@ class Calibration:
         isolation: bool = False,
         unknown_thru: bool = False,
         thru_delay_s: float | None = None,
-        switch_terms: tuple[Any, Any] | None = None,
+        switch_terms: tuple[Any, Any] | Literal["none"] | None = None,
         reflect: Any = None,
         reflect_is: Literal["short", "open"] = "short",
         lines: Sequence[tuple[Any, float | None]] = (),
@@ -58,10 +66,17 @@ class Calibration:
             raise Error(f"the reflect is a short or an open, not {reflect_is!r}")
         if not all(isinstance(own, tuple | list) and len(own) == 2 for own in (*standards, *lines)):
             raise Error("each of `standards` is (measured, ideal), and each of `lines` is (data, length)")
-        given |= {name: _optional(given[name]) for name in ("short", "open", "load", "thru", "reflect")}
+        given |= {name: _reflection(given[name]) for name in ("short", "open", "load", "reflect")}
+        given["thru"] = _optional(thru)
         given["standards"] = [(opened(measured), opened(ideal)) for measured, ideal in standards]
         given["lines"] = [(opened(line), length_m) for line, length_m in lines]
-        given["switch_terms"] = None if switch_terms is None else tuple(map(opened, switch_terms))
+        given["needs_no_switch_terms"] = switch_terms == "none"
+        if isinstance(switch_terms, tuple | list):
+            given["switch_terms"] = tuple(map(opened, switch_terms))
+        elif switch_terms is None or switch_terms == "none":
+            given["switch_terms"] = None
+        else:
+            raise Error('switch_terms is (forward, reverse), or "none"')
         given["reflect_is_open"] = reflect_is == "open"
         self._native = _native.Calibration(given)
         self.report = self._native.report()

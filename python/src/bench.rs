@@ -25,7 +25,7 @@ fn standards(given: &Bound<PyDict>) -> PyResult<Standards> {
     let single = |name| PyResult::Ok(item(name)?.extract::<Option<Data>>()?.map(|data| data.0));
     let pair = |(first, second): (Data, Data)| (first.0, second.0);
     let mut standards = Standards::default();
-    take!(given => standards: kit, isolation, unknown_thru, thru_delay_s, reflect_is_open, eeff);
+    take!(given => standards: kit, isolation, unknown_thru, thru_delay_s, reflect_is_open, eeff, needs_no_switch_terms);
     standards.short = single("short")?;
     standards.open = single("open")?;
     standards.load = single("load")?;
@@ -47,6 +47,14 @@ impl Calibration {
         job::long(given.py(), move |control| {
             rtps_sim::Calibration::solve(&standards, control).map(Self)
         })
+    }
+
+    #[staticmethod]
+    fn at_both_ports(py: Python, port_1: Data, port_2: Data) -> PyResult<Data> {
+        job::long(py, move |control| {
+            Standards::at_both_ports(&port_1.0, &port_2.0, control)
+        })
+        .map(Data)
     }
 
     /// Returns the calibration's record, with its warnings.

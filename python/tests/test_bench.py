@@ -21,7 +21,9 @@ def both_ports(one_port):
 
 def solt():
     reflects = {"short": MEDIUM.short(), "open": MEDIUM.open(), "load": MEDIUM.match()}
-    return rtps.Calibration(**{name: both_ports(own) for name, own in reflects.items()}, thru=raw(MEDIUM.thru()))
+    standards = {name: both_ports(own) for name, own in reflects.items()}
+    standards["load"] = (standards["load"].s11, standards["load"].s22)
+    return rtps.Calibration(**standards, thru=raw(MEDIUM.thru()))
 
 
 def test_solt_corrects_a_network_and_a_family():

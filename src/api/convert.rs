@@ -158,14 +158,9 @@ impl Data {
         paths.iter().try_for_each(|path| inputs.protect(path))?;
         let folders: BTreeSet<&Path> = paths.iter().map(|path| files::folder_of(path)).collect();
         folders.into_iter().for_each(atomic_write::remove_abandoned);
-        let format = match format {
-            TouchstoneFormat::RealImaginary => Format::RealImaginary,
-            TouchstoneFormat::MagnitudeAngle => Format::MagnitudeAngle,
-            TouchstoneFormat::DecibelAngle => Format::DecibelAngle,
-        };
         for (path, network) in paths.iter().zip(self.family.networks()) {
             control.check()?;
-            write::save(network, path, format)?;
+            format.save(network, path)?;
         }
         let first = self.family.first();
         Ok(WrittenFiles {
@@ -182,15 +177,32 @@ impl Data {
         let paths: Vec<PathBuf> = members
             .map(|member| names::of_member(pattern, &self.family.origin, variables, &member.values))
             .collect();
-        if paths.iter().collect::<BTreeSet<_>>().len() == paths.len() {
-            return Ok(paths);
-        }
-        let places = variables.iter().map(|name| names::placeholder(name, None));
-        let places = places.collect::<Vec<_>>().join(" and ");
-        let message = "it holds several networks, which need a name each";
-        let problem = Diagnostic::in_file(&self.family.origin, message);
-        Err(problem
-            .help(format!("put {places} into the name of OUT"))
-            .into())
+        check_distinct(&paths, &self.family.origin, variables)?;
+        Ok(paths)
+    }
+}
+
+/// Fails if two networks of `source` would be written to one path.
+pub(super) fn check_distinct(paths: &[PathBuf], source: &Path, variables: &[String]) -> Result<()> {
+    if paths.iter().collect::<BTreeSet<_>>().len() == paths.len() {
+        return Ok(());
+    }
+    let places = Vec::from_iter(variables.iter().map(|name| names::placeholder(name, None)));
+    let help = match variables {
+        [] => "put * into the name of OUT, where it stands for each file's own name".to_owned(),
+        _ => format!("put {} into the name of OUT", places.join(" and ")),
+    };
+    let message = "it holds several networks, which need a name each";
+    Err(Diagnostic::in_file(source, message).help(help).into())
+}
+
+impl TouchstoneFormat {
+    pub(super) fn save(self, network: &Network, path: &Path) -> Result<()> {
+        let format = match self {
+            Self::RealImaginary => Format::RealImaginary,
+            Self::MagnitudeAngle => Format::MagnitudeAngle,
+            Self::DecibelAngle => Format::DecibelAngle,
+        };
+        write::save(network, path, format)
     }
 }

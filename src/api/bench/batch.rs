@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use crate::api::convert::{TouchstoneFormat, WrittenFiles};
+use crate::api::convert::{TouchstoneFormat, WrittenFiles, check_distinct};
 use crate::output::names;
 use rtps_base::control::Control;
 use rtps_base::diagnostic::{Diagnostic, ErrorKind, Errors, Result, Warnings};
@@ -14,9 +14,8 @@ use rtps_base::inputs::Inputs;
 use rtps_base::{atomic_write, files, text};
 use rtps_network::Network;
 use rtps_network::family::Member;
+use rtps_network::formats;
 use rtps_network::formats::pattern::{self, Listing, Match, WARNED_FILES};
-use rtps_network::formats::touchstone::write;
-use rtps_network::formats::{self, Format};
 
 /// The start of a file in which the comments of its header are looked for.
 const HEADER_BYTES: u64 = 32 << 10;
@@ -148,7 +147,7 @@ impl Batch<'_> {
         let mut size = None;
         for (member, path) in family.members.into_iter().zip(&paths) {
             let network = change(member, warnings)?;
-            save(&network, path, self.format)?;
+            self.format.save(&network, path)?;
             size.get_or_insert((network.ports(), network.frequencies_hz.len()));
         }
         let (ports, points) = size.expect("a family has a member");
@@ -174,17 +173,7 @@ impl Batch<'_> {
             }
         };
         let paths: Vec<PathBuf> = members.map(name).collect();
-        if paths.iter().collect::<BTreeSet<_>>().len() < paths.len() {
-            let places = variables.iter().map(|name| names::placeholder(name, None));
-            let places = places.collect::<Vec<_>>().join(" and ");
-            let message = "it holds several networks, which need a name each";
-            let help = match variables {
-                [] => "put * into the name of OUT, where it stands for each file's own name"
-                    .to_owned(),
-                _ => format!("put {places} into the name of OUT"),
-            };
-            return Err(Diagnostic::in_file(source, message).help(help).into());
-        }
+        check_distinct(&paths, source, variables)?;
         paths
             .iter()
             .try_for_each(|path| protect(path, self.inputs, self.mark))?;
@@ -223,13 +212,4 @@ pub(super) fn protect(path: &Path, inputs: &Inputs, mark: &str) -> Result<()> {
         }
         _ => Ok(()),
     }
-}
-
-pub(super) fn save(network: &Network, path: &Path, format: TouchstoneFormat) -> Result<()> {
-    let format = match format {
-        TouchstoneFormat::RealImaginary => Format::RealImaginary,
-        TouchstoneFormat::MagnitudeAngle => Format::MagnitudeAngle,
-        TouchstoneFormat::DecibelAngle => Format::DecibelAngle,
-    };
-    write::save(network, path, format)
 }

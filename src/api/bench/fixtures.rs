@@ -211,7 +211,7 @@ impl Fixtures {
                 let message = "each half needs a name of its own, other than OUT";
                 return Err(Diagnostic::in_file(path, message).into());
             }
-            batch::save(half.only_network()?, path, format)?;
+            format.save(half.only_network()?, path)?;
             results.note_file(path);
         }
         Ok(Deembedded {
