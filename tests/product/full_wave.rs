@@ -121,6 +121,10 @@ fn what_cannot_be_solved_is_refused_before_the_solver_starts() {
         "T1 a b tline z0=50 e=90 f=1GHz\n.port 1 a\n.port 2 b\n",
         "has no shape",
     );
+    refused(
+        &format!("{LINE}.band far 900THz 1GHz\n"),
+        "lines along one axis",
+    );
     refused(&format!("{LINE}.meas x nonsense(s21)\n"), "nonsense");
     refused(
         &format!("{LINE}M2 a b microstrip sub=fr4 w=1mm l=9mm\n"),

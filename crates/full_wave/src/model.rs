@@ -87,10 +87,12 @@ impl Model {
         let metal = Metal::new(&mesh, &regions, &board.holes)?;
         let materials = Materials::new(substrate, typical_width_m(board), span_hz);
         let ports = ports::of_board(board, &mesh, &metal, &materials)?;
-        let pulse = Pulse::covering(span_hz);
 
         let longest_m = regions.iter().map(perimeter_m).fold(0.0, f64::max);
         let round_trip_s = longest_m * materials.er.sqrt() / LIGHT_M_PER_S;
+        // A board that is small beside the wavelength answers a short pulse sooner than a long one could end.
+        let own_hz = 0.5 / round_trip_s;
+        let pulse = Pulse::covering((span_hz.0, span_hz.1.max(own_hz)));
         let loaded: Vec<Option<usize>> = (ports.iter().flat_map(|port| port.resistor.corners))
             .map(|[i, j, _]| metal.region([i, j]))
             .collect();
@@ -103,7 +105,8 @@ impl Model {
             let bounds = Bounds::of(&region.boundary);
             !loaded.contains(&Some(index)) && !grounds.iter().any(|own| own.meets(bounds))
         });
-        let ringing_s = f64::from(has_resonator) * RINGING_PERIODS * 2.0 / (span_hz.0 + span_hz.1);
+        let ringing_s =
+            f64::from(has_resonator) * RINGING_PERIODS / own_hz.max((span_hz.0 + span_hz.1) / 2.0);
         Ok(Self {
             likely_s: 1.5 * pulse.length_s() + 2.0 * round_trip_s + ringing_s,
             density,

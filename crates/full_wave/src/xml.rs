@@ -213,7 +213,7 @@ pub fn text(model: &Model, driven: usize) -> String {
         );
     }
     // The solver's own time step may be a little shorter than the Courant limit of a uniform mesh.
-    let steps = (1.25 * model.longest_s() / model.mesh.time_step_s()).ceil();
+    let steps = (1.25 * model.longest_s() / model.mesh.time_step_s()).ceil() as i32;
     let (highest_hz, sampled_hz) = (model.span_hz.1, model.pulse.bandwidth_hz());
     let (formula, properties) = (model.pulse.formula(), writer.properties);
     format!(

@@ -78,14 +78,16 @@ fn check_copper(project: &Project, board: &Board) -> Result<()> {
             _ => errors.push(problem),
         }
     }
-    for (number, _) in (1..)
+    let lumped = (1..)
         .zip(&board.ports)
-        .filter(|(_, port)| port.feed_length_m == 0.0)
-    {
+        .filter(|(_, port)| port.feed_length_m == 0.0);
+    let numbers: Vec<String> = lumped.map(|(number, _)| number.to_string()).collect();
+    if !numbers.is_empty() {
+        let numbers = numbers.join(", ");
         let message = format!(
-            "port {number} has no room for a feed along x or y, so it is a lumped port, which is less accurate"
+            "there is no room for a feed at port {numbers}, so a less accurate lumped port is used"
         );
-        let help = "lead it out along an axis, with a strip that ends clear of other copper";
+        let help = "lead each port out along x or y, with a strip that ends clear of other copper";
         project
             .warnings
             .push(Diagnostic::in_file(project.path(), message).help(help));

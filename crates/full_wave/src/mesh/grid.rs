@@ -62,9 +62,11 @@ impl Axis {
 
 /// Returns cells that grow from the first to the largest, until they fill a length.
 fn graded_m(first_m: f64, growth: f64, largest_m: f64, length_m: f64) -> Vec<f64> {
-    let mut cells_m = vec![first_m];
-    while cells_m.iter().sum::<f64>() < 0.97 * length_m {
-        cells_m.push((cells_m[cells_m.len() - 1] * growth).min(largest_m));
+    let (mut cells_m, mut next_m, mut left_m) = (Vec::new(), first_m, 0.97 * length_m);
+    while left_m > 0.0 {
+        cells_m.push(next_m);
+        left_m -= next_m;
+        next_m = (next_m * growth).min(largest_m);
     }
     cells_m
 }
@@ -86,6 +88,7 @@ impl Mesh {
         let in_air_m = (FAR_CELL * resolved_m).min(air_m / 4.0);
         let in_board_m = (resolved_m / board.stackup.er.sqrt()).min(in_air_m);
         let edge_cell_m = (height_m / density.cells_per_height).min(in_board_m);
+        lines::check_count(height_m / edge_cell_m + air_m / in_air_m)?;
         let mut features = features::of_board(board, regions, density, edge_cell_m)?;
 
         // The layers next to the copper are about as thin as the smallest cells beside it.

@@ -4,7 +4,7 @@
 //! each would make the time step tiny. So each possible cell gets a cost, for its size and for how far it displaces the
 //! edges inside it, and dynamic programming finds the cheapest row of cells.
 
-use rtps_base::diagnostic::{Error, Result};
+use rtps_base::diagnostic::{Diagnostic, Result};
 
 /// A cell may be this much smaller or larger than the size that is wanted at its place.
 const SIZES: std::ops::RangeInclusive<f64> = 0.66..=1.3;
@@ -80,6 +80,20 @@ impl Feature {
     }
 }
 
+/// Refuses an axis of too many cells.
+pub fn check_count(cells: f64) -> Result<()> {
+    if cells <= MOST_LINES as f64 {
+        return Ok(());
+    }
+    let problem = Diagnostic::new(format!(
+        "the mesh is past the limit of {MOST_LINES} lines along one axis"
+    ));
+    Err(problem
+        .past_limit()
+        .help("the board is very many wavelengths long; check the units of .freq")
+        .into())
+}
+
 /// A place where a line may be.
 struct Choice {
     at_m: f64,
@@ -127,11 +141,7 @@ fn choices(features: &[Feature], span_m: [f64; 2], grading: &Grading) -> Result<
                 cells: cells + share / 2.0,
             });
             cells += share;
-            if cells > MOST_LINES as f64 {
-                return Err(Error::past_limit(format!(
-                    "the mesh is past the limit of {MOST_LINES} lines along one axis"
-                )));
-            }
+            check_count(cells)?;
         }
     }
     Ok(found)
