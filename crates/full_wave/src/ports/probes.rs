@@ -82,10 +82,14 @@ impl Sheet {
     /// Returns the loop around the sheet's middle, for the current towards its plus terminal.
     pub fn current(&self, mesh: &Mesh) -> Probe {
         let [low, high] = self.corners;
+        // openEMS widens a loop to the next dual lines. One that lay on them would gain a row by rounding.
         let corner = |node: [usize; 3], before: usize| {
-            std::array::from_fn(|axis| match axis == self.axis {
-                true => mesh.axes[axis].middle_m((low[axis] + high[axis] - 1) / 2),
-                false => mesh.axes[axis].middle_m(node[axis] - before),
+            std::array::from_fn(|axis| {
+                let lines = &mesh.axes[axis];
+                match axis == self.axis {
+                    true => lines.middle_m((low[axis] + high[axis] - 1) / 2),
+                    false => 0.9 * lines.middle_m(node[axis] - before) + 0.1 * lines.0[node[axis]],
+                }
             })
         };
         Probe {
