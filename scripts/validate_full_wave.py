@@ -1,4 +1,4 @@
-"""The full-wave tables of docs/validation.md. It needs openEMS, and about 35 minutes on one core.
+"""The full-wave tables of docs/validation.md. It needs openEMS, and about half an hour on one core.
 
 Usage: python3 scripts/validate_full_wave.py BINARY FOLDER [line] [notch] [interdigital] [shifter]
 
@@ -59,7 +59,7 @@ F2 p2 t4 microstrip sub=board w=2.2mm l=13.8mm
 """
 BOARDS = {"line": LINE, "notch": NOTCH, "interdigital": INTERDIGITAL}
 MESHES = ["coarse", "normal", "fine"]
-SHIFTER_MESHES = ["coarse", "normal"]
+SHIFTER_MESHES = ["normal"]
 
 
 def answer(binary: str, command: str, netlist: Path | str, folder: Path, *flags: str) -> Any:

@@ -187,7 +187,7 @@ impl<'a> QuestionedData<'a> {
             label: &self.measured.label,
             findings,
         };
-        results::measures(&self.measured.sweep, &self.measured.units(), &[column])
+        results::measures(&self.measured.sweep, &self.measured.units(), &[column], 1)
     }
 
     fn write_lists(

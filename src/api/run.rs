@@ -480,6 +480,7 @@ impl<'a> Job<'a> {
             sweep,
             &simulation.circuit.units_of(sweep),
             &columns,
+            simulations.len(),
         ));
         all.extend(
             self.noise_budget

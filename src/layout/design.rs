@@ -1,7 +1,7 @@
 //! Translates a netlist into a design, and lays that out.
 
-use super::lints;
 use super::packaging::Footprints;
+use super::{joined, lints};
 use rtps_base::diagnostic::{Diagnostic, Error, ErrorKind, Errors, Result};
 use rtps_base::dual::Dual;
 use rtps_base::unit::Unit;
@@ -57,6 +57,20 @@ pub fn drawing(project: &Project) -> Option<String> {
 
 /// Returns the design, the place of each of its elements in the netlist, and its substrate.
 fn design(project: &Project) -> Result<(Design, Vec<Span>, Substrate)> {
+    if project
+        .netlist
+        .sources
+        .main()
+        .text
+        .contains(joined::HEADING)
+    {
+        let problem = Diagnostic::in_file(
+            project.path(),
+            "`em` wrote this netlist, and its copper is only data",
+        );
+        let help = "use the original netlist, with --set for any values that were found here";
+        return Err(problem.of_kind(ErrorKind::Netlist).help(help).into());
+    }
     let circuit = physical(project)?;
     let spans = circuit.elements.iter().map(|own| own.span).collect();
     let settings = project

@@ -2,15 +2,21 @@
 
 use std::collections::HashMap;
 
+use super::prune::prune;
 use super::rewiring::Rewiring;
 use rtps_base::diagnostic::{Diagnostic, Result};
+use rtps_base::files;
 use rtps_base::outline::PartClass;
+use rtps_base::unit::Unit;
 use rtps_circuit::elaborate::physical::{PhysicalCircuit, PhysicalForm, physical};
 use rtps_circuit::netlist::{
     Device, Directive, Element, Expr, Setting, Span, Statement, Term, Word, netlist_text,
 };
 use rtps_circuit::project::Project;
 use rtps_layout::Board;
+
+/// The joined netlist's first comment begins with this.
+pub const HEADING: &str = "Written by `rtps-sim em` from";
 
 pub struct Joined {
     pub statements: Vec<Statement>,
@@ -153,7 +159,26 @@ impl Joined {
     pub fn new(project: &Project, statements: Vec<Statement>, board: &Board) -> Result<Self> {
         let circuit = physical(project)?;
         let rewiring = Rewiring::of(project, &circuit, board)?;
-        let mut statements = rewired(statements, &rewiring);
+        let mut joined = Self {
+            statements: rewired(statements.clone(), &rewiring),
+            port_names: port_names(&circuit, board),
+            data: 0,
+        };
+        joined.fix_copper(project)?;
+        // A parameter that stayed with nothing to move could be set without any effect.
+        for target in prune(&mut joined.statements, &statements, &Default::default()) {
+            let message = format!(
+                "the full-wave netlist leaves out the .vary of `{}`, since the copper is fixed",
+                target.text
+            );
+            project.warnings.push(project.at(target.span, message));
+        }
+        let statements = &mut joined.statements;
+        let heading = format!(
+            "{HEADING} {}. The next `em` replaces this file and its data.",
+            files::name(project.path())
+        );
+        statements.insert(0, comment(heading));
         let elements = &project.netlist.bodies[0].elements;
         let is_free = |name: &String| {
             elements
@@ -181,7 +206,7 @@ impl Joined {
             comment(""),
             comment("The copper, as openEMS solved it. Its file says what each port is."),
         ]);
-        let data = statements.len();
+        joined.data = statements.len();
         statements.push(element(
             &name,
             rewiring.port_nodes.iter().map(|own| word(own)).collect(),
@@ -202,12 +227,6 @@ impl Joined {
                 element(&format!("{name}_dc{number}"), nodes.map(word).into(), feed)
             }));
         }
-        let mut joined = Self {
-            statements,
-            port_names: port_names(&circuit, board),
-            data,
-        };
-        joined.fix_copper(project)?;
         Ok(joined)
     }
 
@@ -228,14 +247,22 @@ impl Joined {
             for swept in &sweep.params {
                 let mut ends = [swept.values.first(), swept.values.last()].into_iter();
                 if ends.any(|end| moves_copper(project, &copper, &swept.name, end.copied())) {
+                    let (name, unit) = (&swept.name, swept.unit().unwrap_or(Unit::Ratio));
+                    let value = unit.show(project.nominal(name)?, 6);
                     let message = format!(
-                        "`{}` changes the copper, which is solved only at its .param value",
-                        swept.name
+                        "`{name}` changes the copper, which has {name} = {value} in every state of the full-wave sweep"
                     );
                     let help = format!(
-                        "for another value, run `em` with --set {}=VALUE",
-                        swept.name
+                        "for another value, run `em` with --set {name}=VALUE and another --out"
                     );
+                    let is_sweep = |own: &Statement| matches!(own, Statement::Directive(Directive::Sweep(own)) if own.name == written.name);
+                    let place = self
+                        .statements
+                        .iter()
+                        .position(is_sweep)
+                        .unwrap_or_default();
+                    self.statements
+                        .insert(place, comment(format!("Beware: {message}.")));
                     project
                         .warnings
                         .push(project.at(written.name.span, message).help(help));

@@ -1,4 +1,4 @@
-//! Drops the parameters, keys and models that only the ideal lines used.
+//! Drops the parameters, keys and models that only removed lines used, whether ideal or printed.
 
 use std::collections::BTreeSet;
 
@@ -96,7 +96,7 @@ fn drop_keys(statements: &mut [Statement], was_used: &BTreeSet<String>) {
     }
 }
 
-/// Prunes until nothing changes, and returns the target of each `.vary` that went. `lines` names the ideal lines.
+/// Prunes until nothing changes, and returns the target of each `.vary` that went. `lines` names the removed lines.
 pub fn prune(
     statements: &mut Vec<Statement>,
     before: &[Statement],

@@ -134,8 +134,8 @@ fn axes_text(measure: &Measure) -> String {
     }
 }
 
-/// Makes the tables of `.meas`. `sweep` and `units` are those of the first column.
-pub fn measures(sweep: &Sweep, units: &[Unit], columns: &[Labelled]) -> Vec<Table> {
+/// Makes the tables of `.meas`. `sweep` and `units` are those of the first `swept` columns.
+pub fn measures(sweep: &Sweep, units: &[Unit], columns: &[Labelled], swept: usize) -> Vec<Table> {
     let all = &columns[0].findings.measures;
     let mut table = with_columns(format!("{}: .meas", sweep.name), &["Name", ""], columns);
     let by_name: Vec<HashMap<_, _>> = columns
@@ -153,23 +153,31 @@ pub fn measures(sweep: &Sweep, units: &[Unit], columns: &[Labelled]) -> Vec<Tabl
         }
         table.row(cells);
     }
-    let mut tables = vec![table, by_state(sweep, units, all)];
+    let mut tables = vec![table, by_state(sweep, units, &columns[..swept])];
     tables.retain(|table| !table.is_empty());
     tables
 }
 
 /// Tabulates the measures that have one number for each state.
-fn by_state(sweep: &Sweep, units: &[Unit], all: &[Measure]) -> Table {
-    let listed: Vec<&Measure> = all
-        .iter()
-        .filter(|measure| measure.has_states && measure.positions().is_none())
-        .collect();
-    let names = sweep
-        .params
-        .iter()
-        .map(|swept| &swept.name)
-        .chain(listed.iter().map(|measure| &measure.name));
-    let headings: Vec<&str> = names.map(String::as_str).collect();
+fn by_state(sweep: &Sweep, units: &[Unit], columns: &[Labelled]) -> Table {
+    let mut names = sweep.names();
+    let mut listed: Vec<&Measure> = Vec::new();
+    for first in &columns[0].findings.measures {
+        for (index, Labelled { label, findings }) in columns.iter().enumerate() {
+            let own = match index {
+                0 => Some(first),
+                _ => findings.measures.iter().find(|own| own.name == first.name),
+            };
+            if let Some(own) = own.filter(|own| own.has_states && own.positions().is_none()) {
+                names.push(match columns.len() {
+                    1 => own.name.clone(),
+                    _ => format!("{}, {label}", own.name),
+                });
+                listed.push(own);
+            }
+        }
+    }
+    let headings: Vec<&str> = names.iter().map(String::as_str).collect();
     let mut table = Table::new(
         format!("{}: .meas in each state", sweep.name),
         &headings,

@@ -21,7 +21,7 @@ records! {
     class FullWave(Result) for solved: FullWave {
         json netlist = solved.netlist.as_ref().map(|own| &own.name);
         python netlist = solved.netlist.as_ref().map(|own| &own.text);
-        both touchstone = solved.files.first();
+        both touchstone = solved.netlist.as_ref().and(solved.files.first());
         both cells = solved.estimate.cells;
         both converged = solved.converged;
         both reciprocity_error = solved.reciprocity_error;

@@ -23,7 +23,7 @@ fn prepare_writes_a_model_for_each_port_with_no_text_of_the_netlist() {
     );
     assert!(prepared["netlist"].is_null() && prepared["converged"] == false);
     let models = prepared["models"].as_array().unwrap();
-    assert_eq!(models.len(), 4);
+    assert!(models.len() == 4 && scratch.has("out/b/plots/mesh.svg"));
     for (number, path) in (1..).zip(models) {
         let model = scratch.read(path.as_str().unwrap());
         assert_says(
@@ -250,6 +250,34 @@ mod with_a_mock_solver {
     }
 
     #[test]
+    fn the_signals_of_another_model_or_port_are_not_collected() {
+        let scratch = mocked(LINE);
+        let first = scratch.json(EM)["models"].clone();
+        let second = scratch.json(&format!("{EM} --set l=20.1mm --prepare"))["models"].clone();
+        let folder = |models: &serde_json::Value, port: usize| {
+            scratch
+                .path(models[port].as_str().unwrap())
+                .with_file_name("")
+        };
+        for port in 0..2 {
+            for entry in fs::read_dir(folder(&first, port))
+                .unwrap()
+                .map(Result::unwrap)
+                .filter(|own| own.file_name() != "model.xml")
+            {
+                fs::copy(entry.path(), folder(&second, port).join(entry.file_name())).unwrap();
+            }
+        }
+        let ran = scratch.ok(&format!("{EM} --set l=20.1mm"));
+        assert_says(&ran.stderr, &["port2", "of another model"]);
+        assert_eq!(calls(&scratch).len(), 4);
+        assert_says(
+            &scratch.ok(&format!("{EM} --prepare")).stdout,
+            &["No model is left"],
+        );
+    }
+
+    #[test]
     fn a_solver_that_fails_gives_its_cause_and_loses_nothing() {
         let scratch = mocked(LINE);
         scratch.ok(EM);
@@ -375,11 +403,19 @@ G g via sub=fr4 d=0.5mm
         );
         assert_says(
             &ran.stdout,
-            &["closed form", "full wave", "turn", "db(s11)"],
+            &[
+                "turn, closed form",
+                "turn, full wave",
+                "db(s11)",
+                "pads, leads and vias",
+            ],
         );
         let joined = scratch.read("out/b/b.em.net");
         assert_says(&joined, &["\n.tune c ", "\n.goal ", "\n.sweep s "]);
         assert!(!joined.contains("microstrip") && !joined.contains("feed x y"));
+
+        scratch.fails("run out/b/b.em.net --set w=2mm", 2, &["`w`"]);
+        scratch.fails("layout out/b/b.em.net", 2, &["use the original netlist"]);
 
         let copper = scratch.solve(&format!("{BOARD}{COPPER}")).unwrap();
         copper.write(scratch.path("out/b/b.em.s8p")).unwrap();

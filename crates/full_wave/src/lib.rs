@@ -20,6 +20,8 @@ mod pulse;
 
 mod model;
 
+pub mod picture;
+
 mod xml;
 
 mod prediction;

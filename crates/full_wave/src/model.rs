@@ -5,10 +5,10 @@ use crate::mesh::{Density, Mesh};
 use crate::metal::Metal;
 use crate::ports::{self, Port};
 use crate::pulse::Pulse;
-use rtps_base::diagnostic::{Error, Result};
+use rtps_base::diagnostic::{Diagnostic, Error, Result};
 use rtps_circuit::devices::planar::substrate::Substrate;
 use rtps_circuit::devices::tline::ideal::LIGHT_M_PER_S;
-use rtps_layout::board::{Board, Role};
+use rtps_layout::board::{Board, Role, millimetres};
 use rtps_layout::geometry::{Bounds, edges, signed_area};
 use rtps_layout::overlay::{self, Region};
 
@@ -80,9 +80,14 @@ impl Model {
         let mesh = Mesh::new(board, &regions, &density, span_hz.1)?;
         let [columns, rows, _] = mesh.shape();
         if columns * rows > MOST_NODES_IN_PLANE {
-            return Err(Error::past_limit(format!(
+            let message = format!(
                 "the mesh has {columns} × {rows} lines in the board's plane, which is past the limit of {MOST_NODES_IN_PLANE} nodes"
-            )));
+            );
+            let height = millimetres(board.stackup.height_m);
+            let help = format!(
+                "check the units of .freq and of the dimensions; the substrate is {height} mm thick"
+            );
+            return Err(Diagnostic::new(message).past_limit().help(help).into());
         }
         let metal = Metal::new(&mesh, &regions, &board.holes)?;
         let materials = Materials::new(substrate, typical_width_m(board), span_hz);

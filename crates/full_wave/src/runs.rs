@@ -13,7 +13,7 @@ use crate::record::{Record, check_times_s};
 use crate::scattering::Solution;
 use crate::signals::{self, Signals};
 use crate::solver::{MODEL, Process, Solver, memory_bytes};
-use crate::xml;
+use crate::xml::{self, ModelFile};
 use rtps_base::control::Control;
 use rtps_base::diagnostic::{Error, Result};
 use rtps_base::{atomic_write, files};
@@ -37,6 +37,7 @@ pub struct Runs<'a> {
 struct Run {
     port: usize,
     folder: PathBuf,
+    file: ModelFile,
     /// The times at which it has still to be judged.
     checks_s: Vec<f64>,
     record: Option<Record>,
@@ -44,7 +45,8 @@ struct Run {
 
 /// What the runs that are left will probably take.
 pub struct Estimate {
-    pub runs_left: usize,
+    /// The ports, counted from 0, whose runs are left.
+    pub ports_left: Vec<usize>,
     /// The time on the clock.
     pub seconds: f64,
     /// The memory of one run.
@@ -67,36 +69,38 @@ impl Run {
 
     /// Removes the signals of an earlier run that did not finish.
     fn clear(&mut self, model: &Model) -> Result<()> {
-        for (index, port) in model.ports.iter().enumerate() {
-            let voltages = (0..port.voltage.len()).map(|row| xml::voltage_name(index, row));
-            for path in voltages
-                .chain([xml::current_name(index)])
-                .map(|name| self.folder.join(name))
-            {
-                if path.exists() {
-                    fs::remove_file(&path)
-                        .map_err(|error| files::failure("remove", &path, &error))?;
-                }
-            }
+        let probes = model.ports.iter().enumerate().flat_map(|(index, port)| {
+            let voltages = (0..port.voltage.len()).map(move |row| xml::voltage_name(index, row));
+            voltages.chain([xml::current_name(index)])
+        });
+        let paths = probes
+            .map(|name| self.folder.join(name))
+            .chain([self.seal()]);
+        for path in paths.filter(|path| path.exists()) {
+            fs::remove_file(&path).map_err(|error| files::failure("remove", &path, &error))?;
         }
         self.checks_s = check_times_s(model);
         Ok(())
     }
 
-    fn has_model(&self, model: &Model) -> bool {
-        fs::read(self.folder.join(MODEL))
-            .is_ok_and(|found| found == xml::text(model, self.port).as_bytes())
+    fn seal(&self) -> PathBuf {
+        self.folder.join(xml::seal_name(self.file.checksum))
+    }
+
+    fn has_model(&self) -> bool {
+        fs::read(self.folder.join(MODEL)).is_ok_and(|found| found == self.file.text.as_bytes())
     }
 }
 
 impl<'a> Runs<'a> {
     /// Finds the model's folder inside `parent`. It reads and writes nothing.
     pub fn new(model: &'a Model, parent: &Path) -> Self {
-        let checksum = crc32fast::hash(xml::text(model, 0).as_bytes());
+        let checksum = ModelFile::new(model, 0).checksum;
         let folder = parent.join(format!("{}-{checksum:08x}", model.density.name));
         let runs = (0..model.port_count()).map(|port| Run {
             port,
             folder: folder.join(format!("port{}", port + 1)),
+            file: ModelFile::new(model, port),
             checks_s: Vec::new(),
             record: None,
         });
@@ -117,7 +121,7 @@ impl<'a> Runs<'a> {
     fn collect(&mut self) {
         for run in self.runs.iter_mut().filter(|run| run.record.is_none()) {
             run.checks_s = check_times_s(self.model);
-            if run.has_model(self.model) {
+            if run.has_model() && run.seal().exists() {
                 // A damaged result is solved again.
                 let _ = run.judge(self.model, true);
             }
@@ -152,36 +156,40 @@ impl<'a> Runs<'a> {
     }
 
     pub fn estimate(&self, threads: usize) -> Estimate {
-        let (runs_left, at_once) = (self.left().len(), self.at_once(threads));
+        let (ports_left, at_once) = (self.left(), self.at_once(threads));
         let steps = self.likely_s() / self.model.mesh.time_step_s();
         // The solver's threads share the memory's bandwidth.
         let speed = UPDATES_PER_S * ((threads / at_once).max(1) as f64).sqrt();
         let run_s = self.model.cells() as f64 * (steps + SETUP_UPDATES) / speed;
         Estimate {
-            runs_left,
-            seconds: run_s * runs_left.div_ceil(at_once) as f64,
+            seconds: run_s * ports_left.len().div_ceil(at_once) as f64,
+            ports_left,
             memory_bytes: self.memory_bytes(),
         }
     }
 
-    /// Returns the path of each port's model.
+    /// Returns the path of each model that is still to be solved.
     pub fn model_paths(&self) -> Vec<PathBuf> {
-        self.runs.iter().map(|run| run.folder.join(MODEL)).collect()
+        let left = self.left().into_iter();
+        left.map(|port| self.runs[port].folder.join(MODEL))
+            .collect()
+    }
+
+    /// Returns the folders that hold signals which cannot be used: some are missing, cut short, or of another model.
+    pub fn unusable_folders(&self) -> Vec<&Path> {
+        let left = self.runs.iter().filter(|run| run.record.is_none());
+        let folders = left.map(|run| run.folder.as_path());
+        folders
+            .filter(|folder| folder.join(xml::current_name(0)).exists())
+            .collect()
     }
 
     /// Writes the models that are not there yet.
     pub fn prepare(&mut self) -> Result<()> {
-        for run in self
-            .runs
-            .iter_mut()
-            .filter(|run| !run.has_model(self.model))
-        {
+        for run in self.runs.iter_mut().filter(|run| !run.has_model()) {
             files::create_folder(&run.folder)?;
             run.clear(self.model)?;
-            atomic_write::write_whole(
-                &run.folder.join(MODEL),
-                xml::text(self.model, run.port).as_bytes(),
-            )?;
+            atomic_write::write_whole(&run.folder.join(MODEL), run.file.text.as_bytes())?;
         }
         Ok(())
     }

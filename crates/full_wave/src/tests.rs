@@ -180,6 +180,11 @@ fn write_signals(
 ) {
     let z0_ohm = model.ports[0].resistance_ohm;
     for (driven, path) in runs.model_paths().iter().enumerate() {
+        fs::write(
+            path.with_file_name(xml::seal_name(xml::ModelFile::new(model, driven).checksum)),
+            "",
+        )
+        .unwrap();
         for (index, port) in model.ports.iter().enumerate() {
             let write = |name: String, probe: &Probe, scale: f64| {
                 let travelled_m = [probe.block[0][0], LINE_M - probe.block[0][0]][driven];
@@ -287,7 +292,12 @@ fn a_run_that_was_cut_short_damaged_or_of_another_model_is_left_to_do() {
         tempfile::tempdir().unwrap(),
     );
     let runs = prepared(&model, folder.path());
-    let left = || Runs::open(&model, folder.path()).estimate(1).runs_left;
+    let left = || {
+        Runs::open(&model, folder.path())
+            .estimate(1)
+            .ports_left
+            .len()
+    };
     write_signals(&model, &runs, 0.6e-9, [1.0; 2], pulse);
     assert_eq!(left(), 2);
     write_signals(&model, &runs, 3e-9, [1.0; 2], pulse);
@@ -295,7 +305,8 @@ fn a_run_that_was_cut_short_damaged_or_of_another_model_is_left_to_do() {
     assert_eq!(
         Runs::open(&line(2.1 * MM, Density::COARSE), folder.path())
             .estimate(1)
-            .runs_left,
+            .ports_left
+            .len(),
         2
     );
 
@@ -334,5 +345,21 @@ fn ringing_that_outlasts_the_run_is_predicted() {
             (found / expected - 1.0).norm() < 1e-4,
             "{found} is not {expected}"
         );
+    }
+}
+
+#[test]
+fn a_current_loop_lies_strictly_inside_the_dual_lines_that_it_is_widened_to() {
+    let model = line(2.0 * MM, Density::NORMAL);
+    for probe in model.ports.iter().map(|port| &port.current) {
+        for axis in (0..3).filter(|&axis| axis != probe.axis) {
+            let lines = &model.mesh.axes[axis];
+            let [low_m, high_m] = probe.block.map(|corner| corner[axis]);
+            let inside = lines.between(low_m, high_m);
+            assert!(
+                low_m - lines.middle_m(inside.start - 1) > 1e-7
+                    && lines.middle_m(inside.end - 1) - high_m > 1e-7
+            );
+        }
     }
 }

@@ -180,8 +180,27 @@ impl Writer<'_> {
     }
 }
 
-/// Returns the model in which one port, counted from 0, is driven.
-pub fn text(model: &Model, driven: usize) -> String {
+/// The model in which one port is driven.
+pub struct ModelFile {
+    pub text: String,
+    pub checksum: u32,
+}
+
+impl ModelFile {
+    /// The port is counted from 0.
+    pub fn new(model: &Model, driven: usize) -> Self {
+        let checksum = crc32fast::hash(text(model, driven, "").as_bytes());
+        let text = text(model, driven, &seal_name(checksum));
+        Self { text, checksum }
+    }
+}
+
+/// Returns the name of a probe that only this model has. Its file shows that the signals beside it are this model's.
+pub fn seal_name(checksum: u32) -> String {
+    format!("v_of_{checksum:08x}")
+}
+
+fn text(model: &Model, driven: usize, seal: &str) -> String {
     let [columns, rows, _] = model.shape();
     let mut writer = Writer {
         model,
@@ -195,6 +214,7 @@ pub fn text(model: &Model, driven: usize) -> String {
     writer.layers();
     writer.copper();
     writer.ports(driven);
+    writer.probe(seal, false, &model.ports[driven].voltage[0]);
 
     let (mut boundaries, mut lines) = (String::new(), String::new());
     for (name, axis) in ["x", "y", "z"].into_iter().zip(writer.axes) {

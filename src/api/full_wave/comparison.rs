@@ -30,8 +30,30 @@ fn solved_jobs(project: &Project) -> Result<Vec<Job<'_>>> {
     Ok(jobs)
 }
 
+/// Names a state. For the nominal one it gives the values of the parameters that some sweep moves.
+fn described(project: &Project, state: &Sweep) -> String {
+    if !state.params.is_empty() {
+        return state.describe(0);
+    }
+    let each = project.sweeps.iter().filter_map(|sweep| {
+        let values: Result<_> = sweep
+            .params
+            .iter()
+            .map(|own| project.nominal(&own.name))
+            .collect();
+        Some(sweep.through(&[values.ok()?]).describe(0))
+    });
+    let all: Vec<String> = each.collect();
+    all.into_iter().max_by_key(String::len).unwrap_or_default()
+}
+
 /// Draws the magnitude and the phase in the first state that was measured, or else at the parameters' own values.
-fn figure(projects: [&Project; 2], measured: Option<&Measured>, name: String) -> Result<Figure> {
+fn figure(
+    projects: [&Project; 2],
+    measured: Option<&Measured>,
+    name: String,
+    mesh: &str,
+) -> Result<Figure> {
     let state = measured.map_or(Sweep::nominal(), |own| {
         own.sweep.through(&[own.sweep.values(0)])
     });
@@ -53,13 +75,15 @@ fn figure(projects: [&Project; 2], measured: Option<&Measured>, name: String) ->
     let ports = projects[0].ports();
     let mut chart = Chart {
         name,
-        subtitle: vec![state.describe(0)],
+        subtitle: vec![described(projects[0], &state), format!("{mesh} mesh")],
         bands: projects[0].bands.clone(),
         ..Chart::default()
     };
     let levels =
         (0..ports.min(MOST_PORTS_DRAWN)).map(|row| ("Magnitude", "db", Entry::new(row, 0)));
-    for (quantity, function, entry) in levels.chain([("Phase", "phase", Entry::response(ports))]) {
+    let response = Entry::response(ports);
+    let phase = format!("Phase of {response}");
+    for (quantity, function, entry) in levels.chain([(phase.as_str(), "phase", response)]) {
         for (label, stroke, network) in sources.iter().filter(|own| own.2.has_entry(entry)) {
             let trace = TraceSpec {
                 label: format!("{entry} {label}"),
@@ -75,6 +99,7 @@ fn figure(projects: [&Project; 2], measured: Option<&Measured>, name: String) ->
 /// Solves every sweep of the original circuit and of the joined one. Returns the tables, and the names of the charts.
 pub fn compare(
     projects: [&Project; 2],
+    mesh: &str,
     destination: &Destination,
 ) -> Result<(Vec<Table>, Vec<String>)> {
     let (closed_form, full_wave) = (solved_jobs(projects[0])?, solved_jobs(projects[1])?);
@@ -118,10 +143,10 @@ pub fn compare(
             } else {
                 format!("{CHART}.{}", names::for_path(&sweep.name))
             };
-            figures.push(figure(projects, Some(&agreement.measured), name)?);
+            figures.push(figure(projects, Some(&agreement.measured), name, mesh)?);
         }
         if figures.is_empty() {
-            figures.push(figure(projects, None, CHART.to_owned())?);
+            figures.push(figure(projects, None, CHART.to_owned(), mesh)?);
         }
         plots::save(&figures, folder)?;
         let names = figures

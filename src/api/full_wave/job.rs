@@ -10,13 +10,17 @@ use crate::api::circuit::Circuit;
 use crate::api::network::Network;
 use crate::api::output::Destination;
 use crate::api::tuned::WrittenNetlist;
+use crate::output::plots;
 use crate::report::table::Table;
 use rtps_base::control::Control;
 use rtps_base::diagnostic::{Diagnostic, Error, ErrorKind, Result};
 use rtps_base::{files, number, text};
 use rtps_circuit::project::Project;
-use rtps_full_wave::{Runs, Solution, Solver};
+use rtps_full_wave::{Model, Runs, Solution, Solver, picture};
+use rtps_layout::board::PartKind;
 use rtps_network::SIMULATED_BY;
+
+const MESH_PICTURE: &str = "plots/mesh";
 
 /// A board's full-wave solution. If the models were only prepared, it has nothing that comes from solving them.
 #[derive(Clone, Debug)]
@@ -26,7 +30,9 @@ pub struct FullWave {
     pub estimate: FullWaveEstimate,
     /// What each port of the solution is: the circuit's own, and then the terminals of its parts.
     pub ports: Vec<String>,
-    /// The path of each port's model in the output folder.
+    /// The number of parts that are joined to the copper.
+    pub parts: usize,
+    /// The paths of the models that were still to be solved when the job began.
     pub models: Vec<PathBuf>,
     /// Whether the result of every run stopped changing before its last time step. It says nothing of the mesh.
     pub converged: bool,
@@ -42,7 +48,7 @@ pub struct FullWave {
     pub tables: Vec<Table>,
     /// The output folder.
     pub folder: Option<PathBuf>,
-    /// The files that were written there: the Touchstone file, the netlist and the charts.
+    /// The files that were written there: the Touchstone file, the netlist, the charts and the picture of the mesh.
     pub files: Vec<String>,
     /// What was assumed or looked doubtful.
     pub diagnostics: Vec<Diagnostic>,
@@ -89,11 +95,22 @@ fn judge(project: &Project, solution: &Solution) -> Vec<String> {
         .collect()
 }
 
+/// Draws the mesh if plots are wanted, and returns the files' names.
+fn draw_mesh(project: &Project, model: &Model, destination: &Destination) -> Result<Vec<String>> {
+    let Some(folder) = destination.for_plots() else {
+        return Ok(Vec::new());
+    };
+    let title = text::abridged_to(&text::printable(&project.title()), 70);
+    plots::save_scene(&picture::scene(model, &title), &title, MESH_PICTURE, folder)?;
+    Ok(plots::picture_names(MESH_PICTURE, folder))
+}
+
 impl FullWave {
     /// Writes the solution and its netlist, and compares them with the closed forms.
     fn deliver(
         &mut self,
         project: &Project,
+        model: &Model,
         mut solution: Solution,
         netlist: JoinedNetlist,
         options: &FullWaveOptions,
@@ -116,11 +133,13 @@ impl FullWave {
         let data_name = netlist.data_name();
         let written = netlist.write(&solution.network, &destination)?;
         let joined = written.circuit.project_for(&project.control);
-        let (tables, charts) = comparison::compare([project, &joined], &destination)?;
+        let (tables, charts) = comparison::compare([project, &joined], mesh, &destination)?;
+        let pictures = draw_mesh(project, model, &destination)?;
         if destination.folder().is_some() {
             self.files = [data_name, written.name.clone()]
                 .into_iter()
                 .chain(charts)
+                .chain(pictures)
                 .collect();
         }
         self.folder = destination.finish()?;
@@ -149,12 +168,8 @@ impl Circuit {
         if options.prepare && options.output.is_none() {
             return Err(Error::new("preparing the models needs an output folder"));
         }
-        // Everything that can be wrong with the netlist is found before the solver starts.
         let project = self.project_for(control);
-        project
-            .warnings
-            .extend(self.check(&Control::new())?.diagnostics);
-        let plan = Plan::new(&project, options.mesh)?;
+        let plan = Plan::new(self, &project, options.mesh)?;
         let netlist = JoinedNetlist::new(self, &project, &plan)?;
 
         let scratch;
@@ -180,6 +195,12 @@ impl Circuit {
                 .as_ref()
                 .map(|_| runs.model_paths())
                 .unwrap_or_default(),
+            parts: plan
+                .board
+                .parts
+                .iter()
+                .filter(|own| own.kind == PartKind::Component)
+                .count(),
             converged: false,
             reciprocity_error: None,
             greatest_gain: None,
@@ -190,8 +211,17 @@ impl Circuit {
             files: Vec::new(),
             diagnostics: Vec::new(),
         };
+        for folder in runs.unusable_folders() {
+            let message = "these signals are incomplete, damaged or of another model, so this port is still to be solved";
+            project
+                .warnings
+                .push(Diagnostic::in_file(folder, message).of_kind(ErrorKind::Data));
+        }
         if options.prepare {
             runs.prepare()?;
+            // The folder is not finished, which would remove the results of an earlier solution.
+            let destination = Destination::of_project(options.output.as_ref(), "em", &project)?;
+            result.files = draw_mesh(&project, &plan.model, &destination)?;
         } else {
             if result.estimate.runs_left > 0 {
                 if !options.force {
@@ -201,7 +231,7 @@ impl Circuit {
                 runs.solve(&solver, rayon::current_num_threads(), control)?;
             }
             let solution = runs.solution(plan.frequencies_hz.clone(), control)?;
-            result.deliver(&project, solution, netlist, options)?;
+            result.deliver(&project, &plan.model, solution, netlist, options)?;
         }
         result.diagnostics.splice(..0, project.warnings.all());
         Ok(result)

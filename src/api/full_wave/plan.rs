@@ -35,6 +35,8 @@ pub struct FullWaveEstimate {
     pub ports: usize,
     /// The number of runs whose results are not in the output folder yet.
     pub runs_left: usize,
+    /// The ports of those runs, counted from 0.
+    pub(crate) ports_left: Vec<usize>,
     /// The time that those will take, to a factor of about two. A narrow resonance takes longer.
     pub seconds: f64,
     /// The memory of one run.
@@ -87,7 +89,7 @@ fn check_copper(project: &Project, board: &Board) -> Result<()> {
         let message = format!(
             "there is no room for a feed at port {numbers}, so a less accurate lumped port is used"
         );
-        let help = "lead each port out along x or y, with a strip that ends clear of other copper";
+        let help = "a feed runs along x or y, and needs 1.5 substrate heights to any other strip; lead the ports apart";
         project
             .warnings
             .push(Diagnostic::in_file(project.path(), message).help(help));
@@ -96,7 +98,11 @@ fn check_copper(project: &Project, board: &Board) -> Result<()> {
 }
 
 impl Plan {
-    pub fn new(project: &Project, mesh: FullWaveMesh) -> Result<Self> {
+    /// `project` is that of `circuit`. Whatever is wrong with the netlist is found here, before any solver starts.
+    pub fn new(circuit: &Circuit, project: &Project, mesh: FullWaveMesh) -> Result<Self> {
+        project
+            .warnings
+            .extend(circuit.check(&Control::new())?.diagnostics);
         let of_netlist = |error| layout::of_netlist(project, error);
         if project.span_hz().1 <= 0.0 {
             return Err(of_netlist(
@@ -121,7 +127,8 @@ impl Plan {
             lines: self.model.shape(),
             cells: self.model.cells(),
             ports: self.model.port_count(),
-            runs_left: estimate.runs_left,
+            runs_left: estimate.ports_left.len(),
+            ports_left: estimate.ports_left,
             seconds: estimate.seconds,
             memory_bytes: estimate.memory_bytes as usize,
         }
@@ -152,7 +159,8 @@ impl FullWaveEstimate {
         let time = match self.seconds {
             ..100.0 => format!("{:.0} s", self.seconds.max(1.0)),
             ..6000.0 => format!("{:.0} min", self.seconds / 60.0),
-            _ => format!("{:.1} h", self.seconds / 3600.0),
+            ..360_000.0 => format!("{:.1} h", self.seconds / 3600.0),
+            _ => format!("{:.0} days", self.seconds / 86_400.0),
         };
         format!("about {time} and {}", memory_text(self.memory_bytes as f64))
     }
@@ -199,7 +207,7 @@ impl Circuit {
         control: &Control,
     ) -> Result<FullWaveEstimate> {
         let project = self.project_for(control);
-        let plan = Plan::new(&project, options.mesh)?;
+        let plan = Plan::new(self, &project, options.mesh)?;
         let runs = match solver_folder(&project, options) {
             Some(folder) => Runs::open(&plan.model, &folder),
             None => Runs::new(&plan.model, "".as_ref()),

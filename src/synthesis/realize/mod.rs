@@ -2,7 +2,7 @@
 //!
 //! [`hierarchy`] goes through the top level and each subcircuit. In each, [`arms`] lists what meets at every
 //! node of the [`body`], and [`symmetry`] finds the lines that may share their dimensions. [`loops`] folds and closes the loops,
-//! [`junctions`] joins the arms, and [`strips`] and [`coupled`] write the lines into the [`shop`]. [`prune`] drops what
+//! [`junctions`] joins the arms, and [`strips`] and [`coupled`] write the lines into the [`shop`]. [`prune`](crate::layout::prune) drops what
 //! only the ideal lines used. The dimensions are then fitted to the ideal response.
 
 mod arms;
@@ -11,7 +11,7 @@ mod coupled;
 mod hierarchy;
 mod junctions;
 mod loops;
-mod prune;
+
 mod shop;
 mod strips;
 mod symmetry;
