@@ -54,7 +54,9 @@ class Bench:
         lines += [line for command in commands for line in (command, save, "destroy all")]
         (self.folder / "bench.cir").write_text("\n".join([*lines, "quit", ".endc", ".end", ""]))
         (self.folder / "rows.txt").unlink(missing_ok=True)
-        ran = subprocess.run(["ngspice", "-b", "bench.cir"], cwd=self.folder, capture_output=True, text=True, check=True)
+        ran = subprocess.run(
+            ["ngspice", "-b", "bench.cir"], cwd=self.folder, capture_output=True, text=True, check=True
+        )
         if any(word in (ran.stdout + ran.stderr).lower() for word in ("error", "warning", "too small")):
             raise RuntimeError(f"ngspice complained:\n{ran.stdout}{ran.stderr}")
         return np.loadtxt(self.folder / "rows.txt", ndmin=2)
@@ -131,7 +133,9 @@ def validate(binary: str, source: Path, folder: Path) -> bool:
 
 
 def main(binary: str, sources: list[Path]) -> int:
-    print("| Input | Poles | Passive | Reported RMS error | In ngspice | Greatest gain | Burst error | Energy returned |")
+    print(
+        "| Input | Poles | Passive | Reported RMS error | In ngspice | Greatest gain | Burst error | Energy returned |"
+    )
     print("|---|---|---|---|---|---|---|---|")
     failed = []
     for source in sources:

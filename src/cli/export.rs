@@ -18,12 +18,15 @@ pub struct Args {
     /// The SPICE file, such as part.cir, which also names the subcircuit; a pattern for a family
     #[arg(value_name = "OUT")]
     output: PathBuf,
-    /// The greatest RMS error of any S-parameter; exit with 1 if it is missed [default: 0.001, or the data's noise]
-    #[arg(long, value_name = "ERROR", value_parser = arguments::positive(""))]
+    /// The greatest RMS error of any S-parameter, such as 0.001 or -60dB; exit with 1 if it is missed [default: 0.001, or as near as more poles come]
+    #[arg(long, value_name = "ERROR", allow_hyphen_values = true, value_parser = tolerance)]
     tolerance: Option<f64>,
     /// Fit with this many poles, in place of the fewest that reach the tolerance
     #[arg(long, value_name = "N")]
     poles: Option<usize>,
+    /// Fit only these frequencies, such as 1GHz:3GHz
+    #[arg(long, value_name = "LOW:HIGH", value_parser = arguments::range("Hz"))]
+    span: Option<(f64, f64)>,
     /// Whether a fit is made passive at every frequency
     #[arg(long, value_enum, ignore_case = true, default_value_t)]
     passivity: PassivityArg,
@@ -50,12 +53,20 @@ enum PassivityArg {
     Off,
 }
 
+fn tolerance(text: &str) -> Result<f64, String> {
+    if text.trim().to_lowercase().ends_with("db") {
+        return arguments::quantity("dB")(text).map(|level_db| 10f64.powf(level_db / 20.0));
+    }
+    arguments::quantity("")(text)
+}
+
 impl Args {
     pub fn execute(&self, console: &Console) -> Outcome {
         let control = &console.control;
         let mut options = ExportOptions::default();
         options.tolerance = self.tolerance;
         options.poles = self.poles;
+        options.span_hz = self.span;
         options.passivity = match self.passivity {
             PassivityArg::Auto => Passivity::Auto,
             PassivityArg::Enforce => Passivity::Enforce,

@@ -11,6 +11,7 @@ records! {
         both poles = before.poles;
         both rms_abs = before.rms_abs;
         both gain_db = before.gain_db;
+        both gain_at_hz = before.gain_at_hz;
     }
 
     /// A rational model of data, or of some connected parts of a circuit.
@@ -43,6 +44,7 @@ records! {
         both max_abs = export.max_abs();
         both passive = export.is_passive();
         both met = export.misses.is_empty();
+        both notes = &export.notes;
         both subcircuits = &export.subcircuits;
         python tables = tables(&export.tables);
         python _text = export.to_string();

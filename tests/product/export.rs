@@ -101,7 +101,15 @@ fn a_diode_is_written_at_the_bias_that_is_set() {
     scratch.ok("export bias.net part.cir --set v=3V");
     let text = scratch.read("part.cir");
     // 2 pF / √(1 + 3 V / 1 V).
-    assert_says(&text, &["C_D1_cj 0 k 1e-12", "reverse bias of 3 V"]);
+    assert_says(
+        &text,
+        &[
+            "C_D1_cj 0 k 1e-12",
+            "reverse bias of 3 V",
+            "sweeps: v=3.",
+            "as they are at RF: B1, F1, V1.",
+        ],
+    );
 }
 
 #[test]
@@ -204,10 +212,11 @@ fn a_makers_sources_are_exported() {
 #[test]
 fn a_part_that_is_not_causal_gets_a_warning() {
     let parts = "H1 a b t c coupler\nC1 t 0 1p\nC2 c 0 1p";
-    let (json, _, error) = round_trip(parts, "--poles 12");
+    let (json, text, error) = round_trip(parts, "--poles 12");
     assert!(error < 0.1);
     assert_eq!(json["passive"], false);
     assert_says(&json["warnings"].to_string(), &["`H1` is not causal"]);
+    assert_says(&text, &["* Warning: `H1` is not causal", "can oscillate"]);
 }
 
 #[test]
@@ -301,6 +310,15 @@ fn bad_requests_are_refused_and_no_input_is_lost() {
     );
     scratch.fails("export c.net pad.lib", 2, &["pad.lib"]);
     assert_eq!(scratch.read("pad.lib"), library);
+    scratch.fails("export l.s2p pad.lib", 2, &["`export` did not write it"]);
+    assert_eq!(scratch.read("pad.lib"), library);
+    scratch.fails("export c.net part{v}.cir", 2, &["--set"]);
+    scratch.fails(
+        "export l.s2p part.cir --span 5GHz:6GHz",
+        2,
+        &["none of the frequencies"],
+    );
+    scratch.fails("export l.s2p part.cir --tolerance 60", 2, &["below 1"]);
     scratch.fails("export c.net l.s2p", 2, &["not the name of a SPICE file"]);
     scratch.fails(
         "export l.s2p part.cir --poles 11",
@@ -328,4 +346,32 @@ fn a_transistor_is_unconditionally_stable_far_above_its_band() {
     };
     assert!(least_mu("--passivity off") < 1.0);
     assert!(least_mu("") >= 1.0);
+}
+
+#[test]
+fn a_node_between_capacitors_gets_a_dc_path() {
+    let (_, text, error) = round_trip("C1 a m 1p\nL1 m n 1n\nC2 n b 1p\nC3 n 0 1p", "");
+    assert!(error < 1e-9);
+    assert_eq!(text.matches("_leak").count(), 1);
+}
+
+#[test]
+fn a_span_leaves_out_the_other_frequencies() {
+    let scratch = Scratch::new();
+    // Above 2 GHz the data jumps, as no rational function does.
+    let response = |hz| {
+        if hz < 2.01e9 {
+            inductor(hz)
+        } else {
+            in_series(500.0.into())
+        }
+    };
+    scratch.write_network("l.s2p", &gigahertz(100), response);
+    let json = scratch.json("export l.s2p part.cir --span 0:2GHz --tolerance -120dB --no-plots");
+    assert_eq!(json["poles"], 2);
+    assert!(number(&json["rms_abs"]) < 1e-6);
+    assert_says(
+        &scratch.read("part.cir"),
+        &["From 50 MHz to 2 GHz", "in ohms, are 50, 50."],
+    );
 }

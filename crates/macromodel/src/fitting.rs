@@ -9,7 +9,7 @@ use crate::residues::Solution;
 use crate::samples::Samples;
 use rtps_base::control::Control;
 use rtps_base::diagnostic::Result;
-use rtps_base::{number, text};
+use rtps_base::text;
 use rtps_network::Network;
 
 pub const MOST_PORTS: usize = 32;
@@ -66,6 +66,8 @@ pub struct Enforcement {
     pub poles_before: usize,
     pub rms_error_before: f64,
     pub gain_before: f64,
+    /// The frequency of that gain, which may be infinite.
+    pub gain_at_hz: f64,
 }
 
 /// The highest order that a network may be given.
@@ -126,10 +128,12 @@ pub fn fit(network: &Network, request: Request, control: &Control) -> Result<Fit
     let is_passive = passive.certify(&samples, control)?;
     let enforcement = (passive.error != fitted.rms_error).then(|| {
         let peaks = Grid::new(&fitted.model.poles, Criterion::Passive).peaks(&fitted.model, 1.0);
+        let highest = peaks.into_iter().max_by(|a, b| a.gain.total_cmp(&b.gain));
         Enforcement {
             poles_before: fitted.model.order(),
             rms_error_before: fitted.rms_error,
-            gain_before: number::greatest(peaks.iter().map(|peak| peak.gain)).max(1.0),
+            gain_before: highest.map_or(1.0, |peak| peak.gain),
+            gain_at_hz: highest.map_or(f64::INFINITY, |peak| peak.frequency * samples.unit_hz),
         }
     });
     Ok(Fitted {

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use crate::model::is_pair;
-use crate::relocate::refined;
+use crate::relocate::{reaching, refined};
 use crate::residues::{RIDGE, Solution};
 use crate::samples::Samples;
 use rtps_base::control::Control;
@@ -16,6 +16,9 @@ pub const PROGRESS: f64 = 0.9;
 /// An error above this fraction of the data is never taken for its floor. The error of a long line falls only slowly
 /// until there are poles for all its turns of phase.
 const COARSE: f64 = 0.05;
+
+/// Up to this order it is worth trying to save a single pole, by putting a real one in the place of a pair.
+const LOW_ORDER: usize = 24;
 
 pub struct Search<'a> {
     pub samples: &'a Samples,
@@ -60,6 +63,7 @@ impl Search<'_> {
     fn grown(&self, start: Solution) -> Result<Solution> {
         let mut best = start.clone();
         let mut latest = start;
+        let mut flat_steps = 0;
         while latest.error > self.tolerance {
             self.control.check()?;
             let is_noise = latest.error < 1.2 * latest.noise();
@@ -68,10 +72,19 @@ impl Search<'_> {
                 false if latest.error < COARSE * self.samples.level => 8 + best.order() / 3,
                 false => usize::MAX,
             };
-            if latest.order() >= self.most_poles || latest.order() - best.order() >= patience {
+            let is_flat = flat_steps >= 2 && patience < usize::MAX;
+            if is_flat
+                || latest.order() >= self.most_poles
+                || latest.order() - best.order() >= patience
+            {
                 return Ok(best);
             }
+            let before = self.expected_error(&latest);
             latest = self.enlarged(&latest);
+            flat_steps = match self.expected_error(&latest) < before {
+                true => 0,
+                false => flat_steps + 1,
+            };
             if self.expected_error(&latest) < PROGRESS * self.expected_error(&best) {
                 best = latest.clone();
             }
@@ -145,11 +158,12 @@ impl Search<'_> {
             let (removed, kept) = poles.split_at(count.min(poles.len()));
             let attempt = |poles: Vec<Complex64>| {
                 let start = solution.with_poles(self.samples, poles);
-                let found = refined(self.samples, start, ROUNDS, goal);
-                Some(found).filter(|own| own.error <= goal)
+                reaching(self.samples, start, ROUNDS, goal)
             };
             let smaller = attempt(kept.to_vec()).or_else(|| match *removed {
-                [pole] if is_pair(pole) => attempt([kept, &[(-pole.norm()).into()]].concat()),
+                [pole] if is_pair(pole) && solution.order() <= LOW_ORDER => {
+                    attempt([kept, &[(-pole.norm()).into()]].concat())
+                }
                 _ => None,
             });
             match smaller {

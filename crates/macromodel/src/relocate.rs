@@ -27,6 +27,21 @@ const NEGLECTED: f64 = 0.05;
 /// Relocates the poles at most `rounds` times, while that helps and the error is above `goal`. Returns the best
 /// solution that was met, since the iteration is not monotonic.
 pub fn refined(samples: &Samples, start: Solution, rounds: usize, goal: f64) -> Solution {
+    iterated(samples, start, rounds, goal, false)
+}
+
+/// Relocates the poles until the error is at most `goal`. It gives up as soon as the error falls too slowly for that.
+pub fn reaching(samples: &Samples, start: Solution, rounds: usize, goal: f64) -> Option<Solution> {
+    Some(iterated(samples, start, rounds, goal, true)).filter(|found| found.error <= goal)
+}
+
+fn iterated(
+    samples: &Samples,
+    start: Solution,
+    rounds: usize,
+    goal: f64,
+    gives_up: bool,
+) -> Solution {
     let mut best = start;
     let mut setback: Option<Solution> = None;
     for round in 0..rounds {
@@ -39,12 +54,15 @@ pub fn refined(samples: &Samples, start: Solution, rounds: usize, goal: f64) -> 
         };
         let next = best.with_poles(samples, poles);
         let is_settled = (next.mean_error / latest.mean_error - 1.0).abs() < SETTLED;
+        let pace = (next.mean_error / latest.mean_error).min(1.0);
         if next.mean_error < best.mean_error || next.error <= goal {
             (best, setback) = (next, None);
         } else {
             setback = Some(next);
         }
-        if is_settled && round > 0 {
+        let left = (rounds - round - 1) as i32;
+        let is_hopeless = gives_up && best.error * pace.powi(left) > goal;
+        if is_hopeless || is_settled && round > 0 {
             break;
         }
     }

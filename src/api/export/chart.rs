@@ -10,6 +10,7 @@ use rtps_network::{Entry, Network};
 use rtps_plot::{Axis, Figure, INK, LegendEntry, Panel, Stroke, Trace};
 
 const MOST_ENTRIES: usize = 5;
+const MOST_DOTS: usize = 80;
 
 fn differences<'a>(
     original: &'a Network,
@@ -31,7 +32,7 @@ pub fn rms_error(original: &Network, model: &Network, entry: Entry) -> f64 {
 fn drawn_entries(original: &Network, model: &Network) -> Vec<Entry> {
     let by_columns = Entry::all(original.ports()).map(Entry::transposed);
     let mut entries: Vec<Entry> = by_columns.filter(|&own| original.has_entry(own)).collect();
-    let is_reciprocal = original.reciprocity_error() < 1e-9;
+    let is_reciprocal = original.reciprocity_error() < 0.02;
     entries.retain(|own| !is_reciprocal || own.row >= own.column);
     let error = |entry: &Entry| rms_error(original, model, *entry);
     let worst = entries
@@ -49,9 +50,9 @@ pub fn figure(original: &Network, model: &Network, label: &str) -> Figure {
     let (mut magnitudes, mut errors, mut legend) = (Vec::new(), Vec::new(), Vec::new());
     let entries = drawn_entries(original, model);
     // A line needs two points.
-    let [line, dashes] = match frequencies_hz.len() {
-        1 => [Stroke::Dots; 2],
-        _ => [Stroke::Solid, Stroke::Dashed],
+    let line = match frequencies_hz.len() {
+        1 => Stroke::Dots,
+        _ => Stroke::Solid,
     };
     for (index, &entry) in entries.iter().enumerate() {
         let trace = |what: &str, values: &mut dyn Iterator<Item = Complex64>, stroke| {
@@ -65,7 +66,10 @@ pub fn figure(original: &Network, model: &Network, label: &str) -> Figure {
             }
         };
         magnitudes.push(trace("model", &mut model.trace(entry), line));
-        magnitudes.push(trace(label, &mut original.trace(entry), dashes));
+        let mut dots = trace(label, &mut original.trace(entry), Stroke::Dots);
+        let kept = number::spread(dots.points.len(), MOST_DOTS).into_iter();
+        dots.points = kept.map(|point| dots.points[point]).collect();
+        magnitudes.push(dots);
         errors.push(trace(
             "error",
             &mut differences(original, model, entry),
@@ -74,7 +78,7 @@ pub fn figure(original: &Network, model: &Network, label: &str) -> Figure {
         legend.push(LegendEntry::new(entry.to_string(), distinct(index), line));
     }
     legend.push(LegendEntry::new("model", INK, line));
-    legend.push(LegendEntry::new(label, INK, dashes));
+    legend.push(LegendEntry::new(label, INK, Stroke::Dots));
     let panel = |quantity: &str, traces: Vec<Trace>| {
         let levels = traces
             .iter()

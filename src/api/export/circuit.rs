@@ -1,5 +1,6 @@
 //! A circuit as a subcircuit.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -46,7 +47,17 @@ impl Circuit {
     ) -> Result<Export> {
         options.check()?;
         let (path, project) = (path.as_ref(), self.project_for(control));
-        let frequencies_hz = fitting_frequencies(&project.frequencies_hz);
+        if files::name(path).contains('{') {
+            let problem = Diagnostic::in_file(
+                path,
+                "a circuit is written in one state, so this cannot be a pattern",
+            );
+            return Err(problem
+                .help("export each state with --set, under a name of its own")
+                .into());
+        }
+        let points = options.points_of(&project.frequencies_hz)?;
+        let frequencies_hz = fitting_frequencies(&project.frequencies_hz[points]);
         let original = nominal(&project, &frequencies_hz)?;
         let synthetic = project.synthetic_data();
         let job = Job {
@@ -65,20 +76,40 @@ impl Circuit {
             original,
             control,
         };
-        let outline = Outline::of(&project, &frequencies_hz)?;
+        let mut outline = Outline::of(&project, &frequencies_hz)?;
         if outline.blocks.is_empty() && options.poles.is_some() {
             let message = "SPICE has all its parts, so nothing is fitted and --poles has no effect";
             job.warnings.push(Diagnostic::new(message));
         }
         let mut draft = exporter.closest(&outline)?;
+
+        if !outline.is_one_block && !outline.blocks.is_empty() && job.is_missed(&draft) {
+            let whole = Outline::whole(&project, &exporter.original);
+            if let Some(better) = exporter.better_as(&whole, &draft)? {
+                (outline.blocks, draft) = (whole.blocks, better);
+            }
+        }
         if options.passivity == Passivity::Auto {
             job.warnings.extend(outline.not_causal(&draft.summary.fits));
         }
-        if !outline.is_one_block && !outline.blocks.is_empty() && job.is_missed(&draft) {
-            draft = exporter.whole_if_better(&project, draft)?;
-        }
-        job.finish(vec![draft])
+        let notes = swept_values(&project)
+            .into_iter()
+            .chain(outline.bias_note());
+        job.finish(vec![draft], notes.collect())
     }
+}
+
+/// Says at which values of its swept parameters a circuit is written.
+fn swept_values(project: &Project) -> Option<String> {
+    let names: BTreeSet<String> = project.sweeps.iter().flat_map(Sweep::names).collect();
+    let value = |name: &String| {
+        Some(format!(
+            "{name}={}",
+            number::short(project.nominal(name).ok()?, 6)
+        ))
+    };
+    let values: Vec<String> = names.iter().filter_map(value).collect();
+    (!values.is_empty()).then(|| format!("It holds one state of the sweeps: {}.", values.join(" ")))
 }
 
 /// Returns the circuit's frequencies, with more between them if they are few.
@@ -103,6 +134,7 @@ struct Outline {
     ports: Vec<[String; 2]>,
     blocks: Vec<Block>,
     is_one_block: bool,
+    bias_parts: Vec<String>,
 }
 
 impl Outline {
@@ -115,6 +147,7 @@ impl Outline {
             writer: &mut writer,
             node_names: &node_names,
             ammeters: Default::default(),
+            bias_parts: Vec::new(),
             highest_hz: frequencies_hz[frequencies_hz.len() - 1],
         };
         let mut evaluation = Evaluation::new(project, &flat, &sweep, 0, &[]);
@@ -159,10 +192,20 @@ impl Outline {
         };
         blocks.extend(remainder.blocks(&remaining)?);
         Ok(Self {
+            bias_parts: elements.bias_parts,
             is_one_block: !has_elements && blocks.len() == 1,
             writer,
             ports,
             blocks,
+        })
+    }
+
+    fn bias_note(&self) -> Option<String> {
+        let names = text::abridged_to(&self.bias_parts.join(", "), 60);
+        (!names.is_empty()).then(|| {
+            format!(
+                "It has no bias: these are shorts or opens at DC too, as they are at RF: {names}."
+            )
         })
     }
 
@@ -206,6 +249,7 @@ impl Outline {
             ports,
             blocks: vec![block],
             is_one_block: true,
+            bias_parts: Vec::new(),
         }
     }
 }
@@ -294,15 +338,15 @@ impl Exporter<'_> {
         Ok(best)
     }
 
-    /// A part that is not causal, such as a coupler with a constant 90°, has no passive model. The circuit around it
-    /// often has one.
-    fn whole_if_better(&self, project: &Project, by_parts: Draft) -> Result<Draft> {
-        if self.job.options.poles.is_some() || project.ports() > MOST_PORTS {
-            return Ok(by_parts);
+    /// Returns one model of the whole circuit, if that does better. A part that is not causal, such as
+    /// a coupler with a constant 90°, has no passive model, but the circuit around it often has one.
+    fn better_as(&self, whole: &Outline, by_parts: &Draft) -> Result<Option<Draft>> {
+        if self.job.options.poles.is_some() || whole.ports.len() > MOST_PORTS {
+            return Ok(None);
         }
-        let whole = self.closest(&Outline::whole(project, &self.original))?;
+        let whole = self.closest(whole)?;
         if self.job.is_missed(&whole) && whole.summary.rms_abs > 0.5 * by_parts.summary.rms_abs {
-            return Ok(by_parts);
+            return Ok(None);
         }
         let fits = by_parts.summary.fits.iter();
         if let Some(worst) = fits.max_by(|a, b| a.rms_abs.total_cmp(&b.rms_abs)) {
@@ -312,7 +356,7 @@ impl Exporter<'_> {
                 number::short(by_parts.summary.rms_abs, 2),
             )));
         }
-        Ok(whole)
+        Ok(Some(whole))
     }
 
     fn draft(&self, outline: &Outline, tolerance: f64) -> Result<Draft> {
@@ -334,6 +378,7 @@ impl Exporter<'_> {
             block.write(&mut writer, &fitted);
             fits.push(FittedPart::new(&block.name, &fitted));
         }
+        writer.ground_floating_nodes(&Draft::pins_of(&outline.ports));
         let model = self.solved(&writer, &outline.ports)?;
         let original = self.original.clone();
         Ok(Draft::new(

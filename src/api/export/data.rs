@@ -6,13 +6,13 @@ use rayon::prelude::*;
 
 use super::blocks::{Block, Connection};
 use super::finish::{Draft, Job};
-use super::options::{ExportOptions, check_path};
+use super::options::{ExportOptions, Passivity, check_path};
 use super::results::{Export, FittedPart};
 use super::writer::{GROUND, Writer};
 use crate::api::data::Data;
 use rtps_base::control::Control;
-use rtps_base::diagnostic::{Result, Warnings};
-use rtps_base::text;
+use rtps_base::diagnostic::{Diagnostic, Result, Warnings};
+use rtps_base::{number, text};
 use rtps_circuit::parts::data::has_gain;
 use rtps_network::{Entry, Network, Provenance, family};
 
@@ -39,8 +39,23 @@ impl Data {
         for path in &paths {
             check_path(path, &job.inputs)?;
         }
-        let mut networks: Vec<Network> = self.family.networks().cloned().collect();
-        complete(&mut networks, job.warnings);
+        let in_span = |network: &Network| -> Result<Network> {
+            let points: Vec<usize> = options.points_of(&network.frequencies_hz)?.collect();
+            let Network {
+                frequencies_hz, s, ..
+            } = network.at_points(&points);
+            Ok(Network {
+                frequencies_hz,
+                s,
+                ..network.clone()
+            })
+        };
+        let mut networks: Vec<Network> =
+            self.family.networks().map(in_span).collect::<Result<_>>()?;
+        complete(&mut networks, &self.family.origin, job.warnings);
+        if options.passivity == Passivity::Auto {
+            job.warnings.extend(networks.iter().find_map(doubtful_gain));
+        }
         let stage = control.stage("fit", paths.len());
         let members = networks
             .into_par_iter()
@@ -57,20 +72,34 @@ impl Data {
         });
         let drafts = drafts.collect::<Result<_>>()?;
         drop(stage);
-        job.finish(drafts)
+        job.finish(drafts, Vec::new())
     }
 }
 
+/// Warns of data that is left active, though it has too little gain for an amplifier.
+fn doubtful_gain(network: &Network) -> Option<Diagnostic> {
+    const AMPLIFIER_DB: f64 = 3.0;
+    let (gain, hz) = network.greatest_gain().filter(|_| has_gain(network))?;
+    let gain_db = number::power_db(gain * gain);
+    let problem = network.problem(format!(
+        "the data has {gain_db:.2} dB of gain at {}, so its model is left active",
+        number::hertz(hz)
+    ));
+    (gain_db < AMPLIFIER_DB)
+        .then(|| problem.help("if the part is passive, add --passivity enforce"))
+}
+
 /// Takes a passive two-port that was measured from one side as symmetric, and says what a model cannot hold.
-fn complete(networks: &mut [Network], warnings: &Warnings) {
+fn complete(networks: &mut [Network], origin: &Path, warnings: &Warnings) {
     let is_half_measured =
         |own: &Network| own.is_one_path() && own.has_entry(Entry::S11) && !has_gain(own);
     let first = &networks[0];
+    let problem = |message: &str| Diagnostic::in_file(origin, message);
     if !first.noise.is_empty() {
-        warnings.push(first.problem("its noise data is not exported"));
+        warnings.push(problem("its noise data is not exported"));
     }
     if networks.iter().all(is_half_measured) {
-        warnings.push(first.problem(
+        warnings.push(problem(
             "S12 and S22 were not measured, and are taken as S21 and S11, as for a symmetric part",
         ));
         networks.iter_mut().for_each(Network::mirror);
@@ -78,8 +107,9 @@ fn complete(networks: &mut [Network], warnings: &Warnings) {
         let entries: Vec<String> = first.unmeasured().iter().map(Entry::to_string).collect();
         if !entries.is_empty() {
             let entries = text::abridged_to(&entries.join(", "), 60);
-            warnings
-                .push(first.problem(format!("the model has zero for the unmeasured {entries}")));
+            warnings.push(problem(&format!(
+                "the model has zero for the unmeasured {entries}"
+            )));
         }
     }
 }

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::macromodel;
 use super::sources::{self, Input, Source};
-use super::writer::{GROUND, Pair, Writer};
+use super::writer::{GROUND, OPEN_OHM, Pair, Writer};
 use rtps_base::dual::{Dual, Term};
 use rtps_base::linalg::Cholesky;
 use rtps_base::unit::Unit;
@@ -16,9 +16,6 @@ use rtps_circuit::parts::controlled::{Controlled, Output};
 use rtps_circuit::parts::{Model, Part};
 use rtps_network::passivity;
 use rtps_solver::{Device, Impedance, Line, REFERENCE_OHM};
-
-/// SPICE needs a DC path from every node. This is the resistance of its own GMIN.
-const OPEN_OHM: f64 = 1e12;
 
 /// A part in the state that is exported.
 pub struct Evaluated<'a> {
@@ -34,6 +31,8 @@ pub struct Elements<'a> {
     /// The V line of each ammeter, by the node that holds its reading.
     pub ammeters: HashMap<usize, String>,
     pub highest_hz: f64,
+    /// The sources, blocks and feeds so far, which are written as they are at RF.
+    pub bias_parts: Vec<String>,
 }
 
 /// One element of a series branch: its letter, the end of its name and its value.
@@ -84,6 +83,18 @@ impl<'a> Elements<'a> {
                 "R" | "C" | "V" | "switch" | "dc_block" | "dc_feed" | "dc_current",
                 Device::Impedance(impedance),
             ) => {
+                if kind.name.starts_with("dc_") || value("v").is_some_and(|volts| volts != 0.0) {
+                    let role = if impedance.denominator[0] == 0.0 {
+                        "an open circuit"
+                    } else {
+                        "a short circuit"
+                    };
+                    self.writer.comment(&format!(
+                        "{name}, a {}, is {role} at RF",
+                        kind.name.replace('V', "supply")
+                    ));
+                    self.bias_parts.push(name.to_owned());
+                }
                 self.resistor_or_capacitor(name, pair, impedance);
             }
             ("tline" | "short_stub", &Device::Line(line)) if is_lossless(line) => {

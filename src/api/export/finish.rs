@@ -1,11 +1,11 @@
 //! Judges the subcircuits, and writes them with their table and their plot.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use num_complex::Complex64;
 
 use super::chart;
-use super::options::{ExportOptions, Passivity};
+use super::options::{ExportOptions, Passivity, WRITTEN_BY};
 use super::results::{Export, ExportedSubcircuit, FittedPart};
 use super::writer::{GROUND, Writer, plain_name};
 use crate::api::output::{Destination, Output};
@@ -100,12 +100,16 @@ impl Job<'_> {
         draft.summary.rms_abs > self.limit(draft) || draft.summary.rms_abs.is_nan()
     }
 
-    pub fn finish(&self, drafts: Vec<Draft>) -> Result<Export> {
+    pub fn finish(&self, drafts: Vec<Draft>, mut notes: Vec<String>) -> Result<Export> {
+        self.warn_of_few_points(&drafts);
+        notes.extend(self.notes_on_fits(&drafts));
         for draft in &drafts {
             let ExportedSubcircuit {
                 path, name, pins, ..
             } = &draft.summary;
-            let text = draft.writer.subcircuit(name, pins, &self.header(draft));
+            let text = draft
+                .writer
+                .subcircuit(name, pins, &self.header(draft, &notes));
             files::create_folder(files::folder_of(path))?;
             atomic_write::remove_abandoned(files::folder_of(path));
             atomic_write::write_whole(path, text.as_bytes())?;
@@ -116,22 +120,57 @@ impl Job<'_> {
             // The order was the user's choice, and no error was asked for.
             self.warnings.extend(misses.drain(..));
         }
-        self.warn_of_few_points(&drafts);
+
         Ok(Export {
             folder: self.draw(&drafts)?,
             tables: Vec::from_iter(Some(self.table(&drafts)).filter(|own| !own.is_empty())),
             subcircuits: drafts.into_iter().map(|draft| draft.summary).collect(),
             misses,
+            notes,
             diagnostics: self.warnings.all(),
         })
     }
 
-    fn header(&self, draft: &Draft) -> Vec<String> {
+    /// Says what the figures do not show.
+    fn notes_on_fits(&self, drafts: &[Draft]) -> Vec<String> {
+        let has_stalled = |draft: &Draft| {
+            let error = draft.summary.rms_abs;
+            error > 1.5 * self.options.aim()
+                && error > 2.0 * draft.noise()
+                && !self.is_missed(draft)
+        };
+        let notes = [
+            (
+                self.options.poles.is_none() && drafts.iter().any(has_stalled),
+                "More poles did not help. That is usual for measurements, whose errors are not causal.",
+            ),
+            (
+                drafts.iter().any(|draft| !draft.summary.fits.is_empty()),
+                "A fitted model is not exact at DC, and has no noise. Feed any bias around it.",
+            ),
+        ];
+        let notes = notes.into_iter().filter(|(applies, _)| *applies);
+        notes.map(|(_, note)| note.to_owned()).collect()
+    }
+
+    /// The file's user may never see the console, so the header repeats its notes and warnings.
+    fn header(&self, draft: &Draft, notes: &[String]) -> Vec<String> {
         let (summary, version) = (&draft.summary, env!("CARGO_PKG_VERSION"));
+        let references = draft.original.references_ohm.iter();
+        let references: Vec<String> = references.map(|&ohm| number::short(ohm, 6)).collect();
+        let passivity = match summary.is_passive {
+            true => "It is passive at every frequency.",
+            false => "It may have gain, so it can oscillate in a transient analysis.",
+        };
         let mut lines = vec![
             format!(
-                "A small-signal model of {}, written by rtps-sim {version}.",
+                "{WRITTEN_BY} {version}: a small-signal model of {}.",
                 self.subject
+            ),
+            "The pins are in the order of the ports. Node 0 is ground.".to_owned(),
+            format!(
+                "The ports' references, in ohms, are {}.",
+                references.join(", ")
             ),
             format!(
                 "From {}, its S-parameters are off by at most {}, and {} RMS.",
@@ -139,22 +178,16 @@ impl Job<'_> {
                 error_text(summary.max_abs),
                 error_text(summary.rms_abs)
             ),
-            "The pins are in the order of the ports. Node 0 is ground.".to_owned(),
-        ];
-        let remarks = [
-            (summary.is_passive, "It is passive at every frequency."),
-            (
-                !summary.fits.is_empty(),
-                "A fitted part does not model noise, nor anything outside that band.",
-            ),
-            (self.is_synthetic, "It is made from synthetic data."),
+            passivity.to_owned(),
         ];
         lines.extend(
-            remarks
-                .iter()
-                .filter(|own| own.0)
-                .map(|own| own.1.to_owned()),
+            self.is_synthetic
+                .then(|| "It is made from synthetic data.".to_owned()),
         );
+        lines.extend_from_slice(notes);
+        let miss = self.is_missed(draft).then(|| self.miss(draft));
+        let warnings = self.warnings.all().into_iter().chain(miss);
+        lines.extend(warnings.map(|own| format!("Warning: {}.", own.message())));
         lines
     }
 
@@ -211,8 +244,11 @@ impl Job<'_> {
         for fit in drafts.iter().flat_map(|draft| &draft.summary.fits) {
             let passivity = match (fit.before_passivity, fit.is_passive) {
                 (Some(before), true) => format!(
-                    "enforced: the fit had {} dB of gain, {} and an error of {}",
-                    number::short(before.gain_db, 2),
+                    "enforced: was {:+} dB at {}, with {} and {}",
+                    number::rounded(before.gain_db, 2),
+                    before
+                        .gain_at_hz
+                        .map_or("infinity".to_owned(), |hz| number::with_prefix(hz, "Hz", 3)),
                     text::counted(before.poles, "pole"),
                     error_text(before.rms_abs)
                 ),
@@ -245,7 +281,7 @@ impl Job<'_> {
     }
 
     /// Draws the worst of the subcircuits that have a fit.
-    fn draw(&self, drafts: &[Draft]) -> Result<Option<std::path::PathBuf>> {
+    fn draw(&self, drafts: &[Draft]) -> Result<Option<PathBuf>> {
         let fitted = drafts.iter().filter(|draft| !draft.summary.fits.is_empty());
         let worst = fitted.max_by(|a, b| a.summary.rms_abs.total_cmp(&b.summary.rms_abs));
         let output = self.options.output.as_ref().filter(|output| output.plots);

@@ -15,6 +15,8 @@ pub struct Export {
     pub subcircuits: Vec<ExportedSubcircuit>,
     /// Each subcircuit that missed its tolerance. It is written all the same.
     pub misses: Vec<Diagnostic>,
+    /// What a user of the subcircuits should know. The files' headers say it too.
+    pub notes: Vec<String>,
     /// The fits for people.
     pub tables: Vec<Table>,
     /// The folder of the plot, if one was drawn.
@@ -73,6 +75,8 @@ pub struct PassivityCost {
     pub rms_abs: f64,
     /// The greatest gain, in band or out.
     pub gain_db: f64,
+    /// The frequency of that gain, unless it is infinite.
+    pub gain_at_hz: Option<f64>,
 }
 
 impl Export {
@@ -118,6 +122,7 @@ impl FittedPart {
                 poles: before.poles_before,
                 rms_abs: before.rms_error_before,
                 gain_db: number::power_db(before.gain_before.powi(2)),
+                gain_at_hz: Some(before.gain_at_hz).filter(|hz| hz.is_finite()),
             }),
         }
     }

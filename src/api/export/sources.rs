@@ -72,7 +72,7 @@ impl Source<'_> {
 
 pub fn write_line(writer: &mut Writer, name: &str, nodes: [&str; 4], z0_ohm: f64, delay_s: f64) {
     let keys = format!("Z0={} TD={}", value_text(z0_ohm), value_text(delay_s));
-    writer.line('T', name, &[&nodes.join(" "), &keys]);
+    writer.line('T', name, &[&nodes[..], &[keys.as_str()]].concat());
 }
 
 /// Writes an ideal transformer, whose primary has `ratio` times the secondary's voltage.

@@ -3,8 +3,11 @@
 use foldhash::{HashMap, HashSet};
 
 use rtps_base::{number, text};
+use rtps_solver::DisjointSets;
 
 pub const GROUND: &str = "0";
+/// SPICE needs a DC path from every node. This is the resistance of its own GMIN.
+pub const OPEN_OHM: f64 = 1e12;
 /// Some SPICE reads each of these as something other than a node.
 const KEYWORDS: [&str; 19] = [
     "0",
@@ -70,6 +73,8 @@ pub struct Writer {
     body: String,
     elements: Names,
     nodes: Names,
+    /// The first two nodes of each element, and whether it conducts between them at DC.
+    branches: Vec<([String; 2], bool)>,
     /// Whether all that was written so far is known to be passive.
     pub is_passive: bool,
 }
@@ -92,6 +97,7 @@ impl Writer {
             body: String::new(),
             elements: Names::default(),
             nodes,
+            branches: Vec::new(),
             is_passive: true,
         }
     }
@@ -116,7 +122,44 @@ impl Writer {
             false => self.elements.fresh(&format!("{letter}_{wanted}")),
         };
         self.body += &format!("{name} {}\n", fields.join(" "));
+        let mut branch = |a: usize, b: usize, conducts| {
+            self.branches
+                .push(([fields[a].to_owned(), fields[b].to_owned()], conducts));
+        };
+        match letter {
+            'K' => {}
+            'T' => [0, 1]
+                .into_iter()
+                .for_each(|near| branch(near, near + 2, true)),
+            _ => branch(0, 1, "RLVEH".contains(letter)),
+        }
         name
+    }
+
+    /// Gives a leak to each group of nodes that has no DC path to ground or to a pin, such as one between capacitors.
+    pub fn ground_floating_nodes(&mut self, pins: &[String]) {
+        let branches = std::mem::take(&mut self.branches);
+        let nodes = || {
+            branches
+                .iter()
+                .flat_map(|(nodes, _)| nodes.iter().map(String::as_str))
+        };
+        let fixed = pins.iter().map(String::as_str).chain([GROUND]);
+        let mut numbers: HashMap<&str, usize> = fixed.map(|node| (node, 0)).collect();
+        for node in nodes() {
+            let next = numbers.len();
+            numbers.entry(node).or_insert(next);
+        }
+        let mut sets = DisjointSets::new(numbers.len());
+        for ([a, b], _) in branches.iter().filter(|(_, conducts)| *conducts) {
+            sets.merge(numbers[&**a], numbers[&**b]);
+        }
+        for node in nodes() {
+            if sets.root(numbers[node]) != sets.root(0) {
+                sets.merge(0, numbers[node]);
+                self.element('R', &format!("{node}_leak"), &[node, GROUND], OPEN_OHM);
+            }
+        }
     }
 
     pub fn element(&mut self, letter: char, wanted: &str, nodes: &[&str], value: f64) -> String {
