@@ -98,7 +98,8 @@ fn a_diode_is_written_at_the_bias_that_is_set() {
         "bias.net",
         format!("{parts}\n.port 1 a\n{BAND}.sweep all v=0:1:5\n"),
     );
-    scratch.ok("export bias.net part.cir --set v=3V");
+    let ran = scratch.ok("export bias.net part.cir --set v=3V");
+    assert!(!ran.stderr.contains("no effect"), "{}", ran.stderr);
     let text = scratch.read("part.cir");
     // 2 pF / √(1 + 3 V / 1 V).
     assert_says(

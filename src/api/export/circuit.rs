@@ -260,7 +260,7 @@ fn name_nodes(
     flat: &elaborate::Circuit,
     writer: &mut Writer,
 ) -> Result<(Vec<String>, Vec<[String; 2]>)> {
-    let numbers = with_node_names(project)?.node_numbers;
+    let numbers = with_node_names(&project.quiet_for(Sweep::nominal()))?.node_numbers;
     let mut names = vec![String::new(); flat.node_count];
     names[rtps_solver::GROUND] = GROUND.to_owned();
     let mut ports = Vec::new();
