@@ -54,6 +54,15 @@ mod schema;
 #[cfg(feature = "cli")]
 mod cli;
 
+pub use api::bench::{
+    Calibrated, Calibration, CalibrationMethod, Deembedded, Fixtures, Propagation, Residual,
+    Standards,
+};
+pub use api::export::{
+    Export, ExportOptions, ExportedSubcircuit, FittedPart, Passivity, PassivityCost,
+};
+pub use api::full_wave::{FullWave, FullWaveEstimate, FullWaveMesh, FullWaveOptions};
+pub use api::import::{Import, ImportFormat};
 pub use api::{
     AssembleOptions, BiasOptions, BiasRow, BiasSetting, BiasTable, BranchDesign, Check, Circuit,
     CircuitBuilder, CompareOptions, Comparison, ConvertOptions, CoupledModes, Data, DataInfo,
@@ -65,8 +74,6 @@ pub use api::{
     Tuner, TuningSession, Value, Violation, WrittenFiles, WrittenNetlist, Yield, YieldOptions,
     function_reference, parse,
 };
-#[allow(unused_imports)]
-pub use api::{bench::*, export::*, full_wave::*, import::*};
 /// The binary's entry point. Not part of the library's interface.
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -94,7 +94,7 @@ impl Circuit {
             let Some(text) = text() else {
                 return Err(error);
             };
-            let format = Format::of(path, &text)?.ok_or(error)?;
+            let format = rtps_import::detect(path, &text)?.ok_or(error)?;
             changed(Self::translated(format, path, text, control)?.definition)
         })
     }

@@ -23,7 +23,7 @@ fn value(netlist: &str, expression: &str) -> Complex64 {
 }
 
 fn refusal(netlist: &str) -> String {
-    Scratch::new().solve(netlist).err().expect("a refusal")
+    Scratch::new().solve(netlist).expect_err("a refusal")
 }
 
 #[test]

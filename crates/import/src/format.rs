@@ -46,34 +46,32 @@ pub enum Format {
     Spice,
 }
 
-impl Format {
-    /// Returns the format that a text has the marks of. No text with one of our own ports or frequencies has any. It is
-    /// an error if the text is a design that cannot be read.
-    #[doc(hidden)]
-    pub fn of(path: &Path, text: &str) -> Result<Option<Self>> {
-        let start = text.trim_start();
-        if let Some((_, what, help)) = UNREADABLE.iter().find(|own| start.starts_with(own.0)) {
-            let problem =
-                Diagnostic::in_file(path, format!("this is {what}, which cannot be read"));
-            return Err(problem.of_kind(ErrorKind::Syntax).help(*help).into());
-        }
-        let is_ours = |line: &str| {
-            let first = line.split_whitespace().next().unwrap_or_default();
-            first.eq_ignore_ascii_case(".port") || first.eq_ignore_ascii_case(".freq")
-        };
-        Ok(if qucs::schematic::recognises(text) {
-            Some(Self::QucsSchematic)
-        } else if text.lines().any(is_ours) {
-            None
-        } else if ads::netlist::recognises(text) {
-            Some(Self::Ads)
-        } else if qucs::netlist::recognises(text) {
-            Some(Self::QucsNetlist)
-        } else {
-            spice::recognises(text).then_some(Self::Spice)
-        })
+/// Returns the format that a text has the marks of. No text with one of our own ports or frequencies has any. It is
+/// an error if the text is a design that cannot be read.
+pub fn detect(path: &Path, text: &str) -> Result<Option<Format>> {
+    let start = text.trim_start();
+    if let Some((_, what, help)) = UNREADABLE.iter().find(|own| start.starts_with(own.0)) {
+        let problem = Diagnostic::in_file(path, format!("this is {what}, which cannot be read"));
+        return Err(problem.of_kind(ErrorKind::Syntax).help(*help).into());
     }
+    let is_ours = |line: &str| {
+        let first = line.split_whitespace().next().unwrap_or_default();
+        first.eq_ignore_ascii_case(".port") || first.eq_ignore_ascii_case(".freq")
+    };
+    Ok(if qucs::schematic::recognises(text) {
+        Some(Format::QucsSchematic)
+    } else if text.lines().any(is_ours) {
+        None
+    } else if ads::netlist::recognises(text) {
+        Some(Format::Ads)
+    } else if qucs::netlist::recognises(text) {
+        Some(Format::QucsNetlist)
+    } else {
+        spice::recognises(text).then_some(Format::Spice)
+    })
+}
 
+impl Format {
     /// Returns its name in JSON: `qucs-schematic`, `qucs-netlist`, `ads` or `spice`.
     pub fn name(self) -> &'static str {
         match self {

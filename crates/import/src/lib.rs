@@ -18,5 +18,5 @@ mod spice;
 
 mod format;
 
-pub use format::{Format, import};
+pub use format::{Format, detect, import};
 pub use translation::{Imported, Translation};

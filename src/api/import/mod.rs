@@ -53,7 +53,7 @@ impl Circuit {
         let path = path.as_ref();
         control.inputs.note_file(path);
         let text = text::decode(files::read(path, limits::NETLIST_BYTES)?);
-        let format = ImportFormat::of(path, &text)?.ok_or_else(|| unknown_format(path))?;
+        let format = rtps_import::detect(path, &text)?.ok_or_else(|| unknown_format(path))?;
         let imported = Self::translated(format, path, text, control)?;
         let circuit = Self::changed(imported.definition, &[], control)?;
         let check = circuit.check(control)?;
