@@ -2,6 +2,7 @@
 
 use crate::metal::Node;
 use crate::model::Model;
+use crate::ports::Z;
 use rtps_base::outline::{Point, point};
 use rtps_layout::board::millimetres;
 use rtps_layout::geometry::Bounds;
@@ -57,6 +58,10 @@ pub fn scene(model: &Model, title: &str) -> Scene {
             Shape::Area(block.polygon().into_iter().map(pixel).collect()),
             PORT,
         );
+        // The number of a part's first terminal stands for both, since they would hide each other.
+        if port.resistor.axis != Z {
+            continue;
+        }
         let (right, middle) = pixel(point(block.high.x, block.centre().y));
         scene.text(
             format!("{number}"),

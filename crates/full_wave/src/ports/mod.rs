@@ -9,4 +9,4 @@ mod probes;
 
 pub use de_embedding::DeEmbedding;
 pub use placing::{Port, of_board};
-pub use probes::{Block, Probe};
+pub use probes::{Block, Probe, Z};
