@@ -23,11 +23,12 @@ def export(
     *,
     tolerance: float | None = None,
     poles: int | None = None,
+    span_hz: tuple[float, float] | None = None,
     passivity: Literal["auto", "enforce", "off"] = "auto",
     plots: bool = False,
     out: Path | None = None,
 ) -> Export:
     """Writes a `Circuit` or data as a SPICE subcircuit. Data, and parts that SPICE lacks, are vector-fitted."""
-    given = {"tolerance": tolerance, "poles": poles, "passivity": passivity}
+    given = {"tolerance": tolerance, "poles": poles, "span_hz": span_hz, "passivity": passivity}
     native = source._native if isinstance(source, Circuit) else opened(source)
     return warned(with_charts(lambda folder: native.export(path, given, folder), plots, out))

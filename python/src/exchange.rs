@@ -19,7 +19,7 @@ pub fn import_design(py: Python, path: PathBuf, out: Option<Out>) -> Returned {
 
 pub fn export_options(given: &Bound<PyDict>, out: Option<Out>) -> PyResult<ExportOptions> {
     let mut options = ExportOptions::default();
-    take!(given => options: tolerance, poles);
+    take!(given => options: tolerance, poles, span_hz);
     let passivity: String = given.as_any().get_item("passivity")?.extract()?;
     options.passivity = match passivity.as_str() {
         "auto" => Passivity::Auto,
