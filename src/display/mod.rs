@@ -222,7 +222,7 @@ fn run_files(run: &Run, folder: &Path) -> String {
 
 fn optimum(optimum: &Optimum) -> String {
     let verdict = if optimum.after.goals.is_empty() {
-        "The search for the best objective ended"
+        "There is an objective, but no goal. The search ended"
     } else if optimum.after.is_met() {
         "Every goal is met,"
     } else {

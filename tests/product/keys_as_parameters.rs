@@ -4,7 +4,7 @@ use rtps_sim::{Change, Circuit};
 
 use crate::support::*;
 
-const DIVIDER: &str = ".model chip resistor r=20
+const DIVIDER: &str = ".model chip R r=20
 .param shunt=10
 R1 a b 25
 R2 b c chip
@@ -105,7 +105,15 @@ fn wildcards_are_expanded_without_a_shell() {
     }
     let all = rtps_sim::Data::read_each(scratch.path("*.s?p"), &Default::default()).unwrap();
     assert_eq!(all.len(), 2);
-    let printed = scratch.ok("plot *.s?p --meas m=max(mag(s11))").stdout;
-    assert_says(&printed, &["a.s1p", "b.s1p"]);
+    scratch.ok("plot *.s?p --out both");
+    let drawn = std::fs::read_dir(scratch.path("both/plots")).unwrap();
+    let mut paths = drawn.map(|entry| entry.unwrap().path());
+    let chart = paths
+        .find(|path| path.extension().unwrap() == "svg")
+        .unwrap();
+    assert_says(
+        &std::fs::read_to_string(chart).unwrap(),
+        &["a.s1p", "b.s1p"],
+    );
     scratch.fails("plot *.s2p", 2, &["no file matches"]);
 }
