@@ -37,6 +37,7 @@ impl Output {
         style: &str,
         size: Option<&str>,
         formats: Vec<String>,
+        goals: bool,
         keeps_charts: bool,
     ) -> PyResult<Self> {
         let chosen = || -> Result<Self, rtps_sim::Error> {
@@ -45,6 +46,7 @@ impl Output {
             output.style = size.map_or(Ok(style), parse::chart_size)?;
             let formats = formats.iter().map(|own| parse::chart_format(own));
             output.formats = formats.collect::<Result<_, _>>()?;
+            output.goals = goals;
             output.gallery = keeps_charts.then(Gallery::default);
             Ok(Self(output))
         };

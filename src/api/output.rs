@@ -19,6 +19,8 @@ pub struct Output {
     pub plots: bool,
     /// Whether `run` writes a Touchstone file for each state.
     pub states: bool,
+    /// Whether the charts of `run` show the goals.
+    pub goals: bool,
     /// How the charts are laid out. The report always shows them as for a screen.
     pub style: ChartStyle,
     /// The files of each chart, which are SVG and PNG unless chosen.
@@ -33,6 +35,7 @@ impl Default for Output {
             folder: None,
             plots: true,
             states: true,
+            goals: true,
             style: ChartStyle::Screen,
             formats: vec![ChartFormat::Svg, ChartFormat::Png],
             gallery: None,

@@ -150,13 +150,17 @@ impl Circuit {
         }
         write_lists(&jobs, &destination)?;
         let sweep_tables: Vec<Vec<Table>> = jobs.iter().map(Job::tables).collect();
+        let has_data = jobs.iter().any(|job| !job.agreements.is_empty());
+        let heading = if has_data { "Simulated" } else { "Value" };
         let goal_table = verdict
             .as_ref()
-            .map(|verdict| tables::goals(&[("Value", verdict)]));
+            .map(|verdict| tables::goals(&[(heading, verdict)]));
         if let Some(folder) = destination.for_plots() {
+            let draws_goals = options.output.as_ref().is_some_and(|output| output.goals);
+            let drawn = verdict.as_ref().filter(|_| draws_goals);
             let sweeps = jobs.iter().zip(&sweep_tables);
             let sweeps: Vec<_> = sweeps
-                .map(|(job, tables)| (job.charts(verdict.as_ref()), &tables[..]))
+                .map(|(job, tables)| (job.charts(drawn), &tables[..]))
                 .collect();
             html::write(&project, &sweeps, goal_table.as_ref(), folder)?;
         }

@@ -71,7 +71,7 @@ pub struct ChangeArgs {
     /// Replace elements by data: H1=x.s4p, or "H1 file=x.s4p ports=1,4,3,2"
     #[arg(long = "use", value_name = "TARGET=FILE")]
     replace: Vec<String>,
-    /// Measurements of a sweep, such as "low_band=bench/{vl}V.s2p"
+    /// Measurements of a sweep, such as "bias=bench/{v}V.s2p"; with keys, "nominal file=x.s2p delay=auto"
     #[arg(long, value_name = "SWEEP=PATTERN")]
     measured: Vec<String>,
 }

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use rtps_sim::Change;
+
 use super::arguments::{NetlistArgs, output_to};
 use super::console::{Console, Outcome, Status};
 
@@ -10,6 +12,9 @@ use super::console::{Console, Outcome, Status};
 pub struct Args {
     #[command(flatten)]
     input: NetlistArgs,
+    /// What each port ends in [default: that of .layout, or none]
+    #[arg(long, value_parser = ["sma", "none"], ignore_case = true)]
+    connector: Option<String>,
     /// The folder to write into [default: out/<name>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -17,7 +22,9 @@ pub struct Args {
 
 impl Args {
     pub fn execute(&self, console: &Console) -> Outcome {
-        let circuit = self.input.load(console)?;
+        let connector = self.connector.iter();
+        let changes = connector.map(|kind| Change::Layout(format!("connector={kind}")));
+        let circuit = self.input.load_with(changes.collect(), console)?;
         let layout = circuit.layout(Some(&output_to(&self.out)), &console.control)?;
         console.print(&layout)?;
         Ok(Status::of(layout.violations.is_empty()))

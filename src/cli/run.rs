@@ -22,6 +22,9 @@ pub struct Args {
     /// Write no file for each state
     #[arg(long)]
     no_data: bool,
+    /// Leave the goals out of the charts, as for a paper
+    #[arg(long)]
+    no_goals: bool,
     /// Write a noise block into each two-port file
     #[arg(long)]
     noise: bool,
@@ -68,6 +71,7 @@ impl Args {
         let circuit = self.input.load_with(self.questions.changes(), console)?;
         let mut output = self.output.output();
         output.states = !self.no_data;
+        output.goals = !self.no_goals;
         let mut options = RunOptions::default();
         options.output = Some(output);
         options.tables = !console.json;

@@ -39,28 +39,56 @@ struct SampledEntry<'p> {
 struct SampledEntries<'p>(Vec<SampledEntry<'p>>);
 
 pub fn of(pairs: &[Pair], remedies: Remedies) -> Option<String> {
-    let mut all = Vec::new();
-    for pair in number::spread(pairs.len(), MAX_PAIRS)
-        .into_iter()
-        .map(|place| &pairs[place])
-    {
-        let points = number::spread(pair.standard.frequencies_hz.len(), MAX_POINTS);
-        all.extend(pair.entries.iter().map(|&entry| SampledEntry {
-            pair,
-            entry,
-            points: points.clone(),
-        }));
-    }
-    let evidence = SampledEntries(all);
+    let evidence = SampledEntries::of(pairs);
     let error = evidence.error(|own, point| Some(own.distance(point, 0.0)));
     if error.is_nan() || error < NOTABLE {
         return None;
     }
-    let hint = evidence
-        .port_order(remedies)
-        .or_else(|| evidence.frequency_shift(remedies));
-    hint.or_else(|| evidence.delay(pairs, remedies))
+    let shift_and_delay = || {
+        let (shift, hint) = evidence.frequency_shift(remedies)?;
+        // A board usually has both another permittivity and connectors.
+        let shifted = Vec::from_iter(some_of(pairs).map(|pair| shifted(pair, shift)));
+        let delay = SampledEntries::of(&shifted).delay(&shifted, "remaining error", remedies);
+        Some(delay.map_or(hint.clone(), |delay| format!("{hint} {delay}")))
+    };
+    let hint = evidence.port_order(remedies).or_else(shift_and_delay);
+    hint.or_else(|| evidence.delay(pairs, "error", remedies))
         .or_else(|| (error > GROSS).then(|| evidence.misfit(remedies)))
+}
+
+fn some_of(pairs: &[Pair]) -> impl Iterator<Item = &Pair> {
+    let places = number::spread(pairs.len(), MAX_PAIRS);
+    places.into_iter().map(|place| &pairs[place])
+}
+
+/// Returns the point below a frequency, and how far it lies towards the next. Returns `None` outside the network's span.
+fn bracket(network: &Network, hz: f64) -> Option<(usize, f64)> {
+    let all_hz = &network.frequencies_hz;
+    let above = all_hz.partition_point(|&own| own < hz);
+    let below = above.checked_sub(1)?;
+    let fraction = (hz - all_hz[below]) / (all_hz.get(above)? - all_hz[below]);
+    Some((below, fraction))
+}
+
+/// Moves the subject's response by a relative shift in frequency. Where it then has no value, it keeps its own.
+fn shifted(pair: &Pair, shift: f64) -> Pair {
+    let mut subject = pair.subject.clone();
+    let ports = subject.ports();
+    for (point, &hz) in pair.subject.frequencies_hz.iter().enumerate() {
+        let Some((below, fraction)) = bracket(&pair.subject, hz / (1.0 + shift)) else {
+            continue;
+        };
+        for &entry in &pair.entries {
+            let [low, high] = [below, below + 1].map(|own| value(&pair.subject, entry, own));
+            subject.s[point * ports * ports + entry.index(ports)] = low + fraction * (high - low);
+        }
+    }
+    Pair {
+        label: pair.label.clone(),
+        subject,
+        standard: pair.standard.clone(),
+        entries: pair.entries.clone(),
+    }
 }
 
 fn value(network: &Network, entry: Entry, point: usize) -> num_complex::Complex64 {
@@ -89,17 +117,27 @@ impl SampledEntry<'_> {
     /// Interpolates the simulated magnitude. Returns `None` outside the simulated span.
     fn simulated_size_at(&self, hz: f64) -> Option<f64> {
         let subject = &self.pair.subject;
-        let above = subject.frequencies_hz.partition_point(|&own| own < hz);
-        let below = above.checked_sub(1)?;
-        let fraction = (hz - subject.frequencies_hz[below])
-            / (subject.frequencies_hz.get(above)? - subject.frequencies_hz[below]);
+        let (below, fraction) = bracket(subject, hz)?;
         let [low, high] =
-            [below, above].map(|point| value(subject, self.entry, point).norm_sqr().sqrt());
+            [below, below + 1].map(|point| value(subject, self.entry, point).norm_sqr().sqrt());
         Some(low + fraction * (high - low))
     }
 }
 
-impl SampledEntries<'_> {
+impl<'p> SampledEntries<'p> {
+    fn of(pairs: &'p [Pair]) -> Self {
+        let mut all = Vec::new();
+        for pair in some_of(pairs) {
+            let points = number::spread(pair.standard.frequencies_hz.len(), MAX_POINTS);
+            all.extend(pair.entries.iter().map(|&entry| SampledEntry {
+                pair,
+                entry,
+                points: points.clone(),
+            }));
+        }
+        Self(all)
+    }
+
     /// The RMS of the differences that exist, relative to the RMS of the data. It is NaN if none exists.
     fn error(&self, difference: impl Fn(&SampledEntry, usize) -> Option<f64>) -> f64 {
         let mut squares = 0.0;
@@ -158,7 +196,8 @@ impl SampledEntries<'_> {
         })
     }
 
-    fn frequency_shift(&self, remedies: Remedies) -> Option<String> {
+    /// Returns the relative shift, and its description.
+    fn frequency_shift(&self, remedies: Remedies) -> Option<(f64, String)> {
         let mut best: Option<(f64, f64)> = None;
         for shift in (-SHIFTS..=SHIFTS).map(|step| f64::from(step) * SHIFT_STEP) {
             let moved = |own: &SampledEntry, point: usize| {
@@ -190,23 +229,18 @@ impl SampledEntries<'_> {
         } else {
             "measured"
         };
-        Some(format!(
+        let hint = format!(
             "The {data} response lies {} % {side} in frequency, as if the effective permittivity were {} % {other_side}.",
             percent(shift),
             percent((1.0 + shift).powi(-2) - 1.0),
-        ))
+        );
+        Some((shift, hint))
     }
 
-    fn delay(&self, pairs: &[Pair], remedies: Remedies) -> Option<String> {
+    fn delay(&self, pairs: &[Pair], error: &str, remedies: Remedies) -> Option<String> {
         let mut search = DelaySearch::default();
-        for place in number::spread(pairs.len(), MAX_PAIRS) {
-            let Pair {
-                subject,
-                standard,
-                entries,
-                ..
-            } = &pairs[place];
-            search.add(subject, standard, entries);
+        for pair in some_of(pairs) {
+            search.add(&pair.subject, &pair.standard, &pair.entries);
         }
         let delay_s = search.best_s();
         let telling = delay_entries(&pairs[0].entries);
@@ -224,7 +258,7 @@ impl SampledEntries<'_> {
         };
         (before > NOTABLE && after < before / 2.0).then(|| {
             let delay = Unit::Second.show(delay_s, 3);
-            format!("Most of the error is a delay of {delay} at each port, as of connectors: {remedy} takes it off.")
+            format!("Most of the {error} is a delay of {delay} at each port, as of connectors: {remedy} takes it off.")
         })
     }
 

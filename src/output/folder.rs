@@ -52,6 +52,13 @@ fn take_turn(folder: &Path) -> Result<File> {
 }
 
 impl<'a> Folder<'a> {
+    /// Whether the folder holds files that a command wrote, for any input.
+    pub fn has_files_of(&self, command: &str) -> bool {
+        self.list.entries.iter().any(|(name, entry)| {
+            entry.owner.split(' ').next() == Some(command) && self.path.join(name).exists()
+        })
+    }
+
     /// Creates and locks the folder. `subject` is the name of the command's input. None of `inputs` is ever replaced.
     pub fn open(
         path: PathBuf,

@@ -1,5 +1,6 @@
 //! Writes a finished design, and judges the text that was written.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::limits::{Limit, Priority};
@@ -124,6 +125,11 @@ impl Synthesis {
                 netlist.replace_range(start..end, "");
             }
         }
+        if let Some(folder) = destination.folder() {
+            stock
+                .warnings
+                .extend(stale_board(folder, &name, &texts[0].1));
+        }
         destination.write(&name, &texts[0].1)?;
         let project = built.revised(built.netlist.parse_copies(&texts, folder)?)?;
 
@@ -221,6 +227,16 @@ impl Synthesis {
     }
 }
 
+/// Warns if a new netlist is about to lie beside the Gerber files of an earlier one, which somebody might order.
+fn stale_board(folder: &Folder, name: &str, text: &str) -> Option<Diagnostic> {
+    let is_new = std::fs::read(folder.path.join(name)).is_ok_and(|old| old != text.as_bytes());
+    (is_new && folder.has_files_of("layout")).then(|| {
+        let message = "its KiCad and Gerber files are those of the earlier design";
+        Diagnostic::in_file(&folder.path, message)
+            .help("run `layout` again, or give each design its own --out")
+    })
+}
+
 /// Draws the main chart of each sweep, with the goals.
 fn draw(project: &Project, verdict: &Verdict, folder: &Folder) -> Result<()> {
     let remark = tables::synthetic_remark(&project.synthetic_data());
@@ -246,11 +262,28 @@ fn values_table(space: &Space) -> Table {
     table
 }
 
+/// Tells the netlist's reader which goals were never asked for.
+fn remark_on_aims(limits: &[Limit]) -> Option<String> {
+    limits.iter().find(|own| own.priority == Priority::Aim)?;
+    let stated = limits.iter().filter(|own| own.priority != Priority::Aim);
+    let flags = Vec::from_iter(BTreeSet::from_iter(stated.map(|own| &*own.flag)));
+    let which = match flags[..] {
+        [] => "These goals".to_owned(),
+        _ => format!("The goals that do not come from {}", flags.join(", ")),
+    };
+    Some(format!(
+        "{which} are default aims, which you may relax or delete."
+    ))
+}
+
 /// Adds the goals. An aim that is missed becomes a goal at what the design does reach.
 fn with_goals(design: &Design) -> Result<CircuitBuilder> {
     let add = |limits: &[Limit]| {
         let mut whole = design.circuit.clone();
         whole.comment("");
+        if let Some(remark) = remark_on_aims(limits) {
+            whole.comment(&remark);
+        }
         for limit in limits {
             whole.goal(&limit.goal());
         }

@@ -1,5 +1,6 @@
 //! The product as its users meet it. One binary, because each would be linked apart.
 
+mod between_steps;
 mod bias_network;
 mod boards;
 mod builder;

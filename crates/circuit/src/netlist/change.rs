@@ -1,6 +1,6 @@
 //! Changes that flags and programs make to a loaded definition.
 
-use super::ast::{Expr, Setting, Term, Word};
+use super::ast::{Expr, Setting, Term, Word, setting};
 use super::cursor::{Cursor, Parsed};
 use super::definition::CircuitDef;
 use super::promote::names_key;
@@ -42,6 +42,19 @@ impl CircuitDef {
         Ok(expr)
     }
 
+    /// Completes measurements that name only their file, if there is just one sweep that they can belong to.
+    fn with_only_sweep(&self, change: &Change) -> Option<String> {
+        let sweep = match &self.sweeps[..] {
+            [] => "nominal",
+            [only] => &only.name.text,
+            _ => return None,
+        };
+        match change {
+            Change::Measured(file) if !file.contains('=') => Some(format!("{sweep}={file}")),
+            _ => None,
+        }
+    }
+
     /// Parses a change and makes it. Paths in it are relative to the current folder.
     pub fn add(&mut self, change: &Change) -> Result<()> {
         let (flag, text) = match change {
@@ -52,7 +65,10 @@ impl CircuitDef {
             Change::Plot(text) => ("--plot", text),
             Change::Tune(text) => ("--tune", text),
             Change::Vary(text) => ("--vary", text),
+            Change::Layout(text) => ("--layout", text),
         };
+        let named = self.with_only_sweep(change);
+        let text = named.as_ref().unwrap_or(text);
         let span = self.sources.add_line(flag, text);
         let mut cursor = Cursor::new(
             &self.sources,
@@ -64,6 +80,13 @@ impl CircuitDef {
             Change::Set(_) => {
                 self.overrides.extend(cursor.assignments()?);
                 return Ok(cursor.finish()?);
+            }
+            Change::Layout(_) => {
+                let added = cursor.layout()?;
+                let mut settings = self.layout.take().map(|own| own.0).unwrap_or_default();
+                settings.retain(|own| setting(&added, &own.key.text).is_none());
+                settings.extend(added);
+                Directive::Layout(settings)
             }
             Change::Meas(_) => Directive::Definition(cursor.definition(true)?),
             Change::Plot(_) => Directive::Plot(cursor.plot()?),
@@ -121,7 +144,7 @@ pub enum Change {
     Set(String),
     /// Replaces elements by data, as `TARGET=FILE` or as the text after `.use`.
     Use(String),
-    /// Adds measurements, as `SWEEP=PATTERN` or as the text after `.measured`.
+    /// Adds measurements, as `SWEEP=PATTERN` or as the text after `.measured`. The only sweep needs no name.
     Measured(String),
     /// Adds a measure, as `NAME=EXPRESSION` or as the text after `.meas`.
     Meas(String),
@@ -132,4 +155,6 @@ pub enum Change {
     Tune(String),
     /// Adds a tolerance, as `TARGET=AMOUNT` or as the text after `.vary`.
     Vary(String),
+    /// Replaces some keys of `.layout`, as in `connector=sma`.
+    Layout(String),
 }

@@ -251,7 +251,7 @@ impl Cursor<'_> {
         })
     }
 
-    fn layout(&mut self) -> Parsed<Vec<Setting>> {
+    pub(super) fn layout(&mut self) -> Parsed<Vec<Setting>> {
         let settings = self.settings()?;
         let known = layout_keys::OF_DIRECTIVE;
         let mut keys = settings.iter().map(|setting| &setting.key);
@@ -477,7 +477,11 @@ impl Cursor<'_> {
         let settings = self.settings()?;
         match setting(&settings, "file") {
             Some(_) => Ok(Targeted { target, settings }),
-            None => Err(self.problem(self.since(target.span), "this needs file=\"...\"")),
+            None => Err(self
+                .problem(self.since(target.span), "this needs file=\"...\"")
+                .help(format!(
+                    "write {what}, or the name and then file= and any other keys"
+                ))),
         }
     }
 }
