@@ -451,6 +451,7 @@ class PassivityCost(Record):
     poles: int
     rms_abs: float
     gain_db: float
+    gain_at_hz: float | None
 
 
 class FittedPart(Record):
@@ -486,6 +487,7 @@ class Export(Result):
     max_abs: float
     passive: bool
     met: bool
+    notes: list[str]
     subcircuits: list[ExportedSubcircuit]
     tables: list[Table]
     _text: str
