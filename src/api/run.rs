@@ -30,6 +30,7 @@ use rtps_analysis::query::Subject;
 use rtps_base::control::Control;
 use rtps_base::diagnostic::{Diagnostic, Errors, Result};
 use rtps_base::{files, limits, text};
+use rtps_circuit::netlist::CircuitDef;
 use rtps_circuit::params::{FreeInputs, Sweep};
 use rtps_circuit::project::{Band, Project};
 use rtps_network::formats::Format;
@@ -131,20 +132,29 @@ pub(crate) struct Job<'a> {
 impl Circuit {
     /// Solves every sweep and judges the goals. Only the results are kept, so a sweep may have millions of states.
     pub fn run(&self, options: &RunOptions, control: &Control) -> Result<Run> {
-        let mut project = self.project_for(control);
-        project.method = options.method;
+        let mut judged = self.project_for(control);
+        judged.method = options.method;
+        // Charts take their limits from the netlist, so those without goals come from a copy that has none.
+        let hides_goals = options.output.as_ref().is_some_and(|output| !output.goals);
+        let bare = hides_goals
+            .then(|| without_goals(&judged, control))
+            .transpose()?;
+        let project = bare.as_ref().unwrap_or(&judged);
         // Everything is read and checked first, so that bad input is refused before any file is written.
         let mut errors = Errors::default();
-        let assessment = assessment::has_goals(&project)
-            .then(|| Assessment::new(&project, &FreeInputs::default(), None));
+        let assessment = assessment::has_goals(&judged)
+            .then(|| Assessment::new(&judged, &FreeInputs::default(), None));
         let assessment = errors.keep(assessment.transpose()).flatten();
-        let mut jobs = errors.keep(plan(&project, options)).unwrap_or_default();
+        let mut jobs = errors.keep(plan(project, options)).unwrap_or_default();
         errors.finish()?;
         let verdict = assessment
-            .map(|assessment| assessment.verdict(&project))
+            .map(|assessment| assessment.verdict(&judged))
             .transpose()?;
+        if hides_goals {
+            project.warnings.extend(judged.warnings.all());
+        }
 
-        let destination = Destination::of_project(options.output.as_ref(), "run", &project)?;
+        let destination = Destination::of_project(options.output.as_ref(), "run", project)?;
         for job in &mut jobs {
             job.solve(&destination)?;
         }
@@ -156,13 +166,12 @@ impl Circuit {
             .as_ref()
             .map(|verdict| tables::goals(&[(heading, verdict)]));
         if let Some(folder) = destination.for_plots() {
-            let draws_goals = options.output.as_ref().is_some_and(|output| output.goals);
-            let drawn = verdict.as_ref().filter(|_| draws_goals);
+            let drawn = verdict.as_ref().filter(|_| !hides_goals);
             let sweeps = jobs.iter().zip(&sweep_tables);
             let sweeps: Vec<_> = sweeps
                 .map(|(job, tables)| (job.charts(drawn), &tables[..]))
                 .collect();
-            html::write(&project, &sweeps, goal_table.as_ref(), folder)?;
+            html::write(project, &sweeps, goal_table.as_ref(), folder)?;
         }
         let all_tables = sweep_tables.into_iter().flatten().chain(goal_table);
         Ok(Run {
@@ -180,6 +189,12 @@ impl Circuit {
             diagnostics: project.warnings.all(),
         })
     }
+}
+
+fn without_goals(project: &Project, control: &Control) -> Result<Project> {
+    let mut netlist = CircuitDef::clone(&project.netlist);
+    netlist.goals.clear();
+    Ok(project.revised(netlist)?.for_job(control))
 }
 
 /// Plans every sweep, and gives each its rows of `.reference`.

@@ -15,6 +15,8 @@ use super::{
 /// A fast, Touchstone-driven simulator for RF circuits
 #[derive(Parser)]
 #[command(name = "rtps-sim", version, after_help = AFTER_HELP)]
+// An example must stay on one line to be pasted, even if another crate turns on clap's wrapping.
+#[command(term_width = 0)]
 struct Cli {
     #[command(subcommand)]
     command: Command,

@@ -10,7 +10,8 @@ use super::console::{Console, Outcome};
 #[derive(clap::Args)]
 #[command(
     group = clap::ArgGroup::new("fixtures").required(true).multiple(true).args(["left", "right", "thru", "open", "short"]),
-    after_help = "Example:\n  rtps-sim deembed board.s2p part.s2p --left launch_in.s2p --right launch_out.s2p\n  rtps-sim deembed board.s2p part.s2p --thru 2x_thru.s2p --halves \"left.s2p,right.s2p\"\n  rtps-sim deembed wafer.s2p part.s2p --open open.s2p --short short.s2p"
+    after_help = "The fixtures are --left and --right, or the halves of a --thru, or the pads of an --open and a --short.\n\n\
+        Example:\n  rtps-sim deembed board.s2p part.s2p --left launch_in.s2p --right launch_out.s2p"
 )]
 pub struct Args {
     /// The measurement, or a pattern

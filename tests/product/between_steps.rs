@@ -34,7 +34,8 @@ fn goals_can_be_left_out_of_the_charts() {
     let scratch = Scratch::new();
     scratch.write("stub.net", STUB);
     for (flag, is_drawn) in [("", true), ("--no-goals", false)] {
-        scratch.ok(&format!("run stub.net --format svg {flag}"));
+        let ran = scratch.ok(&format!("run stub.net --format svg {flag}"));
+        assert_says(&ran.stdout, &["Goals", "met"]);
         let chart = scratch.read("out/stub/plots/nominal.svg");
         assert_eq!(chart.contains("goal"), is_drawn);
     }
