@@ -213,7 +213,7 @@ impl<S: Simd, const N: usize, const ENTRIES: usize> AbcdCascade<'_, S, N, ENTRIE
     }
 
     /// Applies a link, and any of the `later` links that just add to it. Tells whether the divisor may have changed.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn apply(&mut self, link: Link, later: &mut &[Link], is_reversed: bool) -> bool {
         let context = self.context;
         match link {
@@ -298,7 +298,7 @@ impl<S: Simd, const N: usize, const ENTRIES: usize> AbcdCascade<'_, S, N, ENTRIE
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn ratio(&mut self, impedance: &Impedance, in_shunt: bool) {
         let Self { simd, context, .. } = *self;
         let numerator = impedance.numerator;
@@ -319,7 +319,7 @@ impl<S: Simd, const N: usize, const ENTRIES: usize> AbcdCascade<'_, S, N, ENTRIE
     }
 
     /// Adds an impedance times the currents to the voltages, or an admittance times the voltages to the currents.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn add_polynomial(&mut self, own: PolynomialImmittance) {
         let simd = self.simd;
         let terms = own.terms;
@@ -349,7 +349,7 @@ impl<S: Simd, const N: usize, const ENTRIES: usize> AbcdCascade<'_, S, N, ENTRIE
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn lossless_line(&mut self, line: &Line) {
         let Self { simd, context, .. } = *self;
         let impedance = line.z0_ohm * (1.0 / REFERENCE_OHM);
@@ -371,7 +371,7 @@ impl<S: Simd, const N: usize, const ENTRIES: usize> AbcdCascade<'_, S, N, ENTRIE
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn lossy_line(&mut self, line: &Device, in_shunt: bool) {
         let Self { simd, context, .. } = *self;
         for (slot, stored) in self.stored.chunks_mut(1).enumerate() {

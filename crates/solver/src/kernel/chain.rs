@@ -7,7 +7,7 @@ use crate::device::Device;
 use crate::plan::Link;
 use rtps_base::simd::{Complex, LANES, Packet, Real, Simd};
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub fn load<S: Simd>(simd: S, context: &StepContext, links: &[Link], out: &mut [Packet]) {
     let stored = &mut out.as_chunks_mut::<2>().0[..context.block.len()];
     let mut cascade = AbcdCascade::<S, 1, 2> {
@@ -37,7 +37,7 @@ pub fn load<S: Simd>(simd: S, context: &StepContext, links: &[Link], out: &mut [
     cascade.apply_rest(links, done);
 }
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub fn chain<S: Simd>(simd: S, context: &StepContext, links: &[Link], out: &mut [Packet]) {
     let stored = &mut out.as_chunks_mut::<5>().0[..context.block.len()];
     let mut cascade = AbcdCascade::<S, 2, 5> {

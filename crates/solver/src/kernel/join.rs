@@ -91,7 +91,7 @@ pub fn join<S: Simd>(
 }
 
 /// Joins blocks of `A` and `B` outer ports on one wire. The loops are unrolled, and every index is computed just once.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn join_small_blocks<S: Simd, const A: usize, const B: usize>(
     simd: S,
     context: &StepContext,
@@ -114,7 +114,7 @@ fn join_small_blocks<S: Simd, const A: usize, const B: usize>(
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn join_on_wires<S: Simd>(
     simd: S,
     is_reciprocal: bool,
@@ -174,7 +174,7 @@ fn join_on_wires<S: Simd>(
 }
 
 /// Joins on one wire, which is the commonest case. All that concerns the inner port stays in registers.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 fn join_on_one_wire<S: Simd>(
     simd: S,
     is_reciprocal: bool,

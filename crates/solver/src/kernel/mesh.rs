@@ -10,7 +10,7 @@ use rtps_base::simd::{Complex, LANES, Packet, Real, Simd};
 /// Rounding acts as a stray admittance of 1e-16 times the largest term. Past this growth, the lane is set to NaN.
 const LARGEST_GROWTH: f64 = 1e4;
 
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub fn reduce<S: Simd>(
     simd: S,
     context: &StepContext,
@@ -118,7 +118,7 @@ fn subtract<S: Simd>(simd: S, entry: &mut Packet, factor: Complex<S>, arm: Compl
 /// Back-substitutes for the node voltages, and sets the planes at the ends of the chains and the loads.
 ///
 /// The planes of the mesh's own ports start at `first`. `volts` gets each node's voltage at the place of its diagonal entry.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub fn back_substitute<S: Simd>(
     simd: S,
     context: &StepContext,

@@ -166,7 +166,7 @@ fn value_of<S: Simd>(simd: S, term: &NodalTerm, factors: &[Packet]) -> Complex<S
 }
 
 impl Refactorisation<'_> {
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn evaluate_factors<S: Simd>(&mut self, simd: S) {
         let packet = self.packet;
         let NodalScratch {
@@ -207,7 +207,7 @@ impl Refactorisation<'_> {
     }
 
     /// Stamps the matrix and factorises it in place. Returns the failures in each lane.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn factorise<S: Simd>(&mut self, simd: S) -> Real<S> {
         let NodalScratch { factors, lu, .. } = &mut *self.scratch;
         let (factors, lu) = (&factors[..], &mut lu[..]);
@@ -249,7 +249,7 @@ impl Refactorisation<'_> {
     }
 
     /// Estimates the norm of the inverse from one generic right-hand side. Returns the failures in each lane.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn check_condition<S: Simd>(&mut self, simd: S) -> Real<S> {
         let NodalScratch {
             lu,
@@ -275,7 +275,7 @@ impl Refactorisation<'_> {
 
     /// Solves for one drive, into the solutions from `first` on, in the circuit's own units. Returns the failures in
     /// each lane.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn solve<S: Simd>(&mut self, simd: S, drive: usize, first: usize) -> Real<S> {
         let Self { equations, .. } = *self;
         let StaticOrder {

@@ -81,7 +81,7 @@ impl CascadeBackSubstitution<'_, '_> {
     }
 
     /// Returns the end that is the weaker at most of the frequencies, or `None` past the last drive.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn weaker_end<S: Simd>(&self, simd: S, drive: usize) -> Option<Boundary> {
         if drive == self.planes.drives {
             return None;
@@ -131,7 +131,7 @@ impl CascadeBackSubstitution<'_, '_> {
     }
 
     /// Scales one packet's propagated solution to what is known at the end where it arrived, for each drive.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn scale_to_boundary<S: Simd>(&mut self, simd: S, start: Boundary, slot: usize) {
         let last = self.positions.len() - 1;
         let packets = self.context.block.len();
@@ -163,7 +163,7 @@ impl CascadeBackSubstitution<'_, '_> {
     }
 
     /// Sets or adds to each plane the propagated solution, times a factor.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn superpose<S: Simd>(
         &mut self,
         simd: S,
@@ -203,7 +203,7 @@ impl CascadeBackSubstitution<'_, '_> {
     /// tolerance. From any other boundary it fills the work with a [`PropagatedState`] for each plane and each packet.
     ///
     /// The two share one loop, since each call of `advance` inlines all the code for links.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn propagate<S: Simd>(&mut self, simd: S, start: Boundary) -> bool {
         let packets = self.context.block.len();
         let last = self.positions.len() - 1;

@@ -15,7 +15,7 @@ pub fn back_substitution_entries(join: &Join) -> usize {
 }
 
 /// Sets the planes of the two operands from those of the result's ports, which start at `first`.
-#[inline(always)]
+#[cfg_attr(not(unoptimised), inline(always))]
 pub fn back_substitute<S: Simd>(
     simd: S,
     context: &StepContext,

@@ -38,7 +38,7 @@ impl Propagation<'_> {
 
     /// Advances to the plane that lies `passed` planes from the start. Tells whether the scale factor may now be other
     /// than 1.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     pub fn advance<S: Simd>(&mut self, simd: S, passed: usize) -> bool {
         let Self {
             context,

@@ -116,7 +116,7 @@ impl Sensitivities<'_> {
     }
 
     /// Returns false for a part that contributes nothing.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn add_part<S: Simd>(&mut self, simd: S, sums: InputSums, change: &Change) -> bool {
         let packets = self.context.block.len();
         match (self.adjoint_plan.locations[change.part], &change.device) {
@@ -208,7 +208,7 @@ impl Sensitivities<'_> {
 
     /// Sets the term dz·Ĩ·I/2. With z = n/d, the voltage is n·t and the current d·t, which holds for an open and a
     /// short too.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn impedance_terms<S: Simd>(
         &mut self,
         simd: S,
@@ -251,7 +251,7 @@ impl Sensitivities<'_> {
 
     /// Sets the terms of the integral of (dz·Ĩ·I − dy·Ṽ·V)/2 along the line, which its own waves at the two ends give
     /// exactly. Returns their number.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn line_terms<S: Simd>(
         &mut self,
         simd: S,
@@ -291,7 +291,7 @@ impl Sensitivities<'_> {
         2 * ends
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(unoptimised), inline(always))]
     fn block_terms<S: Simd>(
         &mut self,
         simd: S,
