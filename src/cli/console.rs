@@ -25,7 +25,7 @@ pub type Outcome = Result<Status, Error>;
 
 const BAD_INPUT: u8 = 2;
 /// The shell's convention for a process ended by Ctrl-C.
-const INTERRUPTED: i32 = 130;
+pub const INTERRUPTED: i32 = 130;
 const MOST_MISSES_SHOWN: usize = 20;
 
 impl Status {

@@ -5,10 +5,7 @@ use std::path::PathBuf;
 use rtps_sim::{Diagnostic, ErrorKind, FullWaveMesh, FullWaveOptions};
 
 use super::arguments::{NetlistArgs, OutArgs, cause};
-use super::console::{Console, Outcome, Status, remark};
-
-/// The shell's convention for a process ended by Ctrl-C.
-const INTERRUPTED: i32 = 130;
+use super::console::{Console, INTERRUPTED, Outcome, Status, remark};
 
 #[derive(clap::Args)]
 #[command(

@@ -47,7 +47,8 @@ pub fn of(pairs: &[Pair], remedies: Remedies) -> Option<String> {
     let shift_and_delay = || {
         let (shift, hint) = evidence.frequency_shift(remedies)?;
         // A board usually has both another permittivity and connectors.
-        let shifted = Vec::from_iter(some_of(pairs).map(|pair| shifted(pair, shift)));
+        let shifted =
+            Vec::from_iter(sampled_pairs(pairs).map(|pair| frequency_shifted(pair, shift)));
         let delay = SampledEntries::of(&shifted).delay(&shifted, "remaining error", remedies);
         Some(delay.map_or(hint.clone(), |delay| format!("{hint} {delay}")))
     };
@@ -56,7 +57,7 @@ pub fn of(pairs: &[Pair], remedies: Remedies) -> Option<String> {
         .or_else(|| (error > GROSS).then(|| evidence.misfit(remedies)))
 }
 
-fn some_of(pairs: &[Pair]) -> impl Iterator<Item = &Pair> {
+fn sampled_pairs(pairs: &[Pair]) -> impl Iterator<Item = &Pair> {
     let places = number::spread(pairs.len(), MAX_PAIRS);
     places.into_iter().map(|place| &pairs[place])
 }
@@ -71,7 +72,7 @@ fn bracket(network: &Network, hz: f64) -> Option<(usize, f64)> {
 }
 
 /// Moves the subject's response by a relative shift in frequency. Where it then has no value, it keeps its own.
-fn shifted(pair: &Pair, shift: f64) -> Pair {
+fn frequency_shifted(pair: &Pair, shift: f64) -> Pair {
     let mut subject = pair.subject.clone();
     let ports = subject.ports();
     for (point, &hz) in pair.subject.frequencies_hz.iter().enumerate() {
@@ -127,7 +128,7 @@ impl SampledEntry<'_> {
 impl<'p> SampledEntries<'p> {
     fn of(pairs: &'p [Pair]) -> Self {
         let mut all = Vec::new();
-        for pair in some_of(pairs) {
+        for pair in sampled_pairs(pairs) {
             let points = number::spread(pair.standard.frequencies_hz.len(), MAX_POINTS);
             all.extend(pair.entries.iter().map(|&entry| SampledEntry {
                 pair,
@@ -239,7 +240,7 @@ impl<'p> SampledEntries<'p> {
 
     fn delay(&self, pairs: &[Pair], error: &str, remedies: Remedies) -> Option<String> {
         let mut search = DelaySearch::default();
-        for pair in some_of(pairs) {
+        for pair in sampled_pairs(pairs) {
             search.add(&pair.subject, &pair.standard, &pair.entries);
         }
         let delay_s = search.best_s();
